@@ -1,0 +1,49 @@
+"""Ensemble statistics of packing-limited growth.
+
+    import ensemble_plg as plg
+
+    ds = plg.simulate(shapes=["rectangle"], aspects=[1, 10], seeds=50, output="e.nc")
+    plg.exponents(ds)
+
+`da.shape` is an array's shape, so write `da["shape"]` for the coordinate.
+"""
+
+import importlib
+from typing import Any
+
+__version__ = "1.0.0"
+
+# Imported on first use: analysis needs no Numba or Matplotlib, and a worker no xarray.
+_HOMES = {
+    "errors": ["EnsembleWarning", "InputError", "RunError", "TooShortError"],
+    "shapes": ["Outline"],
+    "shapes.outline_files": ["read_outline"],
+    "packing": ["Packing", "pack"],
+    "simulation": ["simulate"],
+    "dataset.files": ["load", "save"],
+    "dataset.merging": ["merge"],
+    "dataset.access": ["kept_packing"],
+    "statistics.curves": ["local_slopes", "mean_phi"],
+    "statistics.exponents": ["compare", "exponents"],
+    "statistics.resampling": ["bootstrap"],
+    "statistics.sizes": ["direct_alpha", "insertion_probability", "size_distribution"],
+    "statistics.theory": ["ScalingTheory", "theory"],
+    "tables": ["format_table"],
+    "plots.curves": ["plot_insertion", "plot_local_slopes", "plot_phi", "plot_sizes"],
+    "plots.exponents": ["plot_alpha", "plot_families"],
+    "plots.pictures": ["draw"],
+    "plots.style": ["new_figure", "save_figure"],
+}
+_HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
+
+__all__ = sorted(_HOME_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOME_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

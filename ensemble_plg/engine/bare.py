@@ -1,0 +1,93 @@
+"""Arrays cut down to an address and a length.
+
+Numba passes an array as seven words and tests every index for a sign. Kernels hand tuples of a dozen
+arrays to their helpers, so `bare` shortens both the compiling and the hot loops. A bare array has
+`len` and plain indexing from 0; like any array in Numba, it has no check of range.
+"""
+
+import operator
+from typing import Any
+
+from numba.core import types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+
+class _BareType(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(name=f"Bare({dtype})")
+
+
+@register_model(_BareType)
+class _BareModel(models.StructModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, [("data", types.CPointer(kind.dtype)), ("length", types.int64)])
+
+
+def _bare_type(kind: Any) -> Any:
+    if isinstance(kind, types.Array):
+        return _BareType(kind.dtype)
+    if isinstance(kind, types.BaseNamedTuple):
+        return types.BaseTuple.from_types([_bare_type(member) for member in kind], kind.instance_class)
+    return kind
+
+
+def _bare_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if isinstance(kind, types.Array):
+        array, stripped = (
+            context.make_array(kind)(context, builder, value),
+            context.make_helper(builder, _bare_type(kind)),
+        )
+        stripped.data, stripped.length = array.data, array.nitems
+        return stripped._getvalue()
+    if isinstance(kind, types.BaseNamedTuple):
+        members = [
+            _bare_value(context, builder, each, builder.extract_value(value, k))
+            for k, each in enumerate(kind)
+        ]
+        return context.make_tuple(builder, _bare_type(kind), members)
+    return value
+
+
+@intrinsic
+def bare(typing: Any, value: Any) -> Any:
+    """The value with every array in it, which must be contiguous, made bare."""
+    return _bare_type(value)(value), lambda context, builder, _, values: _bare_value(
+        context, builder, value, values[0]
+    )
+
+
+def element_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Of `array[index]`, where these are the first two arguments, and the array is bare or not."""
+    kind, index = signature.args[0], context.cast(builder, values[1], signature.args[1], types.int64)
+    if isinstance(kind, _BareType):
+        return builder.gep(builder.extract_value(values[0], 0), [index])
+    return builder.gep(context.make_array(kind)(context, builder, values[0]).data, [index])
+
+
+type_callable(len)(lambda context: lambda array: types.int64 if isinstance(array, _BareType) else None)
+type_callable(operator.getitem)(
+    lambda context: lambda array, index: array.dtype if isinstance(array, _BareType) else None
+)
+type_callable(operator.setitem)(
+    lambda context: lambda array, index, value: types.none if isinstance(array, _BareType) else None
+)
+
+
+@lower_builtin(len, _BareType)
+def _length(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.extract_value(values[0], 1)
+
+
+@lower_builtin(operator.getitem, _BareType, types.Integer)
+def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return context.unpack_value(
+        builder, signature.return_type, element_address(context, builder, signature, values)
+    )
+
+
+@lower_builtin(operator.setitem, _BareType, types.Integer, types.Any)
+def _set(context: Any, builder: Any, signature: Any, values: Any) -> None:
+    dtype = signature.args[0].dtype
+    value = context.cast(builder, values[2], signature.args[2], dtype)
+    context.pack_value(builder, dtype, value, element_address(context, builder, signature, values))

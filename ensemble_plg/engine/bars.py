@@ -1,0 +1,165 @@
+"""Rectangles, and unions of rectangles about one centre: crosses, spokes and the star.
+
+Two rectangles are apart as long as one of their four side normals u separates them, that is while
+|d·u| >= h_old(u) + r h_new(u), with h the half-extent along u. So they touch at the largest of the four
+values (|d·u| - h_old(u)) / h_new(u), and unions touch at the least of that over pairs of bars.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .compiler import inline
+from .family import (
+    MARGIN,
+    Body,
+    all_fields,
+    in_frame,
+    nearest_of_all,
+    relative_axis,
+    rotate,
+)
+from .lanes import WIDTH, Lanes, below, greater, lesser, load, spread, store
+from .visiting import visit_by_blocks
+from .tiles import TILES, row_heights, solve_for_x, tiles_between
+
+
+class Rectangles(NamedTuple):
+    thickness: float  # 1 / aspect
+    aspect: float
+    circumradius: float
+
+    fields = all_fields
+    nearest = nearest_of_all
+    visit = visit_by_blocks
+
+    def contact(self, old: Body, new: Body) -> Lanes:
+        c, s = relative_axis(old, new)
+        narrow, wide = _half_extents(self.thickness, c, s)
+        (old_u, old_v), (new_u, new_v) = _separations(old, new)
+        old_sides = greater((abs(old_u) - old.r * self.thickness) / narrow, (abs(old_v) - old.r) / wide)
+        new_sides = greater((abs(new_u) - old.r * narrow) * self.aspect, abs(new_v) - old.r * wide)
+        return greater(old_sides, new_sides)
+
+    def extent(self, c: float, s: float) -> tuple[float, float]:
+        return _half_extents(self.thickness, c, s)
+
+    def clearance(self, old: Body, x: Lanes, y: Lanes, half: float) -> Lanes:
+        return _bar_clearance(self.thickness, old, x, y, half)
+
+    def covers(self, old: Body, x: float, y: float, half: float) -> int:
+        return _bar_covers(self.thickness, old, x, y, half)
+
+
+class BarUnions(NamedTuple):
+    thickness: float
+    aspect: float
+    circumradius: float
+    bars: int
+    turn_c: float  # from one bar to the next
+    turn_s: float
+    scratch: np.ndarray  # 6 × bars lanes
+
+    fields = all_fields
+    nearest = nearest_of_all
+    visit = visit_by_blocks
+
+    def contact(self, old: Body, new: Body) -> Lanes:
+        """The rectangle's formula for all pairs. Distances belong to a bar, and half-extents to an angle."""
+        if self.bars == 2:
+            return _union_contact(self, np.int64(2), old, new)  # a constant lets the loops unroll
+        return _union_contact(self, self.bars, old, new)
+
+    def extent(self, c: float, s: float) -> tuple[float, float]:
+        wide = high = 0.0
+        for _ in range(self.bars):
+            bar_wide, bar_high = _half_extents(self.thickness, c, s)
+            wide, high = greater(wide, bar_wide), greater(high, bar_high)
+            c, s = rotate(c, s, self.turn_c, self.turn_s)
+        return wide, high
+
+    def clearance(self, old: Body, x: Lanes, y: Lanes, half: float) -> Lanes:
+        clearance = old.r + np.inf
+        for _ in range(self.bars):
+            clearance = lesser(clearance, _bar_clearance(self.thickness, old, x, y, half))
+            old = _next_bar(self, old)
+        return clearance
+
+    def covers(self, old: Body, x: float, y: float, half: float) -> int:
+        covered = 0
+        for _ in range(self.bars):
+            covered |= _bar_covers(self.thickness, old, x, y, half)
+            old = _next_bar(self, old)
+        return covered
+
+
+@inline
+def _half_extents(thin: float, c: Lanes, s: Lanes) -> tuple[Lanes, Lanes]:
+    """Of a bar at r = 1, along the two axes of a frame in which its short axis is (c, s)."""
+    return thin * abs(c) + abs(s), thin * abs(s) + abs(c)
+
+
+@inline
+def _separations(old: Body, new: Body) -> tuple[tuple[Lanes, Lanes], tuple[Lanes, Lanes]]:
+    """Between the centres, along the old one's axes and along the new one's."""
+    return in_frame(old, new.x, new.y), in_frame(Body(old.x, old.y, old.r, new.c, new.s), new.x, new.y)
+
+
+@inline
+def _next_bar(union: BarUnions, bar: Body) -> Body:
+    c, s = rotate(bar.c, bar.s, union.turn_c, union.turn_s)
+    return Body(bar.x, bar.y, bar.r, c, s)
+
+
+@inline
+def _bar_clearance(thin: float, bar: Body, x: Lanes, y: Lanes, half: float) -> Lanes:
+    u, v = in_frame(bar, x, y)
+    wide, high = _half_extents(thin, bar.c, bar.s)
+    own_axes = greater(abs(u) - bar.r * thin, abs(v) - bar.r) - half * (abs(bar.c) + abs(bar.s))
+    return greater(own_axes, greater(abs(x - bar.x) - bar.r * wide, abs(y - bar.y) - bar.r * high) - half)
+
+
+@inline
+def _bar_covers(thin: float, bar: Body, x: float, y: float, half: float) -> int:
+    """A row of tiles crosses each pair of opposite sides in an interval."""
+    pad = half / TILES * (abs(bar.c) + abs(bar.s)) + MARGIN
+    u, v = in_frame(bar, x, y)
+    per_c, per_s = solve_for_x(bar.c), solve_for_x(bar.s)
+    across, along = (bar.r * thin - pad) * abs(per_c), (bar.r - pad) * abs(per_s)
+    covered = 0
+    for row in (0, WIDTH):
+        up = row_heights(half, row)
+        mid_u, mid_v = (up * -bar.s - u) * per_c, (up * bar.c + v) * per_s
+        left, right = greater(mid_u - across, mid_v - along), lesser(mid_u + across, mid_v + along)
+        covered |= tiles_between(half, row, left, right)
+    return covered
+
+
+@inline
+def _union_contact(union: BarUnions, bars: int, old: Body, new: Body) -> Lanes:
+    scratch = union.scratch
+    (old_u, old_v), (new_u, new_v) = _separations(old, new)
+    news = 2 * WIDTH * bars  # the new bars stand twice, so that bar + shift needs no modulus
+    for bar in range(bars):
+        at = 2 * WIDTH * bar
+        store(scratch, at, abs(old_u) - old.r * union.thickness)
+        store(scratch, at + WIDTH, abs(old_v) - old.r)
+        for copy in (news + at, 2 * news + at):
+            store(scratch, copy, abs(new_u) * union.aspect)
+            store(scratch, copy + WIDTH, abs(new_v))
+        old_u, old_v = rotate(old_u, old_v, union.turn_c, -union.turn_s)
+        new_u, new_v = rotate(new_u, new_v, union.turn_c, -union.turn_s)
+
+    size = spread(np.inf)
+    c, s = relative_axis(old, new)
+    for shift in range(bars):
+        narrow, wide = _half_extents(union.thickness, c, s)
+        per_narrow, per_wide = 1.0 / narrow, 1.0 / wide
+        old_across, old_along = old.r * narrow * union.aspect, old.r * wide
+        for bar in range(bars):
+            at, other = 2 * WIDTH * bar, news + 2 * WIDTH * (bar + shift)
+            old_sides = greater(load(scratch, at) * per_narrow, load(scratch, at + WIDTH) * per_wide)
+            new_sides = greater(load(scratch, other) - old_across, load(scratch, other + WIDTH) - old_along)
+            size = lesser(greater(old_sides, new_sides), size)
+        c, s = rotate(c, s, union.turn_c, union.turn_s)
+    return size

@@ -1,0 +1,40 @@
+"""Disks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .family import MARGIN, Body, nearest_of_all
+from .lanes import WIDTH, Lanes, greater, sqrt
+from .visiting import visit_by_blocks
+from .tiles import TILES, row_heights, tiles_between
+
+
+class Disks(NamedTuple):
+    circumradius: float = 1.0
+
+    nearest = nearest_of_all
+    visit = visit_by_blocks
+
+    def fields(self) -> int:
+        return np.int64(3)
+
+    def contact(self, old: Body, new: Body) -> Lanes:
+        dx, dy = new.x - old.x, new.y - old.y
+        return sqrt(dx * dx + dy * dy) - old.r
+
+    def extent(self, c: float, s: float) -> tuple[float, float]:
+        return 1.0, 1.0
+
+    def clearance(self, old: Body, x: Lanes, y: Lanes, half: float) -> Lanes:
+        dx, dy = greater(abs(x - old.x) - half, 0.0), greater(abs(y - old.y) - half, 0.0)
+        return dx * dx + dy * dy - old.r * old.r
+
+    def covers(self, old: Body, x: float, y: float, half: float) -> int:
+        pad = half / TILES + MARGIN
+        covered = 0
+        for row in (0, WIDTH):
+            dy = abs(row_heights(half, row) + (y - old.y)) + pad
+            half_chord = sqrt(greater((old.r - dy) * (old.r + dy), 0.0)) - pad
+            covered |= tiles_between(half, row, (old.x - x) - half_chord, (old.x - x) + half_chord)
+        return covered

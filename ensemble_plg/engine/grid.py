@@ -1,0 +1,128 @@
+"""The sparse grid: only cells that may hold pore exist, and each holds copies of the objects that meet it.
+
+A contact lies on the pore's edge, so a growing object needs no other cells. A copy is of the periodic
+image that meets the cell. Cells are numbered along a Z curve, which keeps neighbours close in memory.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .compiler import inline
+from .family import MARGIN, Body, Family, blank_from, write_body
+from .lanes import WIDTH, count_bits, prefetch
+from .pool import Pool, allocate, can_allocate
+
+CELL = np.dtype(
+    [
+        ("open_tiles", "i8"),  # the bits of the tiles that may hold pore
+        ("block", "u4"),  # the cell owns `room` slots of the pool from block × WIDTH, and has filled `count`
+        ("count", "i4"),
+        ("room", "i4"),
+        ("changed", "i4"),  # the last batch of seeds that added to it
+        ("i", "i4"),
+        ("j", "i4"),
+    ]
+)
+WORD_CELLS = 32
+
+
+class Grid(NamedTuple):
+    side: int  # cells along an edge of the box, a power of two
+    cells: np.ndarray
+    directory: (
+        np.ndarray
+    )  # a word for 32 places on the curve: which have a cell, and above that the first's number
+    interleaved: np.ndarray  # i with a zero between its bits
+    pool: Pool
+
+
+class Span(NamedTuple):
+    """A range of cells, ends included. It may stick out of the box."""
+
+    left: int
+    right: int
+    low: int
+    high: int
+
+
+@inline
+def place_on_curve(grid: Grid, i: int, j: int) -> int:
+    wrap = grid.side - 1
+    return grid.interleaved[i & wrap] | grid.interleaved[j & wrap] << 1
+
+
+@inline
+def find_cell(grid: Grid, i: int, j: int) -> int:
+    """The number of the cell at (i, j), wrapped into the box; -1 where objects cover all."""
+    place = place_on_curve(grid, i, j)
+    word, bit = grid.directory[place >> 5], 1 << (place & (WORD_CELLS - 1))
+    return ((word >> 32) + count_bits(word & (bit - 1))) | -np.int64(word & bit == 0)
+
+
+@inline
+def span_of(side: int, x: float, y: float, wide: float, high: float) -> Span:
+    """The cells under a box with this centre and these half-sides."""
+    wide, high = wide + MARGIN, high + MARGIN
+    # int() rounds towards zero, so keep its argument positive.
+    return Span(
+        int((x - wide + 1.0) * side) - side,
+        int((x + wide + 1.0) * side) - side,
+        int((y - high + 1.0) * side) - side,
+        int((y + high + 1.0) * side) - side,
+    )
+
+
+@inline
+def image_for(cell: Any, i: int, j: int, side: int, body: Body) -> Body:
+    """The periodic image that lies to `cell` as `body` lies to (i, j)."""
+    width = 1.0 / side
+    return Body(body.x + (cell.i - i) * width, body.y + (cell.j - j) * width, body.r, body.c, body.s)
+
+
+@inline
+def prefetch_objects(grid: Grid, cell: Any, fields: int) -> None:
+    """Also fetches the slot that the next copy would take."""
+    at = np.int64(cell.block) * WIDTH * fields
+    last = at + ((cell.count + WIDTH) & -WIDTH) * fields - 1
+    while at < last:
+        prefetch(grid.pool.floats, at)
+        prefetch(grid.pool.floats, at + 8)
+        at += 16
+    prefetch(grid.pool.floats, last)
+
+
+@inline
+def append(pool: Pool, cell: Any, fields: int, body: Body, batch: int) -> None:
+    if cell.count == cell.room:
+        source = np.int64(cell.block) * WIDTH * fields
+        cell.room = (cell.room + (cell.room >> 2) + WIDTH) & -WIDTH
+        target = allocate(pool, np.int64(cell.room))
+        for k in range(cell.count * fields):
+            pool.floats[target * fields + k] = pool.floats[source + k]
+        cell.block = target // WIDTH
+    slot = np.int64(cell.block) * WIDTH + cell.count
+    blank_from(pool.floats, slot, fields)
+    write_body(pool.floats, slot, fields, body)
+    cell.count += 1
+    cell.changed = batch
+
+
+@inline
+def enter(family: Family, grid: Grid, body: Body, batch: int) -> bool:
+    """Copy the body into every cell that it meets; or into none, if the pool might run out."""
+    wide, high = family.extent(body.c, body.s)
+    span = span_of(grid.side, body.x, body.y, body.r * wide, body.r * high)
+    if not can_allocate(grid.pool, (span.right - span.left + 1) * (span.high - span.low + 1)):
+        return False
+    width = 1.0 / grid.side
+    for j in range(span.low, span.high + 1):
+        for i in range(span.left, span.right + 1):
+            number = find_cell(grid, i, j)
+            if (
+                number >= 0
+                and family.clearance(body, (i + 0.5) * width, (j + 0.5) * width, width / 2 + MARGIN) < 0
+            ):
+                cell = grid.cells[number]
+                append(grid.pool, cell, family.fields(), image_for(cell, i, j, grid.side, body), batch)
+    return True

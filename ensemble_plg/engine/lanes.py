@@ -1,0 +1,219 @@
+"""Four float64 values as one Numba value, so that a formula can serve four objects at once.
+
+These are LLVM's portable vectors with plain IEEE operations: every processor gives the same bits.
+Arithmetic, `abs`, `sqrt`, `lesser`, `greater` and `choose` take any mix of lanes and floats.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from .bare import element_address
+
+WIDTH = 4
+Lanes = Any  # in annotations: lanes, or a float where the formula serves both
+
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_INT32, _INT64 = ir.IntType(32), ir.IntType(64)
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+_LANES = _LanesType()
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+def _vector(builder: Any, values: Any, kind: Any = _VECTOR) -> Any:
+    vector = ir.Constant(kind, ir.Undefined)
+    for index, value in enumerate(values):
+        vector = builder.insert_element(vector, value, _INT32(index))
+    return vector
+
+
+def _widest(*kinds: Any) -> Any:
+    return _LANES if _LANES in kinds else types.float64
+
+
+def _lowering(build: Callable[..., Any]) -> Callable[..., Any]:
+    """Code for `build(builder, *operands)`, the operands all floats or all lanes."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        operands = []
+        for kind, value in zip(signature.args, values, strict=True):
+            if kind != _LANES:
+                value = context.cast(builder, value, kind, types.float64)
+                if _LANES in signature.args:
+                    value = _vector(builder, [value] * WIDTH)
+            operands.append(value)
+        return build(builder, *operands)
+
+    return lower
+
+
+def _llvm(builder: Any, name: str, value: Any, *flags: Any) -> Any:
+    suffix = f"v{WIDTH}f64" if value.type == _VECTOR else value.type.intrinsic_name
+    kind = ir.FunctionType(value.type, [value.type, *(flag.type for flag in flags)])
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [value, *flags]
+    )
+
+
+def _select_below(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", a, b), then, otherwise)
+
+
+for _operation, _instruction in [
+    (operator.add, ir.IRBuilder.fadd),
+    (operator.sub, ir.IRBuilder.fsub),
+    (operator.mul, ir.IRBuilder.fmul),
+    (operator.truediv, ir.IRBuilder.fdiv),
+]:
+    type_callable(_operation)(lambda context: lambda a, b: _LANES if _LANES in (a, b) else None)
+    for _pair in [(_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)]:
+        lower_builtin(_operation, *_pair)(_lowering(_instruction))
+
+type_callable(abs)(lambda context: lambda a: _LANES if a == _LANES else None)
+lower_builtin(abs, _LanesType)(_lowering(lambda builder, a: _llvm(builder, "fabs", a)))
+
+
+@intrinsic
+def sqrt(typing: Any, a: Any) -> Any:
+    return _widest(a)(a), _lowering(lambda builder, a: _llvm(builder, "sqrt", a))
+
+
+@intrinsic
+def lesser(typing: Any, a: Any, b: Any) -> Any:
+    return _widest(a, b)(a, b), _lowering(lambda builder, a, b: _select_below(builder, a, b, a, b))
+
+
+@intrinsic
+def greater(typing: Any, a: Any, b: Any) -> Any:
+    return _widest(a, b)(a, b), _lowering(lambda builder, a, b: _select_below(builder, b, a, a, b))
+
+
+@intrinsic
+def choose(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    """`then` where a < b, else `otherwise`."""
+    return _widest(a, b, then, otherwise)(a, b, then, otherwise), _lowering(_select_below)
+
+
+@intrinsic
+def below(typing: Any, a: Any, b: Any) -> Any:
+    """An integer with bit k set where a < b in lane k."""
+
+    def build(builder: Any, a: Any, b: Any) -> Any:
+        flags = builder.fcmp_ordered("<", a, b)
+        return builder.zext(builder.bitcast(flags, ir.IntType(getattr(a.type, "count", 1))), _INT64)
+
+    return types.int64(a, b), _lowering(build)
+
+
+@intrinsic
+def lanes(typing: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    return _LANES(a, b, c, d), _lowering(lambda builder, *values: _vector(builder, values))
+
+
+@intrinsic
+def spread(typing: Any, a: Any) -> Any:
+    return _LANES(a), _lowering(lambda builder, a: _vector(builder, [a] * WIDTH))
+
+
+@intrinsic
+def least(typing: Any, a: Any) -> Any:
+    def build(builder: Any, a: Any) -> Any:
+        for order in ([2, 3, 0, 1], [1, 0, 3, 2]):
+            b = builder.shuffle_vector(a, a, ir.Constant(ir.VectorType(_INT32, WIDTH), order))
+            a = _select_below(builder, a, b, a, b)
+        return builder.extract_element(a, _INT32(0))
+
+    return types.float64(a), _lowering(build)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any, pointee: Any) -> Any:
+    return builder.bitcast(element_address(context, builder, signature, values), pointee.as_pointer())
+
+
+@intrinsic
+def load(typing: Any, array: Any, index: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values, _VECTOR), align=8)
+
+    return _LANES(array, types.int64), lower
+
+
+@intrinsic
+def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _address(context, builder, signature, values, _VECTOR), align=8)
+
+    return types.none(array, types.int64, _LANES), lower
+
+
+@intrinsic
+def store_steps(typing: Any, array: Any, index: Any, first: Any, step: Any) -> Any:
+    """Store eight integers, from `first` by `step`."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        kind = ir.VectorType(_INT64, 8)
+        firsts, steps = (_vector(builder, [value] * 8, kind) for value in values[2:])
+        series = builder.add(firsts, builder.mul(steps, ir.Constant(kind, list(range(8)))))
+        builder.store(series, _address(context, builder, signature, values, kind), align=8)
+
+    return types.none(array, types.int64, types.int64, types.int64), lower
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Start to fetch `array[index]` from memory. Any index is safe."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = _address(context, builder, signature, values, ir.IntType(8))
+        kind = ir.FunctionType(ir.VoidType(), [address.type, _INT32, _INT32, _INT32])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, _INT32(0), _INT32(3), _INT32(1)])
+
+    return types.none(array, types.int64), lower
+
+
+@intrinsic
+def float_from_bits(typing: Any, word: Any) -> Any:
+    return types.float64(types.int64), lambda context, builder, _, values: builder.bitcast(
+        values[0], ir.DoubleType()
+    )
+
+
+@intrinsic
+def count_bits(typing: Any, word: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, signature, values: builder.ctpop(values[0])
+
+
+@intrinsic
+def lowest_bit(typing: Any, word: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], cgutils.true_bit)
+
+    return types.int64(types.int64), lower
+
+
+@intrinsic
+def high_product(typing: Any, a: Any, b: Any) -> Any:
+    """The upper 64 bits of a * b."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(builder.zext(values[0], wide), builder.zext(values[1], wide))
+        return builder.trunc(builder.lshr(product, wide(64)), _INT64)
+
+    return types.int64(types.uint64, types.uint64), lower

@@ -1,0 +1,136 @@
+"""Drives the kernels through one packing."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..model import CIRCUMRADIUS_CAP, Model
+from ..shapes import Bars, Case, Ellipse, Figure, Polygon
+from .board import Board
+from .closed_forms import ClosedForms
+from .compiler import compiling_alone
+from .ellipses import Ellipses
+from .family import BOUNDS_AT_ONCE
+from .growth import PLACED, Rule, grow
+from .polygons import Polygons
+from .pool import CHUNK, borrow
+from .seeding import Queue
+from .tally import Tally, add_up
+from .turning import Turning
+
+_OBJECTS_A_CALL = 16384  # between calls Python sees Ctrl-C and reports progress
+_SLOTS_AN_OBJECT = 4
+_START_ATTEMPTS = 20
+
+_compiled: set[str] = set()
+
+
+def family_of(figure: Figure) -> Any:
+    match figure:
+        case Ellipse(aspect=1) | Bars():
+            return ClosedForms.of(figure)
+        case Ellipse(aspect=aspect):
+            return Ellipses(1 / aspect, aspect, np.zeros(BOUNDS_AT_ONCE))
+    return Polygons.of(figure)
+
+
+def crowding_of(figure: Figure, model: Model) -> float:
+    """Cells split when a cell's worth of pore holds this many objects. It is part of the random stream."""
+    match figure:
+        case Ellipse(aspect=aspect) | Bars(count=1, aspect=aspect):
+            crowding = 24 + 16 / aspect
+        case Bars():
+            crowding = 28
+        case _:
+            crowding = 32
+    if model.orientation == "aligned":
+        # Parallel needles stay long when crowded, and would each cross many small cells.
+        crowding *= max(1.0, math.sqrt(min(figure.slenderness, 1e4) / 4))
+    return crowding
+
+
+class Packer:
+    """Packs one case under one model, seed after seed. Not to be shared between threads."""
+
+    def __init__(self, case: Case, model: Model) -> None:
+        model.check_start(case)
+        self.case, self.model, self.figure = case, model, case.figure
+        self.family = family_of(self.figure)
+        self.crowding = crowding_of(self.figure, model)
+        self.stream_key = model.stream_key(case)
+        turns = model.orientation == "rotating" and self.figure != Ellipse(1)
+        self.turning = Turning.of(self.figure) if turns else None
+        most_turns = (
+            0.0 if model.orientation == "aligned" else 1.0 if isinstance(self.figure, Polygon) else 0.5
+        )
+        cap = CIRCUMRADIUS_CAP / self.figure.circumradius
+        self.growing = Rule(least=math.ulp(0.0), most=cap, most_turns=most_turns, last_batch=-1)
+        self.objects_a_call = max(1, int(_OBJECTS_A_CALL / max(1, model.relative_cost(case) / 30)))
+        self._compile()
+
+    def _compile(self) -> None:
+        variant = type(self.family).__name__ + ("-turning" if self.turning else "")
+        if variant in _compiled:
+            return
+        with compiling_alone(variant):
+            board, nothing = self._empty_board(0), np.empty(0, PLACED)
+            for turning in (None, self.turning):
+                grow(self.family, turning, self.growing, board.grid, Queue.start(0, 0), nothing)
+            add_up(Tally.start(self.figure, 1), nothing)
+            board.refine(lambda side: 0)
+        _compiled.add(variant)
+
+    def _empty_board(self, objects: int) -> Board:
+        return Board(self.family, borrow((_SLOTS_AN_OBJECT * objects + 32 * CHUNK) * 5))
+
+    def pack(
+        self, seed: int, objects: int, keep: bool = False, report: Callable[[int], None] | None = None
+    ) -> tuple[Tally, np.ndarray]:
+        """The sums over one packing and, if `keep`, its PLACED records. `report` hears how many are placed."""
+        queue, tally = Queue.start(self.stream_key, seed), Tally.start(self.figure, objects)
+        board, start = self._start(queue, objects)
+        n = min(len(start), objects)
+        placed = np.empty(objects if keep else max(n, min(objects, self.objects_a_call)), PLACED)
+        placed[:n] = start[:n]
+        phi = add_up(tally, placed[:n])
+
+        def next_split(side: int) -> int:
+            # It depends on the packing alone, so a longer run starts with the shorter one.
+            return min(objects, max(n, int(self.crowding * phi * side * side)))
+
+        stop = next_split(board.grid.side)
+        while n < objects:
+            if n == stop:
+                board.refine(lambda side: next_split(side) - n)  # noqa: B023 (called at once)
+                queue.discard()
+                stop = next_split(board.grid.side)
+                continue
+            portion = placed[n if keep else 0 :][: min(self.objects_a_call, stop - n)]
+            count = grow(self.family, self.turning, self.growing, board.grid, queue, portion)
+            if count < len(portion):
+                board.enlarge_pool()
+            phi = add_up(tally, portion[:count])
+            n += count
+            if report:
+                report(n)
+        return tally, placed if keep else placed[:0]
+
+    def _start(self, queue: Queue, objects: int) -> tuple[Board, np.ndarray]:
+        """Place the starting objects, from the beginning again if the first ones leave no room."""
+        count, size = self.model.starting_objects(self.case.aspect), self.model.initial_size
+        placed = np.empty(count, PLACED)
+        for attempt in range(1, _START_ATTEMPTS + 1):
+            board = self._empty_board(objects)
+            rule = Rule(size, size, self.growing.most_turns, last_batch=attempt * (2000 + 10 * count))
+            done = grow(self.family, None, rule, board.grid, queue, placed)
+            queue.discard()  # the seeds left over were screened for the starting size
+            if done == count:
+                return board, placed
+        raise InputError(
+            f"{count} starting objects of r = {size:g} cannot be placed for {self.case}: {_START_ATTEMPTS} "
+            f"random starts all jammed, the last after {done}; use fewer or smaller ones",
+            "initial",
+        )

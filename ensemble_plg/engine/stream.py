@@ -1,0 +1,35 @@
+"""A member's random numbers: NumPy's SFC64, many generators side by side so that the loop vectorises."""
+
+import numpy as np
+
+from .compiler import routine
+
+GENERATORS = 32
+_WARM_UP = 12  # rounds that NumPy also discards
+
+
+def start_stream(stream_key: int, seed: int) -> np.ndarray:
+    """The state: all generators' a, then b, c and counter, and last the rounds still to discard."""
+    state = np.ones(4 * GENERATORS + 1, np.uint64)
+    state[: 3 * GENERATORS] = np.random.SeedSequence([stream_key, seed]).generate_state(
+        3 * GENERATORS, np.uint64
+    )
+    state[-1] = _WARM_UP
+    return state
+
+
+@routine
+def fill_random(state: np.ndarray, words: np.ndarray, start: int, count: int) -> None:
+    """Write `count` random words from `start` on, rounded up to a whole round of the generators."""
+    discarded = np.int64(state[4 * GENERATORS])
+    state[4 * GENERATORS] = 0
+    for done in range(-discarded * GENERATORS, count, GENERATORS):
+        at = start + max(done, 0)
+        for k in range(GENERATORS):
+            a, b, c = state[k], state[GENERATORS + k], state[2 * GENERATORS + k]
+            word = a + b + state[3 * GENERATORS + k]
+            state[k] = b ^ (b >> np.uint64(11))
+            state[GENERATORS + k] = c + (c << np.uint64(3))
+            state[2 * GENERATORS + k] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + word
+            state[3 * GENERATORS + k] += np.uint64(1)
+            words[at + k] = word

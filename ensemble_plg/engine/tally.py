@@ -1,0 +1,88 @@
+"""Running sums over the objects of a packing."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..lattice import R_EDGES, late_objects, n_lattice
+from ..shapes import Figure
+from .bare import bare
+from .compiler import kernel
+
+SUMS = np.dtype(
+    [("n", "i8"), ("point", "i8")]
+    + [(name, "f8") for name in ("phi", "phi_residue", "radii", "radii_residue", "late_ratio")]
+)
+
+# A float's leading bits step by at most 1/16, less than a bin, so they name its bin or the one before.
+_KEY_SHIFT = 48
+_KEYED = (np.arange((1023 << 4) + 1, dtype=np.int64) << _KEY_SHIFT).view(np.float64)
+_BIN_OF_KEY = np.searchsorted(R_EDGES[1:-1], _KEYED, side="right").astype(np.uint8)
+_UPPER_EDGES = np.append(R_EDGES[1:-1], np.inf)
+
+
+class Tally(NamedTuple):
+    unit_area: float
+    unit_perimeter: float
+    early_objects: int
+    lattice: np.ndarray
+    bin_of_key: np.ndarray
+    upper_edges: np.ndarray
+    sums: np.ndarray  # one SUMS record
+    phi: np.ndarray
+    perimeter: np.ndarray
+    size_counts: np.ndarray
+    late_size_counts: np.ndarray
+
+    @classmethod
+    def start(cls, figure: Figure, objects: int) -> "Tally":
+        lattice, sums = n_lattice(objects), np.zeros(1, SUMS)
+        sums["phi"] = 1.0
+        early = objects - late_objects(objects)
+        curves, counts = np.empty((2, len(lattice))), np.zeros((2, len(_UPPER_EDGES)), np.int32)
+        return cls(
+            figure.area, figure.perimeter, early, lattice, _BIN_OF_KEY, _UPPER_EDGES, sums, *curves, *counts
+        )
+
+
+@kernel
+def add_up(tally: Tally, placed: np.ndarray) -> float:
+    """Count these objects in, note the pore area after each, and return the last."""
+    tally, placed = bare(tally), bare(placed)
+    sums = tally.sums[0]
+    n, phi, phi_residue, radii, radii_residue = (
+        sums.n,
+        sums.phi,
+        sums.phi_residue,
+        sums.radii,
+        sums.radii_residue,
+    )
+    for k in range(len(placed)):
+        r = placed[k].r
+        index = np.int64(
+            tally.bin_of_key[min(np.float64(r).view(np.int64) >> _KEY_SHIFT, len(tally.bin_of_key) - 1)]
+        )
+        index += r >= tally.upper_edges[index]
+        tally.size_counts[index] += 1
+        if n >= tally.early_objects:
+            tally.late_size_counts[index] += 1
+            sums.late_ratio += tally.unit_perimeter * radii / phi
+
+        # The residues keep what each sum rounds off, so the error does not grow with n.
+        area = tally.unit_area * r * r
+        phi, phi_residue = phi - area, phi_residue + ((phi - (phi - area)) - area)
+        radii, radii_residue = radii + r, radii_residue + (r - ((radii + r) - radii))
+        placed[k].phi = phi + phi_residue
+        n += 1
+        if n == tally.lattice[sums.point]:
+            tally.phi[sums.point] = phi + phi_residue
+            tally.perimeter[sums.point] = tally.unit_perimeter * (radii + radii_residue)
+            sums.point += 1
+    sums.n, sums.phi, sums.phi_residue, sums.radii, sums.radii_residue = (
+        n,
+        phi,
+        phi_residue,
+        radii,
+        radii_residue,
+    )
+    return phi + phi_residue

@@ -1,0 +1,25 @@
+"""What can go wrong, sorted by whose move is next."""
+
+
+class InputError(ValueError):
+    """A value or a file from the user cannot be used. The command line exits with 2."""
+
+    def __init__(self, cause: str, option: str | None = None) -> None:
+        super().__init__(cause, option)
+        self.cause = cause
+        self.option = option
+
+    def __str__(self) -> str:
+        return f"{self.option}: {self.cause}" if self.option else self.cause
+
+
+class TooShortError(InputError):
+    """The packings hold too few objects for the estimate that was asked for."""
+
+
+class RunError(RuntimeError):
+    """Valid work could not be finished. The command line exits with 1."""
+
+
+class EnsembleWarning(UserWarning):
+    """A result is missing, or weaker than it looks."""

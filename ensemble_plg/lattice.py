@@ -1,0 +1,24 @@
+"""Where along n, and in which bins of r, a packing is summarised. The same for all runs."""
+
+from functools import lru_cache
+
+import numpy as np
+
+POINTS_A_DECADE = 50
+BINS_A_DECADE = 20
+
+# The first bin also takes the rare sizes below its lower edge.
+R_EDGES = np.array([10 ** (k / BINS_A_DECADE) for k in range(-10 * BINS_A_DECADE, 1)])
+R_CENTRES = np.sqrt(R_EDGES[:-1] * R_EDGES[1:])
+
+
+@lru_cache(maxsize=8)
+def n_lattice(objects: int) -> np.ndarray:
+    """The distinct values of round(10^(k/50)) below `objects`, and `objects` itself."""
+    points = (round(10 ** (k / POINTS_A_DECADE)) for k in range(POINTS_A_DECADE * len(str(objects))))
+    return np.array(sorted({n for n in points if n < objects} | {objects}), dtype=np.int64)
+
+
+def late_objects(objects: int) -> int:
+    """How many objects count as late: the last tenth, whose sizes sample P_ins."""
+    return max(objects // 10, 1)

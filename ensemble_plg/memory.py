@@ -1,0 +1,76 @@
+"""How much memory a run needs, and how much this process may use."""
+
+import contextlib
+import resource
+from collections.abc import Iterator
+from pathlib import Path
+
+import psutil
+
+from .errors import InputError
+
+# Upper ends of what the benchmark measures.
+PROCESS_BYTES = 250 * 2**20
+BYTES_AN_OBJECT = 160
+BYTES_A_KEPT_OBJECT = 32
+_BYTES_A_KEPT_OBJECT_IN_TRANSIT = 110
+
+
+def packing_bytes(objects: int, keep: bool) -> int:
+    """The peak of a process that packs so many objects."""
+    return PROCESS_BYTES + objects * (BYTES_AN_OBJECT + keep * _BYTES_A_KEPT_OBJECT_IN_TRANSIT)
+
+
+def available_bytes() -> int:
+    """What is free for this process and its workers: on the machine, and within every cgroup above it."""
+    return min([psutil.virtual_memory().available, *cgroup_headrooms()])
+
+
+def address_space_bytes() -> float:
+    """The limit on each single process, as set by `ulimit -v`."""
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return float("inf") if limit == resource.RLIM_INFINITY else limit
+
+
+def cgroup_headrooms(
+    membership: Path = Path("/proc/self/cgroup"), root: Path = Path("/sys/fs/cgroup")
+) -> Iterator[int]:
+    """Limit less use, for each cgroup of this process that has a limit. Cached files do not count as use."""
+    try:
+        entries = [line.split(":", 2) for line in membership.read_text().splitlines()]
+    except OSError:
+        return
+    for _, controllers, name in entries:
+        if controllers == "":
+            top, limit_file, used_key = root, "memory.max", "anon"
+        elif "memory" in controllers.split(","):
+            top, limit_file, used_key = root / "memory", "memory.limit_in_bytes", "total_rss"
+        else:
+            continue
+        group = Path(name.lstrip("/"))
+        for folder in (top / part for part in (group, *group.parents)):
+            with contextlib.suppress(OSError, ValueError):  # no such file, or a limit of "max"
+                yield int((folder / limit_file).read_text()) - _statistic(folder, used_key)
+
+
+def _statistic(folder: Path, key: str) -> int:
+    with contextlib.suppress(OSError):
+        return int(
+            dict(line.split() for line in (folder / "memory.stat").read_text().splitlines()).get(key, 0)
+        )
+    return 0
+
+
+def in_gib(size: float) -> str:
+    return f"{size / 2**30:,.1f} GiB"
+
+
+def check_packing_fits(objects: int) -> None:
+    need, free = (
+        packing_bytes(objects, keep=True) - PROCESS_BYTES,
+        min(available_bytes(), address_space_bytes()),
+    )
+    if need > free:
+        raise InputError(
+            f"{objects:,} objects need about {in_gib(need)}, and {in_gib(free)} is free", "objects"
+        )

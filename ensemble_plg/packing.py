@@ -1,0 +1,81 @@
+"""One packing, object by object."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .checks import whole_number
+from .memory import check_packing_fits
+from .model import MOST_OBJECTS, Model
+from .shapes import Case, Polygon, make_case
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Packing:
+    """Objects in the order placed: centre (x, y), angle `theta`, size `r`, and the pore area `phi` after each."""
+
+    case: Case
+    model: Model
+    seed: int
+    x: np.ndarray
+    y: np.ndarray
+    theta: np.ndarray
+    r: np.ndarray
+    phi: np.ndarray
+
+    @property
+    def shape(self) -> str:
+        return self.case.shape
+
+    @property
+    def aspect(self) -> float:
+        return self.case.aspect
+
+    def __len__(self) -> int:
+        return len(self.r)
+
+    def __repr__(self) -> str:
+        return f"<Packing of {len(self):,} × {self.case}, seed {self.seed}, phi = {self.phi[-1]:.6g}>"
+
+    def vertices(self, which: Any = slice(None), every: int = 1) -> np.ndarray:
+        """Outlines over (object, vertex, xy), not wrapped into the box. An ellipse gets 128 vertices."""
+        u, v = self.case.figure.vertices[::every].T
+        x, y, theta, r = (
+            np.atleast_1d(values[which])[:, None] for values in (self.x, self.y, self.theta, self.r)
+        )
+        c, s = r * np.cos(theta), r * np.sin(theta)
+        return np.stack([x + u * c - v * s, y + u * s + v * c], axis=-1)
+
+
+def angles_of(case: Case, placed: np.ndarray) -> np.ndarray:
+    """Radians from the engine's turns: below π, but below 2π for polygons, which may lack a half-turn symmetry."""
+    return 2 * np.pi * (placed["turns"] % (1.0 if isinstance(case.figure, Polygon) else 0.5))
+
+
+def pack(
+    shape: Any,
+    aspect: float = 1,
+    objects: int = 1000,
+    seed: int = 0,
+    *,
+    orientation: str = "random",
+    initial: int | None = None,
+    initial_size: float = 0.125,
+) -> Packing:
+    """Pack `objects` objects: the very member that `simulate` runs for these arguments.
+
+    `shape` is a name, an `Outline`, a list of vertices or a Shapely polygon.
+    """
+    case, model = make_case(shape, aspect), Model(orientation, initial, initial_size)
+    objects, seed = whole_number(objects, "objects", 1, MOST_OBJECTS), whole_number(seed, "seed")
+    model.check_start(case)
+    check_packing_fits(objects)
+
+    from .engine.packer import Packer
+    from .engine.pool import let_go_if_large
+
+    _, placed = Packer(case, model).pack(seed, objects, keep=True)
+    let_go_if_large()
+    x, y, r, phi = (placed[name].copy() for name in ("x", "y", "r", "phi"))
+    return Packing(case, model, seed, x, y, angles_of(case, placed), r, phi)

@@ -1,0 +1,105 @@
+"""A case is a shape at an aspect. This module turns requests into cases."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Any
+
+from ..checks import real_number
+from ..errors import InputError
+from .catalogue import PAPER_SHAPES, Definition, look_up
+from .geometry import Figure, Polygon
+from .outline import Outline, is_outline_like
+
+MOST_ASPECT = 10_000
+
+
+@dataclass(frozen=True)
+class Case:
+    """A shape at an aspect. `outline` is there for shapes that are not built in."""
+
+    shape: str
+    aspect: float
+    outline: Outline | None = None
+
+    @property
+    def figure(self) -> Figure:
+        return _figure(self)
+
+    def __str__(self) -> str:
+        return case_name(self.shape, self.aspect)
+
+
+def case_name(shape: str, aspect: float) -> str:
+    if aspect == 1:
+        return "square" if shape == "rectangle" else shape
+    return f"{shape} (aspect {aspect:.12g})"
+
+
+@lru_cache(maxsize=256)
+def _figure(case: Case) -> Figure:
+    return _define(case.outline or case.shape)[0].figure(case.aspect)
+
+
+def _define(shape: Any) -> tuple[Definition, Outline | None]:
+    if isinstance(shape, str):
+        return look_up(shape), None
+    outline = shape if isinstance(shape, Outline) else Outline(shape)
+    return Definition(outline.name, partial(Polygon, outline.corners)), outline
+
+
+def _checked_aspect(value: Any) -> float:
+    aspect = real_number(value, "aspects")
+    if not 1 <= aspect <= MOST_ASPECT:
+        raise InputError(
+            f"an aspect is the long side over the short, from 1 to 10,000, not {value}", "aspects"
+        )
+    return aspect
+
+
+def make_case(shape: Any, aspect: Any = 1) -> Case:
+    """The case for a name, an `Outline`, a list of vertices or a Shapely polygon."""
+    definition, outline = _define(shape)
+    aspect = _checked_aspect(aspect)
+    if aspect != 1 and not definition.has_aspect:
+        raise InputError(f"{shape} has no aspect but 1", "aspects")
+    return Case(definition.name, aspect, outline)
+
+
+def make_cases(shapes: Any = None, aspects: Any = None) -> list[Case]:
+    """Every pair of shape and aspect, each once; the paper's choices stand in for what is None."""
+    if shapes is None:
+        shapes = PAPER_SHAPES if aspects is None else ["rectangle"]
+    if isinstance(shapes, Mapping):
+        shapes = [Outline(points, name=name) for name, points in shapes.items()]
+    shapes = [shapes] if is_outline_like(shapes) else _listed(shapes, "shapes")
+    chosen = None if aspects is None else [_checked_aspect(value) for value in _listed(aspects, "aspects")]
+
+    cases: dict[Case, None] = {}
+    outlines: dict[str, Outline | None] = {}
+    for shape in shapes:
+        definition, outline = _define(shape)
+        known = outlines.setdefault(definition.name, outline)
+        if known and outline and not known.matches(outline):
+            raise InputError(f"two different outlines are named {definition.name!r}; rename one", "outline")
+        for aspect in chosen if chosen and definition.has_aspect else definition.usual_aspects:
+            cases[Case(definition.name, float(aspect), known)] = None
+    return list(cases)
+
+
+def _listed(values: Any, option: str) -> list[Any]:
+    """One value or many; text may hold several, between commas."""
+    if hasattr(values, "to_numpy"):
+        values = values.to_numpy()
+    if hasattr(values, "tolist"):
+        values = values.tolist()
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        values = [values]
+    listed = []
+    for value in values:
+        listed += (
+            [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else [value]
+        )
+    if not listed:
+        raise InputError("give at least one", option)
+    return listed

@@ -1,0 +1,156 @@
+"""Slow and obvious geometry that shares nothing with the package. Figures are written out from the paper."""
+
+import numpy as np
+import shapely
+from scipy.optimize import minimize_scalar
+from shapely import affinity
+
+BARS = {"rectangle": 1, "cross": 2, "six_spoke": 3}
+SHIFTS = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1)], float)
+
+
+def leaf(vertices=200):
+    """A concave, lopsided outline."""
+    angle = np.linspace(0, 2 * np.pi, vertices, endpoint=False)
+    radius = 1 + 0.25 * np.cos(5 * angle) + 0.1 * np.sin(2 * angle) + 0.02 * np.cos(31 * angle)
+    return np.column_stack([0.7 * radius * np.cos(angle), radius * np.sin(angle)])
+
+
+DART = np.array([(0, 3), (-2, -2), (0, -1), (2, -2)], float)
+
+
+def unit_polygon(shape, aspect=1):
+    """The object at r = 1 and theta = 0."""
+    if not isinstance(shape, str):
+        polygon = shapely.Polygon(shape)
+        points = shapely.get_coordinates(polygon) - polygon.centroid.coords[0]
+        return shapely.Polygon(points / np.hypot(*points.T).max() / [aspect, 1])
+    if shape.startswith("polygon_"):
+        angle = np.linspace(0, 2 * np.pi, int(shape[8:]), endpoint=False)
+        return shapely.Polygon(np.column_stack([np.sin(angle) / aspect, np.cos(angle)]))
+    bar = shapely.box(-1 / aspect, -1, 1 / aspect, 1)
+    count = 2 if shape == "star" else BARS.get(shape) or int(shape.removeprefix("spokes_")) // 2
+    turn = np.pi / 4 if shape == "star" else np.pi / count
+    return shapely.union_all([affinity.rotate(bar, k * turn, (0, 0), use_radians=True) for k in range(count)])
+
+
+def ring_of(polygon):
+    return shapely.get_coordinates(polygon.exterior)
+
+
+def placed(ring, x, y, theta, r):
+    """Rings over (object, vertex, xy)."""
+    points = np.atleast_1d(x + 1j * y)[:, None] + np.atleast_1d(r * np.exp(1j * theta))[:, None] * (
+        ring @ [1, 1j]
+    )
+    return np.stack([points.real, points.imag], axis=-1)
+
+
+def _ray_hits(directions, starts, ends):
+    """How far along each direction from the origin each segment lies; infinite if it is missed."""
+
+    def cross(a, b):
+        return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+    directions, steps = directions[:, None], ends - starts
+    with np.errstate(all="ignore"):
+        along = cross(starts, steps) / cross(directions, steps)
+        share = cross(starts, directions) / cross(directions, steps)
+    return np.where((along > 0) & (abs(share - 0.5) <= 0.5 + 1e-12), along, np.inf)
+
+
+def polygon_contact(ring, new, olds):
+    """As in the paper's appendix: a new corner meets an old side, or an old corner a new side.
+
+    `new` is (x, y, theta), `olds` is (x, y, theta, r) of arrays. Gives the least size over `olds`.
+    """
+    unit = placed(ring, 0.0, 0.0, new[2], 1.0)[0]
+    rings = placed(ring, olds[0] - new[0], olds[1] - new[1], olds[2], olds[3])
+    starts, ends = rings[:, :-1].reshape(-1, 2), rings[:, 1:].reshape(-1, 2)
+    new_corners = _ray_hits(unit[:-1], starts, ends).min()
+    old_corners = (1 / _ray_hits(starts, unit[:-1], unit[1:]).min(axis=1)).min()
+    return min(new_corners, old_corners)
+
+
+def ellipse_contact(aspect, new, olds):
+    """The least size at which the new ellipse reaches a point of an old one, by search along it."""
+    x, y, theta, r = (np.atleast_1d(values) for values in olds)
+
+    def size(angle, k):
+        point = r[k] * np.exp(1j * theta[k]) * (np.cos(angle) / aspect + 1j * np.sin(angle))
+        point = (point + (x[k] - new[0]) + 1j * (y[k] - new[1])) * np.exp(-1j * new[2])
+        return np.hypot(point.real * aspect, point.imag)
+
+    angles, step = np.linspace(0, 2 * np.pi, 720, endpoint=False, retstep=True)
+    best = np.inf
+    for k in range(len(x)):
+        coarse = size(angles, k)
+        # Stretching can leave two dips, on the near and the far side.
+        for angle in angles[(coarse <= np.roll(coarse, 1)) & (coarse <= np.roll(coarse, -1))]:
+            for reach in (step, 1e-6, 1e-11):  # the search's own tolerance is relative to the offset
+                found = minimize_scalar(
+                    lambda offset, angle=angle, k=k: size(angle + offset, k),
+                    bounds=(-reach, reach),
+                    options={"xatol": 1e-17},
+                )
+                angle, best = angle + found.x, min(best, found.fun)
+    return best
+
+
+class Reference:
+    """Sizes by comparing with all objects and all their periodic images."""
+
+    def __init__(self, shape, aspect=1):
+        self.aspect = aspect
+        self.curved = isinstance(shape, str) and shape in ("disk", "ellipse")
+        if self.curved:  # inscribed: it serves where an error on the small side is safe
+            angle = np.linspace(0, 2 * np.pi, 65)
+            self.ring = np.column_stack([np.cos(angle) / aspect, np.sin(angle)])
+        else:
+            self.ring = ring_of(unit_polygon(shape, aspect))
+        self.reach = np.hypot(*self.ring.T).max()
+        self.area = np.pi / aspect if self.curved else shapely.Polygon(self.ring).area
+
+    def contact(self, new, olds):
+        if self.curved and self.aspect == 1:
+            return np.min(np.hypot(olds[0] - new[0], olds[1] - new[1]) - olds[3])
+        if self.curved:
+            return ellipse_contact(self.aspect, new, olds)
+        return polygon_contact(self.ring, new, olds)
+
+    def contains(self, old, x, y):
+        local = (x - old[0] + 1j * (y - old[1])) * np.exp(-1j * old[2]) / old[3]
+        if self.curved:
+            return np.hypot(local.real * self.aspect, local.imag) < 1
+        return shapely.contains_xy(shapely.Polygon(self.ring), local.real, local.imag)
+
+    def size(self, packing, n, theta=None, at_most=None, among=None):
+        """The size that object n should have, given those before it: -1 inside one of them."""
+        best = at_most or 0.5 / self.reach
+        earlier = np.arange(n) if among is None else among[among < n]
+        new = packing.x[n], packing.y[n], packing.theta[n] if theta is None else theta
+        x, y = (packing.x[earlier] + SHIFTS[:, :1]).ravel(), (packing.y[earlier] + SHIFTS[:, 1:]).ravel()
+        olds = np.array([x, y, np.tile(packing.theta[earlier], 9), np.tile(packing.r[earlier], 9)])
+        circles = np.hypot(x - new[0], y - new[1]) / self.reach - olds[3]  # a lower bound
+        if self.contains(olds[:, circles < 0], *new[:2]).any():
+            return -1.0
+        for k in np.argsort(circles):
+            if circles[k] >= best:
+                break
+            best = min(best, self.contact(new, olds[:, k : k + 1]))
+        return best
+
+    def polygons(self, packing, scale=1.0):
+        """Shapely polygons of all objects and of the images that reach the box, and each one's object."""
+        reach = packing.r * self.reach
+        polygons, owners = [], []
+        for dx, dy in SHIFTS:
+            x, y = packing.x + dx, packing.y + dy
+            seen = np.flatnonzero(np.maximum(abs(x - 0.5), abs(y - 0.5)) < 0.5 + reach)
+            polygons.append(
+                shapely.polygons(
+                    placed(self.ring, x[seen], y[seen], packing.theta[seen], (packing.r * scale)[seen])
+                )
+            )
+            owners.append(seen)
+        return np.concatenate(polygons), np.concatenate(owners)
