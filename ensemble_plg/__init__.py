@@ -20,7 +20,7 @@ _HOMES = {
     "shapes.outline_files": ["read_outline"],
     "packing": ["Packing", "pack"],
     "simulation": ["simulate"],
-    "dataset.files": ["load", "save"],
+    "dataset.files": ["load"],
     "dataset.merging": ["merge"],
     "dataset.access": ["kept_packing"],
     "statistics.curves": ["local_slopes", "mean_phi"],

@@ -16,9 +16,11 @@ BYTES_A_KEPT_OBJECT = 32
 _BYTES_A_KEPT_OBJECT_IN_TRANSIT = 110
 
 
-def packing_bytes(objects: int, keep: bool) -> int:
-    """The peak of a process that packs so many objects."""
-    return PROCESS_BYTES + objects * (BYTES_AN_OBJECT + keep * _BYTES_A_KEPT_OBJECT_IN_TRANSIT)
+def packing_bytes(objects: int, keep: bool, spread: float) -> float:
+    """The peak of a process that packs so many objects. `spread` is `Model.spread`."""
+    return PROCESS_BYTES + objects * (
+        BYTES_AN_OBJECT + 25 * (spread - 1) + keep * _BYTES_A_KEPT_OBJECT_IN_TRANSIT
+    )
 
 
 def available_bytes() -> int:
@@ -65,9 +67,9 @@ def in_gib(size: float) -> str:
     return f"{size / 2**30:,.1f} GiB"
 
 
-def check_packing_fits(objects: int) -> None:
+def check_packing_fits(objects: int, spread: float) -> None:
     need, free = (
-        packing_bytes(objects, keep=True) - PROCESS_BYTES,
+        packing_bytes(objects, True, spread) - PROCESS_BYTES,
         min(available_bytes(), address_space_bytes()),
     )
     if need > free:

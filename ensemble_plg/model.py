@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from .checks import positive_number, whole_number
 from .errors import InputError
-from .shapes import Case
+from .shapes import Bars, Case, Ellipse
 
 # Raise this with any change that alters the packing that a seed gives.
 STREAM_VERSION = 1
@@ -64,5 +64,19 @@ class Model:
 
     def relative_cost(self, case: Case) -> float:
         """Roughly the time an object, in squares. It only sizes portions of work."""
-        cost = 1 + len(case.figure.vertices) / 32
-        return cost * (50 + 20 * case.figure.steepness) if self.orientation == "rotating" else cost
+        match figure := case.figure:
+            case Ellipse(aspect=1):
+                return 1
+            case Bars(count=count):
+                cost = (1 + count) / 2
+            case _:
+                cost = 3 + len(figure.vertices) / 32
+        if self.orientation == "rotating":
+            return cost * (50 + 12 * figure.steepness)
+        return cost * self.spread(case)
+
+    def spread(self, case: Case) -> float:
+        """Parallel needles stay long when crowded, so each crosses about this many times more cells."""
+        if self.orientation != "aligned":
+            return 1.0
+        return max(1.0, math.sqrt(min(case.figure.slenderness, 1e4) / 4))

@@ -70,7 +70,7 @@ def pack(
     case, model = make_case(shape, aspect), Model(orientation, initial, initial_size)
     objects, seed = whole_number(objects, "objects", 1, MOST_OBJECTS), whole_number(seed, "seed")
     model.check_start(case)
-    check_packing_fits(objects)
+    check_packing_fits(objects, model.spread(case))
 
     from .engine.packer import Packer
     from .engine.pool import let_go_if_large

@@ -37,19 +37,14 @@ def family_of(figure: Figure) -> Any:
     return Polygons.of(figure)
 
 
-def crowding_of(figure: Figure, model: Model) -> float:
+def crowding_of(figure: Figure) -> float:
     """Cells split when a cell's worth of pore holds this many objects. It is part of the random stream."""
     match figure:
         case Ellipse(aspect=aspect) | Bars(count=1, aspect=aspect):
-            crowding = 24 + 16 / aspect
+            return 24 + 16 / aspect
         case Bars():
-            crowding = 28
-        case _:
-            crowding = 32
-    if model.orientation == "aligned":
-        # Parallel needles stay long when crowded, and would each cross many small cells.
-        crowding *= max(1.0, math.sqrt(min(figure.slenderness, 1e4) / 4))
-    return crowding
+            return 28
+    return 32
 
 
 class Packer:
@@ -59,7 +54,7 @@ class Packer:
         model.check_start(case)
         self.case, self.model, self.figure = case, model, case.figure
         self.family = family_of(self.figure)
-        self.crowding = crowding_of(self.figure, model)
+        self.crowding = crowding_of(self.figure) * model.spread(case)
         self.stream_key = model.stream_key(case)
         turns = model.orientation == "rotating" and self.figure != Ellipse(1)
         self.turning = Turning.of(self.figure) if turns else None

@@ -44,6 +44,16 @@ class Tally(NamedTuple):
             figure.area, figure.perimeter, early, lattice, _BIN_OF_KEY, _UPPER_EDGES, sums, *curves, *counts
         )
 
+    def summary(self) -> dict[str, np.ndarray]:
+        """The member's values, named as in the file."""
+        return {
+            "phi": self.phi,
+            "perimeter": self.perimeter,
+            "size_counts": self.size_counts,
+            "late_size_counts": self.late_size_counts,
+            "late_perimeter_over_phi": self.sums[0]["late_ratio"] / (self.lattice[-1] - self.early_objects),
+        }
+
 
 @kernel
 def add_up(tally: Tally, placed: np.ndarray) -> float:

@@ -66,8 +66,13 @@ def make_case(shape: Any, aspect: Any = 1) -> Case:
     return Case(definition.name, aspect, outline)
 
 
-def make_cases(shapes: Any = None, aspects: Any = None) -> list[Case]:
-    """Every pair of shape and aspect, each once; the paper's choices stand in for what is None."""
+def make_cases(
+    shapes: Any = None, aspects: Any = None, stored: Mapping[str, Outline] | None = None
+) -> list[Case]:
+    """Every pair of shape and aspect, each once; the paper's choices stand in for what is None.
+
+    Names may also be those of `stored` outlines.
+    """
     if shapes is None:
         shapes = PAPER_SHAPES if aspects is None else ["rectangle"]
     if isinstance(shapes, Mapping):
@@ -78,7 +83,9 @@ def make_cases(shapes: Any = None, aspects: Any = None) -> list[Case]:
     cases: dict[Case, None] = {}
     outlines: dict[str, Outline | None] = {}
     for shape in shapes:
-        definition, outline = _define(shape)
+        definition, outline = _define(
+            stored.get(shape, shape) if stored and isinstance(shape, str) else shape
+        )
         known = outlines.setdefault(definition.name, outline)
         if known and outline and not known.matches(outline):
             raise InputError(f"two different outlines are named {definition.name!r}; rename one", "outline")

@@ -77,6 +77,13 @@ def look_up(typed: str) -> Definition:
     )
 
 
+def sort_key(name: str) -> tuple[int, str, int]:
+    """The paper's shapes first, then by name, with polygon_10 after polygon_9."""
+    stem, _, number = name.rpartition("_")
+    rank = PAPER_SHAPES.index(name) if name in PAPER_SHAPES else len(PAPER_SHAPES)
+    return (rank, stem, int(number)) if re.fullmatch("[1-9][0-9]*", number) else (rank, name, 0)
+
+
 def _spokes(count: int) -> Definition:
     if count % 2 or not 2 <= count <= MOST_SPOKES:
         raise InputError(f"spokes come in even numbers from 2 to {MOST_SPOKES}, not {count}", "shapes")

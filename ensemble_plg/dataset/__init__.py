@@ -1,0 +1,1 @@
+"""Members as an xarray dataset over (shape, aspect, seed, n), and on disk."""

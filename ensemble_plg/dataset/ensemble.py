@@ -1,0 +1,134 @@
+"""The members of one or more runs that belong together."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..ensemble.members import Members
+from ..errors import InputError
+from ..model import STREAM_VERSION, Model
+from ..shapes import Case, Outline
+
+_PAPERS_START = "4, or 8 where aspect >= 100"
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What all members of a file share."""
+
+    objects: int
+    model: Model
+    stream_version: int = STREAM_VERSION
+
+    def to_attrs(self) -> dict[str, Any]:
+        return {
+            "objects": self.objects,
+            "orientation": self.model.orientation,
+            "initial": _PAPERS_START if self.model.initial is None else self.model.initial,
+            "initial_size": self.model.initial_size,
+            "stream_version": self.stream_version,
+        }
+
+    @classmethod
+    def from_attrs(cls, attrs: Any) -> "Settings":
+        initial = None if attrs["initial"] == _PAPERS_START else attrs["initial"]
+        model = Model(attrs["orientation"], initial, attrs["initial_size"])
+        return cls(int(attrs["objects"]), model, int(attrs["stream_version"]))
+
+    def differences(self, other: "Settings", here: str, there: str) -> str:
+        ours, theirs = self.to_attrs(), other.to_attrs()
+        return "; ".join(
+            f"{name} is {ours[name]} {here} and {theirs[name]} {there}"
+            for name in ours
+            if ours[name] != theirs[name]
+        )
+
+
+class Conflict(InputError):
+    """Members that cannot share a file."""
+
+
+class Ensemble:
+    """Each member once. Adding is cheap: portions are joined only when a case is asked for."""
+
+    def __init__(self, settings: Settings, commands: Iterable[str] = ()) -> None:
+        self.settings = settings
+        self.commands = list(commands)
+        self.users_attrs: dict[str, Any] = {}
+        self.outlines: dict[str, Outline] = {}
+        self._portions: dict[Case, list[Members]] = {}
+        self._seeds: dict[Case, set[int]] = {}
+        self._kept: dict[Case, dict[int, np.ndarray]] = {}
+
+    def __len__(self) -> int:
+        return sum(map(len, self._seeds.values()))
+
+    @property
+    def cases(self) -> list[Case]:
+        return list(self._portions)
+
+    def adopt(self, case: Case) -> Case:
+        """The case with the outline as it is held here, which may differ in its last digits."""
+        if case.outline is None:
+            return case
+        known = self.outlines.setdefault(case.shape, case.outline)
+        if not known.matches(case.outline):
+            raise Conflict(f"two different outlines are named {case.shape!r}")
+        return replace(case, outline=known)
+
+    def missing(self, case: Case, seeds: Iterable[int], keep: frozenset[int] = frozenset()) -> list[int]:
+        """Those of the seeds that were not run, or whose objects are to be kept and were not."""
+        done, kept = self._seeds.get(case, ()), self._kept.get(case, ())
+        return [seed for seed in seeds if seed not in done or (seed in keep and seed not in kept)]
+
+    def add(self, members: Members) -> None:
+        case = self.adopt(members.case)
+        done, kept = self._seeds.setdefault(case, set()), self._kept.setdefault(case, {})
+        again = np.array([seed in done for seed in members.seeds.tolist()])
+        if again.any():
+            self._check_agreement(case, members, again)
+            members = _rows(members, ~again)
+        for seed, objects in members.kept.items():
+            if not np.array_equal(kept.setdefault(seed, objects), objects):
+                raise Conflict(f"two copies of {case}, seed {seed}, disagree")
+        done.update(members.seeds.tolist())
+        self._portions.setdefault(case, []).append(members)
+
+    def _check_agreement(self, case: Case, members: Members, again: np.ndarray) -> None:
+        held, new = self.members(case), _rows(members, again)
+        rows = np.searchsorted(held.seeds, new.seeds)
+        for name, values in new.summaries.items():
+            differs = (held.summaries[name][rows] != values).reshape(len(rows), -1).any(axis=1)
+            if differs.any():
+                raise Conflict(f"two copies of {case}, seed {new.seeds[differs][0]}, disagree in {name}")
+
+    def absorb(self, other: "Ensemble") -> None:
+        for case in other.cases:
+            self.add(other.members(case))
+        self.note_commands(other.commands)
+        self.users_attrs = other.users_attrs | self.users_attrs
+
+    def note_commands(self, commands: Iterable[str]) -> None:
+        self.commands = list(dict.fromkeys([*self.commands, *commands]))
+
+    def members(self, case: Case) -> Members:
+        """All of the case, by rising seed."""
+        portions = self._portions[case]
+        seeds = np.concatenate([portion.seeds for portion in portions])
+        summaries = portions[0].summaries
+        if len(portions) > 1 or np.any(np.diff(seeds) < 0):
+            order = np.argsort(seeds)
+            seeds = seeds[order]
+            summaries = {
+                name: np.concatenate([portion.summaries[name] for portion in portions])[order]
+                for name in summaries
+            }
+        portions[:] = [Members(case, seeds, summaries, self._kept[case])]
+        return portions[0]
+
+
+def _rows(members: Members, wanted: np.ndarray) -> Members:
+    summaries = {name: values[wanted] for name, values in members.summaries.items()}
+    return replace(members, seeds=members.seeds[wanted], summaries=summaries)

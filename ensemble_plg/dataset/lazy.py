@@ -1,0 +1,53 @@
+"""An xarray view of sparse rows. The NaN of members that were not run is made only where it is asked for."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from xarray.backends import BackendArray, BackendEntrypoint
+from xarray.core import indexing
+
+from .sparse import Contents, SparseRows, fill_value
+
+
+class _PaddedRows(BackendArray):
+    def __init__(self, rows: SparseRows) -> None:
+        self.rows, self.shape, self.dtype = rows, rows.shape, np.dtype(np.float64)
+
+    def __getitem__(self, key: Any) -> Any:
+        return indexing.explicit_indexing_adapter(
+            key, self.shape, indexing.IndexingSupport.OUTER, self._select
+        )
+
+    def _select(self, key: tuple) -> np.ndarray:
+        picks = [np.arange(size)[part] for size, part in zip(self.shape, key, strict=True)]
+        shapes, aspects, seeds, *rest = map(np.atleast_1d, picks)
+        values = np.full([np.size(pick) for pick in picks], np.nan)
+        for place in np.ndindex(len(shapes), len(aspects)):
+            present, rows = self.rows.cells.get((shapes[place[0]], aspects[place[1]]), ((), ()))
+            wanted = np.flatnonzero(np.isin(seeds, present))
+            found = np.searchsorted(present, seeds[wanted])
+            if isinstance(rows, np.ndarray):
+                values[place][wanted] = rows[np.ix_(found, *rest)]
+            else:
+                for target, source in zip(wanted, found, strict=True):
+                    values[place][target] = rows[source][np.ix_(*rest)]
+        return values.reshape([len(pick) for pick in picks if np.ndim(pick)])
+
+
+class _InMemory(BackendEntrypoint):
+    """Opening through a backend gives the arrays xarray's own caching and copy-on-write."""
+
+    def open_dataset(self, filename_or_obj: Any, *, drop_variables: Any = None) -> xr.Dataset:  # type: ignore[override]
+        variables = {}
+        for name, (dims, data, attrs) in filename_or_obj.variables.items():
+            encoding = {}
+            if isinstance(data, SparseRows):
+                encoding = {"zlib": True, "dtype": data.stored_as, "_FillValue": fill_value(data.stored_as)}
+                data = indexing.LazilyIndexedArray(_PaddedRows(data))
+            variables[name] = xr.Variable(dims, data, attrs, encoding)
+        return xr.Dataset(variables, attrs=filename_or_obj.attrs)
+
+
+def as_dataset(contents: Contents) -> xr.Dataset:
+    return xr.open_dataset(contents, engine=_InMemory)  # type: ignore[arg-type]

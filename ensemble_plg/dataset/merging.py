@@ -1,0 +1,65 @@
+"""Joining runs."""
+
+import contextlib
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from ..errors import InputError
+from . import netcdf
+from .ensemble import Conflict, Ensemble
+from .files import read_contents, real_path, sole_writer
+from .journal import journal_of
+from .layout import to_contents, to_ensemble
+from .lazy import as_dataset
+
+
+def merge(files: Iterable[Any], output: Any = None, *, overwrite: bool = False) -> xr.Dataset:
+    """Join files over seeds, shapes and aspects. A member that is in two of them counts once.
+
+    An existing `output` must be one of the files, unless `overwrite`.
+    """
+    paths = [real_path(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
+    if not paths:
+        raise InputError("give at least one", "files")
+    target = None if output is None else real_path(output)
+    with sole_writer(target) if target else contextlib.nullcontext():
+        if target and not overwrite and target.resolve() not in [path.resolve() for path in paths]:
+            for taken in filter(Path.exists, (target, journal_of(target))):
+                raise InputError(
+                    f"{taken} exists; list {target} among the files too, or use --overwrite", "output"
+                )
+        contents = to_contents(_join(paths))
+        if target:
+            netcdf.write(contents, target)
+            journal_of(target).unlink(missing_ok=True)
+    return as_dataset(contents)
+
+
+def _read(path: Path) -> Ensemble:
+    ensemble = to_ensemble(read_contents(path), path)
+    if not ensemble:
+        raise InputError(f"{path} holds no member")
+    return ensemble
+
+
+def _join(paths: list[Path]) -> Ensemble:
+    whole = _read(paths[0])
+    for number, path in enumerate(paths[1:], start=1):
+        part = _read(path)
+        if different := whole.settings.differences(part.settings, f"in {paths[0]}", f"in {path}"):
+            raise InputError(f"these runs cannot be joined: {different}")
+        try:
+            whole.absorb(part)
+        except Conflict:
+            # Only now is it worth finding which earlier file is the other party.
+            for earlier in paths[:number]:
+                try:
+                    _read(earlier).absorb(part)
+                except Conflict as conflict:
+                    raise InputError(f"{earlier} and {path} cannot be joined: {conflict}") from None
+            raise
+    return whole

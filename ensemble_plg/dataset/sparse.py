@@ -1,0 +1,32 @@
+"""Arrays over (shape, aspect, seed, ...) that hold only the members that were run."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+@dataclass
+class SparseRows:
+    """`cells` maps the indices of (shape, aspect) to the rising indices of some seeds, and a row for each."""
+
+    shape: tuple[int, ...]
+    stored_as: np.dtype
+    cells: dict[tuple[int, int], tuple[np.ndarray, Any]]
+
+
+class Variable(NamedTuple):
+    dims: tuple[str, ...]
+    data: Any  # an array or SparseRows
+    attrs: dict[str, Any]
+
+
+class Contents(NamedTuple):
+    """What a file holds."""
+
+    variables: dict[str, Variable]
+    attrs: dict[str, Any]
+
+
+def fill_value(dtype: np.dtype) -> Any:
+    return np.nan if dtype.kind == "f" else -1

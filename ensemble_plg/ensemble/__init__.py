@@ -1,0 +1,1 @@
+"""Many packings: what to run, and the workers that run it."""

@@ -1,0 +1,125 @@
+"""What a run is to compute, and how that is cut into tasks."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any
+
+from .. import memory
+from ..checks import whole_number
+from ..errors import InputError
+from ..lattice import R_CENTRES, n_lattice
+from ..model import MOST_OBJECTS, Model
+from ..shapes import Case
+from .members import Task
+
+_OBJECTS_A_TASK = 600_000  # about a fifth of a second for squares
+_SET_UP_IN_OBJECTS = 2000
+_COPIES_OF_A_SUMMARY = 2.5  # at the peak, while a case is sorted or analysed
+
+
+@dataclass(frozen=True)
+class Shard:
+    index: int = 1
+    count: int = 1
+
+    @classmethod
+    def parse(cls, value: Any) -> "Shard":
+        """From "I/N" or (I, N)."""
+        if value is None:
+            return cls()
+        parts = re.split(r"\s*/\s*", value) if isinstance(value, str) else value
+        if not isinstance(parts, Sequence) or len(parts) != 2:
+            raise InputError(f"write it as I/N, such as 3/8, not {value!r}", "shard")
+        index, count = (whole_number(part, "shard") for part in parts)
+        if not 1 <= index <= count:
+            raise InputError(f"in I/N, I runs from 1 to N, and {index}/{count} does not", "shard")
+        return cls(index, count)
+
+
+def make_seeds(seeds: Any, first_seed: Any = 0, option: str = "seeds") -> Sequence[int]:
+    """From a count, or from the seeds themselves."""
+    first = whole_number(first_seed, "first_seed", most=2**62)
+    if hasattr(seeds, "to_numpy"):
+        seeds = seeds.to_numpy()
+    if isinstance(seeds, str) or not isinstance(seeds, Iterable) or getattr(seeds, "ndim", 1) == 0:
+        return range(first, first + whole_number(seeds, option, 1, 2**61))
+    if first:
+        raise InputError("goes with a count of seeds, not with a list of them", "first_seed")
+    if not (isinstance(seeds, range) and 0 <= seeds.start < seeds.stop < 2**63):
+        seeds = sorted({whole_number(seed, option) for seed in seeds})
+    if not seeds:
+        raise InputError("give at least one", option)
+    return seeds
+
+
+@dataclass(frozen=True)
+class Job:
+    cases: Sequence[Case]
+    seeds: Sequence[int]
+    objects: int
+    model: Model
+    keep_objects: int = 0
+    shard: Shard = Shard()
+
+    def share(self) -> dict[Case, Sequence[int]]:
+        """This shard's seeds. Members are dealt out like cards, so each case is split evenly too."""
+        return {
+            case: self.seeds[
+                (self.shard.index - 1 - number * len(self.seeds)) % self.shard.count :: self.shard.count
+            ]
+            for number, case in enumerate(self.cases)
+        }
+
+    @property
+    def kept_seeds(self) -> frozenset[int]:
+        return frozenset(self.seeds[: self.keep_objects])
+
+    def tasks(self, missing: Mapping[Case, Sequence[int]], workers: int) -> list[Task]:
+        """Cases take turns, so that a run cut short has some seeds of each."""
+        keep, members = self.kept_seeds, sum(map(len, missing.values()))
+        by_case = []
+        for case, seeds in missing.items():
+            cost = (self.objects + _SET_UP_IN_OBJECTS) * self.model.relative_cost(case)
+            size = max(1, min(int(_OBJECTS_A_TASK / cost), members // (4 * workers)))
+            portions = (tuple(seeds[start : start + size]) for start in range(0, len(seeds), size))
+            by_case.append(
+                [Task(case, self.model, self.objects, part, keep.intersection(part)) for part in portions]
+            )
+        return [task for turn in zip_longest(*by_case) for task in turn if task]
+
+    def workers_that_fit(self) -> int:
+        """How many local workers fit in memory beside the results. Refuses a job for which none does."""
+        keep = self.keep_objects > 0
+        need = memory.packing_bytes(self.objects, keep, max(map(self.model.spread, self.cases)))
+        free = min(memory.available_bytes(), memory.address_space_bytes())
+        if need <= free:
+            free = min(self.spare_bytes(), memory.address_space_bytes())
+        if need > free:
+            raise InputError(
+                f"one packing of {self.objects:,} objects needs about {memory.in_gib(need)} of memory, "
+                f"and {memory.in_gib(free)} is free",
+                "objects",
+            )
+        return int(self.spare_bytes() // need)
+
+    def spare_bytes(self) -> float:
+        """The memory left when this process holds all results. Refuses a job whose results do not fit."""
+        whole_number(self.objects, "objects", most=MOST_OBJECTS)
+        members = sum(map(len, self.share().values()))
+        a_summary = 16 * len(n_lattice(self.objects)) + 8 * len(R_CENTRES) + 100
+        summaries = members * a_summary * _COPIES_OF_A_SUMMARY
+        kept_members = min(members, len(self.cases) * len(self.seeds[: self.keep_objects]))
+        kept = kept_members * self.objects * memory.BYTES_A_KEPT_OBJECT
+        free, need = memory.available_bytes(), memory.PROCESS_BYTES // 2 + summaries + kept
+        if need > min(free, memory.address_space_bytes()):
+            option, what = (
+                ("keep_objects", "the kept objects") if kept > summaries else ("seeds", "the results")
+            )
+            raise InputError(
+                f"{what} of {members:,} members need about {memory.in_gib(need)} of memory, "
+                f"and {memory.in_gib(min(free, memory.address_space_bytes()))} is free",
+                option,
+            )
+        return free - need

@@ -1,0 +1,83 @@
+"""The unit of work, and what comes back from it. Workers import this, so it stays light."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..errors import RunError
+from ..model import STREAM_VERSION, Model
+from ..packing import angles_of
+from ..shapes import Case
+
+
+@dataclass(frozen=True, eq=False)
+class Members:
+    """Finished members of one case."""
+
+    case: Case
+    seeds: np.ndarray
+    summaries: dict[str, np.ndarray]  # a row for each seed
+    kept: dict[int, np.ndarray] = field(default_factory=dict)  # for some seeds: rows x, y, theta, r
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Some seeds of one case. It carries all that a worker needs, so workers share no disk."""
+
+    case: Case
+    model: Model
+    objects: int
+    seeds: tuple[int, ...]
+    keep: frozenset[int] = frozenset()
+    is_retry: bool = False
+    stream_version: int = STREAM_VERSION
+
+    def __call__(self, report: Callable[[float], None] | None = None, keep_pool: bool = False) -> Members:
+        """Pack each seed. `report` hears how many members are done, as a fraction."""
+        from ..engine.packer import Packer
+        from ..engine.pool import let_go_if_large
+
+        if self.stream_version != STREAM_VERSION:
+            raise RunError(
+                f"a worker has random stream {STREAM_VERSION} and this run {self.stream_version}: "
+                "install the same version of ensemble_plg on all machines"
+            )
+        packer = Packer(self.case, self.model)
+        tallies, kept = [], {}
+
+        def report_objects(n: int) -> None:
+            if report:
+                report(len(tallies) + n / self.objects)
+
+        for seed in self.seeds:
+            tally, placed = packer.pack(seed, self.objects, seed in self.keep, report_objects)
+            tallies.append(tally.summary())
+            if seed in self.keep:
+                kept[seed] = np.stack([placed["x"], placed["y"], angles_of(self.case, placed), placed["r"]])
+        if not keep_pool:
+            let_go_if_large()
+        summaries = {name: np.array([tally[name] for tally in tallies]) for name in tallies[0]}
+        return Members(self.case, np.array(self.seeds, np.int64), summaries, kept)
+
+    def retries(self) -> list["Task"]:
+        """One seed each, so that a second death names its member."""
+        return [replace(self, seeds=(seed,), is_retry=True) for seed in self.seeds]
+
+
+@dataclass(frozen=True)
+class Lost:
+    """The worker died with this task in hand."""
+
+    task: Task
+
+
+@dataclass(frozen=True)
+class Pulse:
+    """Nothing has finished; `in_hand` members' worth of the running tasks is done."""
+
+    in_hand: float
+
+
+Event = Members | Lost | Pulse
+PULSE_SECONDS = 0.1

@@ -1,0 +1,44 @@
+"""A bar on a terminal or in a notebook; in a log, a line now and then, and none in a short run."""
+
+import sys
+import time
+
+from tqdm import tqdm
+
+_FORMAT = "{percentage:3.0f}% |{bar}| {n:.1f}/{total} packings, {rate_noinv_fmt}, {remaining} left"
+_LOG_FORMAT = "{n:.2f}/{total} packings after {elapsed}, {rate_noinv_fmt}, {remaining} left"
+_FIRST_LINE_SECONDS, _MOST_SECONDS_BETWEEN_LINES = 30, 900
+
+
+class Progress:
+    def __init__(self, shown: bool) -> None:
+        self._shown = shown
+        self._is_live = sys.stderr.isatty() or "ipykernel" in sys.modules
+        self._bar: tqdm | None = None
+        self._total, self._done, self._highest = 0, 0, 0.0
+        self._start, self._next_line = time.monotonic(), float(_FIRST_LINE_SECONDS)
+
+    def expect(self, members: int) -> None:
+        self._total += members
+        if self._shown and self._is_live:
+            if self._bar is None:
+                self._bar = tqdm(
+                    total=members, bar_format=_FORMAT, unit="", smoothing=0, miniters=0, leave=False
+                )
+            self._bar.total = self._total
+
+    def advance(self, finished: int = 0, in_hand: float = 0.0) -> None:
+        self._done += finished
+        self._highest = min(self._total, max(self._highest, self._done + in_hand))
+        elapsed = time.monotonic() - self._start
+        if self._bar is not None:
+            self._bar.n = self._highest
+            self._bar.update(0)
+        elif self._shown and elapsed > self._next_line:
+            self._next_line = elapsed + min(elapsed, _MOST_SECONDS_BETWEEN_LINES)
+            line = tqdm.format_meter(self._highest, self._total, elapsed, unit="", bar_format=_LOG_FORMAT)
+            print(line, file=sys.stderr, flush=True)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()

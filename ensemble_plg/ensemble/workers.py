@@ -1,0 +1,85 @@
+"""Choosing the workers, and seeing tasks through when some of them die."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from typing import Any, Protocol
+
+import joblib
+from joblib.parallel import LokyBackend, SequentialBackend, get_active_backend
+
+from ..checks import whole_number
+from ..errors import InputError, RunError
+from .backends import BackendWorkers
+from .job import Job
+from .local import LocalWorkers
+from .members import Event, Lost, Members, Pulse, Task
+
+_HOPELESS_FAILURES = 10
+
+log = logging.getLogger(__package__)
+
+
+class Workers(Protocol):
+    count: int
+
+    def run(self, tasks: Sequence[Task]) -> Iterator[Event]:
+        """Each task's outcome as it comes, and a pulse several times a second."""
+
+    def close(self) -> None:
+        """Stop at once."""
+
+
+def choose_workers(job: Job, jobs: Any, isolate: bool) -> Workers:
+    """Those of a surrounding `joblib.parallel_config`, or else as many local processes as fit.
+
+    A single worker is this very process, unless `isolate`.
+    """
+    backend, configured = get_active_backend()
+    if jobs is not None:
+        jobs = -1 if str(jobs).strip() == "-1" else whole_number(jobs, "jobs", 1, 100_000)
+    jobs = configured if jobs is None else jobs
+    if not isinstance(backend, LokyBackend):
+        job.spare_bytes()
+        return BackendWorkers(backend, jobs)
+
+    fitting, members = job.workers_that_fit(), sum(map(len, job.share().values()))
+    count = max(1, min(members, jobs if jobs and jobs > 0 else joblib.cpu_count() + 1 + (jobs or -1)))
+    if count > fitting:
+        if jobs and jobs > 0:
+            raise InputError(f"only {fitting} of these {count} workers would fit in the free memory", "jobs")
+        log.warning("using %d of %d cores: more workers would not fit in the free memory", fitting, count)
+        count = fitting
+    return LocalWorkers(count) if count > 1 or isolate else BackendWorkers(SequentialBackend(), 1)
+
+
+def finish_tasks(workers: Workers, tasks: Sequence[Task], failed: list[Task]) -> Iterator[Members | Pulse]:
+    """Run the tasks, and once more the members of any that were lost. Those lost twice go to `failed`."""
+    in_a_row = 0
+    while tasks:
+        again: list[Task] = []
+        for event in workers.run(tasks):
+            if not isinstance(event, Lost):
+                in_a_row *= isinstance(event, Pulse)
+                yield event
+                continue
+            in_a_row += 1
+            if event.task.is_retry:
+                failed.append(event.task)
+            else:
+                again += event.task.retries()
+            yield Pulse(
+                0
+            )  # a signal to the whole job also ends workers: let the caller stop before we report
+            if in_a_row >= _HOPELESS_FAILURES + 2 * workers.count and isinstance(workers, LocalWorkers):
+                raise RunError(f"{in_a_row} workers in a row died, the last on {describe([event.task])}")
+            if not event.task.is_retry:
+                log.warning("a worker died on %s; that will be run again", describe([event.task]))
+        tasks = again
+
+
+def describe(tasks: Sequence[Task]) -> str:
+    named = [
+        f"{task.case}, seed {task.seeds[0]}" + (f" to {task.seeds[-1]}" if len(task.seeds) > 1 else "")
+        for task in tasks[:10]
+    ]
+    return "; ".join(named) + (f"; and {len(tasks) - 10} more" if len(tasks) > 10 else "")

@@ -1,0 +1,161 @@
+"""A whole run: from a request to a dataset."""
+
+import contextlib
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from .checks import whole_number
+from .dataset.ensemble import Ensemble, Settings
+from .dataset.files import real_path, sole_writer, stored_outlines
+from .dataset.layout import to_contents
+from .dataset.store import FileStore, Store
+from .ensemble.backends import dask_cluster
+from .ensemble.job import Job, Shard, make_seeds
+from .ensemble.members import Members, Task
+from .ensemble.progress import Progress
+from .ensemble.stopping import StopRequest
+from .ensemble.workers import Workers, choose_workers, describe, finish_tasks
+from .errors import InputError, RunError
+from .model import Model
+from .shapes import Case, make_cases
+from .statistics.precision import Precision
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+DEFAULT_SEEDS = 50
+
+log = logging.getLogger(__package__)
+
+Plan = Callable[[Ensemble], Mapping[Case, Sequence[int]]]
+
+
+def simulate(
+    shapes: Any = None,
+    aspects: Any = None,
+    seeds: Any = None,
+    objects: Any = 100_000,
+    jobs: Any = None,
+    output: Any = None,
+    *,
+    first_seed: Any = 0,
+    keep_objects: Any = 0,
+    orientation: str = "random",
+    initial: Any = None,
+    initial_size: Any = 0.125,
+    precision: Any = None,
+    min_seeds: Any = None,
+    max_seeds: Any = None,
+    shard: Any = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    progress: bool = True,
+    command: str | None = None,
+) -> "xr.Dataset":
+    """Run an ensemble, and return it over (shape, aspect, seed, n).
+
+    shapes, aspects: names, `Outline`s, vertices or Shapely polygons, and numbers; by default the paper's cases.
+    seeds: a count from `first_seed` (50 by default), or the seeds themselves.
+    jobs: worker processes; by default one a core, as memory allows. `joblib.parallel_config` is honoured.
+    output: the NetCDF file. An existing one is resumed or extended, and returned whole, unless `overwrite`.
+    keep_objects: store the geometry of each case's first so many seeds.
+    orientation, initial, initial_size: the model's parameters.
+    precision: add seeds, from `min_seeds` to `max_seeds`, until alpha's standard error is this small.
+    shard: "I/N", to run one of N even parts. scheduler: the address of a Dask scheduler.
+    command: the command line to record. With one, even a single worker is a process of its own.
+    """
+    given = dict(locals())
+    path = None if output is None else real_path(output)
+    model = Model(orientation, initial, initial_size)
+    try:
+        cases = make_cases(shapes, aspects)
+    except InputError as error:
+        if not (path and error.option == "shapes" and (stored := stored_outlines(path))):
+            raise
+        cases = make_cases(shapes, aspects, stored)
+    for case in cases:
+        model.check_start(case)
+    objects = whole_number(objects, "objects", 1)
+    goal = Precision.parse(precision, seeds, min_seeds, max_seeds, objects)
+    seeds = make_seeds(goal.most if goal else DEFAULT_SEEDS if seeds is None else seeds, first_seed)
+    job = Job(cases, seeds, objects, model, whole_number(keep_objects, "keep_objects"), Shard.parse(shard))
+    if goal:  # a case's seeds are decided together, so shards take whole cases
+        job = replace(job, cases=cases[job.shard.index - 1 :: job.shard.count], shard=Shard())
+    if not any(job.share().values()):
+        raise InputError(f"{shard} has nothing to run; use fewer shards", "shard")
+
+    with contextlib.ExitStack() as stack:
+        if path:
+            stack.enter_context(sole_writer(path))
+        if scheduler is not None:
+            stack.enter_context(dask_cluster(scheduler))
+        workers = choose_workers(job, jobs, isolate=command is not None)
+        settings, record = Settings(objects, model), _one_line(command or _as_call(given))
+        store = FileStore(settings, record, path, overwrite, job.share()) if path else Store(settings, record)
+        job = replace(job, cases=[store.ensemble.adopt(case) for case in job.cases])
+        plan: Plan = (lambda ensemble: goal.plan(job, ensemble)) if goal else (lambda ensemble: job.share())
+        _run_and_save(job, plan, workers, store, Progress(progress))
+    if goal:
+        goal.warn_of_misses(job, store.ensemble)
+
+    from .dataset.lazy import as_dataset
+
+    return as_dataset(to_contents(store.ensemble))
+
+
+def _run_and_save(job: Job, plan: Plan, workers: Workers, store: Store, progress: Progress) -> None:
+    with StopRequest() as stop:
+        try:
+            with contextlib.closing(workers), contextlib.closing(progress):
+                _run(job, plan, workers, store, progress, stop)
+        except BaseException:
+            with contextlib.suppress(RunError):  # the journal has it all, and the first error says more
+                store.save(stop.check_if_overdue, finished=False)
+            raise
+        store.save(stop.check_if_overdue, finished=True)
+        stop.check()
+
+
+def _run(job: Job, plan: Plan, workers: Workers, store: Store, progress: Progress, stop: StopRequest) -> None:
+    ensemble, keep = store.ensemble, job.kept_seeds
+    failed: list[Task] = []
+    if ensemble:
+        log.info("going on from %s members that are saved already", f"{len(ensemble):,}")
+    while True:
+        given_up = {task.case for task in failed}
+        wanted = {case: seeds for case, seeds in plan(ensemble).items() if case not in given_up}
+        tasks = job.tasks(
+            {case: ensemble.missing(case, seeds, keep) for case, seeds in wanted.items()}, workers.count
+        )
+        if not tasks:
+            break
+        progress.expect(sum(len(task.seeds) for task in tasks))
+        for event in finish_tasks(workers, tasks, failed):
+            if isinstance(event, Members):
+                store.add(event)
+                progress.advance(finished=len(event.seeds))
+            else:
+                stop.check()
+                progress.advance(in_hand=event.in_hand)
+                store.tend(stop.check)
+    if failed:
+        raise RunError(f"a worker died twice on {describe(failed)}, perhaps for want of memory")
+
+
+def _as_call(given: dict[str, Any]) -> str:
+    import inspect
+    import reprlib
+
+    brief = reprlib.Repr()
+    brief.maxlist = brief.maxtuple = 20
+    brief.maxstring = brief.maxother = 200
+    parameters = inspect.signature(simulate).parameters
+    shown = {name: brief.repr(value) for name, value in given.items()}
+    changed = (f"{name}={text}" for name, text in shown.items() if text != repr(parameters[name].default))
+    return f"ensemble_plg.simulate({', '.join(changed)})"
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.encode(errors="backslashreplace").decode().splitlines())

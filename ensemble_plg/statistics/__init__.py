@@ -1,0 +1,1 @@
+"""Estimates from an ensemble. Points along one packing are correlated, so errors come from whole seeds."""

@@ -1,0 +1,105 @@
+"""How many seeds a case needs for a given error in alpha.
+
+Stopping at the first seed at which the error looks small enough would pick out ensembles that understate
+it. So the count is planned from an upper confidence bound on the scatter, and the error is looked at again
+only when all planned seeds are in.
+"""
+
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..checks import positive_number, whole_number
+from ..dataset.ensemble import Ensemble
+from ..ensemble.job import Job
+from ..errors import EnsembleWarning, InputError, TooShortError
+from ..lattice import n_lattice
+from ..shapes import Case
+from .slopes import alpha_error, fit_window, mean_and_error, weighted_slope
+
+DEFAULT_LEAST, DEFAULT_MOST = 20, 10_000
+_CONFIDENCE = 0.9
+_LONGEST_STEP = 4
+
+
+@dataclass(frozen=True)
+class Precision:
+    target: float
+    least: int = DEFAULT_LEAST
+    most: int = DEFAULT_MOST
+
+    @classmethod
+    def parse(cls, target: Any, seeds: Any, least: Any, most: Any, objects: int) -> "Precision | None":
+        """With a target, a count of `seeds` is the least number."""
+        if target is None:
+            if least is not None or most is not None:
+                raise InputError("goes with --precision", "min_seeds" if most is None else "max_seeds")
+            return None
+        if seeds is not None and least is not None:
+            raise InputError(
+                "with --precision this is the least number of seeds; give it or --min-seeds", "seeds"
+            )
+        option, least = ("min_seeds", least) if seeds is None else ("seeds", seeds)
+        most = None if most is None else whole_number(most, "max_seeds", 2)
+        least = min(DEFAULT_LEAST, most or DEFAULT_LEAST) if least is None else whole_number(least, option, 2)
+        most = most or max(least, DEFAULT_MOST)
+        if most < least:
+            raise InputError(f"{most} is below the least number of seeds, {least}", "max_seeds")
+        try:
+            fit_window(n_lattice(objects))
+        except TooShortError as error:
+            raise TooShortError(error.cause, "precision") from None
+        if least < min(DEFAULT_LEAST, most):
+            message = f"with under {DEFAULT_LEAST} seeds to plan from, 95% intervals may hold only 92 to 94% of the time"
+            warnings.warn(message, EnsembleWarning, stacklevel=3)
+        return cls(positive_number(target, "precision"), least, most)
+
+    def seeds_needed(self, error_of_first: Callable[[int], float | None]) -> int:
+        """Replays the rule from the start, so neither workers nor a resume can change it.
+
+        `error_of_first(count)` is None while some of the first `count` seeds have not been run.
+        """
+        from scipy.special import chdtri
+
+        count, is_planned = self.least, False
+        while count < self.most and (error := error_of_first(count)) is not None:
+            enough = count * min(error / self.target, 1e9) ** 2
+            surely_enough = math.ceil(enough * (count - 1) / chdtri(count - 1, _CONFIDENCE))
+            if (enough if is_planned else surely_enough) <= count:
+                break
+            # A far goal is approached in steps, since a larger pilot needs less caution.
+            is_planned = surely_enough <= _LONGEST_STEP * count
+            count = min(self.most, surely_enough, _LONGEST_STEP * count)
+        return count
+
+    def plan(self, job: Job, ensemble: Ensemble) -> dict[Case, Sequence[int]]:
+        return {
+            case: job.seeds[: self.seeds_needed(_alpha_errors(job, ensemble, case))] for case in job.cases
+        }
+
+    def warn_of_misses(self, job: Job, ensemble: Ensemble) -> None:
+        for case, seeds in self.plan(job, ensemble).items():
+            error = _alpha_errors(job, ensemble, case)(len(seeds))
+            if error is not None and error > self.target:
+                warnings.warn(
+                    f"{case} stopped at {self.most:,} seeds with an error of {error:.2g} in alpha, "
+                    f"not {self.target:g}; raise --max-seeds or --objects",
+                    EnsembleWarning,
+                    stacklevel=3,
+                )
+
+
+def _alpha_errors(job: Job, ensemble: Ensemble, case: Case) -> Callable[[int], float | None]:
+    def error_of_first(count: int) -> float | None:
+        if ensemble.missing(case, job.seeds[:count]):
+            return None
+        n, members = n_lattice(job.objects), ensemble.members(case)
+        phi = members.summaries["phi"][np.searchsorted(members.seeds, job.seeds[:count])]
+        window = fit_window(n)
+        return float(alpha_error(*mean_and_error(weighted_slope(n[window], phi[:, window]))))
+
+    return error_of_first

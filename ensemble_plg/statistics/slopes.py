@@ -1,0 +1,94 @@
+"""Slopes of log Φ on log n, for rows of plain arrays."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..checks import positive_number
+from ..errors import InputError, TooShortError
+
+FIRST_N = 10  # before this, Φ is mostly the starting objects
+_SLACK = 0.011  # decades: half a step of the lattice, by which a window may miss its nominal end
+
+
+def alpha_from_beta(beta: Any) -> Any:
+    return 1 + 2 / (1 + beta)
+
+
+def alpha_error(beta: Any, beta_err: Any) -> Any:
+    return 2 * beta_err / (1 + beta) ** 2
+
+
+def mean_and_error(samples: np.ndarray) -> tuple[Any, Any]:
+    """Along the first axis. The standard error is NaN for a single sample."""
+    mean = samples.mean(axis=0)
+    if len(samples) < 2:
+        return mean, mean * np.nan
+    return mean, samples.std(axis=0, ddof=1) / math.sqrt(len(samples))
+
+
+def weighted_slope(n: np.ndarray, phi: np.ndarray) -> np.ndarray:
+    """β of each row: the slopes of its increments, weighted by Δn, as their variance falls with 1/Δn."""
+    return (np.diff(np.log(phi)) * (np.diff(n) / -np.diff(np.log(n)))).sum(axis=-1) / (n[-1] - n[0])
+
+
+def least_squares_slope(n: np.ndarray, phi: np.ndarray) -> np.ndarray:
+    """β of each row, by regression."""
+    centred = np.log(n) - np.log(n).mean()
+    return (np.log(phi) * -centred).sum(axis=-1) / (centred * centred).sum()
+
+
+def nearest_point(n: np.ndarray, value: float) -> int:
+    return int(abs(np.log(n / value)).argmin())
+
+
+def check_length(n: np.ndarray, decades: float, purpose: str) -> None:
+    """Refuse a lattice that does not span so many decades after the start."""
+    if not len(n):
+        raise TooShortError(f"{purpose} needs a range of n, and the selection has none")
+    first = max(FIRST_N, n[0])
+    if math.log10(n[-1] / first) < decades - (_SLACK if n[0] > FIRST_N else 1e-9):
+        raise TooShortError(
+            f"{purpose} needs packings of at least {first * 10 ** min(decades, 18):,.0f} objects "
+            f"({decades:g} decade{'s' * (decades != 1)} of n from {first:,.0f}), and these have {n[-1]:,.0f}"
+        )
+
+
+def fit_window(n: np.ndarray, fit_range: Any = None) -> slice:
+    """The points from the one nearest the range's start to the one nearest its end; by default the last decade."""
+    if fit_range is None:
+        check_length(n, 1, "the fit of beta")
+        low, high = n[-1] / 10, n[-1]
+    else:
+        if np.shape(fit_range) != (2,):
+            raise InputError(f"needs two values of n, not {fit_range!r}", "fit_range")
+        low, high = (positive_number(end, "fit_range") for end in fit_range)
+        if not 1 <= low < high:
+            raise InputError(f"needs 1 <= low < high, not {low:g} and {high:g}", "fit_range")
+        if not len(n) or math.log10(high / n[-1]) > _SLACK:
+            raise TooShortError(
+                f"needs packings of at least {high:,.0f} objects, and these have {n.max(initial=0):,.0f}",
+                "fit_range",
+            )
+        if math.log10(n[0] / low) > _SLACK:
+            raise InputError(
+                f"starts at {low:,.0f}, before the selection's first n, {n[0]:,.0f}", "fit_range"
+            )
+    window = slice(nearest_point(n, low), nearest_point(n, high) + 1)
+    if window.stop - window.start < 2:
+        raise InputError(f"there is only one stored n from {low:,.0f} to {high:,.0f}", "fit_range")
+    return window
+
+
+def sliding_windows(n: np.ndarray, width: Any) -> list[slice]:
+    """A window of `width` decades from each n₁ that has room for one."""
+    width = positive_number(width, "width")
+    check_length(n, width, f"a window of width {width:g}")
+    first = np.searchsorted(n, FIRST_N)
+    starts = [k for k in range(first, len(n)) if k == first or math.log10(n[-1] / n[k]) >= width - _SLACK]
+    windows = [slice(k, nearest_point(n, n[k] * 10**width) + 1) for k in starts]
+    windows = [window for window in windows if window.stop - window.start >= 2]
+    if not windows:
+        raise InputError(f"{width:g} decades is less than the step between stored values of n", "width")
+    return windows
