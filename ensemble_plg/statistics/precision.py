@@ -40,9 +40,7 @@ class Precision:
                 raise InputError("goes with --precision", "min_seeds" if most is None else "max_seeds")
             return None
         if seeds is not None and least is not None:
-            raise InputError(
-                "with --precision this is the least number of seeds; give it or --min-seeds", "seeds"
-            )
+            raise InputError("with --precision this is the least number of seeds; give it or --min-seeds", "seeds")
         option, least = ("min_seeds", least) if seeds is None else ("seeds", seeds)
         most = None if most is None else whole_number(most, "max_seeds", 2)
         least = min(DEFAULT_LEAST, most or DEFAULT_LEAST) if least is None else whole_number(least, option, 2)
@@ -54,7 +52,7 @@ class Precision:
         except TooShortError as error:
             raise TooShortError(error.cause, "precision") from None
         if least < min(DEFAULT_LEAST, most):
-            message = f"with under {DEFAULT_LEAST} seeds to plan from, 95% intervals may hold only 92 to 94% of the time"
+            message = f"planned from under {DEFAULT_LEAST} seeds, 95% intervals may hold only 92 to 94% of the time"
             warnings.warn(message, EnsembleWarning, stacklevel=3)
         return cls(positive_number(target, "precision"), least, most)
 
@@ -77,9 +75,7 @@ class Precision:
         return count
 
     def plan(self, job: Job, ensemble: Ensemble) -> dict[Case, Sequence[int]]:
-        return {
-            case: job.seeds[: self.seeds_needed(_alpha_errors(job, ensemble, case))] for case in job.cases
-        }
+        return {case: job.seeds[: self.seeds_needed(_alpha_errors(job, ensemble, case))] for case in job.cases}
 
     def warn_of_misses(self, job: Job, ensemble: Ensemble) -> None:
         for case, seeds in self.plan(job, ensemble).items():

@@ -72,9 +72,7 @@ def fit_window(n: np.ndarray, fit_range: Any = None) -> slice:
                 "fit_range",
             )
         if math.log10(n[0] / low) > _SLACK:
-            raise InputError(
-                f"starts at {low:,.0f}, before the selection's first n, {n[0]:,.0f}", "fit_range"
-            )
+            raise InputError(f"starts at {low:,.0f}, before the selection's first n, {n[0]:,.0f}", "fit_range")
     window = slice(nearest_point(n, low), nearest_point(n, high) + 1)
     if window.stop - window.start < 2:
         raise InputError(f"there is only one stored n from {low:,.0f} to {high:,.0f}", "fit_range")

@@ -1,0 +1,54 @@
+"""The scaling theory of Dodds and Weitz, for any shape."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..shapes import Figure, make_case
+
+
+@dataclass(frozen=True)
+class ScalingTheory:
+    """Sizes are uniform up to a cutoff r_c(n), and a power law above it.
+
+    `area` and `perimeter` are the object's at r = 1. The theory fixes exponents, not amplitudes: give
+    the measured `phi` at n to anchor a curve, or leave it at n^-β.
+    """
+
+    area: float
+    perimeter: float
+
+    @classmethod
+    def of(cls, figure: Figure) -> "ScalingTheory":
+        return cls(figure.area, figure.perimeter)
+
+    @property
+    def alpha(self) -> float:
+        """α̂, an upper bound on α."""
+        return (9 * self.perimeter + 4 * self.area) / (3 * self.perimeter + 2 * self.area)
+
+    @property
+    def beta(self) -> float:
+        """β̂, a lower bound on β."""
+        return 2 / (self.alpha - 1) - 1
+
+    def cutoff(self, n: Any, phi: Any = None) -> Any:
+        """r_c(n): the pore area is that of the power law's objects below it, less that of those placed."""
+        phi = np.power(n, -self.beta) if phi is None else phi
+        return np.sqrt(3 * (3 - self.alpha) * phi / ((self.alpha - 1) * self.area * n))
+
+    def size_density(self, r: Any, n: Any, phi: Any = None) -> Any:
+        """P(r; n), the density of the sizes of the first n objects."""
+        cutoff = self.cutoff(n, phi)
+        return (self.alpha - 1) / self.alpha / cutoff * np.maximum(r / cutoff, 1.0) ** -self.alpha
+
+    def insertion_density(self, r: Any, n: Any, phi: Any = None) -> Any:
+        """P_ins(r; n), the density of the next object's size: a step of height S/Φ = 1/r_c."""
+        cutoff = self.cutoff(n, phi)
+        return (r <= cutoff) / cutoff
+
+
+def theory(shape: Any, aspect: float = 1) -> ScalingTheory:
+    """The theory for a name, an `Outline`, a list of vertices or a Shapely polygon."""
+    return ScalingTheory.of(make_case(shape, aspect).figure)

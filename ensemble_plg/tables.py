@@ -1,0 +1,156 @@
+"""The table of exponents, for people and for programs."""
+
+import csv
+import io
+import json
+import math
+import re
+import textwrap
+from collections.abc import Callable
+from typing import Any
+
+import xarray as xr
+from tabulate import tabulate
+
+from .dataset.access import each_cell
+from .errors import InputError
+from .published import PAPER
+from .statistics.exponents import exponents
+from .statistics.sizes import direct_alpha
+
+FORMATS = ("text", "csv", "json", "markdown", "latex")
+
+Row = dict[str, Any]
+
+
+def with_error(value: float, error: float) -> str:
+    """0.27803(21): the error to two digits, in units of the value's last."""
+    if math.isnan(value):
+        return ""
+    if not 0 < error < math.inf:
+        return f"{value:.5f}({'nan' if math.isnan(error) else 0})"
+    decimals = max(0, 1 - math.floor(math.log10(float(f"{error:.1e}"))))
+    return f"{value:z.{decimals}f}({round(error * 10**decimals)})"
+
+
+def format_table(
+    ds: xr.Dataset,
+    format: str = "text",
+    *,
+    method: str = "weighted",
+    fit_range: Any = None,
+    confidence: float | None = None,
+    direct: bool = False,
+) -> str:
+    """The exponents of each case beside the paper's and the mean-field bounds.
+
+    `confidence` adds that interval of α; `direct` adds α from the sizes. CSV and JSON hold every digit.
+    """
+    if format not in FORMATS:
+        raise InputError(f"{format!r} is not one of {', '.join(FORMATS)}", "format")
+    fits = exponents(ds, method, fit_range, 0.95 if confidence is None else confidence)
+    if direct:
+        sizes = direct_alpha(ds)
+        fits = fits.assign(alpha_direct=sizes["alpha"], alpha_direct_err=sizes["alpha_err"])
+    rows = [_row(cell) for _, cell in each_cell(fits) if cell["seeds"]]
+    if not rows:
+        raise InputError("there is no member to make a table of")
+    if format == "csv":
+        return _csv(rows)
+    if format == "json":
+        return json.dumps(_without_nan(rows), indent=2, ensure_ascii=False)
+    return _for_people(rows, format, _notes(rows, fits.attrs), None if confidence is None else float(confidence))
+
+
+def _row(fit: xr.Dataset) -> Row:
+    row = {"shape": str(fit["shape"].item()), "aspect": float(fit["aspect"]), "seeds": 0}
+    row |= {str(name): value.item() for name, value in fit.items()}
+    row |= {name: int(fit[name]) for name in ("fit_start", "fit_end")}
+    published: dict = PAPER if fit.attrs.get("orientation", "random") == "random" else {}
+    row["beta_paper"], row["alpha_paper"] = published.get((row["shape"], row["aspect"]), ("", ""))
+    return row | {name: fit.attrs[name] for name in ("method", "confidence")}
+
+
+def _without_nan(rows: list[Row]) -> list[Row]:
+    return [{name: value if value == value and value != "" else None for name, value in row.items()} for row in rows]
+
+
+def _csv(rows: list[Row]) -> str:
+    writer = csv.DictWriter(text := io.StringIO(), list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    # A spreadsheet would run a name that starts like a formula.
+    writer.writerows(row | {"shape": re.sub(r"^(?=[=+\-@])", "'", row["shape"])} for row in _without_nan(rows))
+    return text.getvalue().rstrip("\n")
+
+
+def _notes(rows: list[Row], attrs: dict) -> list[str]:
+    span = f"n = {rows[0]['fit_start']:,} to {rows[0]['fit_end']:,}"
+    meaning = "the wander of the local slope" if attrs["method"] == "paper" else "one standard error over seeds"
+    turned = "" if attrs.get("orientation", "random") == "random" else f" Objects are {attrs['orientation']}."
+    notes = [
+        f"Fit over {span}; brackets hold {meaning}, in the last digits. "
+        f"Drift is beta less its value a decade earlier.{turned}"
+    ]
+    if any(row["drift_significant"] for row in rows):
+        notes.append("* beta still drifts with n (p < 0.01), which its error leaves out: raise --objects, not --seeds.")
+    return notes
+
+
+def _columns(rows: list[Row], confidence: float | None) -> list[tuple[str, str, Callable[[Row], str]]]:
+    """Each column's heading as text and as LaTeX, and its cell."""
+
+    def measured(name: str) -> Callable[[Row], str]:
+        return lambda row: with_error(row[name], row[f"{name}_err"])
+
+    def interval(row: Row) -> str:
+        decimals = len(with_error(row["alpha"], row["alpha_err"]).split("(")[0]) - 2
+        return (
+            ""
+            if math.isnan(row["alpha_low"])
+            else f"{row['alpha_low']:.{decimals}f} to {row['alpha_high']:.{decimals}f}"
+        )
+
+    columns = [
+        ("shape", "shape", lambda row: row["shape"]),
+        ("aspect", "$a$", lambda row: f"{row['aspect']:.12g}"),
+        ("seeds", "seeds", lambda row: str(row["seeds"])),
+        ("beta", r"$\beta$", measured("beta")),
+        ("paper", "paper", lambda row: row["beta_paper"]),
+        ("theory", r"$\hat\beta$", lambda row: f"{row['beta_theory']:.4f}"),
+        ("alpha", r"$\alpha$", measured("alpha")),
+        ("paper", "paper", lambda row: row["alpha_paper"]),
+        ("theory", r"$\hat\alpha$", lambda row: f"{row['alpha_theory']:.3f}"),
+    ]
+    if confidence is not None:
+        columns.append((f"alpha, {100 * confidence:g}%", rf"$\alpha$, {100 * confidence:g}\%", interval))
+    if "alpha_direct" in rows[0]:
+        columns.append(("direct alpha", r"$\alpha$ from $N(r)$", measured("alpha_direct")))
+    columns.append(("drift", "drift", lambda row: measured("drift")(row) + " *" * row["drift_significant"]))
+    return [column for column in columns if any(map(column[2], rows))]
+
+
+def _for_people(rows: list[Row], format: str, notes: list[str], confidence: float | None) -> str:
+    escape = {"markdown": _plain_markdown, "latex": plain_latex}.get(format, lambda name: name)
+    columns = _columns(rows, confidence)
+    cells = [[cell(row | {"shape": escape(row["shape"])}) for _, _, cell in columns] for row in rows]
+    if format == "latex":
+        cells = [[name, *(re.sub("^-", "$-$", cell) for cell in rest)] for name, *rest in cells]
+        table = tabulate(cells, [column[1] for column in columns], "latex_raw", disable_numparse=True)
+        return "\n".join([table, *(f"% {note}" for note in notes)])
+    style = "pipe" if format == "markdown" else "simple"
+    table = tabulate(cells, [column[0] for column in columns], style, disable_numparse=True)
+    if format == "markdown":
+        return "\n\n".join([table, *(note.replace("*", r"\*") for note in notes)])
+    return "\n".join([table, "", *(textwrap.fill(note, 100) for note in notes)])
+
+
+def _plain_markdown(name: str) -> str:
+    return re.sub(r"[\\`*\[\]<>|$~&#!]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", name)
+
+
+def plain_latex(name: str) -> str:
+    words = {"\\": "textbackslash", "~": "textasciitilde", "^": "textasciicircum"}
+    words |= {"<": "textless", ">": "textgreater", "|": "textbar"}
+    # At the start of a row, [ and * would belong to the line break before it.
+    forms = {letter: f"\\{word}{{}}" for letter, word in words.items()} | {letter: f"{{{letter}}}" for letter in "[]*"}
+    return "".join(forms.get(letter, "\\" * (letter in "&%$#_{}") + letter) for letter in name)

@@ -1,0 +1,72 @@
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+import psutil
+import xarray as xr
+
+import ensemble_plg as plg
+from ensemble_plg.lattice import n_lattice
+
+ROOT = Path(__file__).parent.parent
+PATIENCE = 120  # seconds: a guard against hanging, which covers compiling on a busy machine
+
+
+def assert_same_members(first, second):
+    """Bit for bit; only the record of commands may differ."""
+    first, second = (plg.load(each) if isinstance(each, str | Path) else each for each in (first, second))
+    xr.testing.assert_identical(*(each.assign_attrs(command="", history="") for each in (first, second)))
+
+
+def members_in(path):
+    with warnings.catch_warnings(action="ignore", category=plg.EnsembleWarning), contextlib.suppress(plg.InputError):
+        return int(plg.load(path)["phi"].isel(n=0).count())
+    return 0
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+    return result
+
+
+@contextlib.contextmanager
+def started(*words, module="ensemble_plg", **options):
+    """A process in a group of its own, as a shell starts it."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(
+        [sys.executable, "-m", module, *map(str, words)], start_new_session=True, **pipes | options
+    ) as run:
+        try:
+            yield run
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(run.pid, signal.SIGKILL)
+
+
+def python(code, **environment):
+    result = subprocess.run([sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+def is_running(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def synthetic(beta, seeds, correction=0.0, objects=10**5, seed=0):
+    """Φ = n^-β (1 + correction / √n), each object's share of it scattering as in a real packing."""
+    n = n_lattice(objects)
+    noise = np.random.default_rng(seed).normal(size=(seeds, len(n) - 1)) * beta * np.sqrt(np.diff(n)) / n[1:]
+    phi = n**-beta * (1 + correction / np.sqrt(n)) * np.exp(np.cumsum(np.pad(noise, [(0, 0), (1, 0)]), axis=1))
+    return xr.Dataset({"phi": (("seed", "n"), phi)}, {"seed": np.arange(seeds), "n": n})
