@@ -51,9 +51,7 @@ def _define(shape: Any) -> tuple[Definition, Outline | None]:
 def _checked_aspect(value: Any) -> float:
     aspect = real_number(value, "aspects")
     if not 1 <= aspect <= MOST_ASPECT:
-        raise InputError(
-            f"an aspect is the long side over the short, from 1 to 10,000, not {value}", "aspects"
-        )
+        raise InputError(f"an aspect is the long side over the short, from 1 to 10,000, not {value}", "aspects")
     return aspect
 
 
@@ -66,9 +64,7 @@ def make_case(shape: Any, aspect: Any = 1) -> Case:
     return Case(definition.name, aspect, outline)
 
 
-def make_cases(
-    shapes: Any = None, aspects: Any = None, stored: Mapping[str, Outline] | None = None
-) -> list[Case]:
+def make_cases(shapes: Any = None, aspects: Any = None, stored: Mapping[str, Outline] | None = None) -> list[Case]:
     """Every pair of shape and aspect, each once; the paper's choices stand in for what is None.
 
     Names may also be those of `stored` outlines.
@@ -83,9 +79,7 @@ def make_cases(
     cases: dict[Case, None] = {}
     outlines: dict[str, Outline | None] = {}
     for shape in shapes:
-        definition, outline = _define(
-            stored.get(shape, shape) if stored and isinstance(shape, str) else shape
-        )
+        definition, outline = _define(stored.get(shape, shape) if stored and isinstance(shape, str) else shape)
         known = outlines.setdefault(definition.name, outline)
         if known and outline and not known.matches(outline):
             raise InputError(f"two different outlines are named {definition.name!r}; rename one", "outline")
@@ -104,9 +98,7 @@ def _listed(values: Any, option: str) -> list[Any]:
         values = [values]
     listed = []
     for value in values:
-        listed += (
-            [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else [value]
-        )
+        listed += [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else [value]
     if not listed:
         raise InputError("give at least one", option)
     return listed

@@ -44,9 +44,7 @@ class Outline:
 
     def matches(self, other: "Outline") -> bool:
         """Whether the two are one shape, but for the rounding of another way to save it."""
-        return len(self.corners) == len(other.corners) and np.allclose(
-            self.corners, other.corners, rtol=0, atol=1e-8
-        )
+        return len(self.corners) == len(other.corners) and np.allclose(self.corners, other.corners, rtol=0, atol=1e-8)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Outline) and (self.name, self.corners) == (other.name, other.corners)
@@ -132,6 +130,11 @@ class _Ring:
         self.points = points - self.origin
         self.rounding = 8 * np.spacing(abs(points).max()) + 1e-12 * self.points.max()
         self._keep(length(edges_of(self.points)) > self.rounding)
+        if len(back := self.places[1:][(self.points[1:] == self.points[0]).all(axis=1)]):
+            raise InputError(
+                f"{self.unit} {back[0]}: the outline closes and then goes on; "
+                "it must be one polygon, not several polygons or one with a hole"
+            )
         self._drop_collinear()
         if len(self.points) > MOST_VERTICES:
             raise InputError(
@@ -213,7 +216,5 @@ class _Ring:
             bounds=(None, None),
         )
         if best.success and not len(self._hidden_from(best.x[:2] * scale)):
-            return (
-                f"a centre that works is {self._shown(best.x[:2] * scale)} (--centre, or centre= in Python)"
-            )
+            return f"a centre that works is {self._shown(best.x[:2] * scale)} (--centre, or centre= in Python)"
         return "no centre works: smooth the outline, or take its convex hull"
