@@ -1,0 +1,135 @@
+"""What all figures share: a journal column's size, a look for each case, and legends clear of the data."""
+
+import math
+import os
+import sys
+import zlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
+from matplotlib.figure import Figure
+
+from ..dataset.access import each_cell
+from ..errors import InputError
+
+COLUMN_INCHES = 3.4
+FONT_POINTS = 8
+
+# Hues from Okabe and Ito and from Paul Tol, which colour-blind readers can tell apart.
+_LOOKS = {
+    "disk": ("#000000", "o", "-"),
+    "rectangle": ("#0072B2", "s", "-"),
+    "cross": ("#D55E00", "P", "--"),
+    "six_spoke": ("#009E73", "h", "-."),
+    "star": ("#AA3377", "*", ":"),
+    "ellipse": ("#997700", "d", "--"),
+}
+_OTHER_HUES = ("#332288", "#117733", "#882255", "#44AA99", "#CC6677", "#999933", "#555555")
+_OTHER_MARKERS = "^v<>pXD"
+
+
+def look_of(shape: str, aspect: float | None = None) -> dict[str, Any]:
+    """The shape sets hue, marker and dashes; the aspect runs the hue from light (1) to dark (100)."""
+    code = zlib.crc32(shape.encode())
+    other = _OTHER_HUES[code % 7], _OTHER_MARKERS[code // 7 % 7], ("--", "-.", ":")[code // 49 % 3]
+    hue, marker, dashes = _LOOKS.get(shape, other)
+    colour = np.array(to_rgb(hue))
+    if aspect is not None and shape not in ("disk", "star"):
+        depth = min(math.log10(aspect), 2.6) - 0.9
+        colour = colour * (1 - 0.55 * depth) if depth > 0 else colour + (1 - colour) * -0.55 * depth
+    return {"color": to_hex(tuple(colour)), "marker": marker, "linestyle": dashes}
+
+
+def plain(text: str) -> str:
+    """A name as Matplotlib should print it: not as mathematics, nor hidden for a leading underscore."""
+    if mpl.rcParams["text.usetex"]:
+        from ..tables import plain_latex
+
+        return plain_latex(text)
+    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def shape_label(shape: str) -> str:
+    return plain(shape.replace("_", "-") if shape == "six_spoke" else shape)
+
+
+def label_of(shape: str, aspect: float) -> str:
+    if aspect == 1:
+        return "square" if shape == "rectangle" else shape_label(shape)
+    return f"{shape_label(shape)} {aspect:g}"
+
+
+def cases_in(result: xr.Dataset) -> Iterator[tuple[str, float, xr.Dataset]]:
+    """The cases of an estimate that have data."""
+    if not result["seeds"].any():
+        raise InputError("there is no member to plot")
+    for _, cell in each_cell(result):
+        if cell["seeds"]:
+            yield str(cell["shape"].item()), float(cell["aspect"]), cell
+
+
+def errors_note(kind: str, *results: xr.Dataset) -> str:
+    seeds = np.concatenate([result["seeds"].values.ravel() for result in results])
+    fewest, most = seeds[seeds > 0].min(), seeds.max()
+    if most == 1:
+        return "one seed, so no errors"
+    return f"{kind}: ±1 standard error over {fewest}{f' to {most}' * int(most > fewest)} seeds"
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, width: float = COLUMN_INCHES, height: float = 3.0
+) -> tuple[Figure, Any]:
+    """A figure sized in inches, and its axes. It belongs to pyplot only if the program has imported that."""
+    pyplot = sys.modules.get("matplotlib.pyplot")
+    figure = (pyplot.figure if pyplot else Figure)(figsize=(width, height), dpi=150, layout="constrained")
+    axes = figure.subplots(rows, columns)
+    for ax in figure.axes:
+        ax.tick_params(which="both", labelsize=FONT_POINTS - 1)
+        for text in (ax.xaxis.label, ax.yaxis.label, ax.title):
+            text.set_fontsize(FONT_POINTS)
+    return figure, axes
+
+
+def axes_or_new(ax: Axes | None, entries: int = 0, height: float = 2.7) -> Axes:
+    """New axes leave room for a legend of so many entries."""
+    return ax or new_figure(height=height + 0.15 * math.ceil(entries / 3))[1]
+
+
+def small_font(ax: Axes) -> float:
+    return float(ax.xaxis.label.get_fontsize()) - 1
+
+
+def legend_above(ax: Axes, handles: Sequence[Any], note: str) -> None:
+    """Outside the axes, where it can hide no data, under a line that says what the errors are."""
+    longest = max(len(handle.get_label()) for handle in handles)
+    ax.legend(
+        handles=handles,
+        title=note,
+        loc="lower center",
+        bbox_to_anchor=(0.47, 1.0),
+        ncols=min(len(handles), 3 if longest <= 14 else 2 if longest <= 24 else 1),
+        frameon=False,
+        fontsize=small_font(ax),
+        title_fontsize=small_font(ax),
+        columnspacing=1.0,
+        handletextpad=0.5,
+        labelspacing=0.3,
+        borderaxespad=0.2,
+    )
+
+
+def save_figure(figure: Any, path: Any, dpi: float = 300) -> Path:
+    """Write a figure, or the figure of some axes, with fonts that journals accept."""
+    path = Path(os.path.expanduser(path))
+    try:
+        with mpl.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            figure.figure.savefig(path, dpi=dpi)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}", "output") from None
+    return path

@@ -1,0 +1,77 @@
+import runpy
+import sys
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+import ensemble_plg as plg
+from ensemble_plg.plots.style import look_of
+from ensemble_plg.published import PAPER
+
+from ..helpers import ROOT
+from ..reference import DART
+
+PLOTS = [plg.plot_phi, plg.plot_local_slopes, plg.plot_alpha, plg.plot_sizes, plg.plot_insertion, plg.plot_families]
+
+
+def rendered(ax):
+    canvas = FigureCanvasAgg(ax.figure)
+    canvas.draw()
+    return np.asarray(canvas.buffer_rgba())
+
+
+@pytest.mark.parametrize("plot", PLOTS)
+def test_a_plot_says_what_its_errors_are_and_keeps_its_legend_off_the_data(small, plot):
+    settings = dict(mpl.rcParams.copy())
+    ax = plot(small)
+    rendered(ax)
+    legend = ax.get_legend()
+    assert "±1 standard error over 6 seeds" in (legend.get_title().get_text() if legend else ax.get_title())
+    if legend:
+        box = legend.get_window_extent()
+        assert not box.overlaps(ax.bbox) and ax.figure.bbox.contains(*box.min) and ax.figure.bbox.contains(*box.max)
+    assert dict(mpl.rcParams.copy()) == settings
+
+
+@pytest.mark.parametrize("plot", PLOTS)
+def test_a_plot_takes_given_axes_and_an_awkward_name(plot):
+    ds = plg.simulate({r"_$\bad{$": DART}, seeds=2, objects=1000, jobs=1)
+    _, ax = plg.new_figure()
+    assert plot(ds, ax) is ax
+    assert rendered(ax).std() > 0
+
+
+def test_every_local_slope_shows_its_own_error_bars(small):
+    ax, slopes = plg.plot_local_slopes(small), plg.local_slopes(small).sel(shape="disk", aspect=1).isel(n1=-1)
+    bars = [np.array(panel.containers[0].lines[2][0].get_segments())[:, :, 1] for panel in ax.child_axes]
+    assert bars[0][0] == pytest.approx(slopes["beta"].item() + slopes["beta_err"].item() * np.array([-1, 1]))
+    assert len(bars) == 5
+    for panel, own in zip(ax.child_axes, bars, strict=True):
+        assert np.diff(own).min() > 0.02 * np.ptp(panel.get_ylim())
+
+
+def test_a_case_has_its_own_colour_whatever_is_beside_it(small):
+    assert len({look_of(*case)["color"] for case in PAPER}) == 13
+    alone = plg.plot_sizes(small.sel(shape="cross", aspect=3)).lines[0]
+    assert alone.get_color() == plg.plot_phi(small).lines[-1].get_color()
+
+
+def test_a_picture_covers_what_the_packing_does():
+    packing = plg.pack("cross", 2, 40, seed=5)
+    ax = plg.draw(packing)
+    pixels = rendered(ax)[::-1]
+    (left, low), (right, high) = ax.bbox.get_points().astype(int)
+    blank = pixels[low + 2 : high - 2, left + 2 : right - 2, :3].min(axis=2) > 200
+    assert blank.mean() == pytest.approx(packing.phi[-1], abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("script", "output", "files"), [("error_bars", "out", 3), ("paper", "out", 7), ("shape_families", "out.svg", 1)]
+)
+def test_the_analysis_scripts_make_their_figures(here, monkeypatch, script, output, files):
+    plg.simulate(["rectangle", "star"], [1, 10, 100], 3, 1000, jobs=1, output="e.nc")
+    monkeypatch.setattr(sys, "argv", [script, "e.nc", "-o", output])
+    runpy.run_path(str(ROOT / "analysis" / f"{script}.py"))
+    assert len([path for path in here.rglob("*.*") if path.name != "e.nc" and path.stat().st_size > 500]) == files
