@@ -18,9 +18,7 @@ _BYTES_A_KEPT_OBJECT_IN_TRANSIT = 110
 
 def packing_bytes(objects: int, keep: bool, spread: float) -> float:
     """The peak of a process that packs so many objects. `spread` is `Model.spread`."""
-    return PROCESS_BYTES + objects * (
-        BYTES_AN_OBJECT + 25 * (spread - 1) + keep * _BYTES_A_KEPT_OBJECT_IN_TRANSIT
-    )
+    return PROCESS_BYTES + objects * (BYTES_AN_OBJECT + 25 * (spread - 1) + keep * _BYTES_A_KEPT_OBJECT_IN_TRANSIT)
 
 
 def available_bytes() -> int:
@@ -57,9 +55,7 @@ def cgroup_headrooms(
 
 def _statistic(folder: Path, key: str) -> int:
     with contextlib.suppress(OSError):
-        return int(
-            dict(line.split() for line in (folder / "memory.stat").read_text().splitlines()).get(key, 0)
-        )
+        return int(dict(line.split() for line in (folder / "memory.stat").read_text().splitlines()).get(key, 0))
     return 0
 
 
@@ -73,6 +69,4 @@ def check_packing_fits(objects: int, spread: float) -> None:
         min(available_bytes(), address_space_bytes()),
     )
     if need > free:
-        raise InputError(
-            f"{objects:,} objects need about {in_gib(need)}, and {in_gib(free)} is free", "objects"
-        )
+        raise InputError(f"{objects:,} objects need about {in_gib(need)}, and {in_gib(free)} is free", "objects")

@@ -41,9 +41,7 @@ class Packing:
     def vertices(self, which: Any = slice(None), every: int = 1) -> np.ndarray:
         """Outlines over (object, vertex, xy), not wrapped into the box. An ellipse gets 128 vertices."""
         u, v = self.case.figure.vertices[::every].T
-        x, y, theta, r = (
-            np.atleast_1d(values[which])[:, None] for values in (self.x, self.y, self.theta, self.r)
-        )
+        x, y, theta, r = (np.atleast_1d(values[which])[:, None] for values in (self.x, self.y, self.theta, self.r))
         c, s = r * np.cos(theta), r * np.sin(theta)
         return np.stack([x + u * c - v * s, y + u * s + v * c], axis=-1)
 

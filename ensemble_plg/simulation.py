@@ -110,12 +110,15 @@ def _run_and_save(job: Job, plan: Plan, workers: Workers, store: Store, progress
         try:
             with contextlib.closing(workers), contextlib.closing(progress):
                 _run(job, plan, workers, store, progress, stop)
-        except BaseException:
-            with contextlib.suppress(RunError):  # the journal has it all, and the first error says more
+            store.save(stop.check_if_overdue, finished=True)
+            stop.check()
+        except BaseException as error:
+            # The journal has it all, and the first error says more.
+            with contextlib.suppress(RunError, KeyboardInterrupt, SystemExit):
                 store.save(stop.check_if_overdue, finished=False)
+            if store.saved:
+                error.add_note(f"{store.saved:,} members are saved, and the same command goes on from there")
             raise
-        store.save(stop.check_if_overdue, finished=True)
-        stop.check()
 
 
 def _run(job: Job, plan: Plan, workers: Workers, store: Store, progress: Progress, stop: StopRequest) -> None:
@@ -126,9 +129,7 @@ def _run(job: Job, plan: Plan, workers: Workers, store: Store, progress: Progres
     while True:
         given_up = {task.case for task in failed}
         wanted = {case: seeds for case, seeds in plan(ensemble).items() if case not in given_up}
-        tasks = job.tasks(
-            {case: ensemble.missing(case, seeds, keep) for case, seeds in wanted.items()}, workers.count
-        )
+        tasks = job.tasks({case: ensemble.missing(case, seeds, keep) for case, seeds in wanted.items()}, workers.count)
         if not tasks:
             break
         progress.expect(sum(len(task.seeds) for task in tasks))

@@ -40,9 +40,7 @@ def ring_of(polygon):
 
 def placed(ring, x, y, theta, r):
     """Rings over (object, vertex, xy)."""
-    points = np.atleast_1d(x + 1j * y)[:, None] + np.atleast_1d(r * np.exp(1j * theta))[:, None] * (
-        ring @ [1, 1j]
-    )
+    points = np.atleast_1d(x + 1j * y)[:, None] + np.atleast_1d(r * np.exp(1j * theta))[:, None] * (ring @ [1, 1j])
     return np.stack([points.real, points.imag], axis=-1)
 
 
@@ -148,9 +146,7 @@ class Reference:
             x, y = packing.x + dx, packing.y + dy
             seen = np.flatnonzero(np.maximum(abs(x - 0.5), abs(y - 0.5)) < 0.5 + reach)
             polygons.append(
-                shapely.polygons(
-                    placed(self.ring, x[seen], y[seen], packing.theta[seen], (packing.r * scale)[seen])
-                )
+                shapely.polygons(placed(self.ring, x[seen], y[seen], packing.theta[seen], (packing.r * scale)[seen]))
             )
             owners.append(seen)
         return np.concatenate(polygons), np.concatenate(owners)

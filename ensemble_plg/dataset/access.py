@@ -6,13 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..checks import whole_number
 from ..errors import InputError
-from ..packing import Packing
 from ..shapes import Case, make_case
 from ..shapes.catalogue import built_in
-from .ensemble import Settings
-from .layout import OBJECT_VARIABLES, outline_from
+from .layout import outline_from
 
 CASE_DIMS = ("shape", "aspect")
 
@@ -57,9 +54,7 @@ def case_of(cell: xr.Dataset) -> Case | None:
     if not all(dim in cell.coords for dim in CASE_DIMS):
         return None
     shape, aspect = str(cell["shape"].item()), float(cell["aspect"])
-    outline = (
-        outline_from(shape, cell["outline"].transpose("vertex", "xy").values) if "outline" in cell else None
-    )
+    outline = outline_from(shape, cell["outline"].transpose("vertex", "xy").values) if "outline" in cell else None
     return Case(shape, aspect, outline) if outline or built_in(shape) else None
 
 
@@ -67,29 +62,10 @@ def select_case(ds: xr.Dataset, shape: Any = None, aspect: Any = None) -> xr.Dat
     """The one case that was run and fits. The shape may be spelled as on the command line."""
     if shape is not None and shape not in np.atleast_1d(ds["shape"]) and (known := built_in(shape)):
         shape, aspect = known.name, aspect if known.has_aspect else 1
-    cases = [
-        (case, cell)
-        for _, cell in each_cell(ds)
-        if len(rows_of(cell, "phi", "n")) and (case := case_of(cell))
-    ]
+    cases = [(case, cell) for _, cell in each_cell(ds) if len(rows_of(cell, "phi", "n")) and (case := case_of(cell))]
     aspect = None if aspect is None else make_case("rectangle", aspect).aspect
     fitting = [cell for case, cell in cases if shape in (None, case.shape) and aspect in (None, case.aspect)]
     if len(fitting) != 1:
         problem = "several cases fit, so give a shape and an aspect" if fitting else "no such case was run"
         raise InputError(f"{problem}; the file has {', '.join(str(case) for case, _ in cases)}", "shape")
     return fitting[0]
-
-
-def kept_packing(ds: xr.Dataset, shape: Any = None, aspect: Any = None, seed: Any = None) -> Packing | None:
-    """A packing that `keep_objects` stored, by default the case's first; None if it was not stored."""
-    cell = select_case(as_members(ds), shape, aspect)
-    case = case_of(cell)
-    if "kept_seed" not in cell.dims or case is None:
-        return None
-    kept = cell["kept_seed"].values[cell["object_r"].isel(object=0).notnull().values].tolist()
-    seed = next(iter(kept), None) if seed is None else whole_number(seed, "seed")
-    if seed not in kept:
-        return None
-    x, y, theta, r = (cell[name].sel(kept_seed=seed).values for name in OBJECT_VARIABLES)
-    phi = (1 - np.cumsum(case.figure.area * r * r, dtype=np.longdouble)).astype(float)
-    return Packing(case, Settings.from_attrs(ds.attrs).model, seed, x, y, theta, r, phi)

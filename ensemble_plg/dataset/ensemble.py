@@ -40,9 +40,7 @@ class Settings:
     def differences(self, other: "Settings", here: str, there: str) -> str:
         ours, theirs = self.to_attrs(), other.to_attrs()
         return "; ".join(
-            f"{name} is {ours[name]} {here} and {theirs[name]} {there}"
-            for name in ours
-            if ours[name] != theirs[name]
+            f"{name} is {ours[name]} {here} and {theirs[name]} {there}" for name in ours if ours[name] != theirs[name]
         )
 
 
@@ -122,8 +120,7 @@ class Ensemble:
             order = np.argsort(seeds)
             seeds = seeds[order]
             summaries = {
-                name: np.concatenate([portion.summaries[name] for portion in portions])[order]
-                for name in summaries
+                name: np.concatenate([portion.summaries[name] for portion in portions])[order] for name in summaries
             }
         portions[:] = [Members(case, seeds, summaries, self._kept[case])]
         return portions[0]

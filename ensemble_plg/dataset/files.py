@@ -41,9 +41,7 @@ def load(path: Any) -> "xr.Dataset":
 
 
 def read_contents(path: Path) -> Contents:
-    journalled, _ = read_journal(
-        journal_of(path)
-    )  # first: a run that ends now removes it only after the file is whole
+    journalled, _ = read_journal(journal_of(path))  # first: a run that ends now removes it only after the file is whole
     if journalled is None:
         return netcdf.read(path)
     if path.exists():
@@ -70,7 +68,7 @@ def joined(saved: Ensemble, journalled: Ensemble) -> Ensemble:
 
 def stored_outlines(path: Path) -> dict[str, Outline]:
     """The outlines that a file or its journal holds; none if it cannot be read."""
-    outlines = {}
+    outlines: dict[str, Outline] = {}
     with contextlib.suppress(InputError, KeyError):
         if journalled := read_journal(journal_of(path))[0]:
             outlines |= journalled.outlines
@@ -106,9 +104,7 @@ def sole_writer(path: Path) -> Iterator[None]:
     try:
         lock.acquire()
     except filelock.Timeout:
-        raise InputError(
-            f"another run is writing {path}; wait for it, or choose another file", "output"
-        ) from None
+        raise InputError(f"another run is writing {path}; wait for it, or choose another file", "output") from None
     try:
         netcdf.draft_of(path).unlink(missing_ok=True)
         yield

@@ -51,9 +51,7 @@ OBJECT_VARIABLES = ("object_x", "object_y", "object_theta", "object_r")
 
 
 def _variable(name: str, dims: tuple[str, ...], data: Any) -> Variable:
-    return Variable(
-        dims, data, {"long_name": _LONG_NAMES[name], "units": "radian" if "theta" in name else "1"}
-    )
+    return Variable(dims, data, {"long_name": _LONG_NAMES[name], "units": "radian" if "theta" in name else "1"})
 
 
 def to_contents(ensemble: Ensemble) -> Contents:
@@ -61,9 +59,7 @@ def to_contents(ensemble: Ensemble) -> Contents:
     held = [ensemble.members(case) for case in ensemble.cases]
     shapes = sorted({each.case.shape for each in held}, key=sort_key)
     aspects = sorted({each.case.aspect for each in held})
-    cells = dict(
-        sorted(((shapes.index(each.case.shape), aspects.index(each.case.aspect)), each) for each in held)
-    )
+    cells = dict(sorted(((shapes.index(each.case.shape), aspects.index(each.case.aspect)), each) for each in held))
     seeds = np.unique(np.concatenate([each.seeds for each in held]))
     objects = ensemble.settings.objects
     axes = {
@@ -77,9 +73,7 @@ def to_contents(ensemble: Ensemble) -> Contents:
     variables = {name: _variable(name, (name,), values) for name, values in axes.items()}
 
     for name, dims in SUMMARY_DIMS.items():
-        rows: dict = {
-            cell: (np.searchsorted(seeds, each.seeds), each.summaries[name]) for cell, each in cells.items()
-        }
+        rows: dict = {cell: (np.searchsorted(seeds, each.seeds), each.summaries[name]) for cell, each in cells.items()}
         dims = ("shape", "aspect", "seed", *dims)
         sizes = tuple(len(axes[dim]) for dim in dims)
         variables[name] = _variable(name, dims, SparseRows(sizes, held[0].summaries[name].dtype, rows))
@@ -119,9 +113,7 @@ def _attrs(ensemble: Ensemble) -> dict[str, Any]:
 
 @cache
 def _software_versions() -> str:
-    libraries = (
-        f"{name} {metadata.version(name)}" for name in ("numpy", "numba", "joblib", "xarray", "netCDF4")
-    )
+    libraries = (f"{name} {metadata.version(name)}" for name in ("numpy", "numba", "joblib", "xarray", "netCDF4"))
     return ", ".join([f"ensemble_plg {__version__}", f"Python {platform.python_version()}", *libraries])
 
 
@@ -146,22 +138,16 @@ def to_ensemble(contents: Contents, source: object) -> Ensemble:
         return _to_ensemble(contents)
     except (KeyError, ValueError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
-        raise InputError(
-            f"{source} was changed after its run ({cause}), so it can be read but not joined"
-        ) from None
+        raise InputError(f"{source} was changed after its run ({cause}), so it can be read but not joined") from None
 
 
 def _to_ensemble(contents: Contents) -> Ensemble:
     data = {name: variable.data for name, variable in contents.variables.items()}
     ensemble = Ensemble(Settings.from_attrs(contents.attrs), str(contents.attrs["history"]).splitlines())
-    ensemble.users_attrs = {
-        name: contents.attrs[name] for name in contents.attrs if name not in _attrs(ensemble)
-    }
+    ensemble.users_attrs = {name: contents.attrs[name] for name in contents.attrs if name not in _attrs(ensemble)}
     if extra := data.keys() - _LONG_NAMES.keys():
         raise ValueError(f"it has gained {', '.join(sorted(extra))}")
-    if not (
-        np.array_equal(data["n"], n_lattice(ensemble.settings.objects)) and len(data["r"]) == len(R_CENTRES)
-    ):
+    if not (np.array_equal(data["n"], n_lattice(ensemble.settings.objects)) and len(data["r"]) == len(R_CENTRES)):
         raise ValueError("it holds only part of n or r")
     if not all(isinstance(data[name], SparseRows) for name in SUMMARY_DIMS):
         raise ValueError("it is not over shape, aspect and seed")

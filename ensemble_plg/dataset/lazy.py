@@ -15,9 +15,7 @@ class _PaddedRows(BackendArray):
         self.rows, self.shape, self.dtype = rows, rows.shape, np.dtype(np.float64)
 
     def __getitem__(self, key: Any) -> Any:
-        return indexing.explicit_indexing_adapter(
-            key, self.shape, indexing.IndexingSupport.OUTER, self._select
-        )
+        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._select)
 
     def _select(self, key: tuple) -> np.ndarray:
         picks = [np.arange(size)[part] for size, part in zip(self.shape, key, strict=True)]
@@ -38,7 +36,7 @@ class _PaddedRows(BackendArray):
 class _InMemory(BackendEntrypoint):
     """Opening through a backend gives the arrays xarray's own caching and copy-on-write."""
 
-    def open_dataset(self, filename_or_obj: Any, *, drop_variables: Any = None) -> xr.Dataset:  # type: ignore[override]
+    def open_dataset(self, filename_or_obj: Any, *, drop_variables: Any = None) -> xr.Dataset:
         variables = {}
         for name, (dims, data, attrs) in filename_or_obj.variables.items():
             encoding = {}

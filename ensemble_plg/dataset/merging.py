@@ -29,9 +29,7 @@ def merge(files: Iterable[Any], output: Any = None, *, overwrite: bool = False) 
     with sole_writer(target) if target else contextlib.nullcontext():
         if target and not overwrite and target.resolve() not in [path.resolve() for path in paths]:
             for taken in filter(Path.exists, (target, journal_of(target))):
-                raise InputError(
-                    f"{taken} exists; list {target} among the files too, or use --overwrite", "output"
-                )
+                raise InputError(f"{taken} exists; list {target} among the files too, or use --overwrite", "output")
         contents = to_contents(_join(paths))
         if target:
             netcdf.write(contents, target)

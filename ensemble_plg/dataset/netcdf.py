@@ -36,7 +36,7 @@ def opened(path: Path) -> Iterator[netCDF4.Dataset]:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}") from None
     try:
-        with netCDF4.Dataset("image", memory=image) as dataset:  # type: ignore[call-overload]
+        with netCDF4.Dataset("image", memory=image) as dataset:
             check_format(dataset.__dict__, dataset.variables, path)
             dataset.set_auto_mask(False)
             yield dataset
@@ -56,18 +56,14 @@ def read(path: Path, only: tuple[str, ...] | None = None) -> Contents:
             missing = attrs.pop("_FillValue", None)
             data: Any
             if dims[:3] in (("shape", "aspect", "seed"), ("shape", "aspect", "kept_seed")):
-                data = _read_rows(
-                    stored, missing, members if dims[2] == "seed" and name in _FOLLOW_PHI else None
-                )
+                data = _read_rows(stored, missing, members if dims[2] == "seed" and name in _FOLLOW_PHI else None)
                 members = data if name == "phi" else members
             else:
                 data = np.array(stored[...], dtype=str if stored.dtype is str else None)
                 if missing is not None and np.any(data == missing):
                     data = np.where(data == missing, np.nan, data)
             variables[name] = Variable(dims, data, attrs)
-        return Contents(
-            {name: variables[name] for name in dataset.variables if name in variables}, dataset.__dict__
-        )
+        return Contents({name: variables[name] for name in dataset.variables if name in variables}, dataset.__dict__)
 
 
 _FOLLOW_PHI = ("perimeter", "size_counts", "late_size_counts")
@@ -157,8 +153,6 @@ def _write_variable(dataset: Any, name: str, variable: Variable, check: Callable
         for start, first, last in zip(starts, firsts, [*firsts[1:], len(present)], strict=True):
             slab = np.full((min(step, data.shape[2] - start), *data.shape[3:]), missing, data.stored_as)
             slab[present[first:last] - start] = rows[first:last]
-            for part in (
-                [(slice(at, at + row[0]),) for at in range(0, data.shape[3], row[0])] if row else [()]
-            ):
+            for part in [(slice(at, at + row[0]),) for at in range(0, data.shape[3], row[0])] if row else [()]:
                 check()
                 stored[(*cell, slice(start, start + len(slab)), *part)] = slab[(slice(None), *part)]

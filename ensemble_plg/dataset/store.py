@@ -23,6 +23,7 @@ class Store:
 
     def __init__(self, settings: Settings, command: str) -> None:
         self.ensemble, self._command = Ensemble(settings), command
+        self.saved = 0  # members on disk
 
     def add(self, members: Members) -> None:
         self.ensemble.add(members)
@@ -49,13 +50,11 @@ class FileStore(Store):
         super().__init__(settings, command)
         self._path, self._start = path, time.monotonic()
         try:
-            journalled, sound = (
-                self._resume_replacing(wanted) if overwrite else self._resume_extending(wanted)
-            )
+            journalled, sound = self._resume_replacing(wanted) if overwrite else self._resume_extending(wanted)
         except InputError as error:
             raise InputError(f"{error.cause}; {_WAY_OUT}", "output") from None
         self._journal = JournalWriter(journal_of(path), sound, settings, command)
-        self._is_behind = journalled
+        self._is_behind, self.saved = journalled, len(self.ensemble)
         # Writing takes about twice as long as reading.
         self._seconds_a_member = 2 * (time.monotonic() - self._start) / max(1, len(self.ensemble))
         self._is_readable = path.exists() and not overwrite
@@ -65,13 +64,9 @@ class FileStore(Store):
         journalled, sound = read_journal(journal_of(self._path))
         saved = to_ensemble(netcdf.read(self._path), self._path) if self._path.exists() else None
         for found, source in ((saved, self._path), (journalled, journal_of(self._path))):
-            if found and (
-                different := found.settings.differences(self.ensemble.settings, "there", "in this run")
-            ):
+            if found and (different := found.settings.differences(self.ensemble.settings, "there", "in this run")):
                 raise Conflict(f"{source} holds other packings ({different}): match its options")
-        self.ensemble = (
-            joined(saved, journalled) if saved and journalled else saved or journalled or self.ensemble
-        )
+        self.ensemble = joined(saved, journalled) if saved and journalled else saved or journalled or self.ensemble
         for case in wanted:
             self.ensemble.adopt(case)
         return journalled is not None, sound
@@ -83,8 +78,7 @@ class FileStore(Store):
             journalled
             and journalled.settings == self.ensemble.settings
             and all(
-                set(journalled.members(case).seeds.tolist()) <= set(wanted.get(case, ()))
-                for case in journalled.cases
+                set(journalled.members(case).seeds.tolist()) <= set(wanted.get(case, ())) for case in journalled.cases
             )
         ):
             self.ensemble = journalled
@@ -95,6 +89,7 @@ class FileStore(Store):
         super().add(members)
         self._is_behind = True
         self._journal.append(members)
+        self.saved = len(self.ensemble)
 
     def tend(self, check: Callable[[], None]) -> None:
         self._journal.sync_if_due()

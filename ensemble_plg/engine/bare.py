@@ -41,10 +41,7 @@ def _bare_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
         stripped.data, stripped.length = array.data, array.nitems
         return stripped._getvalue()
     if isinstance(kind, types.BaseNamedTuple):
-        members = [
-            _bare_value(context, builder, each, builder.extract_value(value, k))
-            for k, each in enumerate(kind)
-        ]
+        members = [_bare_value(context, builder, each, builder.extract_value(value, k)) for k, each in enumerate(kind)]
         return context.make_tuple(builder, _bare_type(kind), members)
     return value
 
@@ -52,9 +49,7 @@ def _bare_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
 @intrinsic
 def bare(typing: Any, value: Any) -> Any:
     """The value with every array in it, which must be contiguous, made bare."""
-    return _bare_type(value)(value), lambda context, builder, _, values: _bare_value(
-        context, builder, value, values[0]
-    )
+    return _bare_type(value)(value), lambda context, builder, _, values: _bare_value(context, builder, value, values[0])
 
 
 def element_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -81,9 +76,7 @@ def _length(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @lower_builtin(operator.getitem, _BareType, types.Integer)
 def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return context.unpack_value(
-        builder, signature.return_type, element_address(context, builder, signature, values)
-    )
+    return context.unpack_value(builder, signature.return_type, element_address(context, builder, signature, values))
 
 
 @lower_builtin(operator.setitem, _BareType, types.Integer, types.Any)

@@ -13,26 +13,22 @@ from .compiler import inline
 from .family import (
     MARGIN,
     Body,
-    all_fields,
     in_frame,
-    nearest_of_all,
     relative_axis,
     rotate,
 )
-from .lanes import WIDTH, Lanes, below, greater, lesser, load, spread, store
-from .visiting import visit_by_blocks
+from .lanes import WIDTH, Lanes, greater, lesser, load, spread, store
+from .strategies import ByFormula
 from .tiles import TILES, row_heights, solve_for_x, tiles_between
 
 
-class Rectangles(NamedTuple):
+class _Rectangle(NamedTuple):
     thickness: float  # 1 / aspect
     aspect: float
     circumradius: float
 
-    fields = all_fields
-    nearest = nearest_of_all
-    visit = visit_by_blocks
 
+class Rectangles(_Rectangle, ByFormula):
     def contact(self, old: Body, new: Body) -> Lanes:
         c, s = relative_axis(old, new)
         narrow, wide = _half_extents(self.thickness, c, s)
@@ -51,7 +47,7 @@ class Rectangles(NamedTuple):
         return _bar_covers(self.thickness, old, x, y, half)
 
 
-class BarUnions(NamedTuple):
+class _BarUnion(NamedTuple):
     thickness: float
     aspect: float
     circumradius: float
@@ -60,14 +56,12 @@ class BarUnions(NamedTuple):
     turn_s: float
     scratch: np.ndarray  # 6 × bars lanes
 
-    fields = all_fields
-    nearest = nearest_of_all
-    visit = visit_by_blocks
 
+class BarUnions(_BarUnion, ByFormula):
     def contact(self, old: Body, new: Body) -> Lanes:
         """The rectangle's formula for all pairs. Distances belong to a bar, and half-extents to an angle."""
-        if self.bars == 2:
-            return _union_contact(self, np.int64(2), old, new)  # a constant lets the loops unroll
+        if self.bars == 2:  # a constant lets the loops unroll
+            return _union_contact(self, 2, old, new)
         return _union_contact(self, self.bars, old, new)
 
     def extent(self, c: float, s: float) -> tuple[float, float]:

@@ -40,7 +40,7 @@ class Board:
         coarse, fields, side = self.grid, self.family.fields(), 2 * self.grid.side
         last_reader = np.zeros(len(coarse.pool.free), int)
         last_reader[coarse.pool.free[: coarse.pool.usage[0]["free_chunks"]]] = -1
-        surveys = []
+        surveys: list[_Survey] = []
         for start in range(0, len(coarse.cells), _CELLS_A_CALL):
             parents, chunks = coarse.cells[start : start + _CELLS_A_CALL], np.zeros(len(last_reader), bool)
             words = int(parents["count"].sum()) // COPIES_A_WORD + len(parents)

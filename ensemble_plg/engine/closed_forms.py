@@ -8,22 +8,23 @@ from ..shapes import Bars, Figure
 from ..shapes.trig import cos_sin
 from .bars import BarUnions, Rectangles
 from .disks import Disks
-from .family import Body, always_reaches
+from .family import Body
 from .grid import Grid
 from .lanes import WIDTH, Lanes
 from .seeding import Queue
+from .strategies import Defaults
 from .visiting import Round
 
 
-class ClosedForms(NamedTuple):
+class _Choice(NamedTuple):
     bars: int  # none in a disk
     thickness: float
     disks: Disks
     rectangles: Rectangles
     unions: BarUnions
 
-    reaches = always_reaches
 
+class ClosedForms(_Choice, Defaults):
     @classmethod
     def of(cls, figure: Figure) -> "ClosedForms":
         bars, aspect = (figure.count, figure.aspect) if isinstance(figure, Bars) else (0, 1.0)

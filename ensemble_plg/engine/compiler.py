@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 import filelock
 import llvmlite.binding
 import numba
+import numpy as np
 from numba.core import types
 from numba.extending import overload_method
 
@@ -24,6 +25,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _ROUTINE = _OPTIONS | {"no_cpython_wrapper": True, "no_rewrites": True}
 _INLINE = _ROUTINE | {"forceinline": True}
+
+# Numba compiles a helper anew for each width of integer and for each literal, so pass only this one.
+as_int: Callable[[Any], Any] = np.int64
 
 
 def inline(function: F) -> F:
@@ -51,9 +55,9 @@ def callable_when_compiled(protocol: F) -> F:
     for name, method in vars(protocol).items():
         if callable(method) and not name.startswith("_"):
             options = _ROUTINE if name == "visit" else _INLINE
-            overload_method(
-                types.BaseNamedTuple, name, strict=False, prefer_literal=False, jit_options=options
-            )(_finder(method))
+            overload_method(types.BaseNamedTuple, name, strict=False, prefer_literal=False, jit_options=options)(
+                _finder(method)
+            )
     return protocol
 
 

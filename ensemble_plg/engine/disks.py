@@ -2,22 +2,20 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from .family import MARGIN, Body, nearest_of_all
+from .compiler import as_int
+from .family import MARGIN, Body
 from .lanes import WIDTH, Lanes, greater, sqrt
-from .visiting import visit_by_blocks
+from .strategies import ByFormula
 from .tiles import TILES, row_heights, tiles_between
 
 
-class Disks(NamedTuple):
+class _Disk(NamedTuple):
     circumradius: float = 1.0
 
-    nearest = nearest_of_all
-    visit = visit_by_blocks
 
+class Disks(_Disk, ByFormula):
     def fields(self) -> int:
-        return np.int64(3)
+        return as_int(3)
 
     def contact(self, old: Body, new: Body) -> Lanes:
         dx, dy = new.x - old.x, new.y - old.y

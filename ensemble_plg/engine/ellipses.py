@@ -12,29 +12,22 @@ from .compiler import inline
 from .family import (
     MARGIN,
     Body,
-    all_fields,
-    always_reaches,
     in_frame,
-    nearest_by_bounds,
     relative_axis,
     rotate,
 )
-from .lanes import WIDTH, Lanes, below, greater, sqrt
-from .visiting import looks_once, visit_by_cells
-from .tiles import TILES, row_heights, solve_for_x, tiles_between
+from .lanes import WIDTH, Lanes, greater, sqrt
+from .strategies import ByBounds
+from .tiles import TILES, row_heights, tiles_between
 
 
-class Ellipses(NamedTuple):
+class _Ellipse(NamedTuple):
     thickness: float  # 1 / aspect
     aspect: float
     bounds: np.ndarray  # scratch
 
-    fields = all_fields
-    nearest = nearest_by_bounds
-    visit = visit_by_cells
-    looks_twice = looks_once
-    reaches = always_reaches
 
+class Ellipses(_Ellipse, ByBounds):
     def contains(self, old: Body, x: float, y: float) -> bool:
         u, v = in_frame(old, x, y)
         return (u * self.aspect) ** 2 + v * v <= old.r * old.r
@@ -92,9 +85,7 @@ class Ellipses(NamedTuple):
         for row in (0, WIDTH):
             dy = row_heights(half, row) + (y - old.y)
             middle = dy * lean + (old.x - x)
-            half_chord = sqrt(greater((r * height - dy) * (r * height + dy), 0.0)) * (
-                self.thickness / height**2
-            )
+            half_chord = sqrt(greater((r * height - dy) * (r * height + dy), 0.0)) * (self.thickness / height**2)
             covered |= tiles_between(half, row, middle - half_chord, middle + half_chord)
         return covered
 

@@ -184,12 +184,3 @@ def take_least(bounds: np.ndarray, count: int, limit: float) -> int:
     index = int(least(choose(bottom, lowest, np.inf, where)))
     bounds[index] = np.inf
     return index
-
-
-def always_reaches(self: Any, old: Body, x: float, y: float, half: float) -> bool:
-    """`reaches` for a family whose `clearance` is tight already."""
-    return True
-
-
-def all_fields(self: Any) -> int:
-    return np.int64(5)  # a literal would have every helper compiled a second time

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .compiler import inline
+from .compiler import as_int, inline
 from .family import MARGIN, Body, Family, blank_from, write_body
 from .lanes import WIDTH, count_bits, prefetch
 from .pool import Pool, allocate, can_allocate
@@ -30,9 +30,7 @@ WORD_CELLS = 32
 class Grid(NamedTuple):
     side: int  # cells along an edge of the box, a power of two
     cells: np.ndarray
-    directory: (
-        np.ndarray
-    )  # a word for 32 places on the curve: which have a cell, and above that the first's number
+    directory: np.ndarray  # a word for 32 places on the curve: which have a cell, and above that the first's number
     interleaved: np.ndarray  # i with a zero between its bits
     pool: Pool
 
@@ -57,7 +55,7 @@ def find_cell(grid: Grid, i: int, j: int) -> int:
     """The number of the cell at (i, j), wrapped into the box; -1 where objects cover all."""
     place = place_on_curve(grid, i, j)
     word, bit = grid.directory[place >> 5], 1 << (place & (WORD_CELLS - 1))
-    return ((word >> 32) + count_bits(word & (bit - 1))) | -np.int64(word & bit == 0)
+    return ((word >> 32) + count_bits(word & (bit - 1))) | -as_int(word & bit == 0)
 
 
 @inline
@@ -83,7 +81,7 @@ def image_for(cell: Any, i: int, j: int, side: int, body: Body) -> Body:
 @inline
 def prefetch_objects(grid: Grid, cell: Any, fields: int) -> None:
     """Also fetches the slot that the next copy would take."""
-    at = np.int64(cell.block) * WIDTH * fields
+    at = as_int(cell.block) * WIDTH * fields
     last = at + ((cell.count + WIDTH) & -WIDTH) * fields - 1
     while at < last:
         prefetch(grid.pool.floats, at)
@@ -95,13 +93,13 @@ def prefetch_objects(grid: Grid, cell: Any, fields: int) -> None:
 @inline
 def append(pool: Pool, cell: Any, fields: int, body: Body, batch: int) -> None:
     if cell.count == cell.room:
-        source = np.int64(cell.block) * WIDTH * fields
+        source = as_int(cell.block) * WIDTH * fields
         cell.room = (cell.room + (cell.room >> 2) + WIDTH) & -WIDTH
-        target = allocate(pool, np.int64(cell.room))
+        target = allocate(pool, as_int(cell.room))
         for k in range(cell.count * fields):
             pool.floats[target * fields + k] = pool.floats[source + k]
         cell.block = target // WIDTH
-    slot = np.int64(cell.block) * WIDTH + cell.count
+    slot = as_int(cell.block) * WIDTH + cell.count
     blank_from(pool.floats, slot, fields)
     write_body(pool.floats, slot, fields, body)
     cell.count += 1
@@ -119,10 +117,7 @@ def enter(family: Family, grid: Grid, body: Body, batch: int) -> bool:
     for j in range(span.low, span.high + 1):
         for i in range(span.left, span.right + 1):
             number = find_cell(grid, i, j)
-            if (
-                number >= 0
-                and family.clearance(body, (i + 0.5) * width, (j + 0.5) * width, width / 2 + MARGIN) < 0
-            ):
+            if number >= 0 and family.clearance(body, (i + 0.5) * width, (j + 0.5) * width, width / 2 + MARGIN) < 0:
                 cell = grid.cells[number]
                 append(grid.pool, cell, family.fields(), image_for(cell, i, j, grid.side, body), batch)
     return True

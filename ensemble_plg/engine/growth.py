@@ -24,9 +24,7 @@ class Rule(NamedTuple):
 
 
 @kernel
-def grow(
-    family: Family, turning: Turning | None, rule: Rule, grid: Grid, queue: Queue, placed: np.ndarray
-) -> int:
+def grow(family: Family, turning: Turning | None, rule: Rule, grid: Grid, queue: Queue, placed: np.ndarray) -> int:
     """Add objects to the grid until `placed` is full, and return how many.
 
     Stops early when the pool needs enlarging or the batches run out; a further call goes on from there.

@@ -65,9 +65,7 @@ def _lowering(build: Callable[..., Any]) -> Callable[..., Any]:
 def _llvm(builder: Any, name: str, value: Any, *flags: Any) -> Any:
     suffix = f"v{WIDTH}f64" if value.type == _VECTOR else value.type.intrinsic_name
     kind = ir.FunctionType(value.type, [value.type, *(flag.type for flag in flags)])
-    return builder.call(
-        cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [value, *flags]
-    )
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [value, *flags])
 
 
 def _select_below(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
@@ -189,9 +187,7 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def float_from_bits(typing: Any, word: Any) -> Any:
-    return types.float64(types.int64), lambda context, builder, _, values: builder.bitcast(
-        values[0], ir.DoubleType()
-    )
+    return types.float64(types.int64), lambda context, builder, _, values: builder.bitcast(values[0], ir.DoubleType())
 
 
 @intrinsic

@@ -58,9 +58,7 @@ class Packer:
         self.stream_key = model.stream_key(case)
         turns = model.orientation == "rotating" and self.figure != Ellipse(1)
         self.turning = Turning.of(self.figure) if turns else None
-        most_turns = (
-            0.0 if model.orientation == "aligned" else 1.0 if isinstance(self.figure, Polygon) else 0.5
-        )
+        most_turns = 0.0 if model.orientation == "aligned" else 1.0 if isinstance(self.figure, Polygon) else 0.5
         cap = CIRCUMRADIUS_CAP / self.figure.circumradius
         self.growing = Rule(least=math.ulp(0.0), most=cap, most_turns=most_turns, last_batch=-1)
         self.objects_a_call = max(1, int(_OBJECTS_A_CALL / max(1, model.relative_cost(case) / 30)))

@@ -14,15 +14,13 @@ from .family import (
     BOUNDS_AT_ONCE,
     MARGIN,
     Body,
-    all_fields,
     in_frame,
-    nearest_by_bounds,
     relative_axis,
     rotate,
     take_least,
 )
 from .lanes import WIDTH, Lanes, below, choose, greater, lesser, load, lowest_bit, sqrt, store
-from .visiting import looks_once, visit_by_cells
+from .strategies import ByBounds
 from .tiles import ALL_TILES, TILES, row_heights, solve_for_x, tiles_between
 
 # The sector from a corner to the next: the corner, its bearing, and the gauge's gradient there.
@@ -42,7 +40,7 @@ class Sides(NamedTuple):
 class Chains(NamedTuple):
     """Runs of `sides` sides, each inside a circle, so that most are passed over whole."""
 
-    count: int
+    total: int
     sides: int
     x: np.ndarray
     y: np.ndarray
@@ -50,7 +48,7 @@ class Chains(NamedTuple):
     bounds: np.ndarray  # scratch
 
 
-class Polygons(NamedTuple):
+class _Polygon(NamedTuple):
     circumradius: float
     thickness: float
     box_x: float  # half-sides of a box about the centre that holds the polygon
@@ -61,11 +59,8 @@ class Polygons(NamedTuple):
     chains: Chains
     bounds: np.ndarray  # scratch
 
-    fields = all_fields
-    nearest = nearest_by_bounds
-    visit = visit_by_cells
-    looks_twice = looks_once
 
+class Polygons(_Polygon, ByBounds):
     @classmethod
     def of(cls, figure: Figure) -> "Polygons":
         box_x, box_y = map(float, abs(figure.vertices).max(axis=0))
@@ -95,19 +90,17 @@ class Polygons(NamedTuple):
         u, v = in_frame(new, old.x, old.y)
         c, s = relative_axis(new, old)
         seen, chains, best = Body(u, v, old.r, c * old.r, s * old.r), self.chains, new.r
-        if chains.count > 1:
-            for k in range(0, chains.count, WIDTH):
+        if chains.total > 1:
+            for k in range(0, chains.total, WIDTH):
                 x, y = rotate(load(chains.x, k), load(chains.y, k), seen.c, seen.s)
                 x, y, radius = x + u, y + v, load(chains.radius, k) * old.r
                 by_circle = (sqrt(x * x + y * y) - radius) * (1 / self.circumradius)
-                store(
-                    chains.bounds, k, greater(by_circle, _box_gauge(self, abs(x) - radius, abs(y) - radius))
-                )
-        chain = take_least(chains.bounds, chains.count, best) if chains.count > 1 else 0
+                store(chains.bounds, k, greater(by_circle, _box_gauge(self, abs(x) - radius, abs(y) - radius)))
+        chain = take_least(chains.bounds, chains.total, best) if chains.total > 1 else 0
         while chain >= 0:
             for side in range(chain * chains.sides, (chain + 1) * chains.sides, WIDTH):
                 best = _contact_with_sides(self, seen, side, best)
-            chain = take_least(chains.bounds, chains.count, best) if chains.count > 1 else -1
+            chain = take_least(chains.bounds, chains.total, best) if chains.total > 1 else -1
         return best
 
     def extent(self, c: float, s: float) -> tuple[float, float]:
@@ -177,9 +170,7 @@ def _contact_with_sides(polygon: Polygons, old: Body, first: int, best: float) -
     per_length = load(sides.per_length, first) * (1 / old.r)
     ahead = greater(greater(x * dx + y * dy, 0.0), 0.0 - ((x + dx) * dx + (y + dy) * dy))
     bound = sqrt(facing * facing + ahead * ahead) * per_length * (1 / polygon.circumradius)
-    bound = greater(
-        bound, _box_gauge(polygon, abs(x + dx * 0.5) - abs(dx * 0.5), abs(y + dy * 0.5) - abs(dy * 0.5))
-    )
+    bound = greater(bound, _box_gauge(polygon, abs(x + dx * 0.5) - abs(dx * 0.5), abs(y + dy * 0.5) - abs(dy * 0.5)))
     bound = choose(0.0, facing, bound, np.inf)
 
     left = below(bound, best)
@@ -208,13 +199,11 @@ def _least_gauge(polygon: Polygons, x: float, y: float, dx: float, dy: float) ->
 
 
 @inline
-def _next_sides_in(
-    polygon: Polygons, old: Body, x: float, y: float, half: float, start: int
-) -> tuple[int, int]:
+def _next_sides_in(polygon: Polygons, old: Body, x: float, y: float, half: float, start: int) -> tuple[int, int]:
     """The first four sides from `start` on of which some meet the square, and the bits of those."""
     sides, chains = polygon.sides, polygon.chains
     u, v = in_frame(old, x, y)
-    for chain in range(start // chains.sides, chains.count):
+    for chain in range(start // chains.sides, chains.total):
         k = chain
         distance_squared = (chains.x[k] * old.r - u) ** 2 + (chains.y[k] * old.r - v) ** 2
         if distance_squared > (chains.radius[k] * old.r + 1.5 * half) ** 2:
@@ -266,9 +255,7 @@ def _chains(vertices: np.ndarray) -> tuple[Sides, Chains]:
     points = np.concatenate([starts.reshape(count, -1, 2), (starts + steps).reshape(count, -1, 2)], axis=1)
     centres = (points.min(axis=1) + points.max(axis=1)) / 2
     radii = length(points - centres[:, None]).max(axis=1) + MARGIN
-    circles = np.pad(
-        np.column_stack([centres, radii]), [(0, -count % WIDTH), (0, 0)], constant_values=[(0, 0)]
-    )
+    circles = np.pad(np.column_stack([centres, radii]), [(0, -count % WIDTH), (0, 0)], constant_values=[(0, 0)])
     circles[count:, 2] = -np.inf
     sides = Sides(*np.ascontiguousarray(np.column_stack([starts, steps, 1 / length(steps)]).T))
     x, y, radius = np.ascontiguousarray(circles.T)

@@ -46,9 +46,7 @@ def allocate(pool: Pool, room: int) -> int:
 def can_allocate(pool: Pool, cells: int) -> bool:
     """Whether so many cells could all move to more room, even if half of each chunk were wasted."""
     usage = pool.usage[0]
-    return (usage.largest_room <= MOST_ROOM) & (
-        4 * cells * (usage.largest_room + 8) <= usage.free_chunks * CHUNK
-    )
+    return (usage.largest_room <= MOST_ROOM) & (4 * cells * (usage.largest_room + 8) <= usage.free_chunks * CHUNK)
 
 
 def reserve(length: int) -> np.ndarray:
@@ -87,9 +85,7 @@ def give_back(pool: Pool, chunks: np.ndarray) -> None:
 def enlarged(pool: Pool, fields: int) -> Pool:
     """A copy with twice the chunks."""
     if pool.usage[0]["largest_room"] > MOST_ROOM:
-        raise RunError(
-            f"more than {MOST_ROOM:,} objects meet in one cell of the grid: this shape is too slender"
-        )
+        raise RunError(f"more than {MOST_ROOM:,} objects meet in one cell of the grid: this shape is too slender")
     larger = empty_pool(reserve(2 * len(pool.floats)), fields)
     larger.floats[: len(pool.floats)] = pool.floats
     larger.usage[:] = pool.usage

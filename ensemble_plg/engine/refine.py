@@ -3,7 +3,7 @@
 import numpy as np
 
 from .bare import bare
-from .compiler import kernel
+from .compiler import as_int, kernel
 from .family import MARGIN, Family, copy_body, first_lanes, read_block, read_body
 from .grid import WORD_CELLS, Grid, place_on_curve, prefetch_objects
 from .lanes import WIDTH, below, count_bits, lowest_bit, prefetch, spread, sqrt, store
@@ -41,7 +41,7 @@ def survey(
     for number in range(len(parents)):
         prefetch_objects(grid, parents[min(number + 2, len(parents) - 1)], fields)
         parent = parents[number]
-        first = np.int64(parent.block) * WIDTH
+        first = as_int(parent.block) * WIDTH
         end = first + parent.count
         chunks[first // CHUNK] = True
         for index in range(4 * number, 4 * number + 4):
@@ -93,14 +93,12 @@ def split(
         parent, quarter = parents[index >> 2], quarters[index]
         if index & 3 == 0:
             prefetch_objects(fine, parents[min((index >> 2) + 2, len(parents) - 1)], fields)
-        first = np.int64(parent.block) * WIDTH
+        first = as_int(parent.block) * WIDTH
         if quarter.covered == ALL_TILES:
             word += (parent.count + COPIES_A_WORD - 1) // COPIES_A_WORD
             continue
         arrivals = per_tile * count_bits(~quarter.covered)
-        room = (
-            quarter.copies + min(int(arrivals + SPARE_DEVIATIONS * sqrt(arrivals)), CHUNK // 8) + WIDTH
-        ) & -WIDTH
+        room = (quarter.copies + min(int(arrivals + SPARE_DEVIATIONS * sqrt(arrivals)), CHUNK // 8) + WIDTH) & -WIDTH
         slot = allocate(fine.pool, room)
         i, j = 2 * parent.i + (index & 1), 2 * parent.j + (index >> 1 & 1)
         cell = fine.cells[made]

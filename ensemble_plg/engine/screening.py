@@ -7,9 +7,7 @@ not depend on each other here, so the work is flat lists, with few branches and 
 
 from typing import Any
 
-import numpy as np
-
-from .compiler import inline, routine
+from .compiler import as_int, inline, routine
 from .family import MARGIN, Body
 from .grid import Grid, append, find_cell
 from .lanes import WIDTH, below, lanes, least, load, lowest_bit, prefetch, store
@@ -23,9 +21,9 @@ _SEEDS_AHEAD = 3
 @routine
 def screen(family: Any, grid: Grid, queue: Queue, survivors: int, least_size: float) -> int:
     """Bound each seed's size by its own cell and the eight around it, and return how many survive."""
-    in_steps, none, every = bool(family.looks_twice()), np.int64(0), np.int64(1 << 30)
+    in_steps, none, every = as_int(family.looks_twice()), as_int(0), as_int(1 << 30)
     oldest = WIDTH if in_steps else every
-    family.visit(grid, queue, Round(queue.survivors, survivors, none, oldest, np.bool_(False)))
+    family.visit(grid, queue, Round(queue.survivors, survivors, none, oldest, as_int(False)))
     survivors = _keep_survivors(queue, survivors, least_size)
     if in_steps:
         family.visit(grid, queue, Round(queue.survivors, survivors, oldest, every, in_steps))
@@ -44,7 +42,7 @@ def _keep_survivors(queue: Queue, count: int, least_size: float) -> int:
         for k in range(min(64, count - start)):
             seed = queue.seeds[queue.survivors[start + k] & SEED_BITS]
             seed.size = least(load(seed.sizes, 0))
-            alive |= np.int64(seed.size >= least_size) << k
+            alive |= as_int(seed.size >= least_size) << k
         while alive:
             queue.survivors[kept] = queue.survivors[start + lowest_bit(alive)]
             alive &= alive - 1
@@ -74,22 +72,20 @@ def _plan_neighbours(family: Any, grid: Grid, queue: Queue, survivors: int) -> i
             store(seed.exits, 0, exits)
             seed.screened_to = least(per_size * width + exits)
             seed.places, seed.around[HOME] = 1 << HOME, own >> 32
-            leaving |= np.int64(below(exits, seed.size) != 0) << k
+            leaving |= as_int(below(exits, seed.size) != 0) << k
         while leaving:
             own = queue.survivors[start + lowest_bit(leaving)]
             seed, home = queue.seeds[own & SEED_BITS], grid.cells[own >> 32]
             leaving &= leaving - 1
             if min(home.i, home.j) == 0 or max(home.i, home.j) == grid.side - 1:
-                seed.screened_to = least(
-                    load(seed.exits, 0)
-                )  # periodic images are left to the general search
+                seed.screened_to = least(load(seed.exits, 0))  # periodic images are left to the general search
                 continue
             places = _places_reached(below(load(seed.exits, 0), seed.size)) ^ 1 << HOME
             while places:
                 place = lowest_bit(places)
                 number = find_cell(grid, home.i + (place & 3) - 1, home.j + (place >> 2) - 1)
                 prefetch(grid.cells, number)
-                seed.places |= np.int64(number >= 0) << place
+                seed.places |= as_int(number >= 0) << place
                 seed.around[place] = number
                 queue.visits[planned] = number << 32 | own & SEED_BITS
                 planned += 1
@@ -123,7 +119,7 @@ def next_survivor(grid: Grid, queue: Queue) -> Any:
 def still_holds(grid: Grid, seed: Any, batch: int) -> bool:
     """Whether the screened size is the true one: nothing of this batch has entered the cells it meets."""
     places = seed.places
-    holds = (places != 0) & can_allocate(grid.pool, np.int64(9))
+    holds = (places != 0) & can_allocate(grid.pool, as_int(9))
     while places:
         holds &= grid.cells[seed.around[lowest_bit(places)]].changed != batch
         places &= places - 1

@@ -1,8 +1,6 @@
 """How large an object can grow."""
 
-import numpy as np
-
-from .compiler import routine
+from .compiler import as_int, routine
 from .family import Body, Family
 from .grid import Grid, find_cell, image_for, span_of
 from .lanes import WIDTH
@@ -27,8 +25,6 @@ def largest_size(family: Family, grid: Grid, new: Body) -> float:
                 if number >= 0:
                     cell = grid.cells[number]
                     image = image_for(cell, i, j, grid.side, Body(new.x, new.y, best, new.c, new.s))
-                    best = family.nearest(
-                        grid.pool.floats, np.int64(cell.block) * WIDTH, np.int64(cell.count), image
-                    )
+                    best = family.nearest(grid.pool.floats, as_int(cell.block) * WIDTH, as_int(cell.count), image)
         ring += 1
     return best

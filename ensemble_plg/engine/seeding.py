@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..shapes.trig import cos_sin
-from .compiler import inline, routine
+from .compiler import as_int, inline, routine
 from .grid import Grid
 from .lanes import WIDTH, float_from_bits, high_product, load, lowest_bit, prefetch, spread, store
 from .pool import CHUNK
@@ -54,9 +54,7 @@ class Queue(NamedTuple):
         visits, survivors, scratch = (
             np.empty(size, np.int64) for size in (MOST_VISITS, BATCH, TASK_ROOM + 2 * MOST_VISITS)
         )
-        return cls(
-            state, np.empty(BATCH, SEED), visits, survivors, np.zeros(1, CURSOR), scratch, np.zeros(3 * BATCH)
-        )
+        return cls(state, np.empty(BATCH, SEED), visits, survivors, np.zeros(1, CURSOR), scratch, np.zeros(3 * BATCH))
 
     def discard(self) -> None:
         self.cursor["end"] = self.cursor["next"]
@@ -68,7 +66,7 @@ def draw_seeds(grid: Grid, queue: Queue, size: float, most_turns: float) -> int:
     count = _draw_open_tiles(grid, queue)
     tiles = words = queue.scratch
     across, up, around = BATCH, BATCH + count, BATCH + 2 * count
-    fill_random(queue.random, words, np.int64(across), 3 * count)
+    fill_random(queue.random, words, as_int(across), 3 * count)
     for k in range(count):
         queue.angles[k] = _fraction(words[around + k]) * most_turns
     for k in range(0, count, WIDTH):
@@ -103,7 +101,7 @@ def _draw_open_tiles(grid: Grid, queue: Queue) -> int:
     tries = min(BATCH, len(grid.cells) // 16 + 8)
     all_tiles = np.uint64(len(grid.cells) * TILES * TILES)
     unfair = (np.uint64(0) - all_tiles) % all_tiles  # Lemire's method: these words would favour some tiles
-    fill_random(queue.random, tiles, np.int64(0), tries)
+    fill_random(queue.random, tiles, as_int(0), tries)
     for k in range(tries):
         word = np.uint64(tiles[k])
         if word * all_tiles < unfair:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .compiler import routine
+from .compiler import as_int, routine
 
 GENERATORS = 32
 _WARM_UP = 12  # rounds that NumPy also discards
@@ -11,9 +11,7 @@ _WARM_UP = 12  # rounds that NumPy also discards
 def start_stream(stream_key: int, seed: int) -> np.ndarray:
     """The state: all generators' a, then b, c and counter, and last the rounds still to discard."""
     state = np.ones(4 * GENERATORS + 1, np.uint64)
-    state[: 3 * GENERATORS] = np.random.SeedSequence([stream_key, seed]).generate_state(
-        3 * GENERATORS, np.uint64
-    )
+    state[: 3 * GENERATORS] = np.random.SeedSequence([stream_key, seed]).generate_state(3 * GENERATORS, np.uint64)
     state[-1] = _WARM_UP
     return state
 
@@ -21,7 +19,7 @@ def start_stream(stream_key: int, seed: int) -> np.ndarray:
 @routine
 def fill_random(state: np.ndarray, words: np.ndarray, start: int, count: int) -> None:
     """Write `count` random words from `start` on, rounded up to a whole round of the generators."""
-    discarded = np.int64(state[4 * GENERATORS])
+    discarded = as_int(state[4 * GENERATORS])
     state[4 * GENERATORS] = 0
     for done in range(-discarded * GENERATORS, count, GENERATORS):
         at = start + max(done, 0)

@@ -7,7 +7,7 @@ import numpy as np
 from ..lattice import R_EDGES, late_objects, n_lattice
 from ..shapes import Figure
 from .bare import bare
-from .compiler import kernel
+from .compiler import as_int, kernel
 
 SUMS = np.dtype(
     [("n", "i8"), ("point", "i8")]
@@ -40,9 +40,7 @@ class Tally(NamedTuple):
         sums["phi"] = 1.0
         early = objects - late_objects(objects)
         curves, counts = np.empty((2, len(lattice))), np.zeros((2, len(_UPPER_EDGES)), np.int32)
-        return cls(
-            figure.area, figure.perimeter, early, lattice, _BIN_OF_KEY, _UPPER_EDGES, sums, *curves, *counts
-        )
+        return cls(figure.area, figure.perimeter, early, lattice, _BIN_OF_KEY, _UPPER_EDGES, sums, *curves, *counts)
 
     def summary(self) -> dict[str, np.ndarray]:
         """The member's values, named as in the file."""
@@ -69,9 +67,8 @@ def add_up(tally: Tally, placed: np.ndarray) -> float:
     )
     for k in range(len(placed)):
         r = placed[k].r
-        index = np.int64(
-            tally.bin_of_key[min(np.float64(r).view(np.int64) >> _KEY_SHIFT, len(tally.bin_of_key) - 1)]
-        )
+        key = as_int(np.float64(r).view(np.int64)) >> _KEY_SHIFT
+        index = as_int(tally.bin_of_key[min(key, len(tally.bin_of_key) - 1)])
         index += r >= tally.upper_edges[index]
         tally.size_counts[index] += 1
         if n >= tally.early_objects:

@@ -34,9 +34,7 @@ def _runs_of_bits(typing: Any, start: Any, stop: Any) -> Any:
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         words = ir.VectorType(ir.IntType(32), WIDTH)
-        low, high = (
-            builder.shl(ir.Constant(words, [1] * WIDTH), builder.fptosi(end, words)) for end in values
-        )
+        low, high = (builder.shl(ir.Constant(words, [1] * WIDTH), builder.fptosi(end, words)) for end in values)
         runs = builder.trunc(builder.sub(high, low), ir.VectorType(ir.IntType(TILES), WIDTH))
         return builder.zext(builder.bitcast(runs, ir.IntType(TILES * WIDTH)), ir.IntType(64))
 

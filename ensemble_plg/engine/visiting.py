@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from .compiler import callable_when_compiled, inline, routine
+from .compiler import as_int, callable_when_compiled, inline, routine
 from .family import MARGIN, Body, read_block
 from .grid import Grid, prefetch_objects
 from .lanes import WIDTH, below, least, lesser, load, lowest_bit, prefetch, spread, store, store_steps
@@ -15,13 +15,13 @@ _CELLS_AHEAD = 3
 
 
 class Round(NamedTuple):
-    """`count` visits, each to the copies of its cell from number `start` up to `stop`."""
+    """`total` visits, each to the copies of its cell from number `start` up to `stop`."""
 
     visits: np.ndarray
-    count: int
+    total: int
     start: int
     stop: int
-    in_reach_only: bool
+    in_reach_only: int
 
 
 @callable_when_compiled
@@ -39,8 +39,8 @@ class Visitor(Protocol):
 def visit_by_blocks(self: Any, grid: Grid, queue: Queue, work: Round) -> None:
     """`visit` for a family whose `contact` works in lanes: one flat loop, with no branch to mispredict."""
     tasks, floats, fields = queue.scratch, grid.pool.floats, self.fields()
-    listed = np.int64(0)
-    while listed < work.count:
+    listed = as_int(0)
+    while listed < work.total:
         listed, total = _list_blocks(grid, work, listed, tasks, fields)
         if work.in_reach_only:
             total = _keep_blocks_in_reach(floats, queue, total, self.circumradius)
@@ -54,31 +54,25 @@ def visit_by_blocks(self: Any, grid: Grid, queue: Queue, work: Round) -> None:
 
 def visit_by_cells(self: Any, grid: Grid, queue: Queue, work: Round) -> None:
     """`visit` for a family that does best with a whole cell at once."""
-    for k in range(work.count):
-        prefetch_objects(
-            grid, grid.cells[work.visits[min(k + _CELLS_AHEAD, work.count - 1)] >> 32], self.fields()
-        )
+    for k in range(work.total):
+        prefetch_objects(grid, grid.cells[work.visits[min(k + _CELLS_AHEAD, work.total - 1)] >> 32], self.fields())
         seed, cell = queue.seeds[work.visits[k] & SEED_BITS], grid.cells[work.visits[k] >> 32]
         new = Body(seed.x, seed.y, least(load(seed.sizes, 0)), seed.c, seed.s)
-        size = self.nearest(grid.pool.floats, np.int64(cell.block) * WIDTH, np.int64(cell.count), new)
+        size = self.nearest(grid.pool.floats, as_int(cell.block) * WIDTH, as_int(cell.count), new)
         store(seed.sizes, 0, spread(size))
-
-
-def looks_once(self: Any) -> bool:
-    return False
 
 
 @routine
 def _list_blocks(grid: Grid, work: Round, first: int, tasks: np.ndarray, fields: int) -> tuple[int, int]:
     """Turn visits from `first` on into tasks, slot << 16 | seed. Returns the next visit and the tasks' number."""
-    firsts, ends = TASK_ROOM, TASK_ROOM + work.count
+    firsts, ends = TASK_ROOM, TASK_ROOM + work.total
     listed = total = 0
     # Two loops, since a store whose address waits on memory holds up the loads behind it.
-    while first + listed < work.count and total < MOST_TASKS:
+    while first + listed < work.total and total < MOST_TASKS:
         visit = work.visits[first + listed]
         cell = grid.cells[visit >> 32]
         total += max(min(cell.count, work.stop) - work.start + WIDTH - 1, 0) >> 2
-        tasks[firsts + listed] = (np.int64(cell.block) * WIDTH + work.start) << 16 | visit & SEED_BITS
+        tasks[firsts + listed] = (as_int(cell.block) * WIDTH + work.start) << 16 | visit & SEED_BITS
         tasks[ends + listed] = total
         listed += 1
     at = 0
@@ -102,10 +96,10 @@ def _keep_blocks_in_reach(floats: np.ndarray, queue: Queue, total: int, circumra
     for start in range(0, total, 64):
         in_reach = 0
         for k in range(start, min(start + 64, total)):
-            _prefetch_block(floats, tasks[k + _BLOCKS_AHEAD] >> 16, np.int64(5))
-            seed, old = queue.seeds[tasks[k] & SEED_BITS], read_block(floats, tasks[k] >> 16, np.int64(5))
+            _prefetch_block(floats, tasks[k + _BLOCKS_AHEAD] >> 16, as_int(5))
+            seed, old = queue.seeds[tasks[k] & SEED_BITS], read_block(floats, tasks[k] >> 16, as_int(5))
             dx, dy, reach = old.x - seed.x, old.y - seed.y, (old.r + seed.size) * circumradius + MARGIN
-            in_reach |= np.int64(below(dx * dx + dy * dy, reach * reach) != 0) << (k - start)
+            in_reach |= as_int(below(dx * dx + dy * dy, reach * reach) != 0) << (k - start)
         while in_reach:
             tasks[kept] = tasks[start + lowest_bit(in_reach)]
             in_reach &= in_reach - 1

@@ -59,9 +59,7 @@ class BackendWorkers:
             )
             for start in range(0, len(tasks), step):
                 portion = tasks[start : start + step]
-                calls = (
-                    (self._run_here, (task,), {}) if shares_memory else (task, (), {}) for task in portion
-                )
+                calls: Any = ((self._run_here, (task,), {}) if shares_memory else (task, (), {}) for task in portion)
                 for result in parallel(calls):
                     if self._closed:
                         return

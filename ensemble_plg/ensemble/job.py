@@ -66,9 +66,7 @@ class Job:
     def share(self) -> dict[Case, Sequence[int]]:
         """This shard's seeds. Members are dealt out like cards, so each case is split evenly too."""
         return {
-            case: self.seeds[
-                (self.shard.index - 1 - number * len(self.seeds)) % self.shard.count :: self.shard.count
-            ]
+            case: self.seeds[(self.shard.index - 1 - number * len(self.seeds)) % self.shard.count :: self.shard.count]
             for number, case in enumerate(self.cases)
         }
 
@@ -84,9 +82,7 @@ class Job:
             cost = (self.objects + _SET_UP_IN_OBJECTS) * self.model.relative_cost(case)
             size = max(1, min(int(_OBJECTS_A_TASK / cost), members // (4 * workers)))
             portions = (tuple(seeds[start : start + size]) for start in range(0, len(seeds), size))
-            by_case.append(
-                [Task(case, self.model, self.objects, part, keep.intersection(part)) for part in portions]
-            )
+            by_case.append([Task(case, self.model, self.objects, part, keep.intersection(part)) for part in portions])
         return [task for turn in zip_longest(*by_case) for task in turn if task]
 
     def workers_that_fit(self) -> int:
@@ -114,9 +110,7 @@ class Job:
         kept = kept_members * self.objects * memory.BYTES_A_KEPT_OBJECT
         free, need = memory.available_bytes(), memory.PROCESS_BYTES // 2 + summaries + kept
         if need > min(free, memory.address_space_bytes()):
-            option, what = (
-                ("keep_objects", "the kept objects") if kept > summaries else ("seeds", "the results")
-            )
+            option, what = ("keep_objects", "the kept objects") if kept > summaries else ("seeds", "the results")
             raise InputError(
                 f"{what} of {members:,} members need about {memory.in_gib(need)} of memory, "
                 f"and {memory.in_gib(min(free, memory.address_space_bytes()))} is free",

@@ -44,7 +44,8 @@ class Task:
                 "install the same version of ensemble_plg on all machines"
             )
         packer = Packer(self.case, self.model)
-        tallies, kept = [], {}
+        tallies: list[dict[str, np.ndarray]] = []
+        kept = {}
 
         def report_objects(n: int) -> None:
             if report:

@@ -22,9 +22,7 @@ class Progress:
         self._total += members
         if self._shown and self._is_live:
             if self._bar is None:
-                self._bar = tqdm(
-                    total=members, bar_format=_FORMAT, unit="", smoothing=0, miniters=0, leave=False
-                )
+                self._bar = tqdm(total=members, bar_format=_FORMAT, unit="", smoothing=0, miniters=0, leave=False)
             self._bar.total = self._total
 
     def advance(self, finished: int = 0, in_hand: float = 0.0) -> None:

@@ -67,9 +67,7 @@ def finish_tasks(workers: Workers, tasks: Sequence[Task], failed: list[Task]) ->
                 failed.append(event.task)
             else:
                 again += event.task.retries()
-            yield Pulse(
-                0
-            )  # a signal to the whole job also ends workers: let the caller stop before we report
+            yield Pulse(0)  # a signal to the whole job also ends workers: let the caller stop before we report
             if in_a_row >= _HOPELESS_FAILURES + 2 * workers.count and isinstance(workers, LocalWorkers):
                 raise RunError(f"{in_a_row} workers in a row died, the last on {describe([event.task])}")
             if not event.task.is_retry:

@@ -29,9 +29,7 @@ def nearest(family, pool, x, y, c, s):
 def engine_contact(shape, aspect, old, new):
     pool = np.full((5, 4), np.nan)
     pool[:, 0] = old[0], old[1], old[3], np.cos(old[2]), np.sin(old[2])
-    return nearest(
-        family_of(make_case(shape, aspect).figure), pool.ravel(), *new[:2], np.cos(new[2]), np.sin(new[2])
-    )
+    return nearest(family_of(make_case(shape, aspect).figure), pool.ravel(), *new[:2], np.cos(new[2]), np.sin(new[2]))
 
 
 @pytest.mark.parametrize(
@@ -59,7 +57,5 @@ def test_contact_equals_the_reference(shape, aspect, theta, turn, r, draw):
         assert size <= 0
         return
     expected = reference.contact(new, old)
-    assume(
-        expected < 1
-    )  # beyond the cap, parallel needles magnify the rounding of their angles without bound
+    assume(expected < 1)  # beyond the cap, parallel needles magnify the rounding of their angles without bound
     assert size == pytest.approx(expected, rel=0, abs=4e-15 * aspect)

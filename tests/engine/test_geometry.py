@@ -29,9 +29,7 @@ ASPECTS = {
     "leaf200": [1],
 }
 CASES = [(shape, aspect, "random") for shape, aspects in ASPECTS.items() for aspect in aspects]
-CASES += [
-    (shape, aspect, "aligned") for shape, aspect in [("rectangle", 1), ("rectangle", 100), ("cross", 3)]
-]
+CASES += [(shape, aspect, "aligned") for shape, aspect in [("rectangle", 1), ("rectangle", 100), ("cross", 3)]]
 CASES += [(shape, aspect, "aligned") for shape, aspect in [("ellipse", 10), ("polygon_4", 2), ("dart", 1)]]
 CASES += [(shape, aspect, "rotating") for shape, aspect in [("rectangle", 5), ("ellipse", 2), ("dart", 1)]]
 
@@ -69,9 +67,7 @@ def test_objects_touch_and_never_overlap(shape, aspect, orientation):
     assert packing.phi == pytest.approx(1 - np.cumsum(reference.area * packing.r**2), rel=0, abs=1e-13)
 
     # An inscribed 64-gon falls short of its ellipse by 0.12%.
-    polygons, owners = reference.polygons(
-        packing, scale=1.0013 if reference.curved else 1 + 1e-14 * aspect / packing.r
-    )
+    polygons, owners = reference.polygons(packing, scale=1.0013 if reference.curved else 1 + 1e-14 * aspect / packing.r)
     first, second = shapely.STRtree(polygons).query(polygons, predicate="intersects")
     touches_earlier = np.isin(np.arange(len(packing)), owners[first][owners[second] < owners[first]])
     capped = np.isclose(packing.r * reference.reach, 0.5, rtol=1e-12)
@@ -92,9 +88,7 @@ def test_first_objects_stop_at_the_cap_or_at_periodic_images(shape, aspect):
     for seed in range(20):
         packing = plg.pack(figure, aspect, 8, seed, initial=0)
         assert packing.r[0] * reference.reach == pytest.approx(0.5, rel=1e-14)
-        assert packing.r == pytest.approx(
-            [reference.size(packing, n) for n in range(8)], rel=0, abs=rounding(aspect)
-        )
+        assert packing.r == pytest.approx([reference.size(packing, n) for n in range(8)], rel=0, abs=rounding(aspect))
 
 
 @pytest.mark.parametrize(("shape", "aspect"), [("rectangle", 1), ("rectangle", 8), ("cross", 3), ("dart", 1)])
@@ -122,13 +116,12 @@ def test_a_million_objects(shape, aspect):
     capped = np.isclose(packing.r * reference.reach, 0.5, rtol=1e-12)
     assert (np.isin(np.arange(len(packing)), owners[first]) | capped)[start:].all()
     # Only pairs that meet when swollen could meet when shrunk.
-    polygons, shrunk_owners = reference.polygons(
-        packing, scale=1 - np.minimum(1e-14 * aspect / packing.r, 0.5)
-    )
+    polygons, shrunk_owners = reference.polygons(packing, scale=1 - np.minimum(1e-14 * aspect / packing.r, 0.5))
     assert np.array_equal(owners, shrunk_owners)
     assert not shapely.intersects(polygons[first], polygons[second]).any()
 
 
+@pytest.mark.slow
 def test_a_million_disks():
     from scipy.spatial import KDTree
 

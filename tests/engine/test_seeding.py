@@ -68,9 +68,7 @@ def test_seeds_are_uniform_in_the_pore(shape, aspect, objects):
 def test_every_point_of_the_pore_can_be_drawn(shape, aspect, orientation, monkeypatch):
     """Points just outside objects are the ones that a tile wrongly marked as covered would lose."""
     boards = []
-    monkeypatch.setattr(
-        packer, "Board", lambda *given, make=packer.Board: boards.append(make(*given)) or boards[-1]
-    )
+    monkeypatch.setattr(packer, "Board", lambda *given, make=packer.Board: boards.append(make(*given)) or boards[-1])
     packing, reference = plg.pack(shape, aspect, 3000, orientation=orientation), Reference(shape, aspect)
     grid = boards[-1].grid
     is_open = np.zeros((grid.side, 8, grid.side, 8), bool)
@@ -80,9 +78,7 @@ def test_every_point_of_the_pore_can_be_drawn(shape, aspect, orientation, monkey
     assert not is_open.all()
 
     # No object overlaps another, so each one's own boundary borders the pore.
-    shares = np.linspace(0, 1, 1 if reference.curved else 400 // len(reference.ring), endpoint=False)[
-        :, None, None
-    ]
+    shares = np.linspace(0, 1, 1 if reference.curved else 400 // len(reference.ring), endpoint=False)[:, None, None]
     boundary = (reference.ring[:-1] + shares * np.diff(reference.ring, axis=0)).reshape(-1, 2)
     points = placed(boundary, packing.x, packing.y, packing.theta, packing.r).reshape(-1, 2)
     column, row = (np.floor(points * len(is_open)).astype(int) % len(is_open)).T
@@ -92,5 +88,5 @@ def test_every_point_of_the_pore_can_be_drawn(shape, aspect, orientation, monkey
 @pytest.mark.parametrize(("shape", "span"), [("cross", np.pi), ("polygon_3", 2 * np.pi)])
 def test_angles_are_uniform(shape, span):
     theta = plg.pack(shape, 2, 50_000).theta
-    assert 0 <= theta.min() and theta.max() < span
+    assert theta.min() >= 0 and theta.max() < span
     assert stats.kstest(theta / span, "uniform").pvalue > LEAST_P

@@ -1,0 +1,84 @@
+"""The command line: it parses, calls the library and prints."""
+
+import logging
+import os
+import re
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from ..errors import InputError, RunError
+from .parser import PROGRAM, build_parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Returns the exit code: 0; 2 for bad input; 1 for a failure; 130 after Ctrl-C and 143 after SIGTERM."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        # argparse would take -1,2 or -1e5 for an option.
+        options = build_parser().parse_args([f" {word}" if re.match(r"-[.\d]", word) else word for word in words])
+    except SystemExit as leaving:
+        return int(leaving.code or 0)
+    options.words = words
+    try:
+        _execute(options)
+    except InputError as error:
+        return _fail(2, f"error: {_flag(error.option, options)}{error.cause}", error)
+    except RunError as error:
+        return _fail(1, f"error: {error}", error)
+    except MemoryError as error:
+        return _fail(1, "error: out of memory", error)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        return _fail(1, f"error: {error}", error)
+    except KeyboardInterrupt as stop:
+        return _fail(130, "interrupted", stop)
+    except SystemExit as stop:
+        return _fail(int(stop.code or 0), "terminated", stop)
+    return 0
+
+
+def _execute(options: Any) -> None:
+    from ..ensemble.stopping import raise_for
+
+    logger, handler = logging.getLogger("ensemble_plg"), logging.StreamHandler()
+    logger.addHandler(handler)
+    logger.setLevel(logging.WARNING if getattr(options, "quiet", False) else logging.INFO)
+    earlier = signal.signal(signal.SIGTERM, raise_for)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            said: set[str] = set()
+
+            def say_once(message: object, *where: object) -> None:
+                if str(message) not in said:
+                    said.add(str(message))
+                    print(f"warning: {message}", file=sys.stderr)
+
+            warnings.showwarning = say_once  # type: ignore[assignment]
+            from . import commands
+
+            getattr(commands, options.command)(options)
+            sys.stdout.flush()
+    finally:
+        signal.signal(signal.SIGTERM, earlier)
+        logger.removeHandler(handler)
+
+
+def _flag(option: str | None, options: Any) -> str:
+    """The library's name for an argument, as this command spells it."""
+    for name in (option, option and option.removesuffix("s")):
+        if name and name in options:
+            return f"--{name.replace('_', '-')}: "
+    return ""
+
+
+def _fail(code: int, message: str, error: BaseException) -> int:
+    line = "; ".join([message, *getattr(error, "__notes__", [])])
+    print(f"{PROGRAM}: {' '.join(line.splitlines())}", file=sys.stderr)
+    return code

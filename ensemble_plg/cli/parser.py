@@ -1,0 +1,148 @@
+"""The commands and their options. Values stay text: the library checks them, and `--help` imports nothing."""
+
+import argparse
+from typing import Any, NoReturn
+
+from .. import __version__
+
+PROGRAM = "ensemble-plg"
+SHAPES = "disk, rectangle, square, cross, six_spoke, star, spokes_8, spokes_10, ..., ellipse, polygon_3, polygon_4, ..."
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today could turn ambiguous with the next option, and break a script.
+        super().__init__(allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{PROGRAM}: error: {message} (see --help)\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog=PROGRAM, description="Ensemble statistics of packing-limited growth.")
+    parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary, add_options in [
+        ("run", "simulate, write one NetCDF file and print the exponents", _run),
+        ("table", "print the exponents in a file", _table),
+        ("compare", "test whether two cases differ in alpha", _compare),
+        ("plot", "make the error-bar figures of a file", _plot),
+        ("draw", "make a picture of one packing", _draw),
+        ("merge", "join runs over seeds, shapes and aspects", _merge),
+    ]:
+        add_options(
+            commands.add_parser(name, help=summary, description=summary.capitalize().replace("netcdf", "NetCDF") + ".")
+        )
+    return parser
+
+
+def _run(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "With no shapes or aspects, the paper's 13 cases. An existing output is resumed or extended."
+    many: dict[str, Any] = {"nargs": "+", "action": "extend"}
+    add = parser.add_argument_group("what to pack").add_argument
+    add("--shapes", "--shape", **many, metavar="NAME", help=f"{SHAPES}, or an outline that the output holds")
+    add(
+        "--aspects",
+        "--aspect",
+        **many,
+        metavar="A",
+        help="from 1 to 10000 (default: the paper's for each shape)",
+    )
+    add("--outline", **many, metavar="FILE", help="your own shape: two columns of coordinates, WKT or GeoJSON")
+    add(
+        "--centre",
+        "--center",
+        **many,
+        metavar="X,Y",
+        help="for each outline, where it grows from (default: centroid)",
+    )
+    add("--objects", default=100_000, metavar="N", help="objects in a packing (default: 1e5)")
+    _model(parser)
+    add = parser.add_argument_group("how many packings").add_argument
+    add("--seeds", metavar="N", help="packings of each case (default: 50)")
+    add("--first-seed", default=0, metavar="S", help="the seeds count up from here (default: 0)")
+    add("--precision", metavar="E", help="add seeds until alpha's standard error is at most this")
+    add("--min-seeds", metavar="N", help="with --precision (default: 20)")
+    add("--max-seeds", metavar="N", help="with --precision (default: 10000)")
+    add = parser.add_argument_group("where to run").add_argument
+    add("-j", "--jobs", metavar="N", help="worker processes (default: the usable cores, as memory allows)")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
+    add("--shard", metavar="I/N", help="run only part I of N even parts, for array jobs")
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", default="ensemble.nc", metavar="FILE", help="(default: ensemble.nc)")
+    add("--overwrite", action="store_true", help="replace the file instead of adding to it")
+    add("--keep-objects", default=0, metavar="K", help="store the geometry of each case's first K seeds")
+    add("-q", "--quiet", action="store_true", help="show no progress")
+
+
+def _model(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the model").add_argument
+    add("--orientation", metavar="RULE", help="random (default), aligned, or rotating to the best angle")
+    add("--initial", metavar="N", help="starting objects (default: 4, or 8 from aspect 100)")
+    add("--initial-size", metavar="R", help="their size (default: 0.125)")
+
+
+def _fit_range(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--fit-range", nargs="+", metavar="N", help="first and last n of the fit (default: last decade)"
+    )
+
+
+def _table(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file")
+    add("--format", default="text", type=str.lower, choices=["text", "csv", "json", "markdown", "latex"])
+    add(
+        "--method",
+        default="weighted",
+        help="weighted (default), least-squares, or paper, which works on one seed",
+    )
+    _fit_range(parser)
+    add("--confidence", metavar="P", help="add alpha's confidence interval, such as 0.95")
+    add("--direct", action="store_true", help="add alpha measured from the sizes")
+
+
+def _compare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file")
+    parser.add_argument("cases", nargs=2, metavar="SHAPE[:ASPECT]", help="such as cross:10 rectangle:10")
+    _fit_range(parser)
+
+
+def _plot(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file")
+    add("-o", "--output", default="figures", metavar="DIR", help="(default: figures)")
+    add("--format", default="png", type=str.lower, choices=["png", "pdf", "svg"])
+    add("--width", default=1, metavar="DECADES", help="of the local slope's window (default: 1)")
+
+
+def _draw(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("source", nargs="?", metavar="SHAPE|FILE", help="a shape, or a NetCDF file to draw a member of")
+    add("--shape", metavar="NAME", help=SHAPES)
+    add("--aspect", metavar="A", help="(default: 1, or the file's only one)")
+    add("--outline", metavar="FILE", help="your own shape")
+    add(
+        "--centre",
+        "--center",
+        nargs="+",
+        metavar="X,Y",
+        help="where the outline grows from (default: centroid)",
+    )
+    add("--seed", metavar="S", help="(default: 0, or the file's first)")
+    add("--objects", metavar="N", help="(default: 1000, or the file's, up to 1e5)")
+    add(
+        "-o",
+        "--output",
+        default="packing.png",
+        metavar="FILE",
+        help=".png, .pdf or .svg (default: packing.png)",
+    )
+    _model(parser)
+
+
+def _merge(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", metavar="FILE")
+    add("-o", "--output", required=True, metavar="OUT", help="may be one of the files")
+    add("--overwrite", action="store_true", help="replace another existing file")

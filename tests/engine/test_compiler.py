@@ -1,0 +1,47 @@
+import subprocess
+import sys
+
+import numba
+
+import ensemble_plg as plg
+from ensemble_plg.engine import compiler
+
+from ..helpers import python
+
+
+def test_a_new_process_compiles_nothing():
+    plg.pack("cross", 3, 10)
+    code = """
+import ensemble_plg as plg
+from numba.core import event
+with event.install_recorder("numba:compile") as recorder:
+    plg.pack("disk", objects=5000)
+print(len(recorder.buffer))
+"""
+    assert python(code) == "0\n"
+
+
+def test_one_process_at_a_time_fills_a_cold_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    code = """
+import pathlib, sys, time
+from ensemble_plg.engine.compiler import compiling_alone
+with compiling_alone("trial"):
+    if not (cache := pathlib.Path(sys.argv[1])).exists():
+        print("compiled")
+        time.sleep(1)
+        cache.touch()
+"""
+    command = [sys.executable, "-c", code, tmp_path / "code"]
+    runs = [subprocess.Popen(command, stdout=subprocess.PIPE, text=True) for _ in range(3)]
+    assert sorted(run.communicate()[0] for run in runs) == ["", "", "compiled\n"]
+
+
+def test_the_cache_moves_on_from_places_it_cannot_write(tmp_path, monkeypatch):
+    (blocked := tmp_path / "a file").touch()
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(blocked))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(blocked))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    assert compiler.cache_folder.__wrapped__().is_relative_to(tmp_path)
+    monkeypatch.setattr("tempfile.tempdir", str(blocked))
+    assert compiler.cache_folder.__wrapped__() is None

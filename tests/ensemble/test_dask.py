@@ -1,0 +1,88 @@
+"""A real scheduler and real workers, on loopback."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import distributed
+import joblib
+import pytest
+
+import ensemble_plg as plg
+from ensemble_plg.cli import main
+
+from ..helpers import PATIENCE, assert_same_members, members_in, started, wait_for
+from ..reference import DART
+from .test_faults import poisoned
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+SILENT = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "module": "dask"}
+
+
+@contextlib.contextmanager
+def cluster(folder, workers, *worker_options, **options):
+    """Each process has a working folder of its own."""
+    with contextlib.ExitStack() as stack:
+        card = folder / "scheduler.json"
+        stack.enter_context(
+            started("scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", card, cwd=folder, **SILENT)
+        )
+        address = json.loads(wait_for(lambda: card.exists() and card.read_text()))["address"]
+        processes = []
+        for number in range(workers):
+            (own := folder / str(number)).mkdir()
+            words = "worker", address, *LOOPBACK, "--nthreads", 1, "--local-directory", own, *worker_options
+            processes.append(stack.enter_context(started(*words, cwd=own, **SILENT, **options)))
+        client = stack.enter_context(distributed.Client(address, set_as_default=False))
+        client.wait_for_workers(workers, PATIENCE)
+        yield client, processes
+
+
+def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(here, tmp_path_factory, monkeypatch):
+    expected = plg.simulate(["disk", "cross"], 3, 60, 50_000, jobs=1)
+    request = {"shapes": {"dart": DART}, "seeds": 3, "objects": 300, "keep_objects": 1, "orientation": "aligned"}
+    expected_darts = plg.simulate(**request, jobs=1)
+    with cluster(tmp_path_factory.mktemp("cluster"), 2, "--no-nanny") as (client, workers):
+        words = [
+            "--shapes",
+            "disk",
+            "cross",
+            "--aspects",
+            "3",
+            "--seeds",
+            "60",
+            "--objects",
+            "5e4",
+            "-o",
+            "e.nc",
+            "--scheduler",
+        ]
+        with started("run", *words, client.scheduler.address) as run:
+            wait_for(lambda: members_in("e.nc"))
+            os.kill(workers[0].pid, signal.SIGKILL)
+            assert members_in("e.nc") < 120
+            assert run.wait(PATIENCE) == 0, run.stderr.read()
+        assert_same_members("e.nc", expected)
+        assert os.listdir() == ["e.nc"]
+
+        # One core is left, and the work must still go to it.
+        monkeypatch.setattr("ensemble_plg.engine.packer.Packer", pytest.fail)
+        with joblib.parallel_config("dask", client=client):
+            assert_same_members(plg.simulate(**request), expected_darts)
+
+
+@pytest.mark.slow
+def test_a_member_that_kills_its_workers_is_named(here, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cluster")
+    with cluster(folder, 2, env=poisoned(folder)) as (client, _), pytest.raises(plg.RunError, match="disk, seed 2"):
+        plg.simulate("disk", seeds=6, objects=1000, output="e.nc", scheduler=client.scheduler.address)
+    assert members_in("e.nc") == 5
+
+
+def test_without_dask_the_message_says_what_to_install(here, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert main(["run", "--scheduler", "tcp://127.0.0.1:1"]) == 2
+    assert '--scheduler: needs Dask: run pip install "dask[distributed]"' in capsys.readouterr().err

@@ -1,0 +1,34 @@
+import sys
+
+from ensemble_plg.ensemble import progress
+from ensemble_plg.ensemble.members import Task
+from ensemble_plg.model import Model
+from ensemble_plg.shapes import make_case
+
+
+def test_a_terminal_gets_count_rate_and_time_left(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    bar = progress.Progress(shown=True)
+    bar.expect(4)
+    bar.advance(finished=1, in_hand=0.5)
+    bar._bar.refresh()
+    bar.close()
+    shown = capsys.readouterr().err
+    assert "1.5/4 packings" in shown and "/s" in shown and "left" in shown
+
+
+def test_a_log_gets_few_lines(capsys, monkeypatch):
+    clock = [0]
+    monkeypatch.setattr(progress.time, "monotonic", lambda: clock[0])
+    log = progress.Progress(shown=True)
+    log.expect(3600)
+    for clock[0] in range(3600):
+        log.advance(finished=1)
+    lines = capsys.readouterr().err
+    assert lines.count("\n") == 8 and "\r" not in lines
+
+
+def test_a_long_member_reports_as_it_goes():
+    heard = []
+    Task(make_case("disk"), Model(), 100_000, (0,))(heard.append)
+    assert heard == sorted(heard) and len(heard) > 6 and heard[-1] == 1

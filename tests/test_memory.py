@@ -1,0 +1,56 @@
+import logging
+import tracemalloc
+
+import pytest
+
+import ensemble_plg as plg
+from ensemble_plg import memory
+from ensemble_plg.ensemble.job import Job
+from ensemble_plg.ensemble.workers import choose_workers
+from ensemble_plg.model import Model
+from ensemble_plg.shapes import make_cases
+
+
+@pytest.mark.parametrize(
+    ("entry", "folder", "limit_file", "none", "used"),
+    [
+        ("0::/jobs/7", "jobs", "memory.max", "max", "anon"),
+        ("4:cpu,memory:/jobs/7", "memory/jobs", "memory.limit_in_bytes", str(2**63), "total_rss"),
+    ],
+)
+def test_the_limit_of_a_cgroup_above_counts(tmp_path, entry, folder, limit_file, none, used):
+    (tmp_path / folder / "7").mkdir(parents=True)
+    (tmp_path / "membership").write_text(f"1:pids:/\n{entry}\n")
+    (tmp_path / folder / "7" / limit_file).write_text(none)
+    (tmp_path / folder / limit_file).write_text("1000\n")
+    (tmp_path / folder / "memory.stat").write_text(f"file 600\n{used} 300\n")
+    assert min(memory.cgroup_headrooms(tmp_path / "membership", tmp_path)) == 700
+
+
+def test_the_default_workers_are_lowered_to_fit(monkeypatch, caplog):
+    monkeypatch.setattr(memory, "available_bytes", lambda: 6 * 2**30)
+    monkeypatch.setattr("joblib.cpu_count", lambda: 16)
+    job = Job(make_cases(), range(50), 10**7, Model())
+    with caplog.at_level(logging.WARNING):
+        assert choose_workers(job, None, isolate=True).count == 3
+    assert "using 3 of 16 cores" in caplog.text
+    with pytest.raises(plg.InputError, match="jobs: only 3 of these 8 workers"):
+        choose_workers(job, 8, isolate=True)
+
+
+def test_a_packing_that_cannot_fit_is_refused(monkeypatch):
+    monkeypatch.setattr(memory, "available_bytes", lambda: 2**30)
+    with pytest.raises(plg.InputError, match="objects: 10,000,000 objects need about"):
+        plg.pack("disk", objects=1e7)
+
+
+def test_members_that_were_not_run_take_no_room(here):
+    plg.simulate(seeds=2, objects=100, jobs=1, output="e.nc")
+    plg.simulate("disk", seeds=2000, objects=100, jobs=1, output="e.nc")
+    tracemalloc.start()
+    ds = plg.load("e.nc")
+    plg.mean_phi(ds)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < ds.nbytes / 10
+    assert (here / "e.nc").stat().st_size < ds.nbytes / 100

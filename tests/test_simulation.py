@@ -1,0 +1,122 @@
+import os
+
+import joblib
+import numpy as np
+import pytest
+import xarray as xr
+
+import ensemble_plg as plg
+from ensemble_plg.ensemble.members import Task
+from ensemble_plg.lattice import R_EDGES
+
+from .helpers import assert_same_members, python
+from .reference import DART, unit_polygon
+
+SMALL = {"shapes": ["disk", "rectangle", "cross"], "aspects": [1, 3], "seeds": 6, "objects": 3000, "keep_objects": 2}
+
+
+@pytest.fixture
+def packed(monkeypatch):
+    """The members that this process has packed."""
+    seen, run = [], Task.__call__
+    monkeypatch.setattr(Task, "__call__", lambda task, *rest: seen.extend(task.seeds) or run(task, *rest))
+    return seen
+
+
+def test_a_member_is_the_packing_that_pack_gives(small):
+    packing, member = plg.pack("cross", 3, 3000, seed=1), small.sel(shape="cross", aspect=3, seed=1, kept_seed=1)
+    last = small["n"].values - 1
+    assert np.array_equal(member["phi"], packing.phi[last])
+    np.testing.assert_allclose(member["perimeter"], unit_polygon("cross", 3).length * np.cumsum(packing.r)[last])
+    assert np.array_equal(member["size_counts"], np.histogram(packing.r, R_EDGES)[0])
+    assert np.array_equal(member["late_size_counts"], np.histogram(packing.r[2700:], R_EDGES)[0])
+    for seed in (1, 5):  # kept, and not
+        expected, found = plg.pack("cross", 3, 3000, seed), plg.packing_from(small, "cross", 3, seed)
+        assert all(np.array_equal(getattr(found, name), getattr(expected, name)) for name in ("x", "y", "theta", "r"))
+
+
+@pytest.mark.parametrize("backend", ["loky", "threading"])
+def test_workers_change_nothing(small, here, backend, packed):
+    with joblib.parallel_config(backend, n_jobs=3):
+        assert_same_members(plg.simulate(**SMALL), small)
+    assert len(packed) == (30 if backend == "threading" else 0)
+    assert not os.listdir(here)
+
+
+def test_other_cases_and_seeds_change_nothing(small):
+    alone = plg.simulate("cross", 3, [4, 2, 4], 1000, jobs=1)["phi"]
+    xr.testing.assert_identical(alone, small["phi"].sel(shape=["cross"], aspect=[3], seed=[2, 4], n=slice(1000)))
+
+
+def test_extending_computes_only_what_is_new(small, here, packed):
+    plg.simulate("cross", 3, 4, 3000, jobs=1, output="e.nc")
+    packed.clear()
+    plg.simulate(**SMALL, jobs=1, output="e.nc")
+    assert len(packed) == 30 - 4 + 2  # two again, for their objects
+    assert_same_members("e.nc", small)
+    before = (here / "e.nc").stat()
+    plg.simulate(**SMALL, jobs=1, output="e.nc")
+    assert (len(packed), (here / "e.nc").stat().st_mtime_ns, os.listdir(here)) == (28, before.st_mtime_ns, ["e.nc"])
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        ({"objects": 200}, "objects is 100 there and 200"),
+        ({"orientation": "aligned"}, "orientation is random there and aligned"),
+        ({"initial": 2}, "initial is 4, or 8"),
+        ({"initial_size": 0.1}, "initial_size is 0.125"),
+    ],
+)
+def test_other_parameters_are_refused_unless_overwriting(here, change, named):
+    request = {"shapes": "disk", "seeds": 2, "objects": 100, "jobs": 1, "output": "e.nc"}
+    plg.simulate(**request)
+    before = (here / "e.nc").read_bytes()
+    with pytest.raises(plg.InputError, match=f"{named}.*--overwrite"):
+        plg.simulate(**request | change)
+    assert (here / "e.nc").read_bytes() == before
+    plg.simulate(**request | change, overwrite=True)
+    assert change.items() <= plg.load("e.nc").attrs.items()
+
+
+def test_another_stream_is_read_but_not_extended(small, here):
+    small.assign_attrs(stream_version=0).to_netcdf("old.nc")
+    assert plg.load("old.nc").attrs["stream_version"] == 0
+    with pytest.raises(plg.InputError, match="stream_version is 0 there"):
+        plg.simulate(**SMALL, output="old.nc")
+    with pytest.raises(plg.InputError, match="cannot be packed again"):
+        plg.packing_from(plg.load("old.nc"), "disk", seed=5)
+
+
+def test_merged_shards_equal_the_single_run(small, here):
+    shards = [plg.simulate(**SMALL, jobs=1, shard=f"{k}/4", output=f"{k}.nc") for k in (1, 2, 3, 4)]
+    assert [int(shard["phi"].isel(n=0).count()) for shard in shards] == [8, 8, 7, 7]
+    assert_same_members(plg.merge(["3.nc", "1.nc", "4.nc", "2.nc"]), small)
+
+
+def test_the_file_holds_the_outline(here):
+    request = {"aspects": 2, "objects": 1000, "jobs": 1}
+    plg.simulate({"dart": DART}, seeds=2, output="e.nc", **request)
+    ds = plg.simulate(["dart", "disk"], seeds=3, output="e.nc", **request)
+    assert_same_members(ds, plg.simulate([plg.Outline(DART, "dart"), "disk"], seeds=3, **request))
+    assert plg.exponents(ds)["alpha_theory"].sel(shape="dart", aspect=2) == plg.theory(DART, 2).alpha
+    assert plg.packing_from(ds, "dart", seed=2).phi[-1] == ds["phi"].sel(shape="dart", aspect=2, seed=2, n=1000)
+    with pytest.raises(plg.InputError, match="two different outlines are named 'dart'"):
+        plg.simulate({"dart": DART * [1, 2]}, output="e.nc", **request)
+
+
+@pytest.mark.parametrize(
+    ("code", "absent"),
+    [
+        ("plg.format_table(plg.load({file!r}), direct=True)", "numba matplotlib"),
+        ("import ensemble_plg.ensemble.local; plg.pack('disk')", "xarray matplotlib"),
+        ("from ensemble_plg.cli import main; main(['run', '--help'])", "numpy"),
+    ],
+)
+def test_each_layer_imports_only_what_it_needs(small_file, code, absent):
+    script = f"import sys, ensemble_plg as plg; {code.format(file=str(small_file))}; print(*sys.modules)"
+    assert not set(absent.split()) & set(python(script).splitlines()[-1].split())
+
+
+def test_every_public_name_is_there_and_documented():
+    assert all(getattr(plg, name).__doc__ for name in plg.__all__)
