@@ -5,9 +5,10 @@ import time
 
 from tqdm import tqdm
 
-_FORMAT = "{percentage:3.0f}% |{bar}| {n:.1f}/{total} packings, {rate_noinv_fmt}, {remaining} left"
+_FORMAT = "{percentage:3.0f}% |{bar}| {n:.1f}/{total} packings, {rate_noinv_fmt}, {remaining} left{postfix}"
 _LOG_FORMAT = "{n:.2f}/{total} packings after {elapsed}, {rate_noinv_fmt}, {remaining} left"
 _FIRST_LINE_SECONDS, _MOST_SECONDS_BETWEEN_LINES = 30, 900
+_SECONDS_TO_START = 4
 
 
 class Progress:
@@ -31,6 +32,8 @@ class Progress:
         elapsed = time.monotonic() - self._start
         if self._bar is not None:
             self._bar.n = self._highest
+            is_waiting = not self._highest and elapsed > _SECONDS_TO_START
+            self._bar.set_postfix_str("compiling, on the first run" * is_waiting, refresh=False)
             self._bar.update(0)
         elif self._shown and elapsed > self._next_line:
             self._next_line = elapsed + min(elapsed, _MOST_SECONDS_BETWEEN_LINES)

@@ -41,7 +41,8 @@ def plot_sizes(ds: Any, ax: Axes | None = None) -> Axes:
     ax, lines = axes_or_new(ax, len(cases)), []
     for shape, aspect, cell in cases:
         counts = cell["count"].values
-        cell = cell.where(cell["count"] > 0).isel(
+        # A bin that only one packing reached has a band down to zero.
+        cell = cell.where((cell["count"] > 0) & ~(cell["N_err"] > 0.9 * cell["N"])).isel(
             r=slice(np.argmax(counts >= min(_FEWEST_IN_A_BIN, counts.max())), None)
         )
         lines.append(_band(ax, shape, aspect, cell["r"], cell["N"], cell["N_err"]))

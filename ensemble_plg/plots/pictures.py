@@ -21,8 +21,8 @@ def draw(packing: Packing, ax: Axes | None = None, title: str | None = None) -> 
     colours = mpl.colormaps["viridis"](0.92 * np.log(np.arange(1, count + 1)) / np.log(max(count, 2)))
     reach = packing.r * figure.circumradius
     # Needles would vanish without a stroke; plump objects need one to be told apart.
-    is_needle = figure.area / figure.perimeter < 0.03
-    strokes = np.minimum(0.3, 60 * packing.r) if is_needle else np.minimum(0.25, 15 * packing.r)
+    is_needle = figure.area / figure.perimeter < 0.07
+    strokes = np.minimum(0.25, 30 * packing.r) if is_needle else np.minimum(0.25, 15 * packing.r)
     for shift, is_speck in product(product((-1, 0, 1), repeat=2), (False, True)):
         off_centre = np.maximum(abs(packing.x + shift[0] - 0.5), abs(packing.y + shift[1] - 0.5))
         shown = np.flatnonzero((off_centre < 0.5 + reach) & ((reach < _SPECK) == is_speck))

@@ -50,7 +50,7 @@ def read_columns(text: str) -> tuple[np.ndarray, list[int]]:
     named = _named_columns(above[-1], data[0], delimiter) if above else None
     for row in above:
         if not _is_comment(row) and _looks_like_data(row, columns, data, delimiter, has_header=bool(named)):
-            raise row.fault("is this a point or a title? Complete it, or start it with #")
+            raise row.fault("expected a point of two numbers; if this is a title, start it with #")
     columns = named or columns
     for row in data:
         if not set(columns) <= set(row.numeric):

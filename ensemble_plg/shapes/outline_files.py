@@ -52,6 +52,8 @@ def _text_of(path: Path) -> str:
 def _points(text: str) -> tuple[Any, list[int] | None]:
     if re.match(r"\s*(\{|\[\s*\[)", text):
         return _from_json(text), None
+    if '"coordinates"' in text and (title := text[: max(0, text.find("{"))]):
+        return _from_json("\n" * title.count("\n") + text[len(title) :]), None
     if _WKT_START.search(text):
         return _from_wkt(text), None
     return read_columns(text)

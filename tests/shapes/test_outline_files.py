@@ -50,6 +50,7 @@ def read(folder, content, **options):
             "utf-16"
         ),
         json.dumps(POINTS),
+        "// my leaf\n" + json.dumps(GEOMETRY),
     ],
 )
 def test_an_outline_as_people_save_it(tmp_path, content):
@@ -65,7 +66,7 @@ def test_an_outline_as_people_save_it(tmp_path, content):
         ("x,y\n0,0\n1,1\n", "2 distinct points"),
         ("x,y\n0,0\n2,2\n\n2,0\n0,2\n", "crosses itself.*line 2 and line 5"),
         ("x,y\n0,0\n4,O\n4,4\n0,4\n", "line 3.*expected numbers"),
-        ("x,y\n0,O\n4,0\n4,4\n0,4\n", "line 2.*a point or a title"),
+        ("x,y\n0,O\n4,0\n4,4\n0,4\n", "line 2.*expected a point of two numbers"),
         ("0,0\n4,0\n#N/A,#N/A\n4,4\n0,4\n", "line 3"),
         ("0,0\n4,0\n4,4,5\n0,4\n", "line 3.*more numbers"),
         (rows("{x},{y},{j}{k}"), "line 1.*which two of these 3 columns"),
@@ -77,6 +78,7 @@ def test_an_outline_as_people_save_it(tmp_path, content):
         ("POLYGON ((0 0, 9 0, 0 9, 0 0), (1 1, 2 1, 1 2, 1 1))", "a hole"),
         ("\nPOLYGON ((0 0, 9 0, 0 9, 0 0", "line 2: not valid WKT"),
         ('{\n"type": "Polygon",\n}', "line [23]: not valid JSON"),
+        (f"{json.dumps(GEOMETRY)}\n{json.dumps(GEOMETRY)}", "line 2: not valid JSON"),
         ('{"name": 1}', "not a GeoJSON polygon"),
     ],
 )
