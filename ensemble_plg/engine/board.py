@@ -14,8 +14,8 @@ from .refine import COPIES_A_WORD, QUARTER, SPARE_DEVIATIONS, split, survey
 
 _FIRST_SIDE = 4
 _FIRST_ROOM = 64
-_CELLS_A_CALL = 1 << 11  # short calls keep Ctrl-C prompt, and let chunks be used again early
-_COPIES_AN_ARRIVAL = 1.3
+_CELLS_A_CALL = 1 << 13  # short calls keep Ctrl-C prompt, and let chunks be used again early
+_COPIES_AN_ARRIVAL = 1.15
 
 
 class _Survey(NamedTuple):

@@ -33,6 +33,7 @@ def grow(family: Family, turning: Turning | None, rule: Rule, grid: Grid, queue:
     cursor = queue.cursor[0]
     done = 0
     while done < len(placed):
+        # Draw: points in the pore, each with an angle, and the size it could reach as things stand.
         if cursor.next == cursor.end:
             if cursor.batch == rule.last_batch:
                 break
@@ -41,6 +42,7 @@ def grow(family: Family, turning: Turning | None, rule: Rule, grid: Grid, queue:
             cursor.batch += 1
             continue
 
+        # Grow and add, in the order drawn. The screened size is final unless a newcomer may be in the way.
         seed = next_survivor(grid, queue)
         new, turns = Body(seed.x, seed.y, seed.size, seed.c, seed.s), seed.turns
         if turning is None and still_holds(grid, seed, cursor.batch):

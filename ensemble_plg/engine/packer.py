@@ -21,7 +21,7 @@ from .seeding import Queue
 from .tally import Tally, add_up
 from .turning import Turning
 
-_OBJECTS_A_CALL = 16384  # between calls Python sees Ctrl-C and reports progress
+_OBJECTS_A_CALL = 65536  # between calls Python sees Ctrl-C and reports progress
 _SLOTS_AN_OBJECT = 4
 _START_ATTEMPTS = 20
 
@@ -61,7 +61,7 @@ class Packer:
         most_turns = 0.0 if model.orientation == "aligned" else 1.0 if isinstance(self.figure, Polygon) else 0.5
         cap = CIRCUMRADIUS_CAP / self.figure.circumradius
         self.growing = Rule(least=math.ulp(0.0), most=cap, most_turns=most_turns, last_batch=-1)
-        self.objects_a_call = max(1, int(_OBJECTS_A_CALL / max(1, model.relative_cost(case) / 30)))
+        self.objects_a_call = max(1, int(_OBJECTS_A_CALL / max(1, model.relative_cost(case) / 4)))
         self._compile()
 
     def _compile(self) -> None:

@@ -36,13 +36,15 @@ _OTHER_MARKERS = "^v<>pXD"
 
 def look_of(shape: str, aspect: float | None = None) -> dict[str, Any]:
     """The shape sets hue, marker and dashes; the aspect runs the hue from light (1) to dark (100)."""
-    code = zlib.crc32(shape.encode())
+    sides = shape.removeprefix("polygon_")
+    code = 57 * int(sides) if sides != shape and sides.isdecimal() else zlib.crc32(shape.encode())
     other = _OTHER_HUES[code % 7], _OTHER_MARKERS[code // 7 % 7], ("--", "-.", ":")[code // 49 % 3]
     hue, marker, dashes = _LOOKS.get(shape, other)
     colour = np.array(to_rgb(hue))
     if aspect is not None and shape not in ("disk", "star"):
         depth = min(math.log10(aspect), 2.6) - 0.9
-        colour = colour * (1 - 0.55 * depth) if depth > 0 else colour + (1 - colour) * -0.55 * depth
+        depth *= 0.55 if depth > 0 or shape in ("rectangle", "cross") else 0.15  # others mostly run at aspect 1
+        colour = colour * (1 - depth) if depth > 0 else colour - (1 - colour) * depth
     return {"color": to_hex(tuple(colour)), "marker": marker, "linestyle": dashes}
 
 

@@ -15,22 +15,7 @@ from ..helpers import ROOT, started
 
 def test_the_main_job_takes_what_people_type(here):
     (here / "mes données").mkdir()
-    words = [
-        "--shapes",
-        "Six-Spoke",
-        "disc",
-        "--shapes",
-        "disk",
-        "--aspects",
-        "1,3",
-        "3",
-        "--seeds",
-        "2e0",
-        "--objects",
-        "1_000",
-        "--first-seed",
-        "5",
-    ]
+    words = "--shapes Six-Spoke disc --shapes disk --aspects 1,3 3 --seeds 2e0 --objects 1_000 --first-seed 5".split()
     with started(
         *words, "-o", "~/mes données/é 1.nc", module="ensemble_plg.run", env=os.environ | home_at(here)
     ) as run:

@@ -16,7 +16,7 @@ from ensemble_plg.cli import main
 
 from ..helpers import PATIENCE, assert_same_members, members_in, started, wait_for
 from ..reference import DART
-from .test_faults import poisoned
+from .test_faults import RUN, poisoned
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 SILENT = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "module": "dask"}
@@ -46,21 +46,7 @@ def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(here, tmp_pa
     request = {"shapes": {"dart": DART}, "seeds": 3, "objects": 300, "keep_objects": 1, "orientation": "aligned"}
     expected_darts = plg.simulate(**request, jobs=1)
     with cluster(tmp_path_factory.mktemp("cluster"), 2, "--no-nanny") as (client, workers):
-        words = [
-            "--shapes",
-            "disk",
-            "cross",
-            "--aspects",
-            "3",
-            "--seeds",
-            "60",
-            "--objects",
-            "5e4",
-            "-o",
-            "e.nc",
-            "--scheduler",
-        ]
-        with started("run", *words, client.scheduler.address) as run:
+        with started(*RUN, "--scheduler", client.scheduler.address) as run:
             wait_for(lambda: members_in("e.nc"))
             os.kill(workers[0].pid, signal.SIGKILL)
             assert members_in("e.nc") < 120

@@ -18,22 +18,7 @@ from ensemble_plg.cli import main
 
 from ..helpers import PATIENCE, assert_same_members, is_running, members_in, started, wait_for
 
-RUN = [
-    "run",
-    "--shapes",
-    "disk",
-    "cross",
-    "--aspects",
-    "3",
-    "--seeds",
-    "60",
-    "--objects",
-    "5e4",
-    "-o",
-    "e.nc",
-    "-j",
-    "2",
-]
+RUN = "run --shapes disk cross --aspects 3 --seeds 60 --objects 5e4 -o e.nc -j 2".split()
 
 
 @pytest.fixture(scope="module")
