@@ -14,6 +14,7 @@ STREAM_VERSION = 1
 ORIENTATIONS = ("random", "aligned", "rotating")
 CIRCUMRADIUS_CAP = 0.5  # a larger object could meet its own periodic image
 MOST_OBJECTS = 2 * 10**9  # counts of sizes are 32-bit
+_STEEPEST_TO_TURN = 1e5  # the search tries a few times this many angles an object
 
 
 @dataclass(frozen=True)
@@ -38,8 +39,14 @@ class Model:
             return self.initial
         return 8 if aspect >= 100 else 4
 
-    def check_start(self, case: Case) -> None:
-        """Refuse a start that no arrangement could hold."""
+    def check(self, case: Case) -> None:
+        """Refuse a start that no arrangement could hold, and a search for angles that would not end."""
+        if self.orientation == "rotating" and case.figure.steepness > _STEEPEST_TO_TURN:
+            raise InputError(
+                f"{case} has a side so nearly in line with its centre that its best angle cannot be found; "
+                "lower the aspect, or move the centre",
+                "orientation",
+            )
         count = self.starting_objects(case.aspect)
         largest = CIRCUMRADIUS_CAP / case.figure.circumradius
         if count and self.initial_size > largest:
@@ -68,7 +75,7 @@ class Model:
             case Ellipse(aspect=1):
                 return 1
             case Bars(count=count):
-                cost = (1 + count) / 2
+                cost = (1 + count) / 2 + count**2 / 40
             case _:
                 cost = 3 + len(figure.vertices) / 32
         if self.orientation == "rotating":

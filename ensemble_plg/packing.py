@@ -67,7 +67,7 @@ def pack(
     """
     case, model = make_case(shape, aspect), Model(orientation, initial, initial_size)
     objects, seed = whole_number(objects, "objects", 1, MOST_OBJECTS), whole_number(seed, "seed")
-    model.check_start(case)
+    model.check(case)
     check_packing_fits(objects, model.spread(case))
 
     from .engine.packer import Packer

@@ -76,7 +76,7 @@ def simulate(
             raise
         cases = make_cases(shapes, aspects, stored)
     for case in cases:
-        model.check_start(case)
+        model.check(case)
     objects = whole_number(objects, "objects", 1)
     goal = Precision.parse(precision, seeds, min_seeds, max_seeds, objects)
     seeds = make_seeds(goal.most if goal else DEFAULT_SEEDS if seeds is None else seeds, first_seed)
@@ -91,7 +91,9 @@ def simulate(
             stack.enter_context(sole_writer(path))
         if scheduler is not None:
             stack.enter_context(dask_cluster(scheduler))
-        workers = choose_workers(job, jobs, isolate=command is not None)
+        # The default greatest number of seeds is seldom reached, so memory need not hold it.
+        likely = replace(job, seeds=seeds[: 10 * goal.least]) if goal and max_seeds is None else job
+        workers = choose_workers(likely, jobs, isolate=command is not None)
         settings, record = Settings(objects, model), _one_line(command or _as_call(given))
         store = FileStore(settings, record, path, overwrite, job.share()) if path else Store(settings, record)
         job = replace(job, cases=[store.ensemble.adopt(case) for case in job.cases])

@@ -49,6 +49,7 @@ def main() -> int:
     parser.add_argument("--kills", type=int, default=20)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # or, in the background, the runs would ignore it
     rng = random.Random(options.seed)
     command = [sys.executable, "-m", "ensemble_plg.run", "--seeds", str(15 * options.kills), "--jobs", "2"]
     command += ["--keep-objects", "1", "--quiet"]

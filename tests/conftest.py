@@ -1,6 +1,11 @@
+import signal
+
 import pytest
 
 import ensemble_plg as plg
+
+# A background job ignores Ctrl-C, and so would the runs that the tests start.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -15,6 +15,7 @@ from ..errors import EnsembleWarning, InputError, TooShortError
 from .parser import PROGRAM
 
 _PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps", ".tif", ".tiff")
+_OUTLINE_SUFFIXES = (".csv", ".tsv", ".txt", ".wkt", ".json", ".geojson")
 
 
 def _numbers(words: list[str] | None) -> list[str] | None:
@@ -137,6 +138,8 @@ def draw(options: Namespace) -> None:
 
 def _packing_to_draw(options: Namespace) -> Any:
     source = options.source
+    if source and not options.outline and Path(source).suffix.lower() in _OUTLINE_SUFFIXES:
+        source, options.outline = None, source
     if source and (re.search(r"[./]", source) or Path(source).is_file()):
         for name in (*_model(options), *(name for name in ("outline", "centre") if getattr(options, name))):
             raise InputError("is decided by the file", name)

@@ -118,7 +118,7 @@ def _plot(parser: argparse.ArgumentParser) -> None:
 
 def _draw(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("source", nargs="?", metavar="SHAPE|FILE", help="a shape, or a NetCDF file to draw a member of")
+    add("source", nargs="?", metavar="SHAPE|FILE", help="a shape, an outline, or a NetCDF file to take a member of")
     add("--shape", metavar="NAME", help=SHAPES)
     add("--aspect", metavar="A", help="(default: 1, or the file's only one)")
     add("--outline", metavar="FILE", help="your own shape")

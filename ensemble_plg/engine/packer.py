@@ -51,7 +51,7 @@ class Packer:
     """Packs one case under one model, seed after seed. Not to be shared between threads."""
 
     def __init__(self, case: Case, model: Model) -> None:
-        model.check_start(case)
+        model.check(case)
         self.case, self.model, self.figure = case, model, case.figure
         self.family = family_of(self.figure)
         self.crowding = crowding_of(self.figure) * model.spread(case)

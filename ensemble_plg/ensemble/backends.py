@@ -67,7 +67,8 @@ class BackendWorkers:
         except TimeoutError:
             results.put(RunError("the Dask scheduler has no workers: start some with `dask worker ADDRESS`"))
         except BaseException as error:
-            results.put(error)
+            is_foreign = self._is_dask and not isinstance(error, InputError | RunError)
+            results.put(RunError(f"the Dask cluster failed: {error}") if is_foreign else error)
         results.put(None)
 
     def _run_here(self, task: Task) -> Members:
@@ -113,7 +114,6 @@ def dask_cluster(address: str) -> Iterator[None]:
             'needs Dask: run pip install "dask[distributed]", or pip install ".[dask]" in the project',
             "scheduler",
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -122,5 +122,9 @@ def dask_cluster(address: str) -> Iterator[None]:
         with joblib.parallel_config("dask", client=client, wait_for_workers_timeout=60):
             yield
     finally:
+        # Closing a client that has lost its scheduler logs a traceback, and the run's error says it all.
+        logger = logging.getLogger("distributed.client")
+        logger.disabled = True
         with contextlib.suppress(TimeoutError):
             client.close(timeout=0.5)
+        logger.disabled = False

@@ -59,6 +59,12 @@ def test_running_short_of_room_changes_nothing(monkeypatch):
     assert len(enlargements) >= 3
 
 
+def test_a_search_for_angles_that_would_not_end_is_refused():
+    off_centre = plg.Outline([(0, 0), (1, 0), (0, 1)], centre=(0.3, 1e-6))
+    with pytest.raises(plg.InputError, match="best angle cannot be found"):
+        plg.pack(off_centre, orientation="rotating")
+
+
 def test_the_start_follows_the_paper_unless_told_otherwise():
     assert np.count_nonzero(plg.pack("rectangle", 99, 20).r == 0.125) == 4
     assert np.count_nonzero(plg.pack("rectangle", 100, 20).r == 0.125) == 8

@@ -61,6 +61,16 @@ def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(here, tmp_pa
 
 
 @pytest.mark.slow
+def test_losing_the_scheduler_is_a_plain_failure(here, tmp_path_factory):
+    with cluster(tmp_path_factory.mktemp("cluster"), 2) as (client, _):
+        with started(*RUN, "--scheduler", client.scheduler.address) as run:
+            wait_for(lambda: members_in("e.nc"))
+            os.kill(client.run_on_scheduler(os.getpid), signal.SIGKILL)
+            errors = run.communicate(timeout=PATIENCE)[1]
+    assert run.returncode == 1 and errors.count("\n") == 1 and "members are saved" in errors
+
+
+@pytest.mark.slow
 def test_a_member_that_kills_its_workers_is_named(here, tmp_path_factory):
     folder = tmp_path_factory.mktemp("cluster")
     with cluster(folder, 2, env=poisoned(folder)) as (client, _), pytest.raises(plg.RunError, match="disk, seed 2"):

@@ -30,5 +30,5 @@ def test_a_log_gets_few_lines(capsys, monkeypatch):
 
 def test_a_long_member_reports_as_it_goes():
     heard = []
-    Task(make_case("disk"), Model(), 100_000, (0,))(heard.append)
+    Task(make_case("disk"), Model(), 500_000, (0,))(heard.append)
     assert heard == sorted(heard) and len(heard) > 6 and heard[-1] == 1
