@@ -92,12 +92,12 @@ def cache_folder() -> Path | None:
 
 def _cache_roots() -> Iterator[Path]:
     if numba.config.CACHE_DIR:
-        yield Path(numba.config.CACHE_DIR, "ensemble_plg")
+        yield Path(numba.config.CACHE_DIR, "ensemble-plg")
     home_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
     if home_cache.is_absolute():
-        yield home_cache / "ensemble_plg"
+        yield home_cache / "ensemble-plg"
     with contextlib.suppress(OSError, KeyError):
-        shared = Path(tempfile.gettempdir(), f"ensemble_plg-{getpass.getuser()}")
+        shared = Path(tempfile.gettempdir(), f"ensemble-plg-{getpass.getuser()}")
         shared.mkdir(mode=0o700, exist_ok=True)
         if shared.lstat().st_uid == os.getuid():  # never load code that another user could have left
             yield shared
