@@ -1,8 +1,6 @@
 """`python -m ensemble_plg.run`, the main job."""
 
-import sys
-
-from .cli import main
+from .cli import launch
 
 if __name__ == "__main__":
-    sys.exit(main(["run", *sys.argv[1:]]))
+    launch("run")

@@ -1,5 +1,6 @@
 """The command line: it parses, calls the library and prints."""
 
+import gc
 import logging
 import os
 import re
@@ -7,10 +8,21 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 from ..errors import InputError, RunError
 from .parser import PROGRAM, build_parser
+
+
+def launch(*words: str) -> NoReturn:
+    """`main`, as the whole life of a process, which allows short cuts through its start and end."""
+    arguments = [*words, *sys.argv[1:]]
+    if not any(word.startswith("--scheduler") for word in arguments):
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]  # or xarray spends half a second importing it
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
+    code = main(arguments)
+    gc.freeze()  # spares a last collection of everything
+    sys.exit(code)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -7,6 +7,7 @@ checksums reveal a record that a crash tore. Reading stops there, and writing go
 import io
 import json
 import os
+import threading
 import time
 import zipfile
 from pathlib import Path
@@ -76,6 +77,7 @@ class JournalWriter:
         self._header = {"format_version": FORMAT_VERSION, **settings.to_attrs(), "command": command}
         self._file: BinaryIO | None = None
         self._sync_due = float("inf")
+        self._sync_error: OSError | None = None
 
     def append(self, members: Members) -> None:
         """Once this returns, the members outlive the process; after `sync_if_due`, a power cut too."""
@@ -98,12 +100,20 @@ class JournalWriter:
         self._sync_due = min(self._sync_due, time.monotonic() + _SYNC_SECONDS)
 
     def sync_if_due(self) -> None:
+        """Flushes in a thread, so that a slow disk holds up neither the workers nor a stop."""
+        if self._sync_error:
+            raise self._failure(self._sync_error)
         if self._file and time.monotonic() > self._sync_due:
             self._sync_due = float("inf")
-            try:
-                os.fsync(self._file.fileno())
-            except OSError as error:
-                raise self._failure(error) from None
+            threading.Thread(target=self._sync, args=(os.dup(self._file.fileno()),), daemon=True).start()
+
+    def _sync(self, descriptor: int) -> None:
+        try:
+            os.fsync(descriptor)
+        except OSError as error:
+            self._sync_error = error
+        finally:
+            os.close(descriptor)
 
     def _failure(self, error: OSError) -> RunError:
         return RunError(f"could not write {self.path}: {error.strerror}")

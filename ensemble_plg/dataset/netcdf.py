@@ -1,6 +1,7 @@
 """Reading and writing NetCDF, a chunk at a time, so that time and memory follow the members that exist."""
 
 import contextlib
+import math
 import mmap
 import os
 import shutil
@@ -18,6 +19,7 @@ from .sparse import Contents, SparseRows, Variable, fill_value
 _CHUNK_SEEDS = 256
 _CHUNK_VALUES = 1 << 17
 _VALUES_A_READ = 1 << 19
+_MANY_FLOATS = 1 << 20
 _SIGNATURES = (b"\x89HDF", b"CDF")
 
 
@@ -72,7 +74,7 @@ _FOLLOW_PHI = ("perimeter", "size_counts", "late_size_counts")
 def _read_rows(stored: Any, missing: Any, members: SparseRows | None) -> SparseRows:
     """The rows that hold anything. If `members` is given, only their cells are looked at."""
     cells = {}
-    step = max(1, _VALUES_A_READ // max(1, int(np.prod(stored.shape[3:]))))
+    step = max(1, _VALUES_A_READ // max(1, math.prod(stored.shape[3:])))
     stored.set_var_chunk_cache(size=4 << 20)
     for cell in members.cells if members else np.ndindex(*stored.shape[:2]):
         found, rows = [], []
@@ -126,6 +128,14 @@ def _sync(path: Path) -> None:
         os.close(descriptor)
 
 
+def _pays_to_compress(data: SparseRows, seeds_a_chunk: int) -> bool:
+    """Random floats shrink by only a quarter, and deflating many would take a tenth of a run of short packings."""
+    rows = sum(len(present) for present, _ in data.cells.values())
+    chunks = sum(len(np.unique(present // seeds_a_chunk)) for present, _ in data.cells.values())
+    is_mostly_padding = rows < chunks * seeds_a_chunk / 2
+    return data.stored_as.kind != "f" or is_mostly_padding or rows * math.prod(data.shape[3:]) < _MANY_FLOATS
+
+
 def _write_variable(dataset: Any, name: str, variable: Variable, check: Callable[[], None]) -> None:
     dims, data, attrs = variable
     for dim, size in zip(dims, data.shape, strict=True):
@@ -143,7 +153,13 @@ def _write_variable(dataset: Any, name: str, variable: Variable, check: Callable
     step = min(data.shape[2], _CHUNK_SEEDS) if dims[2] == "seed" else 1
     missing = fill_value(data.stored_as)
     stored = dataset.createVariable(
-        name, data.stored_as, dims, zlib=True, complevel=1, chunksizes=(1, 1, step, *row), fill_value=missing
+        name,
+        data.stored_as,
+        dims,
+        zlib=_pays_to_compress(data, step),
+        complevel=1,
+        chunksizes=(1, 1, step, *row),
+        fill_value=missing,
     )
     stored.setncatts(attrs)
     stored.set_auto_mask(False)

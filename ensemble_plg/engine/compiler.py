@@ -8,6 +8,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache, wraps
+from itertools import product
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -103,17 +104,17 @@ def _cache_roots() -> Iterator[Path]:
             yield shared
 
 
-@contextlib.contextmanager
-def compiling_alone(variant: str) -> Iterator[None]:
-    """While the cache lacks `variant`, let one process at a time in: the first fills it for the rest."""
-    folder = cache_folder()
-    processor = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
-    if folder is None or (filled := folder / f"{variant}-{processor}.filled").exists():
-        yield
-        return
-    with filelock.FileLock(folder / "compile.lock"):
-        if not filled.exists():
-            yield
-            filled.touch()
-            return
-    yield
+def compile_once(variant: str, parts: dict[str, Callable[[], object]]) -> None:
+    """Call each of `parts`, which compile kernels of their own, so that no two processes compile the same.
+
+    A process that finds a part taken goes on to the next, and then waits to load the first from the cache.
+    """
+    folder, processor = cache_folder(), numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
+    for patience, name in product((0, -1), parts):
+        if folder and not (filled := folder / f"{variant}-{name}-{processor}.filled").exists():
+            with contextlib.suppress(filelock.Timeout), filelock.FileLock(folder / f"{name}.lock", patience):
+                if not filled.exists():
+                    parts[name]()
+                    filled.touch()
+    for load in parts.values():
+        load()

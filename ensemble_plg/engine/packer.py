@@ -11,7 +11,7 @@ from ..model import CIRCUMRADIUS_CAP, Model
 from ..shapes import Bars, Case, Ellipse, Figure, Polygon
 from .board import Board
 from .closed_forms import ClosedForms
-from .compiler import compiling_alone
+from .compiler import compile_once
 from .ellipses import Ellipses
 from .family import BOUNDS_AT_ONCE
 from .growth import PLACED, Rule, grow
@@ -62,18 +62,24 @@ class Packer:
         cap = CIRCUMRADIUS_CAP / self.figure.circumradius
         self.growing = Rule(least=math.ulp(0.0), most=cap, most_turns=most_turns, last_batch=-1)
         self.objects_a_call = max(1, int(_OBJECTS_A_CALL / max(1, model.relative_cost(case) / 4)))
+        self._portion = np.empty(max(self.objects_a_call, model.starting_objects(case.aspect)), PLACED)
         self._compile()
 
     def _compile(self) -> None:
         variant = type(self.family).__name__ + ("-turning" if self.turning else "")
         if variant in _compiled:
             return
-        with compiling_alone(variant):
-            board, nothing = self._empty_board(0), np.empty(0, PLACED)
+        nothing = np.empty(0, PLACED)
+
+        def growing() -> None:
             for turning in (None, self.turning):
-                grow(self.family, turning, self.growing, board.grid, Queue.start(0, 0), nothing)
+                grow(self.family, turning, self.growing, self._empty_board(0).grid, Queue.start(0, 0), nothing)
+
+        def bookkeeping() -> None:
             add_up(Tally.start(self.figure, 1), nothing)
-            board.refine(lambda side: 0)
+            self._empty_board(0).refine(lambda side: 0)
+
+        compile_once(variant, {"growing": growing, "bookkeeping": bookkeeping})
         _compiled.add(variant)
 
     def _empty_board(self, objects: int) -> Board:
@@ -86,7 +92,7 @@ class Packer:
         queue, tally = Queue.start(self.stream_key, seed), Tally.start(self.figure, objects)
         board, start = self._start(queue, objects)
         n = min(len(start), objects)
-        placed = np.empty(objects if keep else max(n, min(objects, self.objects_a_call)), PLACED)
+        placed = np.empty(objects, PLACED) if keep else self._portion
         placed[:n] = start[:n]
         phi = add_up(tally, placed[:n])
 

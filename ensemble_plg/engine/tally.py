@@ -44,11 +44,12 @@ class Tally(NamedTuple):
 
     def summary(self) -> dict[str, np.ndarray]:
         """The member's values, named as in the file."""
+        counts = np.int16 if self.lattice[-1] < 2**15 else np.int32  # short packings come by the 100,000
         return {
             "phi": self.phi,
             "perimeter": self.perimeter,
-            "size_counts": self.size_counts,
-            "late_size_counts": self.late_size_counts,
+            "size_counts": self.size_counts.astype(counts),
+            "late_size_counts": self.late_size_counts.astype(counts),
             "late_perimeter_over_phi": self.sums[0]["late_ratio"] / (self.lattice[-1] - self.early_objects),
         }
 

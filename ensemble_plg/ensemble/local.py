@@ -4,6 +4,7 @@ Each has a loky executor of its own. In the pool that `joblib.Parallel` shares, 
 worker, and with them hours of work on other members.
 """
 
+import gc
 import os
 import signal
 import threading
@@ -31,6 +32,7 @@ _to_parent: Connection
 def _start_worker(connection: Connection) -> None:
     global _to_parent
     _to_parent = connection
+    gc.set_threshold(100_000)  # importing and compiling make many objects and little garbage
 
     def follow_parent() -> None:
         connection.poll(None)  # the parent never writes, so this returns when it is gone

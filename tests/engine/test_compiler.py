@@ -25,12 +25,13 @@ def test_one_process_at_a_time_fills_a_cold_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     code = """
 import pathlib, sys, time
-from ensemble_plg.engine.compiler import compiling_alone
-with compiling_alone("trial"):
+from ensemble_plg.engine.compiler import compile_once
+def part():
     if not (cache := pathlib.Path(sys.argv[1])).exists():
         print("compiled")
         time.sleep(1)
         cache.touch()
+compile_once("trial", {"part": part})
 """
     command = [sys.executable, "-c", code, tmp_path / "code"]
     runs = [subprocess.Popen(command, stdout=subprocess.PIPE, text=True) for _ in range(3)]
