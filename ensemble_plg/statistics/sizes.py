@@ -88,7 +88,7 @@ def direct_alpha(ds: Any, r_range: Any = None) -> xr.Dataset:
     """`alpha` and `alpha_err` by maximum likelihood on the binned sizes, with no use of Φ.
 
     The power law is truncated to `r_min` and `r_max`. By default it starts where the sizes have stopped
-    filling in, and ends below each packing's hundred largest objects, which feel the box.
+    filling in, and ends below each packing's √n largest objects (at least 100), which feel the box.
     """
     ds = as_members(ds)
     _bin_widths(ds)
@@ -119,7 +119,7 @@ def direct_alpha(ds: Any, r_range: Any = None) -> xr.Dataset:
     }
     result = by_case(ds, estimate, names)
     if too_short:
-        advice = "it needs about 20,000 objects" if given is None else "widen r_range"
+        advice = "it needs about 50,000 objects" if given is None else "widen r_range"
         warn(f"no direct alpha for {', '.join(too_short)}: too few sizes lie between the cutoff and the box; {advice}")
     return result
 
@@ -129,7 +129,7 @@ def _scaling_bins(counts: np.ndarray, late_counts: np.ndarray) -> tuple[int, int
     median = np.count_nonzero(late_above > late_above[0] / 2)
     settled = np.count_nonzero(late_above > _STILL_FILLING * above)
     start = max(median + round(BINS_A_DECADE * np.log10(_LATE_MEDIANS)), settled)
-    return int(start), int(np.count_nonzero(above > _BOX_SCALE_OBJECTS) - 1)
+    return int(start), int(np.count_nonzero(above > max(_BOX_SCALE_OBJECTS, np.sqrt(above[0]))) - 1)
 
 
 def fit_power_law(counts: np.ndarray) -> tuple[float, float]:
