@@ -37,6 +37,11 @@ def inflict(fault: str, run: subprocess.Popen, helpers: list[psutil.Process]) ->
         run.kill()
 
 
+def journal_length(path: Path) -> int:
+    journal = Path(f"{path}.journal")
+    return journal.stat().st_size if journal.exists() else 0
+
+
 def members_in(path: Path) -> int:
     if not (path.exists() or Path(f"{path}.journal").exists()):
         return 0
@@ -51,7 +56,7 @@ def main() -> int:
     options = parser.parse_args()
     signal.signal(signal.SIGINT, signal.default_int_handler)  # or, in the background, the runs would ignore it
     rng = random.Random(options.seed)
-    command = [sys.executable, "-m", "ensemble_plg.run", "--seeds", str(15 * options.kills), "--jobs", "2"]
+    command = [sys.executable, "-m", "ensemble_plg.run", "--seeds", str(10 * options.kills), "--jobs", "2"]
     command += ["--keep-objects", "1", "--quiet"]
 
     with tempfile.TemporaryDirectory() as calm, tempfile.TemporaryDirectory() as rough:
@@ -60,7 +65,12 @@ def main() -> int:
         for kill in range(1, options.kills + 1):
             quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
             run = subprocess.Popen(command, cwd=rough, start_new_session=True, **quiet)
-            time.sleep(delay := rng.uniform(0.1, 4.5))
+            began, length = time.monotonic(), journal_length(path)
+            # One kill in four hits the start-up; the others wait until members are being saved.
+            while kill % 4 and run.poll() is None and journal_length(path) == length:
+                time.sleep(0.05)
+            time.sleep(rng.uniform(0.05, 2.5))
+            delay = time.monotonic() - began
             if run.poll() is not None:
                 sys.exit(f"the run ended by itself, with {run.returncode}, before kill {kill}")
             inflict(fault := rng.choice(FAULTS), run, psutil.Process(run.pid).children())
