@@ -24,6 +24,6 @@ prepare() {
         python=$(find_python)
         "$python" -m venv "$venv" >&2
     fi
-    "$venv/bin/python" -m pip install --quiet --no-compile --disable-pip-version-check --editable "$root${1:+[$1]}" >&2
+    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root${1:+[$1]}" >&2
     echo "$wanted" | tee "$venv/installed" >"$stamp"
 }

@@ -99,13 +99,8 @@ def test_no_angle_beats_the_rotating_rule(shape, aspect):
         assert max(rivals) <= packing.r[n] * (1 + TOLERANCE)
 
 
-@pytest.mark.parametrize(
-    ("shape", "aspect"),
-    [
-        ("rectangle", 10),
-        *(pytest.param(*case, marks=pytest.mark.slow) for case in [("cross", 3), ("polygon_5", 2)]),
-    ],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize(("shape", "aspect"), [("rectangle", 10), ("cross", 3), ("polygon_5", 2)])
 def test_a_million_objects(shape, aspect):
     packing, reference, start = packed(shape, aspect, "random", 10**6)
     assert packing.phi[-1] == pytest.approx(1 - reference.area * math.fsum(packing.r**2), rel=0, abs=1e-15)
@@ -121,7 +116,6 @@ def test_a_million_objects(shape, aspect):
     assert not shapely.intersects(polygons[first], polygons[second]).any()
 
 
-@pytest.mark.slow
 def test_a_million_disks():
     from scipy.spatial import KDTree
 
