@@ -1,5 +1,6 @@
 """A bar on a terminal or in a notebook; in a log, a line now and then, and none in a short run."""
 
+import shutil
 import sys
 import time
 
@@ -23,7 +24,17 @@ class Progress:
         self._total += members
         if self._shown and self._is_live:
             if self._bar is None:
-                self._bar = tqdm(total=members, bar_format=_FORMAT, unit="", smoothing=0, miniters=0, leave=False)
+                width = shutil.get_terminal_size().columns or 80  # a terminal that reports no size would get no bar
+                self._bar = tqdm(
+                    total=members,
+                    ncols=width - 1,
+                    nrows=24,
+                    bar_format=_FORMAT,
+                    unit="",
+                    smoothing=0,
+                    miniters=0,
+                    leave=False,
+                )
             self._bar.total = self._total
 
     def advance(self, finished: int = 0, in_hand: float = 0.0) -> None:
