@@ -16,11 +16,8 @@ from .parser import PROGRAM, build_parser
 
 def launch(*words: str) -> NoReturn:
     """`main`, as the whole life of a process, which allows short cuts through its start and end."""
-    arguments = [*words, *sys.argv[1:]]
-    if not any(word.startswith("--scheduler") for word in arguments):
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]  # or xarray spends half a second importing it
     gc.set_threshold(100_000)  # imports make many objects and no garbage
-    code = main(arguments)
+    code = main([*words, *sys.argv[1:]])
     gc.freeze()  # spares a last collection of everything
     sys.exit(code)
 
