@@ -22,7 +22,7 @@ _HOMES = {
     "simulation": ["simulate"],
     "dataset.files": ["load"],
     "dataset.merging": ["merge"],
-    "dataset.geometry": ["packing_from"],
+    "dataset.packings": ["packing_from"],
     "statistics.curves": ["local_slopes", "mean_phi"],
     "statistics.exponents": ["compare", "exponents"],
     "statistics.resampling": ["bootstrap"],

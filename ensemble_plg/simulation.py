@@ -7,20 +7,20 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from .checks import whole_number
-from .dataset.ensemble import Ensemble, Settings
+from .dataset.collection import Ensemble, Settings
 from .dataset.files import real_path, sole_writer, stored_outlines
 from .dataset.layout import to_contents
 from .dataset.store import FileStore, Store
-from .ensemble.backends import dask_cluster
-from .ensemble.job import Job, Shard, make_seeds
-from .ensemble.members import Members, Task
-from .ensemble.progress import Progress
-from .ensemble.stopping import StopRequest
-from .ensemble.workers import Workers, choose_workers, describe, finish_tasks
 from .errors import InputError, RunError
 from .model import Model
 from .shapes import Case, make_cases
 from .statistics.precision import Precision
+from .workers.backends import dask_cluster
+from .workers.dispatch import Workers, choose_workers, describe, finish_tasks
+from .workers.job import Job, Shard, make_seeds
+from .workers.members import Members, Task
+from .workers.progress import Progress
+from .workers.stopping import StopRequest
 
 if TYPE_CHECKING:
     import xarray as xr

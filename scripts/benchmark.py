@@ -19,9 +19,9 @@ from functools import partial
 import numpy as np
 from tabulate import tabulate
 
-from ensemble_plg.ensemble.members import Task
 from ensemble_plg.model import Model
 from ensemble_plg.shapes import Case, Outline, make_case, make_cases
+from ensemble_plg.workers.members import Task
 
 BASELINE_PARTS = {"disk": 0, "rectangle": 1, "cross": 2, "six_spoke": 3, "star": -2}
 OBJECTS_A_TIMING = 10**6

@@ -5,10 +5,10 @@ import pytest
 
 import ensemble_plg as plg
 from ensemble_plg import memory
-from ensemble_plg.ensemble.job import Job
-from ensemble_plg.ensemble.workers import choose_workers
 from ensemble_plg.model import Model
 from ensemble_plg.shapes import make_cases
+from ensemble_plg.workers.dispatch import choose_workers
+from ensemble_plg.workers.job import Job
 
 
 @pytest.mark.parametrize(

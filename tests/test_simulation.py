@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 import ensemble_plg as plg
-from ensemble_plg.ensemble.members import Task
-from ensemble_plg.lattice import R_EDGES
+from ensemble_plg.summary_axes import R_EDGES
+from ensemble_plg.workers.members import Task
 
 from .helpers import assert_same_members, python
 from .reference import DART, unit_polygon
@@ -109,7 +109,7 @@ def test_the_file_holds_the_outline(here):
     ("code", "absent"),
     [
         ("plg.format_table(plg.load({file!r}), direct=True)", "numba matplotlib"),
-        ("import ensemble_plg.ensemble.local; plg.pack('disk')", "xarray matplotlib"),
+        ("import ensemble_plg.workers.local; plg.pack('disk')", "xarray matplotlib"),
         ("from ensemble_plg.cli import main; main(['run', '--help'])", "numpy"),
     ],
 )

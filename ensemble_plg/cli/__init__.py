@@ -52,7 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _execute(options: Any) -> None:
-    from ..ensemble.stopping import raise_for
+    from ..workers.stopping import raise_for
 
     logger, handler = logging.getLogger("ensemble_plg"), logging.StreamHandler()
     logger.addHandler(handler)

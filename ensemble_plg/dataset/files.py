@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from ..errors import EnsembleWarning, InputError
 from ..shapes import Outline
 from . import netcdf
-from .ensemble import Conflict, Ensemble
+from .collection import Conflict, Ensemble
 from .journal import journal_of, read_journal
 from .layout import outline_from, to_contents, to_ensemble
 from .sparse import Contents

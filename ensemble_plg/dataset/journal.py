@@ -15,10 +15,10 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..ensemble.members import Members
 from ..errors import InputError, RunError
 from ..shapes import Case, Outline
-from .ensemble import Ensemble, Settings
+from ..workers.members import Members
+from .collection import Ensemble, Settings
 from .layout import FORMAT_VERSION, SUMMARY_DIMS, check_format
 
 _MARK = b"PLGJ"

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..ensemble.members import Members
 from ..errors import InputError
-from ..lattice import R_CENTRES, R_EDGES, late_objects, n_lattice
 from ..model import CIRCUMRADIUS_CAP
 from ..shapes import Case, Outline
 from ..shapes.catalogue import sort_key
-from .ensemble import Ensemble, Settings
+from ..summary_axes import R_CENTRES, R_EDGES, late_objects, n_lattice
+from ..workers.members import Members
+from .collection import Ensemble, Settings
 from .sparse import Contents, SparseRows, Variable
 
 FORMAT_VERSION = 1

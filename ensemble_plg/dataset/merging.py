@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..errors import InputError
 from . import netcdf
-from .ensemble import Conflict, Ensemble
+from .collection import Conflict, Ensemble
 from .files import read_contents, real_path, sole_writer
 from .journal import journal_of
 from .layout import to_contents, to_ensemble

@@ -4,11 +4,11 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from ..ensemble.members import Members
 from ..errors import InputError
 from ..shapes import Case
+from ..workers.members import Members
 from . import netcdf
-from .ensemble import Conflict, Ensemble, Settings
+from .collection import Conflict, Ensemble, Settings
 from .files import joined
 from .journal import JournalWriter, journal_of, read_journal
 from .layout import to_contents, to_ensemble

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..lattice import R_EDGES, late_objects, n_lattice
 from ..shapes import Figure
+from ..summary_axes import R_EDGES, late_objects, n_lattice
 from .bare import bare
 from .compiler import as_int, kernel
 

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 
 from ..checks import positive_number, whole_number
-from ..dataset.ensemble import Ensemble
-from ..ensemble.job import Job
+from ..dataset.collection import Ensemble
 from ..errors import EnsembleWarning, InputError, TooShortError
-from ..lattice import n_lattice
 from ..shapes import Case
+from ..summary_axes import n_lattice
+from ..workers.job import Job
 from .slopes import alpha_error, fit_window, mean_and_error, weighted_slope
 
 DEFAULT_LEAST, DEFAULT_MOST = 20, 10_000

@@ -8,7 +8,7 @@ import xarray as xr
 from ..checks import positive_number
 from ..dataset.access import as_members, case_of, rows_of
 from ..errors import InputError
-from ..lattice import BINS_A_DECADE
+from ..summary_axes import BINS_A_DECADE
 from .by_case import Estimates, by_case, name_of, warn
 from .slopes import mean_and_error
 

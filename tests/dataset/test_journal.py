@@ -49,7 +49,7 @@ def test_an_overwrite_that_was_cut_short_keeps_the_old_file_and_goes_on(here, sm
     with pytest.warns(plg.EnsembleWarning, match="is replacing"):
         assert_same_members("e.nc", small_file)
     expected = plg.simulate(**DISKS)
-    monkeypatch.setattr("ensemble_plg.ensemble.members.Task.__call__", pytest.fail)
+    monkeypatch.setattr("ensemble_plg.workers.members.Task.__call__", pytest.fail)
     assert_same_members(plg.simulate(**DISKS, output="e.nc", overwrite=True), expected)
 
 

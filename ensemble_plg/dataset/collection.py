@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..ensemble.members import Members
 from ..errors import InputError
 from ..model import STREAM_VERSION, Model
 from ..shapes import Case, Outline
+from ..workers.members import Members
 
 _PAPERS_START = "4, or 8 where aspect >= 100"
 

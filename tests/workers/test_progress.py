@@ -1,9 +1,9 @@
 import sys
 
-from ensemble_plg.ensemble import progress
-from ensemble_plg.ensemble.members import Task
 from ensemble_plg.model import Model
 from ensemble_plg.shapes import make_case
+from ensemble_plg.workers import progress
+from ensemble_plg.workers.members import Task
 
 
 def test_a_terminal_gets_count_rate_and_time_left(capsys, monkeypatch):

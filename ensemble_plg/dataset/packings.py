@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..model import STREAM_VERSION
 from ..packing import Packing, pack
 from .access import as_members, case_of, select_case
-from .ensemble import Settings
+from .collection import Settings
 from .layout import OBJECT_VARIABLES
 
 _MOST_BY_DEFAULT = 100_000

@@ -95,7 +95,7 @@ def poisoned(folder):
     (folder / "sitecustomize.py").write_text("""
 import os, sys
 if "LokyProcess" in " ".join(sys.orig_argv) or "--multiprocessing-fork" in sys.orig_argv:
-    from ensemble_plg.ensemble.members import Task
+    from ensemble_plg.workers.members import Task
     def call(task, *given, call=Task.__call__, **named):
         if task.case.shape == "disk" and 2 in task.seeds:
             os.kill(os.getpid(), 9)

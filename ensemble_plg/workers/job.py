@@ -9,9 +9,9 @@ from typing import Any
 from .. import memory
 from ..checks import whole_number
 from ..errors import InputError
-from ..lattice import R_CENTRES, n_lattice
 from ..model import MOST_OBJECTS, Model
 from ..shapes import Case
+from ..summary_axes import R_CENTRES, n_lattice
 from .members import Task
 
 _OBJECTS_A_TASK = 600_000  # about a fifth of a second for squares
