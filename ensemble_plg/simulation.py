@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from .checks import whole_number
-from .dataset.collection import Ensemble, Settings
+from .dataset.collection import Collection, Settings
 from .dataset.files import real_path, sole_writer, stored_outlines
 from .dataset.layout import to_contents
 from .dataset.store import FileStore, Store
@@ -29,7 +29,7 @@ DEFAULT_SEEDS = 50
 
 log = logging.getLogger(__package__)
 
-Plan = Callable[[Ensemble], Mapping[Case, Sequence[int]]]
+Plan = Callable[[Collection], Mapping[Case, Sequence[int]]]
 
 
 def simulate(
@@ -96,15 +96,15 @@ def simulate(
         workers = choose_workers(likely, jobs, isolate=command is not None)
         settings, record = Settings(objects, model), _one_line(command or _as_call(given))
         store = FileStore(settings, record, path, overwrite, job.share()) if path else Store(settings, record)
-        job = replace(job, cases=[store.ensemble.adopt(case) for case in job.cases])
-        plan: Plan = (lambda ensemble: goal.plan(job, ensemble)) if goal else (lambda ensemble: job.share())
+        job = replace(job, cases=[store.collection.adopt(case) for case in job.cases])
+        plan: Plan = (lambda collection: goal.plan(job, collection)) if goal else (lambda collection: job.share())
         _run_and_save(job, plan, workers, store, Progress(progress))
     if goal:
-        goal.warn_of_misses(job, store.ensemble)
+        goal.warn_of_misses(job, store.collection)
 
     from .dataset.lazy import as_dataset
 
-    return as_dataset(to_contents(store.ensemble))
+    return as_dataset(to_contents(store.collection))
 
 
 def _run_and_save(job: Job, plan: Plan, workers: Workers, store: Store, progress: Progress) -> None:
@@ -124,14 +124,16 @@ def _run_and_save(job: Job, plan: Plan, workers: Workers, store: Store, progress
 
 
 def _run(job: Job, plan: Plan, workers: Workers, store: Store, progress: Progress, stop: StopRequest) -> None:
-    ensemble, keep = store.ensemble, job.kept_seeds
+    collection, keep = store.collection, job.kept_seeds
     failed: list[Task] = []
-    if ensemble:
-        log.info("going on from %s members that are saved already", f"{len(ensemble):,}")
+    if collection:
+        log.info("going on from %s members that are saved already", f"{len(collection):,}")
     while True:
         given_up = {task.case for task in failed}
-        wanted = {case: seeds for case, seeds in plan(ensemble).items() if case not in given_up}
-        tasks = job.tasks({case: ensemble.missing(case, seeds, keep) for case, seeds in wanted.items()}, workers.count)
+        wanted = {case: seeds for case, seeds in plan(collection).items() if case not in given_up}
+        tasks = job.tasks(
+            {case: collection.missing(case, seeds, keep) for case, seeds in wanted.items()}, workers.count
+        )
         if not tasks:
             break
         progress.expect(sum(len(task.seeds) for task in tasks))

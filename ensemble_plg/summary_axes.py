@@ -13,7 +13,7 @@ R_CENTRES = np.sqrt(R_EDGES[:-1] * R_EDGES[1:])
 
 
 @lru_cache(maxsize=8)
-def n_lattice(objects: int) -> np.ndarray:
+def stored_n(objects: int) -> np.ndarray:
     """The distinct values of round(10^(k/50)) below `objects`, and `objects` itself."""
     points = (round(10 ** (k / POINTS_A_DECADE)) for k in range(POINTS_A_DECADE * len(str(objects))))
     return np.array(sorted({n for n in points if n < objects} | {objects}), dtype=np.int64)

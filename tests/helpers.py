@@ -12,7 +12,7 @@ import psutil
 import xarray as xr
 
 import ensemble_plg as plg
-from ensemble_plg.summary_axes import n_lattice
+from ensemble_plg.summary_axes import stored_n
 
 ROOT = Path(__file__).parent.parent
 PATIENCE = 120  # seconds: a guard against hanging, which covers compiling on a busy machine
@@ -66,7 +66,7 @@ def is_running(process):
 
 def synthetic(beta, seeds, correction=0.0, objects=10**5, seed=0):
     """Φ = n^-β (1 + correction / √n), each object's share of it scattering as in a real packing."""
-    n = n_lattice(objects)
+    n = stored_n(objects)
     noise = np.random.default_rng(seed).normal(size=(seeds, len(n) - 1)) * beta * np.sqrt(np.diff(n)) / n[1:]
     phi = n**-beta * (1 + correction / np.sqrt(n)) * np.exp(np.cumsum(np.pad(noise, [(0, 0), (1, 0)]), axis=1))
     return xr.Dataset({"phi": (("seed", "n"), phi)}, {"seed": np.arange(seeds), "n": n})

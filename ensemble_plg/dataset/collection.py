@@ -48,7 +48,7 @@ class Conflict(InputError):
     """Members that cannot share a file."""
 
 
-class Ensemble:
+class Collection:
     """Each member once. Adding is cheap: portions are joined only when a case is asked for."""
 
     def __init__(self, settings: Settings, commands: Iterable[str] = ()) -> None:
@@ -102,7 +102,7 @@ class Ensemble:
             if differs.any():
                 raise Conflict(f"two copies of {case}, seed {new.seeds[differs][0]}, disagree in {name}")
 
-    def absorb(self, other: "Ensemble") -> None:
+    def absorb(self, other: "Collection") -> None:
         for case in other.cases:
             self.add(other.members(case))
         self.note_commands(other.commands)

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 from ..errors import EnsembleWarning, InputError
 from ..shapes import Outline
 from . import netcdf
-from .collection import Conflict, Ensemble
+from .collection import Collection, Conflict
 from .journal import journal_of, read_journal
-from .layout import outline_from, to_contents, to_ensemble
+from .layout import outline_from, to_collection, to_contents
 from .sparse import Contents
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def read_contents(path: Path) -> Contents:
     if path.exists():
         contents = netcdf.read(path)
         try:
-            journalled = joined(to_ensemble(contents, path), journalled)
+            journalled = joined(to_collection(contents, path), journalled)
         except InputError:
             _warn(f"a run is replacing {path} and has not finished; this is the file from before it")
             return contents
@@ -59,7 +59,7 @@ def _warn(message: str) -> None:
     warnings.warn(message, EnsembleWarning, stacklevel=4)
 
 
-def joined(saved: Ensemble, journalled: Ensemble) -> Ensemble:
+def joined(saved: Collection, journalled: Collection) -> Collection:
     if different := saved.settings.differences(journalled.settings, "in the file", "in its journal"):
         raise Conflict(different)
     saved.absorb(journalled)

@@ -18,7 +18,7 @@ import numpy as np
 from ..errors import InputError, RunError
 from ..shapes import Case, Outline
 from ..workers.members import Members
-from .collection import Ensemble, Settings
+from .collection import Collection, Settings
 from .layout import FORMAT_VERSION, SUMMARY_DIMS, check_format
 
 _MARK = b"PLGJ"
@@ -29,9 +29,9 @@ def journal_of(path: Path) -> Path:
     return path.with_name(f"{path.name}.journal")
 
 
-def read_journal(path: Path) -> tuple[Ensemble | None, int]:
+def read_journal(path: Path) -> tuple[Collection | None, int]:
     """Its members, if there are any, and the length of its sound part."""
-    ensemble, sound = None, 0
+    collection, sound = None, 0
     try:
         with path.open("rb") as file:
             if not _MARK.startswith(file.read(len(_MARK)).rstrip(b"\0")):
@@ -40,15 +40,15 @@ def read_journal(path: Path) -> tuple[Ensemble | None, int]:
             while record := _next_record(file):
                 header = json.loads(str(record.pop("header")))
                 check_format(header, record, path)
-                ensemble = Ensemble(Settings.from_attrs(header)) if ensemble is None else ensemble
-                ensemble.add(_members(header, record))
-                ensemble.note_commands([header["command"]])
+                collection = Collection(Settings.from_attrs(header)) if collection is None else collection
+                collection.add(_members(header, record))
+                collection.note_commands([header["command"]])
                 sound = file.tell()
     except (FileNotFoundError, NotADirectoryError):
         pass
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}") from None
-    return ensemble, sound
+    return collection, sound
 
 
 def _next_record(file: BinaryIO) -> dict[str, np.ndarray] | None:

@@ -12,9 +12,9 @@ from ..errors import InputError
 from ..model import CIRCUMRADIUS_CAP
 from ..shapes import Case, Outline
 from ..shapes.catalogue import sort_key
-from ..summary_axes import R_CENTRES, R_EDGES, late_objects, n_lattice
+from ..summary_axes import R_CENTRES, R_EDGES, late_objects, stored_n
 from ..workers.members import Members
-from .collection import Ensemble, Settings
+from .collection import Collection, Settings
 from .sparse import Contents, SparseRows, Variable
 
 FORMAT_VERSION = 1
@@ -54,19 +54,19 @@ def _variable(name: str, dims: tuple[str, ...], data: Any) -> Variable:
     return Variable(dims, data, {"long_name": _LONG_NAMES[name], "units": "radian" if "theta" in name else "1"})
 
 
-def to_contents(ensemble: Ensemble) -> Contents:
+def to_contents(collection: Collection) -> Contents:
     """Coordinates are sorted, so the result does not depend on how the members came together."""
-    held = [ensemble.members(case) for case in ensemble.cases]
+    held = [collection.members(case) for case in collection.cases]
     shapes = sorted({each.case.shape for each in held}, key=sort_key)
     aspects = sorted({each.case.aspect for each in held})
     cells = dict(sorted(((shapes.index(each.case.shape), aspects.index(each.case.aspect)), each) for each in held))
     seeds = np.unique(np.concatenate([each.seeds for each in held]))
-    objects = ensemble.settings.objects
+    objects = collection.settings.objects
     axes = {
         "shape": np.array(shapes),
         "aspect": np.array(aspects, float),
         "seed": seeds,
-        "n": n_lattice(objects).copy(),
+        "n": stored_n(objects).copy(),
         "r": R_CENTRES.copy(),
         "r_edge": R_EDGES.copy(),
     }
@@ -95,18 +95,18 @@ def to_contents(ensemble: Ensemble) -> Contents:
         for name, points in outlines.items():
             corners[shapes.index(name), : len(points)] = points
         variables["outline"] = _variable("outline", ("shape", "vertex", "xy"), corners)
-    return Contents(variables, ensemble.users_attrs | _attrs(ensemble))
+    return Contents(variables, collection.users_attrs | _attrs(collection))
 
 
-def _attrs(ensemble: Ensemble) -> dict[str, Any]:
+def _attrs(collection: Collection) -> dict[str, Any]:
     return {
         "title": TITLE,
         "format_version": FORMAT_VERSION,
-        **ensemble.settings.to_attrs(),
+        **collection.settings.to_attrs(),
         "circumradius_cap": CIRCUMRADIUS_CAP,
-        "late_objects": late_objects(ensemble.settings.objects),
-        "command": ensemble.commands[-1] if ensemble.commands else "",
-        "history": "\n".join(ensemble.commands),
+        "late_objects": late_objects(collection.settings.objects),
+        "command": collection.commands[-1] if collection.commands else "",
+        "history": "\n".join(collection.commands),
         "software_versions": _software_versions(),
     }
 
@@ -132,22 +132,22 @@ def outline_from(name: str, padded_corners: np.ndarray) -> Outline | None:
     return Outline.restore(name, corners) if len(corners) else None
 
 
-def to_ensemble(contents: Contents, source: object) -> Ensemble:
+def to_collection(contents: Contents, source: object) -> Collection:
     """For adding to a file. Refuses one that was edited so that writing it again would lose something."""
     try:
-        return _to_ensemble(contents)
+        return _to_collection(contents)
     except (KeyError, ValueError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         raise InputError(f"{source} was changed after its run ({cause}), so it can be read but not joined") from None
 
 
-def _to_ensemble(contents: Contents) -> Ensemble:
+def _to_collection(contents: Contents) -> Collection:
     data = {name: variable.data for name, variable in contents.variables.items()}
-    ensemble = Ensemble(Settings.from_attrs(contents.attrs), str(contents.attrs["history"]).splitlines())
-    ensemble.users_attrs = {name: contents.attrs[name] for name in contents.attrs if name not in _attrs(ensemble)}
+    collection = Collection(Settings.from_attrs(contents.attrs), str(contents.attrs["history"]).splitlines())
+    collection.users_attrs = {name: contents.attrs[name] for name in contents.attrs if name not in _attrs(collection)}
     if extra := data.keys() - _LONG_NAMES.keys():
         raise ValueError(f"it has gained {', '.join(sorted(extra))}")
-    if not (np.array_equal(data["n"], n_lattice(ensemble.settings.objects)) and len(data["r"]) == len(R_CENTRES)):
+    if not (np.array_equal(data["n"], stored_n(collection.settings.objects)) and len(data["r"]) == len(R_CENTRES)):
         raise ValueError("it holds only part of n or r")
     if not all(isinstance(data[name], SparseRows) for name in SUMMARY_DIMS):
         raise ValueError("it is not over shape, aspect and seed")
@@ -167,5 +167,5 @@ def _to_ensemble(contents: Contents) -> Ensemble:
         seeds = data["seed"][present]
         if len(np.unique(seeds)) < len(seeds):
             raise ValueError("it holds a seed twice")
-        ensemble.add(Members(Case(shape, float(data["aspect"][cell[1]]), outline), seeds, summaries, kept))
-    return ensemble
+        collection.add(Members(Case(shape, float(data["aspect"][cell[1]]), outline), seeds, summaries, kept))
+    return collection

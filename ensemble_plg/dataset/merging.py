@@ -10,10 +10,10 @@ import xarray as xr
 
 from ..errors import InputError
 from . import netcdf
-from .collection import Conflict, Ensemble
+from .collection import Collection, Conflict
 from .files import read_contents, real_path, sole_writer
 from .journal import journal_of
-from .layout import to_contents, to_ensemble
+from .layout import to_collection, to_contents
 from .lazy import as_dataset
 
 
@@ -37,14 +37,14 @@ def merge(files: Iterable[Any], output: Any = None, *, overwrite: bool = False) 
     return as_dataset(contents)
 
 
-def _read(path: Path) -> Ensemble:
-    ensemble = to_ensemble(read_contents(path), path)
-    if not ensemble:
+def _read(path: Path) -> Collection:
+    collection = to_collection(read_contents(path), path)
+    if not collection:
         raise InputError(f"{path} holds no member")
-    return ensemble
+    return collection
 
 
-def _join(paths: list[Path]) -> Ensemble:
+def _join(paths: list[Path]) -> Collection:
     whole = _read(paths[0])
     for number, path in enumerate(paths[1:], start=1):
         part = _read(path)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..shapes import Figure
-from ..summary_axes import R_EDGES, late_objects, n_lattice
+from ..summary_axes import R_EDGES, late_objects, stored_n
 from .bare import bare
 from .compiler import as_int, kernel
 
@@ -36,7 +36,7 @@ class Tally(NamedTuple):
 
     @classmethod
     def start(cls, figure: Figure, objects: int) -> "Tally":
-        lattice, sums = n_lattice(objects), np.zeros(1, SUMS)
+        lattice, sums = stored_n(objects), np.zeros(1, SUMS)
         sums["phi"] = 1.0
         early = objects - late_objects(objects)
         curves, counts = np.empty((2, len(lattice))), np.zeros((2, len(_UPPER_EDGES)), np.int32)

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 from ..checks import positive_number, whole_number
-from ..dataset.collection import Ensemble
+from ..dataset.collection import Collection
 from ..errors import EnsembleWarning, InputError, TooShortError
 from ..shapes import Case
-from ..summary_axes import n_lattice
+from ..summary_axes import stored_n
 from ..workers.job import Job
 from .slopes import alpha_error, fit_window, mean_and_error, weighted_slope
 
@@ -48,7 +48,7 @@ class Precision:
         if most < least:
             raise InputError(f"{most} is below the least number of seeds, {least}", "max_seeds")
         try:
-            fit_window(n_lattice(objects))
+            fit_window(stored_n(objects))
         except TooShortError as error:
             raise TooShortError(error.cause, "precision") from None
         if least < min(DEFAULT_LEAST, most):
@@ -74,12 +74,12 @@ class Precision:
             count = min(self.most, surely_enough, _LONGEST_STEP * count)
         return count
 
-    def plan(self, job: Job, ensemble: Ensemble) -> dict[Case, Sequence[int]]:
-        return {case: job.seeds[: self.seeds_needed(_alpha_errors(job, ensemble, case))] for case in job.cases}
+    def plan(self, job: Job, collection: Collection) -> dict[Case, Sequence[int]]:
+        return {case: job.seeds[: self.seeds_needed(_alpha_errors(job, collection, case))] for case in job.cases}
 
-    def warn_of_misses(self, job: Job, ensemble: Ensemble) -> None:
-        for case, seeds in self.plan(job, ensemble).items():
-            error = _alpha_errors(job, ensemble, case)(len(seeds))
+    def warn_of_misses(self, job: Job, collection: Collection) -> None:
+        for case, seeds in self.plan(job, collection).items():
+            error = _alpha_errors(job, collection, case)(len(seeds))
             if error is not None and error > self.target:
                 warnings.warn(
                     f"{case} stopped at {self.most:,} seeds with an error of {error:.2g} in alpha, "
@@ -89,11 +89,11 @@ class Precision:
                 )
 
 
-def _alpha_errors(job: Job, ensemble: Ensemble, case: Case) -> Callable[[int], float | None]:
+def _alpha_errors(job: Job, collection: Collection, case: Case) -> Callable[[int], float | None]:
     def error_of_first(count: int) -> float | None:
-        if ensemble.missing(case, job.seeds[:count]):
+        if collection.missing(case, job.seeds[:count]):
             return None
-        n, members = n_lattice(job.objects), ensemble.members(case)
+        n, members = stored_n(job.objects), collection.members(case)
         phi = members.summaries["phi"][np.searchsorted(members.seeds, job.seeds[:count])]
         window = fit_window(n)
         return float(alpha_error(*mean_and_error(weighted_slope(n[window], phi[:, window]))))

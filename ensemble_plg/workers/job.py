@@ -11,7 +11,7 @@ from ..checks import whole_number
 from ..errors import InputError
 from ..model import MOST_OBJECTS, Model
 from ..shapes import Case
-from ..summary_axes import R_CENTRES, n_lattice
+from ..summary_axes import R_CENTRES, stored_n
 from .members import Task
 
 _OBJECTS_A_TASK = 600_000  # about a fifth of a second for squares
@@ -104,7 +104,7 @@ class Job:
         """The memory left when this process holds all results. Refuses a job whose results do not fit."""
         whole_number(self.objects, "objects", most=MOST_OBJECTS)
         members = sum(map(len, self.share().values()))
-        a_summary = 16 * len(n_lattice(self.objects)) + 8 * len(R_CENTRES) + 100
+        a_summary = 16 * len(stored_n(self.objects)) + 8 * len(R_CENTRES) + 100
         summaries = members * a_summary * _COPIES_OF_A_SUMMARY
         kept_members = min(members, len(self.cases) * len(self.seeds[: self.keep_objects]))
         kept = kept_members * self.objects * memory.BYTES_A_KEPT_OBJECT

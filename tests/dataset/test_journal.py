@@ -27,8 +27,8 @@ def test_a_journal_torn_anywhere_keeps_its_whole_records(here):
     for length in [*range(0, len(whole), 4999), len(whole)]:
         for tail in (b"", bytes(len(whole) - length)):  # a power cut can leave zeros
             (here / "j").write_bytes(whole[:length] + tail)
-            ensemble, sound = read_journal(here / "j")
-            counts.append(len(ensemble or ()))
+            collection, sound = read_journal(here / "j")
+            counts.append(len(collection or ()))
             assert whole[:sound] == (whole[:length] + tail)[:sound]
     assert (counts[0], counts[-1]) == (0, 9) and set(counts) == {0, 3, 6, 9}
 
