@@ -37,3 +37,10 @@ def positive_number(value: Any, option: str) -> float:
     if number <= 0:
         raise InputError(f"must be above 0, not {value}", option)
     return number
+
+
+def one_of(choices: tuple[str, ...], value: Any, option: str) -> str:
+    """In any case, and with - for _."""
+    if (choice := str(value).strip().lower().replace("-", "_")) not in choices:
+        raise InputError(f"{value!r} is not one of {', '.join(choices)}", option)
+    return choice

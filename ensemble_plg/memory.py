@@ -1,13 +1,11 @@
 """How much memory a run needs, and how much this process may use."""
 
 import contextlib
-import resource
 from collections.abc import Iterator
 from pathlib import Path
 
-import psutil
-
 from .errors import InputError
+from .system import address_space_bytes
 
 # Upper ends of what the benchmark measures.
 PROCESS_BYTES = 250 * 2**20
@@ -17,45 +15,42 @@ _BYTES_A_KEPT_OBJECT_IN_TRANSIT = 110
 
 
 def packing_bytes(objects: int, keep: bool, spread: float) -> float:
-    """The peak of a process that packs so many objects. `spread` is `Model.spread`."""
+    """The peak of a process that packs so many objects. `spread` is the `needle_spread`."""
     return PROCESS_BYTES + objects * (BYTES_AN_OBJECT + 25 * (spread - 1) + keep * _BYTES_A_KEPT_OBJECT_IN_TRANSIT)
 
 
 def available_bytes() -> int:
     """What is free for this process and its workers: on the machine, and within every cgroup above it."""
+    import psutil
+
     return min([psutil.virtual_memory().available, *cgroup_headrooms()])
-
-
-def address_space_bytes() -> float:
-    """The limit on each single process, as set by `ulimit -v`."""
-    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
-    return float("inf") if limit == resource.RLIM_INFINITY else limit
 
 
 def cgroup_headrooms(
     membership: Path = Path("/proc/self/cgroup"), root: Path = Path("/sys/fs/cgroup")
 ) -> Iterator[int]:
-    """Limit less use, for each cgroup of this process that has a limit. Cached files do not count as use."""
+    """Limit less use, for each cgroup of this process that has a limit. Shared memory is use; cached files are not."""
     try:
         entries = [line.split(":", 2) for line in membership.read_text().splitlines()]
     except OSError:
         return
     for _, controllers, name in entries:
         if controllers == "":
-            top, limit_file, used_key = root, "memory.max", "anon"
+            top, limit_file, used_keys = root, "memory.max", ("anon", "shmem")
         elif "memory" in controllers.split(","):
-            top, limit_file, used_key = root / "memory", "memory.limit_in_bytes", "total_rss"
+            top, limit_file, used_keys = root / "memory", "memory.limit_in_bytes", ("total_rss", "total_shmem")
         else:
             continue
         group = Path(name.lstrip("/"))
         for folder in (top / part for part in (group, *group.parents)):
             with contextlib.suppress(OSError, ValueError):  # no such file, or a limit of "max"
-                yield int((folder / limit_file).read_text()) - _statistic(folder, used_key)
+                yield int((folder / limit_file).read_text()) - _used(folder, used_keys)
 
 
-def _statistic(folder: Path, key: str) -> int:
+def _used(folder: Path, keys: tuple[str, ...]) -> int:
     with contextlib.suppress(OSError):
-        return int(dict(line.split() for line in (folder / "memory.stat").read_text().splitlines()).get(key, 0))
+        statistics = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
+        return sum(int(statistics.get(key, 0)) for key in keys)
     return 0
 
 

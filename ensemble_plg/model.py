@@ -1,12 +1,24 @@
-"""The parameters of the process, and the version of its random stream."""
+"""The parameters of the process, and the version of its random stream.
+
+A parameter is declared once, as a field of `Model`. The command line, `pack`, `simulate`, the stream's key, the file
+and the check before a merge all take it from there.
+"""
 
 import hashlib
+import inspect
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from functools import partial, wraps
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from .checks import positive_number, whole_number
+from .checks import one_of, positive_number, whole_number
 from .errors import InputError
-from .shapes import Bars, Case, Ellipse
+
+if TYPE_CHECKING:
+    from .shapes import Case
+
+T = TypeVar("T")
 
 # Raise this with any change that alters the packing that a seed gives.
 STREAM_VERSION = 1
@@ -17,29 +29,76 @@ MOST_OBJECTS = 2 * 10**9  # counts of sizes are 32-bit
 _STEEPEST_TO_TURN = 1e5  # the search tries a few times this many angles an object
 
 
+class Parameter(NamedTuple):
+    default: Any
+    checked: Callable[[Any, str], Any]  # from what was given, and the parameter's name
+    metavar: str
+    help: str
+    none_means: str = "none"  # what a file says for None
+    format: int = 1  # the first file format that has it. At its default, a later one is in neither file nor key
+
+
+def _declared(*parts: Any, **named: Any) -> Any:
+    parameter = Parameter(*parts, **named)
+    return field(default=parameter.default, metadata={"parameter": parameter})
+
+
 @dataclass(frozen=True)
 class Model:
-    """How objects are turned, and how a packing starts. `initial=None` is the paper's 4 or 8."""
+    """How objects are turned, and how a packing starts."""
 
-    orientation: str = "random"
-    initial: int | None = None
-    initial_size: float = 0.125
+    orientation: str = _declared(
+        "random", partial(one_of, ORIENTATIONS), "RULE", "random (default), aligned, or rotating to the best angle"
+    )
+    initial: int | None = _declared(
+        None,
+        partial(whole_number, most=1000),
+        "N",
+        "starting objects (default: 4, or 8 from aspect 100)",
+        none_means="4, or 8 where aspect >= 100",
+    )
+    initial_size: float = _declared(0.125, positive_number, "R", "their size (default: 0.125)")
 
     def __post_init__(self) -> None:
-        orientation = str(self.orientation).strip().lower()
-        if orientation not in ORIENTATIONS:
-            raise InputError(f"{self.orientation!r} is not one of {', '.join(ORIENTATIONS)}", "orientation")
-        object.__setattr__(self, "orientation", orientation)
-        object.__setattr__(self, "initial_size", positive_number(self.initial_size, "initial_size"))
-        if self.initial is not None:
-            object.__setattr__(self, "initial", whole_number(self.initial, "initial", most=1000))
+        for name, parameter in parameters(self).items():
+            if (value := getattr(self, name)) is not None or parameter.default is not None:
+                object.__setattr__(self, name, parameter.checked(value, name))
+
+    def in_words(self) -> dict[str, Any]:
+        """Every parameter, as a file spells it."""
+        values = {name: (getattr(self, name), each) for name, each in parameters(self).items()}
+        return {name: each.none_means if value is None else value for name, (value, each) in values.items()}
+
+    def to_attrs(self) -> dict[str, Any]:
+        declared, later = parameters(self), self._later_choices()
+        return {name: value for name, value in self.in_words().items() if declared[name].format == 1 or name in later}
+
+    @classmethod
+    def from_attrs(cls, attrs: Mapping[str, Any]) -> "Model":
+        stored = {name: each for name, each in parameters(cls).items() if each.format == 1 or name in attrs}
+        return cls(**{name: attrs[name] for name, each in stored.items() if attrs[name] != each.none_means})
+
+    @property
+    def format_version(self) -> int:
+        """The first file format that can hold this model."""
+        return max([1, *(parameters(self)[name].format for name in self._later_choices())])
+
+    def _later_choices(self) -> dict[str, Any]:
+        later = {name: each.default for name, each in parameters(self).items() if each.format > 1}
+        return {name: getattr(self, name) for name, default in later.items() if getattr(self, name) != default}
+
+    def stream_key(self, case: "Case") -> int:
+        """With the seed, this decides a member's random numbers."""
+        start = self.starting_objects(case.aspect), self.initial_size
+        text = repr((case.shape, case.aspect, self.orientation, *start, *sorted(self._later_choices().items())))
+        return int.from_bytes(hashlib.sha256(text.encode()).digest()[:16], "big")
 
     def starting_objects(self, aspect: float) -> int:
         if self.initial is not None:
             return self.initial
         return 8 if aspect >= 100 else 4
 
-    def check(self, case: Case) -> None:
+    def check(self, case: "Case") -> None:
         """Refuse a start that no arrangement could hold, and a search for angles that would not end."""
         if self.orientation == "rotating" and case.figure.steepness > _STEEPEST_TO_TURN:
             raise InputError(
@@ -63,27 +122,23 @@ class Model:
                 "initial",
             )
 
-    def stream_key(self, case: Case) -> int:
-        """With the seed, this decides a member's random numbers."""
-        start = self.starting_objects(case.aspect), self.initial_size
-        text = repr((case.shape, case.aspect, self.orientation, *start))
-        return int.from_bytes(hashlib.sha256(text.encode()).digest()[:16], "big")
 
-    def relative_cost(self, case: Case) -> float:
-        """Roughly the time an object, in squares. It only sizes portions of work."""
-        match figure := case.figure:
-            case Ellipse(aspect=1):
-                return 1
-            case Bars(count=count):
-                cost = (1 + count) / 2 + count**2 / 40
-            case _:
-                cost = 3 + len(figure.vertices) / 32
-        if self.orientation == "rotating":
-            return cost * (50 + 12 * figure.steepness)
-        return cost * self.spread(case)
+def parameters(model: Model | type[Model] = Model) -> dict[str, Parameter]:
+    return {each.name: each.metadata["parameter"] for each in fields(model)}
 
-    def spread(self, case: Case) -> float:
-        """Parallel needles stay long when crowded, so each crosses about this many times more cells."""
-        if self.orientation != "aligned":
-            return 1.0
-        return max(1.0, math.sqrt(min(case.figure.slenderness, 1e4) / 4))
+
+def with_model_options(function: Callable[..., T]) -> Callable[..., T]:
+    """Offer each parameter as a named option, in place of the function's own `model`."""
+    own, declared = inspect.signature(function), parameters()
+
+    @wraps(function)
+    def call(*given: Any, **named: Any) -> T:
+        model = Model(**{name: named.pop(name) for name in declared if name in named})
+        return function(*given, model=model, **named)
+
+    options = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=each.default) for name, each in declared.items()
+    ]
+    shown = [part for each in own.parameters.values() for part in (options if each.name == "model" else [each])]
+    call.__signature__ = own.replace(parameters=shown)  # type: ignore[attr-defined]
+    return call

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from .checks import whole_number
+from .engine.crowding import needle_spread
 from .memory import check_packing_fits
-from .model import MOST_OBJECTS, Model
+from .model import MOST_OBJECTS, Model, with_model_options
 from .shapes import Case, Polygon, make_case
 
 
@@ -51,24 +52,17 @@ def angles_of(case: Case, placed: np.ndarray) -> np.ndarray:
     return 2 * np.pi * (placed["turns"] % (1.0 if isinstance(case.figure, Polygon) else 0.5))
 
 
-def pack(
-    shape: Any,
-    aspect: float = 1,
-    objects: int = 1000,
-    seed: int = 0,
-    *,
-    orientation: str = "random",
-    initial: int | None = None,
-    initial_size: float = 0.125,
-) -> Packing:
+@with_model_options
+def pack(shape: Any, aspect: float = 1, objects: int = 1000, seed: int = 0, *, model: Model) -> Packing:
     """Pack `objects` objects: the very member that `simulate` runs for these arguments.
 
-    `shape` is a name, an `Outline`, a list of vertices or a Shapely polygon.
+    `shape` is a name, an `Outline`, a list of vertices or a Shapely polygon. The named options are the
+    model's parameters.
     """
-    case, model = make_case(shape, aspect), Model(orientation, initial, initial_size)
+    case = make_case(shape, aspect)
     objects, seed = whole_number(objects, "objects", 1, MOST_OBJECTS), whole_number(seed, "seed")
     model.check(case)
-    check_packing_fits(objects, model.spread(case))
+    check_packing_fits(objects, needle_spread(case, model))
 
     from .engine.packer import Packer
     from .engine.pool import let_go_if_large

@@ -3,19 +3,19 @@
 import contextlib
 import logging
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 from .checks import whole_number
 from .dataset.collection import Collection, Settings
-from .dataset.files import real_path, sole_writer, stored_outlines
+from .dataset.files import Saved, real_path, sole_writer
 from .dataset.layout import to_contents
 from .dataset.store import FileStore, Store
 from .errors import InputError, RunError
-from .model import Model
+from .model import Model, with_model_options
 from .shapes import Case, make_cases
 from .statistics.precision import Precision
-from .workers.backends import dask_cluster
+from .workers.cluster import connected
 from .workers.dispatch import Workers, choose_workers, describe, finish_tasks
 from .workers.job import Job, Shard, make_seeds
 from .workers.members import Members, Task
@@ -32,6 +32,7 @@ log = logging.getLogger(__package__)
 Plan = Callable[[Collection], Mapping[Case, Sequence[int]]]
 
 
+@with_model_options
 def simulate(
     shapes: Any = None,
     aspects: Any = None,
@@ -42,9 +43,7 @@ def simulate(
     *,
     first_seed: Any = 0,
     keep_objects: Any = 0,
-    orientation: str = "random",
-    initial: Any = None,
-    initial_size: Any = 0.125,
+    model: Model,
     precision: Any = None,
     min_seeds: Any = None,
     max_seeds: Any = None,
@@ -53,6 +52,7 @@ def simulate(
     overwrite: bool = False,
     progress: bool = True,
     command: str | None = None,
+    isolate: bool = False,
 ) -> "xr.Dataset":
     """Run an ensemble, and return it over (shape, aspect, seed, n).
 
@@ -61,42 +61,39 @@ def simulate(
     jobs: worker processes; by default one a core, as memory allows. `joblib.parallel_config` is honoured.
     output: the NetCDF file. An existing one is resumed or extended, and returned whole, unless `overwrite`.
     keep_objects: store the geometry of each case's first so many seeds.
-    orientation, initial, initial_size: the model's parameters.
     precision: add seeds, from `min_seeds` to `max_seeds`, until alpha's standard error is this small.
     shard: "I/N", to run one of N even parts. scheduler: the address of a Dask scheduler.
-    command: the command line to record. With one, even a single worker is a process of its own.
+    command: what the file records in place of this call.
+    isolate: make even a single worker a process of its own, so that its death does not end the run.
+    The other options are the model's parameters.
     """
     given = dict(locals())
+    record = _one_line(command or _as_call(given))
     path = None if output is None else real_path(output)
-    model = Model(orientation, initial, initial_size)
-    try:
-        cases = make_cases(shapes, aspects)
-    except InputError as error:
-        if not (path and error.option == "shapes" and (stored := stored_outlines(path))):
-            raise
-        cases = make_cases(shapes, aspects, stored)
-    for case in cases:
-        model.check(case)
     objects = whole_number(objects, "objects", 1)
     goal = Precision.parse(precision, seeds, min_seeds, max_seeds, objects)
     seeds = make_seeds(goal.most if goal else DEFAULT_SEEDS if seeds is None else seeds, first_seed)
-    job = Job(cases, seeds, objects, model, whole_number(keep_objects, "keep_objects"), Shard.parse(shard))
-    if goal:  # a case's seeds are decided together, so shards take whole cases
-        job = replace(job, cases=cases[job.shard.index - 1 :: job.shard.count], shard=Shard())
-    if not any(job.share().values()):
-        raise InputError(f"{shard} has nothing to run; use fewer shards", "shard")
 
     with contextlib.ExitStack() as stack:
         if path:
             stack.enter_context(sole_writer(path))
-        if scheduler is not None:
-            stack.enter_context(dask_cluster(scheduler))
+        saved = Saved(path) if path else None
+        cases = _cases(shapes, aspects, model, saved)
+        job = Job(cases, seeds, objects, model, whole_number(keep_objects, "keep_objects"), Shard.parse(shard))
+        if goal:  # a case's seeds are decided together, so shards take whole cases
+            job = replace(job, cases=cases[job.shard.index - 1 :: job.shard.count], shard=Shard())
+        if not any(job.share().values()):
+            raise InputError(f"{shard} has nothing to run; use fewer shards", "shard")
+
+        settings = Settings(objects, model)
+        store = FileStore(settings, record, saved, overwrite, job.share()) if saved else Store(settings, record)
+        del saved  # its arrays are copies
+        cases = [store.collection.with_held_aspect(store.collection.adopt(case)) for case in job.cases]
+        job = replace(job, cases=list(dict.fromkeys(cases)), held=store.collection.held)
         # The default greatest number of seeds is seldom reached, so memory need not hold it.
         likely = replace(job, seeds=seeds[: 10 * goal.least]) if goal and max_seeds is None else job
-        workers = choose_workers(likely, jobs, isolate=command is not None)
-        settings, record = Settings(objects, model), _one_line(command or _as_call(given))
-        store = FileStore(settings, record, path, overwrite, job.share()) if path else Store(settings, record)
-        job = replace(job, cases=[store.collection.adopt(case) for case in job.cases])
+        cluster = None if scheduler is None else stack.enter_context(connected(scheduler))
+        workers = choose_workers(likely, jobs, isolate, cluster)
         plan: Plan = (lambda collection: goal.plan(job, collection)) if goal else (lambda collection: job.share())
         _run_and_save(job, plan, workers, store, Progress(progress))
     if goal:
@@ -107,17 +104,32 @@ def simulate(
     return as_dataset(to_contents(store.collection))
 
 
+def _cases(shapes: Any, aspects: Any, model: Model, saved: Saved | None) -> list[Case]:
+    try:
+        cases = make_cases(shapes, aspects)
+    except InputError as error:
+        if not (saved and error.option == "shapes" and (stored := saved.outlines())):
+            raise
+        cases = make_cases(shapes, aspects, stored)
+    for case in cases:
+        model.check(case)
+    return cases
+
+
 def _run_and_save(job: Job, plan: Plan, workers: Workers, store: Store, progress: Progress) -> None:
     with StopRequest() as stop:
+        is_done = False
         try:
             with contextlib.closing(workers), contextlib.closing(progress):
                 _run(job, plan, workers, store, progress, stop)
+            is_done = True
             store.save(stop.check_if_overdue, finished=True)
             stop.check()
         except BaseException as error:
-            # The journal has it all, and the first error says more.
-            with contextlib.suppress(RunError, KeyboardInterrupt, SystemExit):
-                store.save(stop.check_if_overdue, finished=False)
+            if not is_done:
+                # The journal has it all, and the first error says more.
+                with contextlib.suppress(RunError, KeyboardInterrupt, SystemExit):
+                    store.save(stop.check_if_overdue, finished=False)
             if store.saved:
                 error.add_note(f"{store.saved:,} members are saved, and the same command goes on from there")
             raise
@@ -157,6 +169,8 @@ def _as_call(given: dict[str, Any]) -> str:
     brief.maxlist = brief.maxtuple = 20
     brief.maxstring = brief.maxother = 200
     parameters = inspect.signature(simulate).parameters
+    given = given | asdict(given["model"])
+    del given["model"]
     shown = {name: brief.repr(value) for name, value in given.items()}
     changed = (f"{name}={text}" for name, text in shown.items() if text != repr(parameters[name].default))
     return f"ensemble_plg.simulate({', '.join(changed)})"

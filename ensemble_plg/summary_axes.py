@@ -22,3 +22,8 @@ def stored_n(objects: int) -> np.ndarray:
 def late_objects(objects: int) -> int:
     """How many objects count as late: the last tenth, whose sizes sample P_ins."""
     return max(objects // 10, 1)
+
+
+def count_type(objects: int) -> type:
+    """Short packings come by the 100,000, so their counts of sizes are kept small."""
+    return np.int16 if objects < 2**15 else np.int32

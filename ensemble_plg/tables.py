@@ -12,7 +12,7 @@ from typing import Any
 import xarray as xr
 from tabulate import tabulate
 
-from .dataset.access import each_cell
+from .dataset.access import UNKNOWN, Cell, each_cell, setting, shape_and_aspect
 from .errors import InputError
 from .published import PAPER
 from .statistics.exponents import exponents
@@ -52,51 +52,66 @@ def format_table(
     if direct:
         sizes = direct_alpha(ds)
         fits = fits.assign(alpha_direct=sizes["alpha"], alpha_direct_err=sizes["alpha_err"])
-    rows = [_row(cell) for _, cell in each_cell(fits) if cell["seeds"]]
+    rows = [_row(cell) for cell in each_cell(fits) if cell.data["seeds"]]
     if not rows:
         raise InputError("there is no member to make a table of")
     if format == "csv":
-        return _csv(rows)
+        return _csv(_for_programs(rows))
     if format == "json":
-        return json.dumps(_without_nan(rows), indent=2, ensure_ascii=False)
+        return json.dumps(_for_programs(rows), indent=2, ensure_ascii=False)
     return _for_people(rows, format, _notes(rows, fits.attrs), None if confidence is None else float(confidence))
 
 
-def _row(fit: xr.Dataset) -> Row:
-    row = {"shape": str(fit["shape"].item()), "aspect": float(fit["aspect"]), "seeds": 0}
+def _row(cell: Cell) -> Row:
+    fit = cell.data
+    shape, aspect = shape_and_aspect(fit) or ("", math.nan)
+    row = {"shape": shape, "aspect": aspect, "labels": cell.labels, "seeds": 0}
     row |= {str(name): value.item() for name, value in fit.items()}
     row |= {name: int(fit[name]) for name in ("fit_start", "fit_end")}
-    published: dict = PAPER if fit.attrs.get("orientation", "random") == "random" else {}
-    row["beta_paper"], row["alpha_paper"] = published.get((row["shape"], row["aspect"]), ("", ""))
+    row["orientation"] = setting(fit, "orientation", "random")
+    published: dict = PAPER if row["orientation"] == "random" else {}
+    row["beta_paper"], row["alpha_paper"] = published.get((shape, round(aspect, 9)), ("", ""))
     return row | {name: fit.attrs[name] for name in ("method", "confidence")}
 
 
-def _without_nan(rows: list[Row]) -> list[Row]:
-    return [{name: value if value == value and value != "" else None for name, value in row.items()} for row in rows]
+def _for_programs(rows: list[Row]) -> list[Row]:
+    """Flat, and with None for what is missing."""
+    flat = []
+    for row in rows:
+        own = {name: value for name, value in row.items() if name not in ("labels", "orientation")}
+        labels = {f"{name}_label" if name in own else name: value for name, value in row["labels"].items()}
+        whole = dict.fromkeys(["shape", "aspect"]) | labels | own
+        flat.append({name: value if value == value and value != "" else None for name, value in whole.items()})
+    return flat
 
 
 def _csv(rows: list[Row]) -> str:
-    writer = csv.DictWriter(text := io.StringIO(), list(rows[0]), lineterminator="\n")
-    writer.writeheader()
-    # A spreadsheet would run a name that starts like a formula.
-    writer.writerows(row | {"shape": re.sub(r"^(?=[=+\-@])", "'", row["shape"])} for row in _without_nan(rows))
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    for line in (rows[0], *(row.values() for row in rows)):
+        # A spreadsheet would run a name that starts like a formula.
+        writer.writerow(re.sub(r"^(?=[=+\-@])", "'", each) if isinstance(each, str) else each for each in line)
     return text.getvalue().rstrip("\n")
 
 
 def _notes(rows: list[Row], attrs: dict) -> list[str]:
-    span = f"n = {rows[0]['fit_start']:,} to {rows[0]['fit_end']:,}"
+    spans = " or ".join(dict.fromkeys(f"{row['fit_start']:,} to {row['fit_end']:,}" for row in rows))
     meaning = "the wander of the local slope" if attrs["method"] == "paper" else "one standard error over seeds"
-    turned = "" if attrs.get("orientation", "random") == "random" else f" Objects are {attrs['orientation']}."
+    rules = {row["orientation"] for row in rows}
+    turned = f" Objects are {rules.pop()}." if len(rules) == 1 and not rules & {"random", UNKNOWN} else ""
     notes = [
-        f"Fit over {span}; brackets hold {meaning}, in the last digits. "
+        f"Fit over n = {spans}; brackets hold {meaning}, in the last digits. "
         f"Drift is beta less its value a decade earlier.{turned}"
     ]
     if any(row["drift_significant"] for row in rows):
         notes.append("* beta still drifts with n (p < 0.01), which its error leaves out: raise --objects, not --seeds.")
+    if attrs.get("unfinished"):
+        notes.append("A run of this file has not finished, so some members are missing.")
     return notes
 
 
-def _columns(rows: list[Row], confidence: float | None) -> list[tuple[str, str, Callable[[Row], str]]]:
+def _columns(
+    rows: list[Row], confidence: float | None, escape: Callable[[str], str]
+) -> list[tuple[str, str, Callable[[Row], str]]]:
     """Each column's heading as text and as LaTeX, and its cell."""
 
     def measured(name: str) -> Callable[[Row], str]:
@@ -110,9 +125,19 @@ def _columns(rows: list[Row], confidence: float | None) -> list[tuple[str, str, 
             else f"{row['alpha_low']:.{decimals}f} to {row['alpha_high']:.{decimals}f}"
         )
 
+    def aspect(row: Row) -> str:
+        """In full where two would look alike."""
+        text = f"{row['aspect']:.12g}"
+        twins = {each["aspect"] for each in rows if each["shape"] == row["shape"] and f"{each['aspect']:.12g}" == text}
+        return "" if math.isnan(row["aspect"]) else repr(row["aspect"]) if len(twins) > 1 else text
+
+    def label(name: str) -> Callable[[Row], str]:
+        return lambda row: escape(str(row["labels"][name]))
+
     columns = [
-        ("shape", "shape", lambda row: row["shape"]),
-        ("aspect", "$a$", lambda row: f"{row['aspect']:.12g}"),
+        ("shape", "shape", lambda row: escape(row["shape"])),
+        ("aspect", "$a$", aspect),
+        *((escape(name), escape(name), label(name)) for name in rows[0]["labels"]),
         ("seeds", "seeds", lambda row: str(row["seeds"])),
         ("beta", r"$\beta$", measured("beta")),
         ("paper", "paper", lambda row: row["beta_paper"]),
@@ -131,8 +156,8 @@ def _columns(rows: list[Row], confidence: float | None) -> list[tuple[str, str, 
 
 def _for_people(rows: list[Row], format: str, notes: list[str], confidence: float | None) -> str:
     escape = {"markdown": _plain_markdown, "latex": plain_latex}.get(format, lambda name: name)
-    columns = _columns(rows, confidence)
-    cells = [[cell(row | {"shape": escape(row["shape"])}) for _, _, cell in columns] for row in rows]
+    columns = _columns(rows, confidence, escape)
+    cells = [[cell(row) for _, _, cell in columns] for row in rows]
     if format == "latex":
         cells = [[name, *(re.sub("^-", "$-$", cell) for cell in rest)] for name, *rest in cells]
         table = tabulate(cells, [column[1] for column in columns], "latex_raw", disable_numparse=True)

@@ -1,16 +1,28 @@
-# Sourced by the other scripts. `prepare [EXTRA]` makes .venv and installs the project in it, when needed.
+# Sourced by the other scripts. `prepare [EXTRA]` makes .venv, or $VENV, and installs the project in it, when needed.
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-venv=$root/.venv
+venv=${VENV:-$root/.venv}
+
+is_usable() {
+    "$1" -c 'import sys, venv, ensurepip; sys.exit(sys.version_info < (3, 11))' 2>/dev/null
+}
 
 find_python() {
-    for candidate in ${PYTHON:+"$PYTHON"} python3 python3.13 python3.12 python3.11 python; do
-        if "$candidate" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
+    for candidate in ${PYTHON:+"$PYTHON"} python3 python3.{19..11} python; do
+        if is_usable "$candidate"; then
             echo "$candidate"
             return
         fi
     done
-    echo "Python 3.11 or later is needed; install it, or name it in PYTHON." >&2
+    echo "Python 3.11 or later, with its venv module, is needed; install it, or name it in PYTHON." >&2
     return 1
+}
+
+# Every released Python that will do, on the path or under pyenv, from the oldest to the newest.
+all_pythons() {
+    local describe='import sys; sys.version_info.releaselevel == "final" and print(sys.version.split()[0], sys.executable)'
+    for candidate in python3 python3.{11..19} "${PYENV_ROOT:-$HOME/.pyenv}"/versions/3.*/bin/python3; do
+        if is_usable "$candidate"; then "$candidate" -c "$describe"; fi
+    done | sort --stable --version-sort --key 1,1 | cut -d ' ' -f 2-
 }
 
 prepare() {

@@ -15,6 +15,10 @@
 #SBATCH --requeue
 set -euo pipefail
 
+if [ "${SLURM_ARRAY_TASK_STEP:-1}" != 1 ] && [ -z "${SHARDS:-}" ]; then
+    echo "The array must count in steps of 1, from 0 or from 1." >&2
+    exit 2
+fi
 shards=${SHARDS:-$SLURM_ARRAY_TASK_COUNT} # set SHARDS when you submit only some of the tasks again
 mkdir -p shards
 exec scripts/run "$@" --shard "$SLURM_ARRAY_TASK_ID/$shards" -o "shards/$SLURM_ARRAY_TASK_ID.nc"

@@ -26,3 +26,12 @@ def here(tmp_path, monkeypatch):
     """An empty working folder."""
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture(scope="session")
+def two_rules(tmp_path_factory):
+    """Files of the same cases, at random and at aligned angles. Tests must not change them."""
+    paths = [tmp_path_factory.mktemp("rules") / f"{rule}.nc" for rule in ("random", "aligned")]
+    for path in paths:
+        plg.simulate(["rectangle", "star"], [1, 3], 4, 2000, jobs=1, output=path, orientation=path.stem)
+    return paths

@@ -23,8 +23,8 @@ def test_the_limit_of_a_cgroup_above_counts(tmp_path, entry, folder, limit_file,
     (tmp_path / "membership").write_text(f"1:pids:/\n{entry}\n")
     (tmp_path / folder / "7" / limit_file).write_text(none)
     (tmp_path / folder / limit_file).write_text("1000\n")
-    (tmp_path / folder / "memory.stat").write_text(f"file 600\n{used} 300\n")
-    assert min(memory.cgroup_headrooms(tmp_path / "membership", tmp_path)) == 700
+    (tmp_path / folder / "memory.stat").write_text(f"file 600\n{used} 300\nshmem 50\ntotal_shmem 50\n")
+    assert min(memory.cgroup_headrooms(tmp_path / "membership", tmp_path)) == 650
 
 
 def test_the_default_workers_are_lowered_to_fit(monkeypatch, caplog):
@@ -54,3 +54,18 @@ def test_members_that_were_not_run_take_no_room(here):
     tracemalloc.stop()
     assert peak < ds.nbytes / 10
     assert (here / "e.nc").stat().st_size < ds.nbytes / 100
+
+
+def test_the_members_that_a_file_has_already_count(here, monkeypatch):
+    plg.simulate("disk", seeds=500, objects=100, jobs=1, output="e.nc")
+    monkeypatch.setattr(memory, "PROCESS_BYTES", 0)
+    monkeypatch.setattr(memory, "available_bytes", lambda: 1_000_000)
+    assert plg.simulate("star", seeds=2, objects=100, jobs=1).sizes["seed"] == 2
+    with pytest.raises(plg.InputError, match="the results of 502 members"):
+        plg.simulate("star", seeds=2, objects=100, jobs=1, output="e.nc")
+
+
+def test_slurms_count_of_cores_is_honoured(monkeypatch):
+    monkeypatch.setattr("joblib.cpu_count", lambda: 64)
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "3")
+    assert choose_workers(Job(make_cases(), range(50), 100, Model()), None, isolate=True).count == 3

@@ -1,4 +1,5 @@
 import os
+import subprocess
 
 import joblib
 import numpy as np
@@ -9,7 +10,7 @@ import ensemble_plg as plg
 from ensemble_plg.summary_axes import R_EDGES
 from ensemble_plg.workers.members import Task
 
-from .helpers import assert_same_members, python
+from .helpers import ROOT, assert_same_members, python
 from .reference import DART, unit_polygon
 
 SMALL = {"shapes": ["disk", "rectangle", "cross"], "aspects": [1, 3], "seeds": 6, "objects": 3000, "keep_objects": 2}
@@ -120,3 +121,23 @@ def test_each_layer_imports_only_what_it_needs(small_file, code, absent):
 
 def test_every_public_name_is_there_and_documented():
     assert all(getattr(plg, name).__doc__ for name in plg.__all__)
+
+
+def test_a_recorded_command_does_not_decide_the_worker(packed):
+    assert plg.simulate("disk", seeds=1, objects=10, jobs=1, command="mine").attrs["command"] == "mine"
+    assert packed == [0]
+    plg.simulate("disk", seeds=1, objects=10, jobs=1, isolate=True)
+    assert packed == [0]
+
+
+def test_a_slurm_array_may_count_from_0(here):
+    (here / "scripts").mkdir()
+    (here / "scripts" / "run").write_text('#!/bin/sh\necho "$@"\n')
+    (here / "scripts" / "run").chmod(0o755)
+    for task in "012":
+        environment = os.environ | {"SLURM_ARRAY_TASK_ID": task, "SLURM_ARRAY_TASK_COUNT": "3"}
+        words = subprocess.check_output(
+            ["bash", ROOT / "scripts" / "slurm_array.sh"], env=environment, text=True
+        ).split()
+        plg.simulate("disk", seeds=7, objects=10, jobs=1, shard=words[1], output=words[3])
+    assert_same_members(plg.merge(here.glob("shards/*.nc")), plg.simulate("disk", seeds=7, objects=10, jobs=1))

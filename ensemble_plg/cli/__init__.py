@@ -59,7 +59,8 @@ def _execute(options: Any) -> None:
     logger.setLevel(logging.WARNING if getattr(options, "quiet", False) else logging.INFO)
     earlier = signal.signal(signal.SIGTERM, raise_for)
     if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        # A path that is not UTF-8 is printed as its own bytes, so that it can be pasted.
+        sys.stdout.reconfigure(errors="surrogateescape" if sys.stdout.encoding == "utf-8" else "backslashreplace")
     try:
         with warnings.catch_warnings():
             said: set[str] = set()

@@ -12,6 +12,8 @@ from typing import Any
 import ensemble_plg as plg
 
 from ..errors import EnsembleWarning, InputError, TooShortError
+from ..model import parameters
+from ..system import quoted
 from .parser import PROGRAM
 
 _PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps", ".tif", ".tiff")
@@ -24,8 +26,7 @@ def _numbers(words: list[str] | None) -> list[str] | None:
 
 
 def _model(options: Namespace) -> dict[str, str]:
-    names = "orientation", "initial", "initial_size"
-    return {name: getattr(options, name) for name in names if getattr(options, name) is not None}
+    return {name: getattr(options, name) for name in parameters() if getattr(options, name) is not None}
 
 
 def _outlines(files: list[str], centre_words: list[str] | None) -> list[Any]:
@@ -39,12 +40,12 @@ def _outlines(files: list[str], centre_words: list[str] | None) -> list[Any]:
 
 def _invocation() -> str:
     """A way to call this program that works in the user's shell, with or without an active environment."""
-    script = Path(sys.executable).with_name(PROGRAM)
+    script = Path(shutil.which(PROGRAM, path=Path(sys.executable).parent) or Path(sys.executable).with_name(PROGRAM))
     if (found := shutil.which(PROGRAM)) and Path(found) == script:
         return PROGRAM
     program, rest = (script, "") if script.exists() else (Path(sys.executable), " -m ensemble_plg")
     nearby = program.is_relative_to(Path.cwd()) and program.parent != Path.cwd()
-    return shlex.quote(str(program.relative_to(Path.cwd()) if nearby else program)) + rest
+    return quoted(str(program.relative_to(Path.cwd()) if nearby else program)) + rest
 
 
 def run(options: Namespace) -> None:
@@ -69,33 +70,42 @@ def run(options: Namespace) -> None:
         **_model(options),
         progress=not options.quiet,
         command=shlex.join([PROGRAM, *options.words]),
+        isolate=True,
     )
     try:
         print(plg.format_table(ds), end="\n\n")
     except TooShortError as shortage:
         warnings.warn(f"no table: {shortage}", EnsembleWarning, stacklevel=1)
     path = real_path(options.output)
-    program, file = _invocation(), shlex.quote(str(path))
+    program, file = _invocation(), quoted(str(path))
     print(f"Saved in {path.absolute()}. Next:")
     if options.shard:
         print(f"  {program} merge {file} OTHER_SHARDS... -o merged.nc")
     print(f"  {program} plot {file} -o figures\n  {program} table {file} --direct --format latex")
 
 
+def _load(files: list[str]) -> Any:
+    return plg.load(files if len(files) > 1 else files[0])
+
+
 def table(options: Namespace) -> None:
     chosen = {name: getattr(options, name) for name in ("method", "confidence", "direct")}
-    print(plg.format_table(plg.load(options.file), options.format, fit_range=_numbers(options.fit_range), **chosen))
+    print(plg.format_table(_load(options.files), options.format, fit_range=_numbers(options.fit_range), **chosen))
 
 
 def compare(options: Namespace) -> None:
+    from ..dataset.access import each_cell
     from ..tables import with_error
 
-    cases = [match.groups() if (match := re.fullmatch(r"(.+):([^:]+)", word)) else word for word in options.cases]
+    cases = [
+        match.groups() if (match := re.fullmatch(r"(.+):([-+.\deE_ ]+)", word)) else word for word in options.cases
+    ]
     result = plg.compare(plg.load(options.file), *cases, fit_range=_numbers(options.fit_range))
-    value = {name: float(each) for name, each in result.items()}
-    difference = with_error(value["difference"], value["difference_err"])
-    print(f"alpha of {result.first} less alpha of {result.second}: {difference}")
-    print(f"t = {value['t']:.2f} with {value['degrees_of_freedom']:.0f} degrees of freedom, p = {value['p_value']:.2g}")
+    for cell in each_cell(result):
+        value = {str(name): float(each) for name, each in cell.data.items()}
+        difference = with_error(value["difference"], value["difference_err"])
+        print(f"{cell.run}{': ' * bool(cell.run)}alpha of {result.first} less alpha of {result.second}: {difference}")
+        print("t = {t:.2f} with {degrees_of_freedom:.0f} degrees of freedom, p = {p_value:.2g}".format(**value))
 
 
 def plot(options: Namespace) -> None:
@@ -104,7 +114,7 @@ def plot(options: Namespace) -> None:
 
     width, ds, folder = (
         positive_number(options.width, "width"),
-        plg.load(options.file),
+        _load(options.files),
         real_path(options.output),
     )
     try:
@@ -154,4 +164,4 @@ def _packing_to_draw(options: Namespace) -> Any:
 def merge(options: Namespace) -> None:
     ds = plg.merge(options.files, options.output, overwrite=options.overwrite)
     print(f"Saved {int(ds['phi'].isel(n=0).count()):,} members in {options.output}. Next:")
-    print(f"  {_invocation()} table {shlex.quote(options.output)}")
+    print(f"  {_invocation()} table {quoted(options.output)}")

@@ -4,6 +4,7 @@ import argparse
 from typing import Any, NoReturn
 
 from .. import __version__
+from ..model import parameters
 
 PROGRAM = "ensemble-plg"
 SHAPES = "disk, rectangle, square, cross, six_spoke, star, spokes_8, spokes_10, ..., ellipse, polygon_3, polygon_4, ..."
@@ -67,7 +68,7 @@ def _run(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("where to run").add_argument
     add("-j", "--jobs", metavar="N", help="worker processes (default: the usable cores, as memory allows)")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
-    add("--shard", metavar="I/N", help="run only part I of N even parts, for array jobs")
+    add("--shard", metavar="I/N", help="run only part I of N even parts; I counts from 0 or from 1")
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", default="ensemble.nc", metavar="FILE", help="(default: ensemble.nc)")
     add("--overwrite", action="store_true", help="replace the file instead of adding to it")
@@ -77,9 +78,8 @@ def _run(parser: argparse.ArgumentParser) -> None:
 
 def _model(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the model").add_argument
-    add("--orientation", metavar="RULE", help="random (default), aligned, or rotating to the best angle")
-    add("--initial", metavar="N", help="starting objects (default: 4, or 8 from aspect 100)")
-    add("--initial-size", metavar="R", help="their size (default: 0.125)")
+    for name, parameter in parameters().items():
+        add(f"--{name.replace('_', '-')}", metavar=parameter.metavar, help=parameter.help)
 
 
 def _fit_range(parser: argparse.ArgumentParser) -> None:
@@ -90,7 +90,7 @@ def _fit_range(parser: argparse.ArgumentParser) -> None:
 
 def _table(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file")
+    add("files", nargs="+", metavar="FILE", help="several are set side by side")
     add("--format", default="text", type=str.lower, choices=["text", "csv", "json", "markdown", "latex"])
     add(
         "--method",
@@ -110,7 +110,7 @@ def _compare(parser: argparse.ArgumentParser) -> None:
 
 def _plot(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file")
+    add("files", nargs="+", metavar="FILE", help="several are set side by side")
     add("-o", "--output", default="figures", metavar="DIR", help="(default: figures)")
     add("--format", default="png", type=str.lower, choices=["png", "pdf", "svg"])
     add("--width", default=1, metavar="DECADES", help="of the local slope's window (default: 1)")

@@ -1,17 +1,20 @@
 """The members of one or more runs that belong together."""
 
+import math
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import EnsembleWarning, InputError
 from ..model import STREAM_VERSION, Model
 from ..shapes import Case, Outline
+from ..workers.job import Held
 from ..workers.members import Members
 
-_PAPERS_START = "4, or 8 where aspect >= 100"
+_SAME_ASPECT = 1e-11  # relative: rounding, as np.arange leaves it
 
 
 @dataclass(frozen=True)
@@ -23,22 +26,18 @@ class Settings:
     stream_version: int = STREAM_VERSION
 
     def to_attrs(self) -> dict[str, Any]:
-        return {
-            "objects": self.objects,
-            "orientation": self.model.orientation,
-            "initial": _PAPERS_START if self.model.initial is None else self.model.initial,
-            "initial_size": self.model.initial_size,
-            "stream_version": self.stream_version,
-        }
+        return {"objects": self.objects, **self.model.to_attrs(), "stream_version": self.stream_version}
+
+    def in_words(self) -> dict[str, Any]:
+        """With the parameters too that a file leaves out at their defaults."""
+        return {"objects": self.objects, **self.model.in_words(), "stream_version": self.stream_version}
 
     @classmethod
     def from_attrs(cls, attrs: Any) -> "Settings":
-        initial = None if attrs["initial"] == _PAPERS_START else attrs["initial"]
-        model = Model(attrs["orientation"], initial, attrs["initial_size"])
-        return cls(int(attrs["objects"]), model, int(attrs["stream_version"]))
+        return cls(int(attrs["objects"]), Model.from_attrs(attrs), int(attrs["stream_version"]))
 
     def differences(self, other: "Settings", here: str, there: str) -> str:
-        ours, theirs = self.to_attrs(), other.to_attrs()
+        ours, theirs = self.in_words(), other.in_words()
         return "; ".join(
             f"{name} is {ours[name]} {here} and {theirs[name]} {there}" for name in ours if ours[name] != theirs[name]
         )
@@ -54,7 +53,8 @@ class Collection:
     def __init__(self, settings: Settings, commands: Iterable[str] = ()) -> None:
         self.settings = settings
         self.commands = list(commands)
-        self.users_attrs: dict[str, Any] = {}
+        self.unfinished: list[str] = []  # the commands that were stopped
+        self.users_attrs: dict[tuple[str, str], Any] = {}  # by variable, or "" for the file, and name
         self.outlines: dict[str, Outline] = {}
         self._portions: dict[Case, list[Members]] = {}
         self._seeds: dict[Case, set[int]] = {}
@@ -75,6 +75,15 @@ class Collection:
         if not known.matches(case.outline):
             raise Conflict(f"two different outlines are named {case.shape!r}")
         return replace(case, outline=known)
+
+    def with_held_aspect(self, case: Case) -> Case:
+        """The case that is held, if only rounding parts the two: each aspect has a random stream of its own."""
+        near = (each for each in self._seeds if math.isclose(each.aspect, case.aspect, rel_tol=_SAME_ASPECT))
+        return case if case in self._seeds else next((each for each in near if each.shape == case.shape), case)
+
+    @property
+    def held(self) -> Held:
+        return Held(self._seeds, self._kept)
 
     def missing(self, case: Case, seeds: Iterable[int], keep: frozenset[int] = frozenset()) -> list[int]:
         """Those of the seeds that were not run, or whose objects are to be kept and were not."""
@@ -105,8 +114,13 @@ class Collection:
     def absorb(self, other: "Collection") -> None:
         for case in other.cases:
             self.add(other.members(case))
+        finished = {command for part in (self, other) for command in part.commands if command not in part.unfinished}
+        self.unfinished = [each for each in dict.fromkeys(self.unfinished + other.unfinished) if each not in finished]
         self.note_commands(other.commands)
-        self.users_attrs = other.users_attrs | self.users_attrs
+        for key, value in other.users_attrs.items():
+            if not np.array_equal(kept := self.users_attrs.setdefault(key, value), value) and str(kept) != str(value):
+                message = f"the files differ in the attribute {':'.join(key).lstrip(':')}: kept {kept!r}, not {value!r}"
+                warnings.warn(message, EnsembleWarning, stacklevel=4)
 
     def note_commands(self, commands: Iterable[str]) -> None:
         self.commands = list(dict.fromkeys([*self.commands, *commands]))

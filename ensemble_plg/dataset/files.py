@@ -5,6 +5,7 @@ import os
 import tempfile
 import warnings
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,8 +13,9 @@ from ..errors import EnsembleWarning, InputError
 from ..shapes import Outline
 from . import netcdf
 from .collection import Collection, Conflict
-from .journal import journal_of, read_journal
-from .layout import outline_from, to_collection, to_contents
+from .journal import Journal, journal_of, read_journal
+from .layout import to_contents
+from .reopening import stored_outlines, to_collection
 from .sparse import Contents
 
 if TYPE_CHECKING:
@@ -22,37 +24,69 @@ if TYPE_CHECKING:
 
 def real_path(path: Any) -> Path:
     """With ~ expanded and a link followed, so that a file has one lock and one journal."""
-    path = Path(os.path.expanduser(path))
+    path = Path(os.path.expanduser(os.fsdecode(path)))
     return Path(os.path.realpath(path)) if os.path.islink(path) else path
 
 
+def is_one_path(value: Any) -> bool:
+    return isinstance(value, str | bytes | os.PathLike)
+
+
 def load(path: Any) -> "xr.Dataset":
-    """The file as a dataset, with what an unfinished run has added to it. No file stays open."""
-    path = real_path(path)
-    contents = read_contents(path)
+    """The file as a dataset, with what an unfinished run has added to it. No file stays open.
 
-    import xarray as xr
-
+    A list of files gets a further dimension, `run`, labelled by the settings that differ.
+    """
     from .lazy import as_dataset
+    from .side_by_side import side_by_side
 
-    if "coordinates" in contents.variables["phi"].attrs:  # a selection that xarray saved
-        return xr.load_dataset(path)
-    return as_dataset(contents)
+    if is_one_path(path):
+        return as_dataset(Saved(real_path(path)).latest())
+    paths = [real_path(each) for each in path]
+    return side_by_side(paths, [as_dataset(Saved(each).latest()) for each in paths])
 
 
-def read_contents(path: Path) -> Contents:
-    journalled, _ = read_journal(journal_of(path))  # first: a run that ends now removes it only after the file is whole
-    if journalled is None:
-        return netcdf.read(path)
-    if path.exists():
-        contents = netcdf.read(path)
-        try:
-            journalled = joined(to_collection(contents, path), journalled)
-        except InputError:
-            _warn(f"a run is replacing {path} and has not finished; this is the file from before it")
-            return contents
-    _warn(f"the run for {path} has not finished; it has {len(journalled):,} members so far")
-    return to_contents(journalled)
+class Saved:
+    """What a file and its journal hold. Each is read once, when it is first needed."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.is_journal_left_out = False  # by `latest`
+
+    @cached_property
+    def journal(self) -> Journal:
+        return read_journal(journal_of(self.path))
+
+    @cached_property
+    def contents(self) -> Contents:
+        return netcdf.read(self.path)
+
+    def outlines(self) -> dict[str, Outline]:
+        """Those of the parts that can be read."""
+        outlines: dict[str, Outline] = {}
+        with contextlib.suppress(ValueError, KeyError):
+            outlines |= self.journal.collection.outlines if self.journal.collection else {}
+            outlines |= stored_outlines(self.contents)
+        return outlines
+
+    def latest(self) -> Contents:
+        """The two together, with a warning if a run has not finished."""
+        journalled = self.journal.collection  # first: a run that ends now removes it only after the file is whole
+        if journalled is None:
+            if commands := self.contents.attrs.get("unfinished"):
+                _warn(f"{self.path} lacks members: the run `{str(commands).splitlines()[0]}` has not finished")
+            return self.contents
+        if self.path.exists():
+            contents = self.contents
+            try:
+                journalled = joined(to_collection(contents, self.path), journalled)
+            except InputError as error:
+                self.is_journal_left_out = True
+                why = "a run is replacing it" if isinstance(error, Conflict) else error.cause
+                _warn(f"{self.path} is read without the journal of a run that has not finished: {why}")
+                return contents
+        _warn(f"the run for {self.path} has not finished; it has {len(journalled):,} members so far")
+        return to_contents(journalled)
 
 
 def _warn(message: str) -> None:
@@ -63,20 +97,8 @@ def joined(saved: Collection, journalled: Collection) -> Collection:
     if different := saved.settings.differences(journalled.settings, "in the file", "in its journal"):
         raise Conflict(different)
     saved.absorb(journalled)
+    saved.unfinished = journalled.unfinished
     return saved
-
-
-def stored_outlines(path: Path) -> dict[str, Outline]:
-    """The outlines that a file or its journal holds; none if it cannot be read."""
-    outlines: dict[str, Outline] = {}
-    with contextlib.suppress(InputError, KeyError):
-        if journalled := read_journal(journal_of(path))[0]:
-            outlines |= journalled.outlines
-        variables = netcdf.read(path, only=("shape", "outline")).variables
-        for name, corners in zip(variables["shape"].data.tolist(), variables["outline"].data, strict=True):
-            if outline := outline_from(name, corners):
-                outlines[name] = outline
-    return outlines
 
 
 def check_writable(path: Path) -> None:
@@ -95,19 +117,9 @@ def check_writable(path: Path) -> None:
 
 @contextlib.contextmanager
 def sole_writer(path: Path) -> Iterator[None]:
-    """Hold the file's lock. The system lets go of it when a process dies, so it is never stale."""
-    import filelock
+    from ..locks import output_lock
 
     check_writable(path)
-    lock_path = path.with_name(f"{path.name}.lock")
-    lock = filelock.FileLock(lock_path, timeout=0)
-    try:
-        lock.acquire()
-    except filelock.Timeout:
-        raise InputError(f"another run is writing {path}; wait for it, or choose another file", "output") from None
-    try:
+    with output_lock(path):
         netcdf.draft_of(path).unlink(missing_ok=True)
         yield
-    finally:
-        lock_path.unlink(missing_ok=True)  # while it is held: filelock retries on a file that was removed
-        lock.release()

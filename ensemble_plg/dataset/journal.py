@@ -1,7 +1,8 @@
 """Finished members on their way to the NetCDF file, which is too costly to rewrite for each.
 
 A journal is a run of records: the mark, the length as 8 bytes little-endian, and an npz archive, whose
-checksums reveal a record that a crash tore. Reading stops there, and writing goes on from there.
+checksums reveal a record that is damaged or that a crash tore. Reading goes on at the next mark, and writing
+after the last good record.
 """
 
 import io
@@ -9,19 +10,24 @@ import json
 import os
 import threading
 import time
+import warnings
 import zipfile
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, RunError
+from .. import system
+from ..errors import EnsembleWarning, InputError, RunError
 from ..shapes import Case, Outline
 from ..workers.members import Members
 from .collection import Collection, Settings
 from .layout import FORMAT_VERSION, SUMMARY_DIMS, check_format
 
 _MARK = b"PLGJ"
+_OPENING_BYTES = 64  # these hold the name of the first record's first entry
+_ENDING, _ENDING_BYTES = b"PK\5\6", 22  # of a zip archive
+_SEARCH_BYTES = 1 << 16
 _SYNC_SECONDS = 2
 
 
@@ -29,37 +35,82 @@ def journal_of(path: Path) -> Path:
     return path.with_name(f"{path.name}.journal")
 
 
-def read_journal(path: Path) -> tuple[Collection | None, int]:
-    """Its members, if there are any, and the length of its sound part."""
-    collection, sound = None, 0
+class Journal(NamedTuple):
+    collection: Collection | None = None  # None if it has no members
+    sound: int = 0  # bytes up to the end of the last good record
+
+
+def read_journal(path: Path) -> Journal:
+    """Every record that can be read. Warns if others are damaged."""
+    collection, sound, is_damaged = None, 0, False
     try:
         with path.open("rb") as file:
-            if not _MARK.startswith(file.read(len(_MARK)).rstrip(b"\0")):
+            size = os.fstat(file.fileno()).st_size
+            opening = file.read(_OPENING_BYTES)
+            if not (_MARK.startswith(opening[: len(_MARK)].rstrip(b"\0")) or b"header.npy" in opening):
                 raise InputError(f"{path} is not a journal of ensemble_plg; move it away")
-            file.seek(0)
-            while record := _next_record(file):
+            start = 0
+            while start < size:
+                if (record := _record_at(file, start, size)) is None:
+                    start = _next_mark(file, start + 1, size)
+                    continue
                 header = json.loads(str(record.pop("header")))
                 check_format(header, record, path)
                 collection = Collection(Settings.from_attrs(header)) if collection is None else collection
                 collection.add(_members(header, record))
                 collection.note_commands([header["command"]])
-                sound = file.tell()
+                collection.unfinished = [header["command"]]
+                is_damaged |= start > sound
+                start = sound = file.tell()
+            is_damaged |= not _is_torn(file, sound, size)
     except (FileNotFoundError, NotADirectoryError):
         pass
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}") from None
-    return collection, sound
+    if is_damaged:
+        message = (
+            f"the journal {path} is damaged: {len(collection or ()):,} members could be read from it, "
+            "and repeating its run packs the others again"
+        )
+        warnings.warn(message, EnsembleWarning, stacklevel=2)
+    return Journal(collection, sound)
 
 
-def _next_record(file: BinaryIO) -> dict[str, np.ndarray] | None:
+def _record_at(file: BinaryIO, start: int, size: int) -> dict[str, np.ndarray] | None:
+    file.seek(start)
     mark, length = file.read(len(_MARK)), int.from_bytes(file.read(8), "little")
-    if mark != _MARK or length > os.fstat(file.fileno()).st_size - file.tell():
+    if mark != _MARK or length > size - file.tell():
         return None
+    content = file.read(length)
     try:
-        with np.load(io.BytesIO(file.read(length))) as archive:
-            return dict(archive)
-    except (zipfile.BadZipFile, ValueError, EOFError, NotImplementedError):
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            # Each entry is read to its end, where its checksum is tested. The list of entries has none, but a count.
+            record = {name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name))) for name in archive.namelist()}
+    except MemoryError:
+        raise
+    except Exception:  # zipfile and its codecs raise many kinds
         return None
+    ending = content[-_ENDING_BYTES:]
+    is_whole = ending.startswith(_ENDING) and int.from_bytes(ending[10:12], "little") == min(len(record), 0xFFFF)
+    return record if is_whole and "header" in record else None
+
+
+def _next_mark(file: BinaryIO, start: int, size: int) -> int:
+    while start < size:
+        file.seek(start)
+        if (found := file.read(_SEARCH_BYTES + len(_MARK)).find(_MARK)) >= 0:
+            return start + found
+        start += _SEARCH_BYTES
+    return size
+
+
+def _is_torn(file: BinaryIO, start: int, size: int) -> bool:
+    """Whether the bytes from `start` on are what a crash leaves: one record at most, cut short or ending in zeros."""
+    file.seek(start + len(_MARK))
+    end = start + len(_MARK) + 8 + int.from_bytes(file.read(8), "little")
+    file.seek(max(start, size - _ENDING_BYTES))
+    ending = file.read(size - file.tell())
+    return not any(ending) or (end > size and not (ending.startswith(_ENDING) and len(ending) == _ENDING_BYTES))
 
 
 def _members(header: dict, record: dict[str, np.ndarray]) -> Members:
@@ -109,7 +160,7 @@ class JournalWriter:
 
     def _sync(self, descriptor: int) -> None:
         try:
-            os.fsync(descriptor)
+            system.sync(descriptor)
         except OSError as error:
             self._sync_error = error
         finally:

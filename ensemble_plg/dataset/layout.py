@@ -1,4 +1,4 @@
-"""The file format: which variables and attributes an ensemble becomes, and back."""
+"""The file format: which variables and attributes a collection of members becomes."""
 
 import platform
 from functools import cache
@@ -10,18 +10,17 @@ import numpy as np
 from .. import __version__
 from ..errors import InputError
 from ..model import CIRCUMRADIUS_CAP
-from ..shapes import Case, Outline
+from ..shapes import Outline
 from ..shapes.catalogue import sort_key
 from ..summary_axes import R_CENTRES, R_EDGES, late_objects, stored_n
-from ..workers.members import Members
-from .collection import Collection, Settings
+from .collection import Collection
 from .sparse import Contents, SparseRows, Variable
 
 FORMAT_VERSION = 1
 TITLE = "Ensemble of packing-limited growth"
 
 # Lengths and areas are in units of the box, so every unit is "1".
-_LONG_NAMES = {
+LONG_NAMES = {
     "shape": "shape of the objects",
     "aspect": "aspect ratio",
     "seed": "seed of the packing",
@@ -38,6 +37,7 @@ _LONG_NAMES = {
     "object_y": "y of the object's centre",
     "object_theta": "angle from +x to the object's short axis",
     "object_r": "object size",
+    "vertex": "number of a corner of the outline",
     "outline": "corners of the outline at r = 1 and aspect 1",
 }
 SUMMARY_DIMS = {
@@ -47,11 +47,16 @@ SUMMARY_DIMS = {
     "late_size_counts": ("r",),
     "late_perimeter_over_phi": (),
 }
+COUNTS = ("size_counts", "late_size_counts")
 OBJECT_VARIABLES = ("object_x", "object_y", "object_theta", "object_r")
 
 
 def _variable(name: str, dims: tuple[str, ...], data: Any) -> Variable:
-    return Variable(dims, data, {"long_name": _LONG_NAMES[name], "units": "radian" if "theta" in name else "1"})
+    return Variable(dims, data, usual_attrs(name))
+
+
+def usual_attrs(name: str) -> dict[str, Any]:
+    return {"long_name": LONG_NAMES[name], "units": "radian" if "theta" in name else "1"}
 
 
 def to_contents(collection: Collection) -> Contents:
@@ -94,13 +99,21 @@ def to_contents(collection: Collection) -> Contents:
         corners = np.full((len(shapes), max(map(len, outlines.values())), 2), np.nan)
         for name, points in outlines.items():
             corners[shapes.index(name), : len(points)] = points
+        # With a coordinate, xarray can join files whose outlines differ in length.
+        variables["vertex"] = _variable("vertex", ("vertex",), np.arange(corners.shape[1]))
         variables["outline"] = _variable("outline", ("shape", "vertex", "xy"), corners)
-    return Contents(variables, collection.users_attrs | _attrs(collection))
+
+    attrs = {"title": TITLE, **recorded_attrs(collection)}
+    for (owner, name), value in collection.users_attrs.items():
+        if not owner or owner in variables:
+            (variables[owner].attrs if owner else attrs)[name] = value
+    return Contents(variables, attrs)
 
 
-def _attrs(collection: Collection) -> dict[str, Any]:
+def recorded_attrs(collection: Collection) -> dict[str, Any]:
+    """The attributes that each write sets anew."""
+    unfinished = {"unfinished": "\n".join(collection.unfinished)} if collection.unfinished else {}
     return {
-        "title": TITLE,
         "format_version": FORMAT_VERSION,
         **collection.settings.to_attrs(),
         "circumradius_cap": CIRCUMRADIUS_CAP,
@@ -108,6 +121,7 @@ def _attrs(collection: Collection) -> dict[str, Any]:
         "command": collection.commands[-1] if collection.commands else "",
         "history": "\n".join(collection.commands),
         "software_versions": _software_versions(),
+        **unfinished,
     }
 
 
@@ -130,42 +144,3 @@ def check_format(attrs: Any, variables: Any, source: object) -> None:
 def outline_from(name: str, padded_corners: np.ndarray) -> Outline | None:
     corners = padded_corners[~np.isnan(padded_corners).any(axis=1)]
     return Outline.restore(name, corners) if len(corners) else None
-
-
-def to_collection(contents: Contents, source: object) -> Collection:
-    """For adding to a file. Refuses one that was edited so that writing it again would lose something."""
-    try:
-        return _to_collection(contents)
-    except (KeyError, ValueError) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
-        raise InputError(f"{source} was changed after its run ({cause}), so it can be read but not joined") from None
-
-
-def _to_collection(contents: Contents) -> Collection:
-    data = {name: variable.data for name, variable in contents.variables.items()}
-    collection = Collection(Settings.from_attrs(contents.attrs), str(contents.attrs["history"]).splitlines())
-    collection.users_attrs = {name: contents.attrs[name] for name in contents.attrs if name not in _attrs(collection)}
-    if extra := data.keys() - _LONG_NAMES.keys():
-        raise ValueError(f"it has gained {', '.join(sorted(extra))}")
-    if not (np.array_equal(data["n"], stored_n(collection.settings.objects)) and len(data["r"]) == len(R_CENTRES)):
-        raise ValueError("it holds only part of n or r")
-    if not all(isinstance(data[name], SparseRows) for name in SUMMARY_DIMS):
-        raise ValueError("it is not over shape, aspect and seed")
-
-    for cell, (present, _) in data["phi"].cells.items():
-        shape = str(data["shape"][cell[0]])
-        outline = outline_from(shape, data["outline"][cell[0]]) if "outline" in data else None
-        summaries, kept = {}, {}
-        for name in SUMMARY_DIMS:
-            own, summaries[name] = data[name].cells.get(cell, ((), None))
-            if not np.array_equal(own, present) or np.isnan(summaries[name]).any():
-                raise ValueError(f"part of a member's {name} is masked")
-        if "object_r" in data and cell in data["object_r"].cells:
-            for row, index in enumerate(data["object_r"].cells[cell][0]):
-                columns = [data[name].cells[cell][1][row] for name in OBJECT_VARIABLES]
-                kept[int(data["kept_seed"][index])] = np.stack(columns)
-        seeds = data["seed"][present]
-        if len(np.unique(seeds)) < len(seeds):
-            raise ValueError("it holds a seed twice")
-        collection.add(Members(Case(shape, float(data["aspect"][cell[1]]), outline), seeds, summaries, kept))
-    return collection

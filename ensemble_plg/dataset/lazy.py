@@ -7,7 +7,8 @@ import xarray as xr
 from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing
 
-from .sparse import Contents, SparseRows, fill_value
+from .layout import COUNTS
+from .sparse import Contents, SparseRows
 
 
 class _PaddedRows(BackendArray):
@@ -37,14 +38,17 @@ class _InMemory(BackendEntrypoint):
     """Opening through a backend gives the arrays xarray's own caching and copy-on-write."""
 
     def open_dataset(self, filename_or_obj: Any, *, drop_variables: Any = None) -> xr.Dataset:
-        variables = {}
-        for name, (dims, data, attrs) in filename_or_obj.variables.items():
-            encoding = {}
-            if isinstance(data, SparseRows):
-                encoding = {"zlib": True, "dtype": data.stored_as, "_FillValue": fill_value(data.stored_as)}
-                data = indexing.LazilyIndexedArray(_PaddedRows(data))
-            variables[name] = xr.Variable(dims, data, attrs, encoding)
-        return xr.Dataset(variables, attrs=filename_or_obj.attrs)
+        contents = filename_or_obj
+        stored = {
+            name: tuple(each) for name, each in contents.variables.items() if not isinstance(each.data, SparseRows)
+        }
+        ds = xr.decode_cf(xr.Dataset(stored, attrs=contents.attrs)).load()
+        for name, (dims, data, attrs) in contents.variables.items():
+            if name not in stored:
+                ds[name] = xr.Variable(dims, indexing.LazilyIndexedArray(_PaddedRows(data)), attrs)
+            if name not in stored or name in COUNTS:
+                ds[name].encoding = {"zlib": True}  # and no type: saving would round what a user made of the counts
+        return ds
 
 
 def as_dataset(contents: Contents) -> xr.Dataset:

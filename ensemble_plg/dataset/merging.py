@@ -1,7 +1,6 @@
 """Joining runs."""
 
 import contextlib
-import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -11,10 +10,11 @@ import xarray as xr
 from ..errors import InputError
 from . import netcdf
 from .collection import Collection, Conflict
-from .files import read_contents, real_path, sole_writer
+from .files import Saved, is_one_path, real_path, sole_writer
 from .journal import journal_of
-from .layout import to_collection, to_contents
+from .layout import to_contents
 from .lazy import as_dataset
+from .reopening import to_collection
 
 
 def merge(files: Iterable[Any], output: Any = None, *, overwrite: bool = False) -> xr.Dataset:
@@ -22,7 +22,7 @@ def merge(files: Iterable[Any], output: Any = None, *, overwrite: bool = False) 
 
     An existing `output` must be one of the files, unless `overwrite`.
     """
-    paths = [real_path(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
+    paths = [real_path(file) for file in ([files] if is_one_path(files) else files)]
     if not paths:
         raise InputError("give at least one", "files")
     target = None if output is None else real_path(output)
@@ -30,24 +30,32 @@ def merge(files: Iterable[Any], output: Any = None, *, overwrite: bool = False) 
         if target and not overwrite and target.resolve() not in [path.resolve() for path in paths]:
             for taken in filter(Path.exists, (target, journal_of(target))):
                 raise InputError(f"{taken} exists; list {target} among the files too, or use --overwrite", "output")
-        contents = to_contents(_join(paths))
+        contents = to_contents(_join(paths, None if overwrite else target))
         if target:
             netcdf.write(contents, target)
             journal_of(target).unlink(missing_ok=True)
     return as_dataset(contents)
 
 
-def _read(path: Path) -> Collection:
-    collection = to_collection(read_contents(path), path)
+def _read(path: Path, target: Path | None = None) -> Collection:
+    """The `target`'s journal is about to be removed, so it must be merged too."""
+    saved = Saved(path)
+    collection = to_collection(saved.latest(), path)
+    if saved.is_journal_left_out and target and target.resolve() == path.resolve():
+        raise InputError(
+            f"{journal_of(path)} holds members that cannot join {path}, and they would be lost; "
+            "finish their run, choose another output, or use --overwrite",
+            "output",
+        )
     if not collection:
         raise InputError(f"{path} holds no member")
     return collection
 
 
-def _join(paths: list[Path]) -> Collection:
-    whole = _read(paths[0])
+def _join(paths: list[Path], target: Path | None) -> Collection:
+    whole = _read(paths[0], target)
     for number, path in enumerate(paths[1:], start=1):
-        part = _read(path)
+        part = _read(path, target)
         if different := whole.settings.differences(part.settings, f"in {paths[0]}", f"in {path}"):
             raise InputError(f"these runs cannot be joined: {different}")
         try:

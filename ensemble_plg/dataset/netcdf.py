@@ -2,9 +2,9 @@
 
 import contextlib
 import math
-import mmap
 import os
 import shutil
+import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -12,8 +12,9 @@ from typing import Any
 import netCDF4
 import numpy as np
 
+from .. import system
 from ..errors import InputError, RunError
-from .layout import check_format
+from .layout import OBJECT_VARIABLES, SUMMARY_DIMS, check_format
 from .sparse import Contents, SparseRows, Variable, fill_value
 
 _CHUNK_SEEDS = 256
@@ -21,10 +22,18 @@ _CHUNK_VALUES = 1 << 17
 _VALUES_A_READ = 1 << 19
 _MANY_FLOATS = 1 << 20
 _SIGNATURES = (b"\x89HDF", b"CDF")
+_ROW_DIMS = (("shape", "aspect", "seed"), ("shape", "aspect", "kept_seed"))
+_FOR_XARRAY_TO_DECODE = {"coordinates", "scale_factor", "add_offset", "missing_value", "_Unsigned"}
+
+_one_thread = threading.RLock()  # the NetCDF and HDF5 libraries crash if two threads are in them at once
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_one_thread.acquire, after_in_parent=_one_thread.release, after_in_child=_one_thread.release
+    )
 
 
 @contextlib.contextmanager
-def opened(path: Path) -> Iterator[netCDF4.Dataset]:
+def _opened(path: Path) -> Iterator[netCDF4.Dataset]:
     """One of our files. It is mapped, not opened by name, so no other reader's lock or handle gets in the way."""
     try:
         with path.open("rb") as file:
@@ -32,50 +41,45 @@ def opened(path: Path) -> Iterator[netCDF4.Dataset]:
                 raise InputError(f"{path} is empty")
             if not start.startswith(_SIGNATURES):
                 raise InputError(f"{path} is not a NetCDF file")
-            image = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            image = system.image_of(file)
     except FileNotFoundError:
         raise InputError(f"{path} does not exist") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}") from None
     try:
-        with netCDF4.Dataset("image", memory=image) as dataset:
+        with _one_thread, netCDF4.Dataset("image", memory=image) as dataset:
             check_format(dataset.__dict__, dataset.variables, path)
-            dataset.set_auto_mask(False)
+            dataset.set_auto_maskandscale(False)
+            dataset.set_auto_chartostring(False)
             yield dataset
     except (OSError, RuntimeError, AttributeError) as error:
         cause = getattr(error, "strerror", error)
         raise InputError(f"{path} is cut short or damaged ({cause})") from None
 
 
-def read(path: Path, only: tuple[str, ...] | None = None) -> Contents:
-    with opened(path) as dataset:
+def read(path: Path) -> Contents:
+    with _opened(path) as dataset:
         variables, members = {}, None
         for name in sorted(dataset.variables, key=lambda name: name != "phi"):
             stored = dataset[name]
-            if only is not None and name not in only:
-                continue
             dims, attrs = stored.dimensions, stored.__dict__
-            missing = attrs.pop("_FillValue", None)
+            is_ours = (name in SUMMARY_DIMS or name in OBJECT_VARIABLES) and not attrs.keys() & _FOR_XARRAY_TO_DECODE
             data: Any
-            if dims[:3] in (("shape", "aspect", "seed"), ("shape", "aspect", "kept_seed")):
-                data = _read_rows(stored, missing, members if dims[2] == "seed" and name in _FOLLOW_PHI else None)
+            if is_ours and dims[:3] in _ROW_DIMS and stored.size:
+                if dataset.disk_format == "HDF5":
+                    stored.set_var_chunk_cache(size=4 << 20)
+                data = _read_rows(stored, attrs.pop("_FillValue", None), members if dims[2] == "seed" else None)
                 members = data if name == "phi" else members
             else:
                 data = np.array(stored[...], dtype=str if stored.dtype is str else None)
-                if missing is not None and np.any(data == missing):
-                    data = np.where(data == missing, np.nan, data)
             variables[name] = Variable(dims, data, attrs)
-        return Contents({name: variables[name] for name in dataset.variables if name in variables}, dataset.__dict__)
-
-
-_FOLLOW_PHI = ("perimeter", "size_counts", "late_size_counts")
+        return Contents({name: variables[name] for name in dataset.variables}, dataset.__dict__, tuple(dataset.groups))
 
 
 def _read_rows(stored: Any, missing: Any, members: SparseRows | None) -> SparseRows:
     """The rows that hold anything. If `members` is given, only their cells are looked at."""
     cells = {}
     step = max(1, _VALUES_A_READ // max(1, math.prod(stored.shape[3:])))
-    stored.set_var_chunk_cache(size=4 << 20)
     for cell in members.cells if members else np.ndindex(*stored.shape[:2]):
         found, rows = [], []
         for start in range(0, stored.shape[2], step):
@@ -96,34 +100,46 @@ def write(contents: Contents, path: Path, check: Callable[[], None] = lambda: No
     draft = draft_of(path)
     try:
         draft.unlink(missing_ok=True)
-        with netCDF4.Dataset(draft, "w", format="NETCDF4") as dataset:
+        # Latin-1 carries any bytes, so a name need not be UTF-8.
+        name = os.fsencode(draft).decode("latin-1")
+        with _one_thread, netCDF4.Dataset(name, "w", format="NETCDF4", encoding="latin-1") as dataset:
             dataset.setncatts(contents.attrs)
             for name, variable in contents.variables.items():
                 _write_variable(dataset, name, variable, check)
-        if path.exists():
+        _sync(draft, os.O_RDWR)
+        with contextlib.suppress(OSError):  # there may be no file yet, and not every disk has permissions
             shutil.copymode(path, draft)
-        _sync(draft)
         draft.replace(path)
-        with contextlib.suppress(OSError):  # not every file system can sync a folder
-            _sync(path.parent)
+        with contextlib.suppress(OSError):  # not every system can sync a folder
+            _sync(path.parent, os.O_RDONLY)
     except (OSError, RuntimeError) as error:
-        free = shutil.disk_usage(path.parent).free
-        cause = "the disk is full" if free < 1 << 20 else f"{error}; is the disk or a quota full?"
-        raise RunError(f"could not write {path}: {cause}") from None
+        raise RunError(f"could not write {path}: {_cause(error, path)}") from None
     finally:
         with contextlib.suppress(OSError):
             os.truncate(draft, 0)  # HDF5 keeps a file open that it could not close, and with it the space
-        draft.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def _cause(error: Exception, path: Path) -> str:
+    with contextlib.suppress(OSError):
+        if shutil.disk_usage(path.parent).free < 1 << 20:
+            return "the disk is full"
+    if isinstance(error, PermissionError) and error.filename2:
+        return f"{error.strerror}; close any program that has it open"
+    if isinstance(error, OSError) and (error.errno or 0) > 0:
+        return str(error.strerror)
+    return f"{error}; is the disk or a quota full?"  # HDF5 does not pass on the system's reason
 
 
 def draft_of(path: Path) -> Path:
     return path.with_name(f".{path.name}.draft")
 
 
-def _sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
+def _sync(path: Path, mode: int) -> None:
+    descriptor = os.open(path, mode)
     try:
-        os.fsync(descriptor)
+        system.sync(descriptor)
     finally:
         os.close(descriptor)
 

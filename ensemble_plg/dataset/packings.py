@@ -10,7 +10,7 @@ from ..checks import whole_number
 from ..errors import InputError
 from ..model import STREAM_VERSION
 from ..packing import Packing, pack
-from .access import as_members, case_of, select_case
+from .access import as_members, case_of, cell_dims, name_of, select_case, setting, values_over
 from .collection import Settings
 from .layout import OBJECT_VARIABLES
 
@@ -24,9 +24,17 @@ def packing_from(
 
     `shape` and `aspect` may be left out where only one case fits; `seed` is by default the case's first.
     """
-    cell, settings = select_case(as_members(ds), shape, aspect), Settings.from_attrs(ds.attrs)
-    case = case_of(cell)
-    assert case  # select_case takes no other
+    cell = select_case(as_members(ds), shape, aspect)
+    for dim in cell_dims(cell):
+        if cell.sizes[dim] > 1:
+            raise InputError(f"the dataset holds several runs; select one along {dim} first")
+        cell = cell.squeeze(dim)
+    if not (case := case_of(cell)):
+        raise InputError(f"the dataset lacks the outline of {name_of(cell)}")
+    try:
+        settings = Settings.from_attrs({name: setting(cell, name) for name in {*cell.attrs, *map(str, cell.coords)}})
+    except KeyError as error:
+        raise InputError(f"the dataset does not say how it was made: it lacks the attribute {error}") from None
     ran = np.atleast_1d(cell["seed"])[np.atleast_1d(cell["phi"].notnull().any("n"))].tolist()
     seed = ran[0] if seed is None else whole_number(seed, "seed")
     if seed not in ran:
@@ -35,7 +43,9 @@ def packing_from(
     objects = whole_number(objects, "objects", 1, settings.objects)
 
     if "kept_seed" in cell.indexes and seed in cell.indexes["kept_seed"]:
-        x, y, theta, r = (cell[name].sel(kept_seed=seed)[:objects].values for name in OBJECT_VARIABLES)
+        x, y, theta, r = (
+            values_over(cell.sel(kept_seed=seed), name, ["object"])[:objects] for name in OBJECT_VARIABLES
+        )
         if not np.isnan(r).any():
             phi = (1 - np.cumsum(case.figure.area * r * r, dtype=np.longdouble)).astype(float)
             return Packing(case, settings.model, seed, x, y, theta, r, phi)
@@ -44,4 +54,13 @@ def packing_from(
             f"this member's objects were not kept, and it cannot be packed again: it comes from random stream "
             f"{settings.stream_version}, and this version has {STREAM_VERSION}"
         )
-    return pack(case.outline or case.shape, case.aspect, objects, seed, **asdict(settings.model))
+    packing = pack(case.outline or case.shape, case.aspect, objects, seed, **asdict(settings.model))
+    stored = cell["phi"].sel(seed=seed) if "seed" in cell.dims else cell["phi"]
+    stored = stored.dropna("n")
+    stored = stored.isel(n=stored["n"].values <= objects)
+    if not np.allclose(packing.phi[stored["n"].values - 1], stored, rtol=1e-6, atol=0):
+        raise InputError(
+            f"packing {case}, seed {seed}, again does not give the stored phi: the dataset was changed, or has the "
+            "attributes of another run. plg.load([a, b]) keeps each run's own"
+        )
+    return packing

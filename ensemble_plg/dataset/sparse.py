@@ -17,7 +17,7 @@ class SparseRows:
 
 class Variable(NamedTuple):
     dims: tuple[str, ...]
-    data: Any  # an array or SparseRows
+    data: Any  # SparseRows, or an array as it is stored, for `attrs` to decode
     attrs: dict[str, Any]
 
 
@@ -26,6 +26,7 @@ class Contents(NamedTuple):
 
     variables: dict[str, Variable]
     attrs: dict[str, Any]
+    groups: tuple[str, ...] = ()  # only their names: they are a user's
 
 
 def fill_value(dtype: np.dtype) -> Any:

@@ -2,16 +2,16 @@
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, RunError
 from ..shapes import Case
 from ..workers.members import Members
 from . import netcdf
 from .collection import Collection, Conflict, Settings
-from .files import joined
-from .journal import JournalWriter, journal_of, read_journal
-from .layout import to_collection, to_contents
+from .files import Saved, joined
+from .journal import Journal, JournalWriter, journal_of
+from .layout import to_contents
+from .reopening import to_collection
 
 _SECONDS_BETWEEN_REFRESHES = 3
 _SHARE_FOR_REFRESHES = 0.01
@@ -40,50 +40,43 @@ class FileStore(Store):
     """Starts from what the file and its journal hold. The caller holds the file's lock."""
 
     def __init__(
-        self,
-        settings: Settings,
-        command: str,
-        path: Path,
-        overwrite: bool,
-        wanted: Mapping[Case, Sequence[int]],
+        self, settings: Settings, command: str, saved: Saved, overwrite: bool, wanted: Mapping[Case, Sequence[int]]
     ) -> None:
         super().__init__(settings, command)
-        self._path, self._start = path, time.monotonic()
+        self._path, self._start = saved.path, time.monotonic()
         try:
-            journalled, sound = self._resume_replacing(wanted) if overwrite else self._resume_extending(wanted)
+            journal = self._resume_replacing(saved, wanted) if overwrite else self._resume_extending(saved, wanted)
         except InputError as error:
             raise InputError(f"{error.cause}; {_WAY_OUT}", "output") from None
-        self._journal = JournalWriter(journal_of(path), sound, settings, command)
-        self._is_behind, self.saved = journalled, len(self.collection)
+        self._journal = JournalWriter(journal_of(self._path), journal.sound, settings, command)
+        self._is_behind, self.saved = journal.collection is not None, len(self.collection)
         # Writing takes about twice as long as reading.
         self._seconds_a_member = 2 * (time.monotonic() - self._start) / max(1, len(self.collection))
-        self._is_readable = path.exists() and not overwrite
+        self._is_readable = self._path.exists() and not overwrite
         self._spent, self._refreshed = 0.0, time.monotonic()
 
-    def _resume_extending(self, wanted: Mapping[Case, Sequence[int]]) -> tuple[bool, int]:
-        journalled, sound = read_journal(journal_of(self._path))
-        saved = to_collection(netcdf.read(self._path), self._path) if self._path.exists() else None
-        for found, source in ((saved, self._path), (journalled, journal_of(self._path))):
+    def _resume_extending(self, saved: Saved, wanted: Mapping[Case, Sequence[int]]) -> Journal:
+        journalled = saved.journal.collection
+        filed = to_collection(saved.contents, self._path) if self._path.exists() else None
+        for found, source in ((filed, self._path), (journalled, journal_of(self._path))):
             if found and (different := found.settings.differences(self.collection.settings, "there", "in this run")):
                 raise Conflict(f"{source} holds other packings ({different}): match its options")
-        self.collection = joined(saved, journalled) if saved and journalled else saved or journalled or self.collection
+        self.collection = joined(filed, journalled) if filed and journalled else filed or journalled or self.collection
         for case in wanted:
             self.collection.adopt(case)
-        return journalled is not None, sound
+        return saved.journal
 
-    def _resume_replacing(self, wanted: Mapping[Case, Sequence[int]]) -> tuple[bool, int]:
+    def _resume_replacing(self, saved: Saved, wanted: Mapping[Case, Sequence[int]]) -> Journal:
         """The journal stays if it can be this very run's, so that the same command goes on after a stop."""
-        journalled, sound = read_journal(journal_of(self._path))
+        journalled = saved.journal.collection
         if (
             journalled
             and journalled.settings == self.collection.settings
-            and all(
-                set(journalled.members(case).seeds.tolist()) <= set(wanted.get(case, ())) for case in journalled.cases
-            )
+            and all(seeds <= set(wanted.get(case, ())) for case, seeds in journalled.held.seeds.items())
         ):
             self.collection = journalled
-            return True, sound
-        return False, 0
+            return saved.journal
+        return Journal()
 
     def add(self, members: Members) -> None:
         super().add(members)
@@ -98,10 +91,14 @@ class FileStore(Store):
             return
         cost = self._seconds_a_member * len(self.collection)
         if not self._is_readable or self._spent + cost < _SHARE_FOR_REFRESHES * (now - self._start):
-            self._write(check)
+            try:
+                self._write(check, finished=False)
+            except RunError:  # the journal has it all, and whatever is in the way may be gone by the end
+                self._refreshed = float("inf")
 
-    def _write(self, check: Callable[[], None]) -> None:
+    def _write(self, check: Callable[[], None], finished: bool) -> None:
         began = time.monotonic()
+        self.collection.unfinished = [] if finished else [self._command]
         netcdf.write(to_contents(self.collection), self._path, check)
         self._is_behind, self._is_readable, self._refreshed = False, True, time.monotonic()
         self._spent += self._refreshed - began
@@ -109,7 +106,7 @@ class FileStore(Store):
 
     def save(self, check: Callable[[], None], finished: bool) -> None:
         self._journal.close()
-        if self._is_behind:
-            self._write(check)
+        if self._is_behind or (finished and self.collection.unfinished):
+            self._write(check, finished)
         if finished:
             self._journal.path.unlink(missing_ok=True)

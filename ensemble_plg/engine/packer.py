@@ -1,6 +1,7 @@
 """Drives the kernels through one packing."""
 
 import math
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -10,8 +11,9 @@ from ..errors import InputError
 from ..model import CIRCUMRADIUS_CAP, Model
 from ..shapes import Bars, Case, Ellipse, Figure, Polygon
 from .board import Board
+from .cache import compile_once
 from .closed_forms import ClosedForms
-from .compiler import compile_once
+from .crowding import crowding
 from .ellipses import Ellipses
 from .family import BOUNDS_AT_ONCE
 from .growth import PLACED, Rule, grow
@@ -21,7 +23,8 @@ from .seeding import Queue
 from .tally import Tally, add_up
 from .turning import Turning
 
-_OBJECTS_A_CALL = 65536  # between calls Python sees Ctrl-C and reports progress
+# Between calls Python sees Ctrl-C and reports progress. Calls start small, and grow while they are quick.
+_FIRST_CALL, _LARGEST_CALL, _QUICK_SECONDS = 256, 65536, 0.03
 _SLOTS_AN_OBJECT = 4
 _START_ATTEMPTS = 20
 
@@ -37,16 +40,6 @@ def family_of(figure: Figure) -> Any:
     return Polygons.of(figure)
 
 
-def crowding_of(figure: Figure) -> float:
-    """Cells split when a cell's worth of pore holds this many objects. It is part of the random stream."""
-    match figure:
-        case Ellipse(aspect=aspect) | Bars(count=1, aspect=aspect):
-            return 24 + 16 / aspect
-        case Bars():
-            return 28
-    return 32
-
-
 class Packer:
     """Packs one case under one model, seed after seed. Not to be shared between threads."""
 
@@ -54,15 +47,15 @@ class Packer:
         model.check(case)
         self.case, self.model, self.figure = case, model, case.figure
         self.family = family_of(self.figure)
-        self.crowding = crowding_of(self.figure) * model.spread(case)
+        self.crowding = crowding(case, model)
         self.stream_key = model.stream_key(case)
         turns = model.orientation == "rotating" and self.figure != Ellipse(1)
         self.turning = Turning.of(self.figure) if turns else None
         most_turns = 0.0 if model.orientation == "aligned" else 1.0 if isinstance(self.figure, Polygon) else 0.5
         cap = CIRCUMRADIUS_CAP / self.figure.circumradius
         self.growing = Rule(least=math.ulp(0.0), most=cap, most_turns=most_turns, last_batch=-1)
-        self.objects_a_call = max(1, int(_OBJECTS_A_CALL / max(1, model.relative_cost(case) / 4)))
-        self._portion = np.empty(max(self.objects_a_call, model.starting_objects(case.aspect)), PLACED)
+        self.objects_a_call = _FIRST_CALL
+        self._portion = np.empty(_LARGEST_CALL, PLACED)
         self._compile()
 
     def _compile(self) -> None:
@@ -108,7 +101,10 @@ class Packer:
                 stop = next_split(board.grid.side)
                 continue
             portion = placed[n if keep else 0 :][: min(self.objects_a_call, stop - n)]
+            began = time.monotonic()
             count = grow(self.family, self.turning, self.growing, board.grid, queue, portion)
+            if count == self.objects_a_call and time.monotonic() < began + _QUICK_SECONDS:
+                self.objects_a_call = min(4 * count, _LARGEST_CALL)
             if count < len(portion):
                 board.enlarge_pool()
             phi = add_up(tally, portion[:count])

@@ -4,14 +4,13 @@ When cells split, a chunk that has been read serves the new grid at once, and th
 the same pages again. So there is never a second pool, and fresh pages, which are slow, are rare.
 """
 
-import contextlib
-import mmap
 import threading
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import RunError
+from ..system import private_pages
 from .compiler import inline
 
 CHUNK = 1 << 15  # slots
@@ -51,10 +50,7 @@ def can_allocate(pool: Pool, cells: int) -> bool:
 
 def reserve(length: int) -> np.ndarray:
     """Floats whose pages take memory only once they are written."""
-    pages = mmap.mmap(-1, 8 * length, flags=mmap.MAP_PRIVATE)
-    with contextlib.suppress(AttributeError, OSError):  # only some kernels have huge pages
-        pages.madvise(mmap.MADV_HUGEPAGE)
-    return np.frombuffer(pages, np.float64)
+    return np.frombuffer(private_pages(8 * length), np.float64)
 
 
 def borrow(length: int) -> np.ndarray:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..shapes import Figure
-from ..summary_axes import R_EDGES, late_objects, stored_n
+from ..summary_axes import R_EDGES, count_type, late_objects, stored_n
 from .bare import bare
 from .compiler import as_int, kernel
 
@@ -44,7 +44,7 @@ class Tally(NamedTuple):
 
     def summary(self) -> dict[str, np.ndarray]:
         """The member's values, named as in the file."""
-        counts = np.int16 if self.lattice[-1] < 2**15 else np.int32  # short packings come by the 100,000
+        counts = count_type(self.lattice[-1])
         return {
             "phi": self.phi,
             "perimeter": self.perimeter,

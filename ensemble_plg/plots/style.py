@@ -1,12 +1,13 @@
 """What all figures share: a journal column's size, a look for each case, and legends clear of the data."""
 
+import importlib
 import math
 import os
 import sys
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
@@ -15,7 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
-from ..dataset.access import each_cell
+from ..dataset.access import each_cell, shape_and_aspect
 from ..errors import InputError
 
 COLUMN_INCHES = 3.4
@@ -32,6 +33,7 @@ _LOOKS = {
 }
 _OTHER_HUES = ("#332288", "#117733", "#882255", "#44AA99", "#CC6677", "#999933", "#555555")
 _OTHER_MARKERS = "^v<>pXD"
+RUN_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)))
 
 
 def look_of(shape: str, aspect: float | None = None) -> dict[str, Any]:
@@ -67,13 +69,37 @@ def label_of(shape: str, aspect: float) -> str:
     return f"{shape_label(shape)} {aspect:g}"
 
 
-def cases_in(result: xr.Dataset) -> Iterator[tuple[str, float, xr.Dataset]]:
-    """The cases of an estimate that have data."""
+class Series(NamedTuple):
+    """One case of one run, as it is drawn."""
+
+    shape: str
+    aspect: float
+    run: str  # empty where there is one run
+    run_number: int
+    data: xr.Dataset
+
+    @property
+    def label(self) -> str:
+        return ", ".join(filter(None, [label_of(self.shape, self.aspect), plain(self.run)]))
+
+    @property
+    def look(self) -> dict[str, Any]:
+        """Among several runs, the dashes tell the run and not the shape."""
+        dashes = {"linestyle": RUN_DASHES[self.run_number % len(RUN_DASHES)]} if self.run else {}
+        return look_of(self.shape, self.aspect) | dashes
+
+
+def series_in(result: xr.Dataset) -> list[Series]:
+    """The cells of an estimate that have data."""
     if not result["seeds"].any():
         raise InputError("there is no member to plot")
-    for _, cell in each_cell(result):
-        if cell["seeds"]:
-            yield str(cell["shape"].item()), float(cell["aspect"]), cell
+    cells = list(each_cell(result))
+    runs = list(dict.fromkeys(cell.run for cell in cells))
+    return [
+        Series(*(shape_and_aspect(cell.data) or ("packings", 1.0)), cell.run, runs.index(cell.run), cell.data)
+        for cell in cells
+        if cell.data["seeds"]
+    ]
 
 
 def errors_note(kind: str, *results: xr.Dataset) -> str:
@@ -84,11 +110,16 @@ def errors_note(kind: str, *results: xr.Dataset) -> str:
     return f"{kind}: ±1 standard error over {fewest}{f' to {most}' * int(most > fewest)} seeds"
 
 
+def _in_a_notebook() -> bool:
+    """A kernel shows only pyplot's figures."""
+    return "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
+
+
 def new_figure(
     rows: int = 1, columns: int = 1, width: float = COLUMN_INCHES, height: float = 3.0
 ) -> tuple[Figure, Any]:
-    """A figure sized in inches, and its axes. It belongs to pyplot only if the program has imported that."""
-    pyplot = sys.modules.get("matplotlib.pyplot")
+    """A figure sized in inches, and its axes. It belongs to pyplot in a notebook, or if the program imported that."""
+    pyplot = importlib.import_module("matplotlib.pyplot") if _in_a_notebook() else sys.modules.get("matplotlib.pyplot")
     figure = (pyplot.figure if pyplot else Figure)(figsize=(width, height), dpi=150, layout="constrained")
     axes = figure.subplots(rows, columns)
     for ax in figure.axes:

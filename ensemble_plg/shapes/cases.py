@@ -1,6 +1,6 @@
 """A case is a shape at an aspect. This module turns requests into cases."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
@@ -73,7 +73,7 @@ def make_cases(shapes: Any = None, aspects: Any = None, stored: Mapping[str, Out
         shapes = PAPER_SHAPES if aspects is None else ["rectangle"]
     if isinstance(shapes, Mapping):
         shapes = [Outline(points, name=name) for name, points in shapes.items()]
-    shapes = [shapes] if is_outline_like(shapes) else _listed(shapes, "shapes")
+    shapes = [shapes] if is_outline_like(shapes) else _listed(shapes, "shapes", stored or ())
     chosen = None if aspects is None else [_checked_aspect(value) for value in _listed(aspects, "aspects")]
 
     cases: dict[Case, None] = {}
@@ -88,8 +88,8 @@ def make_cases(shapes: Any = None, aspects: Any = None, stored: Mapping[str, Out
     return list(cases)
 
 
-def _listed(values: Any, option: str) -> list[Any]:
-    """One value or many; text may hold several, between commas."""
+def _listed(values: Any, option: str, whole: Container[str] = ()) -> list[Any]:
+    """One value or many; text may hold several, between commas, unless it is one of the `whole` names."""
     if hasattr(values, "to_numpy"):
         values = values.to_numpy()
     if hasattr(values, "tolist"):
@@ -98,7 +98,8 @@ def _listed(values: Any, option: str) -> list[Any]:
         values = [values]
     listed = []
     for value in values:
-        listed += [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else [value]
+        is_text = isinstance(value, str) and value not in whole
+        listed += [part.strip() for part in value.split(",") if part.strip()] if is_text else [value]
     if not listed:
         raise InputError("give at least one", option)
     return listed

@@ -49,6 +49,13 @@ _SYNONYMS = {
 
 def built_in(typed: str) -> Definition | None:
     """The shape of this name, in any case and with any separator; None if there is none."""
+    try:
+        return _spelled(typed)
+    except InputError:  # such as polygon1, which may well name an outline
+        return None
+
+
+def _spelled(typed: str) -> Definition | None:
     name = re.sub(r"[\s_-]+", "_", typed.strip().lower())
     if numbered := re.fullmatch(r"(spoke|polygon)s?_?([0-9]{1,9})", name):
         count = int(numbered[2])
@@ -66,7 +73,7 @@ def built_in(typed: str) -> Definition | None:
 
 
 def look_up(typed: str) -> Definition:
-    if found := built_in(typed):
+    if found := _spelled(typed):
         return found
     names = [*BUILT_IN, "square", "spokes_8", "polygon_5"]
     nearest = difflib.get_close_matches(typed.lower(), names, n=1, cutoff=0.5)

@@ -72,12 +72,8 @@ def _checked_name(name: str) -> str:
     name = "".join("_" if unicodedata.category(letter) in ("Cc", "Cs") else letter for letter in name)
     if not name:
         raise InputError("an outline needs a name")
-    try:
-        taken = built_in(name) is not None
-    except InputError:
-        taken = False
     # Results under a built-in name would pass for the built-in shape's.
-    return f"{name}_outline" if taken else name
+    return f"{name}_outline" if built_in(name) else name
 
 
 def _checked_centre(centre: Any) -> np.ndarray | None:

@@ -1,4 +1,4 @@
-"""Running an estimator over the cases of a dataset, whichever of its dimensions a selection has left."""
+"""Running an estimator over the cells of a dataset. Only `seed` is averaged; every other dimension is carried."""
 
 import warnings
 from collections.abc import Callable, Mapping
@@ -8,9 +8,8 @@ import numpy as np
 import xarray as xr
 
 from ..checks import real_number
-from ..dataset.access import CASE_DIMS, each_cell
+from ..dataset.access import WITHIN_A_CELL, cell_dims, each_cell, name_of
 from ..errors import EnsembleWarning, InputError
-from ..shapes import case_name
 
 Estimates = Mapping[str, Any]
 _BLANKS = {"seeds": 0, "drift_significant": False}
@@ -27,31 +26,26 @@ def by_case(
 
     Values that are arrays lie `along` that coordinate. Cases with one seed get a warning, unless the hint is None.
     """
-    found = {index: (cell, values) for index, cell in each_cell(ds) if (values := estimate(cell)) is not None}
-    dims = [dim for dim in CASE_DIMS if dim in ds.dims]
-    sample = next((values for _, values in found.values()), None)
-    result = xr.Dataset(coords={dim: ds[dim].variable for dim in CASE_DIMS if dim in ds.coords}, attrs=ds.attrs)
+    found = [(cell, values) for cell in each_cell(ds) if (values := estimate(cell.data)) is not None]
+    dims = cell_dims(ds)
+    sample = next((values for _, values in found), None)
+    unused = [name for name, each in ds.coords.items() if name in WITHIN_A_CELL or not set(each.dims) <= set(dims)]
+    result = ds.drop_vars([*ds.data_vars, *unused])
     if along is not None:
         result.coords[along.name] = along.variable
     for name, long_name in {**long_names, "seeds": "number of seeds"}.items():
         is_array = np.ndim(sample[name]) if sample else name != "seeds"
         own_dims = [*dims, *(along.dims if along is not None and is_array else ())]
         gathered = np.full([result.sizes.get(dim) or ds.sizes[dim] for dim in own_dims], _BLANKS.get(name, np.nan))
-        for index, (_, estimates) in found.items():
-            gathered[index] = estimates[name]
+        for cell, estimates in found:
+            gathered[tuple(cell.place[dim] for dim in dims)] = estimates[name]
         result[name] = own_dims, gathered, {"long_name": long_name, "units": "1"}
 
-    lonely = [name_of(cell) for cell, values in found.values() if values["seeds"] == 1]
+    lonely = [name_of(cell.data) for cell, values in found if values["seeds"] == 1]
     if lonely and one_seed_hint is not None:
-        which = "" if len(lonely) == len(found) else f" ({', '.join(lonely)})"
+        which = "" if len(lonely) == len(found) else f" ({', '.join(dict.fromkeys(lonely))})"
         warn(f"errors are NaN with one seed{which}: they come from the scatter between seeds. Run more{one_seed_hint}")
     return result
-
-
-def name_of(cell: xr.Dataset) -> str:
-    if not all(dim in cell.coords for dim in CASE_DIMS):
-        return "this case"
-    return case_name(str(cell["shape"].item()), float(cell["aspect"]))
 
 
 def warn(message: str) -> None:

@@ -39,10 +39,17 @@ def local_slopes(ds: Any, width: float = 1) -> xr.Dataset:
     def estimate(cell: xr.Dataset) -> Estimates | None:
         if not len(phi := rows_of(cell, "phi", "n")):
             return None
-        mean, error = mean_and_error(np.column_stack([least_squares_slope(n[each], phi[:, each]) for each in windows]))
+        mean, error = mean_and_error(np.column_stack([_slope_within(n[each], phi[:, each]) for each in windows]))
         return {"beta": mean, "beta_err": error, "seeds": len(phi)}
 
     starts = n[[window.start for window in windows]]
     n1 = xr.DataArray(starts, dims="n1", name="n1", attrs={"long_name": "first n of the window", "units": "1"})
     names = {"beta": "local exponent of the pore area", "beta_err": "standard error of beta"}
     return by_case(ds, estimate, names, n1).assign_attrs(width=float(width))
+
+
+def _slope_within(n: np.ndarray, phi: np.ndarray) -> np.ndarray:
+    """Among joined runs, one lacks the other's last n: that gap is passed over, but a missing end is NaN."""
+    used = ~np.isnan(phi[0])
+    used[[0, -1]] = True
+    return least_squares_slope(n[used], phi[:, used])

@@ -1,13 +1,13 @@
-"""β and α, their drift with n, and the comparison of two cases."""
+"""β and α, and their drift with n."""
 
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.special import stdtr
 
-from ..dataset.access import as_members, case_of, rows_of, select_case
-from ..errors import InputError, TooShortError
+from ..checks import one_of
+from ..dataset.access import as_members, case_of, rows_of
+from ..errors import TooShortError
 from .by_case import Estimates, by_case, rising_n, t_factor, warn
 from .slopes import (
     alpha_error,
@@ -53,9 +53,7 @@ def exponents(ds: Any, method: str = "weighted", fit_range: Any = None, confiden
     fit_range: (first n, last n). By default the last decade, and for "paper" the last two.
     """
     ds = rising_n(as_members(ds))
-    method = str(method).strip().lower().replace("-", "_")
-    if method not in METHODS:
-        raise InputError(f"{method!r} is not one of {', '.join(METHODS)}", "method")
+    method = one_of(METHODS, method, "method")
     t_factor(confidence, 1)
     too_short: set[str] = set()
 
@@ -127,34 +125,3 @@ def _drift(n: np.ndarray, phi: np.ndarray) -> tuple[float, float]:
         raise TooShortError("the drift of beta needs a stored n near the start of each of the last two decades")
     earlier = weighted_slope(n[first : middle + 1], phi[:, first : middle + 1])
     return mean_and_error(weighted_slope(n[middle:], phi[:, middle:]) - earlier)
-
-
-def compare(ds: Any, first: Any, second: Any = None, *, fit_range: Any = None, confidence: float = 0.95) -> xr.Dataset:
-    """α of one case less α of another, by Welch's t-test: `difference`, `difference_err`, `t`, `p_value`, ...
-
-    Either `compare(ds, ("cross", 3), "square")`, or `compare(a, b)` for two selections of one case each.
-    """
-    if second is None:
-        cells = [select_case(as_members(each)) for each in (ds, first)]
-    else:
-        cells = [select_case(as_members(ds), *([each] if isinstance(each, str) else each)) for each in (first, second)]
-    starts = [{row.tobytes() for row in rows_of(cell, "phi", "n")[:, :20]} for cell in cells]
-    if starts[0] & starts[1] and case_of(cells[0]) == case_of(cells[1]):
-        raise InputError("the two share packings, so their errors are not independent")
-
-    fits = [exponents(cell, fit_range=fit_range) for cell in cells]
-    alpha, errors, seeds = (np.array([fit[name] for fit in fits]) for name in ("alpha", "alpha_err", "seeds"))
-    difference, error = alpha[0] - alpha[1], np.hypot(*errors)
-    degrees = error**4 / (errors**4 / np.maximum(seeds - 1, 1)).sum()
-    reach = error * t_factor(confidence, degrees)
-    values = {
-        "difference": difference,
-        "difference_err": error,
-        "difference_low": difference - reach,
-        "difference_high": difference + reach,
-        "t": difference / error,
-        "degrees_of_freedom": degrees,
-        "p_value": 2 * stdtr(degrees, -abs(difference / error)),
-    }
-    names = {"first": str(case_of(cells[0])), "second": str(case_of(cells[1]))}
-    return xr.Dataset(values, attrs={**names, "confidence": float(confidence)})

@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 
 from ..checks import positive_number
-from ..dataset.access import as_members, case_of, rows_of
+from ..dataset.access import UNKNOWN, as_members, case_of, name_of, rows_of, setting
 from ..errors import InputError
 from ..summary_axes import BINS_A_DECADE
-from .by_case import Estimates, by_case, name_of, warn
+from .by_case import Estimates, by_case, warn
 from .slopes import mean_and_error
 
 _STEP = np.log(10) / BINS_A_DECADE  # a bin's width in log r
@@ -56,10 +56,11 @@ def insertion_probability(ds: Any) -> xr.Dataset:
     def estimate(cell: xr.Dataset) -> Estimates | None:
         if not len(counts := rows_of(cell, "late_size_counts", "r")):
             return None
-        late = ds.attrs.get("late_objects") or counts.sum(axis=1, keepdims=True)
+        if (late := setting(cell, "late_objects", UNKNOWN)) == UNKNOWN:
+            late = counts.sum(axis=1, keepdims=True)
         mean, error = mean_and_error(counts / late / widths)
         step, step_err = mean_and_error(rows_of(cell, "late_perimeter_over_phi")[:, 0])
-        case = case_of(cell) if ds.attrs.get("orientation", "random") == "random" else None
+        case = case_of(cell) if setting(cell, "orientation", "random") == "random" else None
         half_width = case.figure.mean_half_width if case else np.nan
         return {
             "p_ins": mean,

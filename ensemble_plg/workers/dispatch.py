@@ -1,15 +1,19 @@
 """Choosing the workers, and seeing tasks through when some of them die."""
 
 import logging
+import multiprocessing
+import os
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
 import joblib
-from joblib.parallel import LokyBackend, SequentialBackend, get_active_backend
+from joblib.parallel import LokyBackend, get_active_backend
 
 from ..checks import whole_number
-from ..errors import InputError, RunError
+from ..errors import EnsembleWarning, InputError, RunError
 from .backends import BackendWorkers
+from .cluster import ClusterWorkers
 from .job import Job
 from .local import LocalWorkers
 from .members import Event, Lost, Members, Pulse, Task
@@ -29,27 +33,40 @@ class Workers(Protocol):
         """Stop at once."""
 
 
-def choose_workers(job: Job, jobs: Any, isolate: bool) -> Workers:
-    """Those of a surrounding `joblib.parallel_config`, or else as many local processes as fit.
+def choose_workers(job: Job, jobs: Any, isolate: bool, cluster: Workers | None = None) -> Workers:
+    """The `cluster`, or those of a surrounding `joblib.parallel_config`, or else as many local processes as fit.
 
     A single worker is this very process, unless `isolate`.
     """
     backend, configured = get_active_backend()
     if jobs is not None:
         jobs = -1 if str(jobs).strip() == "-1" else whole_number(jobs, "jobs", 1, 100_000)
-    jobs = configured if jobs is None else jobs
-    if not isinstance(backend, LokyBackend):
+    jobs = (configured if jobs is None else jobs) or -1
+    if cluster is None and type(backend).__name__ == "DaskDistributedBackend":
+        cluster = ClusterWorkers(backend.client, backend.wait_for_workers_timeout, backend.submit_kwargs)
+    if cluster or not isinstance(backend, LokyBackend):
         job.spare_bytes()
-        return BackendWorkers(backend, jobs)
+        return cluster or BackendWorkers(backend, jobs)
 
     fitting, members = job.workers_that_fit(), sum(map(len, job.share().values()))
-    count = max(1, min(members, jobs if jobs and jobs > 0 else joblib.cpu_count() + 1 + (jobs or -1)))
+    if multiprocessing.current_process().daemon:
+        if jobs > 1:
+            message = "a worker of a pool cannot start processes of its own, so this runs as one job"
+            warnings.warn(message, EnsembleWarning, stacklevel=4)
+        return BackendWorkers()
+    count = max(1, min(members, jobs if jobs > 0 else usable_cores() + 1 + jobs))
     if count > fitting:
-        if jobs and jobs > 0:
+        if jobs > 0:
             raise InputError(f"only {fitting} of these {count} workers would fit in the free memory", "jobs")
         log.warning("using %d of %d cores: more workers would not fit in the free memory", fitting, count)
         count = fitting
-    return LocalWorkers(count) if count > 1 or isolate else BackendWorkers(SequentialBackend(), 1)
+    return LocalWorkers(count) if count > 1 or isolate else BackendWorkers()
+
+
+def usable_cores() -> int:
+    """Not every cluster confines a job to the cores that it was given."""
+    granted = os.environ.get("SLURM_CPUS_PER_TASK", "").strip()
+    return min(joblib.cpu_count(), int(granted)) if granted.isdecimal() and int(granted) else joblib.cpu_count()
 
 
 def finish_tasks(workers: Workers, tasks: Sequence[Task], failed: list[Task]) -> Iterator[Members | Pulse]:

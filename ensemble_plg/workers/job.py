@@ -1,21 +1,23 @@
 """What a run is to compute, and how that is cut into tasks."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import memory
 from ..checks import whole_number
+from ..engine.crowding import needle_spread
 from ..errors import InputError
 from ..model import MOST_OBJECTS, Model
 from ..shapes import Case
 from ..summary_axes import R_CENTRES, stored_n
+from ..system import address_space_bytes
+from .costs import member_cost
 from .members import Task
 
 _OBJECTS_A_TASK = 600_000  # about a fifth of a second for squares
-_SET_UP_IN_OBJECTS = 2000
 _COPIES_OF_A_SUMMARY = 2.5  # at the peak, while a case is sorted or analysed
 
 
@@ -26,16 +28,16 @@ class Shard:
 
     @classmethod
     def parse(cls, value: Any) -> "Shard":
-        """From "I/N" or (I, N)."""
+        """From "I/N" or (I, N). 0 stands for N, so that an array may count from 0 or from 1."""
         if value is None:
             return cls()
         parts = re.split(r"\s*/\s*", value) if isinstance(value, str) else value
         if not isinstance(parts, Sequence) or len(parts) != 2:
             raise InputError(f"write it as I/N, such as 3/8, not {value!r}", "shard")
         index, count = (whole_number(part, "shard") for part in parts)
-        if not 1 <= index <= count:
-            raise InputError(f"in I/N, I runs from 1 to N, and {index}/{count} does not", "shard")
-        return cls(index, count)
+        if index > count or not count:
+            raise InputError(f"in I/N, I runs from 1 to N or from 0 to N - 1, and {index}/{count} does not", "shard")
+        return cls(index or count, count)
 
 
 def make_seeds(seeds: Any, first_seed: Any = 0, option: str = "seeds") -> Sequence[int]:
@@ -54,6 +56,26 @@ def make_seeds(seeds: Any, first_seed: Any = 0, option: str = "seeds") -> Sequen
     return seeds
 
 
+class Held(NamedTuple):
+    """The seeds that the output has already, and those whose objects it keeps. They are in this process's memory."""
+
+    seeds: Mapping[Case, set[int]] = {}
+    kept: Mapping[Case, Collection[int]] = {}
+
+
+def _total(by_case: Mapping[Case, Collection[int]]) -> int:
+    return sum(map(len, by_case.values()))
+
+
+def _not_among(wanted: Mapping[Case, Sequence[int]], held: Mapping[Case, Collection[int]]) -> int:
+    """How many of the wanted members are not held. A range may be too long to list."""
+    present = 0
+    for case, seeds in wanted.items():
+        lookup = seeds if isinstance(seeds, range) else set(seeds)
+        present += sum(seed in lookup for seed in held.get(case, ()))
+    return _total(wanted) - present
+
+
 @dataclass(frozen=True)
 class Job:
     cases: Sequence[Case]
@@ -62,6 +84,7 @@ class Job:
     model: Model
     keep_objects: int = 0
     shard: Shard = Shard()
+    held: Held = field(default_factory=Held)
 
     def share(self) -> dict[Case, Sequence[int]]:
         """This shard's seeds. Members are dealt out like cards, so each case is split evenly too."""
@@ -79,7 +102,7 @@ class Job:
         keep, members = self.kept_seeds, sum(map(len, missing.values()))
         by_case = []
         for case, seeds in missing.items():
-            cost = (self.objects + _SET_UP_IN_OBJECTS) * self.model.relative_cost(case)
+            cost = member_cost(case, self.model, self.objects)
             size = max(1, min(int(_OBJECTS_A_TASK / cost), members // (4 * workers)))
             portions = (tuple(seeds[start : start + size]) for start in range(0, len(seeds), size))
             by_case.append([Task(case, self.model, self.objects, part, keep.intersection(part)) for part in portions])
@@ -88,10 +111,10 @@ class Job:
     def workers_that_fit(self) -> int:
         """How many local workers fit in memory beside the results. Refuses a job for which none does."""
         keep = self.keep_objects > 0
-        need = memory.packing_bytes(self.objects, keep, max(map(self.model.spread, self.cases)))
-        free = min(memory.available_bytes(), memory.address_space_bytes())
+        need = memory.packing_bytes(self.objects, keep, max(needle_spread(case, self.model) for case in self.cases))
+        free = min(memory.available_bytes(), address_space_bytes())
         if need <= free:
-            free = min(self.spare_bytes(), memory.address_space_bytes())
+            free = min(self.spare_bytes(), address_space_bytes())
         if need > free:
             raise InputError(
                 f"one packing of {self.objects:,} objects needs about {memory.in_gib(need)} of memory, "
@@ -103,17 +126,18 @@ class Job:
     def spare_bytes(self) -> float:
         """The memory left when this process holds all results. Refuses a job whose results do not fit."""
         whole_number(self.objects, "objects", most=MOST_OBJECTS)
-        members = sum(map(len, self.share().values()))
+        new = _not_among(self.share(), self.held.seeds)
+        members = new + _total(self.held.seeds)
         a_summary = 16 * len(stored_n(self.objects)) + 8 * len(R_CENTRES) + 100
-        summaries = members * a_summary * _COPIES_OF_A_SUMMARY
-        kept_members = min(members, len(self.cases) * len(self.seeds[: self.keep_objects]))
-        kept = kept_members * self.objects * memory.BYTES_A_KEPT_OBJECT
+        summaries = a_summary * (new + members * (_COPIES_OF_A_SUMMARY - 1))
+        to_keep = _not_among(dict.fromkeys(self.cases, self.seeds[: self.keep_objects]), self.held.kept)
+        kept = min(_total(self.share()), to_keep) * self.objects * memory.BYTES_A_KEPT_OBJECT
         free, need = memory.available_bytes(), memory.PROCESS_BYTES // 2 + summaries + kept
-        if need > min(free, memory.address_space_bytes()):
+        if need > min(free, address_space_bytes()):
             option, what = ("keep_objects", "the kept objects") if kept > summaries else ("seeds", "the results")
             raise InputError(
                 f"{what} of {members:,} members need about {memory.in_gib(need)} of memory, "
-                f"and {memory.in_gib(min(free, memory.address_space_bytes()))} is free",
+                f"and {memory.in_gib(min(free, address_space_bytes()))} is free",
                 option,
             )
         return free - need

@@ -4,6 +4,7 @@ Each has a loky executor of its own. In the pool that `joblib.Parallel` shares, 
 worker, and with them hours of work on other members.
 """
 
+import contextlib
 import gc
 import os
 import signal
@@ -18,6 +19,7 @@ from multiprocessing.connection import Connection
 
 from joblib.externals import loky
 
+from ..system import ctrl_c_blocked
 from .members import PULSE_SECONDS, Event, Lost, Members, Pulse, Task
 
 # Workers use no linear algebra, and idle thread pools take memory and start-up time.
@@ -32,10 +34,12 @@ _to_parent: Connection
 def _start_worker(connection: Connection) -> None:
     global _to_parent
     _to_parent = connection
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(100_000)  # importing and compiling make many objects and little garbage
 
     def follow_parent() -> None:
-        connection.poll(None)  # the parent never writes, so this returns when it is gone
+        with contextlib.suppress(OSError):
+            connection.poll(None)  # the parent never writes, so this ends when it is gone
         os._exit(1)
 
     threading.Thread(target=follow_parent, daemon=True).start()
@@ -64,12 +68,8 @@ class _Worker:
     def submit(self, task: Task) -> futures.Future:
         self.progress()
         self.done = 0.0
-        # The process starts in here and inherits the mask: Ctrl-C is for the parent to act on.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-        try:
+        with ctrl_c_blocked():  # the process starts in here, and Ctrl-C is for the parent to act on
             return self.executor.submit(_work, task)
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
     def progress(self) -> float:
         while self.pipe.poll():

@@ -6,8 +6,8 @@ import time
 
 from tqdm import tqdm
 
-_FORMAT = "{percentage:3.0f}% |{bar}| {n:.1f}/{total} packings, {rate_noinv_fmt}, {remaining} left{postfix}"
-_LOG_FORMAT = "{n:.2f}/{total} packings after {elapsed}, {rate_noinv_fmt}, {remaining} left"
+_FORMAT = "{percentage:3.0f}% |{bar}| {desc}/{total} packings, {rate_noinv_fmt}, {remaining} left{postfix}"
+_LOG_FORMAT = "{desc}/{total} packings after {elapsed}, {rate_noinv_fmt}, {remaining} left"
 _FIRST_LINE_SECONDS, _MOST_SECONDS_BETWEEN_LINES = 30, 900
 _SECONDS_TO_START = 4
 
@@ -27,6 +27,7 @@ class Progress:
                 width = shutil.get_terminal_size().columns or 80  # a terminal that reports no size would get no bar
                 self._bar = tqdm(
                     total=members,
+                    desc="0",
                     ncols=width - 1,
                     nrows=24,
                     bar_format=_FORMAT,
@@ -43,13 +44,20 @@ class Progress:
         elapsed = time.monotonic() - self._start
         if self._bar is not None:
             self._bar.n = self._highest
+            self._bar.set_description_str(self._count(), refresh=False)
             is_waiting = not self._highest and elapsed > _SECONDS_TO_START
             self._bar.set_postfix_str("compiling, on the first run" * is_waiting, refresh=False)
             self._bar.update(0)
         elif self._shown and elapsed > self._next_line:
             self._next_line = elapsed + min(elapsed, _MOST_SECONDS_BETWEEN_LINES)
-            line = tqdm.format_meter(self._highest, self._total, elapsed, unit="", bar_format=_LOG_FORMAT)
+            line = tqdm.format_meter(
+                self._highest, self._total, elapsed, prefix=self._count(), unit="", bar_format=_LOG_FORMAT
+            )
             print(line, file=sys.stderr, flush=True)
+
+    def _count(self) -> str:
+        """The finished part of a member shows only where it is a good share of the run."""
+        return f"{int(self._highest * 10) / 10:g}" if self._total < 100 else str(int(self._highest))
 
     def close(self) -> None:
         if self._bar is not None:

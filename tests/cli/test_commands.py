@@ -47,7 +47,7 @@ def home_at(folder):
         ("run --objects 1e12", "--objects: one packing of 1,000,000,000,000 objects needs about"),
         ("run --objects 1e6 --seeds 1e4 --keep-objects 1e4", "--keep-objects: the kept objects"),
         ("run --jobs 0", "--jobs: must be at least 1"),
-        ("run --shard 0/3", "--shard: in I/N, I runs from 1 to N"),
+        ("run --shard 4/3", "--shard: in I/N, I runs from 1 to N"),
         ("run --precision 0", "--precision: must be above 0"),
         ("run --max-seeds 9", "--max-seeds: goes with --precision"),
         ("run --orientation sideways", "--orientation: 'sideways' is not one of"),

@@ -50,13 +50,13 @@ def test_a_format_1_file_opens_whole(here):
     assert ds["phi"].sel(shape="cross", aspect=3, seed=1, n=1000) == 0.2460015483836465
     assert plg.exponents(ds)["seeds"].values.tolist() == [[3, 0], [0, 3], [0, 3]]
     assert plg.packing_from(ds, "dart").phi[-1] == pytest.approx(ds["phi"].sel(shape="dart", aspect=3, seed=0, n=1000))
-    xr.testing.assert_equal(plg.merge([path], "copy.nc"), ds)
+    xr.testing.assert_equal(plg.merge([path], "copy.nc"), ds.assign_coords(vertex=range(4)))
 
 
 def test_a_format_1_journal_opens_whole():
     with pytest.warns(plg.EnsembleWarning, match="has not finished"):
         ds = plg.load(ROOT / "tests" / "data" / "format_1_unfinished.nc")
-    xr.testing.assert_equal(ds, plg.load(ROOT / "tests" / "data" / "format_1.nc"))
+    xr.testing.assert_equal(ds, plg.load(ROOT / "tests" / "data" / "format_1.nc").assign_coords(vertex=range(4)))
 
 
 @pytest.mark.parametrize(
@@ -111,3 +111,70 @@ def test_a_link_stays_a_link_and_permissions_stay(here):
     (here / "e.nc").symlink_to("real.nc")
     assert_same_members(plg.simulate(**DISKS, seeds=3), "real.nc")
     assert (here / "e.nc").is_symlink() and (here / "real.nc").stat().st_mode & 0o777 == 0o640
+
+
+@pytest.mark.parametrize("kind", ["NETCDF3_64BIT", "NETCDF3_CLASSIC", "NETCDF4_CLASSIC"])
+def test_a_copy_in_an_older_kind_of_netcdf_loads_and_is_extended(small, here, kind):
+    small.to_netcdf("e.nc", format=kind, engine="netcdf4")
+    xr.testing.assert_identical(plg.load("e.nc"), small)
+    plg.simulate("disk", seeds=7, objects=3000, jobs=1, output="e.nc")
+    assert_same_members(plg.load("e.nc").isel(seed=slice(6)), small)
+
+
+def test_a_users_variables_load_as_xarray_loads_them(small, here):
+    mine = small.assign(
+        note=(("shape", "aspect", "seed"), np.full((3, 2, 6), "é")),
+        letters=("shape", np.array([b"a", b"bc", b""])),
+        who="me",
+        flag=("seed", np.arange(6) > 2),
+        day=("seed", np.arange(6).astype("datetime64[D]").astype("datetime64[ns]")),
+    ).assign_coords(colour=("aspect", ["red", "blue"]))
+    mine.to_netcdf("e.nc", encoding={"perimeter": {"dtype": "i4", "scale_factor": 0.001, "_FillValue": -9}})
+    xr.testing.assert_identical(plg.load("e.nc"), xr.load_dataset("e.nc"))
+    xr.testing.assert_equal(plg.exponents(plg.load("e.nc")).drop_vars("colour"), plg.exponents(small))
+
+
+@pytest.mark.parametrize("pick", [{}, {"shape": "cross"}])
+def test_what_a_user_computes_is_saved_unrounded(small, here, pick):
+    small.sel(pick).to_netcdf("part.nc", encoding={"size_counts": {"dtype": "i4", "_FillValue": -1}})
+    ds = plg.load("part.nc")
+    ds["size_counts"] /= 7
+    ds.to_netcdf("e.nc")
+    xr.testing.assert_equal(plg.load("e.nc")["size_counts"], small["size_counts"].sel(pick) / 7)
+
+
+def test_edited_attributes_survive_an_extension_and_a_merge(here):
+    plg.simulate(**DISKS, seeds=2)
+    with netCDF4.Dataset("e.nc", "a") as file:
+        file.title, file["phi"].comment, file["phi"].long_name, file["seed"].lucky = "Mine", "checked", "gap", [1, 7]
+    plg.simulate(**DISKS, seeds=3)
+    plg.simulate(**DISKS | {"output": "other.nc"}, seeds=4)
+    for ds in (plg.load("e.nc"), plg.merge(["other.nc", "e.nc"])):
+        assert (ds.title, ds["phi"].comment, ds["phi"].long_name) == ("Mine", "checked", "gap")
+        assert ds["seed"].lucky.tolist() == [1, 7]
+    with netCDF4.Dataset("other.nc", "a") as file:
+        file.title = "Theirs"
+    with pytest.warns(plg.EnsembleWarning, match="attribute title: kept 'Mine', not 'Theirs'"):
+        plg.merge(["e.nc", "other.nc"])
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        (lambda ds: (ds.to_netcdf("e.nc"), ds[["n"]].to_netcdf("e.nc", "a", group="mine")), "gained the group mine"),
+        (lambda ds: ds.to_netcdf("e.nc", encoding={"phi": {"dtype": "f4"}}), "phi is stored as float32"),
+        (lambda ds: ds.to_netcdf("e.nc", encoding={"phi": {"least_significant_digit": 3}}), "with fewer digits"),
+        (lambda ds: ds.assign(size_counts=ds["size_counts"] / 7).to_netcdf("e.nc"), "size_counts are not counts"),
+        (lambda ds: ds.assign_coords(r=ds["r"] * 100).to_netcdf("e.nc"), "r was cut or changed"),
+        (lambda ds: ds.isel(object=slice(9)).to_netcdf("e.nc"), "part of the kept objects"),
+    ],
+)
+def test_an_edit_that_cannot_be_kept_is_refused_before_any_work(small, here, edit, cause, monkeypatch):
+    edit(small)
+    before = (here / "e.nc").read_bytes()
+    monkeypatch.setattr("ensemble_plg.workers.members.Task.__call__", pytest.fail)
+    with pytest.raises(plg.InputError, match=cause):
+        plg.simulate(**DISKS | {"objects": 3000}, seeds=7)
+    with pytest.raises(plg.InputError, match=cause):
+        plg.merge(["e.nc"], "e.nc")
+    assert (here / "e.nc").read_bytes() == before and os.listdir() == ["e.nc"]

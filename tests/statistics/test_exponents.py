@@ -149,3 +149,30 @@ def test_the_bootstrap_takes_a_statistic_across_cases(small):
     ds, resamples = small[["phi"]].sel(aspect=3), 60
     expected = float(plg.compare(ds, "cross", "rectangle")["difference_err"])
     assert float(plg.bootstrap(ds, gap, resamples)["err"]) == pytest.approx(expected, rel=4 / np.sqrt(2 * resamples))
+
+
+def test_the_bootstrap_of_one_case_does_not_feel_the_others():
+    disks = plg.simulate("disk", seeds=30, objects=100, jobs=1)[["phi"]].isel(n=[-1])
+    stars = disks.assign_coords(shape=["star"])
+
+    def of_disks(ds):
+        return float(ds["phi"].sel(shape="disk").mean())
+
+    for count in (1, 2):
+        both = xr.concat([disks, stars.isel(seed=slice(count))], "shape", join="outer")
+        result = plg.bootstrap(both, of_disks, 400)
+        assert float(result["err"]) == pytest.approx(plg.mean_phi(disks)["phi_err"].item(), rel=4 / np.sqrt(800))
+        assert float((result["high"] - result["value"]) / result["err"]) == pytest.approx(stats.t.ppf(0.975, 29))
+    result = plg.bootstrap(both, lambda ds: float(ds["phi"].mean("seed").diff("shape").item()), 20)
+    assert float((result["high"] - result["value"]) / result["err"]) == pytest.approx(stats.t.ppf(0.975, 1))
+
+
+@pytest.mark.parametrize("kept", [8, 12])
+def test_the_bootstrap_redraws_kept_objects(kept):
+    ds = plg.simulate("disk", seeds=12, objects=100, jobs=1, keep_objects=kept)[["phi", "object_r"]].squeeze()
+    result = plg.bootstrap(ds, lambda ds: ds["object_r"].mean(), 400)
+    assert float(result["err"]) == pytest.approx(stats.sem(ds["object_r"].mean("object")), rel=4 / np.sqrt(800))
+    assert float((result["high"] - result["value"]) / result["err"]) == pytest.approx(stats.t.ppf(0.975, kept - 1))
+    if kept == 12:  # area and pore add up to 1 only if the two are drawn together
+        whole = plg.bootstrap(ds, lambda ds: ds["phi"][:, -1].mean() + np.pi * (ds["object_r"] ** 2).sum() / 12, 20)
+        assert whole["err"] < 1e-14

@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 
 import distributed
 import joblib
@@ -28,7 +29,7 @@ def cluster(folder, workers, *worker_options, **options):
     with contextlib.ExitStack() as stack:
         card = folder / "scheduler.json"
         stack.enter_context(
-            started("scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", card, cwd=folder, **SILENT)
+            started("scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", card, cwd=folder, **SILENT, **options)
         )
         address = json.loads(wait_for(lambda: card.exists() and card.read_text()))["address"]
         processes = []
@@ -82,3 +83,26 @@ def test_without_dask_the_message_says_what_to_install(here, monkeypatch, capsys
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert main(["run", "--scheduler", "tcp://127.0.0.1:1"]) == 2
     assert '--scheduler: needs Dask: run pip install "dask[distributed]"' in capsys.readouterr().err
+
+
+def test_ctrl_c_cancels_the_work_on_a_users_own_client(here, tmp_path_factory):
+    with cluster(tmp_path_factory.mktemp("cluster"), 1, "--no-nanny") as (client, _):
+        stopper = threading.Thread(
+            target=lambda: wait_for(lambda: members_in("e.nc")) and signal.raise_signal(signal.SIGINT)
+        )
+        stopper.start()
+        with joblib.parallel_config("dask", client=client), pytest.raises(KeyboardInterrupt) as still_held:
+            plg.simulate("disk", seeds=20_000, objects=50_000, output="e.nc")
+        stopper.join()
+        # As in a notebook, the traceback keeps the run's objects alive. Uncancelled, the work would take minutes.
+        wait_for(lambda: not any(client.processing().values()))
+        assert not client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
+        assert "members are saved" in still_held.value.__notes__[0]
+
+
+def test_a_worker_without_the_package_is_an_error(here, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cluster")
+    (folder / "sitecustomize.py").write_text("import sys; sys.modules['ensemble_plg'] = None")
+    with cluster(folder, 1, "--no-nanny", env=os.environ | {"PYTHONPATH": str(folder)}) as (client, _):
+        with pytest.raises(plg.RunError, match="worker on .* cannot run this job.*install the same version"):
+            plg.simulate("disk", seeds=2, objects=100, scheduler=client.scheduler.address)

@@ -8,6 +8,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 
 import psutil
 import pytest
@@ -141,3 +142,11 @@ plg.simulate("disk", seeds=7, objects=3000, jobs=1, output="e.nc")
     assert (here / "e.nc").read_bytes() == small_file.read_bytes() and members_in("e.nc") == 31
     plg.simulate("disk", seeds=7, objects=3000, jobs=1, output="e.nc")
     assert members_in("e.nc") == 31 and os.listdir() == ["e.nc"]
+
+
+def test_an_early_ctrl_c_prints_no_traceback(here):
+    with started(*RUN) as run:
+        wait_for(lambda: workers_of(run))
+        time.sleep(0.05)  # the worker is importing
+        os.killpg(run.pid, signal.SIGINT)
+        assert (run.wait(PATIENCE), run.stderr.read()) == (130, "ensemble-plg: interrupted\n")

@@ -25,7 +25,7 @@ def test_a_log_gets_few_lines(capsys, monkeypatch):
     for clock[0] in range(3600):
         log.advance(finished=1)
     lines = capsys.readouterr().err
-    assert lines.count("\n") == 8 and "\r" not in lines
+    assert lines.count("\n") == 8 and "\r" not in lines and lines.startswith("32/3600 packings after 00:31")
 
 
 def test_a_long_member_reports_as_it_goes():

@@ -1,10 +1,11 @@
+import os
 import subprocess
 import sys
 
 import numba
 
 import ensemble_plg as plg
-from ensemble_plg.engine import compiler
+from ensemble_plg.engine import cache
 
 from ..helpers import python
 
@@ -25,7 +26,7 @@ def test_one_process_at_a_time_fills_a_cold_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     code = """
 import pathlib, sys, time
-from ensemble_plg.engine.compiler import compile_once
+from ensemble_plg.engine.cache import compile_once
 def part():
     if not (cache := pathlib.Path(sys.argv[1])).exists():
         print("compiled")
@@ -43,6 +44,29 @@ def test_the_cache_moves_on_from_places_it_cannot_write(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(blocked))
     monkeypatch.setenv("XDG_CACHE_HOME", str(blocked))
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    assert compiler.cache_folder.__wrapped__().is_relative_to(tmp_path)
+    assert cache.cache_folder.__wrapped__().is_relative_to(tmp_path)
     monkeypatch.setattr("tempfile.tempdir", str(blocked))
-    assert compiler.cache_folder.__wrapped__() is None
+    assert cache.cache_folder.__wrapped__() is None
+
+
+def test_a_damaged_or_full_cache_is_no_error(tmp_path):
+    (script := tmp_path / "trial.py").write_text("""
+import pickle, sys
+from ensemble_plg.engine.cache import compile_once
+from ensemble_plg.engine.compiler import kernel
+if "full" in sys.argv:
+    pickle.dump = lambda *given, **named: open("/dev/full", "wb", 0).write(b".")
+twice = kernel(lambda x: 2 * x)
+compile_once("trial", {"part": lambda: twice(1)})
+print(twice(4))
+""")
+
+    def run(*words):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return subprocess.check_output([sys.executable, script, *words], env=environment, text=True)
+
+    assert run("full") == run() == "8\n"
+    for suffix in ("nbc", "nbi"):
+        (path,) = tmp_path.rglob(f"*.{suffix}")
+        path.write_bytes(b"")
+        assert run() == "8\n" and path.stat().st_size

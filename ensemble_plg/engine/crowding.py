@@ -1,0 +1,26 @@
+"""When cells split. This is part of the random stream. It needs no Numba, so that a run can be planned without."""
+
+import math
+
+from ..model import Model
+from ..shapes import Bars, Case, Ellipse
+
+
+def crowding(case: Case, model: Model) -> float:
+    """Cells split when a cell's worth of pore holds this many objects."""
+    usual: float
+    match case.figure:
+        case Ellipse(aspect=aspect) | Bars(count=1, aspect=aspect):
+            usual = 24 + 16 / aspect
+        case Bars():
+            usual = 28
+        case _:
+            usual = 32
+    return usual * needle_spread(case, model)
+
+
+def needle_spread(case: Case, model: Model) -> float:
+    """Parallel needles stay long when crowded, so each crosses about this many times more cells."""
+    if model.orientation != "aligned":
+        return 1.0
+    return max(1.0, math.sqrt(min(case.figure.slenderness, 1e4) / 4))
