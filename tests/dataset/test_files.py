@@ -29,9 +29,9 @@ def test_the_file_is_plain_compressed_netcdf(small, small_file):
 
 
 def test_a_loaded_dataset_behaves_like_any_other(small, small_file):
-    with xr.open_dataset(small_file) as plain:
-        for pick in [{"seed": [4, 0], "n": slice(None, None, -7)}, {"shape": -1, "r": 150}, {"seed": []}]:
-            xr.testing.assert_identical(small.isel(pick), plain.isel(pick))
+    plain = xr.load_dataset(small_file)  # in full: read lazily, an empty selection gets a wrong shape in xarray 2025.1
+    for pick in [{"seed": [4, 0], "n": slice(None, None, -7)}, {"shape": -1, "r": 150}, {"seed": []}]:
+        xr.testing.assert_identical(small.isel(pick), plain.isel(pick))
     small["phi"][0, 0, 0] = np.nan
     assert plg.exponents(small)["seeds"][0, 0] == 5
 
