@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .checks import whole_number
-from .engine.crowding import needle_spread
+from .engine.grid.crowding import needle_spread
 from .memory import check_packing_fits
 from .model import MOST_OBJECTS, Model, with_model_options
 from .shapes import Case, Polygon, make_case
@@ -64,8 +64,8 @@ def pack(shape: Any, aspect: float = 1, objects: int = 1000, seed: int = 0, *, m
     model.check(case)
     check_packing_fits(objects, needle_spread(case, model))
 
+    from .engine.grid.pool import let_go_if_large
     from .engine.packer import Packer
-    from .engine.pool import let_go_if_large
 
     _, placed = Packer(case, model).pack(seed, objects, keep=True)
     let_go_if_large()

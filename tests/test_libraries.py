@@ -13,10 +13,10 @@ import numpy as np
 import pytest
 
 from ensemble_plg.dataset import lazy
-from ensemble_plg.engine import compiler
-from ensemble_plg.engine.bare import bare
-from ensemble_plg.engine.cache import cache_folder
 from ensemble_plg.engine.growth import grow
+from ensemble_plg.engine.machine import compiler
+from ensemble_plg.engine.machine.bare import bare
+from ensemble_plg.engine.machine.cache import cache_folder
 
 
 def test_joblib_still_brings_loky():

@@ -105,7 +105,11 @@ def test_a_folder_name_that_is_not_utf_8(here, monkeypatch, capsysbinary):
     monkeypatch.chdir(folder)
     assert main(["merge", "e.nc", "-o", str(folder / "m.nc")]) == 0 and members_in("m.nc") == 2
     shutil.copytree(Path(plg.__file__).parent, folder / "ensemble_plg")
-    code = "from ensemble_plg.engine import packer, cache; print(cache.cache_folder().is_dir(), ascii(cache.__file__))"
+    code = """
+from ensemble_plg.engine import packer
+from ensemble_plg.engine.machine import cache
+print(cache.cache_folder().is_dir(), ascii(cache.__file__))
+"""
     assert python(code, NUMBA_CACHE_DIR=str(folder)).startswith(f"True {ascii(str(folder))[:-1]}")
 
 

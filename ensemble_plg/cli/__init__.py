@@ -60,7 +60,9 @@ def _execute(options: Any) -> None:
     earlier = signal.signal(signal.SIGTERM, raise_for)
     if hasattr(sys.stdout, "reconfigure"):
         # A path that is not UTF-8 is printed as its own bytes, so that it can be pasted.
-        sys.stdout.reconfigure(errors="surrogateescape" if sys.stdout.encoding.lower() == "utf-8" else "backslashreplace")
+        sys.stdout.reconfigure(
+            errors="surrogateescape" if sys.stdout.encoding.lower() == "utf-8" else "backslashreplace"
+        )
     try:
         with warnings.catch_warnings():
             said: set[str] = set()

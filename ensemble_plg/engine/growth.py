@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .bare import bare
-from .compiler import kernel
-from .family import Body, Family
-from .grid import Grid, enter
-from .screening import enter_screened, next_survivor, screen, still_holds
-from .search import largest_size
-from .seeding import Queue, draw_seeds
+from .contact.shape import Body, Family
+from .grid.cells import Grid, enter
+from .grid.search import largest_size
+from .machine.bare import bare
+from .machine.compiler import kernel
+from .seeds.drawing import Queue, draw_seeds
+from .seeds.screening import enter_screened, next_survivor, screen, still_holds
 from .turning import Turning, best_angle
 
 PLACED = np.dtype([(name, "f8") for name in ("x", "y", "turns", "r", "phi")])

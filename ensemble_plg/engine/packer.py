@@ -10,16 +10,16 @@ import numpy as np
 from ..errors import InputError
 from ..model import CIRCUMRADIUS_CAP, Model
 from ..shapes import Bars, Case, Ellipse, Figure, Polygon
-from .board import Board
-from .cache import compile_once
-from .closed_forms import ClosedForms
-from .crowding import crowding
-from .ellipses import Ellipses
-from .family import BOUNDS_AT_ONCE
+from .contact.ellipses import Ellipses
+from .contact.polygons import Polygons
+from .contact.shape import BOUNDS_AT_ONCE
+from .families import ClosedForms
+from .grid.builder import Board
+from .grid.crowding import crowding
+from .grid.pool import CHUNK, borrow
 from .growth import PLACED, Rule, grow
-from .polygons import Polygons
-from .pool import CHUNK, borrow
-from .seeding import Queue
+from .machine.cache import compile_once
+from .seeds.drawing import Queue
 from .tally import Tally, add_up
 from .turning import Turning
 

@@ -1,8 +1,8 @@
 """The two ways to find the nearest object. A family inherits one, beside the named tuple of its numbers."""
 
-from .compiler import as_int
-from .family import Body, nearest_by_bounds, nearest_of_all
-from .visiting import visit_by_blocks, visit_by_cells
+from .contact.shape import Body, nearest_by_bounds, nearest_of_all
+from .machine.compiler import as_int
+from .seeds.visiting import visit_by_blocks, visit_by_cells
 
 
 class Defaults:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..shapes import Figure
 from ..summary_axes import R_EDGES, count_type, late_objects, stored_n
-from .bare import bare
-from .compiler import as_int, kernel
+from .machine.bare import bare
+from .machine.compiler import as_int, kernel
 
 SUMS = np.dtype(
     [("n", "i8"), ("point", "i8")]

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..shapes import Figure
-from .compiler import inline
-from .family import Body, Family
-from .grid import Grid
-from .search import largest_size
-from .seeding import cos_sin_compiled
+from .contact.shape import Body, Family
+from .grid.cells import Grid
+from .grid.search import largest_size
+from .machine.compiler import inline
+from .seeds.drawing import cos_sin_compiled
 
 TOLERANCE = 1e-4  # no angle gives a size larger by this share
 

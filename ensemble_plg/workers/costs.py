@@ -1,6 +1,6 @@
 """How long members take. These estimates only size tasks, and never change a packing."""
 
-from ..engine.crowding import needle_spread
+from ..engine.grid.crowding import needle_spread
 from ..model import Model
 from ..shapes import Bars, Case, Ellipse
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from .. import memory
 from ..checks import whole_number
-from ..engine.crowding import needle_spread
+from ..engine.grid.crowding import needle_spread
 from ..errors import InputError
 from ..model import MOST_OBJECTS, Model
 from ..shapes import Case

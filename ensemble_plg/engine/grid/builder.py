@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .family import Family
-from .grid import CELL, WORD_CELLS, Grid
-from .lanes import WIDTH
+from ..contact.shape import Family
+from ..machine.lanes import WIDTH
+from .cells import CELL, WORD_CELLS, Grid
 from .pool import CHUNK, empty_pool, enlarged, give_back
 from .refine import COPIES_A_WORD, QUARTER, SPARE_DEVIATIONS, split, survey
 

@@ -1,9 +1,9 @@
 """How large an object can grow."""
 
-from .compiler import as_int, routine
-from .family import Body, Family
-from .grid import Grid, find_cell, image_for, span_of
-from .lanes import WIDTH
+from ..contact.shape import Body, Family
+from ..machine.compiler import as_int, routine
+from ..machine.lanes import WIDTH
+from .cells import Grid, find_cell, image_for, span_of
 
 
 @routine

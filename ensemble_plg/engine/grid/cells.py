@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .compiler import as_int, inline
-from .family import MARGIN, Body, Family, blank_from, write_body
-from .lanes import WIDTH, count_bits, prefetch
+from ..contact.shape import MARGIN, Body, Family, blank_from, write_body
+from ..machine.compiler import as_int, inline
+from ..machine.lanes import WIDTH, count_bits, prefetch
 from .pool import Pool, allocate, can_allocate
 
 CELL = np.dtype(

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import inline
-from .family import (
+from ..machine.compiler import inline
+from ..machine.lanes import WIDTH, Lanes, greater, lesser, load, spread, store
+from ..strategies import ByFormula
+from .shape import (
     MARGIN,
     Body,
     in_frame,
     relative_axis,
     rotate,
 )
-from .lanes import WIDTH, Lanes, greater, lesser, load, spread, store
-from .strategies import ByFormula
 from .tiles import TILES, row_heights, solve_for_x, tiles_between
 
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .bare import bare
-from .compiler import as_int, kernel
-from .family import MARGIN, Family, copy_body, first_lanes, read_block, read_body
-from .grid import WORD_CELLS, Grid, place_on_curve, prefetch_objects
-from .lanes import WIDTH, below, count_bits, lowest_bit, prefetch, spread, sqrt, store
+from ..contact.shape import MARGIN, Family, copy_body, first_lanes, read_block, read_body
+from ..contact.tiles import ALL_TILES, TILES
+from ..machine.bare import bare
+from ..machine.compiler import as_int, kernel
+from ..machine.lanes import WIDTH, below, count_bits, lowest_bit, prefetch, spread, sqrt, store
+from .cells import WORD_CELLS, Grid, place_on_curve, prefetch_objects
 from .pool import CHUNK, allocate
-from .tiles import ALL_TILES, TILES
 
 QUARTER = np.dtype([("covered", "i8"), ("copies", "i8")])
 COPIES_A_WORD = 64

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from .compiler import as_int, callable_when_compiled, inline, routine
-from .family import MARGIN, Body, read_block
-from .grid import Grid, prefetch_objects
-from .lanes import WIDTH, below, least, lesser, load, lowest_bit, prefetch, spread, store, store_steps
-from .seeding import MOST_TASKS, SEED_BITS, TASK_ROOM, Queue
+from ..contact.shape import MARGIN, Body, read_block
+from ..grid.cells import Grid, prefetch_objects
+from ..machine.compiler import as_int, callable_when_compiled, inline, routine
+from ..machine.lanes import WIDTH, below, least, lesser, load, lowest_bit, prefetch, spread, store, store_steps
+from .drawing import MOST_TASKS, SEED_BITS, TASK_ROOM, Queue
 
 _BLOCKS_AHEAD = 20
 _CELLS_AHEAD = 3

@@ -5,9 +5,9 @@ import sys
 import numba
 
 import ensemble_plg as plg
-from ensemble_plg.engine import cache
+from ensemble_plg.engine.machine import cache
 
-from ..helpers import python
+from ...helpers import python
 
 
 def test_a_new_process_compiles_nothing():
@@ -26,7 +26,7 @@ def test_one_process_at_a_time_fills_a_cold_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     code = """
 import pathlib, sys, time
-from ensemble_plg.engine.cache import compile_once
+from ensemble_plg.engine.machine.cache import compile_once
 def part():
     if not (cache := pathlib.Path(sys.argv[1])).exists():
         print("compiled")
@@ -52,8 +52,8 @@ def test_the_cache_moves_on_from_places_it_cannot_write(tmp_path, monkeypatch):
 def test_a_damaged_or_full_cache_is_no_error(tmp_path):
     (script := tmp_path / "trial.py").write_text("""
 import pickle, sys
-from ensemble_plg.engine.cache import compile_once
-from ensemble_plg.engine.compiler import kernel
+from ensemble_plg.engine.machine.cache import compile_once
+from ensemble_plg.engine.machine.compiler import kernel
 if "full" in sys.argv:
     pickle.dump = lambda *given, **named: open("/dev/full", "wb", 0).write(b".")
 twice = kernel(lambda x: 2 * x)

@@ -12,6 +12,7 @@ from numba.extending import overload_method
 from .cache import cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
+_ENGINE = __name__.rsplit(".", 2)[0]
 
 # No fastmath: it fuses multiplications and additions on some processors, and packings would differ.
 # No reference counts (_nrt): kernels never allocate, and counting would dominate the hot loop.
@@ -60,6 +61,6 @@ def _finder(method: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(method)  # Numba binds arguments by this signature
     def find(self: Any, *arguments: Any) -> Any:
         owner = self.instance_class
-        return getattr(owner, method.__name__, None) if owner.__module__.startswith(__package__) else None
+        return getattr(owner, method.__name__, None) if owner.__module__.startswith(_ENGINE) else None
 
     return find

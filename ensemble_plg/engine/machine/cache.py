@@ -14,8 +14,8 @@ from pathlib import Path
 import llvmlite.binding
 import numba
 
-from ..locks import turn_at
-from ..system import is_ours
+from ...locks import turn_at
+from ...system import is_ours
 
 _SECONDS_TO_COMPILE = 90  # several times the longest seen
 _MOST_KERNELS_A_PART = 6
@@ -28,9 +28,9 @@ def cache_folder() -> Path | None:
     Numba notices edits to a kernel's own file but not to its helpers', so the folder is named
     after all the sources.
     """
-    here = Path(__file__).parent
+    here = Path(__file__).parent.parent
     digest = hashlib.sha256(os.fsencode(f"{here} {sys.version} {numba.__version__}"))
-    for source in [*sorted(here.glob("*.py")), here.parent / "shapes" / "trig.py"]:
+    for source in [*sorted(here.rglob("*.py")), here.parent / "shapes" / "trig.py"]:
         digest.update(source.read_bytes())
     for root in _cache_roots():
         with contextlib.suppress(OSError):

@@ -6,14 +6,14 @@ import numpy as np
 
 from ..shapes import Bars, Figure
 from ..shapes.trig import cos_sin
-from .bars import BarUnions, Rectangles
-from .disks import Disks
-from .family import Body
-from .grid import Grid
-from .lanes import WIDTH, Lanes
-from .seeding import Queue
+from .contact.bars import BarUnions, Rectangles
+from .contact.disks import Disks
+from .contact.shape import Body
+from .grid.cells import Grid
+from .machine.lanes import WIDTH, Lanes
+from .seeds.drawing import Queue
+from .seeds.visiting import Round
 from .strategies import Defaults
-from .visiting import Round
 
 
 class _Choice(NamedTuple):

@@ -8,9 +8,9 @@ from scipy import stats
 
 import ensemble_plg as plg
 from ensemble_plg.engine import packer
-from ensemble_plg.engine.stream import GENERATORS, fill_random, start_stream
+from ensemble_plg.engine.seeds.stream import GENERATORS, fill_random, start_stream
 
-from ..reference import DART, Reference, leaf, placed
+from ...reference import DART, Reference, leaf, placed
 
 LEAST_P = 1e-3
 

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..shapes.geometry import Figure, cross, edges_of, length
-from .compiler import inline
-from .family import (
+from ...shapes.geometry import Figure, cross, edges_of, length
+from ..machine.compiler import inline
+from ..machine.lanes import WIDTH, Lanes, below, choose, greater, lesser, load, lowest_bit, sqrt, store
+from ..strategies import ByBounds
+from .shape import (
     BOUNDS_AT_ONCE,
     MARGIN,
     Body,
@@ -19,8 +21,6 @@ from .family import (
     rotate,
     take_least,
 )
-from .lanes import WIDTH, Lanes, below, choose, greater, lesser, load, lowest_bit, sqrt, store
-from .strategies import ByBounds
 from .tiles import ALL_TILES, TILES, row_heights, solve_for_x, tiles_between
 
 # The sector from a corner to the next: the corner, its bearing, and the gauge's gradient there.

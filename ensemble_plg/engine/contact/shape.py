@@ -4,8 +4,8 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from .compiler import callable_when_compiled, inline
-from .lanes import WIDTH, Lanes, below, choose, lanes, least, lesser, load, lowest_bit, spread, store
+from ..machine.compiler import callable_when_compiled, inline
+from ..machine.lanes import WIDTH, Lanes, below, choose, lanes, least, lesser, load, lowest_bit, spread, store
 
 # Tests against cells err on the safe side by this distance, which is far above any rounding.
 MARGIN = 1e-13

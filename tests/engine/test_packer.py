@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import ensemble_plg as plg
-from ensemble_plg.engine import board, packer, pool
+from ensemble_plg.engine import packer
+from ensemble_plg.engine.grid import builder as board
+from ensemble_plg.engine.grid import pool
 from ensemble_plg.model import STREAM_VERSION
 
 from ..helpers import ROOT, python
@@ -32,7 +34,7 @@ def test_packings_are_those_of_this_stream_version():
 
 @pytest.mark.parametrize(("cases", "index"), [("PAPERS", 0), pytest.param("OTHERS", 1, marks=pytest.mark.slow)])
 def test_a_generic_processor_gives_the_same_packings(cases, index):
-    code = f"from tests.engine.test_stream import *; print(fingerprint({cases}))"
+    code = f"from tests.engine.test_packer import *; print(fingerprint({cases}))"
     assert python(code, NUMBA_CPU_NAME="generic", PYTHONPATH=str(ROOT)).strip() == FINGERPRINTS[STREAM_VERSION][index]
 
 

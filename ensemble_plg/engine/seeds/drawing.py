@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..shapes.trig import cos_sin
-from .compiler import as_int, inline, routine
-from .grid import Grid
-from .lanes import WIDTH, float_from_bits, high_product, load, lowest_bit, prefetch, spread, store
-from .pool import CHUNK
+from ...shapes.trig import cos_sin
+from ..contact.tiles import TILES
+from ..grid.cells import Grid
+from ..grid.pool import CHUNK
+from ..machine.compiler import as_int, inline, routine
+from ..machine.lanes import WIDTH, float_from_bits, high_product, load, lowest_bit, prefetch, spread, store
 from .stream import fill_random, start_stream
-from .tiles import TILES
 
 BATCH = 256  # tiles tried at once
 SEED_BITS = 0xFFFF  # where a visit or a task holds its seed

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .compiler import as_int, routine
+from ..machine.compiler import as_int, routine
 
 GENERATORS = 32
 _WARM_UP = 12  # rounds that NumPy also discards

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import RunError
-from ..system import private_pages
-from .compiler import inline
+from ...errors import RunError
+from ...system import private_pages
+from ..machine.compiler import inline
 
 CHUNK = 1 << 15  # slots
 MOST_ROOM = CHUNK // 2  # a cell must fit in a chunk even after it next grows

@@ -2,8 +2,8 @@
 
 import math
 
-from ..model import Model
-from ..shapes import Bars, Case, Ellipse
+from ...model import Model
+from ...shapes import Bars, Case, Ellipse
 
 
 def crowding(case: Case, model: Model) -> float:

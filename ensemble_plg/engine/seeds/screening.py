@@ -7,12 +7,12 @@ not depend on each other here, so the work is flat lists, with few branches and 
 
 from typing import Any
 
-from .compiler import as_int, inline, routine
-from .family import MARGIN, Body
-from .grid import Grid, append, find_cell
-from .lanes import WIDTH, below, lanes, least, load, lowest_bit, prefetch, store
-from .pool import can_allocate
-from .seeding import HOME, SEED_BITS, Queue
+from ..contact.shape import MARGIN, Body
+from ..grid.cells import Grid, append, find_cell
+from ..grid.pool import can_allocate
+from ..machine.compiler import as_int, inline, routine
+from ..machine.lanes import WIDTH, below, lanes, least, load, lowest_bit, prefetch, store
+from .drawing import HOME, SEED_BITS, Queue
 from .visiting import Round
 
 _SEEDS_AHEAD = 3

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from .compiler import as_int
-from .family import MARGIN, Body
-from .lanes import WIDTH, Lanes, greater, sqrt
-from .strategies import ByFormula
+from ..machine.compiler import as_int
+from ..machine.lanes import WIDTH, Lanes, greater, sqrt
+from ..strategies import ByFormula
+from .shape import MARGIN, Body
 from .tiles import TILES, row_heights, tiles_between
 
 

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from ensemble_plg.engine.bare import bare
-from ensemble_plg.engine.family import Body
+from ensemble_plg.engine.contact.shape import Body
+from ensemble_plg.engine.machine.bare import bare
 from ensemble_plg.engine.packer import family_of
 from ensemble_plg.shapes import make_case
 
-from ..reference import DART, Reference, leaf
+from ...reference import DART, Reference, leaf
 
 ANGLES = st.floats(0, 2 * np.pi)
 NEARLY_PARALLEL = st.builds(

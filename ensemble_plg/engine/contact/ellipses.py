@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import inline
-from .family import (
+from ..machine.compiler import inline
+from ..machine.lanes import WIDTH, Lanes, greater, sqrt
+from ..strategies import ByBounds
+from .shape import (
     MARGIN,
     Body,
     in_frame,
     relative_axis,
     rotate,
 )
-from .lanes import WIDTH, Lanes, greater, sqrt
-from .strategies import ByBounds
 from .tiles import TILES, row_heights, tiles_between
 
 

@@ -6,8 +6,8 @@ from llvmlite import ir
 from numba.core import types
 from numba.extending import intrinsic
 
-from .compiler import inline
-from .lanes import WIDTH, Lanes, greater, lanes, lesser
+from ..machine.compiler import inline
+from ..machine.lanes import WIDTH, Lanes, greater, lanes, lesser
 
 TILES = 8
 ALL_TILES = -1

@@ -1,0 +1,1 @@
+"""Geometry: where two objects touch, and what an object covers. Formulas only."""

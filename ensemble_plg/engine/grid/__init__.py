@@ -1,0 +1,1 @@
+"""The cells that hold pore, their memory, and the search through them."""

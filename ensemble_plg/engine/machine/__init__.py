@@ -1,0 +1,1 @@
+"""What Numba and LLVM need: options, the cache, vectors and bits."""
