@@ -1,21 +1,20 @@
 """The engine's speed and memory on one core. Times drift, so every figure is a ratio within this run.
 
-    .venv/bin/python scripts/benchmark.py [BASELINE] [--only speed scaling shapes]
+    scripts/benchmark [--quick] [--only speed scaling shapes]
 
-BASELINE is a built C program, called as `BASELINE PARTS ASPECT OBJECTS FIRST_SEED SEEDS`, that prints
-"<time> ns per object" on stderr.
+The baselines are the C programs in scripts/baseline, which are built if there is a compiler.
 """
 
 import argparse
 import multiprocessing
 import resource
-import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
+import baselines
 import numpy as np
 from tabulate import tabulate
 
@@ -23,7 +22,6 @@ from ensemble_plg.model import Model
 from ensemble_plg.shapes import Case, Outline, make_case, make_cases
 from ensemble_plg.workers.members import Task
 
-BASELINE_PARTS = {"disk": 0, "rectangle": 1, "cross": 2, "six_spoke": 3, "star": -2}
 OBJECTS_A_TIMING = 10**6
 
 
@@ -36,10 +34,7 @@ def engine_ns(case: Case, objects: int) -> float:
 
 
 def baseline_ns(program: str, case: Case, objects: int) -> float:
-    words = BASELINE_PARTS[case.shape], case.aspect, objects, 0, max(1, OBJECTS_A_TIMING // objects)
-    start = Model().starting_objects(case.aspect)
-    result = subprocess.run([program, *map(str, words), str(start)], capture_output=True, text=True, check=True)
-    return float(result.stderr.split()[0])
+    return baselines.grid_run(program, case, objects, max(1, OBJECTS_A_TIMING // objects)).ns_an_object
 
 
 def side_by_side(timers: Sequence[Callable[[], float]], rounds: int) -> np.ndarray:
@@ -51,8 +46,8 @@ def geometric_mean(values: Sequence[float]) -> float:
     return float(np.exp(np.log(values).mean()))
 
 
-def speed(baseline: str | None, rounds: int) -> None:
-    for objects in (10**5, 10**6):
+def speed(baseline: str | None, rounds: int, lengths: Sequence[int]) -> None:
+    for objects in lengths:
         rows = []
         for case in make_cases():
             engine_ns(case, objects)
@@ -111,12 +106,16 @@ def shapes(rounds: int) -> None:
 def main() -> None:
     parts = ["speed", "scaling", "shapes"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("baseline", nargs="?")
+    parser.add_argument("baseline", nargs="?", help="a build of plg_grid.c of your own")
+    parser.add_argument("--quick", action="store_true", help="only the speed at 1e5 objects, in under two minutes")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--rounds", type=int, default=5)
     options = parser.parse_args()
+    if options.quick:
+        options.only, options.rounds = ["speed"], 3
     if "speed" in options.only:
-        speed(options.baseline, options.rounds)
+        lengths = [10**5] if options.quick else [10**5, 10**6]
+        speed(options.baseline or baselines.built("plg_grid"), options.rounds, lengths)
     if "scaling" in options.only:
         scaling()
     if "shapes" in options.only:

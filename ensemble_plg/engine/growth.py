@@ -4,13 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .contact.shape import Body, Family
-from .grid.cells import Grid, enter
+from .contact.body import Body
+from .grid.cells import PoreGrid, enter
+from .grid.nearest import Family
 from .grid.search import largest_size
 from .machine.bare import bare
 from .machine.compiler import kernel
-from .seeds.drawing import Queue, draw_seeds
-from .seeds.screening import enter_screened, next_survivor, screen, still_holds
+from .seeds.batch import SeedBatch, batch_number, is_used_up, put_seed_back, take_seed
+from .seeds.drawing import draw_seeds
+from .seeds.screening import enter_screened, screen, still_holds
 from .turning import Turning, best_angle
 
 PLACED = np.dtype([(name, "f8") for name in ("x", "y", "turns", "r", "phi")])
@@ -24,42 +26,40 @@ class Rule(NamedTuple):
 
 
 @kernel
-def grow(family: Family, turning: Turning | None, rule: Rule, grid: Grid, queue: Queue, placed: np.ndarray) -> int:
+def grow(
+    family: Family, turning: Turning | None, rule: Rule, grid: PoreGrid, batch: SeedBatch, placed: np.ndarray
+) -> int:
     """Add objects to the grid until `placed` is full, and return how many.
 
     Stops early when the pool needs enlarging or the batches run out; a further call goes on from there.
     """
-    family, grid, queue, placed = bare(family), bare(grid), bare(queue), bare(placed)
-    cursor = queue.cursor[0]
+    family, grid, batch, placed = bare(family), bare(grid), bare(batch), bare(placed)
     done = 0
     while done < len(placed):
         # Draw: points in the pore, each with an angle, and the size it could reach as things stand.
-        if cursor.next == cursor.end:
-            if cursor.batch == rule.last_batch:
+        if is_used_up(batch):
+            if batch_number(batch) == rule.last_batch:
                 break
-            drawn = draw_seeds(grid, queue, rule.most, rule.most_turns)
-            cursor.next, cursor.end = 0, screen(family, grid, queue, drawn, rule.least)
-            cursor.batch += 1
+            screen(family, grid, batch, draw_seeds(grid, batch, rule.most, rule.most_turns), rule.least)
             continue
 
         # Grow and add, in the order drawn. The screened size is final unless a newcomer may be in the way.
-        seed = next_survivor(grid, queue)
+        seed = take_seed(grid, batch)
         new, turns = Body(seed.x, seed.y, seed.size, seed.c, seed.s), seed.turns
-        if turning is None and still_holds(grid, seed, cursor.batch):
-            enter_screened(grid, seed, family.fields(), new, cursor.batch)
+        if turning is None and still_holds(grid, seed, batch_number(batch)):
+            enter_screened(grid, seed, family.fields(), new, batch_number(batch))
         else:
             if turning is None:
                 new = Body(new.x, new.y, largest_size(family, grid, new), new.c, new.s)
             else:
                 new, turns = best_angle(family, bare(turning), grid, new, turns, rule.most)
             if new.r < rule.least:
-                cursor.next += 1
                 continue
-            if not enter(family, grid, new, cursor.batch):
+            if not enter(family, grid, new, batch_number(batch)):
+                put_seed_back(batch)
                 break
 
         record = placed[done]
         record.x, record.y, record.turns, record.r = new.x, new.y, turns, new.r
         done += 1
-        cursor.next += 1
     return done

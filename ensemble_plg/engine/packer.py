@@ -3,23 +3,19 @@
 import math
 import time
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..model import CIRCUMRADIUS_CAP, Model
-from ..shapes import Bars, Case, Ellipse, Figure, Polygon
-from .contact.ellipses import Ellipses
-from .contact.polygons import Polygons
-from .contact.shape import BOUNDS_AT_ONCE
-from .families import ClosedForms
-from .grid.builder import Board
+from ..shapes import Case, Ellipse, Polygon
+from .families import family_of
+from .grid.builder import GridBuilder
 from .grid.crowding import crowding
 from .grid.pool import CHUNK, borrow
 from .growth import PLACED, Rule, grow
 from .machine.cache import compile_once
-from .seeds.drawing import Queue
+from .seeds.batch import SeedBatch
 from .tally import Tally, add_up
 from .turning import Turning
 
@@ -29,15 +25,6 @@ _SLOTS_AN_OBJECT = 4
 _START_ATTEMPTS = 20
 
 _compiled: set[str] = set()
-
-
-def family_of(figure: Figure) -> Any:
-    match figure:
-        case Ellipse(aspect=1) | Bars():
-            return ClosedForms.of(figure)
-        case Ellipse(aspect=aspect):
-            return Ellipses(1 / aspect, aspect, np.zeros(BOUNDS_AT_ONCE))
-    return Polygons.of(figure)
 
 
 class Packer:
@@ -66,24 +53,24 @@ class Packer:
 
         def growing() -> None:
             for turning in (None, self.turning):
-                grow(self.family, turning, self.growing, self._empty_board(0).grid, Queue.start(0, 0), nothing)
+                grow(self.family, turning, self.growing, self._empty_builder(0).grid, SeedBatch.start(0, 0), nothing)
 
         def bookkeeping() -> None:
             add_up(Tally.start(self.figure, 1), nothing)
-            self._empty_board(0).refine(lambda side: 0)
+            self._empty_builder(0).refine(lambda side: 0)
 
         compile_once(variant, {"growing": growing, "bookkeeping": bookkeeping})
         _compiled.add(variant)
 
-    def _empty_board(self, objects: int) -> Board:
-        return Board(self.family, borrow((_SLOTS_AN_OBJECT * objects + 32 * CHUNK) * 5))
+    def _empty_builder(self, objects: int) -> GridBuilder:
+        return GridBuilder(self.family, borrow((_SLOTS_AN_OBJECT * objects + 32 * CHUNK) * 5))
 
     def pack(
         self, seed: int, objects: int, keep: bool = False, report: Callable[[int], None] | None = None
     ) -> tuple[Tally, np.ndarray]:
         """The sums over one packing and, if `keep`, its PLACED records. `report` hears how many are placed."""
-        queue, tally = Queue.start(self.stream_key, seed), Tally.start(self.figure, objects)
-        board, start = self._start(queue, objects)
+        batch, tally = SeedBatch.start(self.stream_key, seed), Tally.start(self.figure, objects)
+        builder, start = self._start(batch, objects)
         n = min(len(start), objects)
         placed = np.empty(objects, PLACED) if keep else self._portion
         placed[:n] = start[:n]
@@ -93,37 +80,37 @@ class Packer:
             # It depends on the packing alone, so a longer run starts with the shorter one.
             return min(objects, max(n, int(self.crowding * phi * side * side)))
 
-        stop = next_split(board.grid.side)
+        stop = next_split(builder.grid.side)
         while n < objects:
             if n == stop:
-                board.refine(lambda side: next_split(side) - n)  # noqa: B023 (called at once)
-                queue.discard()
-                stop = next_split(board.grid.side)
+                builder.refine(lambda side: next_split(side) - n)  # noqa: B023 (called at once)
+                batch.discard()
+                stop = next_split(builder.grid.side)
                 continue
             portion = placed[n if keep else 0 :][: min(self.objects_a_call, stop - n)]
             began = time.monotonic()
-            count = grow(self.family, self.turning, self.growing, board.grid, queue, portion)
+            count = grow(self.family, self.turning, self.growing, builder.grid, batch, portion)
             if count == self.objects_a_call and time.monotonic() < began + _QUICK_SECONDS:
                 self.objects_a_call = min(4 * count, _LARGEST_CALL)
             if count < len(portion):
-                board.enlarge_pool()
+                builder.enlarge_pool()
             phi = add_up(tally, portion[:count])
             n += count
             if report:
                 report(n)
         return tally, placed if keep else placed[:0]
 
-    def _start(self, queue: Queue, objects: int) -> tuple[Board, np.ndarray]:
+    def _start(self, batch: SeedBatch, objects: int) -> tuple[GridBuilder, np.ndarray]:
         """Place the starting objects, from the beginning again if the first ones leave no room."""
         count, size = self.model.starting_objects(self.case.aspect), self.model.initial_size
         placed = np.empty(count, PLACED)
         for attempt in range(1, _START_ATTEMPTS + 1):
-            board = self._empty_board(objects)
+            builder = self._empty_builder(objects)
             rule = Rule(size, size, self.growing.most_turns, last_batch=attempt * (2000 + 10 * count))
-            done = grow(self.family, None, rule, board.grid, queue, placed)
-            queue.discard()  # the seeds left over were screened for the starting size
+            done = grow(self.family, None, rule, builder.grid, batch, placed)
+            batch.discard()  # the seeds left over were screened for the starting size
             if done == count:
-                return board, placed
+                return builder, placed
         raise InputError(
             f"{count} starting objects of r = {size:g} cannot be placed for {self.case}: {_START_ATTEMPTS} "
             f"random starts all jammed, the last after {done}; use fewer or smaller ones",

@@ -25,7 +25,7 @@ class Tally(NamedTuple):
     unit_area: float
     unit_perimeter: float
     early_objects: int
-    lattice: np.ndarray
+    stored_n: np.ndarray
     bin_of_key: np.ndarray
     upper_edges: np.ndarray
     sums: np.ndarray  # one SUMS record
@@ -36,21 +36,21 @@ class Tally(NamedTuple):
 
     @classmethod
     def start(cls, figure: Figure, objects: int) -> "Tally":
-        lattice, sums = stored_n(objects), np.zeros(1, SUMS)
+        points, sums = stored_n(objects), np.zeros(1, SUMS)
         sums["phi"] = 1.0
         early = objects - late_objects(objects)
-        curves, counts = np.empty((2, len(lattice))), np.zeros((2, len(_UPPER_EDGES)), np.int32)
-        return cls(figure.area, figure.perimeter, early, lattice, _BIN_OF_KEY, _UPPER_EDGES, sums, *curves, *counts)
+        curves, counts = np.empty((2, len(points))), np.zeros((2, len(_UPPER_EDGES)), np.int32)
+        return cls(figure.area, figure.perimeter, early, points, _BIN_OF_KEY, _UPPER_EDGES, sums, *curves, *counts)
 
     def summary(self) -> dict[str, np.ndarray]:
         """The member's values, named as in the file."""
-        counts = count_type(self.lattice[-1])
+        counts = count_type(self.stored_n[-1])
         return {
             "phi": self.phi,
             "perimeter": self.perimeter,
             "size_counts": self.size_counts.astype(counts),
             "late_size_counts": self.late_size_counts.astype(counts),
-            "late_perimeter_over_phi": self.sums[0]["late_ratio"] / (self.lattice[-1] - self.early_objects),
+            "late_perimeter_over_phi": self.sums[0]["late_ratio"] / (self.stored_n[-1] - self.early_objects),
         }
 
 
@@ -82,7 +82,7 @@ def add_up(tally: Tally, placed: np.ndarray) -> float:
         radii, radii_residue = radii + r, radii_residue + (r - ((radii + r) - radii))
         placed[k].phi = phi + phi_residue
         n += 1
-        if n == tally.lattice[sums.point]:
+        if n == tally.stored_n[sums.point]:
             tally.phi[sums.point] = phi + phi_residue
             tally.perimeter[sums.point] = tally.unit_perimeter * (radii + radii_residue)
             sums.point += 1

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..shapes import Figure
-from .contact.shape import Body, Family
-from .grid.cells import Grid
+from .contact.body import Body
+from .grid.cells import PoreGrid
+from .grid.nearest import Family
 from .grid.search import largest_size
 from .machine.compiler import inline
 from .seeds.drawing import cos_sin_compiled
@@ -33,7 +34,7 @@ class Turning(NamedTuple):
 
 @inline
 def best_angle(
-    family: Family, turning: Turning, grid: Grid, seed: Body, drawn: float, cap: float
+    family: Family, turning: Turning, grid: PoreGrid, seed: Body, drawn: float, cap: float
 ) -> tuple[Body, float]:
     """The seed at its best size and angle, by branch and bound; and that angle.
 

@@ -7,8 +7,7 @@ import pytest
 
 import ensemble_plg as plg
 from ensemble_plg.engine import packer
-from ensemble_plg.engine.grid import builder as board
-from ensemble_plg.engine.grid import pool
+from ensemble_plg.engine.grid import builder, pool
 from ensemble_plg.model import STREAM_VERSION
 
 from ..helpers import ROOT, python
@@ -55,8 +54,8 @@ def test_cases_and_seeds_have_their_own_streams():
 def test_running_short_of_room_changes_nothing(monkeypatch):
     expected, enlargements = plg.pack("cross", 3, 150_000), []
     monkeypatch.setattr(packer, "borrow", lambda length: pool.reserve(2 * 5 * pool.CHUNK))
-    monkeypatch.setattr(board, "_COPIES_AN_ARRIVAL", 0)
-    monkeypatch.setattr(board, "enlarged", lambda *given: enlargements.append(1) or pool.enlarged(*given))
+    monkeypatch.setattr(builder, "_COPIES_AN_ARRIVAL", 0)
+    monkeypatch.setattr(builder, "enlarged", lambda *given: enlargements.append(1) or pool.enlarged(*given))
     assert np.array_equal(plg.pack("cross", 3, 150_000).r, expected.r)
     assert len(enlargements) >= 3
 

@@ -5,30 +5,31 @@ Two rectangles are apart as long as one of their four side normals u separates t
 values (|d·u| - h_old(u)) / h_new(u), and unions touch at the least of that over pairs of bars.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from ...shapes import Figure
+from ...shapes.trig import cos_sin
 from ..machine.compiler import inline
-from ..machine.lanes import WIDTH, Lanes, greater, lesser, load, spread, store
-from ..strategies import ByFormula
-from .shape import (
-    MARGIN,
-    Body,
-    in_frame,
-    relative_axis,
-    rotate,
+from ..machine.lanes import (
+    WIDTH,
+    Lanes,
+    greater,
+    lesser,
+    load,
+    spread,
+    store,
 )
+from .body import MARGIN, Body, in_frame, relative_axis, rotate
 from .tiles import TILES, row_heights, solve_for_x, tiles_between
 
 
-class _Rectangle(NamedTuple):
+class Rectangles(NamedTuple):
     thickness: float  # 1 / aspect
     aspect: float
     circumradius: float
 
-
-class Rectangles(_Rectangle, ByFormula):
     def contact(self, old: Body, new: Body) -> Lanes:
         c, s = relative_axis(old, new)
         narrow, wide = _half_extents(self.thickness, c, s)
@@ -47,17 +48,21 @@ class Rectangles(_Rectangle, ByFormula):
         return _bar_covers(self.thickness, old, x, y, half)
 
 
-class _BarUnion(NamedTuple):
+class BarUnions(NamedTuple):
     thickness: float
     aspect: float
     circumradius: float
     bars: int
     turn_c: float  # from one bar to the next
     turn_s: float
-    scratch: np.ndarray  # 6 × bars lanes
+    old_gaps: np.ndarray  # scratch: for each bar, lanes across it and lanes along it
+    new_gaps: np.ndarray  # the same for the new bars, which stand twice, so that bar + shift needs no modulus
 
+    @classmethod
+    def of(cls, bars: int, aspect: float, figure: Figure) -> Self:
+        scratch = np.zeros(2 * WIDTH * bars), np.zeros(4 * WIDTH * bars)
+        return cls(1 / aspect, aspect, figure.circumradius, bars, *cos_sin(1 / figure.symmetry), *scratch)
 
-class BarUnions(_BarUnion, ByFormula):
     def contact(self, old: Body, new: Body) -> Lanes:
         """The rectangle's formula for all pairs. Distances belong to a bar, and half-extents to an angle."""
         if self.bars == 2:  # a constant lets the loops unroll
@@ -131,16 +136,15 @@ def _bar_covers(thin: float, bar: Body, x: float, y: float, half: float) -> int:
 
 @inline
 def _union_contact(union: BarUnions, bars: int, old: Body, new: Body) -> Lanes:
-    scratch = union.scratch
+    olds, news = union.old_gaps, union.new_gaps
     (old_u, old_v), (new_u, new_v) = _separations(old, new)
-    news = 2 * WIDTH * bars  # the new bars stand twice, so that bar + shift needs no modulus
     for bar in range(bars):
         at = 2 * WIDTH * bar
-        store(scratch, at, abs(old_u) - old.r * union.thickness)
-        store(scratch, at + WIDTH, abs(old_v) - old.r)
-        for copy in (news + at, 2 * news + at):
-            store(scratch, copy, abs(new_u) * union.aspect)
-            store(scratch, copy + WIDTH, abs(new_v))
+        store(olds, at, abs(old_u) - old.r * union.thickness)
+        store(olds, at + WIDTH, abs(old_v) - old.r)
+        for copy in (at, at + 2 * WIDTH * bars):
+            store(news, copy, abs(new_u) * union.aspect)
+            store(news, copy + WIDTH, abs(new_v))
         old_u, old_v = rotate(old_u, old_v, union.turn_c, -union.turn_s)
         new_u, new_v = rotate(new_u, new_v, union.turn_c, -union.turn_s)
 
@@ -151,9 +155,9 @@ def _union_contact(union: BarUnions, bars: int, old: Body, new: Body) -> Lanes:
         per_narrow, per_wide = 1.0 / narrow, 1.0 / wide
         old_across, old_along = old.r * narrow * union.aspect, old.r * wide
         for bar in range(bars):
-            at, other = 2 * WIDTH * bar, news + 2 * WIDTH * (bar + shift)
-            old_sides = greater(load(scratch, at) * per_narrow, load(scratch, at + WIDTH) * per_wide)
-            new_sides = greater(load(scratch, other) - old_across, load(scratch, other + WIDTH) - old_along)
+            at, other = 2 * WIDTH * bar, 2 * WIDTH * (bar + shift)
+            old_sides = greater(load(olds, at) * per_narrow, load(olds, at + WIDTH) * per_wide)
+            new_sides = greater(load(news, other) - old_across, load(news, other + WIDTH) - old_along)
             size = lesser(greater(old_sides, new_sides), size)
         c, s = rotate(c, s, union.turn_c, union.turn_s)
     return size

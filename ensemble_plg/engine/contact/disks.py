@@ -2,20 +2,18 @@
 
 from typing import NamedTuple
 
-from ..machine.compiler import as_int
-from ..machine.lanes import WIDTH, Lanes, greater, sqrt
-from ..strategies import ByFormula
-from .shape import MARGIN, Body
+from ..machine.lanes import (
+    WIDTH,
+    Lanes,
+    greater,
+    sqrt,
+)
+from .body import MARGIN, Body
 from .tiles import TILES, row_heights, tiles_between
 
 
-class _Disk(NamedTuple):
+class Disks(NamedTuple):
     circumradius: float = 1.0
-
-
-class Disks(_Disk, ByFormula):
-    def fields(self) -> int:
-        return as_int(3)
 
     def contact(self, old: Body, new: Body) -> Lanes:
         dx, dy = new.x - old.x, new.y - old.y

@@ -9,25 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ..machine.compiler import inline
-from ..machine.lanes import WIDTH, Lanes, greater, sqrt
-from ..strategies import ByBounds
-from .shape import (
-    MARGIN,
-    Body,
-    in_frame,
-    relative_axis,
-    rotate,
+from ..machine.lanes import (
+    WIDTH,
+    Lanes,
+    greater,
+    sqrt,
 )
+from .body import MARGIN, Body, in_frame, relative_axis, rotate
 from .tiles import TILES, row_heights, tiles_between
 
 
-class _Ellipse(NamedTuple):
+class Ellipses(NamedTuple):
     thickness: float  # 1 / aspect
     aspect: float
-    bounds: np.ndarray  # scratch
+    scratch: np.ndarray  # for whoever sorts lower bounds
 
-
-class Ellipses(_Ellipse, ByBounds):
     def contains(self, old: Body, x: float, y: float) -> bool:
         u, v = in_frame(old, x, y)
         return (u * self.aspect) ** 2 + v * v <= old.r * old.r

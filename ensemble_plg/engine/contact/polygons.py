@@ -4,23 +4,26 @@ The gauge of a point is the size at which the growing polygon reaches it. Along 
 linear between the rays through the new corners, so its least value is at an end or on one of those rays.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ...shapes.geometry import Figure, cross, edges_of, length
+from ..machine.bits import lowest_bit
 from ..machine.compiler import inline
-from ..machine.lanes import WIDTH, Lanes, below, choose, greater, lesser, load, lowest_bit, sqrt, store
-from ..strategies import ByBounds
-from .shape import (
-    BOUNDS_AT_ONCE,
-    MARGIN,
-    Body,
-    in_frame,
-    relative_axis,
-    rotate,
-    take_least,
+from ..machine.lanes import (
+    WIDTH,
+    Lanes,
+    below,
+    choose,
+    greater,
+    lesser,
+    load,
+    sqrt,
+    store,
 )
+from ..machine.ranking import take_least
+from .body import MARGIN, Body, in_frame, relative_axis, rotate
 from .tiles import ALL_TILES, TILES, row_heights, solve_for_x, tiles_between
 
 # The sector from a corner to the next: the corner, its bearing, and the gauge's gradient there.
@@ -48,7 +51,7 @@ class Chains(NamedTuple):
     bounds: np.ndarray  # scratch
 
 
-class _Polygon(NamedTuple):
+class Polygons(NamedTuple):
     circumradius: float
     thickness: float
     box_x: float  # half-sides of a box about the centre that holds the polygon
@@ -57,19 +60,17 @@ class _Polygon(NamedTuple):
     first_sector: np.ndarray  # for evenly spaced bearings
     sides: Sides
     chains: Chains
-    bounds: np.ndarray  # scratch
+    scratch: np.ndarray  # for whoever sorts lower bounds
 
-
-class Polygons(_Polygon, ByBounds):
     @classmethod
-    def of(cls, figure: Figure) -> "Polygons":
+    def of(cls, figure: Figure, scratch: np.ndarray) -> Self:
         box_x, box_y = map(float, abs(figure.vertices).max(axis=0))
         sectors = _sectors(figure.vertices, box_x, box_y)
         steps = 8 * len(figure.vertices)
         first_sector = np.searchsorted(sectors["bearing"], np.arange(4 * steps + 1) / steps - 1e-9) - 1
         sides, chains = _chains(figure.vertices)
         sizes = figure.circumradius, min(box_x, box_y) / 1.5, box_x, box_y
-        return cls(*sizes, sectors, first_sector, sides, chains, np.zeros(BOUNDS_AT_ONCE))
+        return cls(*sizes, sectors, first_sector, sides, chains, scratch)
 
     def contains(self, old: Body, x: float, y: float) -> bool:
         u, v = in_frame(old, x, y)

@@ -1,13 +1,7 @@
 """Each cell is 8 × 8 tiles, one bit a tile, row by row. Seeds are drawn only in tiles that are not covered."""
 
-from typing import Any
-
-from llvmlite import ir
-from numba.core import types
-from numba.extending import intrinsic
-
 from ..machine.compiler import inline
-from ..machine.lanes import WIDTH, Lanes, greater, lanes, lesser
+from ..machine.lanes import Lanes, greater, lanes, lesser, runs_of_bits
 
 TILES = 8
 ALL_TILES = -1
@@ -25,20 +19,7 @@ def tiles_between(half: float, first_row: int, left: Lanes, right: Lanes) -> int
     per_tile, middle = TILES / (2 * half), (TILES + 1) / 2
     start = lesser(greater(left * per_tile + middle, 0.0), TILES)
     stop = lesser(greater(right * per_tile + middle, start), TILES)
-    return _runs_of_bits(start, stop) << TILES * first_row
-
-
-@intrinsic
-def _runs_of_bits(typing: Any, start: Any, stop: Any) -> Any:
-    """A byte for each lane, with its bits from int(start) up to int(stop) set."""
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        words = ir.VectorType(ir.IntType(32), WIDTH)
-        low, high = (builder.shl(ir.Constant(words, [1] * WIDTH), builder.fptosi(end, words)) for end in values)
-        runs = builder.trunc(builder.sub(high, low), ir.VectorType(ir.IntType(TILES), WIDTH))
-        return builder.zext(builder.bitcast(runs, ir.IntType(TILES * WIDTH)), ir.IntType(64))
-
-    return types.int64(start, stop), lower
+    return runs_of_bits(start, stop) << TILES * first_row
 
 
 @inline

@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..contact.shape import Family
-from ..machine.lanes import WIDTH
-from .cells import CELL, WORD_CELLS, Grid
+from ..machine.lanes import (
+    WIDTH,
+)
+from .cells import CELL, PoreGrid
+from .codes import WORD_CELLS
+from .nearest import Family
 from .pool import CHUNK, empty_pool, enlarged, give_back
 from .refine import COPIES_A_WORD, QUARTER, SPARE_DEVIATIONS, split, survey
 
@@ -25,7 +28,7 @@ class _Survey(NamedTuple):
     tiles: int
 
 
-class Board:
+class GridBuilder:
     """An empty box at first, whose pool takes over `floats`."""
 
     def __init__(self, family: Family, floats: np.ndarray) -> None:
@@ -33,7 +36,7 @@ class Board:
         cells, pool = _first_cells().copy(), empty_pool(floats, family.fields())
         pool.usage[0] = len(cells) * _FIRST_ROOM, CHUNK, len(pool.free) - 1, _FIRST_ROOM
         directory = np.array([(1 << len(cells)) - 1])
-        self.grid = Grid(_FIRST_SIDE, cells, directory, _interleaved(_FIRST_SIDE), pool)
+        self.grid = PoreGrid(_FIRST_SIDE, cells, directory, _interleaved(_FIRST_SIDE), pool)
 
     def refine(self, arrivals: Callable[[int], int]) -> None:
         """Halve the cells. `arrivals(side)` is how many objects the new grid should expect."""
@@ -51,7 +54,7 @@ class Board:
 
         cells = np.empty(sum(each.cells for each in surveys), CELL)
         directory = np.zeros(-(-side * side // WORD_CELLS), np.int64)
-        self.grid = Grid(side, cells, directory, _interleaved(side), coarse.pool)
+        self.grid = PoreGrid(side, cells, directory, _interleaved(side), coarse.pool)
         self.grid.pool.usage["chunk_end"] = 0  # the new grid shares no chunk with the old
         per_tile = _COPIES_AN_ARRIVAL * arrivals(side) / sum(each.tiles for each in surveys)
         made = 0

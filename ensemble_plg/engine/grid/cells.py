@@ -8,9 +8,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..contact.shape import MARGIN, Body, Family, blank_from, write_body
+from ..contact.body import MARGIN, Body
+from ..machine.bits import count_bits
 from ..machine.compiler import as_int, inline
-from ..machine.lanes import WIDTH, count_bits, prefetch
+from ..machine.lanes import (
+    WIDTH,
+    prefetch,
+)
+from .blocks import blank_from, write_body
+from .codes import (
+    bit_of_place,
+    directory_word,
+    first_cell_in,
+    places_in,
+    word_of_place,
+)
+from .nearest import Family
 from .pool import Pool, allocate, can_allocate
 
 CELL = np.dtype(
@@ -24,13 +37,12 @@ CELL = np.dtype(
         ("j", "i4"),
     ]
 )
-WORD_CELLS = 32
 
 
-class Grid(NamedTuple):
+class PoreGrid(NamedTuple):
     side: int  # cells along an edge of the box, a power of two
     cells: np.ndarray
-    directory: np.ndarray  # a word for 32 places on the curve: which have a cell, and above that the first's number
+    directory: np.ndarray  # which places on the curve have a cell, and its number
     interleaved: np.ndarray  # i with a zero between its bits
     pool: Pool
 
@@ -45,17 +57,26 @@ class Span(NamedTuple):
 
 
 @inline
-def place_on_curve(grid: Grid, i: int, j: int) -> int:
+def place_on_curve(grid: PoreGrid, i: int, j: int) -> int:
     wrap = grid.side - 1
     return grid.interleaved[i & wrap] | grid.interleaved[j & wrap] << 1
 
 
 @inline
-def find_cell(grid: Grid, i: int, j: int) -> int:
+def find_cell(grid: PoreGrid, i: int, j: int) -> int:
     """The number of the cell at (i, j), wrapped into the box; -1 where objects cover all."""
     place = place_on_curve(grid, i, j)
-    word, bit = grid.directory[place >> 5], 1 << (place & (WORD_CELLS - 1))
-    return ((word >> 32) + count_bits(word & (bit - 1))) | -as_int(word & bit == 0)
+    word, bit = grid.directory[word_of_place(place)], 1 << bit_of_place(place)
+    return (first_cell_in(word) + count_bits(places_in(word) & (bit - 1))) | -as_int(places_in(word) & bit == 0)
+
+
+@inline
+def list_cell(grid: PoreGrid, number: int) -> None:
+    """Enter a cell in the directory. Cells must come in their order along the curve."""
+    place = place_on_curve(grid, grid.cells[number].i, grid.cells[number].j)
+    word = grid.directory[word_of_place(place)]
+    first = first_cell_in(word) if word else number
+    grid.directory[word_of_place(place)] = directory_word(first, places_in(word) | 1 << bit_of_place(place))
 
 
 @inline
@@ -79,7 +100,7 @@ def image_for(cell: Any, i: int, j: int, side: int, body: Body) -> Body:
 
 
 @inline
-def prefetch_objects(grid: Grid, cell: Any, fields: int) -> None:
+def prefetch_objects(grid: PoreGrid, cell: Any, fields: int) -> None:
     """Also fetches the slot that the next copy would take."""
     at = as_int(cell.block) * WIDTH * fields
     last = at + ((cell.count + WIDTH) & -WIDTH) * fields - 1
@@ -107,7 +128,7 @@ def append(pool: Pool, cell: Any, fields: int, body: Body, batch: int) -> None:
 
 
 @inline
-def enter(family: Family, grid: Grid, body: Body, batch: int) -> bool:
+def enter(family: Family, grid: PoreGrid, body: Body, batch: int) -> bool:
     """Copy the body into every cell that it meets; or into none, if the pool might run out."""
     wide, high = family.extent(body.c, body.s)
     span = span_of(grid.side, body.x, body.y, body.r * wide, body.r * high)

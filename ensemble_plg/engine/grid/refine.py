@@ -1,13 +1,32 @@
 """Halving the cells, which keeps the objects in a cell, and so the work an object, bounded."""
 
+from typing import Any
+
 import numpy as np
 
-from ..contact.shape import MARGIN, Family, copy_body, first_lanes, read_block, read_body
+from ..contact.body import MARGIN
 from ..contact.tiles import ALL_TILES, TILES
 from ..machine.bare import bare
-from ..machine.compiler import as_int, kernel
-from ..machine.lanes import WIDTH, below, count_bits, lowest_bit, prefetch, spread, sqrt, store
-from .cells import WORD_CELLS, Grid, place_on_curve, prefetch_objects
+from ..machine.bits import count_bits, lowest_bit
+from ..machine.compiler import as_int, inline, kernel
+from ..machine.lanes import (
+    WIDTH,
+    below,
+    prefetch,
+    spread,
+    sqrt,
+    store,
+)
+from ..machine.ranking import first_lanes
+from .blocks import copy_body, read_block, read_body
+from .cells import PoreGrid, list_cell, prefetch_objects
+from .codes import (
+    column_of_corner,
+    corner_of_quarter,
+    parent_of_quarter,
+    row_of_corner,
+)
+from .nearest import Family
 from .pool import CHUNK, allocate
 
 QUARTER = np.dtype([("covered", "i8"), ("copies", "i8")])
@@ -15,10 +34,16 @@ COPIES_A_WORD = 64
 SPARE_DEVIATIONS = 1.0
 
 
+@inline
+def _place_of_quarter(parent: Any, index: int) -> tuple[int, int]:
+    corner = corner_of_quarter(index)
+    return 2 * parent.i + column_of_corner(corner), 2 * parent.j + row_of_corner(corner)
+
+
 @kernel
 def survey(
     family: Family,
-    grid: Grid,
+    grid: PoreGrid,
     parents: np.ndarray,
     quarters: np.ndarray,
     meets: np.ndarray,
@@ -28,13 +53,7 @@ def survey(
 
     Marks the `chunks` that were read. Returns the numbers of open quarters, of their copies and of open tiles.
     """
-    family, grid, parents, quarters, meets = (
-        bare(family),
-        bare(grid),
-        bare(parents),
-        bare(quarters),
-        bare(meets),
-    )
+    family, grid, parents, quarters, meets = bare(family), bare(grid), bare(parents), bare(quarters), bare(meets)
     half, fields = 0.25 / grid.side, family.fields()
     too_small_to_cover = 2 * half / TILES / family.thickness
     cells = copies = tiles = word = 0
@@ -45,7 +64,8 @@ def survey(
         end = first + parent.count
         chunks[first // CHUNK] = True
         for index in range(4 * number, 4 * number + 4):
-            x, y = (4 * parent.i + 2 * (index & 1) + 1) * half, (4 * parent.j + (index & 2) + 1) * half
+            i, j = _place_of_quarter(parent, index)
+            x, y = (2 * i + 1) * half, (2 * j + 1) * half
             covered = count = 0
             for start in range(first, end, COPIES_A_WORD):
                 met = large = shift = 0
@@ -75,7 +95,7 @@ def survey(
 
 @kernel
 def split(
-    fine: Grid,
+    fine: PoreGrid,
     made: int,
     parents: np.ndarray,
     quarters: np.ndarray,
@@ -90,9 +110,9 @@ def split(
     fine, parents, quarters, meets = bare(fine), bare(parents), bare(quarters), bare(meets)
     word = 0
     for index in range(len(quarters)):
-        parent, quarter = parents[index >> 2], quarters[index]
-        if index & 3 == 0:
-            prefetch_objects(fine, parents[min((index >> 2) + 2, len(parents) - 1)], fields)
+        parent, quarter = parents[parent_of_quarter(index)], quarters[index]
+        if corner_of_quarter(index) == 0:
+            prefetch_objects(fine, parents[min(parent_of_quarter(index) + 2, len(parents) - 1)], fields)
         first = as_int(parent.block) * WIDTH
         if quarter.covered == ALL_TILES:
             word += (parent.count + COPIES_A_WORD - 1) // COPIES_A_WORD
@@ -100,14 +120,12 @@ def split(
         arrivals = per_tile * count_bits(~quarter.covered)
         room = (quarter.copies + min(int(arrivals + SPARE_DEVIATIONS * sqrt(arrivals)), CHUNK // 8) + WIDTH) & -WIDTH
         slot = allocate(fine.pool, room)
-        i, j = 2 * parent.i + (index & 1), 2 * parent.j + (index >> 1 & 1)
+        i, j = _place_of_quarter(parent, index)
         cell = fine.cells[made]
         cell.i, cell.j, cell.open_tiles, cell.changed = i, j, ~quarter.covered, 0
         cell.block, cell.count, cell.room = slot // WIDTH, quarter.copies, room
 
-        place = place_on_curve(fine, i, j)
-        entry = fine.directory[place // WORD_CELLS]
-        fine.directory[place // WORD_CELLS] = (entry if entry else made << 32) | 1 << place % WORD_CELLS
+        list_cell(fine, made)
         made += 1
 
         for ahead in range(0, 64, 8):

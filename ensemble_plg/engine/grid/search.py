@@ -1,13 +1,16 @@
 """How large an object can grow."""
 
-from ..contact.shape import Body, Family
+from ..contact.body import Body
 from ..machine.compiler import as_int, routine
-from ..machine.lanes import WIDTH
-from .cells import Grid, find_cell, image_for, span_of
+from ..machine.lanes import (
+    WIDTH,
+)
+from .cells import PoreGrid, find_cell, image_for, span_of
+from .nearest import Family
 
 
 @routine
-def largest_size(family: Family, grid: Grid, new: Body) -> float:
+def largest_size(family: Family, grid: PoreGrid, new: Body) -> float:
     """The size, at most `new.r`, at which `new` first touches an object; not positive inside one.
 
     Searches rings of cells about its own, until the object at the best size so far lies within them.

@@ -186,30 +186,13 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def float_from_bits(typing: Any, word: Any) -> Any:
-    return types.float64(types.int64), lambda context, builder, _, values: builder.bitcast(values[0], ir.DoubleType())
-
-
-@intrinsic
-def count_bits(typing: Any, word: Any) -> Any:
-    return types.int64(types.int64), lambda context, builder, signature, values: builder.ctpop(values[0])
-
-
-@intrinsic
-def lowest_bit(typing: Any, word: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.cttz(values[0], cgutils.true_bit)
-
-    return types.int64(types.int64), lower
-
-
-@intrinsic
-def high_product(typing: Any, a: Any, b: Any) -> Any:
-    """The upper 64 bits of a * b."""
+def runs_of_bits(typing: Any, start: Any, stop: Any) -> Any:
+    """A byte for each lane, with its bits from int(start) up to int(stop) set."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        wide = ir.IntType(128)
-        product = builder.mul(builder.zext(values[0], wide), builder.zext(values[1], wide))
-        return builder.trunc(builder.lshr(product, wide(64)), _INT64)
+        words = ir.VectorType(ir.IntType(32), WIDTH)
+        low, high = (builder.shl(ir.Constant(words, [1] * WIDTH), builder.fptosi(end, words)) for end in values)
+        runs = builder.trunc(builder.sub(high, low), ir.VectorType(ir.IntType(8), WIDTH))
+        return builder.zext(builder.bitcast(runs, ir.IntType(8 * WIDTH)), ir.IntType(64))
 
-    return types.int64(types.uint64, types.uint64), lower
+    return types.int64(start, stop), lower

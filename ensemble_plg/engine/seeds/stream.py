@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..machine.compiler import as_int, routine
+from ..machine.bits import float_from_bits
+from ..machine.compiler import as_int, inline, routine
 
 GENERATORS = 32
 _WARM_UP = 12  # rounds that NumPy also discards
@@ -17,12 +18,12 @@ def start_stream(stream_key: int, seed: int) -> np.ndarray:
 
 
 @routine
-def fill_random(state: np.ndarray, words: np.ndarray, start: int, count: int) -> None:
-    """Write `count` random words from `start` on, rounded up to a whole round of the generators."""
+def fill_random(state: np.ndarray, words: np.ndarray, count: int) -> None:
+    """Write `count` random words, rounded up to a whole round of the generators."""
     discarded = as_int(state[4 * GENERATORS])
     state[4 * GENERATORS] = 0
     for done in range(-discarded * GENERATORS, count, GENERATORS):
-        at = start + max(done, 0)
+        at = max(done, 0)
         for k in range(GENERATORS):
             a, b, c = state[k], state[GENERATORS + k], state[2 * GENERATORS + k]
             word = a + b + state[3 * GENERATORS + k]
@@ -31,3 +32,9 @@ def fill_random(state: np.ndarray, words: np.ndarray, start: int, count: int) ->
             state[2 * GENERATORS + k] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + word
             state[3 * GENERATORS + k] += np.uint64(1)
             words[at + k] = word
+
+
+@inline
+def fraction(word: int) -> float:
+    """Uniform from 0 to 1: the low 52 bits over 2^52."""
+    return float_from_bits(word & (1 << 52) - 1 | 1023 << 52) - 1.0

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from ensemble_plg.engine.contact.shape import Body
+from ensemble_plg.engine.contact.body import Body
+from ensemble_plg.engine.families import family_of
 from ensemble_plg.engine.machine.bare import bare
-from ensemble_plg.engine.packer import family_of
 from ensemble_plg.shapes import make_case
 
 from ...reference import DART, Reference, leaf

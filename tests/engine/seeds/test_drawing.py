@@ -19,7 +19,7 @@ def test_the_stream_is_numpys_sfc64():
     state, words = start_stream(5, 7), np.empty(10 * GENERATORS, np.int64)
     generator = np.random.SFC64()
     generator.state = generator.state | {"state": {"state": state[3:-1:GENERATORS].copy()}}
-    numba.njit(lambda state, words: fill_random(state, words, np.int64(0), len(words)))(state, words)
+    numba.njit(lambda state, words: fill_random(state, words, len(words)))(state, words)
     assert np.array_equal(words[3::GENERATORS].view(np.uint64), generator.random_raw(22)[12:])
 
 
@@ -67,10 +67,12 @@ def test_seeds_are_uniform_in_the_pore(shape, aspect, objects):
 @pytest.mark.parametrize("orientation", ["random", "aligned"])
 def test_every_point_of_the_pore_can_be_drawn(shape, aspect, orientation, monkeypatch):
     """Points just outside objects are the ones that a tile wrongly marked as covered would lose."""
-    boards = []
-    monkeypatch.setattr(packer, "Board", lambda *given, make=packer.Board: boards.append(make(*given)) or boards[-1])
+    builders = []
+    monkeypatch.setattr(
+        packer, "GridBuilder", lambda *given, make=packer.GridBuilder: builders.append(make(*given)) or builders[-1]
+    )
     packing, reference = plg.pack(shape, aspect, 3000, orientation=orientation), Reference(shape, aspect)
-    grid = boards[-1].grid
+    grid = builders[-1].grid
     is_open = np.zeros((grid.side, 8, grid.side, 8), bool)
     bits = grid.cells["open_tiles"][:, None] >> np.arange(64) & 1
     is_open[grid.cells["j"], :, grid.cells["i"], :] = bits.reshape(-1, 8, 8)
