@@ -17,7 +17,7 @@ __version__ = "1.0.0"
 _HOMES = {
     "errors": ["EnsembleWarning", "InputError", "RunError", "TooShortError"],
     "shapes": ["Outline"],
-    "shapes.outline_files": ["read_outline"],
+    "shapes.readers.files": ["read_outline"],
     "packing": ["Packing", "pack"],
     "simulation": ["simulate"],
     "dataset.files": ["load"],

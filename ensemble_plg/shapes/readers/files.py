@@ -7,9 +7,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from .coordinate_tables import read_columns
-from .outline import Outline
+from ...errors import InputError
+from .columns import read_columns
+from ..outline import Outline
 
 _MOST_BYTES = 20 << 20
 _WKT_START = re.compile(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ...errors import InputError
 
 _DELIMITERS = (";", "\t", "|", ",", " ")
 _NUMBER = {
