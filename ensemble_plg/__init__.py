@@ -17,7 +17,7 @@ __version__ = "1.0.0"
 _HOMES = {
     "errors": ["EnsembleWarning", "InputError", "RunError", "TooShortError"],
     "shapes": ["Outline"],
-    "shapes.readers.files": ["read_outline"],
+    "shapes.readers.files": ["read_outline", "read_outlines"],
     "packing": ["Packing", "pack"],
     "simulation": ["simulate"],
     "dataset.files": ["load"],
@@ -32,7 +32,7 @@ _HOMES = {
     "tables": ["format_table"],
     "plots.curves": ["plot_insertion", "plot_local_slopes", "plot_phi", "plot_sizes"],
     "plots.exponents": ["plot_alpha", "plot_families"],
-    "plots.pictures": ["draw"],
+    "plots.pictures": ["draw", "draw_outlines"],
     "plots.style": ["new_figure", "save_figure"],
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}

@@ -100,6 +100,11 @@ class Model:
 
     def check(self, case: "Case") -> None:
         """Refuse a start that no arrangement could hold, and a search for angles that would not end."""
+        if self.orientation == "rotating" and not case.figure.is_star_shaped:
+            raise InputError(
+                f"the rotating rule needs a shape whose centre sees every side, and {case} hides some in bays or holes",
+                "orientation",
+            )
         if self.orientation == "rotating" and case.figure.steepness > _STEEPEST_TO_TURN:
             raise InputError(
                 f"{case} has a side so nearly in line with its centre that its best angle cannot be found; "

@@ -1,7 +1,7 @@
 """One packing, object by object."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from .engine.grid.crowding import needle_spread
 from .memory import check_packing_fits
 from .model import MOST_OBJECTS, Model, with_model_options
 from .shapes import Case, Polygon, make_case
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,11 +43,30 @@ class Packing:
         return f"<Packing of {len(self):,} × {self.case}, seed {self.seed}, phi = {self.phi[-1]:.6g}>"
 
     def vertices(self, which: Any = slice(None), every: int = 1) -> np.ndarray:
-        """Outlines over (object, vertex, xy), not wrapped into the box. An ellipse gets 128 vertices."""
-        u, v = self.case.figure.vertices[::every].T
+        """Outer boundaries over (object, vertex, xy), not wrapped into the box. An ellipse gets 128 vertices."""
+        return self.placed(self.case.figure.vertices[::every], which)
+
+    def placed(self, points: np.ndarray, which: Any = slice(None)) -> np.ndarray:
+        """Where points of the figure at r = 1 lie on each object, over (object, point, xy)."""
+        u, v = points.T
         x, y, theta, r = (np.atleast_1d(values[which])[:, None] for values in (self.x, self.y, self.theta, self.r))
         c, s = r * np.cos(theta), r * np.sin(theta)
         return np.stack([x + u * c - v * s, y + u * s + v * c], axis=-1)
+
+    def polygons(self, which: Any = slice(None)) -> np.ndarray:
+        """An array of Shapely polygons, with their holes, not wrapped into the box. An ellipse gets 128 vertices."""
+        import shapely
+
+        outer, *holes = (shapely.linearrings(self.placed(ring, which)) for ring in self.case.figure.rings)
+        return shapely.polygons(outer, np.stack(holes, axis=-1) if holes else None)
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        """A row for each object, by `n`, which counts from 1: x, y, theta, r, its area, and `phi` after it."""
+        import pandas as pd
+
+        columns = {name: getattr(self, name) for name in ("x", "y", "theta", "r")}
+        columns |= {"area": self.case.figure.area * self.r**2, "phi": self.phi}
+        return pd.DataFrame(columns, pd.RangeIndex(1, len(self) + 1, name="n"))
 
 
 def angles_of(case: Case, placed: np.ndarray) -> np.ndarray:

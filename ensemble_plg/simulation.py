@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,7 @@ from .model import Model, with_model_options
 from .shapes import Case, make_cases
 from .statistics.precision import Precision
 from .workers.cluster import connected
+from .workers.costs import rough_seconds
 from .workers.dispatch import Workers, choose_workers, describe, finish_tasks
 from .workers.job import Job, Shard, make_seeds
 from .workers.members import Members, Task
@@ -148,7 +150,11 @@ def _run(job: Job, plan: Plan, workers: Workers, store: Store, progress: Progres
         )
         if not tasks:
             break
-        progress.expect(sum(len(task.seeds) for task in tasks))
+        progress.expect(
+            sum(len(task.seeds) for task in tasks),
+            _time_needed(job, tasks, workers),
+            f" on {workers.count} core{'s' * (workers.count > 1)}",
+        )
         for event in finish_tasks(workers, tasks, failed):
             if isinstance(event, Members):
                 store.add(event)
@@ -159,6 +165,13 @@ def _run(job: Job, plan: Plan, workers: Workers, store: Store, progress: Progres
                 store.tend(stop.check)
     if failed:
         raise RunError(f"a worker died twice on {describe(failed)}, perhaps for want of memory")
+
+
+def _time_needed(job: Job, tasks: Sequence[Task], workers: Workers) -> float:
+    members: Counter[Case] = Counter()
+    for task in tasks:
+        members[task.case] += len(task.seeds)
+    return rough_seconds(members, job.model, job.objects) / min(workers.count, len(tasks))
 
 
 def _as_call(given: dict[str, Any]) -> str:

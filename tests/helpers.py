@@ -70,3 +70,7 @@ def synthetic(beta, seeds, correction=0.0, objects=10**5, seed=0):
     noise = np.random.default_rng(seed).normal(size=(seeds, len(n) - 1)) * beta * np.sqrt(np.diff(n)) / n[1:]
     phi = n**-beta * (1 + correction / np.sqrt(n)) * np.exp(np.cumsum(np.pad(noise, [(0, 0), (1, 0)]), axis=1))
     return xr.Dataset({"phi": (("seed", "n"), phi)}, {"seed": np.arange(seeds), "n": n})
+
+
+def outline_of(hollow, name="hollow"):
+    return plg.Outline(hollow.polygon, name, hollow.centre)

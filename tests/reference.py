@@ -1,5 +1,7 @@
 """Slow and obvious geometry that shares nothing with the package. Figures are written out from the paper."""
 
+from typing import NamedTuple
+
 import numpy as np
 import shapely
 from scipy.optimize import minimize_scalar
@@ -19,8 +21,38 @@ def leaf(vertices=200):
 DART = np.array([(0, 3), (-2, -2), (0, -1), (2, -2)], float)
 
 
+def winding(turns=2.5, vertices=60):
+    """A band in a spiral."""
+    angle = np.linspace(0, 2 * np.pi * turns, vertices // 2)
+    points = np.concatenate([(angle + 7) * np.exp(1j * angle), ((angle + 3) * np.exp(1j * angle))[::-1]])
+    return shapely.Polygon(np.column_stack([points.real, points.imag]))
+
+
+class Hollow(NamedTuple):
+    """A polygon with bays or holes, and the point that it grows from."""
+
+    polygon: shapely.Polygon
+    centre: tuple
+
+
+HOOK = Hollow(shapely.from_wkt("POLYGON ((0 0, 6 0, 6 6, 2 6, 2 4, 4 4, 4 2, 0 2, 0 0))"), (5, 3))
+FRAME = Hollow(
+    shapely.from_wkt("POLYGON ((0 0, 7 0, 7 5, 0 5, 0 0), (1 1, 1 4, 3 4, 3 1, 1 1), (4 1, 4 4, 6 4, 6 1, 4 1))"),
+    (3.5, 2.5),
+)
+SPIRAL = Hollow(winding(), (11, 0))
+# Its sides lie along rays from the centre, and many of its corners share a bearing.
+STAIRS = Hollow(
+    shapely.union_all([shapely.box(*each) for each in [(-1, -1, 1, 1), (0, 0, 3, 2), (2, -3, 3, 1), (-3, -3, 3, -2)]]),
+    (0, 0),
+)
+
+
 def unit_polygon(shape, aspect=1):
     """The object at r = 1 and theta = 0."""
+    if isinstance(shape, Hollow):
+        reach = np.hypot(*(ring_of(shape.polygon) - shape.centre).T).max()
+        return shapely.transform(shape.polygon, lambda points: (points - shape.centre) / reach / [aspect, 1])
     if not isinstance(shape, str):
         polygon = shapely.Polygon(shape)
         points = shapely.get_coordinates(polygon) - polygon.centroid.coords[0]
@@ -57,17 +89,16 @@ def _ray_hits(directions, starts, ends):
     return np.where((along > 0) & (abs(share - 0.5) <= 0.5 + 1e-12), along, np.inf)
 
 
-def polygon_contact(ring, new, olds):
-    """As in the paper's appendix: a new corner meets an old side, or an old corner a new side.
+def polygon_contact(rings, new, olds):
+    """As in the paper's appendix: the least size at which a new corner meets an old side, or an old corner a new side.
 
     `new` is (x, y, theta), `olds` is (x, y, theta, r) of arrays. Gives the least size over `olds`.
     """
-    unit = placed(ring, 0.0, 0.0, new[2], 1.0)[0]
-    rings = placed(ring, olds[0] - new[0], olds[1] - new[1], olds[2], olds[3])
-    starts, ends = rings[:, :-1].reshape(-1, 2), rings[:, 1:].reshape(-1, 2)
-    new_corners = _ray_hits(unit[:-1], starts, ends).min()
-    old_corners = (1 / _ray_hits(starts, unit[:-1], unit[1:]).min(axis=1)).min()
-    return min(new_corners, old_corners)
+    ends = np.vstack([ring[:-1] for ring in rings]), np.vstack([ring[1:] for ring in rings])
+    mine = [placed(each, 0.0, 0.0, new[2], 1.0)[0] for each in ends]
+    theirs = [placed(each, olds[0] - new[0], olds[1] - new[1], olds[2], olds[3]).reshape(-1, 2) for each in ends]
+    new_corners, old_corners = _ray_hits(mine[0], *theirs), _ray_hits(theirs[0], *mine)
+    return min(new_corners.min(), 1 / old_corners[np.isfinite(old_corners)].max())
 
 
 def ellipse_contact(aspect, new, olds):
@@ -106,21 +137,27 @@ class Reference:
             self.ring = np.column_stack([np.cos(angle) / aspect, np.sin(angle)])
         else:
             self.ring = ring_of(unit_polygon(shape, aspect))
+        self.holes = (
+            [np.array(hole.coords) for hole in unit_polygon(shape, aspect).interiors]
+            if isinstance(shape, Hollow)
+            else []
+        )
+        self.polygon = shapely.Polygon(self.ring, self.holes)
         self.reach = np.hypot(*self.ring.T).max()
-        self.area = np.pi / aspect if self.curved else shapely.Polygon(self.ring).area
+        self.area = np.pi / aspect if self.curved else self.polygon.area
 
     def contact(self, new, olds):
         if self.curved and self.aspect == 1:
             return np.min(np.hypot(olds[0] - new[0], olds[1] - new[1]) - olds[3])
         if self.curved:
             return ellipse_contact(self.aspect, new, olds)
-        return polygon_contact(self.ring, new, olds)
+        return polygon_contact([self.ring, *self.holes], new, olds)
 
     def contains(self, old, x, y):
         local = (x - old[0] + 1j * (y - old[1])) * np.exp(-1j * old[2]) / old[3]
         if self.curved:
             return np.hypot(local.real * self.aspect, local.imag) < 1
-        return shapely.contains_xy(shapely.Polygon(self.ring), local.real, local.imag)
+        return shapely.contains_xy(self.polygon, local.real, local.imag)
 
     def size(self, packing, n, theta=None, at_most=None, among=None):
         """The size that object n should have, given those before it: -1 inside one of them."""
@@ -145,8 +182,10 @@ class Reference:
         for dx, dy in SHIFTS:
             x, y = packing.x + dx, packing.y + dy
             seen = np.flatnonzero(np.maximum(abs(x - 0.5), abs(y - 0.5)) < 0.5 + reach)
-            polygons.append(
-                shapely.polygons(placed(self.ring, x[seen], y[seen], packing.theta[seen], (packing.r * scale)[seen]))
+            outer, *holes = (
+                shapely.linearrings(placed(ring, x[seen], y[seen], packing.theta[seen], (packing.r * scale)[seen]))
+                for ring in (self.ring, *self.holes)
             )
+            polygons.append(shapely.polygons(outer, np.stack(holes, axis=-1) if holes else None))
             owners.append(seen)
         return np.concatenate(polygons), np.concatenate(owners)

@@ -2,72 +2,30 @@
 
 import re
 import shlex
-import shutil
-import sys
 import warnings
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 import ensemble_plg as plg
 
 from ..errors import EnsembleWarning, InputError, TooShortError
-from ..model import parameters
 from ..system import quoted
 from .parser import PROGRAM
+from .words import chosen_outlines, invocation, model_options, numbers, one_packing, outlines_in, output_path
 
-_PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps", ".tif", ".tiff")
-_OUTLINE_SUFFIXES = (".csv", ".tsv", ".txt", ".wkt", ".json", ".geojson")
-
-
-def _numbers(words: list[str] | None) -> list[str] | None:
-    """Typed with commas, spaces or both."""
-    return None if words is None else re.split(r"[\s,]+", " ".join(words).strip(" ,"))
-
-
-def _model(options: Namespace) -> dict[str, str]:
-    return {name: getattr(options, name) for name in parameters() if getattr(options, name) is not None}
-
-
-def _outlines(files: list[str], centre_words: list[str] | None) -> list[Any]:
-    numbers = _numbers(centre_words)
-    if numbers is None:
-        return [plg.read_outline(file) for file in files]
-    if len(numbers) != 2 * len(files):
-        raise InputError(f"needs one X,Y for each --outline, and there are {len(files)}", "centre")
-    return [plg.read_outline(file, centre=numbers[2 * k : 2 * k + 2]) for k, file in enumerate(files)]
-
-
-def _invocation() -> str:
-    """A way to call this program that works in the user's shell, with or without an active environment."""
-    script = Path(shutil.which(PROGRAM, path=Path(sys.executable).parent) or Path(sys.executable).with_name(PROGRAM))
-    if (found := shutil.which(PROGRAM)) and Path(found) == script:
-        return PROGRAM
-    program, rest = (script, "") if script.exists() else (Path(sys.executable), " -m ensemble_plg")
-    nearby = program.is_relative_to(Path.cwd()) and program.parent != Path.cwd()
-    return quoted(str(program.relative_to(Path.cwd()) if nearby else program)) + rest
+_MOST_ON_A_SHEET = 900
 
 
 def run(options: Namespace) -> None:
     from ..dataset.files import real_path
 
-    shapes = [*(options.shapes or []), *_outlines(options.outline or [], options.centre)]
-    same_name = (
-        "seeds",
-        "objects",
-        "jobs",
-        "output",
-        "first_seed",
-        "keep_objects",
-        "precision",
-        "min_seeds",
-        "max_seeds",
-    )
+    shapes = [*(options.shapes or []), *chosen_outlines(options.outline or [], options)]
+    same_name = ("seeds", "objects", "jobs", "output", "first_seed", "keep_objects", "precision", "min_seeds")
     ds = plg.simulate(
         shapes or None,
-        _numbers(options.aspects),
-        **{name: getattr(options, name) for name in (*same_name, "shard", "scheduler", "overwrite")},
-        **_model(options),
+        numbers(options.aspects),
+        **{name: getattr(options, name) for name in (*same_name, "max_seeds", "shard", "scheduler", "overwrite")},
+        **model_options(options),
         progress=not options.quiet,
         command=shlex.join([PROGRAM, *options.words]),
         isolate=True,
@@ -77,7 +35,7 @@ def run(options: Namespace) -> None:
     except TooShortError as shortage:
         warnings.warn(f"no table: {shortage}", EnsembleWarning, stacklevel=1)
     path = real_path(options.output)
-    program, file = _invocation(), quoted(str(path))
+    program, file = invocation(), quoted(str(path))
     print(f"Saved in {path.absolute()}. Next:")
     if options.shard:
         print(f"  {program} merge {file} OTHER_SHARDS... -o merged.nc")
@@ -90,7 +48,7 @@ def _load(files: list[str]) -> Any:
 
 def table(options: Namespace) -> None:
     chosen = {name: getattr(options, name) for name in ("method", "confidence", "direct")}
-    print(plg.format_table(_load(options.files), options.format, fit_range=_numbers(options.fit_range), **chosen))
+    print(plg.format_table(_load(options.files), options.format, fit_range=numbers(options.fit_range), **chosen))
 
 
 def compare(options: Namespace) -> None:
@@ -100,7 +58,7 @@ def compare(options: Namespace) -> None:
     cases = [
         match.groups() if (match := re.fullmatch(r"(.+):([-+.\deE_ ]+)", word)) else word for word in options.cases
     ]
-    result = plg.compare(plg.load(options.file), *cases, fit_range=_numbers(options.fit_range))
+    result = plg.compare(plg.load(options.file), *cases, fit_range=numbers(options.fit_range))
     for cell in each_cell(result):
         value = {str(name): float(each) for name, each in cell.data.items()}
         difference = with_error(value["difference"], value["difference_err"])
@@ -136,32 +94,49 @@ def plot(options: Namespace) -> None:
 
 
 def draw(options: Namespace) -> None:
-    from ..dataset.files import check_writable, real_path
-
-    path = real_path(options.output)
-    if path.suffix.lower() not in _PICTURE_SUFFIXES:
-        raise InputError(f"{path} should end in .png, .pdf or .svg", "output")
-    check_writable(path)
-    packing = _packing_to_draw(options)
+    path = output_path(options.output, [options.source, options.outline])
+    packing = one_packing(options)
     print(plg.save_figure(plg.draw(packing), path, dpi=600 if len(packing) > 10_000 else 300))
 
 
-def _packing_to_draw(options: Namespace) -> Any:
-    source = options.source
-    if source and not options.outline and Path(source).suffix.lower() in _OUTLINE_SUFFIXES:
-        source, options.outline = None, source
-    if source and (re.search(r"[./]", source) or Path(source).is_file()):
-        for name in (*_model(options), *(name for name in ("outline", "centre") if getattr(options, name))):
-            raise InputError("is decided by the file", name)
-        return plg.packing_from(plg.load(source), options.shape, options.aspect, options.seed, options.objects)
-    outlines = _outlines([options.outline] if options.outline else [], options.centre)
-    shapes = [shape for shape in (source, options.shape, *outlines) if shape]
-    if len(shapes) != 1:
-        raise InputError("give one shape, outline or NetCDF file, as in: draw cross --aspect 3")
-    return plg.pack(shapes[0], options.aspect or 1, options.objects or 1000, options.seed or 0, **_model(options))
+def export(options: Namespace) -> None:
+    from .. import exporting
+
+    path = output_path(options.output, [options.source, options.outline], None)
+    exporting.check_suffix(path)
+    exporting.export(one_packing(options, whole=True), path)
+    print(path)
+
+
+def outlines(options: Namespace) -> None:
+    from ..shapes.listing import format_outlines
+
+    path = options.output and output_path(options.output, options.files)
+    batch = outlines_in(options.files, options)
+    if batch.outlines:
+        print(format_outlines(batch.outlines), _time_for(batch.outlines), sep="\n\n")
+    if batch.outlines and path:
+        if len(batch.outlines) > _MOST_ON_A_SHEET:
+            warnings.warn(
+                f"the sheet shows the first {_MOST_ON_A_SHEET}; --pick shows others", EnsembleWarning, stacklevel=1
+            )
+        print(plg.save_figure(plg.draw_outlines(batch.outlines[:_MOST_ON_A_SHEET]), path, dpi=200))
+    if batch.faults:
+        batch.accepted(options.skip_bad)
+
+
+def _time_for(found: list[Any]) -> str:
+    from ..model import Model
+    from ..shapes import make_cases
+    from ..workers.costs import in_words, rough_seconds
+
+    seconds = rough_seconds(dict.fromkeys(make_cases(found), 50), Model(), 100_000)
+    return (
+        f"Running {'these' if found[1:] else 'it'} with 50 seeds of 1e5 objects takes {in_words(seconds)} on one core."
+    )
 
 
 def merge(options: Namespace) -> None:
     ds = plg.merge(options.files, options.output, overwrite=options.overwrite)
     print(f"Saved {int(ds['phi'].isel(n=0).count()):,} members in {options.output}. Next:")
-    print(f"  {_invocation()} table {quoted(options.output)}")
+    print(f"  {invocation()} table {quoted(options.output)}")

@@ -8,6 +8,7 @@ from ..model import parameters
 
 PROGRAM = "ensemble-plg"
 SHAPES = "disk, rectangle, square, cross, six_spoke, star, spokes_8, spokes_10, ..., ellipse, polygon_3, polygon_4, ..."
+_MANY: dict[str, Any] = {"nargs": "+", "action": "extend"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -29,6 +30,8 @@ def build_parser() -> argparse.ArgumentParser:
         ("compare", "test whether two cases differ in alpha", _compare),
         ("plot", "make the error-bar figures of a file", _plot),
         ("draw", "make a picture of one packing", _draw),
+        ("export", "write the objects of one packing as a table or as polygons", _export),
+        ("outlines", "list and draw the outlines in your files, as they would be packed", _outlines),
         ("merge", "join runs over seeds, shapes and aspects", _merge),
     ]:
         add_options(
@@ -39,24 +42,10 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _run(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "With no shapes or aspects, the paper's 13 cases. An existing output is resumed or extended."
-    many: dict[str, Any] = {"nargs": "+", "action": "extend"}
     add = parser.add_argument_group("what to pack").add_argument
-    add("--shapes", "--shape", **many, metavar="NAME", help=f"{SHAPES}, or an outline that the output holds")
-    add(
-        "--aspects",
-        "--aspect",
-        **many,
-        metavar="A",
-        help="from 1 to 10000 (default: the paper's for each shape)",
-    )
-    add("--outline", **many, metavar="FILE", help="your own shape: two columns of coordinates, WKT or GeoJSON")
-    add(
-        "--centre",
-        "--center",
-        **many,
-        metavar="X,Y",
-        help="for each outline, where it grows from (default: centroid)",
-    )
+    add("--shapes", "--shape", **_MANY, metavar="NAME", help=f"{SHAPES}, or an outline that the output holds")
+    add("--aspects", "--aspect", **_MANY, metavar="A", help="from 1 to 10000 (default: the paper's for each shape)")
+    _outline_options(parser)
     add("--objects", default=100_000, metavar="N", help="objects in a packing (default: 1e5)")
     _model(parser)
     add = parser.add_argument_group("how many packings").add_argument
@@ -116,29 +105,51 @@ def _plot(parser: argparse.ArgumentParser) -> None:
     add("--width", default=1, metavar="DECADES", help="of the local slope's window (default: 1)")
 
 
-def _draw(parser: argparse.ArgumentParser) -> None:
+def _outline_options(parser: argparse.ArgumentParser, files: dict[str, Any] | None = _MANY) -> None:
+    add = parser.add_argument_group("your own shapes").add_argument
+    if files is not None:
+        add(
+            "--outline", **files, metavar="FILE", help="a picture, drawing, table, map or ROI; see the command outlines"
+        )
+    add("--pick", **_MANY, metavar="NAME", help="only these of the outlines, by name or id; * and ? are wild")
+    add(
+        "--centre",
+        "--center",
+        **_MANY,
+        metavar="[NAME=]X,Y",
+        help="where an outline grows from (default: its centroid)",
+    )
+    add("--skip-bad", action="store_true", help="go on without the files and outlines that cannot be used")
+
+
+def _outlines(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "It reads PNG, TIFF, JPEG, SVG, CSV and other columns of text, .xlsx, WKT, GeoJSON, shapefiles, TPS, "
+        "and ImageJ's .roi and RoiSet.zip."
+    )
+    parser.add_argument("files", nargs="+", metavar="FILE")
+    parser.add_argument("-o", "--output", metavar="SHEET", help="also draw them, as .png, .pdf or .svg")
+    _outline_options(parser, None)
+
+
+def _one_packing(parser: argparse.ArgumentParser, objects: str, output: str, formats: str) -> None:
     add = parser.add_argument
     add("source", nargs="?", metavar="SHAPE|FILE", help="a shape, an outline, or a NetCDF file to take a member of")
     add("--shape", metavar="NAME", help=SHAPES)
     add("--aspect", metavar="A", help="(default: 1, or the file's only one)")
-    add("--outline", metavar="FILE", help="your own shape")
-    add(
-        "--centre",
-        "--center",
-        nargs="+",
-        metavar="X,Y",
-        help="where the outline grows from (default: centroid)",
-    )
     add("--seed", metavar="S", help="(default: 0, or the file's first)")
-    add("--objects", metavar="N", help="(default: 1000, or the file's, up to 1e5)")
-    add(
-        "-o",
-        "--output",
-        default="packing.png",
-        metavar="FILE",
-        help=".png, .pdf or .svg (default: packing.png)",
-    )
+    add("--objects", metavar="N", help=f"(default: 1000, or {objects})")
+    add("-o", "--output", default=output, metavar="FILE", help=f"{formats} (default: {output})")
+    _outline_options(parser, {})
     _model(parser)
+
+
+def _draw(parser: argparse.ArgumentParser) -> None:
+    _one_packing(parser, "the file's, up to 1e5", "packing.png", ".png, .pdf or .svg")
+
+
+def _export(parser: argparse.ArgumentParser) -> None:
+    _one_packing(parser, "all of the file's", "packing.csv", ".csv or .geojson")
 
 
 def _merge(parser: argparse.ArgumentParser) -> None:

@@ -22,7 +22,7 @@ from ..errors import EnsembleWarning, InputError, RunError
 from ..shapes import Case, Outline
 from ..workers.members import Members
 from .collection import Collection, Settings
-from .layout import FORMAT_VERSION, SUMMARY_DIMS, check_format
+from .layout import SUMMARY_DIMS, check_format, format_needed
 
 _MARK = b"PLGJ"
 _OPENING_BYTES = 64  # these hold the name of the first record's first entry
@@ -125,7 +125,7 @@ class JournalWriter:
 
     def __init__(self, path: Path, sound: int, settings: Settings, command: str) -> None:
         self.path, self._sound = path, sound
-        self._header = {"format_version": FORMAT_VERSION, **settings.to_attrs(), "command": command}
+        self._settings, self._command = settings, command
         self._file: BinaryIO | None = None
         self._sync_due = float("inf")
         self._sync_error: OSError | None = None
@@ -133,11 +133,13 @@ class JournalWriter:
     def append(self, members: Members) -> None:
         """Once this returns, the members outlive the process; after `sync_if_due`, a power cut too."""
         case = members.case
-        arrays: dict = {"header": json.dumps(self._header | {"shape": case.shape, "aspect": case.aspect})}
+        header = {"format_version": format_needed(self._settings, [case]), **self._settings.to_attrs()}
+        header |= {"command": self._command, "shape": case.shape, "aspect": case.aspect}
+        arrays: dict = {"header": json.dumps(header)}
         arrays |= {"seeds": members.seeds, **members.summaries}
         arrays |= {f"kept_{seed}": objects for seed, objects in members.kept.items()}
         if case.outline:
-            arrays["outline"] = case.outline.corners
+            arrays["outline"] = case.outline.stored
         np.savez(archive := io.BytesIO(), **arrays)
         try:
             if self._file is None:

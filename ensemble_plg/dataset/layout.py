@@ -1,6 +1,7 @@
 """The file format: which variables and attributes a collection of members becomes."""
 
 import platform
+from collections.abc import Iterable
 from functools import cache
 from importlib import metadata
 from typing import Any
@@ -10,13 +11,13 @@ import numpy as np
 from .. import __version__
 from ..errors import InputError
 from ..model import CIRCUMRADIUS_CAP
-from ..shapes import Outline
+from ..shapes import Case, Outline
 from ..shapes.catalogue import sort_key
 from ..summary_axes import R_CENTRES, R_EDGES, late_objects, stored_n
-from .collection import Collection
+from .collection import Collection, Settings
 from .sparse import Contents, SparseRows, Variable
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest
 TITLE = "Ensemble of packing-limited growth"
 
 # Lengths and areas are in units of the box, so every unit is "1".
@@ -95,7 +96,7 @@ def to_contents(collection: Collection) -> Contents:
             data = SparseRows(sizes, np.dtype(float), rows)
             variables[name] = _variable(name, ("shape", "aspect", "kept_seed", "object"), data)
 
-    if outlines := {each.case.shape: each.case.outline.corners for each in held if each.case.outline}:
+    if outlines := {each.case.shape: each.case.outline.stored for each in held if each.case.outline}:
         corners = np.full((len(shapes), max(map(len, outlines.values())), 2), np.nan)
         for name, points in outlines.items():
             corners[shapes.index(name), : len(points)] = points
@@ -114,7 +115,7 @@ def recorded_attrs(collection: Collection) -> dict[str, Any]:
     """The attributes that each write sets anew."""
     unfinished = {"unfinished": "\n".join(collection.unfinished)} if collection.unfinished else {}
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": format_needed(collection.settings, collection.cases),
         **collection.settings.to_attrs(),
         "circumradius_cap": CIRCUMRADIUS_CAP,
         "late_objects": late_objects(collection.settings.objects),
@@ -131,10 +132,16 @@ def _software_versions() -> str:
     return ", ".join([f"ensemble_plg {__version__}", f"Python {platform.python_version()}", *libraries])
 
 
+def format_needed(settings: Settings, cases: Iterable[Case]) -> int:
+    """The oldest format whose readers would not misread these members."""
+    has_bays = any(case.outline and not case.figure.is_star_shaped for case in cases)
+    return max(settings.model.format_version, 2 if has_bays else 1)
+
+
 def check_format(attrs: Any, variables: Any, source: object) -> None:
     if not ("format_version" in attrs and "stream_version" in attrs and "phi" in variables):
         raise InputError(f"{source} is a NetCDF file, but not one that ensemble_plg wrote")
-    if str(attrs["format_version"]) != str(FORMAT_VERSION):
+    if str(attrs["format_version"]) not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(
             f"{source} has format version {attrs['format_version']}, and ensemble_plg {__version__} reads "
             f"up to {FORMAT_VERSION}: upgrade to a newer ensemble_plg"
@@ -142,5 +149,4 @@ def check_format(attrs: Any, variables: Any, source: object) -> None:
 
 
 def outline_from(name: str, padded_corners: np.ndarray) -> Outline | None:
-    corners = padded_corners[~np.isnan(padded_corners).any(axis=1)]
-    return Outline.restore(name, corners) if len(corners) else None
+    return None if np.isnan(padded_corners).all() else Outline.restore(name, padded_corners)

@@ -21,7 +21,7 @@ _CHUNK_SEEDS = 256
 _CHUNK_VALUES = 1 << 17
 _VALUES_A_READ = 1 << 19
 _MANY_FLOATS = 1 << 20
-_SIGNATURES = (b"\x89HDF", b"CDF")
+SIGNATURES = (b"\x89HDF", b"CDF")
 _ROW_DIMS = (("shape", "aspect", "seed"), ("shape", "aspect", "kept_seed"))
 _FOR_XARRAY_TO_DECODE = {"coordinates", "scale_factor", "add_offset", "missing_value", "_Unsigned"}
 
@@ -39,7 +39,7 @@ def _opened(path: Path) -> Iterator[netCDF4.Dataset]:
         with path.open("rb") as file:
             if not (start := file.read(4)):
                 raise InputError(f"{path} is empty")
-            if not start.startswith(_SIGNATURES):
+            if not start.startswith(SIGNATURES):
                 raise InputError(f"{path} is not a NetCDF file")
             image = system.image_of(file)
     except FileNotFoundError:

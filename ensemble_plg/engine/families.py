@@ -9,6 +9,7 @@ from .contact.bars import BarUnions, Rectangles
 from .contact.body import Body
 from .contact.disks import Disks
 from .contact.ellipses import Ellipses
+from .contact.outlines import Outlines
 from .contact.polygons import Polygons
 from .grid.cells import PoreGrid
 from .grid.nearest import BOUNDS_AT_ONCE, nearest_by_bounds, nearest_of_all
@@ -24,7 +25,7 @@ def family_of(figure: Figure) -> Any:
             return ClosedForms.of(figure)
         case Ellipse(aspect=aspect):
             return EllipseFamily(1 / aspect, aspect, np.zeros(BOUNDS_AT_ONCE))
-    return PolygonFamily.of(figure, np.zeros(BOUNDS_AT_ONCE))
+    return (PolygonFamily if figure.is_star_shaped else OutlineFamily).of(figure, np.zeros(BOUNDS_AT_ONCE))
 
 
 class _Defaults:
@@ -70,6 +71,10 @@ class EllipseFamily(Ellipses, _ByBounds):
 
 
 class PolygonFamily(Polygons, _ByBounds):
+    pass
+
+
+class OutlineFamily(Outlines, _ByBounds):
     pass
 
 

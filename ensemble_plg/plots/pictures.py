@@ -1,14 +1,19 @@
-"""A picture of one packing."""
+"""Pictures of one packing, and of outlines."""
 
+import math
+from collections.abc import Sequence
 from itertools import product
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import PathCollection
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
 from ..packing import Packing
-from .style import COLUMN_INCHES, label_of, new_figure
+from ..shapes import Outline
+from .style import COLUMN_INCHES, label_of, new_figure, plain
 
 _MOST_AS_VECTORS = 5000
 _SPECK = 0.002  # below this size, in units of the box, an outline needs few corners
@@ -28,9 +33,10 @@ def draw(packing: Packing, ax: Axes | None = None, title: str | None = None) -> 
         shown = np.flatnonzero((off_centre < 0.5 + reach) & ((reach < _SPECK) == is_speck))
         if len(shown):
             corners = len(figure.vertices)
-            outlines = packing.vertices(shown, every=corners // 12 if is_speck and corners > 48 else 1) + shift
-            collection = PolyCollection(
-                outlines,
+            rings = [figure.vertices[:: corners // 12]] if is_speck and corners > 48 else figure.rings
+            points, codes = _one_path(rings)
+            collection = PathCollection(
+                [Path(each, codes) for each in packing.placed(points, shown) + shift],
                 facecolors=colours[shown],
                 edgecolors=colours[shown] if is_needle else "white",
                 linewidths=strokes[shown],
@@ -40,4 +46,32 @@ def draw(packing: Packing, ax: Axes | None = None, title: str | None = None) -> 
     ax.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect="equal")
     default = f"{label_of(packing.shape, packing.aspect)}: {count:,} objects, seed {packing.seed}"
     ax.set_title(default if title is None else title, fontsize=ax.xaxis.label.get_fontsize(), pad=3)
+    return ax
+
+
+def _one_path(rings: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """Points and codes. Holes run the other way round, so they stay empty."""
+    path = Path.make_compound_path(*(Path(np.vstack([ring, ring[:1]]), closed=True) for ring in rings))
+    return np.asarray(path.vertices), np.asarray(path.codes)
+
+
+def draw_outlines(outlines: Sequence[Outline], ax: Axes | None = None) -> Axes:
+    """A sheet of outlines as they will be packed, each with its name and a cross at the centre that it grows from."""
+    columns = math.ceil(math.sqrt(len(outlines)))
+    rows, inches = math.ceil(len(outlines) / columns), max(1.1, COLUMN_INCHES / columns)
+    ax = ax or new_figure(width=inches * columns, height=1.15 * inches * rows)[1]
+    letters = int(19 * inches)
+    for number, outline in enumerate(outlines):
+        points, codes = _one_path(outline.figure().rings)
+        cell = np.array([number % columns + 0.5, -1.15 * (number // columns) - 0.5])
+        scale = 0.88 / np.ptp(points, axis=0).max()
+        centre = cell - scale * (points.min(axis=0) + points.max(axis=0)) / 2
+        ax.add_artist(
+            PathPatch(Path(centre + scale * points, codes), facecolor="#A6CEE3", edgecolor="#004466", linewidth=0.5)
+        )
+        ax.plot(*centre, "+", color="#D55E00", markersize=6)
+        name = outline.name if len(outline.name) <= letters else f"{outline.name[:6]}…{outline.name[7 - letters :]}"
+        ax.text(cell[0], cell[1] - 0.48, plain(name), ha="center", va="top", fontsize=6, in_layout=False)
+    ax.set(xlim=(0, columns), ylim=(-1.15 * rows, 0), aspect="equal")
+    ax.set_axis_off()
     return ax

@@ -2,14 +2,16 @@
 
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 from ..checks import real_number
 from ..errors import InputError
 from .catalogue import PAPER_SHAPES, Definition, look_up
-from .geometry import Figure, Polygon
+from .geometry import Figure
+from .naming import outlines_of
 from .outline import Outline, is_outline_like
+from .traces import is_geographic, traces_in
 
 MOST_ASPECT = 10_000
 
@@ -36,7 +38,7 @@ def case_name(shape: str, aspect: float) -> str:
     return f"{shape} (aspect {aspect:.12g})"
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def _figure(case: Case) -> Figure:
     return _define(case.outline or case.shape)[0].figure(case.aspect)
 
@@ -45,7 +47,7 @@ def _define(shape: Any) -> tuple[Definition, Outline | None]:
     if isinstance(shape, str):
         return look_up(shape), None
     outline = shape if isinstance(shape, Outline) else Outline(shape)
-    return Definition(outline.name, partial(Polygon, outline.corners)), outline
+    return Definition(outline.name, outline.figure), outline
 
 
 def _checked_aspect(value: Any) -> float:
@@ -71,7 +73,9 @@ def make_cases(shapes: Any = None, aspects: Any = None, stored: Mapping[str, Out
     """
     if shapes is None:
         shapes = PAPER_SHAPES if aspects is None else ["rectangle"]
-    if isinstance(shapes, Mapping):
+    if is_geographic(shapes) and len(traces := traces_in(shapes)) > 1:
+        shapes = outlines_of(traces, "outline")
+    elif isinstance(shapes, Mapping) and not is_geographic(shapes):
         shapes = [Outline(points, name=name) for name, points in shapes.items()]
     shapes = [shapes] if is_outline_like(shapes) else _listed(shapes, "shapes", stored or ())
     chosen = None if aspects is None else [_checked_aspect(value) for value in _listed(aspects, "aspects")]

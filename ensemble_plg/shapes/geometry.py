@@ -10,7 +10,10 @@ import numpy as np
 
 from .trig import cos_sin
 
-Point = tuple[float, float]
+Ring = tuple[tuple[float, float], ...]
+
+# The centre of a star-shaped polygon clears the line of every side by this share of the circumradius.
+LEAST_CLEARANCE = 0.99e-7
 
 
 def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -27,12 +30,22 @@ def edges_of(vertices: np.ndarray) -> np.ndarray:
 
 
 class Figure(ABC):
-    """A region that is star-shaped about the origin. Its short axis is x."""
+    """A region that holds the origin. Its short axis is x."""
 
     @property
     @abstractmethod
     def vertices(self) -> np.ndarray:
-        """The boundary, anticlockwise. For a curved figure it serves drawing only."""
+        """The outer boundary, anticlockwise. For a curved figure it serves drawing only."""
+
+    @property
+    def rings(self) -> list[np.ndarray]:
+        """The outer boundary, and then the holes. The inside is on the left of each."""
+        return [self.vertices]
+
+    @property
+    def is_star_shaped(self) -> bool:
+        """Whether the origin sees every side from within, so that growing never uncovers ground."""
+        return True
 
     @property
     @abstractmethod
@@ -41,11 +54,11 @@ class Figure(ABC):
 
     @cached_property
     def area(self) -> float:
-        return math.fsum(cross(self.vertices, edges_of(self.vertices))) / 2
+        return math.fsum(np.concatenate([cross(ring, edges_of(ring)) for ring in self.rings])) / 2
 
     @cached_property
     def perimeter(self) -> float:
-        return math.fsum(length(edges_of(self.vertices)))
+        return math.fsum(np.concatenate([length(edges_of(ring)) for ring in self.rings]))
 
     @cached_property
     def circumradius(self) -> float:
@@ -56,7 +69,7 @@ class Figure(ABC):
         """The convex hull's perimeter over 2π."""
         import shapely
 
-        return shapely.MultiPoint(self.vertices).convex_hull.length / (2 * math.pi)
+        return shapely.LineString(self.vertices).convex_hull.length / (2 * math.pi)
 
     @cached_property
     def slenderness(self) -> float:
@@ -172,11 +185,12 @@ class Bars(Figure):
 
 @dataclass(frozen=True)
 class Polygon(Figure):
-    """Anticlockwise `corners`, with x squeezed by 1/aspect. `order` is their rotational symmetry."""
+    """Anticlockwise `corners` and clockwise `holes`, with x squeezed by 1/aspect. `order` is the symmetry."""
 
-    corners: tuple[Point, ...]
+    corners: Ring
     aspect: float
     order: int = 1
+    holes: tuple[Ring, ...] = ()
 
     @classmethod
     def regular(cls, sides: int, aspect: float) -> "Polygon":
@@ -187,6 +201,16 @@ class Polygon(Figure):
     @cached_property
     def vertices(self) -> np.ndarray:
         return np.array(self.corners) / [self.aspect, 1]
+
+    @property
+    def rings(self) -> list[np.ndarray]:
+        return [self.vertices, *(np.array(hole) / [self.aspect, 1] for hole in self.holes)]
+
+    @cached_property
+    def is_star_shaped(self) -> bool:
+        corners = np.array(self.corners)
+        edges = edges_of(corners)
+        return not self.holes and bool((cross(corners, edges) >= LEAST_CLEARANCE * length(edges)).all())
 
     @property
     def symmetry(self) -> int:

@@ -1,10 +1,29 @@
-"""How long members take. These estimates only size tasks, and never change a packing."""
+"""How long members take. These estimates size tasks and tell users what to expect; they never change a packing."""
+
+import math
+from collections.abc import Mapping
 
 from ..engine.grid.crowding import needle_spread
 from ..model import Model
 from ..shapes import Bars, Case, Ellipse
 
 _SET_UP_IN_OBJECTS = 2000
+_SECONDS_A_SQUARE = 2e-7  # at 10^5 objects, on a server's core; half as much again for each further decade
+
+
+def rough_seconds(members: Mapping[Case, int], model: Model, objects: int) -> float:
+    """On one core, to within a factor of about two."""
+    squares = sum(count * member_cost(case, model, objects) for case, count in members.items())
+    return squares * _SECONDS_A_SQUARE * (1 + max(0, math.log10(objects) - 5) / 2)
+
+
+def in_words(seconds: float) -> str:
+    unit, size = next(
+        each
+        for each in [("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1)]
+        if seconds >= 2 * each[1] or each[1] == 1
+    )
+    return f"about {max(2.0, float(f'{seconds / size:.2g}')):,.0f} {unit}"
 
 
 def member_cost(case: Case, model: Model, objects: int) -> float:
@@ -18,6 +37,8 @@ def _object_cost(case: Case, model: Model) -> float:
             return 1
         case Bars(count=count):
             cost = (1 + count) / 2 + count**2 / 40
+        case _ if not figure.is_star_shaped:
+            cost = 3 + len(figure.vertices) ** 0.33
         case _:
             cost = 3 + len(figure.vertices) / 32
     if model.orientation == "rotating":

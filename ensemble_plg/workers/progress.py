@@ -6,10 +6,13 @@ import time
 
 from tqdm import tqdm
 
+from .costs import in_words
+
 _FORMAT = "{percentage:3.0f}% |{bar}| {desc}/{total} packings, {rate_noinv_fmt}, {remaining} left{postfix}"
 _LOG_FORMAT = "{desc}/{total} packings after {elapsed}, {rate_noinv_fmt}, {remaining} left"
 _FIRST_LINE_SECONDS, _MOST_SECONDS_BETWEEN_LINES = 30, 900
 _SECONDS_TO_START = 4
+_SECONDS_WORTH_TELLING = 60
 
 
 class Progress:
@@ -20,7 +23,10 @@ class Progress:
         self._total, self._done, self._highest = 0, 0, 0.0
         self._start, self._next_line = time.monotonic(), float(_FIRST_LINE_SECONDS)
 
-    def expect(self, members: int) -> None:
+    def expect(self, members: int, seconds: float = 0, where: str = "") -> None:
+        """A long wait is announced."""
+        if self._shown and seconds > _SECONDS_WORTH_TELLING:
+            tqdm.write(f"{members:,} packings to go, which take {in_words(seconds)}{where}", file=sys.stderr)
         self._total += members
         if self._shown and self._is_live:
             if self._bar is None:

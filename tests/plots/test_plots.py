@@ -10,8 +10,8 @@ import ensemble_plg as plg
 from ensemble_plg.plots.style import look_of
 from ensemble_plg.published import PAPER
 
-from ..helpers import ROOT
-from ..reference import DART
+from ..helpers import ROOT, outline_of
+from ..reference import DART, FRAME
 
 PLOTS = [plg.plot_phi, plg.plot_local_slopes, plg.plot_alpha, plg.plot_sizes, plg.plot_insertion, plg.plot_families]
 
@@ -58,8 +58,9 @@ def test_a_case_has_its_own_colour_whatever_is_beside_it(small):
     assert alone.get_color() == plg.plot_phi(small).lines[-1].get_color()
 
 
-def test_a_picture_covers_what_the_packing_does():
-    packing = plg.pack("cross", 2, 40, seed=5)
+@pytest.mark.parametrize("shape", ["cross", outline_of(FRAME)], ids=str)
+def test_a_picture_covers_what_the_packing_does(shape):
+    packing = plg.pack(shape, 2, 40, seed=5)
     ax = plg.draw(packing)
     pixels = rendered(ax)[::-1]
     (left, low), (right, high) = ax.bbox.get_points().astype(int)

@@ -15,8 +15,8 @@ import pytest
 import ensemble_plg as plg
 from ensemble_plg.cli import main
 
-from ..helpers import PATIENCE, assert_same_members, members_in, started, wait_for
-from ..reference import DART
+from ..helpers import PATIENCE, assert_same_members, members_in, outline_of, started, wait_for
+from ..reference import FRAME
 from .test_faults import RUN, poisoned
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -44,8 +44,8 @@ def cluster(folder, workers, *worker_options, **options):
 
 def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(here, tmp_path_factory, monkeypatch):
     expected = plg.simulate(["disk", "cross"], 3, 60, 50_000, jobs=1)
-    request = {"shapes": {"dart": DART}, "seeds": 3, "objects": 300, "keep_objects": 1, "orientation": "aligned"}
-    expected_darts = plg.simulate(**request, jobs=1)
+    request = {"shapes": [outline_of(FRAME)], "seeds": 3, "objects": 300, "keep_objects": 1, "orientation": "aligned"}
+    expected_frames = plg.simulate(**request, jobs=1)
     with cluster(tmp_path_factory.mktemp("cluster"), 2, "--no-nanny") as (client, workers):
         with started(*RUN, "--scheduler", client.scheduler.address) as run:
             wait_for(lambda: members_in("e.nc"))
@@ -58,7 +58,7 @@ def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(here, tmp_pa
         # One core is left, and the work must still go to it.
         monkeypatch.setattr("ensemble_plg.engine.packer.Packer", pytest.fail)
         with joblib.parallel_config("dask", client=client):
-            assert_same_members(plg.simulate(**request), expected_darts)
+            assert_same_members(plg.simulate(**request), expected_frames)
 
 
 @pytest.mark.slow

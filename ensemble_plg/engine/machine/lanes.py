@@ -196,3 +196,23 @@ def runs_of_bits(typing: Any, start: Any, stop: Any) -> Any:
         return builder.zext(builder.bitcast(runs, ir.IntType(8 * WIDTH)), ir.IntType(64))
 
     return types.int64(start, stop), lower
+
+
+@intrinsic
+def floor(typing: Any, a: Any) -> Any:
+    return _widest(a)(a), _lowering(lambda builder, a: _llvm(builder, "floor", a))
+
+
+@intrinsic
+def gather(typing: Any, array: Any, places: Any) -> Any:
+    """`array[int(place)]` for each lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        indices, found = builder.fptosi(values[1], ir.VectorType(_INT32, WIDTH)), []
+        for lane in range(WIDTH):
+            given = values[0], builder.extract_element(indices, _INT32(lane))
+            value = builder.load(element_address(context, builder, types.none(array, types.int32), given))
+            found.append(context.cast(builder, value, array.dtype, types.float64))
+        return _vector(builder, found)
+
+    return _LANES(array, _LANES), lower

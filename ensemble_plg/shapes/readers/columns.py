@@ -8,7 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError
+from . import limits
 
+_LONGEST_LINE = 100_000
+_MOST_OTHER_COLUMNS = 30
 _DELIMITERS = (";", "\t", "|", ",", " ")
 _NUMBER = {
     mark: re.compile(
@@ -26,18 +29,24 @@ class _Row(NamedTuple):
     line: int
     text: str
     cells: list[str]
-
-    @property
-    def numeric(self) -> tuple[int, ...]:
-        return tuple(k for k, cell in enumerate(self.cells) if any(form.fullmatch(cell) for form in _NUMBER.values()))
+    numeric: tuple[int, ...]  # which cells are numbers
 
     def fault(self, cause: str) -> InputError:
         return InputError(f"line {self.line} ({self.text[:60]!r}): {cause}")
 
 
-def read_columns(text: str) -> tuple[np.ndarray, list[int]]:
-    """The points, and the line of each."""
+class Columns(NamedTuple):
+    points: np.ndarray
+    lines: np.ndarray  # of each point
+    others: list[tuple[str, np.ndarray]]  # each other column's heading, if it has one, and its cells
+    on_a_map: bool
+
+
+def read_columns(text: str) -> Columns:
+    limits.check_count(text.count("\n"), limits.MOST_ROWS, "lines")
     lines = [(number, line) for number, line in enumerate(text.split("\n"), start=1) if line.strip()]
+    if long := [number for number, line in lines if len(line) > _LONGEST_LINE]:
+        raise InputError(f"line {long[0]} has over {_LONGEST_LINE:,} characters; a table needs a row for each point")
     delimiter = max(_DELIMITERS, key=lambda each: sum(len(row.numeric) >= 2 for row in _split(lines[:200], each)))
     rows = _split(lines, delimiter)
     patterns = Counter(row.numeric for row in rows if len(row.numeric) >= 2 and not _is_comment(row))
@@ -59,11 +68,21 @@ def read_columns(text: str) -> tuple[np.ndarray, list[int]]:
             raise row.fault(f"has more numbers than line {data[0].line}")
 
     values = _values(data, columns, delimiter)
-    return values if named else _coordinates_among(values, data[0]), [row.line for row in data]
+    chosen = [0, 1] if named else _coordinates_among(values, data[0])
+    width = len(data[0].cells)
+    header = above[-1].cells if above and 0 <= width - len(above[-1].cells) <= 1 else []
+    headings, used = [""] * (width - len(header)) + header, [columns[k] for k in chosen]
+    others = [
+        (headings[k], np.array([row.cells[k][:100] if k < len(row.cells) else "" for row in data], object))
+        for k in range(min(width, _MOST_OTHER_COLUMNS))
+        if k not in used
+    ]
+    on_a_map = headings[used[1]].lower().startswith("lat")
+    return Columns(values[:, chosen], np.array([row.line for row in data]), others, on_a_map)
 
 
 def _split(lines: list[tuple[int, str]], delimiter: str) -> list[_Row]:
-    rows = []
+    rows, is_number = [], re.compile("|".join(form.pattern for form in _NUMBER.values()), re.ASCII).fullmatch
     for number, line in lines:
         tidy = re.sub("[\xa0\u202f\u2009]", " ", line).replace("\u2212", "-").replace("\u200b", "")
         tidy = re.sub(r"^\s*[(\[]([^()\[\]]*)[)\]],?\s*$", r"\1", tidy)
@@ -76,12 +95,12 @@ def _split(lines: list[tuple[int, str]], delimiter: str) -> list[_Row]:
         except csv.Error:
             cells = [tidy]
         cells = [cell.strip().strip("\"'") for cell in cells]
-        if delimiter == ",":  # "1,5 200,5" is two numbers with decimal commas, not three
+        if delimiter == "," and " " in tidy:  # "1,5 200,5" is two numbers with decimal commas, not three
             cells = [cell.replace(" ", "_") if '"' not in line and cell[:1].isdigit() else cell for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
         if re.search(r"[^\s,;|\"]", tidy):
-            rows.append(_Row(number, line.strip(), cells))
+            rows.append(_Row(number, line.strip(), cells, tuple(k for k, cell in enumerate(cells) if is_number(cell))))
     return rows
 
 
@@ -137,17 +156,23 @@ def _values(data: list[_Row], columns: tuple[int, ...], delimiter: str) -> np.nd
     return np.array(plain, float).reshape(len(data), -1)
 
 
-def _coordinates_among(values: np.ndarray, first: _Row) -> np.ndarray:
-    """Set aside an index column, and any that never changes."""
+def _coordinates_among(values: np.ndarray, first: _Row) -> list[int]:
+    """Set aside an index column, any that never changes, and then any that numbers outlines or their points."""
     columns = list(range(values.shape[1]))
     for k in [*columns]:
         steps = np.diff(values[:, k])
         steps = steps[:-1] if values[0, k] == values[-1, k] and len(steps) > 1 else steps  # the closing point
         if len(columns) > 2 and (not steps.any() or np.all(steps == 1) or np.all(steps == -1)):
             columns.remove(k)
+    for k in [*columns]:
+        steps, is_whole = np.diff(values[:, k]), not np.any(values[:, k] % 1)
+        in_runs = 3 * (np.count_nonzero(steps) + 1) <= len(values) and np.count_nonzero(steps) < len(set(values[:, k]))
+        counts_anew = np.all((steps == 1) | (values[1:, k] == values[0, k]))
+        if len(columns) > 2 and is_whole and (in_runs or counts_anew):
+            columns.remove(k)
     if len(columns) > 2:
         raise first.fault(
             f"which two of these {values.shape[1]} columns are the coordinates? Name them x and y in a header; "
             "with decimal commas, put semicolons between columns"
         )
-    return values[:, columns]
+    return columns

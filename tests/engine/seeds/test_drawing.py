@@ -10,7 +10,8 @@ import ensemble_plg as plg
 from ensemble_plg.engine import packer
 from ensemble_plg.engine.seeds.stream import GENERATORS, fill_random, start_stream
 
-from ...reference import DART, Reference, leaf, placed
+from ...helpers import outline_of
+from ...reference import DART, FRAME, SPIRAL, Hollow, Reference, leaf, placed
 
 LEAST_P = 1e-3
 
@@ -61,7 +62,16 @@ def test_seeds_are_uniform_in_the_pore(shape, aspect, objects):
 
 @pytest.mark.parametrize(
     ("shape", "aspect"),
-    [("disk", 1), ("rectangle", 1), ("six_spoke", 2), ("ellipse", 3), (DART, 1), (leaf(60), 2)],
+    [
+        ("disk", 1),
+        ("rectangle", 1),
+        ("six_spoke", 2),
+        ("ellipse", 3),
+        (DART, 1),
+        (leaf(60), 2),
+        (FRAME, 1),
+        (SPIRAL, 1),
+    ],
     ids=lambda value: str(value)[:9],
 )
 @pytest.mark.parametrize("orientation", ["random", "aligned"])
@@ -71,7 +81,8 @@ def test_every_point_of_the_pore_can_be_drawn(shape, aspect, orientation, monkey
     monkeypatch.setattr(
         packer, "GridBuilder", lambda *given, make=packer.GridBuilder: builders.append(make(*given)) or builders[-1]
     )
-    packing, reference = plg.pack(shape, aspect, 3000, orientation=orientation), Reference(shape, aspect)
+    figure = outline_of(shape) if isinstance(shape, Hollow) else shape
+    packing, reference = plg.pack(figure, aspect, 3000, orientation=orientation), Reference(shape, aspect)
     grid = builders[-1].grid
     is_open = np.zeros((grid.side, 8, grid.side, 8), bool)
     bits = grid.cells["open_tiles"][:, None] >> np.arange(64) & 1
@@ -81,7 +92,9 @@ def test_every_point_of_the_pore_can_be_drawn(shape, aspect, orientation, monkey
 
     # No object overlaps another, so each one's own boundary borders the pore.
     shares = np.linspace(0, 1, 1 if reference.curved else 400 // len(reference.ring), endpoint=False)[:, None, None]
-    boundary = (reference.ring[:-1] + shares * np.diff(reference.ring, axis=0)).reshape(-1, 2)
+    boundary = np.vstack(
+        [(ring[:-1] + shares * np.diff(ring, axis=0)).reshape(-1, 2) for ring in (reference.ring, *reference.holes)]
+    )
     points = placed(boundary, packing.x, packing.y, packing.theta, packing.r).reshape(-1, 2)
     column, row = (np.floor(points * len(is_open)).astype(int) % len(is_open)).T
     assert is_open[row, column].all()

@@ -1,9 +1,12 @@
 import json
+import warnings
 
 import pytest
 import shapely
 
 import ensemble_plg as plg
+
+from ...reference import FRAME, HOOK, SPIRAL, leaf, ring_of
 
 POINTS = [(0.5, 30.25), (-20.5, -20), (0, -10.75), (21, -22.5)]
 POLYGON = shapely.Polygon(POINTS)
@@ -53,6 +56,7 @@ def read(folder, content, **options):
         "// my leaf\n" + json.dumps(GEOMETRY),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*in degrees")
 def test_an_outline_as_people_save_it(tmp_path, content):
     assert read(tmp_path, content) == plg.Outline(POINTS, "leaf")
 
@@ -61,7 +65,9 @@ def test_an_outline_as_people_save_it(tmp_path, content):
     ("content", "cause"),
     [
         ("", "is empty"),
-        (b"PK\3\4\0\0\1\2", "is not text"),
+        (b"\1\2\3\4\5", "is not text.*these are: PNG"),
+        (b"%PDF-1.7\n", "is a PDF, which is not read; these are: PNG, TIFF"),
+        ('<?xml version="1.0"?><kml></kml>', "is KML, which is not read"),
         ("x,y\n", "line 1.*no two columns"),
         ("x,y\n0,0\n1,1\n", "2 distinct points"),
         ("x,y\n0,0\n2,2\n\n2,0\n0,2\n", "crosses itself.*line 2 and line 5"),
@@ -73,9 +79,8 @@ def test_an_outline_as_people_save_it(tmp_path, content):
         ("0,5,1,5\n4,2,0,1\n3,1,4,9\n", "which two of these 4 columns"),
         ("0;0\n4,5;0\n4,5;4.5\n0;4,5\n", "line 3.*another decimal mark"),
         ("0\t0\n1,200\t0\n900\t900\n", "line 2.*thousands"),
-        ("0,0\n4,0\n0,4\n0,0\n\n7,7\n9,7\n7,9\n", "line 4.*several polygons"),
-        (f"{POLYGON.wkt}\n{POLYGON.wkt}", "line 2.*several polygons"),
-        ("POLYGON ((0 0, 9 0, 0 9, 0 0), (1 1, 2 1, 1 2, 1 1))", "a hole"),
+        ("0,0\n4,0\n0,4\n0,0\n\n7,7\n9,7\n7,9\n", "several polygons"),
+        (f"{POLYGON.wkt}\n{POLYGON.wkt}", "several polygons"),
         ("\nPOLYGON ((0 0, 9 0, 0 9, 0 0", "line 2: not valid WKT"),
         ('{\n"type": "Polygon",\n}', "line [23]: not valid JSON"),
         (f"{json.dumps(GEOMETRY)}\n{json.dumps(GEOMETRY)}", "line 2: not valid JSON"),
@@ -89,3 +94,84 @@ def test_what_is_wrong_or_ambiguous_is_named(tmp_path, content, cause):
 
 def test_a_centre_is_in_the_files_coordinates(tmp_path):
     assert read(tmp_path, "10,10\n14,10\n14,14\n10,14", centre=(11, 11)).corners[2] == pytest.approx((0.5**0.5,) * 2)
+
+
+THREE = [leaf(12) * [1, 1 + k / 4] + [k / 100, 0] for k in range(3)]  # on top of each other, as after a Procrustes fit
+
+
+def table(form, top="", between=""):
+    return top + between.join(
+        "".join(form.format(x=x, y=y, k=k, j=j + 5, name="abc"[j]) + "\n" for k, (x, y) in enumerate(ring))
+        for j, ring in enumerate(THREE)
+    )
+
+
+def features(**fields):
+    return [
+        {
+            "type": "Feature",
+            "geometry": shapely.Polygon(ring).__geo_interface__,
+            "properties": {name: values[k] for name, values in fields.items()},
+        }
+        for k, ring in enumerate(THREE)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "ids"),
+    [
+        (table("{x} {y}", between="\n"), "123"),
+        (table("{x},{y}", "x,y\n", "# next\n"), "123"),
+        (table("{j},{k},{x},{y}", "specimen_id,coord_id,x,y\n"), "567"),
+        (table("{j},{k},{x},{y}"), "567"),
+        (table("oak;{name};{x};{y}", "species;leaf;x;y\n"), "abc"),
+        ("point,id,x,y\n" + "".join(sorted(table("{k:02},{name},{x},{y}").splitlines(True))), "abc"),
+        ("".join(f"{x},{y}\n" for ring in THREE for x, y in [*ring, ring[0]]), "123"),
+        (
+            "name,geometry\n" + "".join(f'{"abc"[k]},"{shapely.Polygon(ring).wkt}"\n' for k, ring in enumerate(THREE)),
+            "abc",
+        ),
+        (json.dumps({"type": "FeatureCollection", "features": features(name="abc")}), "abc"),
+        (json.dumps(features(name="aab", id=[7, 8, 9])), "789"),
+        (json.dumps({"type": "MultiPolygon", "coordinates": [[ring.tolist()] for ring in THREE]}), "123"),
+        (json.dumps([ring.tolist() for ring in THREE]), "123"),
+        (
+            "".join(
+                f"LM=1\n0 0\nOUTLINES=1\nPOINTS=12\n{table('{x} {y}', between='|').split('|')[k]}ID={'abc'[k]}\n"
+                for k in range(3)
+            ),
+            "abc",
+        ),
+        ("".join(f"LM=12\n{table('{x} {y}', between='|').split('|')[k].replace('.', ',')}" for k in range(3)), "123"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::ensemble_plg.EnsembleWarning")
+def test_many_outlines_in_a_file(tmp_path, content, ids):
+    (path := tmp_path / "leaf.txt").write_text(content)
+    found = plg.read_outlines(path)
+    assert [each.name for each in found] == [f"leaf_{own}" for own in ids]
+    assert all(each.matches(plg.Outline(ring)) for each, ring in zip(found, THREE, strict=True))
+    assert plg.read_outlines(path, pick=[ids[2], f"l*_{ids[0]}"]) == found[::2]
+
+
+@pytest.mark.parametrize(
+    "points", [leaf(30), ring_of(SPIRAL.polygon)[:-1], ring_of(HOOK.polygon)[:-1]], ids=["leaf", "spiral", "hook"]
+)
+@pytest.mark.filterwarnings("ignore::ensemble_plg.EnsembleWarning")
+def test_a_stray_blank_row_does_not_part_an_outline(tmp_path, points):
+    lines = [f"{x},{y}" for x, y in points]
+    for place in (1, 3, len(lines) // 3):
+        assert read(tmp_path, "\n".join([*lines[:place], "", *lines[place:]])) == plg.Outline(points, "leaf")
+
+
+def test_holes_are_read_and_degrees_are_noticed(tmp_path):
+    assert read(tmp_path, FRAME.polygon.wkt) == plg.Outline(FRAME.polygon, "leaf")
+    island = shapely.transform(POLYGON, lambda points: points / 100 + [20.1, 60])
+    with pytest.warns(plg.EnsembleWarning, match="degrees, which at latitude 60 widen it by 100%"):
+        read(tmp_path, shapely.to_geojson(island))
+
+
+def test_names_from_a_file_are_plain_and_short(tmp_path):
+    (path := tmp_path / "f.json").write_text(json.dumps(features(name=["\x1b[2Ja\nb", "x" * 999, "\u202ec"])))
+    with warnings.catch_warnings(action="ignore"):
+        assert [each.name for each in plg.read_outlines(path)] == ["f__[2Ja_b", "f_" + "x" * 40, "f__c"]

@@ -1,0 +1,119 @@
+"""What is worked out once for an outline with bays or holes, so that a pair of them is quick."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ...shapes.geometry import cross, edges_of, length
+from ..machine.lanes import WIDTH
+from .sectors import bearings
+from .sides import circles_around
+
+BEARINGS, WIDTHS = 256, 16  # the steps of the table of `circle_gauges`
+_SAME_BEARING = 1e-12
+_MOST_LISTINGS_A_SIDE = 16
+_STACK = 64  # three a level, and 5000 sides make six levels
+
+
+class Tree(NamedTuple):
+    """Circles about runs of sides. The four children of a circle stand side by side, from the root's at 0 on."""
+
+    x: np.ndarray
+    y: np.ndarray
+    radius: np.ndarray  # NaN where there is no child, which so loses every comparison
+    child: np.ndarray  # the first; or, inverted bit by bit, the first of a leaf's four sides
+    pending: np.ndarray  # scratch: a stack of children
+    bounds: np.ndarray  # scratch: and their lower bounds
+
+    @classmethod
+    def of(cls, starts: np.ndarray, steps: np.ndarray) -> Self:
+        ends = np.stack([starts, starts + steps], axis=1).reshape(-1, 2 * WIDTH, 2)  # of each leaf
+        runs, circles, children = [np.arange(len(ends))], [], []
+        for run in runs:
+            for leaves in np.array_split(run, WIDTH):
+                circles.append(circles_around(ends[leaves].reshape(-1, 2)) if len(leaves) else [0, 0, np.nan])
+                children.append(WIDTH * len(runs) if len(leaves) > 1 else ~(WIDTH * leaves.sum()))
+                runs += [leaves] * (len(leaves) > 1)
+        x, y, radius = np.array(circles).T.copy()
+        return cls(x, y, radius, np.array(children, np.int64), np.zeros(_STACK, np.int64), np.zeros(_STACK + WIDTH))
+
+
+class Strips(NamedTuple):
+    """Level strips across the outline, each with the sides that meet it, for counting those beside a point."""
+
+    per_height: float
+    firsts: np.ndarray  # in `sides`
+    sides: np.ndarray  # records of x and y at the lower end, y at the upper end, and dx/dy
+
+    @classmethod
+    def of(cls, rings: list[np.ndarray], box_y: float) -> Self:
+        ends = np.stack([np.vstack(rings), np.vstack([np.roll(ring, -1, axis=0) for ring in rings])])
+        ends = ends[:, ends[0, :, 1] != ends[1, :, 1]]
+        low, high = np.where((ends[0, :, 1] < ends[1, :, 1])[:, None], ends, ends[::-1])
+        climb = (high - low)[:, 1].sum() / (2 * box_y)
+        count = max(1, int(len(low) * min(1, _MOST_LISTINGS_A_SIDE / climb)))
+        per_height = count / (2 * box_y)
+        first, last = (((end[:, 1] + box_y) * per_height).astype(np.int64) for end in (low, high))
+        side, strip = _spans(first, last - first + 1)
+        order = np.argsort(strip, kind="stable")
+        records = np.empty(len(low), [(name, "f8") for name in ("x", "y", "top", "lean")])
+        records["x"], records["y"] = low.T
+        records["top"], records["lean"] = high[:, 1], (high - low)[:, 0] / (high - low)[:, 1]
+        return cls(per_height, np.searchsorted(strip[order], np.arange(count + 3)), records[side[order]])
+
+
+def _spans(firsts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each owner's number, repeated, beside the numbers that count up from its first."""
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, firsts[owners] + np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
+
+
+def star_hull(ring: np.ndarray, box: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """All points between the origin and the ring: each sector's first corner, and the number of its side.
+
+    Where a bay hides sides, the hull jumps along a ray; the corner is then the jump's outer end.
+    """
+    bearing = bearings(ring, box)
+    bearing[bearing > 4 - _SAME_BEARING] -= 4
+    order = np.argsort(bearing, kind="stable")
+    ray = np.empty(len(ring), np.int64)
+    ray[order] = np.cumsum(np.diff(bearing[order], prepend=bearing.min()) > _SAME_BEARING)
+    rays, edges = ray.max() + 1, edges_of(ring)
+    by_reach = np.lexsort((length(ring), ray))
+    outermost = ring[by_reach[np.searchsorted(ray[by_reach], np.arange(rays), side="right") - 1]]
+
+    # Sides do not cross, so between two rays the same one is the farthest throughout.
+    directions = outermost / length(outermost / box)[:, None]
+    between = directions + np.roll(directions, -1, axis=0)
+    side, gap = _spans(ray, (np.roll(ray, -1) - ray) % rays * (cross(ring, edges) > 0))
+    gap %= rays
+    by_distance = np.lexsort((cross(ring, edges)[side] / cross(between[gap], edges[side]), gap))
+    farthest = side[by_distance[np.searchsorted(gap[by_distance], np.arange(rays), side="right") - 1]]
+    is_new = farthest != np.roll(farthest, 1)
+    return outermost[is_new], farthest[is_new]
+
+
+def circle_gauges(corners: np.ndarray) -> np.ndarray:
+    """At most the gauge of any point in a circle at distance 1, by its bearing and the root of its radius.
+
+    `corners` are the star hull's. The table only prunes, so the last bits of its sines change no packing.
+    """
+    share = 1 - (np.arange(BEARINGS + 1) * (4 / BEARINGS) % 2)
+    edges = np.unwrap(np.arctan2(1 - abs(share), share) + np.pi * (np.arange(BEARINGS + 1) * 2 // BEARINGS))
+    # A side lies no farther out than the corners at the two ends of its sector.
+    angles, reach = np.arctan2(corners[:, 1], corners[:, 0]) % (2 * np.pi), length(corners)
+    steps = np.minimum(np.searchsorted(edges, angles, side="right") - 1, BEARINGS - 1)
+    sector, step = _spans(steps, (np.roll(steps, -1) - steps) % BEARINGS + 1)
+    farthest = np.zeros(BEARINGS)
+    np.maximum.at(farthest, step % BEARINGS, np.maximum(reach, np.roll(reach, -1))[sector])
+
+    middles, halves = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2 + 1e-9
+    turn = np.maximum(abs((middles - middles[:, None] + np.pi) % (2 * np.pi) - np.pi) - halves - halves[:, None], 0)
+    along, across = np.cos(turn), np.where(turn < np.pi / 2, np.sin(turn), 2)
+    table = np.zeros((BEARINGS + 1, WIDTHS + 1), np.float32)
+    for width in range(WIDTHS):
+        radius = ((width + 1) / WIDTHS) ** 2
+        entry = np.where(across <= radius, along - np.sqrt(np.maximum(radius**2 - across**2, 0)), np.inf)
+        table[:-1, width] = (entry / farthest).min(axis=1) * (1 - 1e-6)
+    table[-1] = table[0]
+    return table.ravel()

@@ -1,0 +1,185 @@
+"""Polygons of any form, with bays and holes.
+
+As it grows, a polygon sweeps its star hull: all points between its centre and its outline. So it stops where that hull
+touches the other polygon as it is. That is the least gauge of the hull along the other's sides.
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ...shapes.geometry import Figure, edges_of
+from ..machine.bits import lowest_bit
+from ..machine.compiler import as_int, inline
+from ..machine.lanes import (
+    WIDTH,
+    Lanes,
+    below,
+    choose,
+    floor,
+    gather,
+    greater,
+    least,
+    lesser,
+    load,
+    spread,
+    sqrt,
+    store,
+)
+from ..machine.ranking import first_lanes
+from .body import MARGIN, Body, in_frame, rotate
+from .outline_tables import BEARINGS, WIDTHS, Strips, Tree, circle_gauges, star_hull
+from .polygons import Polygons
+from .sectors import gauge, sector_of, sectors_of
+from .sides import Sides, seen_from, side_bounds, side_of, sides_in_square, tiles_behind
+from .tiles import ALL_TILES
+
+
+class Outlines(NamedTuple):
+    circumradius: float
+    thickness: float
+    box_x: float
+    box_y: float
+    sectors: np.ndarray  # of the star hull
+    first_sector: np.ndarray
+    corner_x: np.ndarray  # of `sectors`, again, so that they load as lanes
+    corner_y: np.ndarray
+    circle_gauges: np.ndarray
+    sides: Sides  # of all rings
+    tree: Tree
+    strips: Strips
+    scratch: np.ndarray  # for whoever sorts lower bounds
+
+    @classmethod
+    def of(cls, figure: Figure, scratch: np.ndarray) -> Self:
+        outer, box = figure.vertices, abs(figure.vertices).max(axis=0)
+        corners, bounding = star_hull(outer, box)
+        sectors, first_sector = sectors_of(corners, outer[bounding], edges_of(outer)[bounding], box)
+        corner_x, corner_y = (np.pad(sectors[name], (0, WIDTH)) for name in "xy")
+        starts, steps = np.vstack(figure.rings), np.vstack([edges_of(ring) for ring in figure.rings])
+        starts, steps = (np.pad(each, [(0, -len(each) % WIDTH), (0, 0)], "edge") for each in (starts, steps))
+        sizes = figure.circumradius, float(box.min() / 1.5), *box.tolist()
+        tables = (
+            circle_gauges(corners),
+            Sides.of(starts, steps),
+            Tree.of(starts, steps),
+            Strips.of(figure.rings, box[1]),
+        )
+        return cls._make([*sizes, sectors, first_sector, corner_x, corner_y, *tables, scratch])
+
+    # These need only the box and the circumcircle.
+    lower_bound = Polygons.lower_bound  # type: ignore[misc]
+    extent = Polygons.extent  # type: ignore[misc]
+    clearance = Polygons.clearance  # type: ignore[misc]
+
+    def contains(self, old: Body, x: float, y: float) -> bool:
+        u, v = in_frame(old, x, y)
+        return _is_inside(self.strips, self.box_y, u / old.r, v / old.r)
+
+    def contact(self, old: Body, new: Body) -> float:
+        """Down the tree of the old one's circles, the most promising first."""
+        seen, tree, best = seen_from(new, old), self.tree, new.r
+        tree.pending[0], tree.bounds[0], depth = 0, 0.0, 1
+        while depth:
+            depth -= 1
+            first = tree.pending[depth]
+            if not tree.bounds[depth] < best:
+                continue
+            if first < 0:
+                best = _contact_with_sides(self, seen, ~first, best)
+                continue
+            bounds = _circle_bounds(self, seen, first)
+            store(tree.bounds, len(tree.pending), bounds)
+            left = below(bounds, best)
+            nearest = left & ~below(least(choose(bounds, best, bounds, np.inf)), bounds)
+            left = left ^ nearest | nearest << WIDTH
+            while left:
+                k = lowest_bit(left) % WIDTH
+                tree.pending[depth], tree.bounds[depth] = tree.child[first + k], tree.bounds[len(tree.pending) + k]
+                depth += 1
+                left &= left - 1
+        return best
+
+    def reaches(self, old: Body, x: float, y: float, half: float) -> bool:
+        return old.r < half or self.contains(old, x, y) or _behind_sides(self, old, x, y, half, as_int(0))[1]
+
+    def covers(self, old: Body, x: float, y: float, half: float) -> int:
+        """As for `Polygons`: a tile is inside if it lies behind every side that crosses the square."""
+        covered, crossed = _behind_sides(self, old, x, y, half, as_int(ALL_TILES))
+        return covered if crossed or self.contains(old, x, y) else 0
+
+
+@inline
+def _is_inside(strips: Strips, box_y: float, x: float, y: float) -> bool:
+    """Whether an odd number of sides lie to the right of the point."""
+    if not abs(y) < box_y:
+        return False
+    strip, inside = int((y + box_y) * strips.per_height), False
+    for k in range(strips.firsts[strip], strips.firsts[strip + 1]):
+        side = strips.sides[k]
+        inside ^= (side.y <= y) & (y < side.top) & (x < side.x + (y - side.y) * side.lean)
+    return inside
+
+
+@inline
+def _circle_bounds(outline: Outlines, old: Body, first: int) -> Lanes:
+    """At most the contact size with anything in each of four circles of `old`, which is `seen_from` the new one."""
+    tree, table = outline.tree, outline.circle_gauges
+    x, y = rotate(load(tree.x, first), load(tree.y, first), old.c, old.s)
+    x, y, radius = x + old.x, y + old.y, load(tree.radius, first) * old.r
+    distance, share = sqrt(x * x + y * y), x / (abs(x) + abs(y) + 1e-300)
+    bearing = floor(choose(y, 0.0, 3.0 + share, 1.0 - share) * (BEARINGS / 4))
+    gauges = gather(table, bearing * (WIDTHS + 1) + lesser(sqrt(radius / distance), 1.0) * WIDTHS)
+    return greater(distance * gauges, (distance - radius) * (1 / outline.circumradius))
+
+
+@inline
+def _contact_with_sides(outline: Outlines, old: Body, first: int, best: float) -> float:
+    bound = side_bounds(outline, old, first)
+    left = below(bound, best)
+    while left:
+        x, y, dx, dy = side_of(outline.sides, first + lowest_bit(left), old)
+        best = lesser(best, _least_gauge(outline, x, y, dx, dy))
+        left &= (left - 1) & below(bound, best)
+    return best
+
+
+@inline
+def _least_gauge(outline: Outlines, x: float, y: float, dx: float, dy: float) -> float:
+    """Along a side that faces the seed: at its ends, or on the ray through a corner between them."""
+    first, last = sector_of(outline, x + dx, y + dy), sector_of(outline, x, y)
+    at_ends = lesser(gauge(outline, first, x + dx, y + dy), gauge(outline, last, x, y))
+    # Past bearing 0 the sectors begin their second round. A side that is seen edge-on may only seem to pass it.
+    last += (len(outline.sectors) // 2 - 1) * ((last < first) & (y + dy < 0) & (y >= 0))
+    shortfall = spread(-1e-300)
+    for k in range(first + 1, last + 1, WIDTH):
+        shortfall = lesser(
+            first_lanes(last + 1 - k, load(outline.corner_x, k) * dy - load(outline.corner_y, k) * dx), shortfall
+        )
+    return lesser(at_ends, (x * dy - y * dx) / least(shortfall))
+
+
+@inline
+def _behind_sides(outline: Outlines, old: Body, x: float, y: float, half: float, tiles: int) -> tuple[int, bool]:
+    """Those of the `tiles` that lie behind every side that crosses the square, and whether any does."""
+    tree, crossed = outline.tree, False
+    u, v = in_frame(old, x, y)
+    tree.pending[0], depth = 0, 1
+    while depth and (tiles or not crossed):
+        depth -= 1
+        first = tree.pending[depth]
+        if first < 0:
+            crossing = sides_in_square(outline.sides, ~first, old, x, y, half + MARGIN)
+            crossed |= crossing != 0
+            while crossing and tiles:
+                tiles &= tiles_behind(outline.sides, ~first + lowest_bit(crossing), old, x, y, half)
+                crossing &= crossing - 1
+            continue
+        du, dv = load(tree.x, first) * old.r - u, load(tree.y, first) * old.r - v
+        reach = load(tree.radius, first) * old.r + 1.5 * half
+        near = below(du * du + dv * dv, reach * reach)
+        while near:
+            tree.pending[depth] = tree.child[first + lowest_bit(near)]
+            depth += 1
+            near &= near - 1
+    return tiles, crossed

@@ -1,0 +1,64 @@
+"""The gauge of a point: the size at which a growing polygon reaches it. It is linear within each sector.
+
+A `polygon` here has `sectors`, `first_sector`, and the half-sides `box_x` and `box_y` of a box that holds it.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ...shapes.geometry import cross
+from ..machine.compiler import inline
+from ..machine.lanes import Lanes, greater
+
+# The sector from a corner to the next: the corner, its bearing, and the gauge's gradient there.
+SECTOR = np.dtype([(name, "f8") for name in ("x", "y", "bearing", "gauge_x", "gauge_y")])
+
+
+@inline
+def bearing_of(x: float, y: float) -> float:
+    """Rises from 0 to 4 with the angle of (x, y), at the price of one division."""
+    share = x / (abs(x) + abs(y) + 1e-300)
+    return 3 + share if y < 0 else 1 - share
+
+
+@inline
+def sector_of(polygon: Any, x: float, y: float) -> int:
+    bearing = bearing_of(x * polygon.box_y, y * polygon.box_x)
+    sector = polygon.first_sector[int(bearing * (len(polygon.first_sector) >> 2))]
+    while polygon.sectors[sector + 1].bearing <= bearing:
+        sector += 1
+    return sector
+
+
+@inline
+def gauge(polygon: Any, sector: int, x: float, y: float) -> float:
+    return polygon.sectors[sector].gauge_x * x + polygon.sectors[sector].gauge_y * y
+
+
+@inline
+def box_gauge(polygon: Any, x: Lanes, y: Lanes) -> Lanes:
+    return greater(x * (1 / polygon.box_x), y * (1 / polygon.box_y))
+
+
+def bearings(points: np.ndarray, box: np.ndarray) -> np.ndarray:
+    return np.array([bearing_of.py_func(x * box[1], y * box[0]) for x, y in points])  # type: ignore[attr-defined]
+
+
+def sectors_of(
+    corners: np.ndarray, starts: np.ndarray, edges: np.ndarray, box: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """`sectors` and `first_sector`, from each sector's first corner and the side that bounds it.
+
+    Sectors go by rising bearing: the last one, then all twice. `first_sector` is for evenly spaced bearings.
+    """
+    sectors = np.empty(len(corners), SECTOR)
+    sectors["x"], sectors["y"] = corners.T
+    sectors["bearing"] = bearings(corners, box)
+    sectors["gauge_x"], sectors["gauge_y"] = (edges[:, ::-1] * [1, -1]).T / cross(starts, edges)
+    sectors = np.roll(sectors, -sectors["bearing"].argmin())
+    rounds = np.concatenate([sectors[-1:], sectors, sectors, sectors[:1]])
+    rounds["bearing"][0] -= 5
+    rounds["bearing"][1 + len(sectors) :] = np.inf
+    steps = 8 * len(corners)
+    return rounds, np.searchsorted(rounds["bearing"], np.arange(4 * steps + 1) / steps - 1e-9) - 1

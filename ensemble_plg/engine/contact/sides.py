@@ -1,0 +1,89 @@
+"""A polygon's sides, four at a time."""
+
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from ...shapes.geometry import length
+from ..machine.compiler import inline
+from ..machine.lanes import WIDTH, Lanes, below, choose, greater, load, sqrt
+from .body import MARGIN, Body, in_frame, relative_axis, rotate
+from .sectors import box_gauge
+from .tiles import TILES, row_heights, solve_for_x, tiles_between
+
+
+class Sides(NamedTuple):
+    """Each side from (x, y) by (dx, dy), with the inside on its left."""
+
+    x: np.ndarray
+    y: np.ndarray
+    dx: np.ndarray
+    dy: np.ndarray
+    per_length: np.ndarray
+
+    @classmethod
+    def of(cls, starts: np.ndarray, steps: np.ndarray) -> Self:
+        return cls(*np.ascontiguousarray(np.column_stack([starts, steps, 1 / length(steps)]).T))
+
+
+def circles_around(points: np.ndarray) -> np.ndarray:
+    """Centre and radius for each set of points, which are given over (..., point, xy)."""
+    centres = (points.min(axis=-2) + points.max(axis=-2)) / 2
+    return np.concatenate(
+        [centres, length(points - centres[..., None, :]).max(axis=-1, keepdims=True) + MARGIN], axis=-1
+    )
+
+
+@inline
+def seen_from(new: Body, old: Body) -> Body:
+    """The old polygon in the new one's frame, its axis scaled by its size."""
+    u, v = in_frame(new, old.x, old.y)
+    c, s = relative_axis(new, old)
+    return Body(u, v, old.r, c * old.r, s * old.r)
+
+
+@inline
+def side_bounds(polygon: Any, old: Body, first: int) -> Lanes:
+    """At most the contact size with each of four sides of `old`, which is `seen_from` the new polygon."""
+    sides = polygon.sides
+    x, y = rotate(load(sides.x, first), load(sides.y, first), old.c, old.s)
+    dx, dy = rotate(load(sides.dx, first), load(sides.dy, first), old.c, old.s)
+    x, y = x + old.x, y + old.y
+    facing = y * dx - x * dy  # positive where the side faces the seed, and only such a side is met first
+    per_length = load(sides.per_length, first) * (1 / old.r)
+    ahead = greater(greater(x * dx + y * dy, 0.0), 0.0 - ((x + dx) * dx + (y + dy) * dy))
+    bound = sqrt(facing * facing + ahead * ahead) * per_length * (1 / polygon.circumradius)
+    bound = greater(bound, box_gauge(polygon, abs(x + dx * 0.5) - abs(dx * 0.5), abs(y + dy * 0.5) - abs(dy * 0.5)))
+    return choose(0.0, facing, bound, np.inf)
+
+
+@inline
+def side_of(sides: Sides, side: int, old: Body) -> tuple[float, float, float, float]:
+    """The start and the step of a side of `old`, which is `seen_from` the new polygon."""
+    x, y = rotate(sides.x[side], sides.y[side], old.c, old.s)
+    dx, dy = rotate(sides.dx[side], sides.dy[side], old.c, old.s)
+    return x + old.x, y + old.y, dx, dy
+
+
+@inline
+def sides_in_square(sides: Sides, side: int, old: Body, x: float, y: float, half: float) -> int:
+    """The bits of those of four sides that meet the square."""
+    px, py = rotate(load(sides.x, side), load(sides.y, side), old.c * old.r, old.s * old.r)
+    dx, dy = rotate(load(sides.dx, side), load(sides.dy, side), old.c * old.r / 2, old.s * old.r / 2)
+    px, py = px + dx + (old.x - x), py + dy + (old.y - y)
+    off_axes = greater(abs(px) - abs(dx), abs(py) - abs(dy)) - half
+    off_line = abs(px * dy - py * dx) - half * (abs(dx) + abs(dy))
+    return below(greater(off_axes, off_line), 0.0)
+
+
+@inline
+def tiles_behind(sides: Sides, side: int, old: Body, x: float, y: float, half: float) -> int:
+    px, py = rotate(sides.x[side], sides.y[side], old.c * old.r, old.s * old.r)
+    dx, dy = rotate(sides.dx[side], sides.dy[side], old.c, old.s)
+    limit = (px + (old.x - x)) * dy - (py + (old.y - y)) * dx - (half / TILES + MARGIN) * (abs(dx) + abs(dy))
+    per_dy, behind = solve_for_x(dy), 0
+    for row in (0, WIDTH):
+        crossing = (row_heights(half, row) * dx + limit) * per_dy
+        left, right = choose(per_dy, 0.0, crossing, -1.0), choose(per_dy, 0.0, 1.0, crossing)
+        behind |= tiles_between(half, row, left, right)
+    return behind

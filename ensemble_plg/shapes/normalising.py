@@ -1,0 +1,168 @@
+"""From a trace to the rings that are packed: checked, mended, centred and scaled."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ..errors import InputError
+from .catalogue import MOST_VERTICES
+from .geometry import LEAST_CLEARANCE, cross, edges_of, length
+from .mending import thinned, uncrossed
+from .traces import Trace, points_of
+
+MOST_POINTS = 1_000_000  # of one trace, before it is thinned
+_HAIR = 1e-10
+_ROOM_TO_MEND = 200  # vertices, since each crossing may add one
+
+
+class Normalised(NamedTuple):
+    rings: list[np.ndarray]  # the outer one anticlockwise and holes clockwise, about the origin, circumradius 1
+    centre: tuple[float, float]  # in the trace's coordinates
+    notes: tuple[str, ...]
+
+
+def normalised(trace: Trace, centre: np.ndarray | None, mend: bool = True) -> Normalised:
+    boundary = _Boundary(trace)
+    if sum(map(len, boundary.rings)) > MOST_VERTICES and mend:
+        boundary.replace(*thinned(boundary.rings, MOST_VERTICES - _ROOM_TO_MEND))
+    if not boundary.polygon().is_valid and mend:
+        boundary.replace(*uncrossed(boundary.rings, boundary.describe_crossing))
+    if sum(map(len, boundary.rings)) > MOST_VERTICES or not boundary.polygon().is_valid:
+        raise InputError(f"cannot be made one polygon of at most {MOST_VERTICES:,} vertices; simplify it first")
+    return boundary.about(boundary.chosen_centre() if centre is None else boundary.given_centre(centre))
+
+
+class _Boundary:
+    """The rings, moved next to the origin so that map coordinates keep their digits, and with y upwards."""
+
+    def __init__(self, trace: Trace) -> None:
+        self.flip = np.array([1, -1 if trace.y_down else 1])
+        rings = [points_of(ring) * self.flip for ring in trace.rings]
+        if (count := sum(map(len, rings))) > MOST_POINTS:
+            raise InputError(f"has {count:,} points, and the limit for one outline is {MOST_POINTS:,}")
+        self.unit = "point" if trace.lines is None else "line"
+        places = np.arange(1, len(rings[0]) + 1) if trace.lines is None else np.array(trace.lines)
+        if not all((abs(ring) < 1e100).all() for ring in rings):
+            bad = places[~(abs(rings[0]) < 1e100).all(axis=1)]
+            where = f"{self.unit} {bad[0]}" if len(bad) else "in a hole"
+            raise InputError(f"{where}: a coordinate is not a finite number of usable size")
+        if (distinct := len(np.unique(rings[0] @ [1, 1j]))) < 3:
+            raise InputError(f"has {distinct} distinct points; an outline needs at least three")
+        self.origin = rings[0].min(axis=0)
+        self.extent = (rings[0] - self.origin).max()
+        self.rounding = 8 * np.spacing(abs(rings[0]).max()) + 1e-12 * self.extent
+        self.notes = [*trace.notes, *_degrees_note(rings[0], trace)]
+        self.places: np.ndarray | None = places[self._corners(rings[0] - self.origin)]
+        self._keep([ring - self.origin for ring in rings])
+
+    def _corners(self, ring: np.ndarray) -> np.ndarray:
+        """The numbers of the points that neither repeat the next nor lie on a straight stretch."""
+        kept = np.flatnonzero(length(edges_of(ring)) > self.rounding)
+        after = edges_of(ring[kept])
+        before = np.roll(after, 1, axis=0)
+        straight = abs(cross(before, after)) <= self.rounding * length(before + after)
+        return kept[~(straight & ((before * after).sum(axis=1) > 0))]
+
+    def _keep(self, rings: list[np.ndarray]) -> None:
+        outer, *holes = (ring[self._corners(ring)] for ring in rings)
+        if len(outer) < 3 or shapely.LineString(outer).convex_hull.area <= max(self.rounding * self.extent, 1e-200):
+            raise InputError("its points lie on one line, so it has no area")
+        self.rings = [outer, *(hole for hole in holes if len(hole) >= 3)]
+
+    def replace(self, rings: list[np.ndarray], note: str) -> None:
+        self._keep(rings)
+        self.places = None
+        self.notes.append(note)
+
+    def polygon(self) -> shapely.Polygon:
+        return shapely.Polygon(self.rings[0], self.rings[1:])
+
+    def describe_crossing(self, where: np.ndarray, first: int, second: int) -> str:
+        text = f"the outline crosses itself at {self._shown(where)}"
+        if self.places is None or max(first, second) >= len(self.places):
+            return text
+        starts = f"{self.unit} {self.places[first]} and {self.unit} {self.places[second]}"
+        return f"{text}, where the sides that start at {starts} meet"
+
+    def _shown(self, point: np.ndarray) -> str:
+        x, y = (point + self.origin) * self.flip
+        decimals = max(0, 7 - math.floor(math.log10(self.extent)))
+        return f"{round(x, decimals) + 0:.15g},{round(y, decimals) + 0:.15g}"
+
+    def _holds(self, point: np.ndarray) -> bool:
+        polygon, clearance = self.polygon(), LEAST_CLEARANCE / 2 * length(self.rings[0] - point).max()
+        return bool(
+            shapely.contains_xy(polygon, *point) and polygon.boundary.distance(shapely.Point(point)) > clearance
+        )
+
+    def _deepest_point(self) -> np.ndarray:
+        circle = shapely.maximum_inscribed_circle(self.polygon().normalize(), 1e-4 * self.extent)
+        return shapely.get_coordinates(circle)[0]
+
+    def chosen_centre(self) -> np.ndarray:
+        # Exact sums, so that winding and starting point leave no trace in the last bit.
+        rings = self._turned()
+        points, following = np.vstack(rings), np.vstack([np.roll(ring, -1, axis=0) for ring in rings])
+        doubled = cross(points, following)
+        moments = (points + following) * doubled[:, None]
+        centroid = np.array([math.fsum(moment) for moment in moments.T]) / (3 * math.fsum(doubled))
+        if self._holds(centroid):
+            return centroid
+        if not self._holds(centre := self._deepest_point()):
+            raise InputError("is too thin to have a point inside it")
+        self.notes.append(
+            f"its centroid lies outside it, so it grows from its largest circle, at {self._shown(centre)}"
+        )
+        return centre
+
+    def given_centre(self, given: np.ndarray) -> np.ndarray:
+        centre = given * self.flip - self.origin
+        if not self._holds(centre):
+            raise InputError(
+                f"the centre ({self._shown(centre)}) does not lie inside the outline; "
+                f"a centre that works is {self._shown(self._deepest_point())}",
+                "centre",
+            )
+        return centre
+
+    def _turned(self) -> list[np.ndarray]:
+        """With the inside on the left."""
+        are_anticlockwise = (math.fsum(cross(ring, np.roll(ring, -1, axis=0))) > 0 for ring in self.rings)
+        return [
+            ring if is_so == (k == 0) else ring[::-1]
+            for k, (ring, is_so) in enumerate(zip(self.rings, are_anticlockwise, strict=True))
+        ]
+
+    def about(self, centre: np.ndarray) -> Normalised:
+        scale, rings = length(self.rings[0] - centre).max(), []
+        for ring in self._turned():
+            corners = (ring - centre) / scale
+            rounded = corners.round(6)
+            rings.append(np.roll(corners, -np.lexsort((rounded[:, 1], rounded[:, 0]))[0], axis=0) + 0.0)
+        rings[1:] = sorted(rings[1:], key=lambda hole: hole[:2].round(6).tolist())
+        if not shapely.Polygon(rings[0], rings[1:]).is_valid:
+            rings[1:] = map(_drawn_back, rings[1:])  # a hole that touched a side may cross it after rounding
+        if not shapely.Polygon(rings[0], rings[1:]).is_valid:
+            raise InputError("has parts too thin to keep their form beside the rest; is one point far off?")
+        x, y = ((centre + self.origin) * self.flip).tolist()
+        return Normalised(rings, (x, y), tuple(self.notes))
+
+
+def _drawn_back(hole: np.ndarray) -> np.ndarray:
+    """Each corner of a clockwise ring, a hair's breadth into it."""
+    after = edges_of(hole) / length(edges_of(hole))[:, None]
+    return hole + _HAIR * (after + np.roll(after, 1, axis=0))[:, ::-1] * [1, -1]
+
+
+def _degrees_note(points: np.ndarray, trace: Trace) -> list[str]:
+    (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
+    span = max(east - west, north - south)
+    fits = -180 <= west and east <= 360 and -90 <= south and north <= 90 and not trace.y_down
+    is_a_speck_on_the_globe = span < 0.5 and min(abs(west), abs(south)) > 20 * span
+    if not (fits and np.any(points % 0.5) and (trace.on_a_map or is_a_speck_on_the_globe)):
+        return []
+    latitude = (south + north) / 2
+    stretch = 1 / math.cos(math.radians(latitude)) - 1
+    return [f"it seems to be in degrees, which at latitude {latitude:.0f} widen it by {stretch:.0%}; project it first"]
