@@ -49,6 +49,7 @@ def simulate(
     precision: Any = None,
     min_seeds: Any = None,
     max_seeds: Any = None,
+    method: str = "weighted",
     shard: Any = None,
     scheduler: str | None = None,
     overwrite: bool = False,
@@ -64,6 +65,7 @@ def simulate(
     output: the NetCDF file. An existing one is resumed or extended, and returned whole, unless `overwrite`.
     keep_objects: store the geometry of each case's first so many seeds.
     precision: add seeds, from `min_seeds` to `max_seeds`, until alpha's standard error is this small.
+    method: whose error that is, as in `exponents`; "limit" needs the fewest seeds.
     shard: "I/N", to run one of N even parts. scheduler: the address of a Dask scheduler.
     command: what the file records in place of this call.
     isolate: make even a single worker a process of its own, so that its death does not end the run.
@@ -73,7 +75,7 @@ def simulate(
     record = _one_line(command or _as_call(given))
     path = None if output is None else real_path(output)
     objects = whole_number(objects, "objects", 1)
-    goal = Precision.parse(precision, seeds, min_seeds, max_seeds, objects)
+    goal = Precision.parse(precision, seeds, min_seeds, max_seeds, objects, method)
     seeds = make_seeds(goal.most if goal else DEFAULT_SEEDS if seeds is None else seeds, first_seed)
 
     with contextlib.ExitStack() as stack:

@@ -15,10 +15,13 @@ from tabulate import tabulate
 from .dataset.access import UNKNOWN, Cell, each_cell, setting, shape_and_aspect
 from .errors import InputError
 from .published import PAPER
-from .statistics.exponents import exponents
+from .statistics.exponents import exponents, limits_if_possible
 from .statistics.sizes import direct_alpha
 
 FORMATS = ("text", "csv", "json", "markdown", "latex")
+
+_WIDTH = 120
+_LAST_COLUMNS = ("alpha_limit", "alpha_limit_err", "limit_trusted", "objects_needed")
 
 Row = dict[str, Any]
 
@@ -42,13 +45,20 @@ def format_table(
     confidence: float | None = None,
     direct: bool = False,
 ) -> str:
-    """The exponents of each case beside the paper's and the mean-field bounds.
+    """The exponents of each case beside the paper's and the mean-field bounds; and α's limit, the value to quote.
 
     `confidence` adds that interval of α; `direct` adds α from the sizes. CSV and JSON hold every digit.
     """
     if format not in FORMATS:
         raise InputError(f"{format!r} is not one of {', '.join(FORMATS)}", "format")
     fits = exponents(ds, method, fit_range, 0.95 if confidence is None else confidence)
+    if fits.attrs["method"] == "limit":
+        fits = fits.rename(trusted="limit_trusted")
+    elif (limits := limits_if_possible(ds)) is not None:
+        names = {"alpha": "alpha_limit", "alpha_err": "alpha_limit_err", "trusted": "limit_trusted"}
+        fits = fits.assign({new: limits[old] for old, new in names.items()}).assign(
+            objects_needed=limits["objects_needed"]
+        )
     if direct:
         sizes = direct_alpha(ds)
         fits = fits.assign(alpha_direct=sizes["alpha"], alpha_direct_err=sizes["alpha_err"])
@@ -81,6 +91,7 @@ def _for_programs(rows: list[Row]) -> list[Row]:
         own = {name: value for name, value in row.items() if name not in ("labels", "orientation")}
         labels = {f"{name}_label" if name in own else name: value for name, value in row["labels"].items()}
         whole = dict.fromkeys(["shape", "aspect"]) | labels | own
+        whole |= {name: whole.pop(name) for name in _LAST_COLUMNS if name in whole}
         flat.append({name: value if value == value and value != "" else None for name, value in whole.items()})
     return flat
 
@@ -98,12 +109,21 @@ def _notes(rows: list[Row], attrs: dict) -> list[str]:
     meaning = "the wander of the local slope" if attrs["method"] == "paper" else "one standard error over seeds"
     rules = {row["orientation"] for row in rows}
     turned = f" Objects are {rules.pop()}." if len(rules) == 1 and not rules & {"random", UNKNOWN} else ""
+    is_limit = attrs["method"] == "limit"
     notes = [
-        f"Fit over n = {spans}; brackets hold {meaning}, in the last digits. "
-        f"Drift is beta less its value a decade earlier.{turned}"
+        f"{'Limits, from' if is_limit else 'Fit over'} n = {spans}; brackets hold {meaning}, in the last digits.",
+        f"Drift is {'the slope of the last decade' if is_limit else 'beta'} less its value a decade earlier.{turned}",
     ]
-    if any(row["drift_significant"] for row in rows):
+    if any(row.get("alpha_limit", math.nan) > 0 for row in rows):
+        notes.append(
+            "Quote alpha limit: it is alpha for endless packings, free of the fit's bias and with a smaller error."
+        )
+    if not is_limit and any(row["drift_significant"] for row in rows):
         notes.append("* beta still drifts with n (p < 0.01), which its error leaves out: raise --objects, not --seeds.")
+    if needed := max(row.get("objects_needed", 0) for row in rows):
+        notes.append(
+            f"? The packings remember their start too well for this limit to hold: raise --objects to {needed:,.0f}."
+        )
     if attrs.get("unfinished"):
         notes.append("A run of this file has not finished, so some members are missing.")
     return notes
@@ -116,6 +136,9 @@ def _columns(
 
     def measured(name: str) -> Callable[[Row], str]:
         return lambda row: with_error(row[name], row[f"{name}_err"])
+
+    def limit(name: str) -> Callable[[Row], str]:
+        return lambda row: (measured(name)(row) + " ?" * (not row["limit_trusted"])).strip()
 
     def interval(row: Row) -> str:
         decimals = len(with_error(row["alpha"], row["alpha_err"]).split("(")[0]) - 2
@@ -134,6 +157,7 @@ def _columns(
     def label(name: str) -> Callable[[Row], str]:
         return lambda row: escape(str(row["labels"][name]))
 
+    is_limit = rows[0]["method"] == "limit"
     columns = [
         ("shape", "shape", lambda row: escape(row["shape"])),
         ("aspect", "$a$", aspect),
@@ -142,7 +166,7 @@ def _columns(
         ("beta", r"$\beta$", measured("beta")),
         ("paper", "paper", lambda row: row["beta_paper"]),
         ("theory", r"$\hat\beta$", lambda row: f"{row['beta_theory']:.4f}"),
-        ("alpha", r"$\alpha$", measured("alpha")),
+        ("alpha", r"$\alpha$", limit("alpha") if is_limit else measured("alpha")),
         ("paper", "paper", lambda row: row["alpha_paper"]),
         ("theory", r"$\hat\alpha$", lambda row: f"{row['alpha_theory']:.3f}"),
     ]
@@ -150,7 +174,11 @@ def _columns(
         columns.append((f"alpha, {100 * confidence:g}%", rf"$\alpha$, {100 * confidence:g}\%", interval))
     if "alpha_direct" in rows[0]:
         columns.append(("direct alpha", r"$\alpha$ from $N(r)$", measured("alpha_direct")))
-    columns.append(("drift", "drift", lambda row: measured("drift")(row) + " *" * row["drift_significant"]))
+    columns.append(
+        ("drift", "drift", lambda row: measured("drift")(row) + " *" * (row["drift_significant"] and not is_limit))
+    )
+    if "alpha_limit" in rows[0]:
+        columns.append(("alpha limit", r"$\alpha_\infty$", limit("alpha_limit")))
     return [column for column in columns if any(map(column[2], rows))]
 
 
@@ -162,11 +190,19 @@ def _for_people(rows: list[Row], format: str, notes: list[str], confidence: floa
         cells = [[name, *(re.sub("^-", "$-$", cell) for cell in rest)] for name, *rest in cells]
         table = tabulate(cells, [column[1] for column in columns], "latex_raw", disable_numparse=True)
         return "\n".join([table, *(f"% {note}" for note in notes)])
-    style = "pipe" if format == "markdown" else "simple"
-    table = tabulate(cells, [column[0] for column in columns], style, disable_numparse=True)
+    headings = [column[0] for column in columns]
     if format == "markdown":
+        table = tabulate(cells, headings, "pipe", disable_numparse=True)
         return "\n\n".join([table, *(note.replace("*", r"\*") for note in notes)])
-    return "\n".join([table, "", *(textwrap.fill(note, 100) for note in notes)])
+    return "\n".join([*_aligned(headings, cells), "", *(textwrap.fill(note, _WIDTH) for note in notes)])
+
+
+def _aligned(headings: list[str], cells: list[list[str]]) -> list[str]:
+    """Columns close up where that makes them fit."""
+    widths = [max(map(len, column)) for column in zip(headings, *cells, strict=True)]
+    gap = " " * (1 if sum(widths) + len(widths) - 1 <= _WIDTH < sum(widths) + 2 * (len(widths) - 1) else 2)
+    lines = [headings, ["-" * width for width in widths], *cells]
+    return [gap.join(map(str.ljust, line, widths)).rstrip() for line in lines]
 
 
 def _plain_markdown(name: str) -> str:

@@ -24,14 +24,17 @@ def run(options: Namespace) -> None:
     ds = plg.simulate(
         shapes or None,
         numbers(options.aspects),
-        **{name: getattr(options, name) for name in (*same_name, "max_seeds", "shard", "scheduler", "overwrite")},
+        **{
+            name: getattr(options, name)
+            for name in (*same_name, "max_seeds", "method", "shard", "scheduler", "overwrite")
+        },
         **model_options(options),
         progress=not options.quiet,
         command=shlex.join([PROGRAM, *options.words]),
         isolate=True,
     )
     try:
-        print(plg.format_table(ds), end="\n\n")
+        print(plg.format_table(ds, method=options.method), end="\n\n")
     except TooShortError as shortage:
         warnings.warn(f"no table: {shortage}", EnsembleWarning, stacklevel=1)
     path = real_path(options.output)
@@ -58,7 +61,7 @@ def compare(options: Namespace) -> None:
     cases = [
         match.groups() if (match := re.fullmatch(r"(.+):([-+.\deE_ ]+)", word)) else word for word in options.cases
     ]
-    result = plg.compare(plg.load(options.file), *cases, fit_range=numbers(options.fit_range))
+    result = plg.compare(plg.load(options.file), *cases, method=options.method, fit_range=numbers(options.fit_range))
     for cell in each_cell(result):
         value = {str(name): float(each) for name, each in cell.data.items()}
         difference = with_error(value["difference"], value["difference_err"])
@@ -67,9 +70,11 @@ def compare(options: Namespace) -> None:
 
 
 def plot(options: Namespace) -> None:
-    from ..checks import positive_number
+    from ..checks import one_of, positive_number
     from ..dataset.files import real_path
+    from ..statistics.fitting import METHODS
 
+    one_of(METHODS, options.method, "method")
     width, ds, folder = (
         positive_number(options.width, "width"),
         _load(options.files),
@@ -81,9 +86,10 @@ def plot(options: Namespace) -> None:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}", "output") from None
     figures = {
         "phi": plg.plot_phi,
+        "phi_compensated": plg.plot_compensated,
         "local_slopes": lambda ds: plg.plot_local_slopes(ds, width=width),
-        "alpha": plg.plot_alpha,
-        "sizes": plg.plot_sizes,
+        "alpha": lambda ds: plg.plot_alpha(ds, method=options.method),
+        "sizes": lambda ds: plg.plot_sizes(ds, apart=True),
         "insertion": plg.plot_insertion,
     }
     for name, make in figures.items():

@@ -54,6 +54,7 @@ def _run(parser: argparse.ArgumentParser) -> None:
     add("--precision", metavar="E", help="add seeds until alpha's standard error is at most this")
     add("--min-seeds", metavar="N", help="with --precision (default: 20)")
     add("--max-seeds", metavar="N", help="with --precision (default: 10000)")
+    _method(add, "; for --precision and the table")
     add = parser.add_argument_group("where to run").add_argument
     add("-j", "--jobs", metavar="N", help="worker processes (default: the usable cores, as memory allows)")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
@@ -71,6 +72,10 @@ def _model(parser: argparse.ArgumentParser) -> None:
         add(f"--{name.replace('_', '-')}", metavar=parameter.metavar, help=parameter.help)
 
 
+def _method(add: Any, more: str) -> None:
+    add("--method", default="weighted", help=f"weighted (default), limit, least-squares{more}")
+
+
 def _fit_range(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--fit-range", nargs="+", metavar="N", help="first and last n of the fit (default: last decade)"
@@ -81,11 +86,7 @@ def _table(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="+", metavar="FILE", help="several are set side by side")
     add("--format", default="text", type=str.lower, choices=["text", "csv", "json", "markdown", "latex"])
-    add(
-        "--method",
-        default="weighted",
-        help="weighted (default), least-squares, or paper, which works on one seed",
-    )
+    _method(add, ", or paper, which works on one seed")
     _fit_range(parser)
     add("--confidence", metavar="P", help="add alpha's confidence interval, such as 0.95")
     add("--direct", action="store_true", help="add alpha measured from the sizes")
@@ -94,6 +95,7 @@ def _table(parser: argparse.ArgumentParser) -> None:
 def _compare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file")
     parser.add_argument("cases", nargs=2, metavar="SHAPE[:ASPECT]", help="such as cross:10 rectangle:10")
+    _method(parser.add_argument, "")
     _fit_range(parser)
 
 
@@ -103,6 +105,7 @@ def _plot(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", default="figures", metavar="DIR", help="(default: figures)")
     add("--format", default="png", type=str.lower, choices=["png", "pdf", "svg"])
     add("--width", default=1, metavar="DECADES", help="of the local slope's window (default: 1)")
+    _method(add, "; for the figure of alpha")
 
 
 def _outline_options(parser: argparse.ArgumentParser, files: dict[str, Any] | None = _MANY) -> None:

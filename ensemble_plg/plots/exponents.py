@@ -15,22 +15,31 @@ from ..shapes import Case
 from ..shapes.catalogue import built_in, sort_key
 from ..statistics.exponents import exponents
 from ..statistics.theory import ScalingTheory
-from .style import axes_or_new, errors_note, label_of, legend_above, look_of, plain, series_in, shape_label
+from .style import axes_or_new, errors_note, label_of, legend_above, look_of, plain, series_in, shape_label, shortened
 
-_ALPHA = r"size exponent, $\alpha$"
+_MOST_SHAPES = 8
 _RULES = ("random", "aligned", "rotating")
 _RUN_MARKERS = "os^Dv<>ph"
 _RUN_FILLS = ("none", "full", "left", "top", "right", "bottom")
 
 
-def plot_alpha(ds: Any, ax: Axes | None = None, fit_range: Any = None) -> Axes:
-    """α against aspect with its standard error, under the mean-field bound of each shape."""
+def _alpha_label(fits: xr.Dataset) -> str:
+    return r"size exponent, $\alpha$" + r", as $n \to \infty$" * (fits.attrs["method"] == "limit")
+
+
+def plot_alpha(ds: Any, ax: Axes | None = None, fit_range: Any = None, method: str = "weighted") -> Axes:
+    """α against aspect with its standard error, under the mean-field bound of each shape.
+
+    Many shapes get a row each instead, as in `plot_families`.
+    """
     ds = as_members(ds)
-    fits = exponents(ds, fit_range=fit_range)
+    fits = exponents(ds, method, fit_range)
     series = series_in(fits)
     shapes = sorted({each.shape for each in series}, key=sort_key)
+    if len(shapes) > _MOST_SHAPES:
+        return _in_rows([fits], ax)
     fills = {each.run: _RUN_FILLS[each.run_number % len(_RUN_FILLS)] for each in series}
-    ax = axes_or_new(ax, len(shapes) + 2 + 2 * (len(fills) - 1))
+    ax = axes_or_new(ax, [*shapes, *filter(None, fills), "", ""])
     symbol: dict[str, Any] = {"markersize": 4.5, "markeredgewidth": 0.8}
     for each in series:
         look: dict[str, Any] = each.look | symbol | {"linestyle": "", "fillstyle": fills[each.run]}
@@ -50,7 +59,7 @@ def plot_alpha(ds: Any, ax: Axes | None = None, fit_range: Any = None) -> Axes:
     for run, fill in fills.items():
         look = symbol | {"marker": "o", "linestyle": "", "color": "0.4", "fillstyle": fill}
         handles += [Line2D([], [], label=plain(run), **look)] * bool(run)
-    ax.set(xscale="log", xlabel="aspect ratio, $a$", ylabel=_ALPHA)
+    ax.set(xscale="log", xlabel="aspect ratio, $a$", ylabel=_alpha_label(fits))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     ax.xaxis.set_minor_formatter(NullFormatter() if aspects[-1] >= 10 else StrMethodFormatter("{x:g}"))
     note = errors_note("bars", fits) + ", often within\n" + r"the symbol; lines: mean-field bound $\hat\alpha$"
@@ -66,15 +75,19 @@ def _a_case_of_each_shape(ds: xr.Dataset) -> dict[str, Case]:
     return cases
 
 
-def plot_families(datasets: Iterable[xr.Dataset], ax: Axes | None = None) -> Axes:
+def plot_families(datasets: Iterable[xr.Dataset], ax: Axes | None = None, method: str = "weighted") -> Axes:
     """α of every case, a row each: from a dataset of several runs, or from one dataset for each orientation rule."""
-    fits = [exponents(ds) for ds in ([datasets] if isinstance(datasets, xr.Dataset | xr.DataArray) else datasets)]
+    listed: Iterable[Any] = [datasets] if isinstance(datasets, xr.Dataset | xr.DataArray) else datasets
+    return _in_rows([exponents(ds, method) for ds in listed], ax)
+
+
+def _in_rows(fits: list[xr.Dataset], ax: Axes | None) -> Axes:
     series = [
         (each.run or setting(each.data, "orientation", "random"), each) for fit in fits for each in series_in(fit)
     ]
     rows = sorted({(each.shape, each.aspect) for _, each in series}, key=lambda row: (sort_key(row[0]), row[1]))
     runs = list(dict.fromkeys(run for run, _ in series))
-    ax = axes_or_new(ax, height=1.2 + 0.17 * len(rows))
+    ax = axes_or_new(ax, height=1.2 + (0.17 if len(rows) <= 30 else 0.12) * len(rows))
     symbols: dict[str, dict[str, Any]] = {}
     for number, run in enumerate(runs):
         number = _RULES.index(run) if set(runs) <= set(_RULES) else number
@@ -83,9 +96,12 @@ def plot_families(datasets: Iterable[xr.Dataset], ax: Axes | None = None) -> Axe
     for run, each in series:
         row = rows.index((each.shape, each.aspect))
         ax.errorbar(each.data["alpha"], row, xerr=each.data["alpha_err"], color=each.look["color"], **symbols[run])
-    ax.set_yticks(range(len(rows)), [label_of(*row) for row in rows])
-    ax.set(xlabel=_ALPHA, ylim=(len(rows) - 0.4, -0.6), axisbelow=True)
+    ax.set_yticks(range(len(rows)), [shortened(label_of(*row), 24) for row in rows])
+    ax.tick_params(top=len(rows) > 30, labeltop=len(rows) > 30)
+    ax.set(xlabel=_alpha_label(fits[0]), ylim=(len(rows) - 0.4, -0.6), axisbelow=True)
     ax.grid(axis="y", color="0.9", linewidth=0.5)
     handles = [Line2D([], [], color="0.2", label=plain(run), **symbol) for run, symbol in symbols.items()]
-    legend_above(ax, handles, errors_note("bars", *fits) + ",\noften within the symbol")
+    legend_above(
+        ax, handles, errors_note("bars", *fits) + ",\noften within the symbol", clear=2.2 if len(rows) > 30 else 0.2
+    )
     return ax

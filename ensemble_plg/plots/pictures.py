@@ -13,7 +13,7 @@ from matplotlib.path import Path
 
 from ..packing import Packing
 from ..shapes import Outline
-from .style import COLUMN_INCHES, label_of, new_figure, plain
+from .style import COLUMN_INCHES, label_of, new_figure, plain, shortened
 
 _MOST_AS_VECTORS = 5000
 _SPECK = 0.002  # below this size, in units of the box, an outline needs few corners
@@ -70,8 +70,15 @@ def draw_outlines(outlines: Sequence[Outline], ax: Axes | None = None) -> Axes:
             PathPatch(Path(centre + scale * points, codes), facecolor="#A6CEE3", edgecolor="#004466", linewidth=0.5)
         )
         ax.plot(*centre, "+", color="#D55E00", markersize=6)
-        name = outline.name if len(outline.name) <= letters else f"{outline.name[:6]}…{outline.name[7 - letters :]}"
-        ax.text(cell[0], cell[1] - 0.48, plain(name), ha="center", va="top", fontsize=6, in_layout=False)
+        ax.text(
+            cell[0],
+            cell[1] - 0.48,
+            plain(shortened(outline.name, letters)),
+            ha="center",
+            va="top",
+            fontsize=6,
+            in_layout=False,
+        )
     ax.set(xlim=(0, columns), ylim=(-1.15 * rows, 0), aspect="equal")
     ax.set_axis_off()
     return ax

@@ -21,6 +21,7 @@ from ..errors import InputError
 
 COLUMN_INCHES = 3.4
 FONT_POINTS = 8
+_MOST_ENTRIES = 22
 
 # Hues from Okabe and Ito and from Paul Tol, which colour-blind readers can tell apart.
 _LOOKS = {
@@ -129,31 +130,41 @@ def new_figure(
     return figure, axes
 
 
-def axes_or_new(ax: Axes | None, entries: int = 0, height: float = 2.7) -> Axes:
-    """New axes leave room for a legend of so many entries."""
-    return ax or new_figure(height=height + 0.15 * math.ceil(entries / 3))[1]
+def axes_or_new(ax: Axes | None, labels: Sequence[str] = (), height: float = 2.7) -> Axes:
+    """New axes leave room for a legend of these labels."""
+    rows = math.ceil(len(labels) / _legend_columns(labels)) if 0 < len(labels) <= _MOST_ENTRIES else 1 if labels else 0
+    return ax or new_figure(height=height + 0.15 * rows)[1]
+
+
+def _legend_columns(labels: Sequence[str]) -> int:
+    longest = max(map(len, labels))
+    return min(len(labels), 3 if longest <= 14 else 2 if longest <= 24 else 1)
+
+
+def shortened(label: str, most: int) -> str:
+    """Without its middle, where long names differ least. One that has escapes stays whole."""
+    return label if len(label) <= most or "\\" in label else f"{label[: most // 3]}…{label[most // 3 - most + 1 :]}"
 
 
 def small_font(ax: Axes) -> float:
     return float(ax.xaxis.label.get_fontsize()) - 1
 
 
-def legend_above(ax: Axes, handles: Sequence[Any], note: str) -> None:
+def legend_above(ax: Axes, handles: Sequence[Any], note: str, clear: float = 0.2) -> None:
     """Outside the axes, where it can hide no data, under a line that says what the errors are."""
-    longest = max(len(handle.get_label()) for handle in handles)
     ax.legend(
         handles=handles,
         title=note,
         loc="lower center",
         bbox_to_anchor=(0.47, 1.0),
-        ncols=min(len(handles), 3 if longest <= 14 else 2 if longest <= 24 else 1),
+        ncols=_legend_columns([handle.get_label() for handle in handles]),
         frameon=False,
         fontsize=small_font(ax),
         title_fontsize=small_font(ax),
         columnspacing=1.0,
         handletextpad=0.5,
         labelspacing=0.3,
-        borderaxespad=0.2,
+        borderaxespad=clear,
     )
 
 

@@ -12,7 +12,7 @@ from ..dataset.access import WITHIN_A_CELL, cell_dims, each_cell, name_of
 from ..errors import EnsembleWarning, InputError
 
 Estimates = Mapping[str, Any]
-_BLANKS = {"seeds": 0, "drift_significant": False}
+_BLANKS = {"seeds": 0, "drift_significant": False, "trusted": False}
 
 
 def by_case(

@@ -6,18 +6,29 @@ import numpy as np
 import xarray as xr
 from scipy.special import stdtr
 
+from ..checks import one_of
 from ..dataset.access import as_members, cell_dims, each_cell, name_of, rows_of, select_case
 from ..errors import InputError
 from .by_case import t_factor
 from .exponents import exponents
+from .fitting import WITH_STANDARD_ERRORS
 
 
-def compare(ds: Any, first: Any, second: Any = None, *, fit_range: Any = None, confidence: float = 0.95) -> xr.Dataset:
+def compare(
+    ds: Any,
+    first: Any,
+    second: Any = None,
+    *,
+    fit_range: Any = None,
+    confidence: float = 0.95,
+    method: str = "weighted",
+) -> xr.Dataset:
     """α of one case less α of another, by Welch's t-test: `difference`, `difference_err`, `t`, `p_value`, ...
 
     Either `compare(ds, ("cross", 3), "square")`, or `compare(a, b)` for two selections of one case each.
     The result lies along any further dimensions.
     """
+    method = one_of(WITH_STANDARD_ERRORS, method, "method")
     if second is None:
         cases = [select_case(as_members(each)) for each in (ds, first)]
     else:
@@ -26,7 +37,7 @@ def compare(ds: Any, first: Any, second: Any = None, *, fit_range: Any = None, c
     if name_of(cases[0]) == name_of(cases[1]) and _starts(cases[0]) & _starts(cases[1]):
         raise InputError("the two share packings, so their errors are not independent")
 
-    fits = [exponents(case, fit_range=fit_range).reset_coords(drop=True) for case in cases]
+    fits = [exponents(case, method, fit_range).reset_coords(drop=True) for case in cases]
     try:
         fits = list(xr.broadcast(*xr.align(*fits, join="exact")))
     except ValueError:

@@ -53,3 +53,21 @@ def _slope_within(n: np.ndarray, phi: np.ndarray) -> np.ndarray:
     used = ~np.isnan(phi[0])
     used[[0, -1]] = True
     return least_squares_slope(n[used], phi[:, used])
+
+
+def phi_over_its_last(ds: Any) -> xr.Dataset:
+    """`ratio` and `ratio_err` over (shape, aspect, n): each seed's Φ over its own last value.
+
+    The amplitudes of packings differ far more than their slopes, and this takes them out.
+    """
+    ds = rising_n(as_members(ds))
+
+    def estimate(cell: xr.Dataset) -> Estimates | None:
+        if not len(phi := rows_of(cell, "phi", "n")):
+            return None
+        mean, error = mean_and_error(phi / phi[:, ~np.isnan(phi[0])][:, -1:])
+        return {"ratio": mean, "ratio_err": error, "seeds": len(phi)}
+
+    return by_case(
+        ds, estimate, {"ratio": "mean of phi over its last value", "ratio_err": "its standard error"}, ds["n"]
+    )

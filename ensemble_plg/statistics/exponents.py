@@ -1,28 +1,27 @@
 """β and α, and their drift with n."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ..checks import one_of
-from ..dataset.access import as_members, case_of, rows_of
-from ..errors import TooShortError
+from ..dataset.access import as_members, case_of, name_of, rows_of
+from ..errors import EnsembleWarning, InputError, TooShortError
+from ..shapes.naming import some
 from .by_case import Estimates, by_case, rising_n, t_factor, warn
+from .fitting import METHODS, fit
 from .slopes import (
     alpha_error,
     alpha_from_beta,
     check_length,
-    fit_window,
-    least_squares_slope,
     mean_and_error,
     nearest_point,
-    sliding_windows,
     weighted_slope,
 )
 from .theory import ScalingTheory
 
-METHODS = ("weighted", "least_squares", "paper")
 DRIFT_CONFIDENCE = 0.99
 _ROUNDING = 1e-12
 
@@ -43,35 +42,43 @@ _LONG_NAMES = {
     "fit_start": "first n of the fit",
     "fit_end": "last n of the fit",
 }
+_OF_THE_LIMIT = {
+    "correction": "what was taken out of beta for the memory of the start",
+    "trusted": "whether the packings are long enough for the limit's error to hold",
+    "objects_needed": "about how long they would have to be, where they are not",
+}
 
 
 def exponents(ds: Any, method: str = "weighted", fit_range: Any = None, confidence: float = 0.95) -> xr.Dataset:
     """β and α of each case, with standard errors, Student's t intervals, the drift and the mean-field bounds.
 
     method: "weighted" averages each seed's increments with weight Δn; "least_squares" regresses each seed.
+        "limit" gives the values for n → ∞, and adds `correction`, `trusted` and `objects_needed`.
         With "paper", β and its error are the mean and the wander of β(n₁): no standard error, but one seed will do.
-    fit_range: (first n, last n). By default the last decade, and for "paper" the last two.
+    fit_range: (first n, last n). By default the last decade; for "paper" the last two, and for "limit" up to 2.5.
     """
-    ds = rising_n(as_members(ds))
-    method = one_of(METHODS, method, "method")
+    ds, method = rising_n(as_members(ds)), one_of(METHODS, method, "method")
     t_factor(confidence, 1)
     too_short: set[str] = set()
+    doubts: dict[str, float] = {}
 
     def estimate(cell: xr.Dataset) -> Estimates | None:
         if not len(phi := rows_of(cell, "phi", "n")):
             return None
-        unmasked = ~np.isnan(phi[0])
+        unmasked, case = ~np.isnan(phi[0]), case_of(cell)
         n, phi = cell["n"].values[unmasked], phi[:, unmasked]
-        beta, error, window = (
-            _by_wander(n, phi, fit_range) if method == "paper" else _by_seed(n, phi, fit_range, method)
-        )
+        perimeter = _perimeters(cell, len(phi))[:, unmasked] if method == "limit" else None
+        dimension = 2
+        beta, error, window, limit = fit(method, n, phi, perimeter, dimension, fit_range)
         reach = np.nan if method == "paper" else error * t_factor(confidence, len(phi) - 1)
         try:
             drift, drift_err = _drift(n[: window.stop], phi[:, : window.stop])
         except TooShortError as shortage:
             too_short.add(str(shortage))
             drift = drift_err = np.nan
-        theory = ScalingTheory.of(case.figure) if (case := case_of(cell)) else None
+        theory = ScalingTheory.of(case.figure) if case else None
+        if limit and not limit.is_trusted:
+            doubts[name_of(cell)] = max(limit.objects_needed, doubts.get(name_of(cell), 0))
         return {
             "beta": beta,
             "beta_err": error,
@@ -89,32 +96,44 @@ def exponents(ds: Any, method: str = "weighted", fit_range: Any = None, confiden
             "fit_start": n[window][0],
             "fit_end": n[window][-1],
             "seeds": len(phi),
-        }
+        } | (
+            {"correction": limit.correction, "trusted": limit.is_trusted, "objects_needed": limit.objects_needed}
+            if limit
+            else {}
+        )
 
     hint = None if method == "paper" else ", or use the method 'paper', which judges one packing by its wander"
-    result = by_case(ds, estimate, _LONG_NAMES, one_seed_hint=hint)
+    result = by_case(ds, estimate, _LONG_NAMES | (_OF_THE_LIMIT if method == "limit" else {}), one_seed_hint=hint)
     for message in too_short:
         warn(message)
+    if doubts:
+        warn(
+            f"the limit cannot be trusted for {some(list(doubts), ', ')}: the packings remember their start more than "
+            f"its error allows; they need about {max(doubts.values()):,.0f} objects",
+        )
     if method == "paper":
         result["beta_err"].attrs["long_name"] = "standard deviation of beta(n1) over the windows"
         result["alpha_err"].attrs["long_name"] = "beta_err, carried to alpha"
     return result.assign_attrs(method=method, confidence=float(confidence))
 
 
-def _by_seed(n: np.ndarray, phi: np.ndarray, fit_range: Any, method: str) -> tuple[float, float, slice]:
-    window = fit_window(n, fit_range)
-    slope = weighted_slope if method == "weighted" else least_squares_slope
-    return *mean_and_error(slope(n[window], phi[:, window])), window
+def limits_if_possible(ds: xr.Dataset, confidence: float = 0.95) -> xr.Dataset | None:
+    """For showing beside something else, which has given any warnings already. None if the data cannot give them."""
+    try:
+        with warnings.catch_warnings(action="ignore", category=EnsembleWarning):
+            return exponents(ds, "limit", confidence=confidence) if "perimeter" in as_members(ds) else None
+    except InputError:
+        return None
 
 
-def _by_wander(n: np.ndarray, phi: np.ndarray, fit_range: Any) -> tuple[float, float, slice]:
-    if fit_range is None:
-        check_length(n, 2, "the paper's method")
-    window = fit_window(n, (n[-1] / 100, n[-1]) if fit_range is None else fit_range)
-    n, phi = n[window], phi[:, window]
-    check_length(n, 1.1, "the paper's method")
-    local = np.array([least_squares_slope(n[each], phi[:, each]).mean() for each in sliding_windows(n, 1)])
-    return local.mean(), local.std(ddof=1) if len(local) > 1 else np.nan, window
+def _perimeters(cell: xr.Dataset, seeds: int) -> np.ndarray:
+    if "perimeter" not in cell:
+        raise InputError("the limit needs the variable perimeter as well as phi")
+    if len(perimeter := rows_of(cell, "perimeter", "n")) != seeds:
+        raise InputError(
+            f"the limit needs perimeter and phi of the same members, and {name_of(cell)} has others masked"
+        )
+    return perimeter
 
 
 def _drift(n: np.ndarray, phi: np.ndarray) -> tuple[float, float]:

@@ -13,13 +13,15 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import positive_number, whole_number
+from ..checks import one_of, positive_number, whole_number
 from ..dataset.collection import Collection
 from ..errors import EnsembleWarning, InputError, TooShortError
 from ..shapes import Case
 from ..summary_axes import stored_n
 from ..workers.job import Job
-from .slopes import alpha_error, fit_window, mean_and_error, weighted_slope
+from .fitting import WITH_STANDARD_ERRORS, fit
+from .limit import check_length
+from .slopes import alpha_error, fit_window
 
 DEFAULT_LEAST, DEFAULT_MOST = 20, 10_000
 _CONFIDENCE = 0.9
@@ -31,10 +33,12 @@ class Precision:
     target: float
     least: int = DEFAULT_LEAST
     most: int = DEFAULT_MOST
+    method: str = "weighted"
 
     @classmethod
-    def parse(cls, target: Any, seeds: Any, least: Any, most: Any, objects: int) -> "Precision | None":
+    def parse(cls, target: Any, seeds: Any, least: Any, most: Any, objects: int, method: str) -> "Precision | None":
         """With a target, a count of `seeds` is the least number."""
+        method = one_of(WITH_STANDARD_ERRORS, method, "method")
         if target is None:
             if least is not None or most is not None:
                 raise InputError("goes with --precision", "min_seeds" if most is None else "max_seeds")
@@ -48,23 +52,24 @@ class Precision:
         if most < least:
             raise InputError(f"{most} is below the least number of seeds, {least}", "max_seeds")
         try:
-            fit_window(stored_n(objects))
+            (check_length if method == "limit" else fit_window)(stored_n(objects))
         except TooShortError as error:
             raise TooShortError(error.cause, "precision") from None
         if least < min(DEFAULT_LEAST, most):
             message = f"planned from under {DEFAULT_LEAST} seeds, 95% intervals may hold only 92 to 94% of the time"
             warnings.warn(message, EnsembleWarning, stacklevel=3)
-        return cls(positive_number(target, "precision"), least, most)
+        return cls(positive_number(target, "precision"), least, most, method)
 
     def seeds_needed(self, error_of_first: Callable[[int], float | None]) -> int:
         """Replays the rule from the start, so neither workers nor a resume can change it.
 
-        `error_of_first(count)` is None while some of the first `count` seeds have not been run.
+        `error_of_first(count)` is None while some of the first `count` seeds have not been run, and NaN if
+        the packings are too short to give an error, which more seeds would not mend.
         """
         from scipy.special import chdtri
 
         count, is_planned = self.least, False
-        while count < self.most and (error := error_of_first(count)) is not None:
+        while count < self.most and (error := error_of_first(count)) is not None and not math.isnan(error):
             enough = count * min(error / self.target, 1e9) ** 2
             surely_enough = math.ceil(enough * (count - 1) / chdtri(count - 1, _CONFIDENCE))
             if (enough if is_planned else surely_enough) <= count:
@@ -75,12 +80,19 @@ class Precision:
         return count
 
     def plan(self, job: Job, collection: Collection) -> dict[Case, Sequence[int]]:
-        return {case: job.seeds[: self.seeds_needed(_alpha_errors(job, collection, case))] for case in job.cases}
+        return {
+            case: job.seeds[: self.seeds_needed(_alpha_errors(job, collection, case, self.method))]
+            for case in job.cases
+        }
 
     def warn_of_misses(self, job: Job, collection: Collection) -> None:
         for case, seeds in self.plan(job, collection).items():
-            error = _alpha_errors(job, collection, case)(len(seeds))
-            if error is not None and error > self.target:
+            error = _alpha_errors(job, collection, case, self.method)(len(seeds))
+            if error is not None and math.isnan(error):
+                warnings.warn(
+                    f"{case} has no limit to be precise about; raise --objects", EnsembleWarning, stacklevel=3
+                )
+            elif error is not None and error > self.target:
                 warnings.warn(
                     f"{case} stopped at {self.most:,} seeds with an error of {error:.2g} in alpha, "
                     f"not {self.target:g}; raise --max-seeds or --objects",
@@ -89,13 +101,13 @@ class Precision:
                 )
 
 
-def _alpha_errors(job: Job, collection: Collection, case: Case) -> Callable[[int], float | None]:
+def _alpha_errors(job: Job, collection: Collection, case: Case, method: str) -> Callable[[int], float | None]:
     def error_of_first(count: int) -> float | None:
         if collection.missing(case, job.seeds[:count]):
             return None
         n, members = stored_n(job.objects), collection.members(case)
-        phi = members.summaries["phi"][np.searchsorted(members.seeds, job.seeds[:count])]
-        window = fit_window(n)
-        return float(alpha_error(*mean_and_error(weighted_slope(n[window], phi[:, window]))))
+        rows = np.searchsorted(members.seeds, job.seeds[:count])
+        result = fit(method, n, members.summaries["phi"][rows], members.summaries["perimeter"][rows], 2)
+        return float(alpha_error(result.beta, result.error))
 
     return error_of_first

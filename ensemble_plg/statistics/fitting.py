@@ -1,0 +1,40 @@
+"""The methods that give β, on plain arrays."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .limit import Limit, limit_of
+from .slopes import check_length, fit_window, least_squares_slope, mean_and_error, sliding_windows, weighted_slope
+
+WITH_STANDARD_ERRORS = ("weighted", "least_squares", "limit")
+METHODS = (*WITH_STANDARD_ERRORS, "paper")
+
+
+class Fit(NamedTuple):
+    beta: float
+    error: float
+    window: slice
+    limit: Limit | None = None
+
+
+def fit(method: str, n: np.ndarray, phi: np.ndarray, perimeter: Any, dimension: int, fit_range: Any = None) -> Fit:
+    """β of one case, from a row for each seed."""
+    if method == "paper":
+        return Fit(*_by_wander(n, phi, fit_range))
+    if method == "limit":
+        limit = limit_of(n, phi, perimeter, dimension, fit_range)
+        return Fit(*mean_and_error(limit.betas), limit.window, limit)
+    window = fit_window(n, fit_range)
+    slope = weighted_slope if method == "weighted" else least_squares_slope
+    return Fit(*mean_and_error(slope(n[window], phi[:, window])), window)
+
+
+def _by_wander(n: np.ndarray, phi: np.ndarray, fit_range: Any) -> tuple[float, float, slice]:
+    if fit_range is None:
+        check_length(n, 2, "the paper's method")
+    window = fit_window(n, (n[-1] / 100, n[-1]) if fit_range is None else fit_range)
+    n, phi = n[window], phi[:, window]
+    check_length(n, 1.1, "the paper's method")
+    local = np.array([least_squares_slope(n[each], phi[:, each]).mean() for each in sliding_windows(n, 1)])
+    return local.mean(), local.std(ddof=1) if len(local) > 1 else np.nan, window

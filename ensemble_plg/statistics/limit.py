@@ -1,0 +1,105 @@
+"""β as n → ∞, from the pore area and the perimeter together. docs/methods.md has the reasons and the checks.
+
+Each increment of a packing gives two local values of β: one from Φ, and one from the total perimeter S. A large object
+raises the one and lowers the other, and so does the memory of the start; a blend cancels most of both. What is left of
+the memory falls as a power of n, and the increments are weighted so that this term drops out.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import TooShortError
+from .slopes import fit_window, mean_and_error, nearest_point
+
+_BLEND = 1.1  # times (d - 1) β: the memory cancels near 0.9, and the noise near 1.2
+_DECADES = (2.5, 2.0, 1.5)  # the longest window that has forgotten the start is used
+_EARLIEST_N = 100
+_LARGEST_GAP = 0.03  # between the two local values, up to which one term describes the memory
+_DOUBT = 0.2  # of the term that is taken out: what its uncertain power and the next term may leave
+
+
+class Limit(NamedTuple):
+    betas: np.ndarray  # of each seed; NaN if no window has forgotten the start
+    window: slice
+    correction: float  # what was taken out
+    objects_needed: float  # for the estimate to be trusted with these seeds; 0 if it is
+
+    @property
+    def is_trusted(self) -> bool:
+        return not self.objects_needed
+
+
+def check_length(n: np.ndarray) -> None:
+    needed = max(_EARLIEST_N, n[0] if len(n) else 0) * 10 ** _DECADES[-1]
+    if n.max(initial=0) < 0.98 * needed:
+        raise TooShortError(
+            f"the limit needs packings of at least {round_up(needed):,.0f} objects, "
+            f"and these have {n.max(initial=0):,.0f}"
+        )
+
+
+def limit_of(n: np.ndarray, phi: np.ndarray, perimeter: np.ndarray, dimension: int, fit_range: Any = None) -> Limit:
+    """From a row for each seed. Only the seeds' mean β enters the weights, and they hardly depend on it."""
+    steps = np.diff(np.log(n))
+    by_phi = -np.diff(np.log(phi)) / steps
+    gaps = dimension / (dimension - 1) * (1 - np.diff(np.log(perimeter)) / steps) - 1 - by_phi
+    windows = _windows(n) if fit_range is None else [fit_window(n, fit_range)]
+    for window in windows:
+        if window.stop - window.start < 4:
+            raise TooShortError("the limit needs at least four stored values of n in its window", "fit_range")
+        if _gap_after(n, gaps, window.start, dimension) <= _LARGEST_GAP:
+            break
+    else:
+        return Limit(
+            np.full(len(phi), np.nan), window, math.nan, _objects_to_forget(n[: window.stop], gaps, window, dimension)
+        )
+
+    n, inside = n[window].astype(float), slice(window.start, window.stop - 1)
+    by_phi, gaps = by_phi[:, inside], gaps[:, inside]
+    plain = np.diff(n) / (n[-1] - n[0])  # the variance of an increment's slope falls as 1/Δn
+    beta = float(np.mean(by_phi @ plain))
+    blended = by_phi + _BLEND * (dimension - 1) * beta * gaps
+    memory = np.sqrt(n[1:] * n[:-1]) ** -_power(beta)
+    excess = memory - memory @ plain
+    betas = blended @ (plain * (1 - excess * (memory @ plain) / (excess**2 @ plain)))
+
+    correction = float(np.mean(blended @ plain - betas))
+    # With one seed there is no error to hold the doubt against.
+    shortfall = _DOUBT * abs(correction) / (mean_and_error(betas)[1] + 1e-12)
+    needed = n[-1] * min(shortfall, 100) ** (1 / (_power(beta) - 0.5)) if shortfall > 1 else 0
+    return Limit(betas, window, correction, round_up(needed))
+
+
+def _power(beta: float) -> float:
+    """With which the memory of the start fades. It is measured, not derived."""
+    return 1 - min(beta, 0.6) / 2
+
+
+def _windows(n: np.ndarray) -> list[slice]:
+    check_length(n)
+    starts = (nearest_point(n, max(_EARLIEST_N, n[-1] / 10**decades)) for decades in _DECADES)
+    return [slice(start, len(n)) for start in dict.fromkeys(starts)]
+
+
+def _gap_after(n: np.ndarray, gaps: np.ndarray, start: int, dimension: int) -> float:
+    """The least that the mean gap can plausibly be, over half a decade from a point on, as it is in the plane."""
+    stop = max(start + 1, nearest_point(n, n[start] * 10**0.5))
+    spans = np.diff(n[start : stop + 1])
+    mean, error = mean_and_error(gaps[:, start:stop] @ spans / spans.sum())
+    error = np.fmax(error, 1 / math.sqrt(spans.sum() * len(gaps)))  # few seeds may agree by chance
+    return float(abs(mean) - 3 * error) * (dimension - 1)
+
+
+def _objects_to_forget(n: np.ndarray, gaps: np.ndarray, window: slice, dimension: int) -> float:
+    """Follows the gap down from the latest place at which it is too large. The slowest fading is assumed."""
+    starts = range(window.start, max(window.start + 1, nearest_point(n, n[-1] / 10**0.5) + 1))
+    excess = {n[start]: _gap_after(n, gaps, start, dimension) / _LARGEST_GAP for start in starts}
+    latest = max(start for start in excess if excess[start] > 1 or start == n[window.start])
+    return round_up(2 * latest * excess[latest] ** (1 / _power(1)) * 10 ** _DECADES[-1])
+
+
+def round_up(count: float) -> float:
+    """To one digit."""
+    return count and math.ceil(count / (unit := 10 ** math.floor(math.log10(count))) - 1e-9) * unit
