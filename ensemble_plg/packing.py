@@ -86,7 +86,7 @@ def pack(shape: Any, aspect: float = 1, objects: int = 1000, seed: int = 0, *, m
     model.check(case)
     check_packing_fits(objects, needle_spread(case, model))
 
-    from .engine.grid.pool import let_go_if_large
+    from .engine.machine.pages import let_go_if_large
     from .engine.packer import Packer
 
     _, placed = Packer(case, model).pack(seed, objects, keep=True)

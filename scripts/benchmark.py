@@ -22,7 +22,7 @@ from ensemble_plg.model import Model
 from ensemble_plg.shapes import Case, Outline, make_case, make_cases
 from ensemble_plg.workers.members import Task
 
-OBJECTS_A_TIMING = 10**6
+OBJECTS_A_TIMING = 500_000
 
 
 def engine_ns(case: Case, objects: int) -> float:
@@ -38,8 +38,9 @@ def baseline_ns(program: str, case: Case, objects: int) -> float:
 
 
 def side_by_side(timers: Sequence[Callable[[], float]], rounds: int) -> np.ndarray:
-    """Medians over rounds in which the timers take turns, so that all meet the same noise."""
-    return np.median([[timer() for timer in timers] for _ in range(rounds)], axis=0)
+    """The first timer's median, and the others' at their median ratios to it. They take turns, to meet the same noise."""
+    times = np.array([[timer() for timer in timers] for _ in range(rounds)])
+    return np.median(times / times[:, :1], axis=0) * np.median(times[:, 0])
 
 
 def geometric_mean(values: Sequence[float]) -> float:
@@ -112,7 +113,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=5)
     options = parser.parse_args()
     if options.quick:
-        options.only, options.rounds = ["speed"], 3
+        options.only, options.rounds = ["speed"], 5
     if "speed" in options.only:
         lengths = [10**5] if options.quick else [10**5, 10**6]
         speed(options.baseline or baselines.built("plg_grid"), options.rounds, lengths)

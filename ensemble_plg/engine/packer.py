@@ -12,7 +12,6 @@ from ..shapes import Case, Ellipse, Polygon
 from .families import family_of
 from .grid.builder import GridBuilder
 from .grid.crowding import crowding
-from .grid.pool import CHUNK, borrow
 from .growth import PLACED, Rule, grow
 from .machine.cache import compile_once
 from .seeds.batch import SeedBatch
@@ -21,7 +20,6 @@ from .turning import Turning
 
 # Between calls Python sees Ctrl-C and reports progress. Calls start small, and grow while they are quick.
 _FIRST_CALL, _LARGEST_CALL, _QUICK_SECONDS = 256, 65536, 0.03
-_SLOTS_AN_OBJECT = 4
 _START_ATTEMPTS = 20
 
 _compiled: set[str] = set()
@@ -53,17 +51,16 @@ class Packer:
 
         def growing() -> None:
             for turning in (None, self.turning):
-                grow(self.family, turning, self.growing, self._empty_builder(0).grid, SeedBatch.start(0, 0), nothing)
+                grow(
+                    self.family, turning, self.growing, GridBuilder(self.family, 0).grid, SeedBatch.start(0, 0), nothing
+                )
 
         def bookkeeping() -> None:
             add_up(Tally.start(self.figure, 1), nothing)
-            self._empty_builder(0).refine(lambda side: 0)
+            GridBuilder(self.family, 0).refine(0, 1.0)
 
         compile_once(variant, {"growing": growing, "bookkeeping": bookkeeping})
         _compiled.add(variant)
-
-    def _empty_builder(self, objects: int) -> GridBuilder:
-        return GridBuilder(self.family, borrow((_SLOTS_AN_OBJECT * objects + 32 * CHUNK) * 5))
 
     def pack(
         self, seed: int, objects: int, keep: bool = False, report: Callable[[int], None] | None = None
@@ -83,7 +80,7 @@ class Packer:
         stop = next_split(builder.grid.side)
         while n < objects:
             if n == stop:
-                builder.refine(lambda side: next_split(side) - n)  # noqa: B023 (called at once)
+                builder.refine(next_split(2 * builder.grid.side) - n, phi)
                 batch.discard()
                 stop = next_split(builder.grid.side)
                 continue
@@ -105,7 +102,7 @@ class Packer:
         count, size = self.model.starting_objects(self.case.aspect), self.model.initial_size
         placed = np.empty(count, PLACED)
         for attempt in range(1, _START_ATTEMPTS + 1):
-            builder = self._empty_builder(objects)
+            builder = GridBuilder(self.family, objects)
             rule = Rule(size, size, self.growing.most_turns, last_batch=attempt * (2000 + 10 * count))
             done = grow(self.family, None, rule, builder.grid, batch, placed)
             batch.discard()  # the seeds left over were screened for the starting size

@@ -12,14 +12,7 @@ from ..errors import EnsembleWarning, InputError, TooShortError
 from ..shapes.naming import some
 from .by_case import Estimates, by_case, rising_n, t_factor, warn
 from .fitting import METHODS, fit
-from .slopes import (
-    alpha_error,
-    alpha_from_beta,
-    check_length,
-    mean_and_error,
-    nearest_point,
-    weighted_slope,
-)
+from .slopes import alpha_error, alpha_from_beta, check_length, mean_and_error, nearest_point, weighted_slope
 from .theory import ScalingTheory
 
 DRIFT_CONFIDENCE = 0.99

@@ -5,22 +5,14 @@ Two rectangles are apart as long as one of their four side normals u separates t
 values (|d·u| - h_old(u)) / h_new(u), and unions touch at the least of that over pairs of bars.
 """
 
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ...shapes import Figure
 from ...shapes.trig import cos_sin
 from ..machine.compiler import inline
-from ..machine.lanes import (
-    WIDTH,
-    Lanes,
-    greater,
-    lesser,
-    load,
-    spread,
-    store,
-)
+from ..machine.lanes import WIDTH, Lanes, greater, lesser, load, spread, store
 from .body import MARGIN, Body, in_frame, relative_axis, rotate
 from .tiles import TILES, row_heights, solve_for_x, tiles_between
 
@@ -65,6 +57,8 @@ class BarUnions(NamedTuple):
 
     def contact(self, old: Body, new: Body) -> Lanes:
         """The rectangle's formula for all pairs. Distances belong to a bar, and half-extents to an angle."""
+        if self.turn_c == 0:
+            return _cross_contact(self, old, new)
         if self.bars == 2:  # a constant lets the loops unroll
             return _union_contact(self, 2, old, new)
         return _union_contact(self, self.bars, old, new)
@@ -152,12 +146,30 @@ def _union_contact(union: BarUnions, bars: int, old: Body, new: Body) -> Lanes:
     c, s = relative_axis(old, new)
     for shift in range(bars):
         narrow, wide = _half_extents(union.thickness, c, s)
-        per_narrow, per_wide = 1.0 / narrow, 1.0 / wide
-        old_across, old_along = old.r * narrow * union.aspect, old.r * wide
         for bar in range(bars):
             at, other = 2 * WIDTH * bar, 2 * WIDTH * (bar + shift)
-            old_sides = greater(load(olds, at) * per_narrow, load(olds, at + WIDTH) * per_wide)
-            new_sides = greater(load(news, other) - old_across, load(news, other + WIDTH) - old_along)
-            size = lesser(greater(old_sides, new_sides), size)
+            gaps = (load(olds, at), load(olds, at + WIDTH)), (load(news, other), load(news, other + WIDTH))
+            size = lesser(_pair(union, old, gaps[0], gaps[1], narrow, wide), size)
         c, s = rotate(c, s, union.turn_c, union.turn_s)
     return size
+
+
+@inline
+def _cross_contact(cross: BarUnions, old: Body, new: Body) -> Lanes:
+    """`_union_contact` to the last bit, where the turn from bar to bar only swaps the axes."""
+    (old_u, old_v), (new_u, new_v) = _separations(old, new)
+    old_u, old_v, new_u, new_v = abs(old_u), abs(old_v), abs(new_u), abs(new_v)
+    c, s = relative_axis(old, new)
+    narrow, wide = _half_extents(cross.thickness, c, s)
+    first, second = (old_u - old.r * cross.thickness, old_v - old.r), (old_v - old.r * cross.thickness, old_u - old.r)
+    one, other = (new_u * cross.aspect, new_v), (new_v * cross.aspect, new_u)
+    alike = lesser(_pair(cross, old, first, one, narrow, wide), _pair(cross, old, second, other, narrow, wide))
+    unlike = lesser(_pair(cross, old, first, other, wide, narrow), _pair(cross, old, second, one, wide, narrow))
+    return lesser(alike, unlike)
+
+
+@inline
+def _pair(union: BarUnions, old: Body, old_gaps: Any, new_gaps: Any, narrow: Lanes, wide: Lanes) -> Lanes:
+    """The contact of one old bar and one new, from the gaps across and along each."""
+    old_sides = greater(old_gaps[0] * (1.0 / narrow), old_gaps[1] * (1.0 / wide))
+    return greater(old_sides, greater(new_gaps[0] - old.r * narrow * union.aspect, new_gaps[1] - old.r * wide))

@@ -2,12 +2,7 @@
 
 from typing import NamedTuple
 
-from ..machine.lanes import (
-    WIDTH,
-    Lanes,
-    greater,
-    sqrt,
-)
+from ..machine.lanes import WIDTH, Lanes, greater, sqrt
 from .body import MARGIN, Body
 from .tiles import TILES, row_heights, tiles_between
 

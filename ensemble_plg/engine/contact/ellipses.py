@@ -9,12 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..machine.compiler import inline
-from ..machine.lanes import (
-    WIDTH,
-    Lanes,
-    greater,
-    sqrt,
-)
+from ..machine.lanes import WIDTH, Lanes, greater, sqrt
 from .body import MARGIN, Body, in_frame, relative_axis, rotate
 from .tiles import TILES, row_heights, tiles_between
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..contact.body import Body
 from ..machine.compiler import inline
-from ..machine.lanes import WIDTH, choose, lanes, load, prefetch, spread, store
+from ..machine.lanes import WIDTH, load, prefetch, spread, store
 
 
 @inline
@@ -44,10 +44,9 @@ def copy_body(pool: np.ndarray, source: int, target: int, fields: int) -> None:
 
 
 @inline
-def blank_from(pool: np.ndarray, slot: int, fields: int) -> None:
-    """Empty the block from this slot on. An empty slot has x = NaN, which loses every comparison."""
-    at = (slot & -WIDTH) * fields
-    store(pool, at, load(pool, at) + choose(lanes(0.0, 1.0, 2.0, 3.0), slot & (WIDTH - 1), 0.0, np.nan))
+def empty_block(pool: np.ndarray, slot: int, fields: int) -> None:
+    """The one that holds this slot. An empty slot has x = NaN, which loses every comparison."""
+    store(pool, (slot & -WIDTH) * fields, spread(np.nan))
 
 
 @inline

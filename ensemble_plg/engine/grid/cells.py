@@ -11,18 +11,9 @@ import numpy as np
 from ..contact.body import MARGIN, Body
 from ..machine.bits import count_bits
 from ..machine.compiler import as_int, inline
-from ..machine.lanes import (
-    WIDTH,
-    prefetch,
-)
-from .blocks import blank_from, write_body
-from .codes import (
-    bit_of_place,
-    directory_word,
-    first_cell_in,
-    places_in,
-    word_of_place,
-)
+from ..machine.lanes import WIDTH, prefetch
+from .blocks import empty_block, write_body
+from .codes import bit_of_place, directory_word, first_cell_in, places_in, word_of_place
 from .nearest import Family
 from .pool import Pool, allocate, can_allocate
 
@@ -100,9 +91,14 @@ def image_for(cell: Any, i: int, j: int, side: int, body: Body) -> Body:
 
 
 @inline
+def first_slot(cell: Any) -> int:
+    return as_int(cell.block) * WIDTH
+
+
+@inline
 def prefetch_objects(grid: PoreGrid, cell: Any, fields: int) -> None:
     """Also fetches the slot that the next copy would take."""
-    at = as_int(cell.block) * WIDTH * fields
+    at = first_slot(cell) * fields
     last = at + ((cell.count + WIDTH) & -WIDTH) * fields - 1
     while at < last:
         prefetch(grid.pool.floats, at)
@@ -114,14 +110,14 @@ def prefetch_objects(grid: PoreGrid, cell: Any, fields: int) -> None:
 @inline
 def append(pool: Pool, cell: Any, fields: int, body: Body, batch: int) -> None:
     if cell.count == cell.room:
-        source = as_int(cell.block) * WIDTH * fields
+        source = first_slot(cell) * fields
         cell.room = (cell.room + (cell.room >> 2) + WIDTH) & -WIDTH
         target = allocate(pool, as_int(cell.room))
         for k in range(cell.count * fields):
             pool.floats[target * fields + k] = pool.floats[source + k]
         cell.block = target // WIDTH
-    slot = as_int(cell.block) * WIDTH + cell.count
-    blank_from(pool.floats, slot, fields)
+    slot = first_slot(cell) + cell.count
+    empty_block(pool.floats, slot * (slot & (WIDTH - 1) == 0), fields)  # a new block, or else the spare one at 0
     write_body(pool.floats, slot, fields, body)
     cell.count += 1
     cell.changed = batch

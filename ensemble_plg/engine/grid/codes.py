@@ -18,17 +18,16 @@ WORD_CELLS = 32
 directory_word, first_cell_in, places_in = two_in_one(WORD_CELLS)
 _, word_of_place, bit_of_place = two_in_one(5)
 
-# A quarter, in a list of cells that are being split: its parent, and which of the four it is.
-_, parent_of_quarter, corner_of_quarter = two_in_one(2)
+# A corner: which of a cell's four quarters.
 _, row_of_corner, column_of_corner = two_in_one(1)
 
 # A neighbour: the row and the column, each from 0 to 2, of a cell in the 3 × 3 block about a seed's own.
 _, row_of_neighbour, column_of_neighbour = two_in_one(2)
-HOME, NEIGHBOURS = 5, 12
+_HOME, NEIGHBOURS = 5, 12
 
 
 @inline
 def neighbours_reached(exits: int) -> int:
     """A bit for each neighbour, from a bit for each side of the cell that is passed: left, right, down, up."""
     columns, rows = exits & 1 | 2 | (exits & 2) << 1, exits >> 2 & 1 | 1 << 4 | (exits & 8) << 5
-    return columns * rows
+    return columns * rows ^ 1 << _HOME

@@ -1,6 +1,6 @@
 """Halving the cells, which keeps the objects in a cell, and so the work an object, bounded."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,133 +9,139 @@ from ..contact.tiles import ALL_TILES, TILES
 from ..machine.bare import bare
 from ..machine.bits import count_bits, lowest_bit
 from ..machine.compiler import as_int, inline, kernel
-from ..machine.lanes import (
-    WIDTH,
-    below,
-    prefetch,
-    spread,
-    sqrt,
-    store,
-)
-from ..machine.ranking import first_lanes
-from .blocks import copy_body, read_block, read_body
-from .cells import PoreGrid, list_cell, prefetch_objects
-from .codes import (
-    column_of_corner,
-    corner_of_quarter,
-    parent_of_quarter,
-    row_of_corner,
-)
+from ..machine.lanes import WIDTH, below, prefetch, sqrt
+from .blocks import copy_body, empty_block, read_block, read_body
+from .cells import PoreGrid, first_slot, list_cell, prefetch_objects
+from .codes import column_of_corner, row_of_corner
 from .nearest import Family
-from .pool import CHUNK, allocate
+from .pool import CHUNK, Pool, allocate, give_back
 
-QUARTER = np.dtype([("covered", "i8"), ("copies", "i8")])
 COPIES_A_WORD = 64
-SPARE_DEVIATIONS = 1.0
+MOST_WORDS = CHUNK // COPIES_A_WORD
+_SPARE_DEVIATIONS = 1.0
+_PARENTS_AHEAD = 3
+
+MEETS = np.dtype([("quarters", "i8", 4), ("large", "i8")])  # for a word of a parent's copies, a bit each
+PROGRESS = np.dtype([(name, "i8") for name in ("parents", "cells", "open_tiles", "is_begun")])
 
 
-@inline
-def _place_of_quarter(parent: Any, index: int) -> tuple[int, int]:
-    corner = corner_of_quarter(index)
-    return 2 * parent.i + column_of_corner(corner), 2 * parent.j + row_of_corner(corner)
-
-
-@kernel
-def survey(
-    family: Family,
-    grid: PoreGrid,
-    parents: np.ndarray,
-    quarters: np.ndarray,
-    meets: np.ndarray,
-    chunks: np.ndarray,
-) -> tuple[int, int, int]:
-    """Find, for each quarter of the `parents`, its covered tiles and the bits of the copies that it `meets`.
-
-    Marks the `chunks` that were read. Returns the numbers of open quarters, of their copies and of open tiles.
-    """
-    family, grid, parents, quarters, meets = bare(family), bare(grid), bare(parents), bare(quarters), bare(meets)
-    half, fields = 0.25 / grid.side, family.fields()
-    too_small_to_cover = 2 * half / TILES / family.thickness
-    cells = copies = tiles = word = 0
-    for number in range(len(parents)):
-        prefetch_objects(grid, parents[min(number + 2, len(parents) - 1)], fields)
-        parent = parents[number]
-        first = as_int(parent.block) * WIDTH
-        end = first + parent.count
-        chunks[first // CHUNK] = True
-        for index in range(4 * number, 4 * number + 4):
-            i, j = _place_of_quarter(parent, index)
-            x, y = (2 * i + 1) * half, (2 * j + 1) * half
-            covered = count = 0
-            for start in range(first, end, COPIES_A_WORD):
-                met = large = shift = 0
-                while shift < min(COPIES_A_WORD, end - start):
-                    block = read_block(grid.pool.floats, start + shift, fields)
-                    clearance = family.clearance(block, x, y, half + MARGIN)
-                    met |= below(first_lanes(end - start - shift, clearance), 0.0) << shift
-                    large |= below(too_small_to_cover, block.r) << shift
-                    shift += WIDTH
-                left = met & large
-                while left and covered != ALL_TILES:
-                    old = read_body(grid.pool.floats, start + lowest_bit(left), fields)
-                    if family.reaches(old, x, y, half + MARGIN):
-                        covered |= family.covers(old, x, y, half)
-                    else:
-                        met ^= left & -left
-                    left &= left - 1
-                meets[word] = met
-                word += 1
-                count += count_bits(met)
-            quarters[index].covered, quarters[index].copies = covered, count
-            cells += covered != ALL_TILES
-            copies += count * (covered != ALL_TILES)
-            tiles += count_bits(~covered)
-    return cells, copies, tiles
+class Splitting(NamedTuple):
+    parents: np.ndarray  # the cells of the coarse grid
+    progress: np.ndarray  # one PROGRESS record: how many of those are split, and into what
+    readers: np.ndarray  # for each chunk, the parents in it that are still to be split
+    meets: np.ndarray  # scratch: MEETS records
 
 
 @kernel
-def split(
-    fine: PoreGrid,
-    made: int,
-    parents: np.ndarray,
-    quarters: np.ndarray,
-    meets: np.ndarray,
-    fields: int,
-    per_tile: float,
-) -> int:
-    """Make cells of `fine`, from number `made` on, of the open quarters. Returns the next number.
+def split(family: Family, fine: PoreGrid, work: Splitting, stop: int, per_tile: float) -> None:
+    """Make cells of `fine` from the open quarters of the parents, up to number `stop` or until the pool runs short.
 
     Each cell gets room for the copies that are likely to arrive before the next split, `per_tile` on average.
     """
-    fine, parents, quarters, meets = bare(fine), bare(parents), bare(quarters), bare(meets)
-    word = 0
-    for index in range(len(quarters)):
-        parent, quarter = parents[parent_of_quarter(index)], quarters[index]
-        if corner_of_quarter(index) == 0:
-            prefetch_objects(fine, parents[min(parent_of_quarter(index) + 2, len(parents) - 1)], fields)
-        first = as_int(parent.block) * WIDTH
-        if quarter.covered == ALL_TILES:
-            word += (parent.count + COPIES_A_WORD - 1) // COPIES_A_WORD
-            continue
-        arrivals = per_tile * count_bits(~quarter.covered)
-        room = (quarter.copies + min(int(arrivals + SPARE_DEVIATIONS * sqrt(arrivals)), CHUNK // 8) + WIDTH) & -WIDTH
-        slot = allocate(fine.pool, room)
-        i, j = _place_of_quarter(parent, index)
-        cell = fine.cells[made]
-        cell.i, cell.j, cell.open_tiles, cell.changed = i, j, ~quarter.covered, 0
-        cell.block, cell.count, cell.room = slot // WIDTH, quarter.copies, room
+    family, fine, work = bare(family), bare(fine), bare(work)
+    progress, parents, half = work.progress[0], work.parents, 0.5 / fine.side
+    if not progress.is_begun:
+        progress.is_begun = True
+        _count_readers(fine.pool, work)
+    while progress.parents < stop and fine.pool.usage[0].free_chunks >= 4:
+        prefetch_objects(fine, parents[min(progress.parents + _PARENTS_AHEAD, len(parents) - 1)], family.fields())
+        parent = parents[progress.parents]
+        _sort_into_quarters(family, fine, parent, work.meets)
+        for corner in range(4):
+            i, j = 2 * parent.i + column_of_corner(corner), 2 * parent.j + row_of_corner(corner)
+            open_tiles, copies = _survey(
+                family, fine, parent, work.meets, corner, (2 * i + 1) * half, (2 * j + 1) * half
+            )
+            if open_tiles:
+                cell, arrivals = fine.cells[progress.cells], per_tile * count_bits(open_tiles)
+                spare = min(int(arrivals + _SPARE_DEVIATIONS * sqrt(arrivals)), CHUNK // 8)
+                cell.i, cell.j, cell.open_tiles, cell.changed = i, j, open_tiles, 0
+                cell.count, cell.room = copies, (copies + spare + WIDTH) & -WIDTH
+                _fill(fine, cell, parent, work.meets, corner, family.fields())
+                list_cell(fine, progress.cells)
+                progress.cells += 1
+                progress.open_tiles += count_bits(open_tiles)
+        progress.parents += 1
+        chunk = first_slot(parent) // CHUNK
+        work.readers[chunk] -= 1
+        if not work.readers[chunk]:
+            give_back(fine.pool, chunk)
 
-        list_cell(fine, made)
-        made += 1
 
-        for ahead in range(0, 64, 8):
-            prefetch(fine.pool.floats, (slot + 3 * room) * fields + ahead)
-        store(fine.pool.floats, (slot + quarter.copies & -WIDTH) * fields, spread(np.nan))  # see blank_from
-        for start in range(first, first + parent.count, COPIES_A_WORD):
-            left = meets[word]
-            word += 1
-            while left:
-                copy_body(fine.pool.floats, start + lowest_bit(left), slot, fields)
-                left &= left - 1
-                slot += 1
-    return made
+@inline
+def _count_readers(pool: Pool, work: Splitting) -> None:
+    """A chunk that only holds what cells have moved out of is free at once."""
+    usage, readers = pool.usage[0], work.readers
+    usage.chunk_end = 0  # the new grid shares no chunk with the old
+    for chunk in range(len(readers)):
+        readers[chunk] = 0
+    for number in range(len(work.parents)):
+        readers[first_slot(work.parents[number]) // CHUNK] += 1
+    usage.free_chunks = 0
+    for chunk in range(len(readers) - 1, 0, -1):
+        if not readers[chunk]:
+            give_back(pool, chunk)
+
+
+@inline
+def _sort_into_quarters(family: Family, fine: PoreGrid, parent: Any, meets: np.ndarray) -> None:
+    half = 0.5 / fine.side
+    left, low, reach = (4 * parent.i + 1) * half, (4 * parent.j + 1) * half, half + MARGIN
+    right, high = left + 2 * half, low + 2 * half
+    too_small_to_cover = 2 * half / TILES / family.thickness
+    for word in range((parent.count + COPIES_A_WORD - 1) // COPIES_A_WORD):
+        a = b = c = d = large = 0
+        count = min(COPIES_A_WORD, parent.count - word * COPIES_A_WORD)
+        for shift in range(0, count, WIDTH):
+            old = read_block(fine.pool.floats, first_slot(parent) + word * COPIES_A_WORD + shift, family.fields())
+            a |= below(family.clearance(old, left, low, reach), 0.0) << shift
+            b |= below(family.clearance(old, right, low, reach), 0.0) << shift
+            c |= below(family.clearance(old, left, high, reach), 0.0) << shift
+            d |= below(family.clearance(old, right, high, reach), 0.0) << shift
+            large |= below(too_small_to_cover, old.r) << shift
+        filled, row = ~(-2 << count - 1), meets[word]
+        row.quarters[0], row.quarters[1], row.quarters[2], row.quarters[3] = (
+            a & filled,
+            b & filled,
+            c & filled,
+            d & filled,
+        )
+        row.large = large
+
+
+@inline
+def _survey(
+    family: Family, fine: PoreGrid, parent: Any, meets: np.ndarray, corner: int, x: float, y: float
+) -> tuple[int, int]:
+    """A quarter's open tiles, and how many copies meet it."""
+    half, covered, copies = 0.5 / fine.side, 0, 0
+    for word in range((parent.count + COPIES_A_WORD - 1) // COPIES_A_WORD):
+        met = meets[word].quarters[corner]
+        left = met & meets[word].large
+        while left and covered != ALL_TILES:
+            old = read_body(
+                fine.pool.floats, first_slot(parent) + word * COPIES_A_WORD + lowest_bit(left), family.fields()
+            )
+            if family.reaches(old, x, y, half + MARGIN):
+                covered |= family.covers(old, x, y, half)
+            else:
+                met ^= left & -left
+            left &= left - 1
+        meets[word].quarters[corner] = met
+        copies += count_bits(met)
+    return ~covered, copies
+
+
+@inline
+def _fill(fine: PoreGrid, cell: Any, parent: Any, meets: np.ndarray, corner: int, fields: int) -> None:
+    slot = allocate(fine.pool, as_int(cell.room))
+    cell.block = slot // WIDTH
+    for ahead in range(0, 64, 8):
+        prefetch(fine.pool.floats, (slot + 3 * cell.room) * fields + ahead)
+    empty_block(fine.pool.floats, slot + cell.count, fields)
+    for word in range((parent.count + COPIES_A_WORD - 1) // COPIES_A_WORD):
+        left = meets[word].quarters[corner]
+        while left:
+            copy_body(fine.pool.floats, first_slot(parent) + word * COPIES_A_WORD + lowest_bit(left), slot, fields)
+            left &= left - 1
+            slot += 1

@@ -2,10 +2,7 @@
 
 from ..contact.body import Body
 from ..machine.compiler import as_int, routine
-from ..machine.lanes import (
-    WIDTH,
-)
-from .cells import PoreGrid, find_cell, image_for, span_of
+from .cells import PoreGrid, find_cell, first_slot, image_for, span_of
 from .nearest import Family
 
 
@@ -28,6 +25,6 @@ def largest_size(family: Family, grid: PoreGrid, new: Body) -> float:
                 if number >= 0:
                     cell = grid.cells[number]
                     image = image_for(cell, i, j, grid.side, Body(new.x, new.y, best, new.c, new.s))
-                    best = family.nearest(grid.pool.floats, as_int(cell.block) * WIDTH, as_int(cell.count), image)
+                    best = family.nearest(grid.pool.floats, first_slot(cell), as_int(cell.count), image)
         ring += 1
     return best

@@ -21,14 +21,16 @@ SEED = np.dtype(
     [
         *((name, "f8") for name in ("x", "y", "c", "s")),
         ("sizes", "f8", WIDTH),  # the least of these bounds the size
-        ("exits", "f8", WIDTH),  # the sizes at which it may leave its cell: left, right, down, up
-        ("screened_to", "f8"),  # up to this size, it meets only cells that screening visited
+        ("room", "f8", WIDTH),  # to the sides of its cell: left, right, down, up
+        ("extents", "f8", WIDTH),  # towards those sides, at r = 1
         ("size", "f8"),
         ("turns", "f8"),
-        ("neighbours", "i8"),  # a bit for each that `around` holds
-        ("around", "i4", NEIGHBOURS),  # the cells visited
+        ("home", "i4"),  # its cell
+        ("neighbours", "i4"),  # a bit for each other cell that it enters, or UNSURE
+        ("around", "i4", NEIGHBOURS),  # those cells
     ]
 )
+UNSURE = -1
 CURSOR = np.dtype([("next", "i8"), ("end", "i8"), ("number", "i8")])
 
 
@@ -54,6 +56,7 @@ class Trials(NamedTuple):
 class SeedBatch(NamedTuple):
     seeds: np.ndarray
     survivors: np.ndarray  # the seeds that screening left, in the order drawn, as visits to their own cells
+    leavers: np.ndarray  # those of them that may leave their cells
     visits: np.ndarray  # to other cells
     cursor: np.ndarray  # one CURSOR record: the place in `survivors`, and how many batches there have been
     draws: Draws
@@ -66,8 +69,8 @@ class SeedBatch(NamedTuple):
 
         draws = Draws._make([start_stream(stream_key, seed), *integers(BATCH, 3 * BATCH), *np.zeros((3, BATCH))])
         trials = Trials(*integers(_TRIAL_ROOM, _MOST_VISITS, _MOST_VISITS))
-        survivors, visits = integers(BATCH, _MOST_VISITS)
-        return cls(np.empty(BATCH, SEED), survivors, visits, np.zeros(1, CURSOR), draws, trials)
+        survivors, leavers, visits = integers(BATCH, BATCH, 1 + _MOST_VISITS)
+        return cls(np.empty(BATCH, SEED), survivors, leavers, visits, np.zeros(1, CURSOR), draws, trials)
 
     def discard(self) -> None:
         self.cursor["end"] = self.cursor["next"]

@@ -6,22 +6,10 @@ import numpy as np
 from ...shapes.trig import cos_sin
 from ..contact.tiles import TILES
 from ..grid.cells import PoreGrid
-from ..grid.codes import (
-    bit_of_tile,
-    cell_of_tile,
-    column_of_bit,
-    row_of_bit,
-    visit_to,
-)
+from ..grid.codes import bit_of_tile, cell_of_tile, column_of_bit, row_of_bit, visit_to
 from ..machine.bits import high_product, lowest_bit
 from ..machine.compiler import inline, routine
-from ..machine.lanes import (
-    WIDTH,
-    load,
-    prefetch,
-    spread,
-    store,
-)
+from ..machine.lanes import WIDTH, load, prefetch, spread, store
 from .batch import BATCH, Draws, SeedBatch
 from .stream import fill_random, fraction
 

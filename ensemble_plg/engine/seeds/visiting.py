@@ -6,26 +6,11 @@ import numpy as np
 
 from ..contact.body import MARGIN, Body
 from ..grid.blocks import prefetch_block, read_block
-from ..grid.cells import PoreGrid, prefetch_objects
-from ..grid.codes import (
-    cell_visited,
-    seed_tried,
-    slot_tried,
-    trial_of,
-    visitor,
-)
+from ..grid.cells import PoreGrid, first_slot, prefetch_objects
+from ..grid.codes import cell_visited, seed_tried, slot_tried, trial_of, visitor
 from ..machine.bits import lowest_bit
 from ..machine.compiler import as_int, callable_when_compiled, routine
-from ..machine.lanes import (
-    WIDTH,
-    below,
-    least,
-    lesser,
-    load,
-    spread,
-    store,
-    store_steps,
-)
+from ..machine.lanes import WIDTH, below, least, lesser, load, spread, store, store_steps
 from .batch import MOST_TRIALS, SeedBatch, Trials
 
 _BLOCKS_AHEAD = 20
@@ -78,7 +63,7 @@ def visit_by_cells(self: Any, grid: PoreGrid, batch: SeedBatch, work: Round) -> 
         )
         seed, cell = batch.seeds[visitor(work.visits[k])], grid.cells[cell_visited(work.visits[k])]
         new = Body(seed.x, seed.y, least(load(seed.sizes, 0)), seed.c, seed.s)
-        size = self.nearest(grid.pool.floats, as_int(cell.block) * WIDTH, as_int(cell.count), new)
+        size = self.nearest(grid.pool.floats, first_slot(cell), as_int(cell.count), new)
         store(seed.sizes, 0, spread(size))
 
 
@@ -92,7 +77,7 @@ def _list_blocks(grid: PoreGrid, work: Round, first: int, room: Trials, fields: 
         visit = work.visits[first + listed]
         cell = grid.cells[cell_visited(visit)]
         total += max(min(cell.count, work.stop) - work.start + WIDTH - 1, 0) >> 2
-        firsts[listed] = trial_of(as_int(cell.block) * WIDTH + work.start, visitor(visit))
+        firsts[listed] = trial_of(first_slot(cell) + work.start, visitor(visit))
         ends[listed] = total
         listed += 1
     at = 0

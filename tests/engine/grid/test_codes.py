@@ -25,4 +25,4 @@ def test_two_integers_come_back_as_they_went_in():
 def test_the_neighbours_reached_are_those_beyond_the_sides_passed():
     for left, right, down, up in product((0, 1), repeat=4):
         expected = product(range(1 - left, 2 + right), range(1 - down, 2 + up))
-        assert set(neighbours(left + 2 * right + 4 * down + 8 * up)) == set(expected)
+        assert set(neighbours(left + 2 * right + 4 * down + 8 * up)) == set(expected) - {(1, 1)}
