@@ -44,3 +44,14 @@ def one_of(choices: tuple[str, ...], value: Any, option: str) -> str:
     if (choice := str(value).strip().lower().replace("-", "_")) not in choices:
         raise InputError(f"{value!r} is not one of {', '.join(choices)}", option)
     return choice
+
+
+def number_within(least: float, most: float, value: Any, option: str) -> float:
+    if not least <= (number := real_number(value, option)) <= most:
+        raise InputError(f"must lie from {least:g} to {most:g}, not {value}", option)
+    return number + 0.0  # which has no minus zero
+
+
+def round_up(count: float) -> float:
+    """To one digit, for telling people what they need."""
+    return count and math.ceil(count / (unit := 10 ** math.floor(math.log10(count))) - 1e-9) * unit

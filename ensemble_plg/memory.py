@@ -4,19 +4,35 @@ import contextlib
 from collections.abc import Iterator
 from pathlib import Path
 
+from .crowded_start import extra_births
+from .engine.grid.crowding import needle_spread
 from .errors import InputError
+from .model import Model
+from .shapes import Case
+from .summary_axes import kept_columns
 from .system import address_space_bytes
 
 # Upper ends of what the benchmark measures.
 PROCESS_BYTES = 250 * 2**20
 BYTES_AN_OBJECT = 160
-BYTES_A_KEPT_OBJECT = 32
-_BYTES_A_KEPT_OBJECT_IN_TRANSIT = 110
+_BYTES_A_SPHERE = {3: 200, 4: 500, 5: 1200, 6: 3000}
+_BYTES_A_GROWER = 400
+_COPIES_IN_TRANSIT = 3.5
 
 
-def packing_bytes(objects: int, keep: bool, spread: float) -> float:
-    """The peak of a process that packs so many objects. `spread` is the `needle_spread`."""
-    return PROCESS_BYTES + objects * (BYTES_AN_OBJECT + 25 * (spread - 1) + keep * _BYTES_A_KEPT_OBJECT_IN_TRANSIT)
+def packing_bytes(case: Case, model: Model, objects: int, keep: bool) -> float:
+    """The peak of a process that packs so many objects."""
+    if case.figure.dimension > 2:
+        each: float = _BYTES_A_SPHERE[case.figure.dimension]
+    else:
+        each = BYTES_AN_OBJECT + 25 * (needle_spread(case, model) - 1)
+    extra = extra_births(model) * (each + _BYTES_A_GROWER)
+    return PROCESS_BYTES + extra + objects * (each + keep * _COPIES_IN_TRANSIT * kept_bytes(case, model))
+
+
+def kept_bytes(case: Case, model: Model) -> int:
+    """Of one object."""
+    return 8 * len(kept_columns(case, model))
 
 
 def available_bytes() -> int:
@@ -58,9 +74,9 @@ def in_gib(size: float) -> str:
     return f"{size / 2**30:,.1f} GiB"
 
 
-def check_packing_fits(objects: int, spread: float) -> None:
+def check_packing_fits(case: Case, model: Model, objects: int) -> None:
     need, free = (
-        packing_bytes(objects, True, spread) - PROCESS_BYTES,
+        packing_bytes(case, model, objects, True) - PROCESS_BYTES,
         min(available_bytes(), address_space_bytes()),
     )
     if need > free:

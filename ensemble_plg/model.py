@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, fields
 from functools import partial, wraps
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from .checks import one_of, positive_number, whole_number
+from .checks import number_within, one_of, positive_number, whole_number
 from .errors import InputError
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def _declared(*parts: Any, **named: Any) -> Any:
 
 @dataclass(frozen=True)
 class Model:
-    """How objects are turned, and how a packing starts."""
+    """How objects are turned, how a packing starts, and how fast objects grow."""
 
     orientation: str = _declared(
         "random", partial(one_of, ORIENTATIONS), "RULE", "random (default), aligned, or rotating to the best angle"
@@ -58,11 +58,32 @@ class Model:
         none_means="4, or 8 where aspect >= 100",
     )
     initial_size: float = _declared(0.125, positive_number, "R", "their size (default: 0.125)")
+    seed_rate: float | None = _declared(
+        None,
+        partial(number_within, 1e-6, 1e12),
+        "K",
+        "seeds that fall on the box in unit time (default: growth is instant)",
+        format=2,
+    )
+    growth_power: float = _declared(
+        1.0, partial(number_within, 0.25, 4), "P", "size = speed * age^P (default: 1)", format=2
+    )
+    growth_spread: float = _declared(
+        0.0, partial(number_within, 0, 2), "S", "deviation of ln speed (default: 0)", format=2
+    )
 
     def __post_init__(self) -> None:
         for name, parameter in parameters(self).items():
             if (value := getattr(self, name)) is not None or parameter.default is not None:
                 object.__setattr__(self, name, parameter.checked(value, name))
+        if self.seed_rate is None:
+            for name in self._later_choices().keys() & {"growth_power", "growth_spread"}:
+                raise InputError("needs a seed rate, since without one each object grows at once", name)
+        elif self.orientation == "rotating":
+            raise InputError(
+                "the rotating rule picks an angle by the final size, which at finite speed comes too late",
+                "seed_rate",
+            )
 
     def in_words(self) -> dict[str, Any]:
         """Every parameter, as a file spells it."""
@@ -99,7 +120,16 @@ class Model:
         return 8 if aspect >= 100 else 4
 
     def check(self, case: "Case") -> None:
-        """Refuse a start that no arrangement could hold, and a search for angles that would not end."""
+        """Refuse what does not combine, a start that no arrangement could hold, and a search that would not end."""
+        if case.figure.dimension > 2 and self.orientation != "random":
+            raise InputError(f"means nothing for a {case}, which has no angle", "orientation")
+        if case.figure.dimension > 2 and self.seed_rate is not None:
+            raise InputError(f"growth at finite speed is for the plane only, not for a {case}", "seed_rate")
+        if self.seed_rate is not None and not case.figure.is_star_shaped:
+            raise InputError(
+                f"needs a shape whose centre sees every side, since {case} would uncover ground as it grows",
+                "seed_rate",
+            )
         if self.orientation == "rotating" and not case.figure.is_star_shaped:
             raise InputError(
                 f"the rotating rule needs a shape whose centre sees every side, and {case} hides some in bays or holes",
@@ -119,11 +149,11 @@ class Model:
                 f"the most is {math.floor(largest * 1e4) / 1e4:g}",
                 "initial_size",
             )
-        covered = count * case.figure.area * self.initial_size**2
+        covered = count * case.figure.area * self.initial_size**case.figure.dimension
         if covered >= 1:
             raise InputError(
                 f"{count} starting objects of r = {self.initial_size:g} cannot be placed: for {case} they "
-                f"have {covered:.3g} times the box's area; use fewer or smaller ones",
+                f"have {covered:.3g} times the box's {'area' if case.figure.dimension == 2 else 'volume'}; use fewer or smaller ones",
                 "initial",
             )
 

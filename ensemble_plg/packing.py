@@ -1,15 +1,19 @@
 """One packing, object by object."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .checks import whole_number
-from .engine.grid.crowding import needle_spread
+from .checks import number_within, whole_number
+from .crowded_start import check_in_proportion
+from .errors import InputError
 from .memory import check_packing_fits
 from .model import MOST_OBJECTS, Model, with_model_options
-from .shapes import Case, Polygon, make_case
+from .shapes import Case, make_case
+from .summary_axes import AXES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,7 +21,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Packing:
-    """Objects in the order placed: centre (x, y), angle `theta`, size `r`, and the pore area `phi` after each."""
+    """Objects in the order placed: centre (x, y), angle `theta`, size `r`, and the pore area `phi` after each.
+
+    At finite speed, `born` and `speed` hold each one's time of birth and its g; starting objects have 0 for both.
+    For spheres, `centres` has all the coordinates, `phi` is a volume and `theta` is 0.
+    """
 
     case: Case
     model: Model
@@ -27,6 +35,31 @@ class Packing:
     theta: np.ndarray
     r: np.ndarray
     phi: np.ndarray
+    born: np.ndarray | None = None
+    speed: np.ndarray | None = None
+    further_axes: tuple[np.ndarray, ...] = ()
+
+    @classmethod
+    def of(cls, case: Case, model: Model, seed: int, columns: Mapping[str, np.ndarray]) -> "Packing":
+        further = tuple(columns[axis] for axis in AXES[2 : case.figure.dimension])
+        x, y, theta, r, phi = (columns[name] for name in ("x", "y", "theta", "r", "phi"))
+        return cls(case, model, seed, x, y, theta, r, phi, columns.get("born"), columns.get("speed"), further)
+
+    @property
+    def dimension(self) -> int:
+        return self.case.figure.dimension
+
+    @property
+    def centres(self) -> np.ndarray:
+        """Over (object, axis)."""
+        return np.column_stack([self.x, self.y, *self.further_axes])
+
+    def sizes_at(self, time: float) -> np.ndarray:
+        """Each object's size at that time of growth at finite speed; 0 before its birth."""
+        if self.born is None or self.speed is None:
+            raise InputError("needs a seed rate, since without one a packing has no time", "time")
+        ages = np.maximum(number_within(0, math.inf, time, "time") - self.born, 0)
+        return np.where(self.speed > 0, np.minimum(self.speed * ages**self.model.growth_power, self.r), self.r)
 
     @property
     def shape(self) -> str:
@@ -48,6 +81,8 @@ class Packing:
 
     def placed(self, points: np.ndarray, which: Any = slice(None)) -> np.ndarray:
         """Where points of the figure at r = 1 lie on each object, over (object, point, xy)."""
+        if self.dimension > 2:
+            raise InputError(f"a {self.case} is no polygon; its centres and r say all")
         u, v = points.T
         x, y, theta, r = (np.atleast_1d(values[which])[:, None] for values in (self.x, self.y, self.theta, self.r))
         c, s = r * np.cos(theta), r * np.sin(theta)
@@ -61,17 +96,15 @@ class Packing:
         return shapely.polygons(outer, np.stack(holes, axis=-1) if holes else None)
 
     def to_dataframe(self) -> "pd.DataFrame":
-        """A row for each object, by `n`, which counts from 1: x, y, theta, r, its area, and `phi` after it."""
+        """A row for each object, by `n`, which counts from 1: its place, size and area, and `phi` after it."""
         import pandas as pd
 
-        columns = {name: getattr(self, name) for name in ("x", "y", "theta", "r")}
-        columns |= {"area": self.case.figure.area * self.r**2, "phi": self.phi}
+        columns, is_plane = dict(zip(AXES, [self.x, self.y, *self.further_axes], strict=False)), self.dimension == 2
+        columns |= ({"theta": self.theta} if is_plane else {}) | {"r": self.r}
+        columns |= {"area" if is_plane else "volume": self.case.figure.area * self.r**self.dimension, "phi": self.phi}
+        if self.born is not None and self.speed is not None:
+            columns |= {"born": self.born, "speed": self.speed}
         return pd.DataFrame(columns, pd.RangeIndex(1, len(self) + 1, name="n"))
-
-
-def angles_of(case: Case, placed: np.ndarray) -> np.ndarray:
-    """Radians from the engine's turns: below π, but below 2π for polygons, which may lack a half-turn symmetry."""
-    return 2 * np.pi * (placed["turns"] % (1.0 if isinstance(case.figure, Polygon) else 0.5))
 
 
 @with_model_options
@@ -84,12 +117,12 @@ def pack(shape: Any, aspect: float = 1, objects: int = 1000, seed: int = 0, *, m
     case = make_case(shape, aspect)
     objects, seed = whole_number(objects, "objects", 1, MOST_OBJECTS), whole_number(seed, "seed")
     model.check(case)
-    check_packing_fits(objects, needle_spread(case, model))
+    check_in_proportion(model, objects)
+    check_packing_fits(case, model, objects)
 
+    from .engine.driving import packer_for
     from .engine.machine.pages import let_go_if_large
-    from .engine.packer import Packer
 
-    _, placed = Packer(case, model).pack(seed, objects, keep=True)
+    columns = packer_for(case, model).pack(seed, objects, True, lambda placed: None).objects
     let_go_if_large()
-    x, y, r, phi = (placed[name].copy() for name in ("x", "y", "r", "phi"))
-    return Packing(case, model, seed, x, y, angles_of(case, placed), r, phi)
+    return Packing.of(case, model, seed, columns)

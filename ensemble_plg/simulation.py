@@ -5,9 +5,11 @@ import logging
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, replace
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from .checks import whole_number
+from .crowded_start import check_in_proportion, warn_if_too_short
 from .dataset.collection import Collection, Settings
 from .dataset.files import Saved, real_path, sole_writer
 from .dataset.layout import to_contents
@@ -75,6 +77,7 @@ def simulate(
     record = _one_line(command or _as_call(given))
     path = None if output is None else real_path(output)
     objects = whole_number(objects, "objects", 1)
+    check_in_proportion(model, objects)
     goal = Precision.parse(precision, seeds, min_seeds, max_seeds, objects, method)
     seeds = make_seeds(goal.most if goal else DEFAULT_SEEDS if seeds is None else seeds, first_seed)
 
@@ -99,6 +102,7 @@ def simulate(
         cluster = None if scheduler is None else stack.enter_context(connected(scheduler))
         workers = choose_workers(likely, jobs, isolate, cluster)
         plan: Plan = (lambda collection: goal.plan(job, collection)) if goal else (lambda collection: job.share())
+        warn_if_too_short(model, objects)
         _run_and_save(job, plan, workers, store, Progress(progress))
     if goal:
         goal.warn_of_misses(job, store.collection)
@@ -109,12 +113,7 @@ def simulate(
 
 
 def _cases(shapes: Any, aspects: Any, model: Model, saved: Saved | None) -> list[Case]:
-    try:
-        cases = make_cases(shapes, aspects)
-    except InputError as error:
-        if not (saved and error.option == "shapes" and (stored := saved.outlines())):
-            raise
-        cases = make_cases(shapes, aspects, stored)
+    cases = make_cases(shapes, aspects, cache(saved.outlines) if saved else dict)
     for case in cases:
         model.check(case)
     return cases

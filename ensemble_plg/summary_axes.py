@@ -1,9 +1,13 @@
-"""Where along n, and in which bins of r, a packing is summarised. The same for all runs."""
+"""Where along n and in which bins of r a packing is summarised, and what is kept of its objects."""
 
 from functools import lru_cache
 
 import numpy as np
 
+from .model import Model
+from .shapes import Case
+
+AXES = ("x", "y", "z", "x4", "x5", "x6")  # of the box
 POINTS_A_DECADE = 50
 BINS_A_DECADE = 20
 
@@ -27,3 +31,15 @@ def late_objects(objects: int) -> int:
 def count_type(objects: int) -> type:
     """Short packings come by the 100,000, so their counts of sizes are kept small."""
     return np.int16 if objects < 2**15 else np.int32
+
+
+def kept_columns(case: Case, model: Model) -> tuple[str, ...]:
+    """What is stored of each object that is kept."""
+    return (
+        "x",
+        "y",
+        "theta",
+        "r",
+        *AXES[2 : case.dimension],
+        *("born", "speed") * (model.seed_rate is not None),
+    )

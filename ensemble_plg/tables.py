@@ -12,7 +12,8 @@ from typing import Any
 import xarray as xr
 from tabulate import tabulate
 
-from .dataset.access import UNKNOWN, Cell, each_cell, setting, shape_and_aspect
+from .crowded_start import objects_to_forget
+from .dataset.access import UNKNOWN, Cell, each_cell, model_of, setting, shape_and_aspect
 from .errors import InputError
 from .published import PAPER
 from .statistics.exponents import exponents, limits_if_possible
@@ -75,10 +76,12 @@ def format_table(
 def _row(cell: Cell) -> Row:
     fit = cell.data
     shape, aspect = shape_and_aspect(fit) or ("", math.nan)
-    row = {"shape": shape, "aspect": aspect, "labels": cell.labels, "seeds": 0}
+    row: Row = {"shape": shape, "aspect": aspect, "labels": cell.labels, "seeds": 0}
     row |= {str(name): value.item() for name, value in fit.items()}
     row |= {name: int(fit[name]) for name in ("fit_start", "fit_end")}
     row["orientation"] = setting(fit, "orientation", "random")
+    row["model"] = model = model_of(fit)
+    row["is_crowded"] = model is not None and row["fit_end"] < objects_to_forget(model)
     published: dict = PAPER if row["orientation"] == "random" else {}
     row["beta_paper"], row["alpha_paper"] = published.get((shape, round(aspect, 9)), ("", ""))
     return row | {name: fit.attrs[name] for name in ("method", "confidence")}
@@ -88,7 +91,9 @@ def _for_programs(rows: list[Row]) -> list[Row]:
     """Flat, and with None for what is missing."""
     flat = []
     for row in rows:
-        own = {name: value for name, value in row.items() if name not in ("labels", "orientation")}
+        own = {
+            name: value for name, value in row.items() if name not in ("labels", "orientation", "model", "is_crowded")
+        }
         labels = {f"{name}_label" if name in own else name: value for name, value in row["labels"].items()}
         whole = dict.fromkeys(["shape", "aspect"]) | labels | own
         whole |= {name: whole.pop(name) for name in _LAST_COLUMNS if name in whole}
@@ -114,15 +119,19 @@ def _notes(rows: list[Row], attrs: dict) -> list[str]:
         f"{'Limits, from' if is_limit else 'Fit over'} n = {spans}; brackets hold {meaning}, in the last digits.",
         f"Drift is {'the slope of the last decade' if is_limit else 'beta'} less its value a decade earlier.{turned}",
     ]
-    if any(row.get("alpha_limit", math.nan) > 0 for row in rows):
+    if any("alpha_limit" in row and row["limit_trusted"] for row in rows):
         notes.append(
             "Quote alpha limit: it is alpha for endless packings, free of the fit's bias and with a smaller error."
         )
     if not is_limit and any(row["drift_significant"] for row in rows):
         notes.append("* beta still drifts with n (p < 0.01), which its error leaves out: raise --objects, not --seeds.")
-    if needed := max(row.get("objects_needed", 0) for row in rows):
+    if len(models := {row["model"] for row in rows}) == 1 and (model := models.pop()) and model.seed_rate:
+        law = f"K = {model.seed_rate:g}, p = {model.growth_power:g} and s = {model.growth_spread:g}"
+        notes.append(f"Objects grow at finite speed, with {law}.")
+    crowded = [objects_to_forget(row["model"]) for row in rows if row["is_crowded"]]
+    if needed := max([*crowded, *(row.get("objects_needed", 0) for row in rows)]):
         notes.append(
-            f"? The packings remember their start too well for this limit to hold: raise --objects to {needed:,.0f}."
+            f"? The packings remember their start too well for this value to hold: raise --objects to {needed:,.0f}."
         )
     if attrs.get("unfinished"):
         notes.append("A run of this file has not finished, so some members are missing.")
@@ -138,7 +147,13 @@ def _columns(
         return lambda row: with_error(row[name], row[f"{name}_err"])
 
     def limit(name: str) -> Callable[[Row], str]:
-        return lambda row: (measured(name)(row) + " ?" * (not row["limit_trusted"])).strip()
+        def cell(row: Row) -> str:
+            return f"{measured(name)(row) * (not row['is_crowded'])} {'?' * (not row['limit_trusted'])}".strip()
+
+        return cell
+
+    def alpha(row: Row) -> str:
+        return f"{row['alpha']:.2f} ?" if row["is_crowded"] else measured("alpha")(row)
 
     def interval(row: Row) -> str:
         decimals = len(with_error(row["alpha"], row["alpha_err"]).split("(")[0]) - 2
@@ -166,7 +181,7 @@ def _columns(
         ("beta", r"$\beta$", measured("beta")),
         ("paper", "paper", lambda row: row["beta_paper"]),
         ("theory", r"$\hat\beta$", lambda row: f"{row['beta_theory']:.4f}"),
-        ("alpha", r"$\alpha$", limit("alpha") if is_limit else measured("alpha")),
+        ("alpha", r"$\alpha$", limit("alpha") if is_limit else alpha),
         ("paper", "paper", lambda row: row["alpha_paper"]),
         ("theory", r"$\hat\alpha$", lambda row: f"{row['alpha_theory']:.3f}"),
     ]

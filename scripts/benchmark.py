@@ -38,7 +38,7 @@ def baseline_ns(program: str, case: Case, objects: int) -> float:
 
 
 def side_by_side(timers: Sequence[Callable[[], float]], rounds: int) -> np.ndarray:
-    """The first timer's median, and the others' at their median ratios to it. They take turns, to meet the same noise."""
+    """The first timer's median, and the others' at their median ratios to it. Taking turns evens out the noise."""
     times = np.array([[timer() for timer in timers] for _ in range(rounds)])
     return np.median(times / times[:, :1], axis=0) * np.median(times[:, 0])
 

@@ -11,7 +11,16 @@ import ensemble_plg as plg
 from ..errors import EnsembleWarning, InputError, TooShortError
 from ..system import quoted
 from .parser import PROGRAM
-from .words import chosen_outlines, invocation, model_options, numbers, one_packing, outlines_in, output_path
+from .words import (
+    PICTURE_SUFFIXES,
+    chosen_outlines,
+    invocation,
+    model_options,
+    numbers,
+    one_packing,
+    outlines_in,
+    output_path,
+)
 
 _MOST_ON_A_SHEET = 900
 
@@ -92,6 +101,7 @@ def plot(options: Namespace) -> None:
         "sizes": lambda ds: plg.plot_sizes(ds, apart=True),
         "insertion": plg.plot_insertion,
     }
+    figures |= {"phi_over_time": plg.plot_phi_over_time} if "time" in ds else {}
     for name, make in figures.items():
         try:
             print(plg.save_figure(make(ds), folder / f"{name}.{options.format}"))
@@ -100,9 +110,13 @@ def plot(options: Namespace) -> None:
 
 
 def draw(options: Namespace) -> None:
-    path = output_path(options.output, [options.source, options.outline])
-    packing = one_packing(options)
-    print(plg.save_figure(plg.draw(packing), path, dpi=600 if len(packing) > 10_000 else 300))
+    is_film = options.output.lower().endswith(".gif")
+    path = output_path(options.output, [options.source, options.outline], None if is_film else PICTURE_SUFFIXES)
+    packing = one_packing(options, until=options.time)
+    if is_film:
+        print(plg.animate(packing, path, options.time))
+    else:
+        print(plg.save_figure(plg.draw(packing, time=options.time), path, dpi=600 if len(packing) > 10_000 else 300))
 
 
 def export(options: Namespace) -> None:

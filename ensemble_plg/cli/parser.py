@@ -7,7 +7,9 @@ from .. import __version__
 from ..model import parameters
 
 PROGRAM = "ensemble-plg"
-SHAPES = "disk, rectangle, square, cross, six_spoke, star, spokes_8, spokes_10, ..., ellipse, polygon_3, polygon_4, ..."
+SHAPES = (
+    "disk, rectangle, square, cross, six_spoke, star, spokes_8, ..., ellipse, polygon_3, ..., sphere, sphere_4, ..."
+)
 _MANY: dict[str, Any] = {"nargs": "+", "action": "extend"}
 
 
@@ -148,11 +150,12 @@ def _one_packing(parser: argparse.ArgumentParser, objects: str, output: str, for
 
 
 def _draw(parser: argparse.ArgumentParser) -> None:
-    _one_packing(parser, "the file's, up to 1e5", "packing.png", ".png, .pdf or .svg")
+    _one_packing(parser, "the file's, up to 1e5", "packing.png", ".png, .pdf or .svg; or .gif, to see it grow")
+    parser.add_argument("--time", metavar="T", help="with a seed rate: the packing as it then stood")
 
 
 def _export(parser: argparse.ArgumentParser) -> None:
-    _one_packing(parser, "all of the file's", "packing.csv", ".csv or .geojson")
+    _one_packing(parser, "all of the file's", "packing.csv", ".csv or .geojson; for a sphere, .csv, .xyz or .vtk")
 
 
 def _merge(parser: argparse.ArgumentParser) -> None:

@@ -17,7 +17,8 @@ from .parser import PROGRAM
 if TYPE_CHECKING:
     from ..shapes.readers.files import Batch
 
-_PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps", ".tif", ".tiff")
+PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps", ".tif", ".tiff")
+_FEWEST_OBJECTS, _MOST_UNASKED = 1000, 10**6
 
 
 def numbers(words: list[str] | None) -> list[str] | None:
@@ -62,7 +63,7 @@ def _centres(words: list[str] | None) -> Any:
     return None if values is None else [values[k : k + 2] for k in range(0, len(values), 2)]
 
 
-def output_path(word: str, inputs: list[str | None], suffixes: tuple[str, ...] | None = _PICTURE_SUFFIXES) -> Path:
+def output_path(word: str, inputs: list[str | None], suffixes: tuple[str, ...] | None = PICTURE_SUFFIXES) -> Path:
     """Checked before any work."""
     from ..dataset.files import check_writable, real_path
 
@@ -75,8 +76,11 @@ def output_path(word: str, inputs: list[str | None], suffixes: tuple[str, ...] |
     return path
 
 
-def one_packing(options: Namespace, whole: bool = False) -> Any:
-    """Of a shape, an outline or a stored member. `whole` takes all of a stored member, however long."""
+def one_packing(options: Namespace, whole: bool = False, until: Any = None) -> Any:
+    """Of a shape, an outline or a stored member.
+
+    Unless a number of objects is given, `whole` takes all of a stored member, and `until` all born by that time.
+    """
     source, outline = options.source, options.outline
     if source and (re.search(r"[./]", source) or Path(source).is_file()):
         if not _is_a_run(source):
@@ -94,9 +98,16 @@ def one_packing(options: Namespace, whole: bool = False) -> Any:
     shapes = [shape for shape in (source, options.shape, *outlines) if shape]
     if len(shapes) != 1:
         raise InputError(f"give one shape, outline or NetCDF file, as in: {options.command} cross --aspect 3")
-    return plg.pack(
-        shapes[0], options.aspect or 1, options.objects or 1000, options.seed or 0, **model_options(options)
-    )
+    from ..shapes import make_case
+
+    case = make_case(shapes[0], options.aspect or 1)
+    # A slice meets few of the spheres.
+    objects = options.objects or min(_FEWEST_OBJECTS * 10 ** ((case.dimension - 2) * (not whole)), _MOST_UNASKED)
+    while True:
+        packing = plg.pack(shapes[0], case.aspect, objects, options.seed or 0, **model_options(options))
+        if until is None or options.objects or objects >= _MOST_UNASKED or not packing.sizes_at(until)[-1]:
+            return packing
+        objects = min(4 * objects, _MOST_UNASKED)
 
 
 def _is_a_run(word: str) -> bool:

@@ -12,13 +12,13 @@ import numpy as np
 import xarray as xr
 
 from ..errors import EnsembleWarning, InputError
-from ..model import parameters
+from ..model import Model, parameters
 from ..shapes import Case, case_name, make_case
 from ..shapes.catalogue import built_in
 from .layout import OBJECT_VARIABLES, SUMMARY_DIMS, outline_from
 
 CASE_DIMS = ("shape", "aspect")
-WITHIN_A_CELL = ("seed", "kept_seed", "n", "n1", "r", "r_edge", "object", "vertex", "xy")
+WITHIN_A_CELL = ("seed", "kept_seed", "n", "n1", "t", "r", "r_edge", "object", "vertex", "xy")
 UNKNOWN = "unknown"
 _NEAR_ASPECT = 1e-6  # relative: it spans the rounding of float32
 
@@ -156,6 +156,18 @@ def case_of(cell: xr.Dataset) -> Case | None:
     return Case(shape, aspect, outline) if outline or built_in(shape) else None
 
 
+def dimension_of(cell: xr.Dataset) -> int:
+    """Of the cell's box. It refuses to guess where the dataset held spheres."""
+    if case := case_of(cell):
+        return case.dimension
+    marks = (str(cell[name].attrs.get("dimensions", 2)).split() for name in ("phi", "perimeter") if name in cell)
+    if len(dimensions := {int(each) for mark in marks for each in mark} or {2}) > 1:
+        raise InputError(
+            "the dataset has shapes of several dimensions, so it needs its coordinates shape and aspect as they were"
+        )
+    return dimensions.pop()
+
+
 def select_case(ds: xr.Dataset, shape: Any = None, aspect: Any = None) -> xr.Dataset:
     """The one case that was run and fits, with any further dimensions. Names are spelled as users type them."""
     ds = ds.unstack() if any(len(_levels(ds, dim)) > 1 for dim in further_dims(ds)) else ds
@@ -178,3 +190,13 @@ def select_case(ds: xr.Dataset, shape: Any = None, aspect: Any = None) -> xr.Dat
         problem = "several cases fit, so give a shape and an aspect" if fitting else "no such case was run"
         raise InputError(f"{problem}; the file has {', '.join(case_name(*case) for case in ran.values())}", "shape")
     return ds.isel(dict(zip(dims, fitting[0], strict=True)))
+
+
+def model_of(cell: xr.Dataset) -> Model | None:
+    """None if the cell does not say how it was made."""
+    try:
+        return Model.from_attrs(
+            {name: setting(cell, name) for name in parameters() if name in cell.attrs or name in cell.coords}
+        )
+    except (KeyError, InputError):
+        return None

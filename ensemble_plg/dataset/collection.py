@@ -56,6 +56,7 @@ class Collection:
         self.unfinished: list[str] = []  # the commands that were stopped
         self.users_attrs: dict[tuple[str, str], Any] = {}  # by variable, or "" for the file, and name
         self.outlines: dict[str, Outline] = {}
+        self._built_in: set[str] = set()
         self._portions: dict[Case, list[Members]] = {}
         self._seeds: dict[Case, set[int]] = {}
         self._kept: dict[Case, dict[int, np.ndarray]] = {}
@@ -69,7 +70,10 @@ class Collection:
 
     def adopt(self, case: Case) -> Case:
         """The case with the outline as it is held here, which may differ in its last digits."""
+        if case.shape in (self._built_in if case.outline else self.outlines):
+            raise Conflict(f"an outline and a built-in shape are both named {case.shape!r}")
         if case.outline is None:
+            self._built_in.add(case.shape)
             return case
         known = self.outlines.setdefault(case.shape, case.outline)
         if not known.matches(case.outline):

@@ -116,7 +116,7 @@ def _is_torn(file: BinaryIO, start: int, size: int) -> bool:
 def _members(header: dict, record: dict[str, np.ndarray]) -> Members:
     outline = Outline.restore(header["shape"], record["outline"]) if "outline" in record else None
     kept = {int(name.removeprefix("kept_")): record[name] for name in record if name.startswith("kept_")}
-    summaries = {name: record[name] for name in SUMMARY_DIMS}
+    summaries = {name: record[name] for name in SUMMARY_DIMS if name in record}
     return Members(Case(header["shape"], header["aspect"], outline), record["seeds"], summaries, kept)
 
 

@@ -1,7 +1,7 @@
 """The file format: which variables and attributes a collection of members becomes."""
 
 import platform
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib import metadata
 from typing import Any
@@ -10,10 +10,10 @@ import numpy as np
 
 from .. import __version__
 from ..errors import InputError
-from ..model import CIRCUMRADIUS_CAP
+from ..model import CIRCUMRADIUS_CAP, Model
 from ..shapes import Case, Outline
 from ..shapes.catalogue import sort_key
-from ..summary_axes import R_CENTRES, R_EDGES, late_objects, stored_n
+from ..summary_axes import AXES, R_CENTRES, R_EDGES, kept_columns, late_objects, stored_n
 from .collection import Collection, Settings
 from .sparse import Contents, SparseRows, Variable
 
@@ -33,31 +33,54 @@ LONG_NAMES = {
     "size_counts": "number of objects in the bin of r",
     "late_size_counts": "number of the late objects in the bin of r",
     "late_perimeter_over_phi": "mean, over the late objects, of perimeter / phi just before each",
+    "time": "time of the n-th birth",
+    "phi_then": "pore area at the time of the n-th birth, with growing objects as they then were",
     "kept_seed": "seed of a packing whose objects are kept",
     "object_x": "x of the object's centre",
     "object_y": "y of the object's centre",
     "object_theta": "angle from +x to the object's short axis",
     "object_r": "object size",
+    **{f"object_{axis}": f"{axis} of the object's centre" for axis in AXES[2:]},
+    "object_born": "time of the object's birth",
+    "object_speed": "the object's size at age 1, had it not stopped",
     "vertex": "number of a corner of the outline",
     "outline": "corners of the outline at r = 1 and aspect 1",
 }
+_BEYOND_THE_PLANE = {
+    "phi": "pore volume, or area in the plane",
+    "perimeter": "total surface of the objects, or perimeter in the plane",
+}
+TIMED = ("time", "phi_then")  # only at finite speed
 SUMMARY_DIMS = {
     "phi": ("n",),
     "perimeter": ("n",),
     "size_counts": ("r",),
     "late_size_counts": ("r",),
     "late_perimeter_over_phi": (),
+    **dict.fromkeys(TIMED, ("n",)),
 }
 COUNTS = ("size_counts", "late_size_counts")
-OBJECT_VARIABLES = ("object_x", "object_y", "object_theta", "object_r")
+OBJECT_VARIABLES = tuple(name for name in LONG_NAMES if name.startswith("object_"))
 
 
 def _variable(name: str, dims: tuple[str, ...], data: Any) -> Variable:
     return Variable(dims, data, usual_attrs(name))
 
 
-def usual_attrs(name: str) -> dict[str, Any]:
-    return {"long_name": LONG_NAMES[name], "units": "radian" if "theta" in name else "1"}
+def usual_attrs(name: str, dimensions: Sequence[int] = (2,)) -> dict[str, Any]:
+    """Where there are spheres, phi says so itself, so that no selection from it is taken for a plane."""
+    attrs = {"long_name": LONG_NAMES[name], "units": "radian" if "theta" in name else "1"}
+    if max(dimensions) > 2 and name in _BEYOND_THE_PLANE:
+        attrs |= {"long_name": _BEYOND_THE_PLANE[name], "dimensions": " ".join(map(str, dimensions))}
+    return attrs
+
+
+def dimensions_of(cases: Iterable[Case]) -> list[int]:
+    return sorted({case.dimension for case in cases}) or [2]
+
+
+def summary_names(model: Model) -> list[str]:
+    return [name for name in SUMMARY_DIMS if name not in TIMED or model.seed_rate is not None]
 
 
 def to_contents(collection: Collection) -> Contents:
@@ -78,21 +101,28 @@ def to_contents(collection: Collection) -> Contents:
     }
     variables = {name: _variable(name, (name,), values) for name, values in axes.items()}
 
-    for name, dims in SUMMARY_DIMS.items():
+    model, dimensions = collection.settings.model, dimensions_of(collection.cases)
+    for name in summary_names(model):
         rows: dict = {cell: (np.searchsorted(seeds, each.seeds), each.summaries[name]) for cell, each in cells.items()}
-        dims = ("shape", "aspect", "seed", *dims)
+        dims = ("shape", "aspect", "seed", *SUMMARY_DIMS[name])
         sizes = tuple(len(axes[dim]) for dim in dims)
-        variables[name] = _variable(name, dims, SparseRows(sizes, held[0].summaries[name].dtype, rows))
+        variables[name] = Variable(
+            dims, SparseRows(sizes, held[0].summaries[name].dtype, rows), usual_attrs(name, dimensions)
+        )
 
     if kept_seeds := sorted({seed for each in held for seed in each.kept}):
         variables["kept_seed"] = _variable("kept_seed", ("kept_seed",), np.array(kept_seeds, np.int64))
         sizes = len(shapes), len(aspects), len(kept_seeds), objects
-        for row, name in enumerate(OBJECT_VARIABLES):
-            rows = {
-                cell: (np.searchsorted(kept_seeds, own), [each.kept[seed][row] for seed in own])
-                for cell, each in cells.items()
-                if (own := sorted(each.kept))
-            }
+        columns = {
+            cell: [f"object_{name}" for name in kept_columns(each.case, model)]
+            for cell, each in cells.items()
+            if each.kept
+        }
+        for name in (name for name in OBJECT_VARIABLES if any(name in own for own in columns.values())):
+            rows = {}
+            for cell in (cell for cell, own in columns.items() if name in own):
+                kept, row = cells[cell].kept, columns[cell].index(name)
+                rows[cell] = np.searchsorted(kept_seeds, sorted(kept)), [kept[seed][row] for seed in sorted(kept)]
             data = SparseRows(sizes, np.dtype(float), rows)
             variables[name] = _variable(name, ("shape", "aspect", "kept_seed", "object"), data)
 
@@ -134,8 +164,8 @@ def _software_versions() -> str:
 
 def format_needed(settings: Settings, cases: Iterable[Case]) -> int:
     """The oldest format whose readers would not misread these members."""
-    has_bays = any(case.outline and not case.figure.is_star_shaped for case in cases)
-    return max(settings.model.format_version, 2 if has_bays else 1)
+    is_new = any(case.dimension > 2 or (case.outline and not case.figure.is_star_shaped) for case in cases)
+    return max(settings.model.format_version, 2 if is_new else 1)
 
 
 def check_format(attrs: Any, variables: Any, source: object) -> None:

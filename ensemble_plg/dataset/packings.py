@@ -10,9 +10,9 @@ from ..checks import whole_number
 from ..errors import InputError
 from ..model import STREAM_VERSION
 from ..packing import Packing, pack
+from ..summary_axes import kept_columns
 from .access import as_members, case_of, cell_dims, name_of, select_case, setting, values_over
 from .collection import Settings
-from .layout import OBJECT_VARIABLES
 
 _MOST_BY_DEFAULT = 100_000
 
@@ -43,12 +43,14 @@ def packing_from(
     objects = whole_number(objects, "objects", 1, settings.objects)
 
     if "kept_seed" in cell.indexes and seed in cell.indexes["kept_seed"]:
-        x, y, theta, r = (
-            values_over(cell.sel(kept_seed=seed), name, ["object"])[:objects] for name in OBJECT_VARIABLES
-        )
-        if not np.isnan(r).any():
-            phi = (1 - np.cumsum(case.figure.area * r * r, dtype=np.longdouble)).astype(float)
-            return Packing(case, settings.model, seed, x, y, theta, r, phi)
+        member = cell.sel(kept_seed=seed)
+        columns = {
+            name: values_over(member, f"object_{name}", ["object"])[:objects]
+            for name in kept_columns(case, settings.model)
+        }
+        if not np.isnan(r := columns["r"]).any():
+            phi = (1 - np.cumsum(case.figure.area * r ** (case.dimension - 1) * r, dtype=np.longdouble)).astype(float)
+            return Packing.of(case, settings.model, seed, columns | {"phi": phi})
     if settings.stream_version != STREAM_VERSION:
         raise InputError(
             f"this member's objects were not kept, and it cannot be packed again: it comes from random stream "

@@ -6,13 +6,24 @@ import numpy as np
 
 from ..errors import InputError
 from ..shapes import Case, Outline
-from ..summary_axes import R_CENTRES, R_EDGES, count_type, stored_n
+from ..summary_axes import R_CENTRES, R_EDGES, count_type, kept_columns, stored_n
 from ..workers.members import Members
 from .collection import Collection, Settings
-from .layout import COUNTS, LONG_NAMES, OBJECT_VARIABLES, SUMMARY_DIMS, TITLE, outline_from, recorded_attrs, usual_attrs
+from .layout import (
+    COUNTS,
+    LONG_NAMES,
+    OBJECT_VARIABLES,
+    SUMMARY_DIMS,
+    TITLE,
+    dimensions_of,
+    outline_from,
+    recorded_attrs,
+    summary_names,
+    usual_attrs,
+)
 from .sparse import Contents, SparseRows
 
-_ENCODING = ("_FillValue", "_Encoding")
+_SET_ANEW = ("_FillValue", "_Encoding")
 _LOSSY = ("scale_factor", "add_offset", "least_significant_digit", "_Quantize")
 _EXACT = ("aspect", "outline", *OBJECT_VARIABLES, *(name for name in SUMMARY_DIMS if name not in COUNTS))
 
@@ -20,10 +31,10 @@ _EXACT = ("aspect", "outline", *OBJECT_VARIABLES, *(name for name in SUMMARY_DIM
 def to_collection(contents: Contents, source: object) -> Collection:
     try:
         collection = Collection(Settings.from_attrs(contents.attrs), str(contents.attrs["history"]).splitlines())
-        _check_nothing_would_be_lost(contents, collection.settings.objects)
+        _check_nothing_would_be_lost(contents, collection.settings)
         collection.unfinished = str(contents.attrs.get("unfinished", "")).splitlines()
-        collection.users_attrs = _users_attrs(contents, collection)
         _add_members(contents, collection)
+        collection.users_attrs = _users_attrs(contents, collection)
     except (KeyError, ValueError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         raise InputError(f"{source} was changed after its run ({cause}), so it can be read but not joined") from None
@@ -45,19 +56,24 @@ def _shape_names(contents: Contents) -> list[str]:
     return [row.tobytes().rstrip(b"\0").decode() for row in names] if names.dtype.kind == "S" else names.tolist()
 
 
-def _check_nothing_would_be_lost(contents: Contents, objects: int) -> None:
+def _check_nothing_would_be_lost(contents: Contents, settings: Settings) -> None:
+    objects, summaries = settings.objects, summary_names(settings.model)
     data = {name: variable.data for name, variable in contents.variables.items()}
-    if extra := sorted(data.keys() - LONG_NAMES.keys()) + [f"the group {name}" for name in contents.groups]:
+    if extra := sorted(data.keys() - (LONG_NAMES.keys() - SUMMARY_DIMS.keys()) - set(summaries)) + [
+        f"the group {name}" for name in contents.groups
+    ]:
         raise ValueError(f"it has gained {', '.join(extra)}")
     for name, variable in contents.variables.items():
         kind = variable.data.stored_as if isinstance(variable.data, SparseRows) else variable.data.dtype
         if (name in _EXACT and kind != np.float64) or any(key.startswith(_LOSSY) for key in variable.attrs):
             raise ValueError(f"{name} is stored as {kind} with fewer digits")
-    for name, dims in SUMMARY_DIMS.items():
-        if not isinstance(data[name], SparseRows) or contents.variables[name].dims[2:] != ("seed", *dims):
+    for name in summaries:
+        if not isinstance(data[name], SparseRows) or contents.variables[name].dims[2:] != ("seed", *SUMMARY_DIMS[name]):
             raise ValueError("it is not over shape, aspect and seed")
     if "object_r" in data and not all(
-        isinstance(data[name], SparseRows) and data[name].shape[3:] == (objects,) for name in OBJECT_VARIABLES
+        isinstance(data[name], SparseRows) and data[name].shape[3:] == (objects,)
+        for name in OBJECT_VARIABLES
+        if name in data
     ):
         raise ValueError("it holds only part of the kept objects")
     for name, usual in {"n": stored_n(objects), "r": R_CENTRES, "r_edge": R_EDGES}.items():
@@ -69,21 +85,26 @@ def _check_nothing_would_be_lost(contents: Contents, objects: int) -> None:
 def _users_attrs(contents: Contents, collection: Collection) -> dict[tuple[str, str], Any]:
     recorded = recorded_attrs(collection)
     owners = {"": ({key: value for key, value in contents.attrs.items() if key not in recorded}, {"title": TITLE})}
-    owners |= {name: (variable.attrs, usual_attrs(name)) for name, variable in contents.variables.items()}
+    owners |= {
+        name: (variable.attrs, usual_attrs(name, dimensions_of(collection.cases)))
+        for name, variable in contents.variables.items()
+    }
     return {
         (owner, key): value
         for owner, (attrs, usual) in owners.items()
         for key, value in attrs.items()
-        if key not in _ENCODING and not (key in usual and np.array_equal(value, usual[key]))
+        if key not in _SET_ANEW and not (key in usual and np.array_equal(value, usual[key]))
     }
 
 
 def _add_members(contents: Contents, collection: Collection) -> None:
     data = {name: variable.data for name, variable in contents.variables.items()}
     shapes, outlines = _shape_names(contents), stored_outlines(contents)
+    model = collection.settings.model
     for cell, (present, _) in data["phi"].cells.items():
-        summaries, kept = {}, {}
-        for name in SUMMARY_DIMS:
+        summaries, kept, shape = {}, {}, shapes[cell[0]]
+        case = Case(shape, float(data["aspect"][cell[1]]), outlines.get(shape))
+        for name in summary_names(model):
             own, rows = data[name].cells.get(cell, ((), None))
             if not np.array_equal(own, present) or np.isnan(rows).any():
                 raise ValueError(f"part of a member's {name} is masked")
@@ -94,12 +115,9 @@ def _add_members(contents: Contents, collection: Collection) -> None:
                 raise ValueError(f"its {name} are not counts")
         if "object_r" in data and cell in data["object_r"].cells:
             for row, index in enumerate(data["object_r"].cells[cell][0]):
-                columns = [data[name].cells[cell][1][row] for name in OBJECT_VARIABLES]
+                columns = [data[f"object_{name}"].cells[cell][1][row] for name in kept_columns(case, model)]
                 kept[int(data["kept_seed"][index])] = np.stack(columns)
         seeds = data["seed"][present].astype(np.int64)
         if len(np.unique(seeds)) < len(seeds):
             raise ValueError("it holds a seed twice")
-        shape = shapes[cell[0]]
-        collection.add(
-            Members(Case(shape, float(data["aspect"][cell[1]]), outlines.get(shape)), seeds, summaries, kept)
-        )
+        collection.add(Members(case, seeds, summaries, kept))

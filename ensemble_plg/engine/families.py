@@ -12,7 +12,7 @@ from .contact.ellipses import Ellipses
 from .contact.outlines import Outlines
 from .contact.polygons import Polygons
 from .grid.cells import PoreGrid
-from .grid.nearest import BOUNDS_AT_ONCE, nearest_by_bounds, nearest_of_all
+from .grid.nearest import BOUNDS_AT_ONCE, nearest_by_bounds, nearest_of_all, touch_by_formula, touch_from_outside
 from .machine.compiler import as_int
 from .machine.lanes import Lanes
 from .seeds.batch import SeedBatch
@@ -43,6 +43,7 @@ class _ByFormula(_Defaults):
     """For a shape whose `contact` works in lanes."""
 
     nearest = nearest_of_all
+    touch = touch_by_formula
     visit = visit_by_blocks
 
 
@@ -50,6 +51,7 @@ class _ByBounds(_Defaults):
     """For a `CostlyShape`."""
 
     nearest = nearest_by_bounds
+    touch = touch_from_outside
     visit = visit_by_cells
 
 
@@ -107,6 +109,11 @@ class ClosedForms(_Choice, _Defaults):
         if self.bars == 0:
             return self.disks.nearest(pool, first, count, new)
         return self.unions.nearest(pool, first, count, new)
+
+    def touch(self, old: Body, new: Body) -> float:
+        if self.bars == 1:
+            return self.rectangles.contact(old, new)
+        return self.unions.touch(old, new) if self.bars else self.disks.contact(old, new)
 
     def visit(self, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
         if self.bars == 1:

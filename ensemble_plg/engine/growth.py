@@ -15,7 +15,21 @@ from .seeds.drawing import draw_seeds
 from .seeds.screening import enter_screened, screen, still_holds
 from .turning import Turning, best_angle
 
-PLACED = np.dtype([(name, "f8") for name in ("x", "y", "turns", "r", "phi")])
+
+class Placed(NamedTuple):
+    """A value for each object."""
+
+    x: np.ndarray
+    y: np.ndarray
+    turns: np.ndarray
+    r: np.ndarray
+
+    @classmethod
+    def empty(cls, count: int) -> "Placed":
+        return cls(np.empty(count), np.empty(count), np.empty(count), np.empty(count))
+
+    def part(self, start: int, stop: int) -> "Placed":
+        return Placed._make([column[start:stop] for column in self])
 
 
 class Rule(NamedTuple):
@@ -26,16 +40,14 @@ class Rule(NamedTuple):
 
 
 @kernel
-def grow(
-    family: Family, turning: Turning | None, rule: Rule, grid: PoreGrid, batch: SeedBatch, placed: np.ndarray
-) -> int:
+def grow(family: Family, turning: Turning | None, rule: Rule, grid: PoreGrid, batch: SeedBatch, placed: Placed) -> int:
     """Add objects to the grid until `placed` is full, and return how many.
 
     Stops early when the pool needs enlarging or the batches run out; a further call goes on from there.
     """
     family, grid, batch, placed = bare(family), bare(grid), bare(batch), bare(placed)
     done = 0
-    while done < len(placed):
+    while done < len(placed.r):
         # Draw: points in the pore, each with an angle, and the size it could reach as things stand.
         if is_used_up(batch):
             if batch_number(batch) == rule.last_batch:
@@ -59,7 +71,6 @@ def grow(
                 put_seed_back(batch)
                 break
 
-        record = placed[done]
-        record.x, record.y, record.turns, record.r = new.x, new.y, turns, new.r
+        placed.x[done], placed.y[done], placed.turns[done], placed.r[done] = new.x, new.y, turns, new.r
         done += 1
     return done

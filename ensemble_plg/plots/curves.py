@@ -1,4 +1,4 @@
-"""Φ(n), N(r) and P_ins(r)."""
+"""Φ(n), Φ(t), N(r) and P_ins(r)."""
 
 from typing import Any
 
@@ -7,9 +7,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ..dataset.access import UNKNOWN, setting
+from ..dataset.access import UNKNOWN, as_members, dimension_of, each_cell, setting
 from ..model import Model
-from ..statistics.curves import mean_phi
+from ..statistics.curves import mean_phi, phi_over_time
 from ..statistics.sizes import insertion_probability, size_distribution
 from ..summary_axes import R_EDGES
 from .labels import MOST_LABELS, label_curves
@@ -36,7 +36,22 @@ def plot_phi(ds: Any, ax: Axes | None = None) -> Axes:
     """The mean pore area, in a band of one standard error. `plot_compensated` shows that error larger."""
     means, ax = mean_phi(ds), axes_or_new(ax, height=3.0)
     lines = [_band(ax, case, *(case.data[name] for name in ("n", "phi", "phi_err"))) for case in series_in(means)]
-    ax.set(xscale="log", yscale="log", xlabel="objects placed, $n$", ylabel=r"pore area, $\Phi(n)$")
+    ax.set(xscale="log", yscale="log", xlabel="objects placed, $n$", ylabel=rf"{_pore(ds)}, $\Phi(n)$")
+    ax.margins(x=0)
+    _name_curves(ax, lines, errors_note("bands", means))
+    return ax
+
+
+def _pore(ds: Any) -> str:
+    in_the_plane = {dimension_of(cell.data) == 2 for cell in each_cell(as_members(ds))}
+    return "pore area" if all(in_the_plane) else "pore area or volume" if any(in_the_plane) else "pore volume"
+
+
+def plot_phi_over_time(ds: Any, ax: Axes | None = None) -> Axes:
+    """The mean pore area against time, for growth at finite speed, in a band of one standard error."""
+    means, ax = phi_over_time(ds), axes_or_new(ax, height=3.0)
+    lines = [_band(ax, case, *(case.data[name] for name in ("t", "phi", "phi_err"))) for case in series_in(means)]
+    ax.set(xscale="log", yscale="log", xlabel="time, $t$", ylabel=r"pore area, $\Phi$")
     ax.margins(x=0)
     _name_curves(ax, lines, errors_note("bands", means))
     return ax

@@ -1,4 +1,4 @@
-"""α across aspects, shapes and orientation rules."""
+"""The exponents across aspects, shapes, runs and dimensions."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -11,11 +11,23 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from ..dataset.access import as_members, case_of, each_cell, setting, shape_and_aspect
+from ..errors import InputError
 from ..shapes import Case
 from ..shapes.catalogue import built_in, sort_key
 from ..statistics.exponents import exponents
 from ..statistics.theory import ScalingTheory
-from .style import axes_or_new, errors_note, label_of, legend_above, look_of, plain, series_in, shape_label, shortened
+from .style import (
+    axes_or_new,
+    errors_note,
+    label_of,
+    legend_above,
+    look_of,
+    plain,
+    series_in,
+    shape_label,
+    shortened,
+    small_font,
+)
 
 _MOST_SHAPES = 8
 _RULES = ("random", "aligned", "rotating")
@@ -49,7 +61,7 @@ def plot_alpha(ds: Any, ax: Axes | None = None, fit_range: Any = None, method: s
     cases = _a_case_of_each_shape(ds)
     for shape in shapes:
         look, case, definition = look_of(shape), cases.get(shape), built_in(shape)
-        if case and (definition is None or definition.has_aspect):
+        if case and (case.outline or definition is None or definition.has_aspect):
             bound = [ScalingTheory.of(replace(case, aspect=float(each)).figure).alpha for each in aspects]
             ax.plot(aspects, bound, linewidth=0.8, color=look["color"], linestyle=look["linestyle"])
         elif case:
@@ -59,7 +71,12 @@ def plot_alpha(ds: Any, ax: Axes | None = None, fit_range: Any = None, method: s
     for run, fill in fills.items():
         look = symbol | {"marker": "o", "linestyle": "", "color": "0.4", "fillstyle": fill}
         handles += [Line2D([], [], label=plain(run), **look)] * bool(run)
-    ax.set(xscale="log", xlabel="aspect ratio, $a$", ylabel=_alpha_label(fits))
+    ax.set(
+        xscale="log",
+        xlabel="aspect ratio, $a$",
+        ylabel=_alpha_label(fits),
+        xlim=(aspects[-1] ** -0.06, aspects[-1] ** 1.06),
+    )
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     ax.xaxis.set_minor_formatter(NullFormatter() if aspects[-1] >= 10 else StrMethodFormatter("{x:g}"))
     note = errors_note("bars", fits) + ", often within\n" + r"the symbol; lines: mean-field bound $\hat\alpha$"
@@ -79,6 +96,32 @@ def plot_families(datasets: Iterable[xr.Dataset], ax: Axes | None = None, method
     """α of every case, a row each: from a dataset of several runs, or from one dataset for each orientation rule."""
     listed: Iterable[Any] = [datasets] if isinstance(datasets, xr.Dataset | xr.DataArray) else datasets
     return _in_rows([exponents(ds, method) for ds in listed], ax)
+
+
+def plot_dimensions(ds: Any, ax: Axes | None = None, method: str = "limit") -> Axes:
+    """β of disks and spheres against their dimension, over the theory's β̂, on a logarithmic scale of the excess."""
+    fits, cases = exponents(ds, method), _a_case_of_each_shape(as_members(ds))
+    balls = [
+        (case, each.data)
+        for each in series_in(fits)
+        if (case := cases.get(each.shape)) and (case.dimension > 2 or case.shape == "disk")
+    ]
+    if not balls:
+        raise InputError("there is no disk or sphere to plot")
+    ax = axes_or_new(ax, height=2.9)
+    dimensions = [case.dimension for case, _ in balls]
+    excess, errors = np.transpose(
+        [[fit["beta"] / fit["beta_theory"] - 1, fit["beta_err"] / fit["beta_theory"]] for _, fit in balls]
+    )
+    ax.axhline(0, color="0.6", linewidth=0.8)
+    ax.errorbar(dimensions, excess, errors, fmt="o", color="#332288", markersize=3, linewidth=0.9, capsize=2)
+    ax.set_yscale("symlog", linthresh=1e-3)
+    ax.set(
+        xlabel="dimension, $d$", ylabel=r"excess over the theory, $\beta/\hat\beta - 1$", xticks=sorted(set(dimensions))
+    )
+    ax.set_ylim(min(-1e-3, 2 * np.nanmin(excess - errors)), max(2e-3, 2 * np.nanmax(excess + errors)))
+    ax.set_title(errors_note("bars", fits) + ";\nthe scale is linear within $\\pm10^{-3}$", fontsize=small_font(ax))
+    return ax
 
 
 def _in_rows(fits: list[xr.Dataset], ax: Axes | None) -> Axes:

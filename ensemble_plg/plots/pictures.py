@@ -2,35 +2,70 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
+from matplotlib.colors import to_rgba
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from ..packing import Packing
-from ..shapes import Outline
+from ..shapes import Outline, make_case
+from ..statistics.by_case import warn
 from .style import COLUMN_INCHES, label_of, new_figure, plain, shortened
 
 _MOST_AS_VECTORS = 5000
+_GROWING = "#E66100"
 _SPECK = 0.002  # below this size, in units of the box, an outline needs few corners
 
 
-def draw(packing: Packing, ax: Axes | None = None, title: str | None = None) -> Axes:
-    """The box, with objects wrapped at its edges, from dark (first) to light (last) on a scale of log n."""
+def draw(
+    packing: Packing, ax: Axes | None = None, title: str | None = None, time: Any = None, first: int | None = None
+) -> Axes:
+    """The box, with objects wrapped at its edges, from dark (first) to light (last) on a scale of log n.
+
+    Of spheres, the slice on which all coordinates but x and y are 1/2. With a `time`, a packing of finite speed as it
+    then stood, with the objects that were still growing in orange. With `first`, only so many objects.
+    """
     ax = ax or new_figure(height=COLUMN_INCHES + 0.2)[1]
-    figure, count = packing.case.figure, len(packing)
+    count, about = len(packing), f"{len(packing):,} objects"
     colours = mpl.colormaps["viridis"](0.92 * np.log(np.arange(1, count + 1)) / np.log(max(count, 2)))
+    shown = packing
+    if first is not None:
+        count = min(count, first)
+        shown, about = replace(packing, r=packing.r * (np.arange(len(packing)) < count)), f"{count:,} objects"
+    if time is not None:
+        shown = replace(packing, r=packing.sizes_at(time))
+        if packing.born is not None and float(time) > packing.born[-1]:
+            warn(f"objects born after t = {packing.born[-1]:.3g} are not in this packing; ask for more objects")
+        colours[shown.r < packing.r] = to_rgba(_GROWING)
+        growing = np.count_nonzero((shown.r > 0) & (shown.r < packing.r))
+        about = f"t = {float(time):.3g}, {growing:,} of {np.count_nonzero(shown.r):,} growing"
+    if packing.dimension > 2:
+        depths = sum((axis - 0.5) ** 2 for axis in packing.further_axes)
+        shown = replace(packing, case=make_case("disk"), r=np.sqrt(np.maximum(shown.r**2 - depths, 0)), further_axes=())
+        about = f"a slice through {count:,}"
+    _add_objects(ax, shown, colours)
+    ax.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect="equal")
+    default = f"{label_of(packing.shape, packing.aspect)}: {about}, seed {packing.seed}"
+    ax.set_title(default if title is None else title, fontsize=ax.xaxis.label.get_fontsize(), pad=3)
+    return ax
+
+
+def _add_objects(ax: Axes, packing: Packing, colours: np.ndarray) -> None:
+    figure = packing.case.figure
     reach = packing.r * figure.circumradius
     # Needles would vanish without a stroke; plump objects need one to be told apart.
     is_needle = figure.area / figure.perimeter < 0.07
     strokes = np.minimum(0.25, 30 * packing.r) if is_needle else np.minimum(0.25, 15 * packing.r)
     for shift, is_speck in product(product((-1, 0, 1), repeat=2), (False, True)):
         off_centre = np.maximum(abs(packing.x + shift[0] - 0.5), abs(packing.y + shift[1] - 0.5))
-        shown = np.flatnonzero((off_centre < 0.5 + reach) & ((reach < _SPECK) == is_speck))
+        shown = np.flatnonzero((off_centre < 0.5 + reach) & ((reach < _SPECK) == is_speck) & (reach > 0))
         if len(shown):
             corners = len(figure.vertices)
             rings = [figure.vertices[:: corners // 12]] if is_speck and corners > 48 else figure.rings
@@ -40,13 +75,9 @@ def draw(packing: Packing, ax: Axes | None = None, title: str | None = None) -> 
                 facecolors=colours[shown],
                 edgecolors=colours[shown] if is_needle else "white",
                 linewidths=strokes[shown],
-                rasterized=count > _MOST_AS_VECTORS,
+                rasterized=np.count_nonzero(reach) > _MOST_AS_VECTORS,
             )
             ax.add_collection(collection, autolim=False)
-    ax.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect="equal")
-    default = f"{label_of(packing.shape, packing.aspect)}: {count:,} objects, seed {packing.seed}"
-    ax.set_title(default if title is None else title, fontsize=ax.xaxis.label.get_fontsize(), pad=3)
-    return ax
 
 
 def _one_path(rings: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:

@@ -30,6 +30,10 @@ _LOOKS = {
     "cross": ("#D55E00", "P", "--"),
     "six_spoke": ("#009E73", "h", "-."),
     "star": ("#AA3377", "*", ":"),
+    "sphere": ("#332288", "o", "-"),
+    "sphere_4": ("#117733", "^", "--"),
+    "sphere_5": ("#CC6677", "D", "-."),
+    "sphere_6": ("#882255", "v", ":"),
     "ellipse": ("#997700", "d", "--"),
 }
 _OTHER_HUES = ("#332288", "#117733", "#882255", "#44AA99", "#CC6677", "#999933", "#555555")
@@ -44,7 +48,7 @@ def look_of(shape: str, aspect: float | None = None) -> dict[str, Any]:
     other = _OTHER_HUES[code % 7], _OTHER_MARKERS[code // 7 % 7], ("--", "-.", ":")[code // 49 % 3]
     hue, marker, dashes = _LOOKS.get(shape, other)
     colour = np.array(to_rgb(hue))
-    if aspect is not None and shape not in ("disk", "star"):
+    if aspect is not None and shape not in ("disk", "star") and not shape.startswith("sphere"):
         depth = min(math.log10(aspect), 2.6) - 0.9
         depth *= 0.55 if depth > 0 or shape in ("rectangle", "cross") else 0.15  # others mostly run at aspect 1
         colour = colour * (1 - depth) if depth > 0 else colour - (1 - colour) * depth

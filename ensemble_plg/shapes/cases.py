@@ -1,13 +1,13 @@
 """A case is a shape at an aspect. This module turns requests into cases."""
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 from ..checks import real_number
 from ..errors import InputError
-from .catalogue import PAPER_SHAPES, Definition, look_up
+from .catalogue import PAPER_SHAPES, Definition, is_a_spheres, is_reserved, look_up
 from .geometry import Figure
 from .naming import outlines_of
 from .outline import Outline, is_outline_like
@@ -27,6 +27,11 @@ class Case:
     @property
     def figure(self) -> Figure:
         return _figure(self)
+
+    @property
+    def dimension(self) -> int:
+        """2 for a name that is not known, too: a user may have renamed a shape in a file."""
+        return self.figure.dimension if self.outline is None and is_a_spheres(self.shape) else 2
 
     def __str__(self) -> str:
         return case_name(self.shape, self.aspect)
@@ -66,10 +71,12 @@ def make_case(shape: Any, aspect: Any = 1) -> Case:
     return Case(definition.name, aspect, outline)
 
 
-def make_cases(shapes: Any = None, aspects: Any = None, stored: Mapping[str, Outline] | None = None) -> list[Case]:
+def make_cases(
+    shapes: Any = None, aspects: Any = None, stored: Callable[[], Mapping[str, Outline]] = dict
+) -> list[Case]:
     """Every pair of shape and aspect, each once; the paper's choices stand in for what is None.
 
-    Names may also be those of `stored` outlines.
+    Names may also be those of `stored` outlines, which are only fetched for a name that one of them could have.
     """
     if shapes is None:
         shapes = PAPER_SHAPES if aspects is None else ["rectangle"]
@@ -77,14 +84,19 @@ def make_cases(shapes: Any = None, aspects: Any = None, stored: Mapping[str, Out
         shapes = outlines_of(traces, "outline")
     elif isinstance(shapes, Mapping) and not is_geographic(shapes):
         shapes = [Outline(points, name=name) for name, points in shapes.items()]
-    shapes = [shapes] if is_outline_like(shapes) else _listed(shapes, "shapes", stored or ())
+    shapes = [shapes] if is_outline_like(shapes) else _listed(shapes, "shapes", lambda name: name in stored())
     chosen = None if aspects is None else [_checked_aspect(value) for value in _listed(aspects, "aspects")]
 
     cases: dict[Case, None] = {}
     outlines: dict[str, Outline | None] = {}
     for shape in shapes:
-        definition, outline = _define(stored.get(shape, shape) if stored and isinstance(shape, str) else shape)
+        may_be_stored = isinstance(shape, str) and not is_reserved(shape)
+        definition, outline = _define(stored().get(shape, shape) if may_be_stored else shape)
         known = outlines.setdefault(definition.name, outline)
+        if (known is None) != (outline is None):
+            raise InputError(
+                f"an outline and a built-in shape are both named {definition.name!r}; rename the outline", "outline"
+            )
         if known and outline and not known.matches(outline):
             raise InputError(f"two different outlines are named {definition.name!r}; rename one", "outline")
         for aspect in chosen if chosen and definition.has_aspect else definition.usual_aspects:
@@ -92,8 +104,8 @@ def make_cases(shapes: Any = None, aspects: Any = None, stored: Mapping[str, Out
     return list(cases)
 
 
-def _listed(values: Any, option: str, whole: Container[str] = ()) -> list[Any]:
-    """One value or many; text may hold several, between commas, unless it is one of the `whole` names."""
+def _listed(values: Any, option: str, is_whole: Callable[[str], bool] = lambda name: False) -> list[Any]:
+    """One value or many; text may hold several, between commas, unless it `is_whole`."""
     if hasattr(values, "to_numpy"):
         values = values.to_numpy()
     if hasattr(values, "tolist"):
@@ -102,7 +114,7 @@ def _listed(values: Any, option: str, whole: Container[str] = ()) -> list[Any]:
         values = [values]
     listed = []
     for value in values:
-        is_text = isinstance(value, str) and value not in whole
+        is_text = isinstance(value, str) and not ("," in value and is_whole(value))
         listed += [part.strip() for part in value.split(",") if part.strip()] if is_text else [value]
     if not listed:
         raise InputError("give at least one", option)

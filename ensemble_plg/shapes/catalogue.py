@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from ..errors import InputError
-from .geometry import Bars, Ellipse, Figure, Polygon
+from .geometry import Ball, Bars, Ellipse, Figure, Polygon
 
 MOST_SPOKES = 1000
+MOST_DIMENSIONS = 6
 MOST_VERTICES = 5000
 
 
@@ -32,6 +33,7 @@ BUILT_IN = {
         Definition("six_spoke", partial(Bars, 3), usual_aspects=(10,)),
         Definition("star", partial(Bars, 2, quarter_turn=True), has_aspect=False),
         Definition("ellipse", Ellipse),
+        Definition("sphere", partial(Ball, axes=3), has_aspect=False),
     )
 }
 PAPER_SHAPES = ("disk", "rectangle", "cross", "six_spoke", "star")
@@ -57,10 +59,12 @@ def built_in(typed: str) -> Definition | None:
 
 def _spelled(typed: str) -> Definition | None:
     name = re.sub(r"[\s_-]+", "_", typed.strip().lower())
-    if numbered := re.fullmatch(r"(spoke|polygon)s?_?([0-9]{1,9})", name):
+    if numbered := re.fullmatch(r"(spoke|polygon|sphere)s?_?([0-9]{1,9})", name):
         count = int(numbered[2])
         if numbered[1] == "polygon":
             return _regular_polygon(count)
+        if numbered[1] == "sphere":
+            return _sphere(count)
         name = f"spokes_{count}"
         if name not in _SYNONYMS:
             return _spokes(count)
@@ -79,7 +83,7 @@ def look_up(typed: str) -> Definition:
     nearest = difflib.get_close_matches(typed.lower(), names, n=1, cutoff=0.5)
     hint = f"did you mean {nearest[0]!r}? " if nearest else ""
     raise InputError(
-        f"unknown shape {typed!r}; {hint}(known: {', '.join(BUILT_IN)}, square, spokes_N, polygon_N)",
+        f"unknown shape {typed!r}; {hint}(known: {', '.join(BUILT_IN)}, square, spokes_N, polygon_N, sphere_N)",
         "shapes",
     )
 
@@ -101,3 +105,19 @@ def _regular_polygon(sides: int) -> Definition:
     if not 3 <= sides <= MOST_VERTICES:
         raise InputError(f"a polygon has 3 to {MOST_VERTICES} sides, not {sides}", "shapes")
     return Definition(f"polygon_{sides}", partial(Polygon.regular, sides))
+
+
+def _sphere(dimension: int) -> Definition:
+    if not 2 <= dimension <= MOST_DIMENSIONS:
+        raise InputError(f"spheres have 2 to {MOST_DIMENSIONS} dimensions, not {dimension}", "shapes")
+    usual = BUILT_IN.get({2: "disk", 3: "sphere"}.get(dimension, ""))
+    return usual or Definition(f"sphere_{dimension}", partial(Ball, axes=dimension), has_aspect=False)
+
+
+def is_reserved(name: str) -> bool:
+    """Whether an outline must not have this name. Spheres' names are free, since stored outlines may have them."""
+    return built_in(name) is not None and not is_a_spheres(name)
+
+
+def is_a_spheres(name: str) -> bool:
+    return built_in(name) is not None and name.strip().lower().startswith("sphere")

@@ -1,4 +1,4 @@
-"""The three kinds of figure that the engine packs, each at r = 1 and theta = 0."""
+"""The kinds of figure that the engine packs, each at r = 1 and theta = 0."""
 
 import math
 from abc import ABC, abstractmethod
@@ -31,6 +31,10 @@ def edges_of(vertices: np.ndarray) -> np.ndarray:
 
 class Figure(ABC):
     """A region that holds the origin. Its short axis is x."""
+
+    @property
+    def dimension(self) -> int:
+        return 2
 
     @property
     @abstractmethod
@@ -126,6 +130,30 @@ class Ellipse(Figure):
     @cached_property
     def steepness(self) -> float:
         return (self.aspect - 1 / self.aspect) / 2
+
+
+@dataclass(frozen=True)
+class Ball(Ellipse):
+    """A sphere of radius 1. Its `area` is its volume, its `perimeter` its surface, and its `vertices` a section."""
+
+    aspect: float
+    axes: int
+
+    @property
+    def dimension(self) -> int:
+        return self.axes
+
+    @cached_property
+    def area(self) -> float:
+        return math.prod([2.0 if self.axes % 2 else 1.0, *(2 * math.pi / k for k in range(self.axes, 1, -2))])
+
+    @cached_property
+    def perimeter(self) -> float:
+        return self.axes * self.area
+
+    @cached_property
+    def mean_half_width(self) -> float:
+        return 1.0
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..checks import real_number
 from ..errors import EnsembleWarning, InputError
-from .catalogue import built_in
+from .catalogue import is_reserved
 from .geometry import Polygon, Ring
 from .traces import Trace, is_geographic, traces_in
 
@@ -120,7 +120,7 @@ def checked_name(name: str) -> str:
     if not name:
         raise InputError("an outline needs a name")
     # Results under a built-in name would pass for the built-in shape's.
-    return f"{name}_outline" if built_in(name) else name
+    return f"{name}_outline" if is_reserved(name) else name
 
 
 def _checked_centre(centre: Any) -> np.ndarray | None:

@@ -1,13 +1,16 @@
-"""The mean of Φ(n), and its local slope."""
+"""The mean of Φ(n), its local slope, and the pore area against time."""
 
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..dataset.access import as_members, rows_of
+from ..dataset.access import as_members, each_cell, rows_of
+from ..errors import InputError, TooShortError
 from .by_case import Estimates, by_case, rising_n
 from .slopes import least_squares_slope, mean_and_error, sliding_windows
+
+_TIMES_A_DECADE = 20
 
 
 def mean_phi(ds: Any) -> xr.Dataset:
@@ -71,3 +74,36 @@ def phi_over_its_last(ds: Any) -> xr.Dataset:
     return by_case(
         ds, estimate, {"ratio": "mean of phi over its last value", "ratio_err": "its standard error"}, ds["n"]
     )
+
+
+def phi_over_time(ds: Any) -> xr.Dataset:
+    """`phi` and `phi_err` over (shape, aspect, t), for growth at finite speed: the pore area as it was at each time.
+
+    Each seed's curve is interpolated, in logarithms, between its stored births. Where a seed has none, it is NaN.
+    """
+    ds = rising_n(as_members(ds))
+    if "time" not in ds or "phi_then" not in ds:
+        raise InputError("the pore area against time needs a run with a seed rate, and its variables time and phi_then")
+    spans = [
+        (times[times > 0].min(), np.nanmax(times))
+        for cell in each_cell(ds)
+        if np.any((times := rows_of(cell.data, "time", "n")) > 0)
+    ]
+    if not spans:
+        raise TooShortError("the pore area against time needs more objects than those that start")
+    first, last = np.log10([np.min(spans), np.max(spans)]) * _TIMES_A_DECADE
+    t = 10 ** (np.arange(np.floor(first), np.ceil(last) + 1) / _TIMES_A_DECADE)
+
+    def estimate(cell: xr.Dataset) -> Estimates | None:
+        times, pores = rows_of(cell, "time", "n"), rows_of(cell, "phi_then", "n")
+        if not np.any(times > 0):
+            return None
+        curves = [
+            np.interp(np.log(t), np.log(own[own > 0]), np.log(phi[own > 0]), np.nan, np.nan)
+            for own, phi in zip(times, pores, strict=True)
+        ]
+        mean, error = mean_and_error(np.exp(curves))
+        return {"phi": mean, "phi_err": error, "seeds": len(times)}
+
+    along = xr.DataArray(t, dims="t", name="t", attrs={"long_name": "time", "units": "1"})
+    return by_case(ds, estimate, {"phi": "mean pore area at that time", "phi_err": "standard error of phi"}, along)

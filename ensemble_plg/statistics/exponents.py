@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 
 from ..checks import one_of
-from ..dataset.access import as_members, case_of, name_of, rows_of
+from ..crowded_start import objects_to_forget
+from ..dataset.access import as_members, case_of, dimension_of, model_of, name_of, rows_of
 from ..errors import EnsembleWarning, InputError, TooShortError
 from ..shapes.naming import some
 from .by_case import Estimates, by_case, rising_n, t_factor, warn
@@ -23,7 +24,7 @@ _LONG_NAMES = {
     "beta_err": "standard error of beta",
     "beta_low": "lower end of the confidence interval of beta",
     "beta_high": "upper end of the confidence interval of beta",
-    "alpha": "exponent of the size distribution, 1 + 2 / (1 + beta)",
+    "alpha": "exponent of the size distribution, 1 + d / (1 + beta) in d dimensions",
     "alpha_err": "standard error of alpha",
     "alpha_low": "lower end of the confidence interval of alpha",
     "alpha_high": "upper end of the confidence interval of alpha",
@@ -61,26 +62,32 @@ def exponents(ds: Any, method: str = "weighted", fit_range: Any = None, confiden
         unmasked, case = ~np.isnan(phi[0]), case_of(cell)
         n, phi = cell["n"].values[unmasked], phi[:, unmasked]
         perimeter = _perimeters(cell, len(phi))[:, unmasked] if method == "limit" else None
-        dimension = 2
+        dimension = dimension_of(cell)
         beta, error, window, limit = fit(method, n, phi, perimeter, dimension, fit_range)
         reach = np.nan if method == "paper" else error * t_factor(confidence, len(phi) - 1)
+        needed = limit.objects_needed if limit else 0.0
+        # A slope from the crowded start is a fact, but it gives no exponent.
+        is_crowded = (model := model_of(cell)) is not None and n[window][-1] < objects_to_forget(model)
+        if model and is_crowded:
+            needed = max(needed, objects_to_forget(model))
+        if needed:
+            doubts[name_of(cell)] = max(needed, doubts.get(name_of(cell), 0))
+        known = np.nan if is_crowded else 1
         try:
             drift, drift_err = _drift(n[: window.stop], phi[:, : window.stop])
         except TooShortError as shortage:
             too_short.add(str(shortage))
             drift = drift_err = np.nan
         theory = ScalingTheory.of(case.figure) if case else None
-        if limit and not limit.is_trusted:
-            doubts[name_of(cell)] = max(limit.objects_needed, doubts.get(name_of(cell), 0))
         return {
             "beta": beta,
             "beta_err": error,
             "beta_low": beta - reach,
             "beta_high": beta + reach,
-            "alpha": alpha_from_beta(beta),
-            "alpha_err": alpha_error(beta, error),
-            "alpha_low": alpha_from_beta(beta + reach),
-            "alpha_high": alpha_from_beta(beta - reach),
+            "alpha": alpha_from_beta(beta, dimension),
+            "alpha_err": known * alpha_error(beta, error, dimension),
+            "alpha_low": known * alpha_from_beta(beta + reach, dimension),
+            "alpha_high": known * alpha_from_beta(beta - reach, dimension),
             "drift": drift,
             "drift_err": drift_err,
             "drift_significant": abs(drift) > drift_err * t_factor(DRIFT_CONFIDENCE, len(phi) - 1) + _ROUNDING,
@@ -89,11 +96,7 @@ def exponents(ds: Any, method: str = "weighted", fit_range: Any = None, confiden
             "fit_start": n[window][0],
             "fit_end": n[window][-1],
             "seeds": len(phi),
-        } | (
-            {"correction": limit.correction, "trusted": limit.is_trusted, "objects_needed": limit.objects_needed}
-            if limit
-            else {}
-        )
+        } | ({"correction": limit.correction, "trusted": not needed, "objects_needed": needed} if limit else {})
 
     hint = None if method == "paper" else ", or use the method 'paper', which judges one packing by its wander"
     result = by_case(ds, estimate, _LONG_NAMES | (_OF_THE_LIMIT if method == "limit" else {}), one_seed_hint=hint)
@@ -101,8 +104,8 @@ def exponents(ds: Any, method: str = "weighted", fit_range: Any = None, confiden
         warn(message)
     if doubts:
         warn(
-            f"the limit cannot be trusted for {some(list(doubts), ', ')}: the packings remember their start more than "
-            f"its error allows; they need about {max(doubts.values()):,.0f} objects",
+            f"{'the limit' if method == 'limit' else 'alpha'} cannot be trusted for {some(list(doubts), ', ')}: "
+            f"the packings remember their start too well; they need about {max(doubts.values()):,.0f} objects",
         )
     if method == "paper":
         result["beta_err"].attrs["long_name"] = "standard deviation of beta(n1) over the windows"

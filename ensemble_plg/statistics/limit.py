@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..checks import round_up
 from ..errors import TooShortError
 from .slopes import fit_window, mean_and_error, nearest_point
 
@@ -25,10 +26,6 @@ class Limit(NamedTuple):
     window: slice
     correction: float  # what was taken out
     objects_needed: float  # for the estimate to be trusted with these seeds; 0 if it is
-
-    @property
-    def is_trusted(self) -> bool:
-        return not self.objects_needed
 
 
 def check_length(n: np.ndarray) -> None:
@@ -98,8 +95,3 @@ def _objects_to_forget(n: np.ndarray, gaps: np.ndarray, window: slice, dimension
     excess = {n[start]: _gap_after(n, gaps, start, dimension) / _LARGEST_GAP for start in starts}
     latest = max(start for start in excess if excess[start] > 1 or start == n[window.start])
     return round_up(2 * latest * excess[latest] ** (1 / _power(1)) * 10 ** _DECADES[-1])
-
-
-def round_up(count: float) -> float:
-    """To one digit."""
-    return count and math.ceil(count / (unit := 10 ** math.floor(math.log10(count))) - 1e-9) * unit

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..checks import one_of, positive_number, whole_number
+from ..crowded_start import objects_to_forget
 from ..dataset.collection import Collection
 from ..errors import EnsembleWarning, InputError, TooShortError
 from ..shapes import Case
@@ -90,7 +91,7 @@ class Precision:
             error = _alpha_errors(job, collection, case, self.method)(len(seeds))
             if error is not None and math.isnan(error):
                 warnings.warn(
-                    f"{case} has no limit to be precise about; raise --objects", EnsembleWarning, stacklevel=3
+                    f"{case} has no exponent to be precise about yet; raise --objects", EnsembleWarning, stacklevel=3
                 )
             elif error is not None and error > self.target:
                 warnings.warn(
@@ -107,7 +108,9 @@ def _alpha_errors(job: Job, collection: Collection, case: Case, method: str) -> 
             return None
         n, members = stored_n(job.objects), collection.members(case)
         rows = np.searchsorted(members.seeds, job.seeds[:count])
-        result = fit(method, n, members.summaries["phi"][rows], members.summaries["perimeter"][rows], 2)
-        return float(alpha_error(result.beta, result.error))
+        result = fit(method, n, members.summaries["phi"][rows], members.summaries["perimeter"][rows], case.dimension)
+        if job.objects < objects_to_forget(job.model):
+            return math.nan
+        return float(alpha_error(result.beta, result.error, case.dimension))
 
     return error_of_first

@@ -6,14 +6,14 @@ import numpy as np
 import xarray as xr
 
 from ..checks import positive_number
-from ..dataset.access import UNKNOWN, as_members, case_of, name_of, rows_of, setting
+from ..dataset.access import UNKNOWN, as_members, case_of, dimension_of, name_of, rows_of, setting
 from ..errors import InputError
 from ..summary_axes import BINS_A_DECADE
 from .by_case import Estimates, by_case, warn
 from .slopes import mean_and_error
 
 _STEP = np.log(10) / BINS_A_DECADE  # a bin's width in log r
-_LATE_MEDIANS = 10
+_LATE_MEDIANS = 10  # in the plane; beyond it, the size that has as many times the volume
 _STILL_FILLING = 1e-4
 _BOX_SCALE_OBJECTS = 100
 _FEWEST_BINS = 3
@@ -104,7 +104,11 @@ def direct_alpha(ds: Any, r_range: Any = None) -> xr.Dataset:
     def estimate(cell: xr.Dataset) -> Estimates | None:
         if not len(counts := rows_of(cell, "size_counts", "r")):
             return None
-        start, stop = _scaling_bins(counts, rows_of(cell, "late_size_counts", "r")) if given is None else given
+        start, stop = (
+            _scaling_bins(counts, rows_of(cell, "late_size_counts", "r"), dimension_of(cell))
+            if given is None
+            else given
+        )
         if stop - start < _FEWEST_BINS or np.count_nonzero(counts[:, start:stop].sum(axis=0)) < 2:
             too_short.append(name_of(cell))
             return dict.fromkeys(["alpha", "alpha_err", "r_min", "r_max"], np.nan) | {"seeds": len(counts)}
@@ -120,16 +124,20 @@ def direct_alpha(ds: Any, r_range: Any = None) -> xr.Dataset:
     }
     result = by_case(ds, estimate, names)
     if too_short:
-        advice = "it needs about 50,000 objects" if given is None else "widen r_range"
+        advice = (
+            "it needs about 50,000 objects in the plane, and a million or more beyond"
+            if given is None
+            else "widen r_range"
+        )
         warn(f"no direct alpha for {', '.join(too_short)}: too few sizes lie between the cutoff and the box; {advice}")
     return result
 
 
-def _scaling_bins(counts: np.ndarray, late_counts: np.ndarray) -> tuple[int, int]:
+def _scaling_bins(counts: np.ndarray, late_counts: np.ndarray, dimension: int) -> tuple[int, int]:
     above, late_above = (np.cumsum(each.mean(axis=0)[::-1])[::-1] for each in (counts, late_counts))
     median = np.count_nonzero(late_above > late_above[0] / 2)
     settled = np.count_nonzero(late_above > _STILL_FILLING * above)
-    start = max(median + round(BINS_A_DECADE * np.log10(_LATE_MEDIANS)), settled)
+    start = max(median + round(BINS_A_DECADE * np.log10(_LATE_MEDIANS) * 2 / dimension), settled)
     return int(start), int(np.count_nonzero(above > max(_BOX_SCALE_OBJECTS, np.sqrt(above[0]))) - 1)
 
 

@@ -12,12 +12,12 @@ FIRST_N = 10  # before this, Φ is mostly the starting objects
 _SLACK = 0.011  # decades: half a step of the lattice, by which a window may miss its nominal end
 
 
-def alpha_from_beta(beta: Any) -> Any:
-    return 1 + 2 / (1 + beta)
+def alpha_from_beta(beta: Any, dimension: int) -> Any:
+    return 1 + dimension / (1 + beta)
 
 
-def alpha_error(beta: Any, beta_err: Any) -> Any:
-    return 2 * beta_err / (1 + beta) ** 2
+def alpha_error(beta: Any, beta_err: Any, dimension: int) -> Any:
+    return dimension * beta_err / (1 + beta) ** 2
 
 
 def mean_and_error(samples: np.ndarray) -> tuple[Any, Any]:

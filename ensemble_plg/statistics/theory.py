@@ -12,31 +12,34 @@ from ..shapes import Figure, make_case
 class ScalingTheory:
     """Sizes are uniform up to a cutoff r_c(n), and a power law above it.
 
-    `area` and `perimeter` are the object's at r = 1. The theory fixes exponents, not amplitudes: give
-    the measured `phi` at n to anchor a curve, or leave it at n^-β.
+    `area` and `perimeter` are the object's at r = 1, or a sphere's volume and surface. The theory fixes exponents,
+    not amplitudes: give the measured `phi` at n to anchor a curve, or leave it at n^-β.
     """
 
     area: float
     perimeter: float
+    dimension: int = 2
 
     @classmethod
     def of(cls, figure: Figure) -> "ScalingTheory":
-        return cls(figure.area, figure.perimeter)
+        return cls(figure.area, figure.perimeter, figure.dimension)
 
     @property
     def alpha(self) -> float:
         """α̂, an upper bound on α."""
-        return (9 * self.perimeter + 4 * self.area) / (3 * self.perimeter + 2 * self.area)
+        d = self.dimension
+        return ((d + 1) ** 2 * self.perimeter + d * d * self.area) / ((d + 1) * self.perimeter + d * self.area)
 
     @property
     def beta(self) -> float:
         """β̂, a lower bound on β."""
-        return 2 / (self.alpha - 1) - 1
+        return self.dimension / (self.alpha - 1) - 1
 
     def cutoff(self, n: Any, phi: Any = None) -> Any:
         """r_c(n): the pore area is that of the power law's objects below it, less that of those placed."""
         phi = np.power(n, -self.beta) if phi is None else phi
-        return np.sqrt(3 * (3 - self.alpha) * phi / ((self.alpha - 1) * self.area * n))
+        d = self.dimension
+        return np.power((d + 1) * (d + 1 - self.alpha) * phi / ((self.alpha - 1) * self.area * n), 1 / d)
 
     def size_density(self, r: Any, n: Any, phi: Any = None) -> Any:
         """P(r; n), the density of the sizes of the first n objects."""

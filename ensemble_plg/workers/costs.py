@@ -3,9 +3,10 @@
 import math
 from collections.abc import Mapping
 
+from ..crowded_start import extra_births
 from ..engine.grid.crowding import needle_spread
 from ..model import Model
-from ..shapes import Bars, Case, Ellipse
+from ..shapes import Ball, Bars, Case, Ellipse
 
 _SET_UP_IN_OBJECTS = 2000
 _SECONDS_A_SQUARE = 2e-7  # at 10^5 objects, on a server's core; half as much again for each further decade
@@ -28,11 +29,15 @@ def in_words(seconds: float) -> str:
 
 def member_cost(case: Case, model: Model, objects: int) -> float:
     """Roughly the time of one packing, in units of the time for one square."""
+    if model.seed_rate is not None:
+        return (2 * (objects + _SET_UP_IN_OBJECTS) + 10 * extra_births(model)) * _object_cost(case, model)
     return (objects + _SET_UP_IN_OBJECTS) * _object_cost(case, model)
 
 
 def _object_cost(case: Case, model: Model) -> float:
     match figure := case.figure:
+        case Ball(axes=dimension):
+            return 1.5 * 2 ** (dimension - 3)
         case Ellipse(aspect=1):
             return 1
         case Bars(count=count):

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from .. import memory
 from ..checks import whole_number
-from ..engine.grid.crowding import needle_spread
 from ..errors import InputError
 from ..model import MOST_OBJECTS, Model
 from ..shapes import Case
@@ -111,7 +110,7 @@ class Job:
     def workers_that_fit(self) -> int:
         """How many local workers fit in memory beside the results. Refuses a job for which none does."""
         keep = self.keep_objects > 0
-        need = memory.packing_bytes(self.objects, keep, max(needle_spread(case, self.model) for case in self.cases))
+        need = max(memory.packing_bytes(case, self.model, self.objects, keep) for case in self.cases)
         free = min(memory.available_bytes(), address_space_bytes())
         if need <= free:
             free = min(self.spare_bytes(), address_space_bytes())
@@ -128,10 +127,16 @@ class Job:
         whole_number(self.objects, "objects", most=MOST_OBJECTS)
         new = _not_among(self.share(), self.held.seeds)
         members = new + _total(self.held.seeds)
-        a_summary = 16 * len(stored_n(self.objects)) + 8 * len(R_CENTRES) + 100
+        a_summary = (
+            (16 if self.model.seed_rate is None else 32) * len(stored_n(self.objects)) + 8 * len(R_CENTRES) + 100
+        )
         summaries = a_summary * (new + members * (_COPIES_OF_A_SUMMARY - 1))
         to_keep = _not_among(dict.fromkeys(self.cases, self.seeds[: self.keep_objects]), self.held.kept)
-        kept = min(_total(self.share()), to_keep) * self.objects * memory.BYTES_A_KEPT_OBJECT
+        kept = (
+            min(_total(self.share()), to_keep)
+            * self.objects
+            * max(memory.kept_bytes(case, self.model) for case in self.cases)
+        )
         free, need = memory.available_bytes(), memory.PROCESS_BYTES // 2 + summaries + kept
         if need > min(free, address_space_bytes()):
             option, what = ("keep_objects", "the kept objects") if kept > summaries else ("seeds", "the results")

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..errors import RunError
 from ..model import STREAM_VERSION, Model
-from ..packing import angles_of
 from ..shapes import Case
+from ..summary_axes import kept_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,7 @@ class Members:
     case: Case
     seeds: np.ndarray
     summaries: dict[str, np.ndarray]  # a row for each seed
-    kept: dict[int, np.ndarray] = field(default_factory=dict)  # for some seeds: rows x, y, theta, r
+    kept: dict[int, np.ndarray] = field(default_factory=dict)  # for some seeds: a row for each of the `kept_columns`
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +35,15 @@ class Task:
 
     def __call__(self, report: Callable[[float], None] | None = None, keep_pool: bool = False) -> Members:
         """Pack each seed. `report` hears how many members are done, as a fraction."""
+        from ..engine.driving import packer_for
         from ..engine.machine.pages import let_go_if_large
-        from ..engine.packer import Packer
 
         if self.stream_version != STREAM_VERSION:
             raise RunError(
                 f"a worker has random stream {STREAM_VERSION} and this run {self.stream_version}: "
                 "install the same version of ensemble_plg on all machines"
             )
-        packer = Packer(self.case, self.model)
+        packer = packer_for(self.case, self.model)
         tallies: list[dict[str, np.ndarray]] = []
         kept = {}
 
@@ -52,10 +52,10 @@ class Task:
                 report(len(tallies) + n / self.objects)
 
         for seed in self.seeds:
-            tally, placed = packer.pack(seed, self.objects, seed in self.keep, report_objects)
-            tallies.append(tally.summary())
+            summary, columns = packer.pack(seed, self.objects, seed in self.keep, report_objects)
+            tallies.append(summary)
             if seed in self.keep:
-                kept[seed] = np.stack([placed["x"], placed["y"], angles_of(self.case, placed), placed["r"]])
+                kept[seed] = np.stack([columns[name] for name in kept_columns(self.case, self.model)])
         if not keep_pool:
             let_go_if_large()
         summaries = {name: np.array([tally[name] for tally in tallies]) for name in tallies[0]}

@@ -28,6 +28,17 @@ class Family(Shape, Protocol):
         Not positive if its centre lies in one of them.
         """
 
+    def touch(self, old: Body, new: Body) -> float:
+        """As `nearest`, for one object that is not in the pool."""
+
+
+def touch_by_formula(self: Any, old: Body, new: Body) -> float:
+    return least(self.contact(Body(spread(old.x), spread(old.y), spread(old.r), spread(old.c), spread(old.s)), new))
+
+
+def touch_from_outside(self: Any, old: Body, new: Body) -> float:
+    return 0.0 if self.contains(old, new.x, new.y) else self.contact(old, new)
+
 
 def nearest_of_all(self: Any, pool: np.ndarray, first: int, count: int, new: Body) -> float:
     """`nearest` for a family whose `contact` is a formula that works in lanes."""

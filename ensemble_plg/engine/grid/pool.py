@@ -3,12 +3,13 @@
 When cells split, a chunk that has been read serves the new grid at once, so there is never a second pool.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...errors import RunError
-from ..machine.compiler import inline
+from ..machine.compiler import as_int, inline
+from ..machine.lanes import WIDTH
 from ..machine.pages import doubled
 
 CHUNK = 1 << 15  # slots
@@ -44,9 +45,31 @@ def can_allocate(pool: Pool, cells: int) -> bool:
 
 
 @inline
-def give_back(pool: Pool, chunk: int) -> None:
+def _give_back(pool: Pool, chunk: int) -> None:
     pool.free[pool.usage[0].free_chunks] = chunk
     pool.usage[0].free_chunks += 1
+
+
+@inline
+def recount_chunks(pool: Pool, cells: np.ndarray, readers: np.ndarray) -> None:
+    """Before the cells are split, count those in each chunk. One that they have all moved out of is free at once."""
+    for chunk in range(len(readers)):
+        readers[chunk] = 0
+    for number in range(len(cells)):
+        readers[cells[number].block // (CHUNK // WIDTH)] += 1
+    pool.usage[0].chunk_end = pool.usage[0].free_chunks = 0  # the new cells share no chunk with the old
+    for chunk in range(len(readers) - 1, 0, -1):
+        if not readers[chunk]:
+            _give_back(pool, chunk)
+
+
+@inline
+def release(pool: Pool, cell: Any, readers: np.ndarray) -> None:
+    """The cell has been split."""
+    chunk = as_int(cell.block) // (CHUNK // WIDTH)
+    readers[chunk] -= 1
+    if chunk and not readers[chunk]:
+        _give_back(pool, chunk)
 
 
 def empty_pool(floats: np.ndarray, fields: int) -> Pool:

@@ -14,7 +14,7 @@ from .blocks import copy_body, empty_block, read_block, read_body
 from .cells import PoreGrid, first_slot, list_cell, prefetch_objects
 from .codes import column_of_corner, row_of_corner
 from .nearest import Family
-from .pool import CHUNK, Pool, allocate, give_back
+from .pool import CHUNK, allocate, recount_chunks, release
 
 COPIES_A_WORD = 64
 MOST_WORDS = CHUNK // COPIES_A_WORD
@@ -42,7 +42,7 @@ def split(family: Family, fine: PoreGrid, work: Splitting, stop: int, per_tile: 
     progress, parents, half = work.progress[0], work.parents, 0.5 / fine.side
     if not progress.is_begun:
         progress.is_begun = True
-        _count_readers(fine.pool, work)
+        recount_chunks(fine.pool, parents, work.readers)
     while progress.parents < stop and fine.pool.usage[0].free_chunks >= 4:
         prefetch_objects(fine, parents[min(progress.parents + _PARENTS_AHEAD, len(parents) - 1)], family.fields())
         parent = parents[progress.parents]
@@ -62,25 +62,7 @@ def split(family: Family, fine: PoreGrid, work: Splitting, stop: int, per_tile: 
                 progress.cells += 1
                 progress.open_tiles += count_bits(open_tiles)
         progress.parents += 1
-        chunk = first_slot(parent) // CHUNK
-        work.readers[chunk] -= 1
-        if not work.readers[chunk]:
-            give_back(fine.pool, chunk)
-
-
-@inline
-def _count_readers(pool: Pool, work: Splitting) -> None:
-    """A chunk that only holds what cells have moved out of is free at once."""
-    usage, readers = pool.usage[0], work.readers
-    usage.chunk_end = 0  # the new grid shares no chunk with the old
-    for chunk in range(len(readers)):
-        readers[chunk] = 0
-    for number in range(len(work.parents)):
-        readers[first_slot(work.parents[number]) // CHUNK] += 1
-    usage.free_chunks = 0
-    for chunk in range(len(readers) - 1, 0, -1):
-        if not readers[chunk]:
-            give_back(pool, chunk)
+        release(fine.pool, parent, work.readers)
 
 
 @inline

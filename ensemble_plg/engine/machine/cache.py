@@ -20,6 +20,8 @@ from ...system import is_ours
 _SECONDS_TO_COMPILE = 90  # several times the longest seen
 _MOST_KERNELS_A_PART = 6
 
+_loaded: set[str] = set()
+
 
 @cache
 def cache_folder() -> Path | None:
@@ -59,6 +61,8 @@ def compile_once(variant: str, parts: dict[str, Callable[[], object]]) -> None:
 
     A process that finds a part taken goes on to the next, and then waits to load the first from the cache.
     """
+    if variant in _loaded:
+        return
     folder, processor = cache_folder(), numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
     for wait, name in product((False, True), parts):
         if folder and not (filled := folder / f"{variant}-{name}-{processor}.filled").exists():
@@ -69,6 +73,7 @@ def compile_once(variant: str, parts: dict[str, Callable[[], object]]) -> None:
                         filled.touch()
     for load in parts.values():
         _despite_the_cache(load, folder)
+    _loaded.add(variant)
 
 
 def _despite_the_cache(part: Callable[[], object], folder: Path | None) -> None:

@@ -216,3 +216,38 @@ def gather(typing: Any, array: Any, places: Any) -> Any:
         return _vector(builder, found)
 
     return _LANES(array, _LANES), lower
+
+
+@intrinsic
+def nearest_whole(typing: Any, a: Any) -> Any:
+    return _widest(a)(a), _lowering(lambda builder, a: _llvm(builder, "rint", a))
+
+
+def _as_integers(builder: Any, a: Any) -> tuple[Any, Callable[[int], Any]]:
+    """The bits of a float or of lanes, and a maker of constants of that type."""
+    if a.type == _VECTOR:
+        kind = ir.VectorType(_INT64, WIDTH)
+        return builder.bitcast(a, kind), lambda value: ir.Constant(kind, [value] * WIDTH)
+    return builder.bitcast(a, _INT64), _INT64
+
+
+@intrinsic
+def bits_up(typing: Any, a: Any) -> Any:
+    """The float whose exponent field is the lowest 11 bits of `a`."""
+
+    def build(builder: Any, a: Any) -> Any:
+        bits, constant = _as_integers(builder, a)
+        return builder.bitcast(builder.shl(bits, constant(52)), a.type)
+
+    return _widest(a)(a), _lowering(build)
+
+
+@intrinsic
+def bits_down(typing: Any, a: Any) -> Any:
+    """2^52 plus the exponent field of `a`, which must be positive."""
+
+    def build(builder: Any, a: Any) -> Any:
+        bits, constant = _as_integers(builder, a)
+        return builder.bitcast(builder.or_(builder.lshr(bits, constant(52)), constant((1023 + 52) << 52)), a.type)
+
+    return _widest(a)(a), _lowering(build)

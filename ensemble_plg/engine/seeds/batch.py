@@ -94,6 +94,12 @@ def is_used_up(batch: SeedBatch) -> bool:
 
 
 @inline
+def next_seed_number(batch: SeedBatch) -> int:
+    """Its place among those that were drawn."""
+    return visitor(batch.survivors[batch.cursor[0].next])
+
+
+@inline
 def take_seed(grid: PoreGrid, batch: SeedBatch) -> Any:
     cursor = batch.cursor[0]
     prefetch(grid.cells, cell_visited(batch.survivors[min(cursor.next + _SEEDS_AHEAD, cursor.end - 1)]))

@@ -1,0 +1,1 @@
+"""A grid for spheres in any number of dimensions, and the search through it."""

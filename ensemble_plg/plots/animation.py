@@ -1,0 +1,47 @@
+"""A packing as it grows."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from ..checks import whole_number
+from ..errors import InputError
+from ..packing import Packing
+from .pictures import draw
+from .style import COLUMN_INCHES, FONT_POINTS
+
+_MILLISECONDS, _AT_THE_END = 80, 1500
+
+
+def animate(packing: Packing, path: Any, time: Any = None, frames: int = 60) -> Path:
+    """Write a GIF of growth at finite speed, up to `time` or else to the last birth.
+
+    Frames are even in the root of time, since most happens early. Of instant growth it shows the objects arriving.
+    """
+    path, steps = Path(os.path.expanduser(path)), np.linspace(0, 1, whole_number(frames, "frames", 2, 1000))
+    if time is not None:
+        packing.sizes_at(time)  # which checks it
+    figure = Figure(figsize=(COLUMN_INCHES, COLUMN_INCHES + 0.2), dpi=150)
+    canvas, ax, pictures = FigureCanvasAgg(figure), figure.add_axes((0.02, 0.015, 0.96, 0.91)), []
+    for step in steps:
+        ax.clear()
+        ax.xaxis.label.set_fontsize(FONT_POINTS)
+        if packing.born is None:
+            draw(packing, ax, first=round(len(packing) ** step))
+        else:
+            draw(packing, ax, time=step**2 * (packing.born[-1] if time is None else float(time)))
+        canvas.draw()
+        pictures.append(
+            Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").quantize(dither=Image.Dither.NONE)
+        )
+    try:
+        durations = [_MILLISECONDS] * (len(pictures) - 1) + [_AT_THE_END]
+        pictures[0].save(path, "GIF", save_all=True, append_images=pictures[1:], duration=durations, loop=0)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}", "output") from None
+    return path
