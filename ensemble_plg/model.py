@@ -153,7 +153,8 @@ class Model:
         if covered >= 1:
             raise InputError(
                 f"{count} starting objects of r = {self.initial_size:g} cannot be placed: for {case} they "
-                f"have {covered:.3g} times the box's {'area' if case.figure.dimension == 2 else 'volume'}; use fewer or smaller ones",
+                f"have {covered:.3g} times the box's {'area' if case.dimension == 2 else 'volume'}; "
+                "use fewer or smaller ones",
                 "initial",
             )
 

@@ -1,11 +1,12 @@
 """The engine's speed and memory on one core. Times drift, so every figure is a ratio within this run.
 
-    scripts/benchmark [--quick] [--only speed scaling shapes]
+    scripts/benchmark [--quick] [--only speed precision scaling shapes growth spheres]
 
 The baselines are the C programs in scripts/baseline, which are built if there is a compiler.
 """
 
 import argparse
+import contextlib
 import multiprocessing
 import resource
 import sys
@@ -13,6 +14,8 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 import baselines
 import numpy as np
@@ -20,16 +23,20 @@ from tabulate import tabulate
 
 from ensemble_plg.model import Model
 from ensemble_plg.shapes import Case, Outline, make_case, make_cases
+from ensemble_plg.statistics.fitting import fit
+from ensemble_plg.statistics.slopes import alpha_error
+from ensemble_plg.summary_axes import stored_n
 from ensemble_plg.workers.members import Task
 
 OBJECTS_A_TIMING = 500_000
+INSTANT = Model()
 
 
-def engine_ns(case: Case, objects: int) -> float:
+def engine_ns(case: Case, objects: int, model: Model = INSTANT) -> float:
     """Of what a worker does, sums included."""
     seeds = tuple(range(max(1, OBJECTS_A_TIMING // objects)))
     start = time.perf_counter()
-    Task(case, Model(), objects, seeds)(keep_pool=True)
+    Task(case, model, objects, seeds)(keep_pool=True)
     return (time.perf_counter() - start) * 1e9 / (objects * len(seeds))
 
 
@@ -66,6 +73,8 @@ def speed(baseline: str | None, rounds: int, lengths: Sequence[int]) -> None:
 
 
 def peak_bytes() -> int:
+    with contextlib.suppress(OSError):  # on Linux, the other count starts from the parent's
+        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
@@ -79,9 +88,7 @@ def scaling_of(case: Case) -> list:
 
 
 def scaling() -> None:
-    # A process for each case, since peak memory cannot be reset.
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-        rows = list(pool.map(scaling_of, make_cases()))
+    rows = [in_a_new_process(scaling_of, case) for case in make_cases()]
     headers = ["case", "ns at 1e5", "1e7 / 1e5, first member", "later member", "bytes an object", "whole process"]
     print("\n" + tabulate(rows, headers, floatfmt=".2f"))
     for column in (2, 3):
@@ -95,6 +102,15 @@ def shapes(rounds: int) -> None:
     lobed = Outline(np.column_stack([0.7 * radius * np.cos(angle), radius * np.sin(angle)]), "200 vertices, concave")
     dart = Outline([(0, 3), (-2, -2), (0, -1), (2, -2)], "4 vertices, concave")
     cases = make_cases(["rectangle", "spokes_16"], [10_000]) + make_cases("spokes_16", [1, 10])
+    band = np.concatenate(
+        [(4 * angle[::2] + 7) * np.exp(2j * angle[::2]), ((4 * angle[::2] + 1) * np.exp(2j * angle[::2]))[::-1]]
+    )
+    spiral = Outline(np.column_stack([band.real, band.imag]), "200 vertices, a spiral", centre=(-10.3, 0))
+    bays = Outline(
+        np.column_stack([radius * np.cos(twisted := angle + 2 * radius), radius * np.sin(twisted)]),
+        "200 vertices, with bays",
+    )
+    cases += make_cases([bays, spiral])
     cases += make_cases(["ellipse", "polygon_3", "polygon_8", dart, "polygon_200", lobed], [2, 10])
     rows = []
     for case in cases:
@@ -104,8 +120,100 @@ def shapes(rounds: int) -> None:
     print("\n" + tabulate(rows, ["case", "ns an object", "times a square"], floatfmt=".1f"))
 
 
+def precision(baseline: str | None, rounds: int, seeds: int = 100) -> None:
+    """CPU time to an error in α goes as the time of a packing times the variance of its estimate."""
+    rows, n = [], stored_n(10**5)
+    for case in make_cases():
+        summaries = Task(case, INSTANT, 10**5, tuple(range(seeds)))(keep_pool=True).summaries
+        plain, limit = (fit(method, n, summaries["phi"], summaries["perimeter"], 2) for method in ("weighted", "limit"))
+        timers = [partial(engine_ns, case, 10**5), *([partial(baseline_ns, baseline, case, 10**5)] if baseline else [])]
+        # The baseline runs the same process, so its plain slope scatters as ours does.
+        seconds = [
+            ns * 1e-4 * seeds * (alpha_error(each.beta, each.error, 2) / 1e-4) ** 2
+            for ns, each in zip(side_by_side(timers, rounds), (limit, plain), strict=False)
+        ]
+        rows.append([str(case), plain.error / limit.error, *seconds, *(each / seconds[0] for each in seconds[1:])])
+    print(
+        "\n"
+        + tabulate(
+            rows, ["case", "error of the slope / limit", "s to 1e-4 in alpha", "baseline", "ratio"], floatfmt=".2f"
+        )
+    )
+    print("geometric means:", *(f"{geometric_mean(column):.2f}" for column in list(zip(*rows, strict=True))[1:]))
+
+
+def peak_of(case: Case, objects: int, model: Model) -> float:
+    engine_ns(case, 1000, INSTANT if model.seed_rate is None else Model(seed_rate=1))
+    idle = peak_bytes()
+    engine_ns(case, objects, model)
+    return (peak_bytes() - idle) / objects
+
+
+def in_a_new_process(function: Callable, *arguments: object) -> Any:
+    """Since peak memory cannot be reset."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def growth(rounds: int) -> None:
+    laws = [(1e4, 1, 0), (1e4, 0.5, 1), (1e4, 2, 1), (1e8, 1, 0)]
+    models = [
+        INSTANT,
+        *(Model(seed_rate=rate, growth_power=power, growth_spread=spread) for rate, power, spread in laws),
+    ]
+    rows = []
+    for case in (make_case("disk"), make_case("rectangle", 10), make_case("cross", 3)):
+        peaks = np.array([in_a_new_process(peak_of, case, 10**6, model) for model in models])
+        engine_ns(case, 10**6, models[1])
+        times = side_by_side([partial(engine_ns, case, 10**6, model) for model in models], rounds)
+        rows += [
+            [str(case), *law, *ratios]
+            for law, *ratios in zip(laws, times[1:] / times[0], peaks[1:] / peaks[0], strict=True)
+        ]
+    print(
+        "\n1,000,000 objects, over instant growth\n"
+        + tabulate(rows, ["case", "K", "p", "s", "time", "memory"], floatfmt=".3g")
+    )
+
+
+def sphere_row(dimension: int, program: str | None, rounds: int) -> list:
+    case = make_case(f"sphere_{dimension}")
+    peak = peak_of(case, 10**6, INSTANT)
+    timers = [
+        partial(engine_ns, case, 10**6),
+        *([lambda: baselines.run(program, 10**6, 0, 1).ns_an_object] if program else []),
+    ]
+    ours, *theirs = side_by_side(timers, rounds)
+    row = [dimension, ours, peak, *([theirs[0], theirs[0] / ours] if theirs else [None, None])]
+    if dimension <= 4:
+        first, (small, large) = (
+            engine_ns(case, 10**7),
+            side_by_side([partial(engine_ns, case, 10**k) for k in (6, 7)], 1),
+        )
+        row += [large / small, first / small, peak_bytes() / 1e7]
+    return row
+
+
+def spheres(rounds: int) -> None:
+    programs = {dimension: baselines.built("plg_spheres", f"-DD={dimension}") for dimension in (3, 4, 5)}
+    rows = [
+        in_a_new_process(sphere_row, dimension, programs.get(dimension), min(rounds, 3)) for dimension in (3, 4, 5, 6)
+    ]
+    headers = [
+        "d",
+        "ns at 1e6",
+        "bytes each",
+        "baseline",
+        "ratio",
+        "1e7 / 1e6",
+        "with fresh memory",
+        "bytes each at 1e7",
+    ]
+    print("\n" + tabulate(rows, headers, floatfmt=".2f"))
+
+
 def main() -> None:
-    parts = ["speed", "scaling", "shapes"]
+    parts = ["speed", "precision", "scaling", "shapes", "growth", "spheres"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("baseline", nargs="?", help="a build of plg_grid.c of your own")
     parser.add_argument("--quick", action="store_true", help="only the speed at 1e5 objects, in under two minutes")
@@ -121,6 +229,12 @@ def main() -> None:
         scaling()
     if "shapes" in options.only:
         shapes(options.rounds)
+    if "precision" in options.only:
+        precision(options.baseline or baselines.built("plg_grid"), options.rounds)
+    if "growth" in options.only:
+        growth(options.rounds)
+    if "spheres" in options.only:
+        spheres(options.rounds)
 
 
 if __name__ == "__main__":

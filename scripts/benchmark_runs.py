@@ -16,8 +16,7 @@ import tempfile
 import time
 from itertools import chain
 
-import psutil
-from benchmark import peak_bytes
+from benchmark import in_a_new_process, peak_bytes
 
 TIMED_RUN = """
 import json, sys, time
@@ -79,23 +78,25 @@ def members() -> None:
         )
 
 
-def largest(objects: int = 10**8) -> None:
-    from ensemble_plg.engine.packer import Packer
+def largest_packing(shape: str, aspect: float, objects: int) -> str:
+    from ensemble_plg.engine.driving import packer_for
     from ensemble_plg.model import Model
     from ensemble_plg.shapes import make_case
 
-    for case in (make_case("disk"), make_case("rectangle", 10)):
-        start = time.perf_counter()
-        tally, placed = Packer(case, Model()).pack(0, objects, keep=True)
-        elapsed = time.perf_counter() - start
+    case, start = make_case(shape, aspect), time.perf_counter()
+    summary, placed = packer_for(case, Model()).pack(0, objects, case.dimension == 2, lambda placed: None)
+    line = f"{case}, {objects:,}: {time.perf_counter() - start:.0f} s, peak {peak_bytes() / 2**30:.1f} GiB"
+    line += f", phi = {summary['phi'][-1]:.6g}"
+    if placed:
         areas = (case.figure.area * placed["r"][k : k + 10**6] ** 2 for k in range(0, objects, 10**6))
         exact = -math.fsum(chain([-1.0], chain.from_iterable(each.tolist() for each in areas)))
-        print(
-            f"{case}: {elapsed:.0f} s, peak {peak_bytes() / 2**30:.1f} GiB with the objects kept "
-            f"(of {psutil.virtual_memory().total / 2**30:.0f}); phi = {exact:.6g}, "
-            f"off the exact sum by {abs(tally.phi[-1] - exact):.1e}"
-        )
-        del placed
+        line += f" with the objects kept, off the exact sum by {abs(summary['phi'][-1] - exact):.1e}"
+    return line
+
+
+def largest() -> None:
+    for request in [("disk", 1, 10**8), ("rectangle", 10, 10**8), ("sphere", 1, 10**8), ("sphere_4", 1, 2 * 10**7)]:
+        print(in_a_new_process(largest_packing, *request), flush=True)
 
 
 def main() -> None:

@@ -141,3 +141,36 @@ def test_a_slurm_array_may_count_from_0(here):
         ).split()
         plg.simulate("disk", seeds=7, objects=10, jobs=1, shard=words[1], output=words[3])
     assert_same_members(plg.merge(here.glob("shards/*.nc")), plg.simulate("disk", seeds=7, objects=10, jobs=1))
+
+
+@pytest.mark.filterwarnings("ignore::ensemble_plg.EnsembleWarning")
+def test_finite_speed_is_one_more_model_under_the_same_roof(here):
+    request = {
+        "shapes": ["disk", "cross"],
+        "aspects": 3,
+        "objects": 500,
+        "seed_rate": 1e3,
+        "growth_spread": 0.5,
+        "keep_objects": 1,
+    }
+    whole = plg.simulate(**request, seeds=4, jobs=2)
+    assert whole.attrs["format_version"] == 2 and "growth_power" not in whole.attrs
+    plg.simulate(**request, seeds=2, jobs=1, shard="1/2", output="a.nc")
+    for shard, name in (("1/2", "a.nc"), ("2/2", "b.nc")):
+        plg.simulate(**request, seeds=4, jobs=1, shard=shard, output=name)
+    assert_same_members(plg.merge(["a.nc", "b.nc"]), whole)
+    with pytest.raises(plg.InputError, match="seed_rate is 1000.0 there and none"):
+        plg.simulate("disk", seeds=1, objects=500, output="a.nc")
+    for seed in (0, 3):  # kept, and not
+        expected = plg.pack("cross", 3, 500, seed, seed_rate=1e3, growth_spread=0.5).to_dataframe()
+        np.testing.assert_allclose(plg.packing_from(whole, "cross", seed=seed).to_dataframe(), expected, rtol=1e-14)
+
+    curve = plg.phi_over_time(whole).sel(shape="disk", aspect=1).sel(t=0.1, method="nearest")
+    packings = [plg.packing_from(whole, "disk", seed=seed) for seed in range(4)]
+    pores = [1 - np.pi * (each.sizes_at(float(curve["t"])) ** 2).sum() for each in packings]
+    assert (float(curve["phi"]), float(curve["phi_err"])) == pytest.approx(
+        (np.mean(pores), np.std(pores) / 3**0.5), abs=1e-3
+    )
+    assert len(plg.plot_phi_over_time(whole).lines) == 2
+    plg.simulate("disk", seeds=2, objects=500, jobs=1, output="instant.nc")
+    assert plg.load(["instant.nc", "a.nc"])["run"][1] == "seed_rate=1000, growth_spread=0.5"

@@ -16,12 +16,8 @@ from .space.screening import BATCH, Seeds
 from .sphere_growth import Spheres, grow_spheres
 from .tally import Tally, add_up
 
-_CROWDING = float(
-    __import__("os").environ.get("CR", 16)
-)  # cells are halved when a cell's worth of pore holds this many spheres
-_GROWTH = float(
-    __import__("os").environ.get("GR", 1.0)
-)  # of a cell's copies, as the spheres double, times the dimension less one
+_CROWDING = {2: 16, 3: 16, 4: 10, 5: 6, 6: 4}  # cells are halved when a cell's worth of pore holds this many spheres
+_WORTH_HALVING = 1.2  # times the spheres so far must still be wanted in all
 
 
 class SpherePacker:
@@ -47,13 +43,13 @@ class SpherePacker:
         r[:n], centres[: len(start.centres)] = start.r[:n], start.centres[: len(centres)]
         phi, cursor = add_up(tally, r[:n], pores[:n]), seeds.cursor[0]
         while n < objects:
-            stop = int(_CROWDING * phi * len(space.cells))
-            # Between batches, whose visits name cells. Near the end it would not pay.
-            if n >= stop and cursor["next"] == cursor["end"] and objects > 1.2 * n:
-                space = halved(space, min(1, objects / n - 1) * 2 * _GROWTH / self.dimension)
+            stop = int(_CROWDING[self.dimension] * phi * len(space.cells))
+            stop = objects if _WORTH_HALVING * stop >= objects else stop
+            if n >= stop and cursor["next"] == cursor["end"]:  # between batches, whose visits name cells
+                space = halved(space, min(1, objects / n - 1) * 2 / self.dimension)
                 seeds = seeds.for_space(space)
                 continue
-            enough = min(self.pace.objects, stop - n) if n < stop else self.pace.objects * (objects <= 1.2 * n)
+            enough = max(0, min(self.pace.objects, stop - n))
             portion = Spheres(r[n * keep :][: min(enough + BATCH, objects - n)], centres[n * self.dimension :])
             count = grow_spheres(self.growing, space, seeds, portion, enough)
             if count < len(portion.r) and cursor["next"] < cursor["end"]:

@@ -14,7 +14,7 @@ from ..checks import round_up
 from ..errors import TooShortError
 from .slopes import fit_window, mean_and_error, nearest_point
 
-_BLEND = 1.1  # times (d - 1) β: the memory cancels near 0.9, and the noise near 1.2
+_BLEND = 1.1  # times β. In the plane the memory cancels near 0.9 and the noise near 1.2; for spheres, the memory here
 _DECADES = (2.5, 2.0, 1.5)  # the longest window that has forgotten the start is used
 _EARLIEST_N = 100
 _LARGEST_GAP = 0.03  # between the two local values, up to which one term describes the memory
@@ -46,18 +46,17 @@ def limit_of(n: np.ndarray, phi: np.ndarray, perimeter: np.ndarray, dimension: i
     for window in windows:
         if window.stop - window.start < 4:
             raise TooShortError("the limit needs at least four stored values of n in its window", "fit_range")
-        if _gap_after(n, gaps, window.start, dimension) <= _LARGEST_GAP:
+        if _gap_after(n, gaps, window.start) <= _LARGEST_GAP:
             break
     else:
-        return Limit(
-            np.full(len(phi), np.nan), window, math.nan, _objects_to_forget(n[: window.stop], gaps, window, dimension)
-        )
+        needed = _objects_to_forget(n[: window.stop], gaps, window, dimension)
+        return Limit(np.full(len(phi), np.nan), window, math.nan, needed)
 
     n, inside = n[window].astype(float), slice(window.start, window.stop - 1)
     by_phi, gaps = by_phi[:, inside], gaps[:, inside]
     plain = np.diff(n) / (n[-1] - n[0])  # the variance of an increment's slope falls as 1/Δn
     beta = float(np.mean(by_phi @ plain))
-    blended = by_phi + _BLEND * (dimension - 1) * beta * gaps
+    blended = by_phi + _BLEND * beta * gaps
     memory = np.sqrt(n[1:] * n[:-1]) ** -_power(beta)
     excess = memory - memory @ plain
     betas = blended @ (plain * (1 - excess * (memory @ plain) / (excess**2 @ plain)))
@@ -80,18 +79,18 @@ def _windows(n: np.ndarray) -> list[slice]:
     return [slice(start, len(n)) for start in dict.fromkeys(starts)]
 
 
-def _gap_after(n: np.ndarray, gaps: np.ndarray, start: int, dimension: int) -> float:
-    """The least that the mean gap can plausibly be, over half a decade from a point on, as it is in the plane."""
+def _gap_after(n: np.ndarray, gaps: np.ndarray, start: int) -> float:
+    """The least that the mean gap can plausibly be, over half a decade from a point on."""
     stop = max(start + 1, nearest_point(n, n[start] * 10**0.5))
     spans = np.diff(n[start : stop + 1])
     mean, error = mean_and_error(gaps[:, start:stop] @ spans / spans.sum())
     error = np.fmax(error, 1 / math.sqrt(spans.sum() * len(gaps)))  # few seeds may agree by chance
-    return float(abs(mean) - 3 * error) * (dimension - 1)
+    return float(abs(mean) - 3 * error)
 
 
 def _objects_to_forget(n: np.ndarray, gaps: np.ndarray, window: slice, dimension: int) -> float:
     """Follows the gap down from the latest place at which it is too large. The slowest fading is assumed."""
     starts = range(window.start, max(window.start + 1, nearest_point(n, n[-1] / 10**0.5) + 1))
-    excess = {n[start]: _gap_after(n, gaps, start, dimension) / _LARGEST_GAP for start in starts}
+    excess = {n[start]: _gap_after(n, gaps, start) / _LARGEST_GAP for start in starts}
     latest = max(start for start in excess if excess[start] > 1 or start == n[window.start])
-    return round_up(2 * latest * excess[latest] ** (1 / _power(1)) * 10 ** _DECADES[-1])
+    return round_up(2 * latest * excess[latest] ** (dimension / (2 * _power(1))) * 10 ** _DECADES[-1])

@@ -5,7 +5,9 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+from PIL import Image, ImageSequence
 
 import ensemble_plg as plg
 from ensemble_plg.cli import main
@@ -65,6 +67,9 @@ def home_at(folder):
         ("table s.nc --method guess", "--method: 'guess' is not one of"),
         ("compare s.nc star disk", "no such case was run; the file has disk, square"),
         ("plot s.nc -o s.nc", "--output: cannot make the folder"),
+        ("draw disk --time 1", "--time: needs a seed rate"),
+        ("draw disk --seed-rate 1 --time -1", "--time: must lie from 0"),
+        ("run --method paper", "--method: 'paper' is not one of"),
         ("draw", "give one shape"),
         ("draw s.nc", "--shape: several cases fit"),
         ("draw s.nc --shape disk --seed 77", "--seed: 77 was not run"),
@@ -91,7 +96,9 @@ def test_table_compare_and_merge(here, small_file, capsys):
 
 def test_plot_and_draw(here, small_file):
     assert main(["plot", str(small_file), "-o", "a/b", "--format", "svg"]) == 0
-    assert sorted(os.listdir("a/b")) == ["alpha.svg", "insertion.svg", "local_slopes.svg", "phi.svg", "sizes.svg"]
+    assert sorted(os.listdir("a/b")) == [
+        f"{name}.svg" for name in ("alpha", "insertion", "local_slopes", "phi", "phi_compensated", "sizes")
+    ]
     assert main(["draw", str(small_file), "--shape", "square", "--seed", "1", "--objects", "200", "-o", "1.png"]) == 0
     assert main(["draw", "square", "--seed", "1", "--objects", "200", "-o", "2.png"]) == 0
     assert (here / "1.png").read_bytes() == (here / "2.png").read_bytes()
@@ -111,3 +118,14 @@ def test_an_install_from_git_runs_from_any_folder(here):
     subprocess.run(["env/bin/pip", "install", "-q", f"git+{ROOT.as_uri()}"], check=True)
     printed = subprocess.check_output(["env/bin/ensemble-plg", "run", "--seeds", "2", "--objects", "1000"], text=True)
     assert "six_spoke" in printed
+
+
+def test_growth_is_drawn_at_a_time_and_as_a_film(here, capsys):
+    assert main("draw disk --seed-rate 1e4 --time 0.5 -o then.png".split()) == 0  # it needs over 1000 objects
+    assert not capsys.readouterr().err
+    assert main("draw disk --seed-rate 1e4 --time 0.5 --objects 50 -o then.png".split()) == 0
+    assert "are not in this packing" in capsys.readouterr().err
+    assert main("draw disk --seed-rate 1e3 --objects 40 -o film.gif".split()) == 0
+    with Image.open("film.gif") as film:
+        inked = [np.count_nonzero(np.asarray(frame.convert("L")) < 230) for frame in ImageSequence.Iterator(film)]
+    assert len(inked) > 40 and inked[0] < inked[30] < inked[-1]

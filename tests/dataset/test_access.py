@@ -11,7 +11,7 @@ import xarray as xr
 import ensemble_plg as plg
 from ensemble_plg.cli import main
 
-from ..plots.test_plots import PLOTS, rendered
+from ..plots.test_plots import PLOTS, names_in, rendered
 from ..reference import DART, leaf
 
 ESTIMATORS = [plg.exponents, plg.mean_phi, plg.local_slopes, plg.size_distribution, plg.insertion_probability]
@@ -75,8 +75,7 @@ def test_a_comparison_lies_along_the_runs(runs, two_rules):
 def test_a_plot_names_each_run(two_rules, plot):
     ax = plot(plg.load(two_rules))
     rendered(ax)
-    texts = [each.get_title() for each in ax.child_axes] or [each.get_text() for each in ax.get_legend().get_texts()]
-    assert all(any(f"orientation={rule}" in text for text in texts) for rule in ("random", "aligned"))
+    assert all(any(f"={rule}" in text for text in names_in(ax)) for rule in ("random", "aligned"))
 
 
 def test_a_member_of_joined_runs_is_never_packed_by_the_wrong_rule(runs, two_rules):

@@ -8,7 +8,6 @@ import pytest
 import xarray as xr
 
 import ensemble_plg as plg
-from ensemble_plg.dataset.layout import FORMAT_VERSION
 from ensemble_plg.model import STREAM_VERSION
 
 from ..helpers import ROOT, assert_same_members
@@ -24,7 +23,7 @@ def test_the_file_is_plain_compressed_netcdf(small, small_file):
     assert small["n"].values.tolist() == sorted({round(10 ** (k / 50)) for k in range(174)} | {3000})
     assert all({"long_name", "units"} <= variable.attrs.keys() for variable in small.variables.values())
     assert all(variable.isnull().all() for variable in small.sel(shape="disk", aspect=3).values())
-    assert (small.attrs["format_version"], small.attrs["stream_version"]) == (FORMAT_VERSION, STREAM_VERSION)
+    assert (small.attrs["format_version"], small.attrs["stream_version"]) == (1, STREAM_VERSION)
     assert "seeds=6" in small.attrs["command"] and "numba" in small.attrs["software_versions"]
 
 
@@ -51,6 +50,20 @@ def test_a_format_1_file_opens_whole(here):
     assert plg.exponents(ds)["seeds"].values.tolist() == [[3, 0], [0, 3], [0, 3]]
     assert plg.packing_from(ds, "dart").phi[-1] == pytest.approx(ds["phi"].sel(shape="dart", aspect=3, seed=0, n=1000))
     xr.testing.assert_equal(plg.merge([path], "copy.nc"), ds.assign_coords(vertex=range(4)))
+
+
+@pytest.mark.parametrize("name", ["format_2.nc", "format_2_timed.nc"])
+def test_a_format_2_file_opens_whole(here, name):
+    ds = plg.load(path := ROOT / "tests" / "data" / name)
+    xr.testing.assert_identical(ds, xr.load_dataset(path))
+    xr.testing.assert_equal(plg.merge([path], "copy.nc"), ds)
+    for shape in ds["shape"].values:
+        for seed in (0, 1):  # kept, and packed again
+            assert plg.packing_from(ds, shape, seed=seed).phi[-1] == pytest.approx(
+                ds["phi"].sel(shape=shape)[0, seed, -1]
+            )
+    with pytest.warns(plg.EnsembleWarning, match="has not finished"):
+        xr.testing.assert_equal(plg.load(path.with_stem(f"{path.stem}_unfinished")), ds)
 
 
 def test_a_format_1_journal_opens_whole():

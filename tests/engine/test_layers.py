@@ -4,7 +4,7 @@ import pytest
 
 from ..helpers import ROOT
 
-FOLDERS = ["machine", "contact", "grid", "seeds"]
+FOLDERS = ["machine", "contact", "grid", "seeds", "growers", "space"]
 
 
 @pytest.mark.parametrize("folder", FOLDERS)

@@ -6,32 +6,41 @@ import numpy as np
 import pytest
 
 import ensemble_plg as plg
-from ensemble_plg.engine import packer
 from ensemble_plg.engine.grid import builder, pool
 from ensemble_plg.model import STREAM_VERSION
 
-from ..helpers import ROOT, python
-from ..reference import DART
+from ..helpers import ROOT, outline_of, python
+from ..reference import DART, FRAME
 
 PAPERS = [("disk", 1, "random"), ("rectangle", 10, "random"), ("six_spoke", 1.5, "random"), ("star", 1, "aligned")]
 OTHERS = [("ellipse", 3, "random"), ("polygon_5", 2, "random"), (DART, 1, "random"), ("cross", 3, "rotating")]
+LATER = [(outline_of(FRAME), {}), ("sphere", {}), ("sphere_6", {}), ("disk", {"seed_rate": 1e6})]
+LATER += [(shape, {"seed_rate": 1e5, "growth_power": 0.7, "growth_spread": 1}) for shape in ("star", DART)]
 # If these change, packings have: raise STREAM_VERSION, and give it a new entry.
-FINGERPRINTS = {1: ("7ae599f667d3e47a", "50939b3edcf87c5e")}
+FINGERPRINTS = {1: ("7ae599f667d3e47a", "50939b3edcf87c5e", "75e63b5631cbc76c")}
 
 
 def fingerprint(cases):
     digest = hashlib.sha256()
-    for shape, aspect, orientation in cases:
-        packing = plg.pack(shape, aspect, 20_000, seed=11, orientation=orientation)
+    for shape, *rest in cases:
+        options = rest[0] if cases is LATER else {"aspect": rest[0], "orientation": rest[1]}
+        packing = plg.pack(shape, objects=20_000, seed=11, **options)
         digest.update(np.stack([packing.x, packing.y, packing.theta, packing.r, packing.phi]).tobytes())
     return digest.hexdigest()[:16]
 
 
 def test_packings_are_those_of_this_stream_version():
-    assert (fingerprint(PAPERS), fingerprint(OTHERS)) == FINGERPRINTS[STREAM_VERSION]
+    assert (fingerprint(PAPERS), fingerprint(OTHERS), fingerprint(LATER)) == FINGERPRINTS[STREAM_VERSION]
 
 
-@pytest.mark.parametrize(("cases", "index"), [("PAPERS", 0), pytest.param("OTHERS", 1, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("cases", "index"),
+    [
+        ("PAPERS", 0),
+        pytest.param("OTHERS", 1, marks=pytest.mark.slow),
+        pytest.param("LATER", 2, marks=pytest.mark.slow),
+    ],
+)
 def test_a_generic_processor_gives_the_same_packings(cases, index):
     code = f"from tests.engine.test_packer import *; print(fingerprint({cases}))"
     assert python(code, NUMBA_CPU_NAME="generic", PYTHONPATH=str(ROOT)).strip() == FINGERPRINTS[STREAM_VERSION][index]
@@ -52,12 +61,18 @@ def test_cases_and_seeds_have_their_own_streams():
 
 
 def test_running_short_of_room_changes_nothing(monkeypatch):
+    timed = plg.pack("cross", 3, 60_000, seed_rate=1e6)
     expected, enlargements = plg.pack("cross", 3, 150_000), []
-    monkeypatch.setattr(packer, "borrow", lambda length: pool.reserve(2 * 5 * pool.CHUNK))
+    monkeypatch.setattr(
+        builder,
+        "borrow",
+        lambda purpose, count, kind: np.empty(15 * pool.CHUNK if purpose == "copies" else count, kind),
+    )
     monkeypatch.setattr(builder, "_COPIES_AN_ARRIVAL", 0)
     monkeypatch.setattr(builder, "enlarged", lambda *given: enlargements.append(1) or pool.enlarged(*given))
     assert np.array_equal(plg.pack("cross", 3, 150_000).r, expected.r)
     assert len(enlargements) >= 3
+    assert np.array_equal(plg.pack("cross", 3, 60_000, seed_rate=1e6).r, timed.r)
 
 
 def test_a_search_for_angles_that_would_not_end_is_refused():

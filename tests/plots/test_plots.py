@@ -1,10 +1,12 @@
 import runpy
 import sys
+from itertools import pairwise
 
 import matplotlib as mpl
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
 
 import ensemble_plg as plg
 from ensemble_plg.plots.style import look_of
@@ -14,12 +16,27 @@ from ..helpers import ROOT, outline_of
 from ..reference import DART, FRAME
 
 PLOTS = [plg.plot_phi, plg.plot_local_slopes, plg.plot_alpha, plg.plot_sizes, plg.plot_insertion, plg.plot_families]
+PLOTS += [plg.plot_compensated]
 
 
 def rendered(ax):
     canvas = FigureCanvasAgg(ax.figure)
     canvas.draw()
     return np.asarray(canvas.buffer_rgba())
+
+
+def blank_share(ax):
+    pixels = rendered(ax)[::-1]
+    (left, low), (right, high) = ax.bbox.get_points().astype(int)
+    return np.mean(pixels[low + 2 : high - 2, left + 2 : right - 2, :3].min(axis=2) > 200)
+
+
+def names_in(ax):
+    """Whether on panels, on curves or in a legend."""
+    legend = ax.get_legend()
+    return [each.get_title() for each in ax.child_axes] or [
+        each.get_text() for each in (legend.get_texts() if legend else ax.texts)
+    ]
 
 
 @pytest.mark.parametrize("plot", PLOTS)
@@ -61,18 +78,37 @@ def test_a_case_has_its_own_colour_whatever_is_beside_it(small):
 @pytest.mark.parametrize("shape", ["cross", outline_of(FRAME)], ids=str)
 def test_a_picture_covers_what_the_packing_does(shape):
     packing = plg.pack(shape, 2, 40, seed=5)
-    ax = plg.draw(packing)
-    pixels = rendered(ax)[::-1]
-    (left, low), (right, high) = ax.bbox.get_points().astype(int)
-    blank = pixels[low + 2 : high - 2, left + 2 : right - 2, :3].min(axis=2) > 200
-    assert blank.mean() == pytest.approx(packing.phi[-1], abs=0.02)
+    assert blank_share(plg.draw(packing)) == pytest.approx(packing.phi[-1], abs=0.02)
 
 
 @pytest.mark.parametrize(
-    ("script", "output", "files"), [("error_bars", "out", 3), ("paper", "out", 7), ("shape_families", "out.svg", 1)]
+    ("script", "output", "files"),
+    [("error_bars", "out", 3), ("paper", "out", 7), ("shape_families", "out.svg", 1), ("growth_laws", "out.svg", 1)],
 )
 def test_the_analysis_scripts_make_their_figures(here, monkeypatch, script, output, files):
     plg.simulate(["rectangle", "star"], [1, 10, 100], 3, 1000, jobs=1, output="e.nc")
     monkeypatch.setattr(sys, "argv", [script, "e.nc", "-o", output])
     runpy.run_path(str(ROOT / "analysis" / f"{script}.py"))
     assert len([path for path in here.rglob("*.*") if path.name != "e.nc" and path.stat().st_size > 500]) == files
+
+
+@pytest.mark.parametrize("plot", [plg.plot_phi, plg.plot_sizes])
+def test_curves_carry_their_names_and_a_hundred_stay_legible(small, plot):
+    assert sorted(names_in(plot(small))) == ["cross", "cross 3", "disk", "rectangle 3", "square"]
+    one = small.sel(shape="cross", aspect=[3], drop=True).drop_dims("kept_seed")
+    ax = plot(one.expand_dims(shape=[f"leaf_{k}" for k in range(100)]))
+    rendered(ax)
+    boxes = [Text.get_window_extent(text) for text in ax.texts]
+    assert len(boxes) == 20 and all(ax.figure.bbox.contains(*box.max) for box in boxes)
+    assert all(box.y1 - 2 <= above.y0 for box, above in pairwise(boxes))
+
+
+def test_the_starting_objects_make_no_spike(small):
+    r = plg.plot_sizes(small.sel(shape="disk", aspect=1)).lines[0].get_xdata()
+    assert not np.any(abs(np.log10(np.asarray(r) / 0.125)) < 0.025)
+
+
+def test_the_compensated_view_shows_its_error(small):
+    ax = plg.plot_compensated(small.sel(shape="disk", aspect=1), decades=1)
+    band = ax.collections[0].get_paths()[0].vertices
+    assert np.ptp(band[band[:, 0] == band[:, 0].min(), 1]) > 0.1 * np.ptp(ax.get_ylim())

@@ -45,6 +45,8 @@ def cluster(folder, workers, *worker_options, **options):
 def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(here, tmp_path_factory, monkeypatch):
     expected = plg.simulate(["disk", "cross"], 3, 60, 50_000, jobs=1)
     request = {"shapes": [outline_of(FRAME)], "seeds": 3, "objects": 300, "keep_objects": 1, "orientation": "aligned"}
+    timed = {"shapes": "disk", "seeds": 2, "objects": 1000, "seed_rate": 1}
+    expected_timed = plg.simulate(**timed, jobs=1)
     expected_frames = plg.simulate(**request, jobs=1)
     with cluster(tmp_path_factory.mktemp("cluster"), 2, "--no-nanny") as (client, workers):
         with started(*RUN, "--scheduler", client.scheduler.address) as run:
@@ -56,9 +58,10 @@ def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(here, tmp_pa
         assert os.listdir() == ["e.nc"]
 
         # One core is left, and the work must still go to it.
-        monkeypatch.setattr("ensemble_plg.engine.packer.Packer", pytest.fail)
+        monkeypatch.setattr("ensemble_plg.engine.driving.packer_for", pytest.fail)
         with joblib.parallel_config("dask", client=client):
             assert_same_members(plg.simulate(**request), expected_frames)
+            assert_same_members(plg.simulate(**timed), expected_timed)
 
 
 @pytest.mark.slow

@@ -12,7 +12,8 @@ from ..seeds.stream import fill_random, fraction, start_stream
 from .cells import VISIT, Space, cell_at, gaps_in, list_cells, prefetch_copies
 
 BATCH = 256
-_SEEDS_AHEAD, _VISITS_AHEAD = 2, 4
+_SEEDS_AHEAD, _VISITS_AHEAD = 3, 6
+_FIRST_BLOCKS_AHEAD = 10
 
 SEED = np.dtype([("at", "i8"), ("home", "i8"), ("size", "f8"), ("reach", "f8"), ("first", "i8"), ("end", "i8")])
 CURSOR = np.dtype([(name, "i8") for name in ("next", "end", "number", "visits")])
@@ -66,9 +67,12 @@ def _reject_most(space: Space, seeds: Seeds, most: float) -> int:
     for k in range(BATCH):
         at, home = seeds.survivors[k].at, seeds.survivors[k].home
         seeds.survivors[count].at, seeds.survivors[count].home = at, home
-        prefetch_copies(space, space.cells[home], as_int(0), as_int(WIDTH))
         count += space.cells[home].room > 0
-    for k in range(count):
+    for k in range(-_FIRST_BLOCKS_AHEAD, count):
+        ahead = space.cells[seeds.survivors[max(0, min(k + _FIRST_BLOCKS_AHEAD, count - 1))].home]
+        prefetch_copies(space, ahead, as_int(0), as_int(WIDTH))
+        if k < 0:
+            continue
         at, home = seeds.survivors[k].at, seeds.survivors[k].home
         cell, seed = space.cells[home], seeds.survivors[kept]
         size = least(gaps_in(space, cell, as_int(0), min(as_int(cell.count), WIDTH), seeds.points, at, spread(most)))
