@@ -120,9 +120,7 @@ def _notes(rows: list[Row], attrs: dict) -> list[str]:
         f"Drift is {'the slope of the last decade' if is_limit else 'beta'} less its value a decade earlier.{turned}",
     ]
     if any("alpha_limit" in row and row["limit_trusted"] for row in rows):
-        notes.append(
-            "Quote alpha limit: it is alpha for endless packings, free of the fit's bias and with a smaller error."
-        )
+        notes.append("Quote alpha limit: it is alpha for endless packings, free of the fit's bias.")
     if not is_limit and any(row["drift_significant"] for row in rows):
         notes.append("* beta still drifts with n (p < 0.01), which its error leaves out: raise --objects, not --seeds.")
     if len(models := {row["model"] for row in rows}) == 1 and (model := models.pop()) and model.seed_rate:

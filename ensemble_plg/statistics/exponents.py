@@ -8,11 +8,12 @@ import xarray as xr
 
 from ..checks import one_of
 from ..crowded_start import objects_to_forget
-from ..dataset.access import as_members, case_of, dimension_of, model_of, name_of, rows_of
+from ..dataset.access import as_members, case_of, dimension_of, model_of, name_of, rows_of, setting
 from ..errors import EnsembleWarning, InputError, TooShortError
 from ..shapes.naming import some
 from .by_case import Estimates, by_case, rising_n, t_factor, warn
 from .fitting import METHODS, fit
+from .limit import perimeter_is_free
 from .slopes import alpha_error, alpha_from_beta, check_length, mean_and_error, nearest_point, weighted_slope
 from .theory import ScalingTheory
 
@@ -61,7 +62,8 @@ def exponents(ds: Any, method: str = "weighted", fit_range: Any = None, confiden
             return None
         unmasked, case = ~np.isnan(phi[0]), case_of(cell)
         n, phi = cell["n"].values[unmasked], phi[:, unmasked]
-        perimeter = _perimeters(cell, len(phi))[:, unmasked] if method == "limit" else None
+        is_blended = method == "limit" and perimeter_is_free(case, setting(cell, "orientation"))
+        perimeter = _perimeters(cell, len(phi))[:, unmasked] if is_blended else None
         dimension = dimension_of(cell)
         beta, error, window, limit = fit(method, n, phi, perimeter, dimension, fit_range)
         reach = np.nan if method == "paper" else error * t_factor(confidence, len(phi) - 1)

@@ -3,6 +3,7 @@
 Each increment of a packing gives two local values of β: one from Φ, and one from the total perimeter S. A large object
 raises the one and lowers the other, and so does the memory of the start; a blend cancels most of both. What is left of
 the memory falls as a power of n, and the increments are weighted so that this term drops out.
+Without a perimeter, only that last step is taken.
 """
 
 import math
@@ -12,7 +13,8 @@ import numpy as np
 
 from ..checks import round_up
 from ..errors import TooShortError
-from .slopes import fit_window, mean_and_error, nearest_point
+from ..shapes import Case, Ellipse
+from .slopes import fit_window, mean_and_error, nearest_point, weighted_slope
 
 _BLEND = 1.1  # times β. In the plane the memory cancels near 0.9 and the noise near 1.2; for spheres, the memory here
 _DECADES = (2.5, 2.0, 1.5)  # the longest window that has forgotten the start is used
@@ -37,11 +39,22 @@ def check_length(n: np.ndarray) -> None:
         )
 
 
-def limit_of(n: np.ndarray, phi: np.ndarray, perimeter: np.ndarray, dimension: int, fit_range: Any = None) -> Limit:
+def perimeter_is_free(case: Case | None, orientation: Any) -> bool:
+    """Whether objects touch at points only. Sides that lie flush hide perimeter, and S then misleads about β."""
+    return orientation == "random" or (case is not None and isinstance(case.figure, Ellipse))
+
+
+def limit_of(
+    n: np.ndarray, phi: np.ndarray, perimeter: np.ndarray | None, dimension: int, fit_range: Any = None
+) -> Limit:
     """From a row for each seed. Only the seeds' mean β enters the weights, and they hardly depend on it."""
     steps = np.diff(np.log(n))
     by_phi = -np.diff(np.log(phi)) / steps
-    gaps = dimension / (dimension - 1) * (1 - np.diff(np.log(perimeter)) / steps) - 1 - by_phi
+    if perimeter is None:  # the gap that would go with this much memory in Φ
+        late = slice(nearest_point(n, n[-1] / 10), None)
+        gaps = 1 - by_phi / weighted_slope(n[late], phi[:, late]).mean()
+    else:
+        gaps = dimension / (dimension - 1) * (1 - np.diff(np.log(perimeter)) / steps) - 1 - by_phi
     windows = _windows(n) if fit_range is None else [fit_window(n, fit_range)]
     for window in windows:
         if window.stop - window.start < 4:
@@ -56,7 +69,7 @@ def limit_of(n: np.ndarray, phi: np.ndarray, perimeter: np.ndarray, dimension: i
     by_phi, gaps = by_phi[:, inside], gaps[:, inside]
     plain = np.diff(n) / (n[-1] - n[0])  # the variance of an increment's slope falls as 1/Δn
     beta = float(np.mean(by_phi @ plain))
-    blended = by_phi + _BLEND * beta * gaps
+    blended = by_phi if perimeter is None else by_phi + _BLEND * beta * gaps
     memory = np.sqrt(n[1:] * n[:-1]) ** -_power(beta)
     excess = memory - memory @ plain
     betas = blended @ (plain * (1 - excess * (memory @ plain) / (excess**2 @ plain)))

@@ -21,7 +21,7 @@ from ..shapes import Case
 from ..summary_axes import stored_n
 from ..workers.job import Job
 from .fitting import WITH_STANDARD_ERRORS, fit
-from .limit import check_length
+from .limit import check_length, perimeter_is_free
 from .slopes import alpha_error, fit_window
 
 DEFAULT_LEAST, DEFAULT_MOST = 20, 10_000
@@ -108,7 +108,8 @@ def _alpha_errors(job: Job, collection: Collection, case: Case, method: str) -> 
             return None
         n, members = stored_n(job.objects), collection.members(case)
         rows = np.searchsorted(members.seeds, job.seeds[:count])
-        result = fit(method, n, members.summaries["phi"][rows], members.summaries["perimeter"][rows], case.dimension)
+        perimeter = members.summaries["perimeter"][rows] if perimeter_is_free(case, job.model.orientation) else None
+        result = fit(method, n, members.summaries["phi"][rows], perimeter, case.dimension)
         if job.objects < objects_to_forget(job.model):
             return math.nan
         return float(alpha_error(result.beta, result.error, case.dimension))

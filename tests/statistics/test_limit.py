@@ -44,9 +44,15 @@ def test_intervals_cover_the_long_run_value(disks, seeds):
         fits = in_ensembles(disks, seeds)
     held = (fits["beta_low"] < LONG_RUN_BETA) & (LONG_RUN_BETA < fits["beta_high"])
     assert stats.binomtest(int(held.sum()), held.size, 0.95).pvalue > 0.005
-    if seeds == 5:
-        miss, reach = abs(fits["beta"] - LONG_RUN_BETA), (fits["beta_high"] - fits["beta_low"]) / 2
-        assert all(stats.binomtest(int((miss < factor * reach).sum()), 200, 0.95).pvalue < 0.005 for factor in (0.5, 2))
+    stated, found = np.sqrt((fits["beta_err"] ** 2).mean()), np.sqrt(((fits["beta"] - LONG_RUN_BETA) ** 2).mean())
+    assert abs(np.log(found / stated)) < 3 / np.sqrt(2 * held.size)
+
+
+@pytest.mark.parametrize(("shape", "aspect"), [("square", 1), ("cross", 3)])
+def test_sides_that_lie_flush_do_not_bias_it(shape, aspect):
+    ds = plg.simulate(shape, aspect, 40, 100_000, orientation="aligned", jobs=1).squeeze()
+    plain, limit = plg.exponents(ds), plg.exponents(ds, "limit")
+    assert limit["trusted"] and abs(limit["beta"] - plain["beta"]) < 2 * plain["beta_err"]
 
 
 def test_a_correction_of_the_assumed_power_drops_out():
@@ -54,6 +60,7 @@ def test_a_correction_of_the_assumed_power_drops_out():
     memory = n ** -(1 - beta / 2)
     curves = {"phi": n**-beta * np.exp(-3 * memory), "perimeter": n ** ((1 - beta) / 2) * np.exp(0.5 * memory)}
     ds = xr.Dataset({name: (("seed", "n"), [values]) for name, values in curves.items()}, {"n": n})
+    ds.attrs["orientation"] = "random"
     with pytest.warns(plg.EnsembleWarning, match="one seed"):
         plain, limit = plg.exponents(ds), plg.exponents(ds, "limit")
     assert abs(limit["beta"] - beta) < 1e-3 * abs(plain["beta"] - beta)
