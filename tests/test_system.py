@@ -104,6 +104,7 @@ def test_a_folder_name_that_is_not_utf_8(here, monkeypatch, capsysbinary):
     assert b"donn\xe9es/e.nc" in capsysbinary.readouterr().out
     monkeypatch.chdir(folder)
     assert main(["merge", "e.nc", "-o", str(folder / "m.nc")]) == 0 and members_in("m.nc") == 2
+    assert b"donn\xe9es/m.nc" in capsysbinary.readouterr().out
     shutil.copytree(Path(plg.__file__).parent, folder / "ensemble_plg")
     code = """
 from ensemble_plg.engine import packer
