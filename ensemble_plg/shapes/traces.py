@@ -102,6 +102,8 @@ def _geometries(node: Any) -> Iterator[Any]:
             yield from _geometries(member)
     elif node["type"] == "Topology":
         raise InputError("is TopoJSON, which is not read; convert it to GeoJSON")
+    elif node["type"] not in (*_POLYGONS, "LineString", "LinearRing", "MultiLineString", "Point", "MultiPoint"):
+        raise InputError(f"has a geometry of type {str(node['type'])[:40]!r}, which GeoJSON does not have")
     else:
         yield node
 

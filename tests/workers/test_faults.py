@@ -74,7 +74,8 @@ def test_a_signal_does_not_wait_for_a_long_member(here):
         wait_for(lambda: worker.cpu_times().user > 1.5)
         os.killpg(run.pid, signal.SIGINT)
         assert run.wait(PATIENCE) == 130  # the member would take ten minutes
-        assert run.stderr.read() == "ensemble-plg: interrupted\n"
+        forecast, *rest = run.stderr.read().splitlines()
+        assert forecast.startswith("50 packings to go, which take about") and rest == ["ensemble-plg: interrupted"]
     assert not is_running(worker) and not os.listdir()
 
 

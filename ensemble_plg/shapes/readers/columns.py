@@ -130,12 +130,10 @@ def _looks_like_data(row: _Row, columns: tuple[int, ...], data: list[_Row], deli
         return False
     is_count = row.cells == [str(len(data))]
     is_pandas_header = row.cells == ["", "0", "1"]
-    starts_with_word = re.fullmatch(r"[^\W\d]{2,}\W?", row.cells[0]) and row.cells[0].lower() not in (
-        "na",
-        "nan",
-        "inf",
-    )
-    return not (is_count or is_pandas_header or (delimiter == " " and starts_with_word))
+    word = row.cells[0]
+    is_title = re.fullmatch(r"[^\W\d]{2,}\W?", word) and word.lower() not in ("na", "nan", "inf")
+    is_id = word == data[0].cells[0]
+    return not (is_count or is_pandas_header or (delimiter == " " and is_title and not is_id))
 
 
 def _values(data: list[_Row], columns: tuple[int, ...], delimiter: str) -> np.ndarray:

@@ -175,3 +175,14 @@ def test_names_from_a_file_are_plain_and_short(tmp_path):
     (path := tmp_path / "f.json").write_text(json.dumps(features(name=["\x1b[2Ja\nb", "x" * 999, "\u202ec"])))
     with warnings.catch_warnings(action="ignore"):
         assert [each.name for each in plg.read_outlines(path)] == ["f__[2Ja_b", "f_" + "x" * 40, "f__c"]
+
+
+def test_a_mistyped_row_or_feature_is_not_passed_over(tmp_path):
+    square = {"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]]}
+    for text, cause in [
+        ("id\tx\ty\nivy\tabout 0\t3\nivy\t-2\t-2\nivy\t0\t-1\nivy\t2\t-2\n", "line 2"),
+        (json.dumps({"type": "GeometryCollection", "geometries": [square, square | {"type": "POLYGON"}]}), "'POLYGON'"),
+    ]:
+        (tmp_path / "leaves").write_text(text)
+        with pytest.raises(plg.InputError, match=cause):
+            plg.read_outlines(tmp_path / "leaves")
