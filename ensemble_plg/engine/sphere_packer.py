@@ -73,7 +73,7 @@ class SpherePacker:
             Spheres(np.empty(count), np.empty(count * self.dimension)),
         )
         for last_batch in start_attempts(self.case, self.model):
-            space = empty_space(self.dimension, 2**self.dimension * objects)
+            space = empty_space(self.dimension, 2 ** (self.dimension - 1) * objects)  # about the copies in all
             seeds = seeds.for_space(space)
             done = grow_spheres(Rule(size, size, 0.0, last_batch), space, seeds, start, count)
             seeds.cursor["end"] = seeds.cursor["next"]  # the seeds left over were screened for the starting size
