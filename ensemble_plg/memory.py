@@ -15,7 +15,7 @@ from .system import address_space_bytes
 # Upper ends of what the benchmark measures.
 PROCESS_BYTES = 250 * 2**20
 BYTES_AN_OBJECT = 160
-_BYTES_A_SPHERE = {3: 200, 4: 500, 5: 1200, 6: 3000}
+_BYTES_A_SPHERE = {3: 170, 4: 400, 5: 900, 6: 2200}
 _BYTES_A_GROWER = 400
 _COPIES_IN_TRANSIT = 3.5
 

@@ -27,6 +27,7 @@ class History(NamedTuple):
     """Of the objects that count. Only their sizes are needed, and the other columns may be empty."""
 
     placed: Placed
+    first: int  # the object whose size comes first in `placed.r`; those before it are in the sums already
     born: np.ndarray
     speed: np.ndarray
     stored_n: np.ndarray
@@ -51,14 +52,8 @@ def advance(
 
     It also returns when it needs more memory; a further call goes on from there.
     """
-    family, grid, batch, births, growers, history = (
-        bare(family),
-        bare(grid),
-        bare(batch),
-        bare(births),
-        bare(growers),
-        bare(history),
-    )
+    family, grid, batch = bare(family), bare(grid), bare(batch)
+    births, growers, history = bare(births), bare(growers), bare(history)
     counts = growers.counts[0]
     if counts.side_claimed_in != grid.side:
         if not claim_anew(family, grid, growers):
@@ -127,8 +122,8 @@ def _touches(growers: Growers, grower: Any) -> bool:
 def _stop(law: Law, growers: Growers, history: History, number: int) -> None:
     counts, grower = growers.counts[0], growers.records[number]
     counts.stopped_area += law.area * grower.limit * grower.limit
-    if grower.n < len(history.placed.r):
-        history.placed.r[grower.n] = grower.limit
+    if grower.n - history.first < len(history.placed.r):
+        history.placed.r[grower.n - history.first] = grower.limit
         counts.awaited -= 1
     give_up_claims(growers, grower)
     unschedule(growers, number)

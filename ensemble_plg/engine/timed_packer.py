@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model import Model
 from ..shapes import Case
-from .driving import Packed, Report
+from .driving import LARGEST_CALL, Packed, Report
 from .grid.builder import GridBuilder
 from .growers.law import Births, Law
 from .growers.state import Growers
@@ -45,11 +45,8 @@ class TimedPacker(InstantPacker):
         builder, n = self.start(batch, objects, history.placed)
         growers = Growers.none(len(builder.grid.cells))
         counts = growers.counts[0]
-        counts["born"], counts["awaited"], counts["point"] = (
-            n,
-            max(0, objects - n),
-            np.searchsorted(tally.stored_n, n, "right"),
-        )
+        counts["born"], counts["awaited"] = n, max(0, objects - n)
+        counts["point"] = np.searchsorted(tally.stored_n, n, "right")
         counts["stopped_area"] = n * self.figure.area * self.model.initial_size**2
         history.pores_then[:] = 1 - counts["stopped_area"]
 
@@ -61,10 +58,11 @@ class TimedPacker(InstantPacker):
                 builder.refine(max(0, min(stop, objects) - n) + int(counts["growing"]), phi)
                 growers = growers._replace(first_claims=np.empty(len(builder.grid.cells), np.int32))
                 batch.discard()
-                counts["clock"] = counts[
-                    "last_birth"
-                ]  # seeds have no memory, so those not yet fallen can be drawn anew
+                # Seeds have no memory, so those that have not yet fallen can be drawn anew.
+                counts["clock"] = counts["last_birth"]
                 continue
+            if history.first + len(history.placed.r) < min(objects, n + LARGEST_CALL):
+                history = _moved_on(history, tally, growers)
             outcome = self._advance(builder, batch, births, growers, history, min(stop, n + self.pace.objects))
             if outcome == NEEDS_POOL:
                 builder.enlarge_pool()
@@ -78,16 +76,24 @@ class TimedPacker(InstantPacker):
 
         add_up(tally, history.placed.r, pores := np.empty(objects * keep))
         summary = tally.summary() | {"time": history.times, "phi_then": history.pores_then}
-        return Packed(
-            summary,
-            self.columns(history.placed, pores) | {"born": history.born, "speed": history.speed} if keep else {},
-        )
+        if not keep:
+            return Packed(summary, {})
+        return Packed(summary, self.columns(history.placed, pores) | {"born": history.born, "speed": history.speed})
 
 
 def _history(tally: Tally, keep: bool) -> History:
     """The starting objects stand at time 0, and have no speed."""
     objects, points = int(tally.stored_n[-1]), len(tally.stored_n)
-    placed = Placed.empty(objects * keep)._replace(r=np.empty(objects))
-    return History(
-        placed, np.zeros(objects * keep), np.zeros(objects * keep), tally.stored_n, np.zeros(points), np.empty(points)
-    )
+    placed = Placed.empty(objects * keep)._replace(r=np.empty(objects if keep else min(objects, 2 * LARGEST_CALL)))
+    born, speed = np.zeros((2, objects * keep))
+    return History(placed, 0, born, speed, tally.stored_n, np.zeros(points), np.empty(points))
+
+
+def _moved_on(history: History, tally: Tally, growers: Growers) -> History:
+    """Sizes are summed in order of birth, so each is held only until all earlier objects have stopped."""
+    born, growing = int(growers.counts[0]["born"]), growers.schedule["grower"][: growers.counts[0]["growing"]]
+    oldest = int(growers.records["n"][growing].min(initial=born))
+    add_up(tally, history.placed.r[: oldest - history.first], np.empty(0))
+    sizes = np.empty(min(int(tally.stored_n[-1]) - oldest, 2 * (born - oldest + LARGEST_CALL)))
+    sizes[: born - oldest] = history.placed.r[oldest - history.first : born - history.first]
+    return history._replace(placed=history.placed._replace(r=sizes), first=oldest)

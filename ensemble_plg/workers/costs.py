@@ -37,7 +37,7 @@ def member_cost(case: Case, model: Model, objects: int) -> float:
 def _object_cost(case: Case, model: Model) -> float:
     match figure := case.figure:
         case Ball(axes=dimension):
-            return 1.5 * 2 ** (dimension - 3)
+            return 1.2 * 2.1 ** (dimension - 3)
         case Ellipse(aspect=1):
             return 1
         case Bars(count=count):

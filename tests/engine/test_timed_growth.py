@@ -113,6 +113,12 @@ def test_a_longer_run_starts_with_the_shorter(options):
             assert np.array_equal(getattr(shorter, name), getattr(longer, name)[:objects])
 
 
+@pytest.mark.parametrize("options", [law(1e3), law(1e6, 1, 1.5)], ids=["few growing", "slow growers"])
+def test_a_member_sums_the_sizes_of_its_packing(options):
+    member = plg.simulate("disk", seeds=1, objects=150_000, jobs=1, **options).squeeze()
+    assert np.array_equal(member["phi"], plg.pack("disk", 1, 150_000, **options).phi[member["n"] - 1])
+
+
 def test_speeds_are_lognormal_and_births_follow_the_pore_as_it_is():
     options = law(1e6, 1, 0.7)
     packing = plg.pack("disk", 1, 20_000, **options)
