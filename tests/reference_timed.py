@@ -15,43 +15,47 @@ def final_sizes(reference, packing, power):
     born, speed, cap = packing.born, packing.speed, 0.5 / reference.reach
     final, seen = np.where(speed > 0, np.nan, packing.r), Counter()
 
-    def size(k, time):
-        return final[k] if final[k] == final[k] else speed[k] * max(time - born[k], 0) ** power
+    # A moment is given by the age of the younger of a pair, since the clock's digits are too few for a tiny object.
+    def size(k, young, age):
+        return final[k] if final[k] == final[k] else speed[k] * (age + (born[young] - born[k])) ** power
 
-    def gap(time, grower, other, shift, roughly=False):
+    def gap(age, grower, other, shift, roughly):
         dx, dy = packing.x[other] + shift[0] - packing.x[grower], packing.y[other] + shift[1] - packing.y[grower]
+        own, others = (size(k, max(grower, other), age) for k in (grower, other))
         if roughly:  # between the circumcircles
-            return np.hypot(dx, dy) / reference.reach - size(other, time) - size(grower, time)
-        old = np.array([[dx], [dy], [packing.theta[other]], [max(size(other, time), 1e-30)]])
+            return np.hypot(dx, dy) / reference.reach - others - own
+        old = np.array([[dx], [dy], [packing.theta[other]], [max(others, 1e-30)]])
         if reference.contains(old, 0.0, 0.0).any():
-            return -size(grower, time) - 1e-30
-        return reference.contact((0.0, 0.0, packing.theta[grower]), old) - size(grower, time)
+            return -own - 1e-30
+        return reference.contact((0.0, 0.0, packing.theta[grower]), old) - own
 
-    def meeting(grower, other, shift, since, roughly):
-        if gap(born[-1], grower, other, shift, roughly) > 0:
-            return np.inf
-        if gap(since, grower, other, shift, roughly) <= 0:
-            return since
-        return brentq(gap, since, born[-1], (grower, other, shift, roughly), xtol=1e-300, rtol=9e-16, maxiter=500)
+    def meeting(*pair):
+        birth = born[max(pair[:2])]
+        if gap(born[-1] - birth, *pair) > 0:
+            return np.inf, np.inf
+        if gap(0.0, *pair) <= 0:
+            return birth, 0.0
+        age = brentq(gap, 0.0, born[-1] - birth, pair, xtol=1e-300, rtol=9e-16, maxiter=500)
+        return birth + age, age
 
-    # An event is (time, young, old, shift, how many of the two had stopped when it was found, or -1 for a bound).
+    # An event is (time, age, young, old, shift, how many of the two had stopped when it was found, or -1 for a bound).
     growers = np.flatnonzero(speed > 0)
-    events = [(born[k] + (cap / speed[k]) ** (1 / power), k, k, (0, 0), 0) for k in growers]
+    events = [(born[k] + (cap / speed[k]) ** (1 / power), np.inf, k, k, (0, 0), 0) for k in growers]
     for young, shift in product(growers, map(tuple, SHIFTS)):
-        events += [(meeting(young, old, shift, born[young], True), young, old, shift, -1) for old in range(young)]
+        events += [(*meeting(young, old, shift, True), young, old, shift, -1) for old in range(young)]
     heapq.heapify(events)
     while events and events[0][0] <= born[-1]:
-        time, young, old, shift, stopped = heapq.heappop(events)
+        _, age, young, old, shift, stopped = heapq.heappop(events)
         growing = [k for k in (young, old) if np.isnan(final[k])]
         if growing and young == old:
             final[young] = cap
             seen["cap"] += 1
         elif growing and stopped != 2 - len(growing):
             pair = (young, old, shift) if young in growing else (old, young, (-shift[0], -shift[1]))
-            heapq.heappush(events, (meeting(*pair, time, False), young, old, shift, 2 - len(growing)))
+            heapq.heappush(events, (*meeting(*pair, False), young, old, shift, 2 - len(growing)))
             seen["a partner stops first"] += stopped == 0
         elif growing:
-            final[growing] = [size(k, time) for k in growing]
+            final[growing] = [size(k, young, age) for k in growing]
             seen["two growers"] += len(growing) == 2
             seen["an image"] += any(shift)
     return final, +seen

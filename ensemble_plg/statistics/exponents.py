@@ -32,8 +32,8 @@ _LONG_NAMES = {
     "drift": "beta over the last decade less beta over the one before",
     "drift_err": "standard error of the drift",
     "drift_significant": "whether the drift differs from 0 at the 1% level",
-    "beta_theory": "mean-field lower bound on beta",
-    "alpha_theory": "mean-field upper bound on alpha",
+    "beta_theory": "mean-field beta, a lower bound up to three dimensions",
+    "alpha_theory": "mean-field alpha, an upper bound up to three dimensions",
     "fit_start": "first n of the fit",
     "fit_end": "last n of the fit",
 }

@@ -26,13 +26,13 @@ class ScalingTheory:
 
     @property
     def alpha(self) -> float:
-        """α̂, an upper bound on α."""
+        """α̂, an upper bound on α up to three dimensions."""
         d = self.dimension
         return ((d + 1) ** 2 * self.perimeter + d * d * self.area) / ((d + 1) * self.perimeter + d * self.area)
 
     @property
     def beta(self) -> float:
-        """β̂, a lower bound on β."""
+        """β̂, a lower bound on β up to three dimensions."""
         return self.dimension / (self.alpha - 1) - 1
 
     def cutoff(self, n: Any, phi: Any = None) -> Any:

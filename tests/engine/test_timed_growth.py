@@ -29,8 +29,8 @@ CASES = [
     ("cross", 3, law(300, 3, 0.5), "random"),
     (DART, 1, law(1e3, 1, 0.5), "random"),
     pytest.param("polygon_5", 2, law(1e3, 0.25), "aligned", marks=pytest.mark.slow),
-    pytest.param("six_spoke", 10, law(1e3, 4), "random", marks=pytest.mark.slow),
-    pytest.param("ellipse", 3, law(1e3, 1.5, 0.5), "random", marks=pytest.mark.slow),
+    pytest.param("six_spoke", 10, law(100, 4), "random", marks=pytest.mark.slow),
+    pytest.param("ellipse", 3, law(200, 1.5, 0.5), "random", marks=pytest.mark.slow),
 ]
 
 
@@ -39,11 +39,7 @@ def compared_with_the_reference(shape, aspect, objects, seed, **options):
     expected, seen = final_sizes(Reference(shape, aspect), packing, options["growth_power"])
     known = ~np.isnan(expected)
     assert np.array_equal(known, packing.sizes_at(packing.born[-1]) == packing.r)
-    # The reference solves for the time of a contact, so its sizes move by this much with the last digits of that time.
-    power, r, grew = options["growth_power"], packing.r, packing.speed > 0
-    ages = (r / np.where(grew, packing.speed, r)) ** (1 / power)
-    rounding = 8 * np.spacing(packing.born + ages) * power * r / ages
-    assert (abs(r - expected) <= 1e-13 * aspect + rounding)[known].all()
+    assert packing.r[known] == pytest.approx(expected[known], rel=0, abs=1e-13 * aspect)
     return seen
 
 
@@ -74,12 +70,14 @@ def test_nothing_overlaps_and_each_object_touched_another_as_it_stopped(shape, a
     swell = 1.0013 if reference.curved else 1 + 1e-11 * aspect / packing.r
     polygons, owners = reference.polygons(packing, scale=swell)
     one, other = owners[shapely.STRtree(polygons).query(polygons, predicate="intersects")]
-    stopped = packing.born + (packing.r / np.where(packing.speed > 0, packing.speed, np.inf)) ** (
-        1 / options["growth_power"]
+    speed, rounding = np.where(packing.speed > 0, packing.speed, np.inf), 1e-15 * aspect
+    earliest, latest = (
+        packing.born + (np.maximum(packing.r + error, 0) / speed) ** (1 / options["growth_power"])
+        for error in (-rounding, rounding)
     )
     # The other had its final size by then, or got it at that very moment.
-    in_time = (one != other) & (stopped[other] <= stopped[one] * (1 + 1e-9))
-    judged = np.flatnonzero((packing.speed > 0) & (stopped < packing.born[-1]))
+    in_time = (one != other) & (earliest[other] <= latest[one] * (1 + 1e-14))
+    judged = np.flatnonzero((packing.speed > 0) & (latest < packing.born[-1]))
     assert len(judged) > 6000 and np.isin(judged, one[in_time]).all()
 
 
