@@ -5,6 +5,8 @@ import pytest
 
 import ensemble_plg as plg
 from ensemble_plg import memory
+from ensemble_plg.engine.driving import packer_for
+from ensemble_plg.engine.machine import pages
 from ensemble_plg.model import Model
 from ensemble_plg.shapes import make_cases
 from ensemble_plg.workers.dispatch import choose_workers
@@ -69,3 +71,18 @@ def test_slurms_count_of_cores_is_honoured(monkeypatch):
     monkeypatch.setattr("joblib.cpu_count", lambda: 64)
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "3")
     assert choose_workers(Job(make_cases(), range(50), 100, Model()), None, isolate=True).count == 3
+
+
+@pytest.mark.parametrize("case", make_cases(["square", "sphere", "sphere_4", "sphere_5", "sphere_6"]), ids=str)
+def test_a_packing_reserves_no_more_than_was_allowed_for(case, monkeypatch):
+    """The system refuses a reservation that is too large, even if its pages would never be used."""
+    packer, sizes = packer_for(case, Model()), []
+
+    def refuse(size):
+        sizes.append(size)
+        raise MemoryError
+
+    monkeypatch.setattr(pages, "private_pages", refuse)
+    with pytest.raises(MemoryError):
+        packer.pack(0, 10**8, False, print)
+    assert sizes[0] < memory.packing_bytes(case, Model(), 10**8, False)

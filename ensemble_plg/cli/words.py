@@ -1,5 +1,6 @@
 """From the words that were typed to the library's arguments, and back to a command that can be typed."""
 
+import math
 import re
 import shutil
 import sys
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import ensemble_plg as plg
 
+from ..checks import number_within
 from ..errors import InputError
 from ..model import parameters
 from ..system import quoted
@@ -82,6 +84,8 @@ def one_packing(options: Namespace, whole: bool = False, until: Any = None) -> A
     Unless a number of objects is given, `whole` takes all of a stored member, and `until` all born by that time.
     """
     source, outline = options.source, options.outline
+    if until is not None:
+        number_within(0, math.inf, until, "time")
     if source and (re.search(r"[./]", source) or Path(source).is_file()):
         if not _is_a_run(source):
             source, outline = outline and source, outline or source

@@ -79,7 +79,7 @@ def plot_alpha(ds: Any, ax: Axes | None = None, fit_range: Any = None, method: s
     )
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     ax.xaxis.set_minor_formatter(NullFormatter() if aspects[-1] >= 10 else StrMethodFormatter("{x:g}"))
-    note = errors_note("bars", fits) + ", often within\n" + r"the symbol; lines: mean-field bound $\hat\alpha$"
+    note = errors_note("bars", fits) + ", often within\n" + r"the symbol; lines: the theory's $\hat\alpha$"
     legend_above(ax, handles, note)
     return ax
 

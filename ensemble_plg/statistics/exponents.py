@@ -71,7 +71,7 @@ def exponents(ds: Any, method: str = "weighted", fit_range: Any = None, confiden
         # A slope from the crowded start is a fact, but it gives no exponent.
         is_crowded = (model := model_of(cell)) is not None and n[window][-1] < objects_to_forget(model)
         if model and is_crowded:
-            needed = max(needed, objects_to_forget(model))
+            needed = objects_to_forget(model)  # surer than what the curves suggest this early
         if needed:
             doubts[name_of(cell)] = max(needed, doubts.get(name_of(cell), 0))
         known = np.nan if is_crowded else 1

@@ -7,6 +7,8 @@ from scipy import stats
 
 import ensemble_plg as plg
 from ensemble_plg.cli import main
+from ensemble_plg.crowded_start import objects_to_forget
+from ensemble_plg.model import Model
 from ensemble_plg.summary_axes import stored_n
 
 from ..helpers import ROOT
@@ -76,7 +78,18 @@ def test_a_slow_start_is_told_how_many_objects_it_needs(start):
         plain = plg.exponents(ds).squeeze()
     assert fit["alpha"].isnull() and not fit["trusted"] and fit["objects_needed"] > 200_000
     assert table.splitlines()[2].endswith("?") and "Quote" not in table and "raise --objects to" in table
+    assert f"raise --objects to {fit['objects_needed']:,.0f}." in table
+    assert "seed_rate" not in start or fit["objects_needed"] == objects_to_forget(Model(**start))
     assert plain["alpha_err"].isnull() == ("seed_rate" in start) and plain["beta_err"] > 0
+
+
+def test_so_it_is_where_the_perimeter_is_left_out():
+    ds = plg.simulate(
+        "square", seeds=5, objects=30_000, jobs=1, orientation="aligned", initial=1000, initial_size=0.005
+    )
+    with pytest.warns(plg.EnsembleWarning, match="cannot be trusted for square"):
+        fit = plg.exponents(ds, "limit").squeeze()
+    assert fit["alpha"].isnull() and fit["objects_needed"] > 200_000
 
 
 def test_packings_that_are_too_short_or_lack_the_perimeter_say_so(small, disks):
