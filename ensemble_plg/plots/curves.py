@@ -34,9 +34,13 @@ def _name_curves(ax: Axes, lines: list[Line2D], note: str) -> None:
 
 def plot_phi(ds: Any, ax: Axes | None = None) -> Axes:
     """The mean pore area, in a band of one standard error. `plot_compensated` shows that error larger."""
-    means, ax = mean_phi(ds), axes_or_new(ax, height=3.0)
-    lines = [_band(ax, case, *(case.data[name] for name in ("n", "phi", "phi_err"))) for case in series_in(means)]
-    ax.set(xscale="log", yscale="log", xlabel="objects placed, $n$", ylabel=rf"{_pore(ds)}, $\Phi(n)$")
+    return _plot_means(mean_phi(ds), "n", ax, "objects placed, $n$", rf"{_pore(ds)}, $\Phi(n)$")
+
+
+def _plot_means(means: xr.Dataset, along: str, ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
+    ax = axes_or_new(ax, height=3.0)
+    lines = [_band(ax, case, *(case.data[name] for name in (along, "phi", "phi_err"))) for case in series_in(means)]
+    ax.set(xscale="log", yscale="log", xlabel=xlabel, ylabel=ylabel)
     ax.margins(x=0)
     _name_curves(ax, lines, errors_note("bands", means))
     return ax
@@ -49,12 +53,7 @@ def _pore(ds: Any) -> str:
 
 def plot_phi_over_time(ds: Any, ax: Axes | None = None) -> Axes:
     """The mean pore area against time, for growth at finite speed, in a band of one standard error."""
-    means, ax = phi_over_time(ds), axes_or_new(ax, height=3.0)
-    lines = [_band(ax, case, *(case.data[name] for name in ("t", "phi", "phi_err"))) for case in series_in(means)]
-    ax.set(xscale="log", yscale="log", xlabel="time, $t$", ylabel=r"pore area, $\Phi$")
-    ax.margins(x=0)
-    _name_curves(ax, lines, errors_note("bands", means))
-    return ax
+    return _plot_means(phi_over_time(ds), "t", ax, "time, $t$", r"pore area, $\Phi$")
 
 
 def plot_sizes(ds: Any, ax: Axes | None = None, apart: bool = False) -> Axes:

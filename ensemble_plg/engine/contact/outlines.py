@@ -31,7 +31,7 @@ from .body import MARGIN, Body, in_frame, rotate
 from .outline_tables import BEARINGS, WIDTHS, Strips, Tree, circle_gauges, star_hull
 from .polygons import Polygons
 from .sectors import gauge, sector_of, sectors_of
-from .sides import Sides, seen_from, side_bounds, side_of, sides_in_square, tiles_behind
+from .sides import Sides, contact_with_sides, seen_from, sides_in_square, tiles_behind
 from .tiles import ALL_TILES
 
 
@@ -86,7 +86,7 @@ class Outlines(NamedTuple):
             if not tree.bounds[depth] < best:
                 continue
             if first < 0:
-                best = _contact_with_sides(self, seen, ~first, best)
+                best = contact_with_sides(self, seen, ~first, best)
                 continue
             bounds = _circle_bounds(self, seen, first)
             store(tree.bounds, len(tree.pending), bounds)
@@ -99,6 +99,19 @@ class Outlines(NamedTuple):
                 depth += 1
                 left &= left - 1
         return best
+
+    def least_gauge(self, x: float, y: float, dx: float, dy: float) -> float:
+        """Along a side that faces the seed: at its ends, or on the ray through a corner between them."""
+        first, last = sector_of(self, x + dx, y + dy), sector_of(self, x, y)
+        at_ends = lesser(gauge(self, first, x + dx, y + dy), gauge(self, last, x, y))
+        # Past bearing 0 the sectors begin their second round. A side that is seen edge-on may only seem to pass it.
+        last += (len(self.sectors) // 2 - 1) * ((last < first) & (y + dy < 0) & (y >= 0))
+        shortfall = spread(-1e-300)
+        for k in range(first + 1, last + 1, WIDTH):
+            shortfall = lesser(
+                first_lanes(last + 1 - k, load(self.corner_x, k) * dy - load(self.corner_y, k) * dx), shortfall
+            )
+        return lesser(at_ends, (x * dy - y * dx) / least(shortfall))
 
     def reaches(self, old: Body, x: float, y: float, half: float) -> bool:
         return old.r < half or self.contains(old, x, y) or _behind_sides(self, old, x, y, half, as_int(0))[1]
@@ -131,32 +144,6 @@ def _circle_bounds(outline: Outlines, old: Body, first: int) -> Lanes:
     bearing = floor(choose(y, 0.0, 3.0 + share, 1.0 - share) * (BEARINGS / 4))
     gauges = gather(table, bearing * (WIDTHS + 1) + lesser(sqrt(radius / distance), 1.0) * WIDTHS)
     return greater(distance * gauges, (distance - radius) * (1 / outline.circumradius))
-
-
-@inline
-def _contact_with_sides(outline: Outlines, old: Body, first: int, best: float) -> float:
-    bound = side_bounds(outline, old, first)
-    left = below(bound, best)
-    while left:
-        x, y, dx, dy = side_of(outline.sides, first + lowest_bit(left), old)
-        best = lesser(best, _least_gauge(outline, x, y, dx, dy))
-        left &= (left - 1) & below(bound, best)
-    return best
-
-
-@inline
-def _least_gauge(outline: Outlines, x: float, y: float, dx: float, dy: float) -> float:
-    """Along a side that faces the seed: at its ends, or on the ray through a corner between them."""
-    first, last = sector_of(outline, x + dx, y + dy), sector_of(outline, x, y)
-    at_ends = lesser(gauge(outline, first, x + dx, y + dy), gauge(outline, last, x, y))
-    # Past bearing 0 the sectors begin their second round. A side that is seen edge-on may only seem to pass it.
-    last += (len(outline.sectors) // 2 - 1) * ((last < first) & (y + dy < 0) & (y >= 0))
-    shortfall = spread(-1e-300)
-    for k in range(first + 1, last + 1, WIDTH):
-        shortfall = lesser(
-            first_lanes(last + 1 - k, load(outline.corner_x, k) * dy - load(outline.corner_y, k) * dx), shortfall
-        )
-    return lesser(at_ends, (x * dy - y * dx) / least(shortfall))
 
 
 @inline

@@ -11,11 +11,11 @@ import numpy as np
 from ...shapes.geometry import Figure, edges_of
 from ..machine.bits import lowest_bit
 from ..machine.compiler import inline
-from ..machine.lanes import WIDTH, Lanes, below, greater, lesser, load, sqrt, store
+from ..machine.lanes import WIDTH, Lanes, greater, lesser, load, sqrt, store
 from ..machine.ranking import take_least
 from .body import MARGIN, Body, in_frame, relative_axis, rotate
 from .sectors import box_gauge, gauge, sector_of, sectors_of
-from .sides import Sides, circles_around, seen_from, side_bounds, side_of, sides_in_square, tiles_behind
+from .sides import Sides, circles_around, contact_with_sides, seen_from, sides_in_square, tiles_behind
 from .tiles import ALL_TILES
 
 
@@ -75,7 +75,7 @@ class Polygons(NamedTuple):
         chain = take_least(chains.bounds, chains.total, best) if chains.total > 1 else 0
         while chain >= 0:
             for side in range(chain * chains.sides, (chain + 1) * chains.sides, WIDTH):
-                best = _contact_with_sides(self, seen, side, best)
+                best = contact_with_sides(self, seen, side, best)
             chain = take_least(chains.bounds, chains.total, best) if chains.total > 1 else -1
         return best
 
@@ -88,6 +88,19 @@ class Polygons(NamedTuple):
         pad = half * (abs(old.c) + abs(old.s))
         by_box = greater(abs(u) - old.r * self.box_x, abs(v) - old.r * self.box_y) - pad
         return greater(by_box, greater(abs(x - old.x), abs(y - old.y)) - half - old.r * self.circumradius)
+
+    def least_gauge(self, x: float, y: float, dx: float, dy: float) -> float:
+        """Along a side that faces the seed: walk anticlockwise from its end to its start, (x, y)."""
+        sector = sector_of(self, x + dx, y + dy)
+        at_end = gauge(self, sector, x + dx, y + dy)
+        reach = 1e-300
+        while True:
+            corner = self.sectors[sector + 1]
+            if not corner.x * y > corner.y * x:
+                break
+            reach = greater(reach, corner.y * dx - corner.x * dy)
+            sector += 1
+        return lesser(lesser(at_end, gauge(self, sector, x, y)), (y * dx - x * dy) / reach)
 
     def reaches(self, old: Body, x: float, y: float, half: float) -> bool:
         return old.r < half or self.contains(old, x, y) or _next_sides_in(self, old, x, y, half, 0)[1] != 0
@@ -110,40 +123,13 @@ class Polygons(NamedTuple):
 
 
 @inline
-def _contact_with_sides(polygon: Polygons, old: Body, first: int, best: float) -> float:
-    bound = side_bounds(polygon, old, first)
-    left = below(bound, best)
-    while left:
-        x, y, dx, dy = side_of(polygon.sides, first + lowest_bit(left), old)
-        best = lesser(best, _least_gauge(polygon, x, y, dx, dy))
-        left &= (left - 1) & below(bound, best)
-    return best
-
-
-@inline
-def _least_gauge(polygon: Polygons, x: float, y: float, dx: float, dy: float) -> float:
-    """Along a side that faces the seed: walk anticlockwise from its end to its start, (x, y)."""
-    sector = sector_of(polygon, x + dx, y + dy)
-    at_end = gauge(polygon, sector, x + dx, y + dy)
-    reach = 1e-300
-    while True:
-        corner = polygon.sectors[sector + 1]
-        if not corner.x * y > corner.y * x:
-            break
-        reach = greater(reach, corner.y * dx - corner.x * dy)
-        sector += 1
-    return lesser(lesser(at_end, gauge(polygon, sector, x, y)), (y * dx - x * dy) / reach)
-
-
-@inline
 def _next_sides_in(polygon: Polygons, old: Body, x: float, y: float, half: float, start: int) -> tuple[int, int]:
     """The first four sides from `start` on of which some meet the square, and the bits of those."""
     sides, chains = polygon.sides, polygon.chains
     u, v = in_frame(old, x, y)
     for chain in range(start // chains.sides, chains.total):
-        k = chain
-        distance_squared = (chains.x[k] * old.r - u) ** 2 + (chains.y[k] * old.r - v) ** 2
-        if distance_squared > (chains.radius[k] * old.r + 1.5 * half) ** 2:
+        distance_squared = (chains.x[chain] * old.r - u) ** 2 + (chains.y[chain] * old.r - v) ** 2
+        if distance_squared > (chains.radius[chain] * old.r + 1.5 * half) ** 2:
             continue
         for side in range(max(start, chain * chains.sides), (chain + 1) * chains.sides, WIDTH):
             crossing = sides_in_square(sides, side, old, x, y, half)

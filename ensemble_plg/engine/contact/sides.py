@@ -1,12 +1,13 @@
 """A polygon's sides, four at a time."""
 
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from ...shapes.geometry import length
-from ..machine.compiler import inline
-from ..machine.lanes import WIDTH, Lanes, below, choose, greater, load, sqrt
+from ..machine.bits import lowest_bit
+from ..machine.compiler import callable_when_compiled, inline
+from ..machine.lanes import WIDTH, Lanes, below, choose, greater, lesser, load, sqrt
 from .body import MARGIN, Body, in_frame, relative_axis, rotate
 from .sectors import box_gauge
 from .tiles import TILES, row_heights, solve_for_x, tiles_between
@@ -26,6 +27,15 @@ class Sides(NamedTuple):
         return cls(*np.ascontiguousarray(np.column_stack([starts, steps, 1 / length(steps)]).T))
 
 
+@callable_when_compiled
+class Sided(Protocol):
+    @property
+    def sides(self) -> Sides: ...
+
+    def least_gauge(self, x: float, y: float, dx: float, dy: float) -> float:
+        """The size at which it first reaches a side that faces it, from (x, y) by (dx, dy)."""
+
+
 def circles_around(points: np.ndarray) -> np.ndarray:
     """Centre and radius for each set of points, which are given over (..., point, xy)."""
     centres = (points.min(axis=-2) + points.max(axis=-2)) / 2
@@ -43,7 +53,7 @@ def seen_from(new: Body, old: Body) -> Body:
 
 
 @inline
-def side_bounds(polygon: Any, old: Body, first: int) -> Lanes:
+def _side_bounds(polygon: Any, old: Body, first: int) -> Lanes:
     """At most the contact size with each of four sides of `old`, which is `seen_from` the new polygon."""
     sides = polygon.sides
     x, y = rotate(load(sides.x, first), load(sides.y, first), old.c, old.s)
@@ -58,11 +68,23 @@ def side_bounds(polygon: Any, old: Body, first: int) -> Lanes:
 
 
 @inline
-def side_of(sides: Sides, side: int, old: Body) -> tuple[float, float, float, float]:
+def _side_of(sides: Sides, side: int, old: Body) -> tuple[float, float, float, float]:
     """The start and the step of a side of `old`, which is `seen_from` the new polygon."""
     x, y = rotate(sides.x[side], sides.y[side], old.c, old.s)
     dx, dy = rotate(sides.dx[side], sides.dy[side], old.c, old.s)
     return x + old.x, y + old.y, dx, dy
+
+
+@inline
+def contact_with_sides(polygon: Sided, old: Body, first: int, best: float) -> float:
+    """With four sides of `old`, which is `seen_from` the new polygon; or `best`, if that is less."""
+    bound = _side_bounds(polygon, old, first)
+    left = below(bound, best)
+    while left:
+        x, y, dx, dy = _side_of(polygon.sides, first + lowest_bit(left), old)
+        best = lesser(best, polygon.least_gauge(x, y, dx, dy))
+        left &= (left - 1) & below(bound, best)
+    return best
 
 
 @inline

@@ -10,16 +10,14 @@ import shapely
 from roifile import ROI_SUBTYPE, ROI_TYPE, ImagejRoi
 
 from ...errors import InputError
-from ..geometry import length
 from ..traces import Trace, numbered
 from ..trig import cos_sin
 from . import limits
-from .regions import filled, traces_without_specks
+from .regions import filled, nearly_closes, traces_without_specks
 
 _AREAS = (ROI_TYPE.POLYGON, ROI_TYPE.FREEHAND, ROI_TYPE.TRACED)
 _LINES = (ROI_TYPE.POLYLINE, ROI_TYPE.FREELINE)
 _OVAL_CORNERS = 128
-_CLOSING_GAP = 0.1  # of a line's length
 
 logging.getLogger("roifile").addHandler(logging.NullHandler())  # our error says it
 
@@ -50,7 +48,7 @@ def _traces(roi: Any) -> list[Trace]:
     if roi.roitype not in _AREAS + _LINES:
         return []
     points = np.array(roi.coordinates(), float)
-    is_closed = length(points[-1] - points[0]) <= _CLOSING_GAP * length(np.diff(points, axis=0)).sum()
+    is_closed = nearly_closes(points)
     return [Trace([points])] if roi.roitype in _AREAS or is_closed else []
 
 

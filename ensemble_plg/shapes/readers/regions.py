@@ -6,11 +6,16 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..geometry import cross, edges_of
+from ..geometry import cross, edges_of, length
 from ..mending import check_crossings, polygons_in, rings_of
 from ..traces import Trace
 
 SPECK = 0.01  # of the largest piece's area
+_CLOSING_GAP = 0.1  # of a line's length
+
+
+def nearly_closes(line: np.ndarray) -> bool:
+    return bool(length(line[-1] - line[0]) <= _CLOSING_GAP * length(np.diff(line, axis=0)).sum())
 
 
 def filled(paths: Sequence[np.ndarray], even_odd: bool) -> Any:

@@ -13,16 +13,14 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ...errors import InputError
-from ..geometry import length
 from ..traces import Trace, numbered
 from . import limits
-from .regions import SPECK, filled, specks_note, traces_without_specks
+from .regions import SPECK, filled, nearly_closes, specks_note, traces_without_specks
 
 _MOST_ELEMENTS = 100_000
 _POINTS_A_CURVE = 32
 _FLATNESS = 2e-4  # of a path's extent
 _PAGE = 0.9  # a rectangle that covers this much of the page is its ground
-_CLOSING_GAP = 0.1  # of a line's length
 _NOT_DRAWN = ("mask", "marker", "symbol", "clipPath", "pattern")
 _NOT_SHAPES = ("image", "text", "foreignObject", "metadata", "script")
 
@@ -102,9 +100,7 @@ def _painted(shape: Any) -> _Painted | None:
 
     paths = _paths(shape)
     if not shows(shape.fill):
-        paths = [
-            path for path in paths if length(path[-1] - path[0]) <= _CLOSING_GAP * length(np.diff(path, axis=0)).sum()
-        ]
+        paths = [path for path in paths if nearly_closes(path)]
     region = filled(paths, values.get("fill-rule") == "evenodd" or not shows(shape.fill))
     if not (region.area and (shows(shape.fill) or shows(shape.stroke))):
         return None
