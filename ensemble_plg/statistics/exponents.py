@@ -115,11 +115,11 @@ def exponents(ds: Any, method: str = "weighted", fit_range: Any = None, confiden
     return result.assign_attrs(method=method, confidence=float(confidence))
 
 
-def limits_if_possible(ds: xr.Dataset, confidence: float = 0.95) -> xr.Dataset | None:
+def limits_if_possible(ds: xr.Dataset) -> xr.Dataset | None:
     """For showing beside something else, which has given any warnings already. None if the data cannot give them."""
     try:
         with warnings.catch_warnings(action="ignore", category=EnsembleWarning):
-            return exponents(ds, "limit", confidence=confidence) if "perimeter" in as_members(ds) else None
+            return exponents(ds, "limit") if "perimeter" in as_members(ds) else None
     except InputError:
         return None
 
