@@ -17,7 +17,7 @@ __version__ = "1.0.0"
 _HOMES = {
     "errors": ["EnsembleWarning", "InputError", "RunError", "TooShortError"],
     "shapes": ["Outline"],
-    "shapes.readers.files": ["read_outline", "read_outlines"],
+    "readers.files": ["read_outline", "read_outlines"],
     "packing": ["Packing", "pack"],
     "simulation": ["simulate"],
     "dataset.files": ["load"],
@@ -33,7 +33,8 @@ _HOMES = {
     "plots.curves": ["plot_insertion", "plot_phi", "plot_phi_over_time", "plot_sizes"],
     "plots.panels": ["plot_compensated", "plot_local_slopes"],
     "plots.exponents": ["plot_alpha", "plot_dimensions", "plot_families"],
-    "plots.pictures": ["draw", "draw_outlines"],
+    "plots.pictures": ["draw"],
+    "plots.sheets": ["draw_outlines"],
     "plots.animation": ["animate"],
     "plots.style": ["new_figure", "save_figure"],
 }

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .checks import number_within, whole_number
-from .crowded_start import check_in_proportion
+from .arguments.checks import number_within, whole_number
+from .engine.footprint import check_packing_fits
 from .errors import InputError
-from .memory import check_packing_fits
 from .model import MOST_OBJECTS, Model, with_model_options
+from .model.crowded_start import check_in_proportion
+from .model.summary_axes import AXES
 from .shapes import Case, make_case
-from .summary_axes import AXES
 
 if TYPE_CHECKING:
     import pandas as pd

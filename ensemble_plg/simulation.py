@@ -8,14 +8,14 @@ from dataclasses import asdict, replace
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from .checks import whole_number
-from .crowded_start import check_in_proportion, warn_if_too_short
+from .arguments.checks import whole_number
 from .dataset.collection import Collection, Settings
 from .dataset.files import Saved, real_path, sole_writer
 from .dataset.layout import to_contents
 from .dataset.store import FileStore, Store
 from .errors import InputError, RunError
 from .model import Model, with_model_options
+from .model.crowded_start import check_in_proportion, warn_if_too_short
 from .shapes import Case, make_cases
 from .statistics.precision import Precision
 from .workers.cluster import connected

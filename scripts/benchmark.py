@@ -22,10 +22,10 @@ import numpy as np
 from tabulate import tabulate
 
 from ensemble_plg.model import Model
+from ensemble_plg.model.summary_axes import stored_n
 from ensemble_plg.shapes import Case, Outline, make_case, make_cases
 from ensemble_plg.statistics.fitting import fit
 from ensemble_plg.statistics.slopes import alpha_error
-from ensemble_plg.summary_axes import stored_n
 from ensemble_plg.workers.members import Task
 
 OBJECTS_A_TIMING = 500_000

@@ -12,7 +12,7 @@ import psutil
 import xarray as xr
 
 import ensemble_plg as plg
-from ensemble_plg.summary_axes import stored_n
+from ensemble_plg.model.summary_axes import stored_n
 
 ROOT = Path(__file__).parent.parent
 PATIENCE = 120  # seconds: a guard against hanging, which covers compiling on a busy machine

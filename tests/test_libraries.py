@@ -56,7 +56,7 @@ def test_a_worker_starts_with_ctrl_c_blocked():
     code = """
 import signal
 from joblib.externals import loky
-from ensemble_plg.system import ctrl_c_blocked
+from ensemble_plg.host.system import ctrl_c_blocked
 executor = loky.ProcessPoolExecutor(1)
 with ctrl_c_blocked():
     mask = executor.submit(signal.pthread_sigmask, signal.SIG_BLOCK, [])

@@ -4,9 +4,10 @@ import tracemalloc
 import pytest
 
 import ensemble_plg as plg
-from ensemble_plg import memory
+from ensemble_plg.engine import footprint
 from ensemble_plg.engine.driving import packer_for
 from ensemble_plg.engine.machine import pages
+from ensemble_plg.host import memory
 from ensemble_plg.model import Model
 from ensemble_plg.shapes import make_cases
 from ensemble_plg.workers.dispatch import choose_workers
@@ -60,7 +61,7 @@ def test_members_that_were_not_run_take_no_room(here):
 
 def test_the_members_that_a_file_has_already_count(here, monkeypatch):
     plg.simulate("disk", seeds=500, objects=100, jobs=1, output="e.nc")
-    monkeypatch.setattr(memory, "PROCESS_BYTES", 0)
+    monkeypatch.setattr(footprint, "PROCESS_BYTES", 0)
     monkeypatch.setattr(memory, "available_bytes", lambda: 1_000_000)
     assert plg.simulate("star", seeds=2, objects=100, jobs=1).sizes["seed"] == 2
     with pytest.raises(plg.InputError, match="the results of 502 members"):
@@ -85,4 +86,4 @@ def test_a_packing_reserves_no_more_than_was_allowed_for(case, monkeypatch):
     monkeypatch.setattr(pages, "private_pages", refuse)
     with pytest.raises(MemoryError):
         packer.pack(0, 10**8, False, print)
-    assert sizes[0] < memory.packing_bytes(case, Model(), 10**8, False)
+    assert sizes[0] < footprint.packing_bytes(case, Model(), 10**8, False)

@@ -5,7 +5,7 @@ import pytest
 
 import ensemble_plg as plg
 from ensemble_plg import model
-from ensemble_plg.checks import positive_number
+from ensemble_plg.arguments.checks import positive_number
 from ensemble_plg.cli.parser import build_parser
 from ensemble_plg.dataset.collection import Settings
 from ensemble_plg.shapes import make_case

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import ensemble_plg as plg
-from ensemble_plg.summary_axes import R_EDGES
+from ensemble_plg.model.summary_axes import R_EDGES
 from ensemble_plg.workers.members import Task
 
 from .helpers import ROOT, assert_same_members, python

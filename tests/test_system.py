@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 import ensemble_plg as plg
-from ensemble_plg import locks
 from ensemble_plg.cli import main
+from ensemble_plg.host import locks
 
 from .helpers import assert_same_members, members_in, python
 
@@ -135,7 +135,7 @@ builtins.__import__ = as_on_windows
 """)
     code = """
 import ensemble_plg as plg
-from ensemble_plg import system
+from ensemble_plg.host import system
 from ensemble_plg.cli import main
 assert not hasattr(system.signal, "pthread_sigmask") and system.is_ours(None)
 for seeds in "23":

@@ -11,7 +11,8 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from ..errors import InputError, RunError
-from .parser import PROGRAM, build_parser
+from .parser import build_parser
+from .words import PROGRAM
 
 
 def launch(*words: str) -> NoReturn:
@@ -75,7 +76,7 @@ def _execute(options: Any) -> None:
             warnings.showwarning = say_once  # type: ignore[assignment]
             from . import commands
 
-            getattr(commands, options.command)(options)
+            commands.BY_NAME[options.command](options)
             sys.stdout.flush()
     finally:
         signal.signal(signal.SIGTERM, earlier)

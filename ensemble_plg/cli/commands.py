@@ -9,20 +9,10 @@ from typing import Any
 import ensemble_plg as plg
 
 from ..errors import EnsembleWarning, InputError, TooShortError
-from ..system import quoted
-from .parser import PROGRAM
-from .words import (
-    PICTURE_SUFFIXES,
-    chosen_outlines,
-    invocation,
-    model_options,
-    numbers,
-    one_packing,
-    outlines_in,
-    output_path,
-)
-
-_MOST_ON_A_SHEET = 900
+from ..host.system import quoted
+from .one_packing import one_packing
+from .outlines import chosen_outlines, list_outlines
+from .words import PICTURE_SUFFIXES, PROGRAM, invocation, model_options, numbers, output_path
 
 
 def run(options: Namespace) -> None:
@@ -79,7 +69,7 @@ def compare(options: Namespace) -> None:
 
 
 def plot(options: Namespace) -> None:
-    from ..checks import one_of, positive_number
+    from ..arguments.checks import one_of, positive_number
     from ..dataset.files import real_path
     from ..statistics.fitting import METHODS
 
@@ -128,35 +118,19 @@ def export(options: Namespace) -> None:
     print(path)
 
 
-def outlines(options: Namespace) -> None:
-    from ..shapes.listing import format_outlines
-
-    path = options.output and output_path(options.output, options.files)
-    batch = outlines_in(options.files, options)
-    if batch.outlines:
-        print(format_outlines(batch.outlines), _time_for(batch.outlines), sep="\n\n")
-    if batch.outlines and path:
-        if len(batch.outlines) > _MOST_ON_A_SHEET:
-            warnings.warn(
-                f"the sheet shows the first {_MOST_ON_A_SHEET}; --pick shows others", EnsembleWarning, stacklevel=1
-            )
-        print(plg.save_figure(plg.draw_outlines(batch.outlines[:_MOST_ON_A_SHEET]), path, dpi=200))
-    if batch.faults:
-        batch.accepted(options.skip_bad)
-
-
-def _time_for(found: list[Any]) -> str:
-    from ..model import Model
-    from ..shapes import make_cases
-    from ..workers.costs import in_words, rough_seconds
-
-    seconds = rough_seconds(dict.fromkeys(make_cases(found), 50), Model(), 100_000)
-    return (
-        f"Running {'these' if found[1:] else 'it'} with 50 seeds of 1e5 objects takes {in_words(seconds)} on one core."
-    )
-
-
 def merge(options: Namespace) -> None:
     ds = plg.merge(options.files, options.output, overwrite=options.overwrite)
     print(f"Saved {int(ds['phi'].isel(n=0).count()):,} members in {options.output}. Next:")
     print(f"  {invocation()} table {quoted(options.output)}")
+
+
+BY_NAME = {
+    "run": run,
+    "table": table,
+    "compare": compare,
+    "plot": plot,
+    "draw": draw,
+    "export": export,
+    "outlines": list_outlines,
+    "merge": merge,
+}

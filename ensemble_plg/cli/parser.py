@@ -5,12 +5,12 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from ..model import parameters
+from .outlines import add_listing_options, add_outline_options
+from .words import MANY, PROGRAM
 
-PROGRAM = "ensemble-plg"
 SHAPES = (
     "disk, rectangle, square, cross, six_spoke, star, spokes_8, ..., ellipse, polygon_3, ..., sphere, sphere_4, ..."
 )
-_MANY: dict[str, Any] = {"nargs": "+", "action": "extend"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -33,7 +33,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("plot", "make the error-bar figures of a file", _plot),
         ("draw", "make a picture of one packing", _draw),
         ("export", "write the objects of one packing as a table or as polygons", _export),
-        ("outlines", "list and draw the outlines in your files, as they would be packed", _outlines),
+        ("outlines", "list and draw the outlines in your files, as they would be packed", add_listing_options),
         ("merge", "join runs over seeds, shapes and aspects", _merge),
     ]:
         add_options(
@@ -45,9 +45,9 @@ def build_parser() -> argparse.ArgumentParser:
 def _run(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "With no shapes or aspects, the paper's 13 cases. An existing output is resumed or extended."
     add = parser.add_argument_group("what to pack").add_argument
-    add("--shapes", "--shape", **_MANY, metavar="NAME", help=f"{SHAPES}, or an outline that the output holds")
-    add("--aspects", "--aspect", **_MANY, metavar="A", help="from 1 to 10000 (default: the paper's for each shape)")
-    _outline_options(parser)
+    add("--shapes", "--shape", **MANY, metavar="NAME", help=f"{SHAPES}, or an outline that the output holds")
+    add("--aspects", "--aspect", **MANY, metavar="A", help="from 1 to 10000 (default: the paper's for each shape)")
+    add_outline_options(parser)
     add("--objects", default=100_000, metavar="N", help="objects in a packing (default: 1e5)")
     _model(parser)
     add = parser.add_argument_group("how many packings").add_argument
@@ -110,33 +110,6 @@ def _plot(parser: argparse.ArgumentParser) -> None:
     _method(add, "; for the figure of alpha")
 
 
-def _outline_options(parser: argparse.ArgumentParser, files: dict[str, Any] | None = _MANY) -> None:
-    add = parser.add_argument_group("your own shapes").add_argument
-    if files is not None:
-        add(
-            "--outline", **files, metavar="FILE", help="a picture, drawing, table, map or ROI; see the command outlines"
-        )
-    add("--pick", **_MANY, metavar="NAME", help="only these of the outlines, by name or id; * and ? are wild")
-    add(
-        "--centre",
-        "--center",
-        **_MANY,
-        metavar="[NAME=]X,Y",
-        help="where an outline grows from (default: its centroid)",
-    )
-    add("--skip-bad", action="store_true", help="go on without the files and outlines that cannot be used")
-
-
-def _outlines(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = (
-        "It reads PNG, TIFF, JPEG, SVG, CSV and other columns of text, .xlsx, WKT, GeoJSON, shapefiles, TPS, "
-        "and ImageJ's .roi and RoiSet.zip."
-    )
-    parser.add_argument("files", nargs="+", metavar="FILE")
-    parser.add_argument("-o", "--output", metavar="SHEET", help="also draw them, as .png, .pdf or .svg")
-    _outline_options(parser, None)
-
-
 def _one_packing(parser: argparse.ArgumentParser, objects: str, output: str, formats: str) -> None:
     add = parser.add_argument
     add("source", nargs="?", metavar="SHAPE|FILE", help="a shape, an outline, or a NetCDF file to take a member of")
@@ -145,7 +118,7 @@ def _one_packing(parser: argparse.ArgumentParser, objects: str, output: str, for
     add("--seed", metavar="S", help="(default: 0, or the file's first)")
     add("--objects", metavar="N", help=f"(default: 1000, or {objects})")
     add("-o", "--output", default=output, metavar="FILE", help=f"{formats} (default: {output})")
-    _outline_options(parser, {})
+    add_outline_options(parser, {})
     _model(parser)
 
 

@@ -117,7 +117,7 @@ def check_writable(path: Path) -> None:
 
 @contextlib.contextmanager
 def sole_writer(path: Path) -> Iterator[None]:
-    from ..locks import output_lock
+    from ..host.locks import output_lock
 
     check_writable(path)
     with output_lock(path):

@@ -17,8 +17,8 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from .. import system
 from ..errors import EnsembleWarning, InputError, RunError
+from ..host import system
 from ..shapes import Case, Outline
 from ..workers.members import Members
 from .collection import Collection, Settings

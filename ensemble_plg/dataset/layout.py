@@ -11,9 +11,9 @@ import numpy as np
 from .. import __version__
 from ..errors import InputError
 from ..model import CIRCUMRADIUS_CAP, Model
+from ..model.summary_axes import AXES, R_CENTRES, R_EDGES, kept_columns, late_objects, stored_n
 from ..shapes import Case, Outline
 from ..shapes.catalogue import sort_key
-from ..summary_axes import AXES, R_CENTRES, R_EDGES, kept_columns, late_objects, stored_n
 from .collection import Collection, Settings
 from .sparse import Contents, SparseRows, Variable
 

@@ -12,8 +12,8 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from .. import system
 from ..errors import InputError, RunError
+from ..host import system
 from .layout import OBJECT_VARIABLES, SUMMARY_DIMS, check_format
 from .sparse import Contents, SparseRows, Variable, fill_value
 

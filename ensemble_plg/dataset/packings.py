@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..checks import whole_number
+from ..arguments.checks import whole_number
 from ..errors import InputError
 from ..model import STREAM_VERSION
+from ..model.summary_axes import kept_columns
 from ..packing import Packing, pack
-from ..summary_axes import kept_columns
 from .access import as_members, case_of, cell_dims, name_of, select_case, setting, values_over
 from .collection import Settings
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..model.summary_axes import R_CENTRES, R_EDGES, count_type, kept_columns, stored_n
 from ..shapes import Case, Outline
-from ..summary_axes import R_CENTRES, R_EDGES, count_type, kept_columns, stored_n
 from ..workers.members import Members
 from .collection import Collection, Settings
 from .layout import (

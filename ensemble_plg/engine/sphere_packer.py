@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ..model import CIRCUMRADIUS_CAP, Model
+from ..model.summary_axes import AXES
 from ..shapes import Case, Figure
-from ..summary_axes import AXES
 from .driving import LARGEST_CALL, Pace, Packed, Report, start_attempts
 from .growth import Rule
 from .machine.cache import compile_once

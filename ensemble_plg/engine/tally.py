@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.summary_axes import R_EDGES, count_type, late_objects, stored_n
 from ..shapes import Figure
-from ..summary_axes import R_EDGES, count_type, late_objects, stored_n
 from .machine.bare import bare
 from .machine.compiler import as_int, kernel
 

@@ -9,7 +9,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ..checks import whole_number
+from ..arguments.checks import whole_number
 from ..errors import InputError
 from ..packing import Packing
 from .pictures import draw

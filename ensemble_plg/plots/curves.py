@@ -9,9 +9,9 @@ from matplotlib.lines import Line2D
 
 from ..dataset.access import UNKNOWN, as_members, dimension_of, each_cell, setting
 from ..model import Model
+from ..model.summary_axes import R_EDGES
 from ..statistics.curves import mean_phi, phi_over_time
 from ..statistics.sizes import insertion_probability, size_distribution
-from ..summary_axes import R_EDGES
 from .labels import MOST_LABELS, label_curves
 from .style import Series, axes_or_new, errors_note, legend_above, series_in, small_font
 

@@ -1,6 +1,5 @@
-"""Pictures of one packing, and of outlines."""
+"""Pictures of one packing."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
@@ -11,13 +10,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.colors import to_rgba
-from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from ..packing import Packing
-from ..shapes import Outline, make_case
+from ..shapes import make_case
 from ..statistics.by_case import warn
-from .style import COLUMN_INCHES, label_of, new_figure, plain, shortened
+from .style import COLUMN_INCHES, label_of, new_figure
 
 _MOST_AS_VECTORS = 5000
 _GROWING = "#E66100"
@@ -69,7 +67,7 @@ def _add_objects(ax: Axes, packing: Packing, colours: np.ndarray) -> None:
         if len(shown):
             corners = len(figure.vertices)
             rings = [figure.vertices[:: corners // 12]] if is_speck and corners > 48 else figure.rings
-            points, codes = _one_path(rings)
+            points, codes = one_path(rings)
             collection = PathCollection(
                 [Path(each, codes) for each in packing.placed(points, shown) + shift],
                 facecolors=colours[shown],
@@ -80,36 +78,7 @@ def _add_objects(ax: Axes, packing: Packing, colours: np.ndarray) -> None:
             ax.add_collection(collection, autolim=False)
 
 
-def _one_path(rings: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+def one_path(rings: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """Points and codes. Holes run the other way round, so they stay empty."""
     path = Path.make_compound_path(*(Path(np.vstack([ring, ring[:1]]), closed=True) for ring in rings))
     return np.asarray(path.vertices), np.asarray(path.codes)
-
-
-def draw_outlines(outlines: Sequence[Outline], ax: Axes | None = None) -> Axes:
-    """A sheet of outlines as they will be packed, each with its name and a cross at the centre that it grows from."""
-    columns = math.ceil(math.sqrt(len(outlines)))
-    rows, inches = math.ceil(len(outlines) / columns), max(1.1, COLUMN_INCHES / columns)
-    ax = ax or new_figure(width=inches * columns, height=1.15 * inches * rows)[1]
-    letters = int(19 * inches)
-    for number, outline in enumerate(outlines):
-        points, codes = _one_path(outline.figure().rings)
-        cell = np.array([number % columns + 0.5, -1.15 * (number // columns) - 0.5])
-        scale = 0.88 / np.ptp(points, axis=0).max()
-        centre = cell - scale * (points.min(axis=0) + points.max(axis=0)) / 2
-        ax.add_artist(
-            PathPatch(Path(centre + scale * points, codes), facecolor="#A6CEE3", edgecolor="#004466", linewidth=0.5)
-        )
-        ax.plot(*centre, "+", color="#D55E00", markersize=6)
-        ax.text(
-            cell[0],
-            cell[1] - 0.48,
-            plain(shortened(outline.name, letters)),
-            ha="center",
-            va="top",
-            fontsize=6,
-            in_layout=False,
-        )
-    ax.set(xlim=(0, columns), ylim=(-1.15 * rows, 0), aspect="equal")
-    ax.set_axis_off()
-    return ax

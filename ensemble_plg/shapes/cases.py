@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from ..checks import real_number
+from ..arguments.checks import real_number
 from ..errors import InputError
 from .catalogue import PAPER_SHAPES, Definition, is_a_spheres, is_reserved, look_up
 from .geometry import Figure

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..errors import EnsembleWarning, InputError
+from ..errors.wording import some
 from .outline import Outline, checked_name
 from .traces import Trace
 
@@ -87,10 +88,6 @@ def warn_of_notes(outlines: Sequence[Outline], first: Sequence[str] = ()) -> Non
     if lines:
         more = " (`ensemble-plg outlines FILE` lists all)" * (len(lines) > _MOST_TOLD)
         warnings.warn(some(lines, "; ") + more, EnsembleWarning, stacklevel=3)
-
-
-def some(texts: Sequence[str], joint: str, most: int = _MOST_TOLD) -> str:
-    return joint.join([*texts[:most], *[f"and {len(texts) - most:,} more"] * (len(texts) > most)])
 
 
 def outlines_of(traces: Sequence[Trace], stem: str) -> list[Outline]:

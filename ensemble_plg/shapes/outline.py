@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import real_number
+from ..arguments.checks import real_number
 from ..errors import EnsembleWarning, InputError
 from .catalogue import is_reserved
 from .geometry import Polygon, Ring

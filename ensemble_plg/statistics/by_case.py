@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..checks import real_number
+from ..arguments.checks import real_number
 from ..dataset.access import WITHIN_A_CELL, cell_dims, each_cell, name_of
 from ..errors import EnsembleWarning, InputError
 

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import stdtr
 
-from ..checks import one_of
+from ..arguments.checks import one_of
 from ..dataset.access import as_members, cell_dims, each_cell, name_of, rows_of, select_case
 from ..errors import InputError
 from .by_case import t_factor

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..checks import one_of
-from ..crowded_start import objects_to_forget
+from ..arguments.checks import one_of
 from ..dataset.access import as_members, case_of, dimension_of, model_of, name_of, rows_of, setting
 from ..errors import EnsembleWarning, InputError, TooShortError
-from ..shapes.naming import some
+from ..errors.wording import some
+from ..model.crowded_start import objects_to_forget
 from .by_case import Estimates, by_case, rising_n, t_factor, warn
 from .fitting import METHODS, fit
 from .limit import perimeter_is_free

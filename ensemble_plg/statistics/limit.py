@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import round_up
+from ..arguments.checks import round_up
 from ..errors import TooShortError
 from ..shapes import Case, Ellipse
 from .slopes import fit_window, mean_and_error, nearest_point, weighted_slope

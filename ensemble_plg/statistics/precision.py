@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import one_of, positive_number, whole_number
-from ..crowded_start import objects_to_forget
+from ..arguments.checks import one_of, positive_number, whole_number
 from ..dataset.collection import Collection
 from ..errors import EnsembleWarning, InputError, TooShortError
+from ..model.crowded_start import objects_to_forget
+from ..model.summary_axes import stored_n
 from ..shapes import Case
-from ..summary_axes import stored_n
 from ..workers.job import Job
 from .fitting import WITH_STANDARD_ERRORS, fit
 from .limit import check_length, perimeter_is_free

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..checks import whole_number
+from ..arguments.checks import whole_number
 from ..dataset.access import as_members, cell_dims
 from ..errors import InputError
 from .by_case import t_factor, warn

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..checks import positive_number
+from ..arguments.checks import positive_number
 from ..dataset.access import UNKNOWN, as_members, case_of, dimension_of, name_of, rows_of, setting
 from ..errors import InputError
-from ..summary_axes import BINS_A_DECADE
+from ..model.summary_axes import BINS_A_DECADE
 from .by_case import Estimates, by_case, warn
 from .slopes import mean_and_error
 

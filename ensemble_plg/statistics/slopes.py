@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import positive_number
+from ..arguments.checks import positive_number
 from ..errors import InputError, TooShortError
 
 FIRST_N = 10  # before this, Φ is mostly the starting objects

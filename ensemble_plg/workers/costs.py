@@ -3,9 +3,9 @@
 import math
 from collections.abc import Mapping
 
-from ..crowded_start import extra_births
 from ..engine.grid.crowding import needle_spread
 from ..model import Model
+from ..model.crowded_start import extra_births
 from ..shapes import Ball, Bars, Case, Ellipse
 
 _SET_UP_IN_OBJECTS = 2000

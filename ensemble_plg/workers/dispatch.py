@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import joblib
 from joblib.parallel import LokyBackend, get_active_backend
 
-from ..checks import whole_number
+from ..arguments.checks import whole_number
 from ..errors import EnsembleWarning, InputError, RunError
 from .backends import BackendWorkers
 from .cluster import ClusterWorkers

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from .. import memory
-from ..checks import whole_number
+from ..arguments.checks import whole_number
+from ..engine import footprint
 from ..errors import InputError
+from ..host import memory
+from ..host.system import address_space_bytes
 from ..model import MOST_OBJECTS, Model
+from ..model.summary_axes import R_CENTRES, stored_n
 from ..shapes import Case
-from ..summary_axes import R_CENTRES, stored_n
-from ..system import address_space_bytes
 from .costs import member_cost
 from .members import Task
 
@@ -110,7 +111,7 @@ class Job:
     def workers_that_fit(self) -> int:
         """How many local workers fit in memory beside the results. Refuses a job for which none does."""
         keep = self.keep_objects > 0
-        need = max(memory.packing_bytes(case, self.model, self.objects, keep) for case in self.cases)
+        need = max(footprint.packing_bytes(case, self.model, self.objects, keep) for case in self.cases)
         free = min(memory.available_bytes(), address_space_bytes())
         if need <= free:
             free = min(self.spare_bytes(), address_space_bytes())
@@ -135,9 +136,9 @@ class Job:
         kept = (
             min(_total(self.share()), to_keep)
             * self.objects
-            * max(memory.kept_bytes(case, self.model) for case in self.cases)
+            * max(footprint.kept_bytes(case, self.model) for case in self.cases)
         )
-        free, need = memory.available_bytes(), memory.PROCESS_BYTES // 2 + summaries + kept
+        free, need = memory.available_bytes(), footprint.PROCESS_BYTES // 2 + summaries + kept
         if need > min(free, address_space_bytes()):
             option, what = ("keep_objects", "the kept objects") if kept > summaries else ("seeds", "the results")
             raise InputError(

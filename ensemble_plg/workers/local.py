@@ -19,7 +19,7 @@ from multiprocessing.connection import Connection
 
 from joblib.externals import loky
 
-from ..system import ctrl_c_blocked
+from ..host.system import ctrl_c_blocked
 from .members import PULSE_SECONDS, Event, Lost, Members, Pulse, Task
 
 # Workers use no linear algebra, and idle thread pools take memory and start-up time.

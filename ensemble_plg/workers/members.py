@@ -7,8 +7,8 @@ import numpy as np
 
 from ..errors import RunError
 from ..model import STREAM_VERSION, Model
+from ..model.summary_axes import kept_columns
 from ..shapes import Case
-from ..summary_axes import kept_columns
 
 
 @dataclass(frozen=True, eq=False)

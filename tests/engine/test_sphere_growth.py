@@ -11,9 +11,9 @@ import ensemble_plg as plg
 from ensemble_plg.engine.space import halving
 from ensemble_plg.engine.sphere_packer import SpherePacker
 from ensemble_plg.model import Model
+from ensemble_plg.model.summary_axes import stored_n
 from ensemble_plg.shapes import Ball, make_case
 from ensemble_plg.statistics.fitting import fit
-from ensemble_plg.summary_axes import stored_n
 
 
 def gaps(points, centres, r):

@@ -10,7 +10,7 @@ from matplotlib.text import Text
 
 import ensemble_plg as plg
 from ensemble_plg.plots.style import look_of
-from ensemble_plg.published import PAPER
+from ensemble_plg.tables.published import PAPER
 
 from ..helpers import ROOT, outline_of
 from ..reference import DART, FRAME

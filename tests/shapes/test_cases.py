@@ -3,8 +3,8 @@ import pytest
 import shapely
 
 import ensemble_plg as plg
-from ensemble_plg.published import PAPER
 from ensemble_plg.shapes import make_case, make_cases
+from ensemble_plg.tables.published import PAPER
 
 from ..reference import DART
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import ensemble_plg as plg
+from ensemble_plg.model.summary_axes import R_EDGES
 from ensemble_plg.statistics.sizes import fit_power_law
-from ensemble_plg.summary_axes import R_EDGES
 
 from ..reference import DART, unit_polygon
 

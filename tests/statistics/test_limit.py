@@ -7,9 +7,9 @@ from scipy import stats
 
 import ensemble_plg as plg
 from ensemble_plg.cli import main
-from ensemble_plg.crowded_start import objects_to_forget
 from ensemble_plg.model import Model
-from ensemble_plg.summary_axes import stored_n
+from ensemble_plg.model.crowded_start import objects_to_forget
+from ensemble_plg.model.summary_axes import stored_n
 
 from ..helpers import ROOT
 

@@ -14,8 +14,8 @@ from pathlib import Path
 import llvmlite.binding
 import numba
 
-from ...locks import turn_at
-from ...system import is_ours
+from ...host.locks import turn_at
+from ...host.system import is_ours
 
 _SECONDS_TO_COMPILE = 90  # several times the longest seen
 _MOST_KERNELS_A_PART = 6

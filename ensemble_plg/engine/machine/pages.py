@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...system import private_pages
+from ...host.system import private_pages
 
 _BYTES_WORTH_KEEPING = 1 << 27
 _kept = threading.local()

@@ -1,0 +1,1 @@
+"""What people pass or type: its types, and the checks on it."""

@@ -1,0 +1,41 @@
+"""How much memory a packing needs. It imports no Numba, so that a run can be planned without."""
+
+from ..errors import InputError
+from ..host import memory
+from ..host.system import address_space_bytes
+from ..model import Model
+from ..model.crowded_start import extra_births
+from ..model.summary_axes import kept_columns
+from ..shapes import Case
+from .grid.crowding import needle_spread
+
+# Upper ends of what the benchmark measures.
+PROCESS_BYTES = 250 * 2**20
+BYTES_AN_OBJECT = 160
+_BYTES_A_SPHERE = {3: 170, 4: 400, 5: 900, 6: 2200}
+_BYTES_A_GROWER = 400
+_COPIES_IN_TRANSIT = 3.5
+
+
+def packing_bytes(case: Case, model: Model, objects: int, keep: bool) -> float:
+    """The peak of a process that packs so many objects."""
+    if case.figure.dimension > 2:
+        each: float = _BYTES_A_SPHERE[case.figure.dimension]
+    else:
+        each = BYTES_AN_OBJECT + 25 * (needle_spread(case, model) - 1)
+    extra = extra_births(model) * (each + _BYTES_A_GROWER)
+    return PROCESS_BYTES + extra + objects * (each + keep * _COPIES_IN_TRANSIT * kept_bytes(case, model))
+
+
+def kept_bytes(case: Case, model: Model) -> int:
+    """Of one object."""
+    return 8 * len(kept_columns(case, model))
+
+
+def check_packing_fits(case: Case, model: Model, objects: int) -> None:
+    need = packing_bytes(case, model, objects, keep=True) - PROCESS_BYTES
+    free = min(memory.available_bytes(), address_space_bytes())
+    if need > free:
+        raise InputError(
+            f"{objects:,} objects need about {memory.in_gib(need)}, and {memory.in_gib(free)} is free", "objects"
+        )

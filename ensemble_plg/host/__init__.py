@@ -1,0 +1,1 @@
+"""The computer that the work runs on: its system, its disks and its memory."""

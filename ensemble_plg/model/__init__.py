@@ -1,0 +1,180 @@
+"""The parameters of the process, and the version of its random stream.
+
+A parameter is declared once, as a field of `Model`. The command line, `pack`, `simulate`, the stream's key, the file
+and the check before a merge all take it from there.
+"""
+
+import hashlib
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from functools import partial, wraps
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from ..arguments.checks import number_within, one_of, positive_number, whole_number
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from ..shapes import Case
+
+T = TypeVar("T")
+
+# Raise this with any change that alters the packing that a seed gives.
+STREAM_VERSION = 1
+
+ORIENTATIONS = ("random", "aligned", "rotating")
+CIRCUMRADIUS_CAP = 0.5  # a larger object could meet its own periodic image
+MOST_OBJECTS = 2 * 10**9  # counts of sizes are 32-bit
+_STEEPEST_TO_TURN = 1e5  # the search tries a few times this many angles an object
+
+
+class Parameter(NamedTuple):
+    default: Any
+    checked: Callable[[Any, str], Any]  # from what was given, and the parameter's name
+    metavar: str
+    help: str
+    none_means: str = "none"  # what a file says for None
+    format: int = 1  # the first file format that has it. At its default, a later one is in neither file nor key
+
+
+def _declared(*parts: Any, **named: Any) -> Any:
+    parameter = Parameter(*parts, **named)
+    return field(default=parameter.default, metadata={"parameter": parameter})
+
+
+@dataclass(frozen=True)
+class Model:
+    """How objects are turned, how a packing starts, and how fast objects grow."""
+
+    orientation: str = _declared(
+        "random", partial(one_of, ORIENTATIONS), "RULE", "random (default), aligned, or rotating to the best angle"
+    )
+    initial: int | None = _declared(
+        None,
+        partial(whole_number, most=1000),
+        "N",
+        "starting objects (default: 4, or 8 from aspect 100)",
+        none_means="4, or 8 where aspect >= 100",
+    )
+    initial_size: float = _declared(0.125, positive_number, "R", "their size (default: 0.125)")
+    seed_rate: float | None = _declared(
+        None,
+        partial(number_within, 1e-6, 1e12),
+        "K",
+        "seeds that fall on the box in unit time (default: growth is instant)",
+        format=2,
+    )
+    growth_power: float = _declared(
+        1.0, partial(number_within, 0.25, 4), "P", "size = speed * age^P (default: 1)", format=2
+    )
+    growth_spread: float = _declared(
+        0.0, partial(number_within, 0, 2), "S", "deviation of ln speed (default: 0)", format=2
+    )
+
+    def __post_init__(self) -> None:
+        for name, parameter in parameters(self).items():
+            if (value := getattr(self, name)) is not None or parameter.default is not None:
+                object.__setattr__(self, name, parameter.checked(value, name))
+        if self.seed_rate is None:
+            for name in self._later_choices().keys() & {"growth_power", "growth_spread"}:
+                raise InputError("needs a seed rate, since without one each object grows at once", name)
+        elif self.orientation == "rotating":
+            raise InputError(
+                "the rotating rule picks an angle by the final size, which at finite speed comes too late",
+                "seed_rate",
+            )
+
+    def in_words(self) -> dict[str, Any]:
+        """Every parameter, as a file spells it."""
+        values = {name: (getattr(self, name), each) for name, each in parameters(self).items()}
+        return {name: each.none_means if value is None else value for name, (value, each) in values.items()}
+
+    def to_attrs(self) -> dict[str, Any]:
+        declared, later = parameters(self), self._later_choices()
+        return {name: value for name, value in self.in_words().items() if declared[name].format == 1 or name in later}
+
+    @classmethod
+    def from_attrs(cls, attrs: Mapping[str, Any]) -> "Model":
+        stored = {name: each for name, each in parameters(cls).items() if each.format == 1 or name in attrs}
+        return cls(**{name: attrs[name] for name, each in stored.items() if attrs[name] != each.none_means})
+
+    @property
+    def format_version(self) -> int:
+        """The first file format that can hold this model."""
+        return max([1, *(parameters(self)[name].format for name in self._later_choices())])
+
+    def _later_choices(self) -> dict[str, Any]:
+        later = {name: each.default for name, each in parameters(self).items() if each.format > 1}
+        return {name: getattr(self, name) for name, default in later.items() if getattr(self, name) != default}
+
+    def stream_key(self, case: "Case") -> int:
+        """With the seed, this decides a member's random numbers."""
+        start = self.starting_objects(case.aspect), self.initial_size
+        text = repr((case.shape, case.aspect, self.orientation, *start, *sorted(self._later_choices().items())))
+        return int.from_bytes(hashlib.sha256(text.encode()).digest()[:16], "big")
+
+    def starting_objects(self, aspect: float) -> int:
+        if self.initial is not None:
+            return self.initial
+        return 8 if aspect >= 100 else 4
+
+    def check(self, case: "Case") -> None:
+        """Refuse what does not combine, a start that no arrangement could hold, and a search that would not end."""
+        if case.figure.dimension > 2 and self.orientation != "random":
+            raise InputError(f"means nothing for a {case}, which has no angle", "orientation")
+        if case.figure.dimension > 2 and self.seed_rate is not None:
+            raise InputError(f"growth at finite speed is for the plane only, not for a {case}", "seed_rate")
+        if self.seed_rate is not None and not case.figure.is_star_shaped:
+            raise InputError(
+                f"needs a shape whose centre sees every side, since {case} would uncover ground as it grows",
+                "seed_rate",
+            )
+        if self.orientation == "rotating" and not case.figure.is_star_shaped:
+            raise InputError(
+                f"the rotating rule needs a shape whose centre sees every side, and {case} hides some in bays or holes",
+                "orientation",
+            )
+        if self.orientation == "rotating" and case.figure.steepness > _STEEPEST_TO_TURN:
+            raise InputError(
+                f"{case} has a side so nearly in line with its centre that its best angle cannot be found; "
+                "lower the aspect, or move the centre",
+                "orientation",
+            )
+        count = self.starting_objects(case.aspect)
+        largest = CIRCUMRADIUS_CAP / case.figure.circumradius
+        if count and self.initial_size > largest:
+            raise InputError(
+                f"{case} at r = {self.initial_size:g} would meet its own periodic image; "
+                f"the most is {math.floor(largest * 1e4) / 1e4:g}",
+                "initial_size",
+            )
+        covered = count * case.figure.area * self.initial_size**case.figure.dimension
+        if covered >= 1:
+            raise InputError(
+                f"{count} starting objects of r = {self.initial_size:g} cannot be placed: for {case} they "
+                f"have {covered:.3g} times the box's {'area' if case.dimension == 2 else 'volume'}; "
+                "use fewer or smaller ones",
+                "initial",
+            )
+
+
+def parameters(model: Model | type[Model] = Model) -> dict[str, Parameter]:
+    return {each.name: each.metadata["parameter"] for each in fields(model)}
+
+
+def with_model_options(function: Callable[..., T]) -> Callable[..., T]:
+    """Offer each parameter as a named option, in place of the function's own `model`."""
+    own, declared = inspect.signature(function), parameters()
+
+    @wraps(function)
+    def call(*given: Any, **named: Any) -> T:
+        model = Model(**{name: named.pop(name) for name in declared if name in named})
+        return function(*given, model=model, **named)
+
+    options = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=each.default) for name, each in declared.items()
+    ]
+    shown = [part for each in own.parameters.values() for part in (options if each.name == "model" else [each])]
+    call.__signature__ = own.replace(parameters=shown)  # type: ignore[attr-defined]
+    return call

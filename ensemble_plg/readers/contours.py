@@ -1,0 +1,84 @@
+"""Tracing one object of a picture, between its pixels."""
+
+from typing import Any, NamedTuple
+
+import contourpy
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from ..shapes.mending import area_within, rings_of
+from ..shapes.traces import Trace
+from .regions import SPECK
+
+_BLUR = 0.8  # pixels: it takes out the staircase, and keeps a stalk of two pixels
+_TOLERANCE = 0.4  # pixels by which the trace is simplified
+_TOLERANCE_OF_EXTENT = 3e-4, 3e-3  # but at least the one share of its extent, and at most the other
+_MOST_PIXELS = 4_000_000  # a larger object is averaged down first
+_PINHOLE_PIXELS, _PINHOLE = 30, 1e-3  # a smaller hole, in pixels or as a share of the area, is dirt
+_EVEN = 0.12  # of the contrast: a mask stays this close to its two levels
+_PEN_LINE = 0.15  # a ring that inks less of its inside is a drawn outline
+_MARGIN = 4
+
+
+class Patch(NamedTuple):
+    inside: np.ndarray
+    contrast: np.ndarray | None
+
+
+def traces_around(patch: Patch, origin: tuple[int, int]) -> list[Trace]:
+    """In pixels of the picture, whose first pixel spans 0 to 1. The patch starts at `origin`."""
+    step = int(np.ceil(np.sqrt(patch.inside.size / _MOST_PIXELS)))
+    cover, notes = _cover(patch)
+    if step > 1:
+        cover = np.pad(cover, [(0, -size % step) for size in cover.shape])
+        cover = cover.reshape(len(cover) // step, step, -1, step).mean(axis=(1, 3), dtype=np.float32)
+    smooth = ndimage.gaussian_filter(np.pad(cover, _MARGIN), _BLUR, output=np.float32)
+    lines: Any = contourpy.contour_generator(z=smooth, fill_type="OuterOffset").filled(127.5, np.inf)
+    pieces = [
+        [(ring - _MARGIN + 0.5) * step + origin for ring in np.split(points, offsets[1:-1])]
+        for points, offsets in zip(*lines, strict=True)
+    ]
+    largest, traces = max(map(area_within, pieces), default=0), []
+    for outer, *holes in (rings for rings in pieces if area_within(rings) >= SPECK * largest):
+        polygon = shapely.Polygon(outer, [hole for hole in holes if area_within([hole]) > _PINHOLE_PIXELS / 2])
+        tolerance = np.clip(_TOLERANCE * step, *np.ptp(outer, axis=0).max() * np.array(_TOLERANCE_OF_EXTENT))
+        traces.append(Trace(rings_of(polygon.simplify(tolerance)), notes=notes, y_down=True))
+    return traces
+
+
+def _cover(patch: Patch) -> tuple[np.ndarray, tuple[str, ...]]:
+    """How much of each pixel the object covers, from 0 to 255, with what is no true hole filled; and notes."""
+    inside, contrast = patch.inside, patch.contrast
+    gaps = ndimage.label(np.pad(~inside, 1, constant_values=True))[0][1:-1, 1:-1]  # 1 is the ground around it
+    sizes = np.bincount(gaps[gaps > 1], minlength=2)
+    inked = np.count_nonzero(inside)
+    is_large = sizes >= max(_PINHOLE_PIXELS, _PINHOLE * inked)
+    core = ndimage.minimum_filter(inside, 5)
+    level = 255.0 if contrast is None else float(np.median(contrast[core if core.any() else inside]))
+    is_mask = (
+        contrast is None or not core.any() or np.mean(abs(contrast[core] - np.float32(level)) > _EVEN * level) < 0.02
+    )
+    is_pen_line = inked < _PEN_LINE * sizes.max()
+
+    stays = is_large & is_mask & (not is_pen_line)
+    if contrast is not None and stays.any():  # a highlight fades, where a hole shows the ground all over
+        deep = ndimage.minimum_filter(gaps, 3)
+        shaded = np.bincount(deep[(deep > 1) & (contrast > 1.5 * _EVEN * level)], minlength=len(sizes))
+        stays &= shaded < 0.25 * np.maximum(np.bincount(deep[deep > 1], minlength=len(sizes)), 1)
+    stays[1] = True
+    solid = ~stays[gaps]
+    notes: tuple[str, ...] = ()
+    if is_pen_line:
+        notes = ("it is a thin closed line, so its inside is filled",)
+    elif count := int(np.count_nonzero(sizes[~stays])):
+        what = "pinhole" if is_mask and not is_large[~stays].any() else "highlight"
+        notes = (
+            f"filled {count:,} {what}{'s' * (count > 1)}, {100 * sizes[~stays].sum() / solid.sum():.2g}% of the area",
+        )
+
+    cover = solid * np.uint8(255)
+    if contrast is not None and is_mask and core.any():  # shades at a mask's edge place it within a pixel
+        edge = ndimage.maximum_filter(solid, 3) & ~ndimage.minimum_filter(solid, 3)
+        cover[edge] = np.minimum(255, np.rint(contrast[edge] * (255 / level)))
+    return cover, notes

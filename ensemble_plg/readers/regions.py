@@ -1,0 +1,54 @@
+"""Filling closed paths, as a drawing program does."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..shapes.geometry import cross, edges_of, length
+from ..shapes.mending import check_crossings, polygons_in, rings_of
+from ..shapes.traces import Trace
+
+SPECK = 0.01  # of the largest piece's area
+_CLOSING_GAP = 0.1  # of a line's length
+
+
+def nearly_closes(line: np.ndarray) -> bool:
+    return bool(length(line[-1] - line[0]) <= _CLOSING_GAP * length(np.diff(line, axis=0)).sum())
+
+
+def filled(paths: Sequence[np.ndarray], even_odd: bool) -> Any:
+    """What the paths go round an odd number of times, or else any number but 0."""
+    paths = [path for path in paths if len(path) >= 3]
+    if not paths:
+        return shapely.Polygon()
+    areas = np.array([shapely.Polygon(path) for path in paths])
+    if len(paths) == 1 and areas[0].is_valid:
+        return areas[0]
+    check_crossings(paths)
+    faces = shapely.get_parts(shapely.polygonize([shapely.union_all(shapely.boundary(areas))]))
+    inside = shapely.get_coordinates(shapely.point_on_surface(faces))
+    winding = np.zeros(len(faces), int)
+    for face, path in shapely.STRtree(areas).query(shapely.points(inside)).T:
+        winding[face] += _turns_about(paths[path] - inside[face])
+    return shapely.union_all(faces[winding % 2 == 1 if even_odd else winding != 0])
+
+
+def _turns_about(path: np.ndarray) -> int:
+    """Of the origin."""
+    steps = edges_of(path)
+    passes = (path[:, 1] > 0) != np.roll(path[:, 1] > 0, -1)
+    return int(np.sign(steps[passes & (cross(path, steps) * steps[:, 1] > 0), 1]).sum())
+
+
+def traces_without_specks(region: Any) -> list[Trace]:
+    """A trace for each piece, with y downwards, from the top left on."""
+    pieces = polygons_in(region)
+    largest = max((piece.area for piece in pieces), default=0)
+    kept = sorted((piece for piece in pieces if piece.area >= SPECK * largest), key=lambda piece: piece.bounds[1::-1])
+    return [Trace(rings_of(piece), notes=specks_note(len(pieces) - len(kept)), y_down=True) for piece in kept]
+
+
+def specks_note(count: int) -> tuple[str, ...]:
+    return (f"left out {count:,} speck{'s' * (count > 1)}",) if count else ()
