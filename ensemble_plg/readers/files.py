@@ -9,7 +9,8 @@ from ..errors import InputError
 from ..errors.wording import some
 from ..shapes.naming import Named, built, centres_by_name, named, picked, warn_of_notes
 from ..shapes.outline import Outline
-from .formats import traces_of
+from .formats import read_file
+from .reading import Choices
 
 _MOST_FAULTS_TOLD = 50
 
@@ -47,7 +48,7 @@ def read_batch(
     faults = []
     for number, path in enumerate(Path(os.path.expanduser(os.fsdecode(each))) for each in paths):
         try:
-            traces = traces_of(path, in_order[number] if len(in_order) == len(paths) else None)
+            traces = read_file(path, Choices(in_order[number] if len(in_order) == len(paths) else None)).traces
             found += named(traces, path.stem if name is None else name, str(path))
         except InputError as error:
             faults.append(f"{path}: {error.cause}")

@@ -9,6 +9,7 @@ from typing import Any
 from ..errors import InputError
 from ..shapes.traces import Trace
 from . import limits, maps
+from .reading import Choices, Reading
 from .tables import table_traces
 from .tps import tps_traces
 
@@ -40,14 +41,23 @@ def not_read(kind: str) -> InputError:
     return InputError(f"is {kind}, which is not read; these are: {READ}")
 
 
-def traces_of(path: Path, centre: Any = None) -> list[Trace]:
-    """All in the file, in its order. A `centre` helps to tell whether a table is one outline."""
-    raw = _bytes_of(path)
-    if raw.startswith(_PICTURES):
-        from .pictures import picture_traces
+def read_file(path: Path, choices: Choices) -> Reading:
+    reading = _by_content(path, choices)
+    traces = reading.traces
+    limits.check_count(len(traces), limits.MOST_OUTLINES, "outlines")
+    limits.check_count(sum(len(ring) for trace in traces for ring in trace.rings), limits.MOST_POINTS, "points")
+    if not traces:
+        raise InputError("holds no outline")
+    return reading
 
-        traces = picture_traces(raw)
-    elif raw.startswith(b"Iout"):
+
+def _by_content(path: Path, choices: Choices) -> Reading:
+    raw, centre = _bytes_of(path), choices.centre
+    if raw.startswith(_PICTURES):
+        from .pictures import read_picture
+
+        return read_picture(raw, choices)
+    if raw.startswith(b"Iout"):
         from .imagej import roi_traces
 
         traces = roi_traces({"": raw})
@@ -62,12 +72,11 @@ def traces_of(path: Path, centre: Any = None) -> list[Trace]:
         for signature, kind in _NOT_READ.items():
             if re.match(signature, raw[:200], re.S):
                 raise not_read(kind)
-        traces = _in_text(_text_of(raw), centre)
-    limits.check_count(len(traces), limits.MOST_OUTLINES, "outlines")
-    limits.check_count(sum(len(ring) for trace in traces for ring in trace.rings), limits.MOST_POINTS, "points")
-    if not traces:
-        raise InputError("holds no outline")
-    return traces
+        text = _text_of(raw)
+        if re.match(r"\s*<[?!a-zA-Z]", text) and re.search(r"</\w|/>", text):
+            return _in_xml(text, choices)
+        traces = _in_text(text, centre)
+    return Reading(traces)
 
 
 def _bytes_of(path: Path) -> bytes:
@@ -132,13 +141,15 @@ def _text_of(raw: bytes) -> str:
     return text
 
 
-def _in_text(text: str, centre: Any) -> list[Trace]:
-    if re.match(r"\s*<[?!a-zA-Z]", text) and re.search(r"</\w|/>", text):
-        if not re.search(r"<(\w+:)?svg\b", text):
-            raise not_read("KML" if "<kml" in text else "XML other than SVG")
-        from .svg import svg_traces
+def _in_xml(text: str, choices: Choices) -> Reading:
+    if not re.search(r"<(\w+:)?svg\b", text):
+        raise not_read("KML" if "<kml" in text else "XML other than SVG")
+    from .drawings import read_drawing
 
-        return svg_traces(text.lstrip())
+    return read_drawing(text.lstrip(), choices)
+
+
+def _in_text(text: str, centre: Any) -> list[Trace]:
     if re.match(r"\s*(\{|\[\s*[\[{])", text):
         return maps.json_traces(text)
     if '"coordinates"' in text and (title := text[: max(0, text.find("{"))]):

@@ -9,9 +9,9 @@ from PIL import Image, ImageOps
 from scipy import ndimage
 
 from ..errors import InputError
-from ..shapes.traces import Trace
 from . import limits
 from .contours import Patch, traces_around
+from .reading import Choices, Reading
 from .regions import SPECK, specks_note
 
 _FEWEST_PIXELS = 30
@@ -26,7 +26,7 @@ class _Scene(NamedTuple):
     contrast: np.ndarray | None  # with the ground, from 0 to 255; None if the picture came as labels
 
 
-def picture_traces(raw: bytes) -> list[Trace]:
+def read_picture(raw: bytes, choices: Choices) -> Reading:
     pixels, notes = _pixels(raw)
     scene = _as_labels(pixels) or _by_contrast(pixels)
     del pixels
@@ -57,7 +57,7 @@ def picture_traces(raw: bytes) -> list[Trace]:
         own_notes = notes + ("touches the picture's edge, so it may be cut off",) * is_cut
         for trace in traces_around(patch, (box[1].start, box[0].start)):
             traces.append(trace._replace(id=str(label) * (scene.contrast is None), notes=trace.notes + own_notes))
-    return traces
+    return Reading(traces)
 
 
 def _is_rim(box: tuple[slice, ...], shape: tuple[int, ...]) -> bool:

@@ -15,6 +15,7 @@ from scipy.sparse.csgraph import connected_components
 from ..errors import InputError
 from ..shapes.traces import Trace, numbered
 from . import limits
+from .reading import Choices, Reading
 from .regions import SPECK, filled, nearly_closes, specks_note, traces_without_specks
 
 _MOST_ELEMENTS = 100_000
@@ -32,7 +33,11 @@ class _Painted(NamedTuple):
     id: str
 
 
-def svg_traces(text: str) -> list[Trace]:
+def read_drawing(text: str, choices: Choices) -> Reading:
+    return Reading(_traces_in(text))
+
+
+def _traces_in(text: str) -> list[Trace]:
     text = re.sub(r"^<\?xml[^>]*>", "", text)  # it is decoded already
     limits.check_xml(text, _MOST_ELEMENTS)
     with limits.parsing("an SVG"), warnings.catch_warnings(action="ignore"):

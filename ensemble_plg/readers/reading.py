@@ -1,0 +1,31 @@
+"""What a reader is told, and what it gives back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..shapes.traces import Trace
+
+
+class Choices(NamedTuple):
+    """What a user has said about how to read a file."""
+
+    centre: object = None  # as it was given; it helps to tell whether a table is one outline
+    label: str | None = None  # only the pixels of this value or colour, as it was typed
+    min_area: float | None = None  # in the file's units. It takes the place of a reader's own rule on specks
+
+
+class Backdrop(NamedTuple):
+    """A small copy of a picture, for drawing its outlines on."""
+
+    pixels: np.ndarray  # over (row, column, RGB), 8 bits
+    width: float  # of the whole picture, in the units of its traces
+    height: float
+
+
+class Reading(NamedTuple):
+    """All that a file holds, in its order."""
+
+    traces: list[Trace]
+    notes: tuple[str, ...] = ()  # on the file as a whole: the way it was read, and a count of what was left out
+    backdrop: Backdrop | None = None
