@@ -1,6 +1,5 @@
-"""Coordinates in columns, as spreadsheets, image tools and people write them."""
+"""Finding the coordinates among the columns of a table. Each guess is a function of its own."""
 
-import csv
 import re
 from collections import Counter
 from typing import NamedTuple
@@ -8,31 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from . import limits
+from .rows import Row, numbers_in, rows_in
 
-_LONGEST_LINE = 100_000
+FEWEST_POINTS = 3  # of an outline, so an id must last for as many rows
 _MOST_OTHER_COLUMNS = 30
-_DELIMITERS = (";", "\t", "|", ",", " ")
-_NUMBER = {
-    mark: re.compile(
-        rf"[-+]?(([1-9]\d{{0,2}}([{group}'’ ]\d{{3}})+|\d+)(\{mark}\d*)?|\{mark}\d+)([eE][-+]?\d+)?", re.ASCII
-    )
-    for mark, group in (".,", ",.")
-}
-_AXIS_NAMES = (
-    {"x", "lon", "long", "lng", "longitude", "east", "easting"},
-    {"y", "lat", "latitude", "north", "northing"},
-)
-
-
-class _Row(NamedTuple):
-    line: int
-    text: str
-    cells: list[str]
-    numeric: tuple[int, ...]  # which cells are numbers
-
-    def fault(self, cause: str) -> InputError:
-        return InputError(f"line {self.line} ({self.text[:60]!r}): {cause}")
+_LONGEST_CELL = 100
+_X_NAMES = {"x", "lon", "long", "lng", "longitude", "east", "easting"}
+_Y_NAMES = {"y", "lat", "latitude", "north", "northing"}
 
 
 class Columns(NamedTuple):
@@ -43,134 +24,96 @@ class Columns(NamedTuple):
 
 
 def read_columns(text: str) -> Columns:
-    limits.check_count(text.count("\n"), limits.MOST_ROWS, "lines")
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), start=1) if line.strip()]
-    if long := [number for number, line in lines if len(line) > _LONGEST_LINE]:
-        raise InputError(f"line {long[0]} has over {_LONGEST_LINE:,} characters; a table needs a row for each point")
-    delimiter = max(_DELIMITERS, key=lambda each: sum(len(row.numeric) >= 2 for row in _split(lines[:200], each)))
-    rows = _split(lines, delimiter)
-    patterns = Counter(row.numeric for row in rows if len(row.numeric) >= 2 and not _is_comment(row))
-    if not patterns:
-        raise rows[-1].fault("found no two columns of numbers") if rows else InputError("has no points")
-    columns = patterns.most_common(1)[0][0]
-
-    first = next(k for k, row in enumerate(rows) if row.numeric == columns and not _is_comment(row))
-    above, data = rows[:first], [row for row in rows[first:] if not _is_comment(row)]
-    named = _named_columns(above[-1], data[0], delimiter) if above else None
+    rows, delimiter = rows_in(text)
+    numeric = _usual_numeric_columns(rows)
+    first = next(k for k, row in enumerate(rows) if row.numeric == numeric and not row.is_comment)
+    above, data = rows[:first], [row for row in rows[first:] if not row.is_comment]
+    named = _named_x_and_y(above[-1], data[0], delimiter) if above else None
     for row in above:
-        if not _is_comment(row) and _looks_like_data(row, columns, data, delimiter, has_header=bool(named)):
+        # Skipping a mistyped first point would silently change the shape.
+        if not named and not row.is_comment and set(row.numeric) & set(numeric) and not _is_title(row, data, delimiter):
             raise row.fault("expected a point of two numbers; if this is a title, start it with #")
-    columns = named or columns
+    columns = named or numeric
     for row in data:
         if not set(columns) <= set(row.numeric):
             raise row.fault(f"expected numbers in columns {' and '.join(str(k + 1) for k in columns)}")
-        if len(row.numeric) > len(data[0].numeric) and (not named or len(row.cells) > len(above[-1].cells)):
+        is_within_header = named and len(row.cells) <= len(above[-1].cells)
+        if len(row.numeric) > len(data[0].numeric) and not is_within_header:
             raise row.fault(f"has more numbers than line {data[0].line}")
 
-    values = _values(data, columns, delimiter)
-    chosen = [0, 1] if named else _coordinates_among(values, data[0])
-    width = len(data[0].cells)
-    header = above[-1].cells if above and 0 <= width - len(above[-1].cells) <= 1 else []
-    headings, used = [""] * (width - len(header)) + header, [columns[k] for k in chosen]
+    values = numbers_in(data, columns, delimiter)
+    x, y = (0, 1) if named else _coordinates_among(values, data[0])
+    headings = _headings(above[-1].cells if above else [], len(data[0].cells))
     others = [
-        (headings[k], np.array([row.cells[k][:100] if k < len(row.cells) else "" for row in data], object))
-        for k in range(min(width, _MOST_OTHER_COLUMNS))
-        if k not in used
+        (heading, np.array([row.cells[k][:_LONGEST_CELL] if k < len(row.cells) else "" for row in data], object))
+        for k, heading in enumerate(headings[:_MOST_OTHER_COLUMNS])
+        if k not in (columns[x], columns[y])
     ]
-    on_a_map = headings[used[1]].lower().startswith("lat")
-    return Columns(values[:, chosen], np.array([row.line for row in data]), others, on_a_map)
+    on_a_map = headings[columns[y]].lower().startswith("lat")
+    return Columns(values[:, [x, y]], np.array([row.line for row in data]), others, on_a_map)
 
 
-def _split(lines: list[tuple[int, str]], delimiter: str) -> list[_Row]:
-    rows, is_number = [], re.compile("|".join(form.pattern for form in _NUMBER.values()), re.ASCII).fullmatch
-    for number, line in lines:
-        tidy = re.sub("[\xa0\u202f\u2009]", " ", line).replace("\u2212", "-").replace("\u200b", "")
-        tidy = re.sub(r"^\s*[(\[]([^()\[\]]*)[)\]],?\s*$", r"\1", tidy)
-        try:
-            cells = (
-                tidy.split()
-                if delimiter == " "
-                else next(csv.reader([tidy], delimiter=delimiter, skipinitialspace=True))
-            )
-        except csv.Error:
-            cells = [tidy]
-        cells = [cell.strip().strip("\"'") for cell in cells]
-        if delimiter == "," and " " in tidy:  # "1,5 200,5" is two numbers with decimal commas, not three
-            cells = [cell.replace(" ", "_") if '"' not in line and cell[:1].isdigit() else cell for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
-        if re.search(r"[^\s,;|\"]", tidy):
-            rows.append(_Row(number, line.strip(), cells, tuple(k for k, cell in enumerate(cells) if is_number(cell))))
-    return rows
+def _usual_numeric_columns(rows: list[Row]) -> tuple[int, ...]:
+    """Those that hold the numbers in most rows. The first row of that kind is the first point."""
+    patterns = Counter(row.numeric for row in rows if len(row.numeric) >= 2 and not row.is_comment)
+    if not patterns:
+        raise rows[-1].fault("found no two columns of numbers") if rows else InputError("has no points")
+    return patterns.most_common(1)[0][0]
 
 
-def _is_comment(row: _Row) -> bool:
-    return bool(re.match(r"#(?!N/A|[A-Z/0]+[!?])|%|//", row.text))  # but #N/A is a spreadsheet's missing value
+def _headings(header: list[str], width: int) -> list[str]:
+    """One for each column. R leaves its column of row names untitled; a line of any other length is no header."""
+    if len(header) == width - 1:
+        return ["", *header]
+    return header if len(header) == width else [""] * width
 
 
-def _named_columns(header: _Row, first: _Row, delimiter: str) -> tuple[int, ...] | None:
-    """The columns that a header calls x and y."""
-    names = header.cells
-    if delimiter == " ":
-        names = [name for name in names if name[:1] not in "#%(["]
-    shift = max(0, len(first.cells) - len(names))  # R leaves its column of row names untitled
+def _named_x_and_y(header: Row, first: Row, delimiter: str) -> tuple[int, ...] | None:
+    """The one column that a header calls x and the one that it calls y, if the first point has numbers there."""
+    # Between spaces, a comment's mark and a unit in brackets are no headings.
+    names = [name for name in header.cells if delimiter != " " or name[:1] not in "#%(["]
+    untitled = max(0, len(first.cells) - len(names))
+    may_be_row_name = len(first.numeric) < len(first.cells) or first.cells[0] in ("0", "1")
+    if untitled > 1 or (untitled and not may_be_row_name):
+        return None
     words = [set(re.findall("[a-z]+", name.lower())) for name in names]
-    found = [[k + shift for k, own in enumerate(words) if own & axis] for axis in _AXIS_NAMES]
-    if shift > 1 or any(len(each) != 1 for each in found) or found[0] == found[1]:
-        return None
-    columns = found[0][0], found[1][0]
-    if shift and len(first.numeric) == len(first.cells) and first.cells[0] not in ("0", "1"):
-        return None
-    return columns if set(columns) <= set(first.numeric) else None
+    xs, ys = ([k + untitled for k, own in enumerate(words) if own & axis] for axis in (_X_NAMES, _Y_NAMES))
+    return (*xs, *ys) if len(xs) == len(ys) == 1 and xs != ys and {*xs, *ys} <= set(first.numeric) else None
 
 
-def _looks_like_data(row: _Row, columns: tuple[int, ...], data: list[_Row], delimiter: str, has_header: bool) -> bool:
-    """For a line above the points: skipping a mistyped first point would silently change the shape."""
-    if has_header or not set(row.numeric) & set(columns):
-        return False
+def _is_title(row: Row, data: list[Row], delimiter: str) -> bool:
+    """Whether a line above the points is none of them, though it has a number where they do."""
     is_count = row.cells == [str(len(data))]
     is_pandas_header = row.cells == ["", "0", "1"]
     word = row.cells[0]
-    is_title = re.fullmatch(r"[^\W\d]{2,}\W?", word) and word.lower() not in ("na", "nan", "inf")
-    is_id = word == data[0].cells[0]
-    return not (is_count or is_pandas_header or (delimiter == " " and is_title and not is_id))
+    starts_with_a_word = re.fullmatch(r"[^\W\d]{2,}\W?", word) and word.lower() not in ("na", "nan", "inf")
+    is_sentence = delimiter == " " and starts_with_a_word and word != data[0].cells[0]  # which would be an id
+    return bool(is_count or is_pandas_header or is_sentence)
 
 
-def _values(data: list[_Row], columns: tuple[int, ...], delimiter: str) -> np.ndarray:
-    cells = [(row, row.cells[k]) for row in data for k in columns]
-    misfits = {mark: [each for each in cells if not form.fullmatch(each[1])] for mark, form in _NUMBER.items()}
-    if all(misfits.values()):
-        row, cell = min(misfits.values(), key=len)[0]
-        raise row.fault(f"{cell} has another decimal mark than other numbers in the file")
-    mark = "," if misfits["."] else "."
-    if not any(misfits.values()) and (doubtful := [each for each in cells if re.search("[.,]", each[1])]):
-        # Every mark has three digits after it. Only the usual pairing with the delimiter is taken on trust.
-        row, cell = doubtful[0]
-        mark = "," if delimiter == ";" else "."
-        if len(doubtful) < len(cells) and mark not in cell:
-            raise row.fault(f"in {cell}, is the mark a decimal one or for thousands? Save without thousands separators")
-        mark = "," if "," in cell else "."
-    plain = [re.sub(rf"[^-+\deE{mark}]", "", cell).replace(",", ".") for _, cell in cells]
-    return np.array(plain, float).reshape(len(data), -1)
-
-
-def _coordinates_among(values: np.ndarray, first: _Row) -> list[int]:
-    """Set aside an index column, any that never changes, and then any that numbers outlines or their points."""
+def _coordinates_among(values: np.ndarray, first: Row) -> list[int]:
+    """With no header to name them: what is left once columns that only count are set aside, the surest first."""
     columns = list(range(values.shape[1]))
-    for k in [*columns]:
-        steps = np.diff(values[:, k])
-        steps = steps[:-1] if values[0, k] == values[-1, k] and len(steps) > 1 else steps  # the closing point
-        if len(columns) > 2 and (not steps.any() or np.all(steps == 1) or np.all(steps == -1)):
-            columns.remove(k)
-    for k in [*columns]:
-        steps, is_whole = np.diff(values[:, k]), not np.any(values[:, k] % 1)
-        in_runs = 3 * (np.count_nonzero(steps) + 1) <= len(values) and np.count_nonzero(steps) < len(set(values[:, k]))
-        counts_anew = np.all((steps == 1) | (values[1:, k] == values[0, k]))
-        if len(columns) > 2 and is_whole and (in_runs or counts_anew):
-            columns.remove(k)
+    for is_no_coordinate in (_is_constant_or_an_index, _numbers_outlines_or_their_points):
+        for k in [*columns]:
+            if len(columns) > 2 and is_no_coordinate(values[:, k]):
+                columns.remove(k)
     if len(columns) > 2:
         raise first.fault(
             f"which two of these {values.shape[1]} columns are the coordinates? Name them x and y in a header; "
             "with decimal commas, put semicolons between columns"
         )
     return columns
+
+
+def _is_constant_or_an_index(column: np.ndarray) -> bool:
+    repeats_first_point = column[0] == column[-1] and len(column) > 2
+    steps = np.diff(column[:-1] if repeats_first_point else column)
+    return any(np.all(steps == step) for step in (0, 1, -1))
+
+
+def _numbers_outlines_or_their_points(column: np.ndarray) -> bool:
+    runs = 1 + np.count_nonzero(np.diff(column))
+    is_an_id = FEWEST_POINTS * runs <= len(column) and runs <= len(set(column))  # no value comes back
+    counts_anew = np.all((np.diff(column) == 1) | (column[1:] == column[0]))
+    return not np.any(column % 1) and bool(is_an_id or counts_anew)

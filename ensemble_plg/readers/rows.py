@@ -1,0 +1,93 @@
+"""Lines of text as rows of cells, and cells as numbers, with any delimiter and decimal mark."""
+
+import csv
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from . import limits
+
+_LONGEST_LINE = 100_000
+_LINES_FOR_DELIMITER = 200
+_DELIMITERS = (";", "\t", "|", ",", " ")  # of those that do equally well, the first is taken
+_NUMBER = r"[-+]?(([1-9]\d{{0,2}}([{thousands}'’ ]\d{{3}})+|\d+)(\{mark}\d*)?|\{mark}\d+)([eE][-+]?\d+)?"
+_WITH_POINT = re.compile(_NUMBER.format(mark=".", thousands=","), re.ASCII)
+_WITH_COMMA = re.compile(_NUMBER.format(mark=",", thousands="."), re.ASCII)
+
+
+class Row(NamedTuple):
+    line: int
+    text: str
+    cells: list[str]
+    numeric: tuple[int, ...]  # which cells are numbers
+
+    @property
+    def is_comment(self) -> bool:
+        return bool(re.match(r"#(?!N/A|[A-Z/0]+[!?])|%|//", self.text))  # but #N/A is a spreadsheet's missing value
+
+    def fault(self, cause: str) -> InputError:
+        return InputError(f"line {self.line} ({self.text[:60]!r}): {cause}")
+
+
+def rows_in(text: str) -> tuple[list[Row], str]:
+    """The rows that are not blank, and the delimiter: the one that finds two numbers in most of the first lines."""
+    limits.check_count(text.count("\n"), limits.MOST_ROWS, "lines")
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), start=1) if line.strip()]
+    if long := [number for number, line in lines if len(line) > _LONGEST_LINE]:
+        raise InputError(f"line {long[0]} has over {_LONGEST_LINE:,} characters; a table needs a row for each point")
+    first = lines[:_LINES_FOR_DELIMITER]
+    delimiter = max(_DELIMITERS, key=lambda each: sum(len(row.numeric) >= 2 for row in _split(first, each)))
+    return _split(lines, delimiter), delimiter
+
+
+def _split(lines: list[tuple[int, str]], delimiter: str) -> list[Row]:
+    rows = []
+    for number, line in lines:
+        tidy = re.sub("[\xa0\u202f\u2009]", " ", line).replace("\u2212", "-").replace("\u200b", "")
+        tidy = re.sub(r"^\s*[(\[]([^()\[\]]*)[)\]],?\s*$", r"\1", tidy)  # a point in brackets
+        if re.search(r"[^\s,;|\"]", tidy):
+            cells = _cells(tidy, delimiter)
+            numeric = (k for k, cell in enumerate(cells) if _WITH_POINT.fullmatch(cell) or _WITH_COMMA.fullmatch(cell))
+            rows.append(Row(number, line.strip(), cells, tuple(numeric)))
+    return rows
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if delimiter != " " else None
+    except csv.Error:
+        cells = [line]
+    cells = [cell.strip().strip("\"'") for cell in cells or line.split()]
+    if delimiter == "," and '"' not in line:  # "1,5 200,5" is two numbers with decimal commas, not three
+        cells = [cell.replace(" ", "_") if cell[:1].isdigit() else cell for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def numbers_in(rows: list[Row], columns: tuple[int, ...], delimiter: str) -> np.ndarray:
+    """Over (row, column)."""
+    cells = [(row, row.cells[k]) for row in rows for k in columns]
+    mark = _decimal_mark(cells, delimiter)
+    plain = [re.sub(rf"[^-+\deE{mark}]", "", cell).replace(",", ".") for _, cell in cells]
+    return np.array(plain, float).reshape(len(rows), -1)
+
+
+def _decimal_mark(cells: list[tuple[Row, str]], delimiter: str) -> str:
+    """The one that fits every number."""
+    need_comma = [(row, cell) for row, cell in cells if not _WITH_POINT.fullmatch(cell)]
+    need_point = [(row, cell) for row, cell in cells if not _WITH_COMMA.fullmatch(cell)]
+    if need_comma and need_point:
+        row, cell = min(need_comma, need_point, key=len)[0]
+        raise row.fault(f"{cell} has another decimal mark than other numbers in the file")
+    marked = [(row, cell) for row, cell in cells if "." in cell or "," in cell]
+    if need_comma or need_point or not marked:
+        return "," if need_comma else "."
+    # Every mark has three digits after it. It is trusted if all numbers have one, or if it is usual with the delimiter.
+    row, cell = marked[0]
+    usual = "," if delimiter == ";" else "."
+    if len(marked) < len(cells) and usual not in cell:
+        raise row.fault(f"in {cell}, is the mark a decimal one or for thousands? Save without thousands separators")
+    return "," if "," in cell else "."
