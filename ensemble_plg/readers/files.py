@@ -3,14 +3,18 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
+from ..arguments.aliases import FilePath
 from ..errors import InputError
 from ..errors.wording import some
-from ..shapes.naming import Named, built, centres_by_name, named, picked, warn_of_notes
-from ..shapes.outline import Outline
+from ..shapes.naming import warn_of_notes, with_names
+from ..shapes.outline import Outline, Point
 from .formats import read_file
+from .picking import Named, answering, picked
 from .reading import Choices
+
+NameOrId = TypeVar("NameOrId", bound=str | int)  # a plain union would turn away a dict with only one kind of key
 
 _MOST_FAULTS_TOLD = 50
 
@@ -24,7 +28,7 @@ class Batch(NamedTuple):
     def refuse_faults(self) -> None:
         if self.faults:
             way_out = "; --skip-bad goes on without these" if self.outlines else ""
-            count = f"{len(self.faults)} faults: " * (len(self.faults) > 1)
+            count = f"{len(self.faults)} faults: " if len(self.faults) > 1 else ""
             raise InputError(count + some(self.faults, " | ", _MOST_FAULTS_TOLD) + way_out, "outline")
 
     def accepted(self, skip_bad: bool = False) -> list[Outline]:
@@ -36,26 +40,27 @@ class Batch(NamedTuple):
 
 
 def read_batch(
-    paths: Sequence[Any],
-    pick: Iterable[Any] | None = None,
-    centres: Mapping[Any, Any] | Sequence[Any] | None = None,
+    paths: Sequence[FilePath],
+    pick: str | int | Iterable[str | int] | None = None,
+    centres: Mapping[NameOrId, Point] | Sequence[Point | None] | None = None,
     name: str | None = None,
 ) -> Batch:
     """`centres` go by name, or else there is one for each outline, in order."""
     centres = {} if centres is None else centres
-    in_order = [] if isinstance(centres, Mapping) else list(centres)
+    in_order: list[Point | None] = [] if isinstance(centres, Mapping) else list(centres)
     found: list[Named] = []
     faults = []
     for number, path in enumerate(Path(os.path.expanduser(os.fsdecode(each))) for each in paths):
         try:
             traces = read_file(path, Choices(in_order[number] if len(in_order) == len(paths) else None)).traces
-            found += named(traces, path.stem if name is None else name, str(path))
+            found += [Named(*each, str(path)) for each in with_names(traces, path.stem if name is None else name)]
         except InputError as error:
             faults.append(f"{path}: {error.cause}")
     try:
         found = picked(found, pick)
         if isinstance(centres, Mapping):
-            in_order = centres_by_name(found, centres)
+            given = {each.name: centres[word] for word in centres for each in answering(found, str(word), "centre")}
+            in_order = [given.get(each.name) for each in found]
         elif len(in_order) != len(found):
             raise InputError(
                 f"needs one X,Y for each --outline, and there are {len(found)}; or write NAME=X,Y", "centre"
@@ -64,25 +69,62 @@ def read_batch(
         if faults:  # the names and the count cannot be judged while files are missing
             return Batch([], faults)
         raise
-    outlines, more = built(found, in_order)
-    return Batch(outlines, faults + more)
+    outlines = []
+    for each, centre in zip(found, in_order, strict=True):
+        try:
+            outlines.append(Outline.of(each.trace, each.name, centre))
+        except InputError as error:
+            where = f"{each.source}: {each.name}" if each.trace.id else each.source
+            faults.append(f"{where}: {error.cause}")
+    return Batch(outlines, faults)
 
 
 def read_outlines(
-    path: Any, *, pick: Iterable[Any] | None = None, centres: Mapping[Any, Any] | None = None, skip_bad: bool = False
+    path: FilePath,
+    *,
+    pick: str | int | Iterable[str | int] | None = None,
+    centres: Mapping[NameOrId, Point] | Sequence[Point | None] | None = None,
+    skip_bad: bool = False,
 ) -> list[Outline]:
-    """Every outline in a file, in its order, named after the file and its id or number.
+    """Read every outline in a file. One warning tells all that was mended or left out.
 
-    pick: only those with these names or ids; * and ? are wild.
-    centres: by name or id, in the file's coordinates.
-    skip_bad: warn of outlines that cannot be used, and go on without them.
+    Parameters
+    ----------
+    path : path
+        A picture, drawing, table, map or ROI. Its format is told by its content.
+    pick : str, int or a list of them, optional
+        Only the outlines with these names or ids. In a name, * and ? are wild.
+    centres : dict or list, optional
+        The points (x, y) that outlines grow from, in the file's coordinates: by name or id, or one for each outline.
+    skip_bad : bool
+        Warn of outlines that cannot be used, and go on without them.
+
+    Returns
+    -------
+    list of Outline
+        In the file's order, each named after the file and its id or number.
     """
     return read_batch([path], pick, centres).accepted(skip_bad)
 
 
-def read_outline(path: Any, name: str | None = None, centre: Any = None) -> Outline:
-    """The one outline in a file, named after it. `centre` is in the file's coordinates."""
+def read_outline(path: FilePath, name: str | None = None, centre: Point | None = None) -> Outline:
+    """Read the one outline in a file.
+
+    Parameters
+    ----------
+    path : path
+        A picture, drawing, table, map or ROI. Its format is told by its content.
+    name : str, optional
+        The shape's name; by default the file's, without its suffix.
+    centre : (x, y), optional
+        The point that it grows from, in the file's coordinates; by default its centroid.
+
+    Returns
+    -------
+    Outline
+    """
     batch = read_batch([path], None, None if centre is None else [centre], name)
     if (count := len(batch.outlines) + len(batch.faults)) > 1:
-        raise InputError(f"{path}: holds several polygons ({count}); plg.read_outlines reads them all", "outline")
+        cause = f"holds several polygons ({count}); plg.read_outlines reads them all"
+        raise InputError(f"{os.fsdecode(path)}: {cause}", "outline")
     return batch.accepted()[0]

@@ -4,25 +4,64 @@ import numbers
 import re
 import unicodedata
 import warnings
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ..arguments.aliases import Number
 from ..arguments.checks import real_number
 from ..errors import EnsembleWarning, InputError
+from ..errors.wording import counted
 from .catalogue import is_reserved
 from .geometry import Polygon, Ring
 from .traces import Trace, is_geographic, traces_in
 
+if TYPE_CHECKING:
+    import shapely
+
+
+class Geographic(Protocol):
+    """Such as a Shapely polygon or a GeoDataFrame."""
+
+    @property
+    def __geo_interface__(self) -> Mapping[str, object]: ...
+
+
+# Two numbers, or the text "X,Y".
+Point: TypeAlias = Sequence[Number] | ArrayLike
+
+# Pairs (x, y), an OpenCV contour, GeoJSON as a dict, or anything that can give GeoJSON.
+Points: TypeAlias = Sequence[Point] | ArrayLike | Mapping[str, object] | Geographic
+
 
 class Outline:
-    """A polygon of any form that grows about `centre`, given in its own coordinates.
+    """A polygon of any form, to be packed. A warning tells what was mended or chosen.
 
-    `points` is a sequence of (x, y), an OpenCV contour, a Shapely polygon or anything with `__geo_interface__`.
-    The centre is by default the centroid, or that of the largest circle inside if the centroid lies outside.
-    `corners` (anticlockwise) and `holes` (clockwise) hold the result, about the origin and with circumradius 1.
-    `notes` says what was mended or chosen. `lines` gives each point's line in a file, for messages.
+    Parameters
+    ----------
+    points : list of (x, y), array or polygon
+        The corners in their order, an OpenCV contour, a Shapely polygon, or anything with `__geo_interface__`.
+    name : str
+        The shape's name in results. A built-in shape's name gets "_outline" added.
+    centre : (x, y), optional
+        The point that it grows from, in the coordinates of `points`. By default it is the centroid, or the centre of
+        the largest circle inside if the centroid lies outside.
+    lines : list of int, optional
+        Each point's line in a file, for messages.
+
+    Attributes
+    ----------
+    name : str
+    corners : tuple of (x, y)
+        Anticlockwise, about the origin and with circumradius 1.
+    holes : tuple of tuples of (x, y)
+        Each clockwise, in the same frame as the corners.
+    centre : (x, y)
+        In the coordinates of `points`.
+    notes : tuple of str
+        What was mended or chosen.
     """
 
     name: str
@@ -32,7 +71,7 @@ class Outline:
     notes: tuple[str, ...] = ()
 
     def __init__(
-        self, points: Any, name: str = "outline", centre: Any = None, *, lines: Sequence[int] | None = None
+        self, points: Points, name: str = "outline", centre: Point | None = None, *, lines: Sequence[int] | None = None
     ) -> None:
         traces = traces_in(points)
         if len(traces) != 1:
@@ -42,7 +81,7 @@ class Outline:
             warnings.warn(f"{self.name}: {'; '.join(self.notes)}", EnsembleWarning, stacklevel=2)
 
     @classmethod
-    def of(cls, trace: Trace, name: str, centre: Any = None, mend: bool = True) -> "Outline":
+    def of(cls, trace: Trace, name: str, centre: Point | None = None, mend: bool = True) -> "Outline":
         """It does not warn of its notes."""
         from .normalising import normalised
 
@@ -52,10 +91,10 @@ class Outline:
         return outline
 
     @classmethod
-    def restore(cls, name: str, corners: Any) -> "Outline":
+    def restore(cls, name: str, corners: ArrayLike) -> "Outline":
         """An outline from its `stored` form, bit for bit. Further rows of NaN are padding."""
-        corners = np.asarray(corners, float)
-        pieces = np.split(corners, np.flatnonzero(np.isnan(corners[:, 0]) & ~np.isnan(np.roll(corners[:, 0], 1))))
+        points = np.asarray(corners, float)
+        pieces = np.split(points, np.flatnonzero(np.isnan(points[:, 0])))
         rings = [piece[~np.isnan(piece[:, 0])] for piece in pieces]
         return cls._from_rings(name, [ring for ring in rings if len(ring)])
 
@@ -72,7 +111,7 @@ class Outline:
         return np.array([*self.corners, *(point for hole in self.holes for point in [(np.nan, np.nan), *hole])])
 
     @property
-    def polygon(self) -> Any:
+    def polygon(self) -> "shapely.Polygon":
         """A Shapely polygon, at r = 1 and about the origin."""
         import shapely
 
@@ -89,17 +128,15 @@ class Outline:
         return ours.shape == theirs.shape and np.allclose(ours, theirs, rtol=0, atol=1e-8, equal_nan=True)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Outline) and (self.name, self.corners, self.holes) == (
-            other.name,
-            other.corners,
-            other.holes,
-        )
+        if not isinstance(other, Outline):
+            return False
+        return (self.name, self.corners, self.holes) == (other.name, other.corners, other.holes)
 
     def __hash__(self) -> int:
         return hash((self.name, len(self.corners), self.corners[0]))
 
     def __repr__(self) -> str:
-        holes = f", {len(self.holes)} hole{'s' * (len(self.holes) > 1)}" * bool(self.holes)
+        holes = f", {counted(len(self.holes), 'hole')}" if self.holes else ""
         return f"<Outline {self.name!r}, {len(self.corners) + sum(map(len, self.holes))} vertices{holes}>"
 
 
@@ -123,10 +160,10 @@ def checked_name(name: str) -> str:
     return f"{name}_outline" if is_reserved(name) else name
 
 
-def _checked_centre(centre: Any) -> np.ndarray | None:
+def _checked_centre(centre: Point | None) -> np.ndarray | None:
     if centre is None:
         return None
-    parts = re.split(r"[,\s]+", centre.strip()) if isinstance(centre, str) else np.ravel(centre).tolist()
+    parts = re.split(r"[,\s]+", centre.strip()) if isinstance(centre, str) else np.asarray(centre).ravel().tolist()
     if len(parts) != 2:
         raise InputError(f"needs two numbers, X,Y, not {centre!r}", "centre")
     return np.array([real_number(part, "centre") for part in parts])
