@@ -24,11 +24,7 @@ def add_outline_options(parser: argparse.ArgumentParser, files: dict[str, Any] |
         )
     add("--pick", **MANY, metavar="NAME", help="only these of the outlines, by name or id; * and ? are wild")
     add(
-        "--centre",
-        "--center",
-        **MANY,
-        metavar="[NAME=]X,Y",
-        help="where an outline grows from (default: its centroid)",
+        "--centre", "--center", **MANY, metavar="[NAME=]X,Y", help="where an outline grows from (default: its centroid)"
     )
     add("--skip-bad", action="store_true", help="go on without the files and outlines that cannot be used")
 
@@ -89,6 +85,5 @@ def _time_for(found: list[Any]) -> str:
     from ..workers.costs import in_words, rough_seconds
 
     seconds = rough_seconds(dict.fromkeys(make_cases(found), 50), Model(), 100_000)
-    return (
-        f"Running {'these' if found[1:] else 'it'} with 50 seeds of 1e5 objects takes {in_words(seconds)} on one core."
-    )
+    which = "these" if len(found) > 1 else "it"
+    return f"Running {which} with 50 seeds of 1e5 objects takes {in_words(seconds)} on one core."

@@ -120,10 +120,9 @@ def _in_sheets(sheets: dict[str, str], centre: Any) -> list[Trace]:
             own = _in_text(text, centre)
         except InputError as error:
             raise InputError(f"sheet {title!r}: {error.cause}") from None
-        prefix = [title] * (len(sheets) > 1)
-        traces += [
-            each._replace(id="_".join(prefix + [each.id or str(k)] * (len(own) > 1))) for k, each in enumerate(own, 1)
-        ]
+        for number, trace in enumerate(own, start=1):
+            parts = [title if len(sheets) > 1 else "", (trace.id or str(number)) if len(own) > 1 else ""]
+            traces.append(trace._replace(id="_".join(filter(None, parts))))
     return [trace._replace(notes=(*trace.notes, *passed_over)) for trace in traces]
 
 

@@ -26,7 +26,7 @@ def roi_traces(files: Mapping[str, bytes]) -> list[Trace]:
     limits.check_count(len(files), limits.MOST_OUTLINES, "outlines")
     traces, kinds = [], []
     for name, raw in files.items():
-        with limits.parsing(f"an ImageJ ROI{f' ({name!r})' * bool(name)}"), np.errstate(all="ignore"):
+        with limits.parsing(f"an ImageJ ROI ({name!r})" if name else "an ImageJ ROI"), np.errstate(all="ignore"):
             roi = ImagejRoi.frombytes(raw)
             parts = _traces(roi)
         traces += numbered(parts, PurePosixPath(name).stem)
@@ -34,7 +34,7 @@ def roi_traces(files: Mapping[str, bytes]) -> list[Trace]:
     what = ", ".join(sorted(set(kinds)))
     if not traces:
         raise InputError(f"holds no ROI that encloses an area, only: {what}")
-    notes = (f"passed over {len(kinds)} ROIs that enclose no area ({what})",) * bool(kinds)
+    notes = (f"passed over {len(kinds)} ROIs that enclose no area ({what})",) if kinds else ()
     return [trace._replace(y_down=True, notes=trace.notes + notes) for trace in traces]
 
 
@@ -56,10 +56,8 @@ def _within_bounds(roi: Any) -> np.ndarray:
     whole = roi.left, roi.top, roi.right - roi.left, roi.bottom - roi.top
     left, top, width, height = (roi.xd, roi.yd, roi.widthd, roi.heightd) if roi.widthd else whole
     if roi.roitype == ROI_TYPE.OVAL:
-        return (np.column_stack(cos_sin(np.arange(_OVAL_CORNERS) / _OVAL_CORNERS)) + 1) * [width / 2, height / 2] + [
-            left,
-            top,
-        ]
+        circle = np.column_stack(cos_sin(np.arange(_OVAL_CORNERS) / _OVAL_CORNERS))
+        return (circle + 1) * [width / 2, height / 2] + [left, top]
     radius = 0.4999 * min(roi.rounded_rect_arc_size, width, height)
     inner = shapely.box(left + radius, top + radius, left + width - radius, top + height - radius)
     return shapely.get_coordinates(inner.buffer(radius) if radius else inner)

@@ -113,7 +113,7 @@ def shapefile_traces(raw: bytes, companions: Mapping[str, bytes]) -> list[Trace]
     return [
         trace
         for own_id, polygons in zip(ids, parts, strict=True)
-        for trace in numbered([Trace(rings, on_a_map=on_a_map) for rings in polygons], own_id * (len(parts) > 1))
+        for trace in numbered([Trace(rings, on_a_map=on_a_map) for rings in polygons], own_id if parts[1:] else "")
     ]
 
 

@@ -37,7 +37,7 @@ def tps_traces(text: str) -> list[Trace]:
     return [
         trace
         for own_id, specimen in zip(ids, specimens, strict=True)
-        for trace in numbered(_traces(specimen), own_id * (len(specimens) > 1))
+        for trace in numbered(_traces(specimen), own_id if len(specimens) > 1 else "")
     ]
 
 
@@ -51,12 +51,10 @@ def _traces(specimen: _Specimen) -> list[Trace]:
         if blocks := [block for block in specimen.blocks if block.kind == kind and block.points]:
             if kind == "OUTLINES" or (len(blocks) > 1 and are_closed([np.array(block.points) for block in blocks])):
                 return [Trace([block.points], lines=block.lines) for block in blocks]
-            notes = ("has only landmarks, which are joined in their order",) * (kind == "LM")
-            notes += (f"its {len(blocks)} curves are joined in their order",) * (len(blocks) > 1)
-            points, lines = (
-                [point for each in blocks for point in each.points],
-                [k for each in blocks for k in each.lines],
-            )
+            notes = ("has only landmarks, which are joined in their order",) if kind == "LM" else ()
+            notes = (f"its {len(blocks)} curves are joined in their order",) if len(blocks) > 1 else notes
+            points = [point for each in blocks for point in each.points]
+            lines = [line for each in blocks for line in each.lines]
             return [Trace([points], lines=lines, notes=notes)]
     return []
 

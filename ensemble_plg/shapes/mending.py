@@ -68,12 +68,13 @@ def uncrossed(rings: list[np.ndarray], describe: Callable[[np.ndarray, int, int]
     largest, whole = max(pieces, key=lambda piece: piece.area), sum(piece.area for piece in pieces)
     outer, *holes = rings_of(largest)
     kept = [outer, *(hole for hole in holes if area_within([hole]) > _SLIVER * whole)]
-    change, overlap = (whole - largest.area + area_within(kept) - largest.area) / whole, area_within(rings) / whole - 1
+    change = (whole - largest.area + area_within(kept) - largest.area) / whole  # the pieces lost and the holes filled
+    overlap = area_within(rings) / whole - 1
     if change > MOST_CHANGE:
         raise InputError(f"{problem}, and mending that would change {change:.0%} of its area; {advice}")
     if overlap > _MOST_OVERLAP:
         raise InputError(f"{problem}, and goes round {overlap:.0%} of its area again; {advice}")
-    merged = f", and merged overlaps of {100 * overlap:.2g}%" * (overlap > _SLIVER)
+    merged = f", and merged overlaps of {100 * overlap:.2g}%" if overlap > _SLIVER else ""
     return kept, f"mended where it meets itself: changed {100 * round(change, 6):z.2g}% of the area{merged}"
 
 
@@ -87,11 +88,10 @@ def _crossings(rings: list[np.ndarray]) -> list[tuple[np.ndarray, int, int]]:
     """Where sides that are no neighbours meet, and their numbers. It stops once there are too many."""
     starts, steps = np.vstack(rings), np.vstack([edges_of(ring) for ring in rings])
     firsts = np.cumsum([0, *map(len, rings)])
-    following = np.concatenate(
-        [first + np.roll(np.arange(len(ring)), -1) for first, ring in zip(firsts, rings, strict=False)]
-    )
+    following = np.concatenate([firsts[k] + np.roll(np.arange(len(ring)), -1) for k, ring in enumerate(rings)])
     sides = shapely.linestrings(np.stack([starts, starts[following]], axis=1))
-    tree, found = shapely.STRtree(sides), list[tuple[np.ndarray, int, int]]()
+    tree = shapely.STRtree(sides)
+    found: list[tuple[np.ndarray, int, int]] = []
     for start in range(0, len(sides), _SIDES_A_QUERY):
         one, other = tree.query(sides[start : start + _SIDES_A_QUERY], predicate="intersects") + [[start], [0]]
         apart = (one < other) & (following[one] != other) & (following[other] != one)
@@ -100,7 +100,7 @@ def _crossings(rings: list[np.ndarray]) -> list[tuple[np.ndarray, int, int]]:
             found.append((where[0] if len(where) else starts[a], a, b))
         if len(found) > _MOST_CROSSINGS:
             break
-    doubling_back = np.flatnonzero(
-        length(steps + steps[following]) < np.maximum(length(steps), length(steps[following]))
-    )
-    return found or [(starts[following[k]], k, following[k]) for k in doubling_back[:1] if len(rings) == 1]
+    if found or len(rings) > 1:
+        return found
+    doubles_back = length(steps + steps[following]) < np.maximum(length(steps), length(steps[following]))
+    return [(starts[following[k]], k, following[k]) for k in np.flatnonzero(doubles_back)[:1]]

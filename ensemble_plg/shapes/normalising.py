@@ -129,17 +129,15 @@ class _Boundary:
 
     def _turned(self) -> list[np.ndarray]:
         """With the inside on the left."""
-        are_anticlockwise = (math.fsum(cross(ring, np.roll(ring, -1, axis=0))) > 0 for ring in self.rings)
-        return [
-            ring if is_so == (k == 0) else ring[::-1]
-            for k, (ring, is_so) in enumerate(zip(self.rings, are_anticlockwise, strict=True))
-        ]
+        outer, *holes = self.rings
+        turned = [hole[::-1] if _is_anticlockwise(hole) else hole for hole in holes]
+        return [outer if _is_anticlockwise(outer) else outer[::-1], *turned]
 
     def about(self, centre: np.ndarray) -> Normalised:
         scale, rings = length(self.rings[0] - centre).max(), []
         for ring in self._turned():
             corners = (ring - centre) / scale
-            rounded = corners.round(6)
+            rounded = corners.round(6)  # each ring starts at its leftmost corner, and rounding must not decide which
             rings.append(np.roll(corners, -np.lexsort((rounded[:, 1], rounded[:, 0]))[0], axis=0) + 0.0)
         rings[1:] = sorted(rings[1:], key=lambda hole: hole[:2].round(6).tolist())
         if not shapely.Polygon(rings[0], rings[1:]).is_valid:
@@ -148,6 +146,10 @@ class _Boundary:
             raise InputError("has parts too thin to keep their form beside the rest; is one point far off?")
         x, y = ((centre + self.origin) * self.flip).tolist()
         return Normalised(rings, (x, y), tuple(self.notes))
+
+
+def _is_anticlockwise(ring: np.ndarray) -> bool:
+    return math.fsum(cross(ring, np.roll(ring, -1, axis=0))) > 0
 
 
 def _drawn_back(hole: np.ndarray) -> np.ndarray:

@@ -44,18 +44,7 @@ def traces_in(value: Any) -> list[Trace]:
         features = list(_features(getattr(value, "__geo_interface__", value)))
         # Lines and points beside polygons are marks and scale bars.
         has_polygons = any(each["type"] in _POLYGONS for _, geometries in features for each in geometries)
-        found = [
-            (
-                fields,
-                [
-                    rings
-                    for each in geometries
-                    if not has_polygons or each["type"] in _POLYGONS
-                    for rings in _parts(each)
-                ],
-            )
-            for fields, geometries in features
-        ]
+        found = [(fields, _parts_of_all(geometries, has_polygons)) for fields, geometries in features]
     except (LookupError, TypeError, AttributeError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else "its parts are not nested as they should be"
         raise InputError(f"is not a GeoJSON polygon ({cause})") from None
@@ -106,6 +95,10 @@ def _geometries(node: Any) -> Iterator[Any]:
         raise InputError(f"has a geometry of type {str(node['type'])[:40]!r}, which GeoJSON does not have")
     else:
         yield node
+
+
+def _parts_of_all(geometries: list[Any], only_polygons: bool) -> list[list[Any]]:
+    return [rings for each in geometries if each["type"] in _POLYGONS or not only_polygons for rings in _parts(each)]
 
 
 def _parts(geometry: Any) -> list[list[Any]]:

@@ -11,10 +11,10 @@ def format_outlines(outlines: Sequence[Outline]) -> str:
     """Solidity is the area over that of the convex hull. The centre is in the file's coordinates."""
     rows = []
     for each in outlines:
-        polygon, vertices = each.polygon, len(each.corners) + sum(map(len, each.holes))
-        solidity, centre = polygon.area / polygon.convex_hull.area, "{:.7g},{:.7g}".format(*each.centre)
+        vertices = len(each.corners) + sum(map(len, each.holes))
+        solidity = each.polygon.area / each.polygon.convex_hull.area
+        centre = "{:.7g},{:.7g}".format(*each.centre)
         rows.append([each.name, vertices, len(each.holes), f"{solidity:.3f}", centre, "; ".join(each.notes)])
     headings = ["name", "vertices", "holes", "solidity", "centre", "notes"]
-    return tabulate(
-        rows, headings, disable_numparse=True, maxcolwidths=[None] * 5 + [70 if any(row[-1] for row in rows) else None]
-    )
+    notes_width = 70 if any(each.notes for each in outlines) else None
+    return tabulate(rows, headings, disable_numparse=True, maxcolwidths=[None] * 5 + [notes_width])
