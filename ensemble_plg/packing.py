@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .arguments.aliases import Number
 from .arguments.checks import number_within, whole_number
 from .engine.footprint import check_packing_fits
 from .errors import InputError
@@ -54,7 +55,7 @@ class Packing:
         """Over (object, axis)."""
         return np.column_stack([self.x, self.y, *self.further_axes])
 
-    def sizes_at(self, time: float) -> np.ndarray:
+    def sizes_at(self, time: Number) -> np.ndarray:
         """Each object's size at that time of growth at finite speed; 0 before its birth."""
         if self.born is None or self.speed is None:
             raise InputError("needs a seed rate, since without one a packing has no time", "time")

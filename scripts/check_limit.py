@@ -13,7 +13,7 @@ import xarray as xr
 from tabulate import tabulate
 
 import ensemble_plg as plg
-from ensemble_plg.dataset.access import each_cell, name_of
+from ensemble_plg.dataset.cells import Cell, each_cell
 
 
 def held(members: xr.Dataset, seeds: int, method: str, truth: float) -> np.ndarray:
@@ -42,7 +42,7 @@ def main() -> None:
         noise = float(np.hypot(limit["alpha_err"], truth["alpha_err"])) / of_50
         for method, seeds in hits:
             hits[method, seeds].append(held(cell, seeds, method, float(truth["alpha"])))
-        rows.append([name_of(cell), float(plain["alpha_err"] / limit["alpha_err"]), biases[0], noise, biases[1]])
+        rows.append([Cell(cell).name, float(plain["alpha_err"] / limit["alpha_err"]), biases[0], noise, biases[1]])
     print(tabulate(rows, ["case", "gain", "bias / error of 50 seeds", "±", "the slope's bias"], "pipe", floatfmt=".2f"))
     print(f"\ngeometric mean of the gain: {np.exp(np.mean(np.log([row[1] for row in rows]))):.2f}")
     for (method, seeds), each in hits.items():

@@ -15,6 +15,7 @@ import ensemble_plg as plg
 from ensemble_plg.model.summary_axes import stored_n
 
 ROOT = Path(__file__).parent.parent
+USUAL_SETTINGS = {"member_dimension": 2, "member_orientation": 0, "member_seed_rate": -1}
 PATIENCE = 120  # seconds: a guard against hanging, which covers compiling on a busy machine
 
 
@@ -22,6 +23,10 @@ def assert_same_members(first, second):
     """Bit for bit; only the record of commands may differ."""
     first, second = (plg.load(each) if isinstance(each, str | Path) else each for each in (first, second))
     xr.testing.assert_identical(*(each.assign_attrs(command="", history="") for each in (first, second)))
+
+
+def without_member_coords(ds):
+    return ds.drop_vars([name for name in ds.coords if name.startswith("member_")])
 
 
 def members_in(path):
@@ -69,7 +74,7 @@ def synthetic(beta, seeds, correction=0.0, objects=10**5, seed=0):
     n = stored_n(objects)
     noise = np.random.default_rng(seed).normal(size=(seeds, len(n) - 1)) * beta * np.sqrt(np.diff(n)) / n[1:]
     phi = n**-beta * (1 + correction / np.sqrt(n)) * np.exp(np.cumsum(np.pad(noise, [(0, 0), (1, 0)]), axis=1))
-    return xr.Dataset({"phi": (("seed", "n"), phi)}, {"seed": np.arange(seeds), "n": n})
+    return xr.Dataset({"phi": (("seed", "n"), phi)}, {"seed": np.arange(seeds), "n": n, **USUAL_SETTINGS})
 
 
 def outline_of(hollow, name="hollow"):

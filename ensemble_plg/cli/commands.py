@@ -4,7 +4,9 @@ import re
 import shlex
 import warnings
 from argparse import Namespace
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
 
 import ensemble_plg as plg
 
@@ -12,7 +14,11 @@ from ..errors import EnsembleWarning, InputError, TooShortError
 from ..host.system import quoted
 from .one_packing import one_packing
 from .outlines import chosen_outlines, list_outlines
-from .words import PICTURE_SUFFIXES, PROGRAM, invocation, model_options, numbers, output_path
+from .words import PICTURE_SUFFIXES, PROGRAM, invocation, model_options, numbers, output_path, print_as_utf8
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
 
 
 def run(options: Namespace) -> None:
@@ -44,54 +50,66 @@ def run(options: Namespace) -> None:
     print(f"  {program} plot {file} -o figures\n  {program} table {file} --direct --format latex")
 
 
-def _load(files: list[str]) -> Any:
+def _load(files: list[str]) -> "xr.Dataset":
     return plg.load(files if len(files) > 1 else files[0])
 
 
 def table(options: Namespace) -> None:
-    chosen = {name: getattr(options, name) for name in ("method", "confidence", "direct")}
-    print(plg.format_table(_load(options.files), options.format, fit_range=numbers(options.fit_range), **chosen))
+    text = plg.format_table(
+        _load(options.files),
+        options.format,
+        method=options.method,
+        fit_range=numbers(options.fit_range),
+        confidence=options.confidence,
+        direct=options.direct,
+    )
+    if options.format == "text":
+        print(text)
+    else:
+        print_as_utf8(text)
 
 
 def compare(options: Namespace) -> None:
-    from ..dataset.access import each_cell
-    from ..tables import with_error
+    from ..tables.comparisons import format_comparison
 
-    cases = [
-        match.groups() if (match := re.fullmatch(r"(.+):([-+.\deE_ ]+)", word)) else word for word in options.cases
-    ]
-    result = plg.compare(plg.load(options.file), *cases, method=options.method, fit_range=numbers(options.fit_range))
-    for cell in each_cell(result):
-        value = {str(name): float(each) for name, each in cell.data.items()}
-        difference = with_error(value["difference"], value["difference_err"])
-        print(f"{cell.run}{': ' * bool(cell.run)}alpha of {result.first} less alpha of {result.second}: {difference}")
-        print("t = {t:.2f} with {degrees_of_freedom:.0f} degrees of freedom, p = {p_value:.2g}".format(**value))
+    first, second = (_case_name(word) for word in options.cases)
+    result = plg.compare(
+        plg.load(options.file), first, second, method=options.method, fit_range=numbers(options.fit_range)
+    )
+    print(format_comparison(result))
+
+
+def _case_name(word: str) -> str | tuple[str, str]:
+    """From SHAPE or SHAPE:ASPECT."""
+    match = re.fullmatch(r"(.+):([-+.\deE_ ]+)", word)
+    return (match[1], match[2]) if match else word
 
 
 def plot(options: Namespace) -> None:
     from ..arguments.checks import one_of, positive_number
     from ..dataset.files import real_path
+    from ..plots.populations import MANY_CASES
     from ..statistics.fitting import METHODS
 
     one_of(METHODS, options.method, "method")
-    width, ds, folder = (
-        positive_number(options.width, "width"),
-        _load(options.files),
-        real_path(options.output),
-    )
+    width = positive_number(options.width, "width")
+    ds, folder = _load(options.files), real_path(options.output)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}", "output") from None
-    figures = {
+    figures: dict[str, Callable[[xr.Dataset], Axes]] = {
         "phi": plg.plot_phi,
         "phi_compensated": plg.plot_compensated,
-        "local_slopes": lambda ds: plg.plot_local_slopes(ds, width=width),
-        "alpha": lambda ds: plg.plot_alpha(ds, method=options.method),
-        "sizes": lambda ds: plg.plot_sizes(ds, apart=True),
+        "local_slopes": partial(plg.plot_local_slopes, width=width),
+        "alpha": partial(plg.plot_alpha, method=options.method),
+        "sizes": partial(plg.plot_sizes, apart=True),
         "insertion": plg.plot_insertion,
     }
-    figures |= {"phi_over_time": plg.plot_phi_over_time} if "time" in ds else {}
+    if "time" in ds:
+        figures["phi_over_time"] = plg.plot_phi_over_time
+    if ds.sizes.get("shape", 1) > MANY_CASES:
+        figures["alpha_solidity"] = partial(plg.plot_solidity, method=options.method)
     for name, make in figures.items():
         try:
             print(plg.save_figure(make(ds), folder / f"{name}.{options.format}"))

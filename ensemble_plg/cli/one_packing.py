@@ -4,49 +4,62 @@ import math
 import re
 from argparse import Namespace
 from pathlib import Path
-from typing import Any
 
 import ensemble_plg as plg
 
 from ..arguments.checks import number_within
 from ..errors import InputError
+from ..model import parameters
 from .outlines import chosen_outlines
 from .words import model_options
 
 _FEWEST_OBJECTS, _MOST_UNASKED = 1000, 10**6
 
 
-def one_packing(options: Namespace, whole: bool = False, until: Any = None) -> Any:
+def one_packing(options: Namespace, whole: bool = False, until: str | None = None) -> "plg.Packing":
     """Of a shape, an outline or a stored member.
 
     Unless a number of objects is given, `whole` takes all of a stored member, and `until` all born by that time.
     """
-    source, outline = options.source, options.outline
+    source = options.source
     if until is not None:
         number_within(0, math.inf, until, "time")
-    if source and (re.search(r"[./]", source) or Path(source).is_file()):
-        if not _is_a_run(source):
-            source, outline = outline and source, outline or source
-        else:
-            own = [name for name in ("outline", "centre", "pick") if getattr(options, name)]
-            for name in (*model_options(options), *own):
-                raise InputError("is decided by the file", name)
-            ds = plg.load(source)
-            objects = options.objects or (ds.attrs.get("objects") if whole else None)
-            return plg.packing_from(ds, options.shape, options.aspect, options.seed, objects)
-    outlines = chosen_outlines([outline] if outline else [], options)
+    is_a_file = source and (re.search(r"[./]", source) or Path(source).is_file())
+    if is_a_file and _is_a_run(source):
+        return _stored_member(options, whole)
+
+    names = [name for name in (None if is_a_file else source, options.shape) if name]
+    files = [file for file in (source if is_a_file else None, options.outline) if file]
+    outlines = chosen_outlines(files[:1], options)
     if len(outlines) > 1:
-        raise InputError(f"{outline} holds {len(outlines)} outlines; pick one, such as {outlines[0].name}", "pick")
-    shapes = [shape for shape in (source, options.shape, *outlines) if shape]
-    if len(shapes) != 1:
+        raise InputError(f"{files[0]} holds {len(outlines)} outlines; pick one, such as {outlines[0].name}", "pick")
+    if len(names) + len(files) != 1:
         raise InputError(f"give one shape, outline or NetCDF file, as in: {options.command} cross --aspect 3")
+    return _packed(outlines[0] if outlines else names[0], options, whole, until)
+
+
+def _stored_member(options: Namespace, whole: bool) -> "plg.Packing":
+    from ..dataset.packings import member_of
+    from ..dataset.provenance import provenance_of
+
+    for name in (*parameters(), "outline", "centre", "pick"):
+        if getattr(options, name) is not None:
+            raise InputError("is decided by the file", name)
+    ds, which = plg.load(options.source), (options.shape, options.aspect, options.seed)
+    objects = options.objects
+    if whole and not objects:
+        objects = provenance_of(member_of(ds, *which)).objects
+    return plg.packing_from(ds, *which, objects)
+
+
+def _packed(shape: "str | plg.Outline", options: Namespace, whole: bool, until: str | None) -> "plg.Packing":
     from ..shapes import make_case
 
-    case = make_case(shapes[0], options.aspect or 1)
-    # A slice meets few of the spheres.
-    objects = options.objects or min(_FEWEST_OBJECTS * 10 ** ((case.dimension - 2) * (not whole)), _MOST_UNASKED)
+    case = make_case(shape, options.aspect or 1)
+    for_a_slice = min(_FEWEST_OBJECTS * 10 ** (case.dimension - 2), _MOST_UNASKED)  # it meets few of the spheres
+    objects = options.objects or (_FEWEST_OBJECTS if whole else for_a_slice)
     while True:
-        packing = plg.pack(shapes[0], case.aspect, objects, options.seed or 0, **model_options(options))
+        packing = plg.pack(shape, case.aspect, objects, options.seed or 0, **model_options(options))
         if until is None or options.objects or objects >= _MOST_UNASKED or not packing.sizes_at(until)[-1]:
             return packing
         objects = min(4 * objects, _MOST_UNASKED)

@@ -25,6 +25,17 @@ def model_options(options: Namespace) -> dict[str, str]:
     return {name: getattr(options, name) for name in parameters() if getattr(options, name) is not None}
 
 
+def print_as_utf8(text: str) -> None:
+    """For what programs read, such as CSV and JSON: every name comes out whole, whatever the console's code page."""
+    if not hasattr(sys.stdout, "buffer"):
+        print(text)
+        return
+    sys.stdout.flush()
+    # Half of a surrogate pair is no letter, and UTF-8 has no bytes for it.
+    sys.stdout.buffer.write(f"{text}\n".encode(errors="backslashreplace"))
+    sys.stdout.buffer.flush()
+
+
 def invocation() -> str:
     """A way to call this program that works in the user's shell, with or without an active environment."""
     script = Path(shutil.which(PROGRAM, path=Path(sys.executable).parent) or Path(sys.executable).with_name(PROGRAM))

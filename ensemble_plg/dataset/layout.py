@@ -1,10 +1,9 @@
 """The file format: which variables and attributes a collection of members becomes."""
 
 import platform
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import cache
 from importlib import metadata
-from typing import Any
 
 import numpy as np
 
@@ -14,8 +13,10 @@ from ..model import CIRCUMRADIUS_CAP, Model
 from ..model.summary_axes import AXES, R_CENTRES, R_EDGES, kept_columns, late_objects, stored_n
 from ..shapes import Case, Outline
 from ..shapes.catalogue import sort_key
+from ..workers.members import Members
+from . import member_coords
 from .collection import Collection, Settings
-from .sparse import Contents, SparseRows, Variable
+from .sparse import Attributes, Contents, SparseRows, Variable
 
 FORMAT_VERSION = 2  # the newest
 TITLE = "Ensemble of packing-limited growth"
@@ -63,12 +64,14 @@ COUNTS = ("size_counts", "late_size_counts")
 OBJECT_VARIABLES = tuple(name for name in LONG_NAMES if name.startswith("object_"))
 
 
-def _variable(name: str, dims: tuple[str, ...], data: Any) -> Variable:
+def _variable(name: str, dims: tuple[str, ...], data: np.ndarray | SparseRows) -> Variable:
     return Variable(dims, data, usual_attrs(name))
 
 
-def usual_attrs(name: str, dimensions: Sequence[int] = (2,)) -> dict[str, Any]:
+def usual_attrs(name: str, dimensions: Sequence[int] = (2,)) -> Attributes:
     """Where there are spheres, phi says so itself, so that no selection from it is taken for a plane."""
+    if name in member_coords.NAMES:
+        return member_coords.usual_attrs(name)
     attrs = {"long_name": LONG_NAMES[name], "units": "radian" if "theta" in name else "1"}
     if max(dimensions) > 2 and name in _BEYOND_THE_PLANE:
         attrs |= {"long_name": _BEYOND_THE_PLANE[name], "dimensions": " ".join(map(str, dimensions))}
@@ -110,29 +113,10 @@ def to_contents(collection: Collection) -> Contents:
             dims, SparseRows(sizes, held[0].summaries[name].dtype, rows), usual_attrs(name, dimensions)
         )
 
-    if kept_seeds := sorted({seed for each in held for seed in each.kept}):
-        variables["kept_seed"] = _variable("kept_seed", ("kept_seed",), np.array(kept_seeds, np.int64))
-        sizes = len(shapes), len(aspects), len(kept_seeds), objects
-        columns = {
-            cell: [f"object_{name}" for name in kept_columns(each.case, model)]
-            for cell, each in cells.items()
-            if each.kept
-        }
-        for name in (name for name in OBJECT_VARIABLES if any(name in own for own in columns.values())):
-            rows = {}
-            for cell in (cell for cell, own in columns.items() if name in own):
-                kept, row = cells[cell].kept, columns[cell].index(name)
-                rows[cell] = np.searchsorted(kept_seeds, sorted(kept)), [kept[seed][row] for seed in sorted(kept)]
-            data = SparseRows(sizes, np.dtype(float), rows)
-            variables[name] = _variable(name, ("shape", "aspect", "kept_seed", "object"), data)
-
-    if outlines := {each.case.shape: each.case.outline.stored for each in held if each.case.outline}:
-        corners = np.full((len(shapes), max(map(len, outlines.values())), 2), np.nan)
-        for name, points in outlines.items():
-            corners[shapes.index(name), : len(points)] = points
-        # With a coordinate, xarray can join files whose outlines differ in length.
-        variables["vertex"] = _variable("vertex", ("vertex",), np.arange(corners.shape[1]))
-        variables["outline"] = _variable("outline", ("shape", "vertex", "xy"), corners)
+    dimension_of_cell = {cell: each.case.dimension for cell, each in cells.items()}
+    variables |= member_coords.member_coords(variables["phi"].data, axes["n"], dimension_of_cell, objects, model)
+    variables |= _kept_objects(cells, (len(shapes), len(aspects)), collection.settings)
+    variables |= _outlines(collection.cases, shapes)
 
     attrs = {"title": TITLE, **recorded_attrs(collection)}
     for (owner, name), value in collection.users_attrs.items():
@@ -141,7 +125,40 @@ def to_contents(collection: Collection) -> Contents:
     return Contents(variables, attrs)
 
 
-def recorded_attrs(collection: Collection) -> dict[str, Any]:
+def _kept_objects(
+    cells: Mapping[tuple[int, int], Members], cases: tuple[int, int], settings: Settings
+) -> dict[str, Variable]:
+    kept_seeds = sorted({seed for each in cells.values() for seed in each.kept})
+    if not kept_seeds:
+        return {}
+    sizes = (*cases, len(kept_seeds), settings.objects)
+    columns = {name: SparseRows(sizes, np.dtype(float), {}) for name in OBJECT_VARIABLES}
+    for cell, members in cells.items():
+        if seeds := sorted(members.kept):
+            for row, name in enumerate(kept_columns(members.case, settings.model)):
+                rows = [members.kept[seed][row] for seed in seeds]
+                columns[f"object_{name}"].cells[cell] = np.searchsorted(kept_seeds, seeds), rows
+    variables = {"kept_seed": _variable("kept_seed", ("kept_seed",), np.array(kept_seeds, np.int64))}
+    dims = ("shape", "aspect", "kept_seed", "object")
+    return variables | {name: _variable(name, dims, data) for name, data in columns.items() if data.cells}
+
+
+def _outlines(cases: Iterable[Case], shapes: list[str]) -> dict[str, Variable]:
+    outlines = {case.shape: case.outline.stored for case in cases if case.outline}
+    if not outlines:
+        return {}
+    corners = np.full((len(shapes), max(map(len, outlines.values())), 2), np.nan)
+    for number, name in enumerate(shapes):
+        if name in outlines:
+            corners[number, : len(outlines[name])] = outlines[name]
+    return {
+        # With a coordinate, xarray can join files whose outlines differ in length.
+        "vertex": _variable("vertex", ("vertex",), np.arange(corners.shape[1])),
+        "outline": _variable("outline", ("shape", "vertex", "xy"), corners),
+    }
+
+
+def recorded_attrs(collection: Collection) -> Attributes:
     """The attributes that each write sets anew."""
     unfinished = {"unfinished": "\n".join(collection.unfinished)} if collection.unfinished else {}
     return {
@@ -168,10 +185,12 @@ def format_needed(settings: Settings, cases: Iterable[Case]) -> int:
     return max(settings.model.format_version, 2 if is_new else 1)
 
 
-def check_format(attrs: Any, variables: Any, source: object) -> None:
-    if not ("format_version" in attrs and "stream_version" in attrs and "phi" in variables):
+def check_format(attrs: Attributes, variables: Container[str], source: object) -> None:
+    """Runs that were joined and saved by xarray may have lost the attributes, but not the coordinates."""
+    has_a_mark = "stream_version" in attrs or "stream_version" in variables or member_coords.CHECKSUM in variables
+    if not (has_a_mark and "phi" in variables):
         raise InputError(f"{source} is a NetCDF file, but not one that ensemble_plg wrote")
-    if str(attrs["format_version"]) not in map(str, range(1, FORMAT_VERSION + 1)):
+    if str(attrs.get("format_version", FORMAT_VERSION)) not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(
             f"{source} has format version {attrs['format_version']}, and ensemble_plg {__version__} reads "
             f"up to {FORMAT_VERSION}: upgrade to a newer ensemble_plg"

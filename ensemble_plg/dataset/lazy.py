@@ -7,6 +7,7 @@ import xarray as xr
 from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing
 
+from . import member_coords
 from .layout import COUNTS
 from .sparse import Contents, SparseRows
 
@@ -46,9 +47,11 @@ class _InMemory(BackendEntrypoint):
         for name, (dims, data, attrs) in contents.variables.items():
             if name not in stored:
                 ds[name] = xr.Variable(dims, indexing.LazilyIndexedArray(_PaddedRows(data)), attrs)
+            if ds[name].dtype.kind == "U":
+                ds[name].encoding.pop("dtype", None)  # or saving a join would cut names to the longest of this file
             if name not in stored or name in COUNTS:
                 ds[name].encoding = {"zlib": True}  # and no type: saving would round what a user made of the counts
-        return ds
+        return ds.set_coords([name for name in member_coords.NAMES if name in ds.variables])
 
 
 def as_dataset(contents: Contents) -> xr.Dataset:

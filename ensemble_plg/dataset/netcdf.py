@@ -6,6 +6,7 @@ import os
 import shutil
 import threading
 from collections.abc import Callable, Iterator
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,9 @@ import numpy as np
 
 from ..errors import InputError, RunError
 from ..host import system
+from . import member_coords
 from .layout import OBJECT_VARIABLES, SUMMARY_DIMS, check_format
-from .sparse import Contents, SparseRows, Variable, fill_value
+from .sparse import Attributes, Contents, SparseRows, Variable, fill_value
 
 _CHUNK_SEEDS = 256
 _CHUNK_VALUES = 1 << 17
@@ -23,7 +25,10 @@ _VALUES_A_READ = 1 << 19
 _MANY_FLOATS = 1 << 20
 SIGNATURES = (b"\x89HDF", b"CDF")
 _ROW_DIMS = (("shape", "aspect", "seed"), ("shape", "aspect", "kept_seed"))
+_MEMBERS_VARIABLES = {*SUMMARY_DIMS, *OBJECT_VARIABLES, *member_coords.NAMES}
 _FOR_XARRAY_TO_DECODE = {"coordinates", "scale_factor", "add_offset", "missing_value", "_Unsigned"}
+
+_Place = tuple[int | slice, ...]
 
 _one_thread = threading.RLock()  # the NetCDF and HDF5 libraries crash if two threads are in them at once
 if hasattr(os, "register_at_fork"):
@@ -63,20 +68,48 @@ def read(path: Path) -> Contents:
         for name in sorted(dataset.variables, key=lambda name: name != "phi"):
             stored = dataset[name]
             dims, attrs = stored.dimensions, stored.__dict__
-            is_ours = (name in SUMMARY_DIMS or name in OBJECT_VARIABLES) and not attrs.keys() & _FOR_XARRAY_TO_DECODE
+            _leave_out_member_coords(attrs)
+            is_ours = name in _MEMBERS_VARIABLES and not attrs.keys() & _FOR_XARRAY_TO_DECODE
             data: Any
             if is_ours and dims[:3] in _ROW_DIMS and stored.size:
                 if dataset.disk_format == "HDF5":
                     stored.set_var_chunk_cache(size=4 << 20)
-                data = _read_rows(stored, attrs.pop("_FillValue", None), members if dims[2] == "seed" else None)
+                missing = attrs.pop("_FillValue", None)
+                if len(dims) == 3:
+                    data = _read_numbers(stored, missing)
+                else:
+                    data = _read_rows(stored, missing, members if dims[2] == "seed" else None)
                 members = data if name == "phi" else members
             else:
                 data = np.array(stored[...], dtype=str if stored.dtype is str else None)
             variables[name] = Variable(dims, data, attrs)
-        return Contents({name: variables[name] for name in dataset.variables}, dataset.__dict__, tuple(dataset.groups))
+        _leave_out_member_coords(attrs := dataset.__dict__)
+        return Contents({name: variables[name] for name in dataset.variables}, attrs, tuple(dataset.groups))
 
 
-def _read_rows(stored: Any, missing: Any, members: SparseRows | None) -> SparseRows:
+def _leave_out_member_coords(attrs: Attributes) -> None:
+    """From the attribute that tells xarray which variables are coordinates. We know ours by name."""
+    if others := [name for name in str(attrs.pop("coordinates", "")).split() if name not in member_coords.NAMES]:
+        attrs["coordinates"] = " ".join(others)
+
+
+def _shapes_at_once(sizes: tuple[int, ...]) -> int:
+    """Of a variable with one number a member. Cell by cell, thousands of shapes would take seconds."""
+    return max(1, min(sizes[0], _CHUNK_VALUES // math.prod(sizes[1:])))
+
+
+def _read_numbers(stored: netCDF4.Variable, missing: float | None) -> SparseRows:
+    cells, step = {}, _shapes_at_once(stored.shape)
+    for first in range(0, stored.shape[0], step):
+        block = stored[first : first + step]
+        is_present = ~(np.isnan(block) | (block == missing))
+        for shape, aspect in np.argwhere(is_present.any(axis=2)).tolist():
+            seeds = np.flatnonzero(is_present[shape, aspect])
+            cells[first + shape, aspect] = seeds, block[shape, aspect, seeds]
+    return SparseRows(stored.shape, stored.dtype, cells)
+
+
+def _read_rows(stored: netCDF4.Variable, missing: float | None, members: SparseRows | None) -> SparseRows:
     """The rows that hold anything. If `members` is given, only their cells are looked at."""
     cells = {}
     step = max(1, _VALUES_A_READ // max(1, math.prod(stored.shape[3:])))
@@ -103,7 +136,8 @@ def write(contents: Contents, path: Path, check: Callable[[], None] = lambda: No
         # Latin-1 carries any bytes, so a name need not be UTF-8.
         name = os.fsencode(draft).decode("latin-1")
         with _one_thread, netCDF4.Dataset(name, "w", format="NETCDF4", encoding="latin-1") as dataset:
-            dataset.setncatts(contents.attrs)
+            coordinates = " ".join(name for name in member_coords.NAMES if name in contents.variables)
+            dataset.setncatts(contents.attrs | {"coordinates": coordinates})
             for name, variable in contents.variables.items():
                 _write_variable(dataset, name, variable, check)
         _sync(draft, os.O_RDWR)
@@ -152,7 +186,7 @@ def _pays_to_compress(data: SparseRows, seeds_a_chunk: int) -> bool:
     return data.stored_as.kind != "f" or is_mostly_padding or rows * math.prod(data.shape[3:]) < _MANY_FLOATS
 
 
-def _write_variable(dataset: Any, name: str, variable: Variable, check: Callable[[], None]) -> None:
+def _write_variable(dataset: netCDF4.Dataset, name: str, variable: Variable, check: Callable[[], None]) -> None:
     dims, data, attrs = variable
     for dim, size in zip(dims, data.shape, strict=True):
         if dim not in dataset.dimensions:
@@ -165,26 +199,41 @@ def _write_variable(dataset: Any, name: str, variable: Variable, check: Callable
         return
 
     # A chunk that is never written takes no space.
-    row = [min(size, _CHUNK_VALUES) for size in data.shape[3:]]
-    step = min(data.shape[2], _CHUNK_SEEDS) if dims[2] == "seed" else 1
+    if len(dims) == 3:
+        chunk = [_shapes_at_once(data.shape), data.shape[1], min(data.shape[2], _CHUNK_VALUES)]
+        pieces, is_compressed = _blocks_of_numbers(data, chunk[0]), True
+    else:
+        seeds = min(data.shape[2], _CHUNK_SEEDS) if dims[2] == "seed" else 1
+        chunk = [1, 1, seeds, min(data.shape[3], _CHUNK_VALUES)]
+        pieces, is_compressed = _chunks_of_rows(data, seeds, chunk[3]), _pays_to_compress(data, seeds)
     missing = fill_value(data.stored_as)
     stored = dataset.createVariable(
-        name,
-        data.stored_as,
-        dims,
-        zlib=_pays_to_compress(data, step),
-        complevel=1,
-        chunksizes=(1, 1, step, *row),
-        fill_value=missing,
+        name, data.stored_as, dims, zlib=is_compressed, complevel=1, chunksizes=chunk, fill_value=missing
     )
     stored.setncatts(attrs)
     stored.set_auto_mask(False)
     stored.set_var_chunk_cache(size=1 << 20)
+    for place, values in pieces:
+        check()
+        stored[place] = values
+
+
+def _blocks_of_numbers(data: SparseRows, shapes: int) -> Iterator[tuple[_Place, np.ndarray]]:
+    for first, cells in groupby(sorted(data.cells), lambda cell: cell[0] // shapes * shapes):
+        sizes = min(shapes, data.shape[0] - first), *data.shape[1:]
+        block = np.full(sizes, fill_value(data.stored_as), data.stored_as)
+        for shape, aspect in cells:
+            seeds, numbers = data.cells[shape, aspect]
+            block[shape - first, aspect, seeds] = numbers
+        yield (slice(first, first + len(block)),), block
+
+
+def _chunks_of_rows(data: SparseRows, seeds: int, values: int) -> Iterator[tuple[_Place, np.ndarray]]:
     for cell, (present, rows) in data.cells.items():
-        starts, firsts = np.unique(present // step * step, return_index=True)
+        starts, firsts = np.unique(present // seeds * seeds, return_index=True)
         for start, first, last in zip(starts, firsts, [*firsts[1:], len(present)], strict=True):
-            slab = np.full((min(step, data.shape[2] - start), *data.shape[3:]), missing, data.stored_as)
+            sizes = min(seeds, data.shape[2] - start), data.shape[3]
+            slab = np.full(sizes, fill_value(data.stored_as), data.stored_as)
             slab[present[first:last] - start] = rows[first:last]
-            for part in [(slice(at, at + row[0]),) for at in range(0, data.shape[3], row[0])] if row else [()]:
-                check()
-                stored[(*cell, slice(start, start + len(slab)), *part)] = slab[(slice(None), *part)]
+            for at in range(0, data.shape[3], values):
+                yield (*cell, slice(start, start + len(slab)), slice(at, at + values)), slab[:, at : at + values]

@@ -1,66 +1,115 @@
 """The objects of one member of a dataset."""
 
+import warnings
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
-import xarray as xr
 
+from ..arguments.aliases import Count, Number
 from ..arguments.checks import whole_number
-from ..errors import InputError
-from ..model import STREAM_VERSION
+from ..errors import EnsembleWarning, InputError
+from ..model import STREAM_VERSION, Model, parameters
 from ..model.summary_axes import kept_columns
 from ..packing import Packing, pack
-from .access import as_members, case_of, cell_dims, name_of, select_case, setting, values_over
-from .collection import Settings
+from ..shapes import Case
+from .access import Ensemble, as_members, select_case
+from .cells import Cell, cell_dims
+from .provenance import provenance_of
 
 _MOST_BY_DEFAULT = 100_000
+_SAME_PHI = 1e-6  # relative: it spans the rounding of float32
 
 
 def packing_from(
-    ds: xr.Dataset, shape: Any = None, aspect: Any = None, seed: Any = None, objects: Any = None
+    ds: Ensemble,
+    shape: str | None = None,
+    aspect: Number | None = None,
+    seed: Count | None = None,
+    objects: Count | None = None,
 ) -> Packing:
-    """A member's first `objects` objects (all, up to 10^5): as stored by `keep_objects`, or else packed again.
+    """The objects of one member: as `keep_objects` stored them, or else packed again.
 
-    `shape` and `aspect` may be left out where only one case fits; `seed` is by default the case's first.
+    Parameters
+    ----------
+    ds
+        An ensemble of one run.
+    shape, aspect
+        The case. They may be left out where only one case fits.
+    seed
+        By default the case's first.
+    objects
+        How many of the first objects to take. By default all, or 100,000 of a longer packing, with a warning.
+
+    Returns
+    -------
+    Packing
     """
-    cell = select_case(as_members(ds), shape, aspect)
-    for dim in cell_dims(cell):
-        if cell.sizes[dim] > 1:
+    member = member_of(ds, shape, aspect, seed)
+    if not (case := member.case):
+        raise InputError(f"the dataset lacks the shape, the aspect or the outline of {member.name}")
+    made = provenance_of(member)
+    if made.model is None or made.objects is None:
+        lacking = ", ".join(made.lacking(["objects", *parameters()]))
+        raise InputError(f"the dataset does not say how it was made: it lacks {lacking}; open it with plg.load")
+    if made.dimension != case.dimension:
+        raise InputError(f"the dataset lacks the outline of {member.name}")
+    count = whole_number(
+        min(made.objects, _MOST_BY_DEFAULT) if objects is None else objects, "objects", 1, made.objects
+    )
+    if objects is None and count < made.objects:
+        message = f"these are the first {count:,} of the member's {made.objects:,} objects; ask for more with `objects`"
+        warnings.warn(message, EnsembleWarning, stacklevel=2)
+
+    is_whole = member.ds.sizes.get("object", 0) >= made.objects
+    if is_whole and (kept := _as_kept(member, case, made.model, count)):
+        if made.assumed:
+            message = "the packing's model is taken from attributes, which may be another run's; use plg.load"
+            warnings.warn(message, EnsembleWarning, stacklevel=2)
+        return kept
+    return _packed_again(member, case, made.model, count)
+
+
+def member_of(ds: Ensemble, shape: str | None, aspect: Number | None, seed: Count | None) -> Cell:
+    members = select_case(as_members(ds), shape, aspect)
+    for dim in cell_dims(members):
+        if members.sizes[dim] > 1:
             raise InputError(f"the dataset holds several runs; select one along {dim} first")
-        cell = cell.squeeze(dim)
-    if not (case := case_of(cell)):
-        raise InputError(f"the dataset lacks the outline of {name_of(cell)}")
-    try:
-        settings = Settings.from_attrs({name: setting(cell, name) for name in {*cell.attrs, *map(str, cell.coords)}})
-    except KeyError as error:
-        raise InputError(f"the dataset does not say how it was made: it lacks the attribute {error}") from None
-    ran = np.atleast_1d(cell["seed"])[np.atleast_1d(cell["phi"].notnull().any("n"))].tolist()
+        members = members.squeeze(dim)
+    if "seed" not in members.coords:
+        raise InputError("the dataset does not say which seeds it holds: keep its coordinate seed")
+    cell = Cell(members)
+    ran = np.atleast_1d(members["seed"])[~np.isnan(cell.by_seed("phi")).all(axis=1)].tolist()
     seed = ran[0] if seed is None else whole_number(seed, "seed")
     if seed not in ran:
-        raise InputError(f"{seed} was not run for {case}, whose seeds lie from {min(ran)} to {max(ran)}", "seed")
-    objects = min(settings.objects, _MOST_BY_DEFAULT) if objects is None else objects
-    objects = whole_number(objects, "objects", 1, settings.objects)
+        raise InputError(f"{seed} was not run for {cell.name}, whose seeds lie from {min(ran)} to {max(ran)}", "seed")
+    return Cell(members.sel(seed=seed) if "seed" in members.dims else members)
 
-    if "kept_seed" in cell.indexes and seed in cell.indexes["kept_seed"]:
-        member = cell.sel(kept_seed=seed)
-        columns = {
-            name: values_over(member, f"object_{name}", ["object"])[:objects]
-            for name in kept_columns(case, settings.model)
-        }
-        if not np.isnan(r := columns["r"]).any():
-            phi = (1 - np.cumsum(case.figure.area * r ** (case.dimension - 1) * r, dtype=np.longdouble)).astype(float)
-            return Packing.of(case, settings.model, seed, columns | {"phi": phi})
-    if settings.stream_version != STREAM_VERSION:
+
+def _as_kept(member: Cell, case: Case, model: Model, count: int) -> Packing | None:
+    seed, names = int(member.ds["seed"]), kept_columns(case, model)
+    if seed not in member.ds.indexes.get("kept_seed", ()) or not all(f"object_{name}" in member for name in names):
+        return None
+    kept = Cell(member.ds.sel(kept_seed=seed))
+    columns = {name: kept.values(f"object_{name}", ["object"])[:count] for name in names}
+    r = columns["r"]
+    if np.isnan(r).any():
+        return None
+    covered = np.cumsum(case.figure.area * r ** (case.dimension - 1) * r, dtype=np.longdouble)
+    return Packing.of(case, model, seed, columns | {"phi": (1 - covered).astype(float)})
+
+
+def _packed_again(member: Cell, case: Case, model: Model, count: int) -> Packing:
+    stream = member.label("stream_version") or member.ds.attrs.get("stream_version", STREAM_VERSION)
+    if stream != STREAM_VERSION:
         raise InputError(
             f"this member's objects were not kept, and it cannot be packed again: it comes from random stream "
-            f"{settings.stream_version}, and this version has {STREAM_VERSION}"
+            f"{stream}, and this version has {STREAM_VERSION}"
         )
-    packing = pack(case.outline or case.shape, case.aspect, objects, seed, **asdict(settings.model))
-    stored = cell["phi"].sel(seed=seed) if "seed" in cell.dims else cell["phi"]
-    stored = stored.dropna("n")
-    stored = stored.isel(n=stored["n"].values <= objects)
-    if not np.allclose(packing.phi[stored["n"].values - 1], stored, rtol=1e-6, atol=0):
+    seed = int(member.ds["seed"])
+    packing = pack(case.outline or case.shape, case.aspect, count, seed, **asdict(model))
+    n, stored = member.ds["n"].values, member.values("phi", ["n"])
+    shared = (n <= count) & ~np.isnan(stored)
+    if not np.allclose(packing.phi[n[shared] - 1], stored[shared], rtol=_SAME_PHI, atol=0):
         raise InputError(
             f"packing {case}, seed {seed}, again does not give the stored phi: the dataset was changed, or has the "
             "attributes of another run. plg.load([a, b]) keeps each run's own"

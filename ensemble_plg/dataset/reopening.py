@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..model.summary_axes import R_CENTRES, R_EDGES, count_type, kept_columns, stored_n
 from ..shapes import Case, Outline
 from ..workers.members import Members
+from . import member_coords
 from .collection import Collection, Settings
 from .layout import (
     COUNTS,
@@ -21,7 +22,7 @@ from .layout import (
     summary_names,
     usual_attrs,
 )
-from .sparse import Contents, SparseRows
+from .sparse import Contents, SparseRows, Variable
 
 _SET_ANEW = ("_FillValue", "_Encoding")
 _LOSSY = ("scale_factor", "add_offset", "least_significant_digit", "_Quantize")
@@ -34,11 +35,47 @@ def to_collection(contents: Contents, source: object) -> Collection:
         _check_nothing_would_be_lost(contents, collection.settings)
         collection.unfinished = str(contents.attrs.get("unfinished", "")).splitlines()
         _add_members(contents, collection)
+        _check_settings_are_the_members(contents)
         collection.users_attrs = _users_attrs(contents, collection)
     except (KeyError, ValueError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         raise InputError(f"{source} was changed after its run ({cause}), so it can be read but not joined") from None
     return collection
+
+
+def with_member_coords(contents: Contents) -> Contents:
+    """A file from before 1.1 gains them, from its attributes; unless xarray saved it, which may have joined runs."""
+    variables = contents.variables
+    is_as_we_wrote_it = "aspect" in variables and "_FillValue" not in variables["aspect"].attrs
+    if member_coords.CHECKSUM in variables or not is_as_we_wrote_it:
+        return contents
+    try:
+        return contents._replace(variables=variables | _member_coords_by_attrs(contents))
+    except (KeyError, ValueError):  # it was changed, and the analysis will say what is missing
+        return contents
+
+
+def _member_coords_by_attrs(contents: Contents) -> dict[str, Variable]:
+    phi, settings = contents.variables["phi"], Settings.from_attrs(contents.attrs)
+    if not isinstance(phi.data, SparseRows) or phi.dims != (*member_coords.DIMS, "n"):
+        raise ValueError("it is not over shape, aspect and seed")
+    shapes, outlines = _shape_names(contents), stored_outlines(contents)
+    of_shape = [Case(shape, 1.0, outlines.get(shape)).dimension for shape in shapes]
+    dimensions = {cell: of_shape[cell[0]] for cell in phi.data.cells}
+    n = contents.variables["n"].data
+    return member_coords.member_coords(phi.data, n, dimensions, settings.objects, settings.model)
+
+
+def _check_settings_are_the_members(contents: Contents) -> None:
+    """Runs that xarray has joined have the attributes of the first."""
+    if not contents.variables.keys() & set(member_coords.NAMES):
+        return
+    for name, expected in _member_coords_by_attrs(contents).items():
+        found = contents.variables[name].data
+        for cell, (seeds, numbers) in expected.data.cells.items():
+            own_seeds, own = found.cells.get(cell, ((), ())) if isinstance(found, SparseRows) else ((), ())
+            if not np.isin(seeds, own_seeds).all() or np.any(own[np.searchsorted(own_seeds, seeds)] != numbers):
+                raise ValueError(f"{name} does not fit its members and attributes; does it join unlike runs?")
 
 
 def stored_outlines(contents: Contents) -> dict[str, Outline]:
@@ -59,7 +96,7 @@ def _shape_names(contents: Contents) -> list[str]:
 def _check_nothing_would_be_lost(contents: Contents, settings: Settings) -> None:
     objects, summaries = settings.objects, summary_names(settings.model)
     data = {name: variable.data for name, variable in contents.variables.items()}
-    if extra := sorted(data.keys() - (LONG_NAMES.keys() - SUMMARY_DIMS.keys()) - set(summaries)) + [
+    if extra := sorted(data.keys() - (LONG_NAMES.keys() - SUMMARY_DIMS.keys()) - {*summaries, *member_coords.NAMES}) + [
         f"the group {name}" for name in contents.groups
     ]:
         raise ValueError(f"it has gained {', '.join(extra)}")

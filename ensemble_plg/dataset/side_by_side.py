@@ -3,15 +3,20 @@
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ..errors import InputError
+from ..model import STREAM_VERSION, parameters
+from ..model.summary_axes import late_objects
 from ..shapes.catalogue import sort_key
-from .access import CASE_DIMS, further_dims
-from .collection import Settings
+from . import member_coords
+from .cells import CASE_DIMS, Cell, further_dims
+from .provenance import UNKNOWN, provenance_by_attrs, setting_in_words
+from .sparse import Attributes
+
+_SETTINGS = ("objects", *parameters())
 
 
 def side_by_side(paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> xr.Dataset:
@@ -19,23 +24,11 @@ def side_by_side(paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> xr.Datase
     if not runs:
         raise InputError("give at least one", "files")
     settings = [_settings(path, run) for path, run in zip(paths, runs, strict=True)]
-    columns = {name: [each[name] for each in settings] for name in settings[0]}
-    differing = [name for name, values in columns.items() if len(set(values)) > 1 and name != "late_objects"]
-    labels = [", ".join(f"{name}={_brief(each[name])}" for name in differing) for each in settings]
-    names = [path.name for path in paths]
-    names = names if len(set(names)) == len(names) else [str(path) for path in paths]
-    taken = Counter(labels)
-    labels = [
-        label if label and taken[label] == 1 else ", ".join(filter(None, [label, name]))
-        for label, name in zip(labels, names, strict=True)
-    ]
-    if len(set(labels)) < len(labels):
-        raise InputError(f"{Counter(names).most_common(1)[0][0]} is given twice", "files")
-
+    labels = _labels(paths, settings)
     try:
         aligned = xr.align(*map(_with_indexes, runs), join="outer")
         ds = xr.concat(
-            aligned,
+            _with_the_same_variables(aligned),
             "run",
             data_vars="all",
             coords="different",
@@ -44,30 +37,84 @@ def side_by_side(paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> xr.Datase
             combine_attrs="drop_conflicts",
         )
     except ValueError as error:
-        raise InputError(f"{', '.join(names)} cannot be set side by side: {error}") from None
-    ds = ds.sel(shape=sorted(ds["shape"].values.tolist(), key=sort_key))
-    along = {name: ("run", np.array(values)) for name, values in columns.items()}
+        raise InputError(f"{', '.join(path.name for path in paths)} cannot be set side by side: {error}") from None
+    ds.attrs = _shared_attrs(runs)
+    ds = ds.set_coords([name for name in member_coords.NAMES if name in ds])
+    if "shape" in ds.dims:
+        shapes = ds["shape"].values.tolist()
+        ds = ds.isel(shape=sorted(range(len(shapes)), key=lambda number: sort_key(shapes[number])))
+    along = {name: ("run", np.array([each[name] for each in settings])) for name in settings[0]}
     return ds.assign_coords({"run": ("run", labels, {"long_name": "the settings that differ", "units": "1"}), **along})
 
 
-def _settings(path: Path, run: xr.Dataset) -> dict[str, Any]:
+def _settings(path: Path, run: xr.Dataset) -> dict[str, str | float]:
+    """As a file spells them."""
     if further := further_dims(run):
         raise InputError(f"{path} holds several runs already, along {further[0]}; load it alone")
-    known = {**run.attrs, **{name: each.item() for name, each in run.coords.items() if not each.ndim}}
-    try:
-        return Settings.from_attrs(known).in_words() | {"late_objects": known["late_objects"]}
-    except KeyError as error:
-        raise InputError(f"{path} does not say what it is a run of: it lacks the attribute {error}") from None
+    settings = {name: _setting(run, name) for name in _SETTINGS}
+    objects = settings["objects"]
+    return settings | {
+        "stream_version": Cell(run).label("stream_version") or run.attrs.get("stream_version", STREAM_VERSION),
+        "late_objects": late_objects(objects) if isinstance(objects, int) else UNKNOWN,
+    }
 
 
-def _brief(value: Any) -> str:
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
+def _setting(run: xr.Dataset, name: str) -> str | float:
+    if (coordinate := member_coords.OF_SETTING[name]) in run:
+        numbers = np.unique(run[coordinate].values)
+        values = [member_coords.as_setting(name, number) for number in numbers[~np.isnan(numbers)].tolist()]
+    else:
+        stated = provenance_by_attrs(Cell(run)).settings
+        values = [stated[name]] if name in stated else []
+    if len(values) != 1:
+        return " or ".join(setting_in_words(name, value) for value in values) or UNKNOWN
+    return parameters()[name].none_means if values[0] is None else values[0]
+
+
+def _labels(paths: Sequence[Path], settings: Sequence[dict[str, str | float]]) -> list[str]:
+    """The settings that differ; and the file's name, where these do not tell it from the others."""
+    differing = [name for name in (*_SETTINGS, "stream_version") if len({each[name] for each in settings}) > 1]
+    labels = [", ".join(f"{name}={setting_in_words(name, each[name])}" for name in differing) for each in settings]
+    names = [path.name for path in paths]
+    if len(set(names)) < len(names):
+        names = [str(path) for path in paths]
+    taken = Counter(labels)
+    for number, (label, name) in enumerate(zip(labels, names, strict=True)):
+        if not label or taken[label] > 1:
+            labels[number] = f"{label}, {name}" if label else name
+    if len(set(labels)) < len(labels):
+        raise InputError(f"{Counter(names).most_common(1)[0][0]} is given twice", "files")
+    return labels
 
 
 def _with_indexes(run: xr.Dataset) -> xr.Dataset:
     """Aligning goes by labels, so every dimension needs them."""
+    run = run.reset_coords([name for name in member_coords.NAMES if name in run.coords])
+    run = run.drop_vars([name for name in ("run", *_SETTINGS, "stream_version", "late_objects") if name in run.coords])
     for dim in (*CASE_DIMS, "seed"):
         if dim in run.coords and dim not in run.dims:
             run = run.expand_dims(dim)
     bare = [dim for dim in ("object", "vertex") if dim in run.dims and dim not in run.indexes]
     return run.assign_coords({dim: np.arange(run.sizes[dim]) for dim in bare})
+
+
+def _with_the_same_variables(runs: Sequence[xr.Dataset]) -> list[xr.Dataset]:
+    """NaN for what one run lacks. Left to `concat`, that works in some orders only."""
+    examples = {name: variable for run in reversed(runs) for name, variable in run.items()}
+    names = dict.fromkeys(name for run in runs for name in run)
+    return [run.assign({name: examples[name].where(False) for name in names if name not in run}) for run in runs]
+
+
+def _shared_attrs(runs: Sequence[xr.Dataset]) -> Attributes:
+    """One that a run lacks is not shared: it would give an instant run another's seed rate."""
+    first, *others = (run.attrs for run in runs)
+    shared = {
+        name: value
+        for name, value in first.items()
+        if all(name in attrs and np.array_equal(attrs[name], value) for attrs in others)
+    }
+    if formats := [run.attrs["format_version"] for run in runs if "format_version" in run.attrs]:
+        shared["format_version"] = max(formats)
+    if unfinished := [run.attrs["unfinished"] for run in runs if "unfinished" in run.attrs]:
+        shared["unfinished"] = "\n".join(unfinished)
+    return shared

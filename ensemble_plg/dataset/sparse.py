@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+Attributes = dict[str, Any]  # as NetCDF holds them: text, numbers and arrays
+
 
 @dataclass
 class SparseRows:
@@ -18,16 +20,16 @@ class SparseRows:
 class Variable(NamedTuple):
     dims: tuple[str, ...]
     data: Any  # SparseRows, or an array as it is stored, for `attrs` to decode
-    attrs: dict[str, Any]
+    attrs: Attributes
 
 
 class Contents(NamedTuple):
     """What a file holds."""
 
     variables: dict[str, Variable]
-    attrs: dict[str, Any]
+    attrs: Attributes
     groups: tuple[str, ...] = ()  # only their names: they are a user's
 
 
-def fill_value(dtype: np.dtype) -> Any:
+def fill_value(dtype: np.dtype) -> float:
     return np.nan if dtype.kind == "f" else -1

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ..shapes import Case
 
 T = TypeVar("T")
+Setting = str | float | None  # the value of a parameter
 
 # Raise this with any change that alters the packing that a seed gives.
 STREAM_VERSION = 1
@@ -35,6 +36,7 @@ class Parameter(NamedTuple):
     metavar: str
     help: str
     none_means: str = "none"  # what a file says for None
+    choices: tuple[str, ...] = ()  # if it is a word, and no number
     format: int = 1  # the first file format that has it. At its default, a later one is in neither file nor key
 
 
@@ -48,7 +50,11 @@ class Model:
     """How objects are turned, how a packing starts, and how fast objects grow."""
 
     orientation: str = _declared(
-        "random", partial(one_of, ORIENTATIONS), "RULE", "random (default), aligned, or rotating to the best angle"
+        "random",
+        partial(one_of, ORIENTATIONS),
+        "RULE",
+        "random (default), aligned, or rotating to the best angle",
+        choices=ORIENTATIONS,
     )
     initial: int | None = _declared(
         None,
@@ -95,6 +101,16 @@ class Model:
         return {name: value for name, value in self.in_words().items() if declared[name].format == 1 or name in later}
 
     @classmethod
+    def of(cls, settings: Mapping[str, Setting]) -> "Model":
+        """From values by name. They are checked, as all are."""
+        return cls(**settings)  # type: ignore[arg-type]
+
+    @classmethod
+    def left_out_of_files(cls) -> dict[str, Setting]:
+        """The parameters that a file names only where they differ from these defaults."""
+        return {name: each.default for name, each in parameters(cls).items() if each.format > 1}
+
+    @classmethod
     def from_attrs(cls, attrs: Mapping[str, Any]) -> "Model":
         stored = {name: each for name, each in parameters(cls).items() if each.format == 1 or name in attrs}
         return cls(**{name: attrs[name] for name, each in stored.items() if attrs[name] != each.none_means})
@@ -105,8 +121,8 @@ class Model:
         return max([1, *(parameters(self)[name].format for name in self._later_choices())])
 
     def _later_choices(self) -> dict[str, Any]:
-        later = {name: each.default for name, each in parameters(self).items() if each.format > 1}
-        return {name: getattr(self, name) for name, default in later.items() if getattr(self, name) != default}
+        defaults = self.left_out_of_files()
+        return {name: getattr(self, name) for name, default in defaults.items() if getattr(self, name) != default}
 
     def stream_key(self, case: "Case") -> int:
         """With the seed, this decides a member's random numbers."""

@@ -2,13 +2,13 @@
 
 import os
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from ..arguments.aliases import Count, FilePath, Number
 from ..arguments.checks import whole_number
 from ..errors import InputError
 from ..packing import Packing
@@ -18,16 +18,34 @@ from .style import COLUMN_INCHES, FONT_POINTS
 _MILLISECONDS, _AT_THE_END = 80, 1500
 
 
-def animate(packing: Packing, path: Any, time: Any = None, frames: int = 60) -> Path:
-    """Write a GIF of growth at finite speed, up to `time` or else to the last birth.
+def animate(packing: Packing, path: FilePath, time: Number | None = None, frames: Count = 60) -> Path:
+    """Write a GIF of growth at finite speed. Of instant growth, it shows the objects arriving.
 
-    Frames are even in the root of time, since most happens early. Of instant growth it shows the objects arriving.
+    Parameters
+    ----------
+    packing
+        What to show.
+    path
+        The file, which ends in .gif.
+    time
+        When the film ends; by default at the last birth.
+    frames
+        How many. They are even in the root of time, since most happens early.
+
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
     """
-    path, steps = Path(os.path.expanduser(path)), np.linspace(0, 1, whole_number(frames, "frames", 2, 1000))
+    path = Path(os.path.expanduser(os.fsdecode(path)))
+    if path.suffix.lower() not in ("", ".gif"):
+        raise InputError(f"{path} should end in .gif, which is the only kind of film that is written", "output")
+    steps = np.linspace(0, 1, whole_number(frames, "frames", 2, 1000))
     if time is not None:
         packing.sizes_at(time)  # which checks it
     figure = Figure(figsize=(COLUMN_INCHES, COLUMN_INCHES + 0.2), dpi=150)
-    canvas, ax, pictures = FigureCanvasAgg(figure), figure.add_axes((0.02, 0.015, 0.96, 0.91)), []
+    canvas, ax = FigureCanvasAgg(figure), figure.add_axes((0.02, 0.015, 0.96, 0.91))
+    pictures = []
     for step in steps:
         ax.clear()
         ax.xaxis.label.set_fontsize(FONT_POINTS)

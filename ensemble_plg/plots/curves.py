@@ -1,102 +1,157 @@
 """Φ(n), Φ(t), N(r) and P_ins(r)."""
 
-from typing import Any
-
 import numpy as np
-import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ..dataset.access import UNKNOWN, as_members, dimension_of, each_cell, setting
+from ..dataset.access import Ensemble, as_members
 from ..model import Model
 from ..model.summary_axes import R_EDGES
 from ..statistics.curves import mean_phi, phi_over_time
 from ..statistics.sizes import insertion_probability, size_distribution
 from .labels import MOST_LABELS, label_curves
-from .style import Series, axes_or_new, errors_note, legend_above, series_in, small_font
+from .looks import Look, ink
+from .series import Series, note_on, series_in
+from .style import axes_or_new, legend_above, small_font
 
 _FEWEST_IN_A_BIN = 100  # N(r) starts at the first bin this full; smaller sizes are mostly noise
+_THINNEST_BIN = 0.03  # of the step's end. Bins are logarithmic, so those near 0 are too thin for a linear axis
 
 
-def _band(ax: Axes, case: Series, x: Any, y: Any, error: Any) -> Line2D:
-    look: dict[str, Any] = case.look | {"marker": ""}
-    known = (y.notnull() | (y.dims != ("n",))).values  # joined runs lack each other's last n
-    x, y, error = x[known], y[known], error[known]
+def _band(ax: Axes, case: Series, x: np.ndarray, y: np.ndarray, error: np.ndarray) -> Line2D:
+    look: Look = case.look(ax) | {"marker": ""}
     ax.fill_between(x, y - error, y + error, color=look["color"], alpha=0.3, linewidth=0)
     return ax.plot(x, y, linewidth=0.9, label=case.label, **look)[0]
 
 
-def _name_curves(ax: Axes, lines: list[Line2D], note: str) -> None:
+def _name_curves(ax: Axes, series: list[Series], lines: list[Line2D], notes: list[str]) -> None:
     label_curves(ax, lines)
-    named = f"\n{len(lines)} cases, of which {MOST_LABELS} are named" * (len(lines) > MOST_LABELS)
-    ax.set_title(note + named, fontsize=small_font(ax))
+    if len(lines) > MOST_LABELS:
+        notes = [*notes, f"{len(lines)} cases, of which {MOST_LABELS} are named"]
+    ax.set_title(note_on(series, "bands", notes), fontsize=small_font(ax))
 
 
-def plot_phi(ds: Any, ax: Axes | None = None) -> Axes:
-    """The mean pore area, in a band of one standard error. `plot_compensated` shows that error larger."""
-    return _plot_means(mean_phi(ds), "n", ax, "objects placed, $n$", rf"{_pore(ds)}, $\Phi(n)$")
+def plot_phi(ds: Ensemble, ax: Axes | None = None) -> Axes:
+    """The mean pore area Φ(n), in a band of one standard error. `plot_compensated` shows that error larger.
+
+    Parameters
+    ----------
+    ds
+        An ensemble, or any selection of one.
+    ax
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    members = as_members(ds)
+    series = series_in(mean_phi(members), members)
+    in_the_plane = [each.made.dimension == 2 for each in series]
+    pore = "pore area"
+    if not all(in_the_plane):
+        pore = "pore area or volume" if any(in_the_plane) else "pore volume"
+    return _plot_means(series, "n", ax, "objects placed, $n$", rf"{pore}, $\Phi(n)$")
 
 
-def _plot_means(means: xr.Dataset, along: str, ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
-    ax = axes_or_new(ax, height=3.0)
-    lines = [_band(ax, case, *(case.data[name] for name in (along, "phi", "phi_err"))) for case in series_in(means)]
+def plot_phi_over_time(ds: Ensemble, ax: Axes | None = None) -> Axes:
+    """The mean pore area against time, for growth at finite speed, in a band of one standard error.
+
+    Parameters
+    ----------
+    ds
+        An ensemble, or any selection of one.
+    ax
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    members = as_members(ds)
+    return _plot_means(series_in(phi_over_time(members), members), "t", ax, "time, $t$", r"pore area, $\Phi$")
+
+
+def _plot_means(series: list[Series], along: str, ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
+    ax, lines = axes_or_new(ax, height=3.0), []
+    for case in series:
+        x, phi, error = case.arrays(along, "phi", "phi_err")
+        known = ~np.isnan(phi)  # joined runs lack each other's last n
+        lines.append(_band(ax, case, x[known], phi[known], error[known]))
     ax.set(xscale="log", yscale="log", xlabel=xlabel, ylabel=ylabel)
     ax.margins(x=0)
-    _name_curves(ax, lines, errors_note("bands", means))
+    _name_curves(ax, series, lines, [])
     return ax
 
 
-def _pore(ds: Any) -> str:
-    in_the_plane = {dimension_of(cell.data) == 2 for cell in each_cell(as_members(ds))}
-    return "pore area" if all(in_the_plane) else "pore area or volume" if any(in_the_plane) else "pore volume"
+def plot_sizes(ds: Ensemble, ax: Axes | None = None, apart: bool = False) -> Axes:
+    """N(r) of the objects that grew, in a band of one standard error.
 
+    Parameters
+    ----------
+    ds
+        An ensemble, or any selection of one.
+    ax
+        Where to draw; by default a new figure.
+    apart
+        Shift the curves apart by powers of ten, if there are few enough.
 
-def plot_phi_over_time(ds: Any, ax: Axes | None = None) -> Axes:
-    """The mean pore area against time, for growth at finite speed, in a band of one standard error."""
-    return _plot_means(phi_over_time(ds), "t", ax, "time, $t$", r"pore area, $\Phi$")
-
-
-def plot_sizes(ds: Any, ax: Axes | None = None, apart: bool = False) -> Axes:
-    """N(r) of the objects that grew, in a band of one standard error. `apart` shifts the curves by powers of ten."""
-    sizes, ax, lines = size_distribution(ds), axes_or_new(ax, height=3.2), []
-    cases = series_in(sizes)
-    step = int(apart and len(cases) <= MOST_LABELS)
-    for shift, case in enumerate(cases):
-        cell, counts = case.data, case.data["count"].values
-        # A bin that only one packing reached has a band down to zero.
-        shown = (cell["count"] > 0) & ~(cell["N_err"] > 0.9 * cell["N"])
-        cell = cell.where(shown).isel(r=slice(np.argmax(counts >= min(_FEWEST_IN_A_BIN, counts.max())), None))
-        cell = cell.isel(r=~_holds_the_start(cell))
-        lines.append(_band(ax, case, cell["r"], *(cell[name] * 10.0 ** (shift * step) for name in ("N", "N_err"))))
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    members = as_members(ds)
+    series = series_in(size_distribution(members), members)
+    ax, lines = axes_or_new(ax, height=3.2), []
+    is_shifted = apart and 1 < len(series) <= MOST_LABELS
+    for number, case in enumerate(series):
+        r, density, error, counts = case.arrays("r", "N", "N_err", "count")
+        is_lone = error > 0.9 * density  # a bin that only one packing reached has a band down to zero
+        density = np.where((counts > 0) & ~is_lone, density, np.nan)
+        shown = np.logical_or.accumulate(counts >= min(_FEWEST_IN_A_BIN, counts.max())) & ~_holds_the_start(r, case)
+        factor = 10.0**number if is_shifted else 1
+        lines.append(_band(ax, case, r[shown], factor * density[shown], factor * error[shown]))
     ax.set(xscale="log", yscale="log", xlabel="size, $r$", ylabel="objects per unit size, $N(r)$")
-    shifted = "; each curve\nis 10 times higher than the one before" * (len(cases) > 1) * step
-    _name_curves(ax, lines, errors_note("bands", sizes) + shifted + ";\nthe starting objects' bin is left out")
+    notes = ["each curve is 10 times higher than the one before"] if is_shifted else []
+    _name_curves(ax, series, lines, [*notes, "the starting objects' bin is left out"])
     return ax
 
 
-def _holds_the_start(cell: xr.Dataset) -> np.ndarray:
+def _holds_the_start(r: np.ndarray, case: Series) -> np.ndarray:
     """The starting objects all have one size, and would make a spike."""
-    size = setting(cell, "initial_size", UNKNOWN)
-    size = Model().initial_size if size == UNKNOWN else size
-    return np.searchsorted(R_EDGES, cell["r"].values) == np.searchsorted(R_EDGES, size, side="right")
+    size = (case.made.model or Model()).initial_size
+    return np.searchsorted(R_EDGES, r) == np.searchsorted(R_EDGES, size, side="right")
 
 
-def plot_insertion(ds: Any, ax: Axes | None = None) -> Axes:
-    """The measured P_ins beside the theory's step, in units of the step, with its expected limit at r = 0."""
-    insertion = insertion_probability(ds)
-    cases = series_in(insertion)
-    ax, lines = axes_or_new(ax, [case.label for case in cases] + ["theory", "limit at 0"]), []
-    for case in cases:
-        cell = case.data
-        # Bins are logarithmic, so those near 0 are too thin to show on a linear axis.
-        shown = cell.isel(r=(cell["r"] > 0.03 * cell["r_c"]) & (cell["count"] > 0))
-        scale = shown["r_c"]
-        lines.append(_band(ax, case, shown["r"] / scale, shown["p_ins"] * scale, shown["p_ins_err"] * scale))
-        ax.plot(0, cell["limit"] * scale, ">", color=case.look["color"], markersize=3, clip_on=False)
-    lines = lines if len(lines) <= MOST_LABELS else [Line2D([], [], color="0.3", label=f"{len(lines)} cases")]
-    lines += ax.plot([0, 1, 1], [1, 1, 0], color="0.55", linewidth=1.5, zorder=0, label="theory")
+def plot_insertion(ds: Ensemble, ax: Axes | None = None) -> Axes:
+    """The measured P_ins beside the theory's step, in units of the step, with its expected limit at r = 0.
+
+    Parameters
+    ----------
+    ds
+        An ensemble, or any selection of one.
+    ax
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    members = as_members(ds)
+    insertion = insertion_probability(members)
+    series = series_in(insertion, members)
+    ax, lines = axes_or_new(ax, [case.label for case in series] + ["theory", "limit at 0"]), []
+    for case in series:
+        r, density, error, counts, end, limit = case.arrays("r", "p_ins", "p_ins_err", "count", "r_c", "limit")
+        shown = (r > _THINNEST_BIN * end) & (counts > 0)
+        lines.append(_band(ax, case, r[shown] / end, density[shown] * end, error[shown] * end))
+        ax.plot(0, limit * end, ">", color=lines[-1].get_color(), markersize=3, clip_on=False, in_layout=False)
+    grey = ink(ax, "0.3")
+    if len(lines) > MOST_LABELS:
+        lines = [Line2D([], [], color=grey, label=f"{len(lines)} cases")]
+    lines += ax.plot([0, 1, 1], [1, 1, 0], color=ink(ax, "0.55"), linewidth=1.5, zorder=0, label="theory")
     if insertion["limit"].notnull().any():
-        lines.append(Line2D([], [], color="0.3", marker=">", markersize=3, linestyle="", label="limit at 0"))
+        lines.append(Line2D([], [], color=grey, marker=">", markersize=3, linestyle="", label="limit at 0"))
     ax.set(xlabel=r"$r\,S/\Phi$", ylabel=r"$P_\mathrm{ins}(r)\,\Phi/S$", xlim=(0, 4), ylim=(0, None))
-    legend_above(ax, lines, errors_note("bands", insertion))
+    legend_above(ax, lines, note_on(series, "bands"))
     return ax

@@ -20,7 +20,8 @@ def label_curves(ax: Axes, lines: Sequence[Line2D]) -> None:
     for line in lines:
         points = np.asarray(line.get_xydata())
         points = points[np.isfinite(points).all(axis=1)]
-        ends += [(points[-1], line)] if len(points) else []
+        if len(points):
+            ends.append((points[-1], line))
     ends.sort(key=lambda end: end[0][1])
     ends = [ends[k] for k in np.unique(np.linspace(0, len(ends) - 1, min(len(ends), MOST_LABELS)).round().astype(int))]
     ax.get_ylim()  # which settles the limits

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
-from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -12,10 +11,12 @@ from matplotlib.collections import PathCollection
 from matplotlib.colors import to_rgba
 from matplotlib.path import Path
 
+from ..arguments.aliases import Number
 from ..packing import Packing
 from ..shapes import make_case
 from ..statistics.by_case import warn
-from .style import COLUMN_INCHES, label_of, new_figure
+from .looks import is_dark, label_of
+from .style import COLUMN_INCHES, new_figure
 
 _MOST_AS_VECTORS = 5000
 _GROWING = "#E66100"
@@ -23,20 +24,41 @@ _SPECK = 0.002  # below this size, in units of the box, an outline needs few cor
 
 
 def draw(
-    packing: Packing, ax: Axes | None = None, title: str | None = None, time: Any = None, first: int | None = None
+    packing: Packing,
+    ax: Axes | None = None,
+    title: str | None = None,
+    time: Number | None = None,
+    first: int | None = None,
 ) -> Axes:
     """The box, with objects wrapped at its edges, from dark (first) to light (last) on a scale of log n.
 
-    Of spheres, the slice on which all coordinates but x and y are 1/2. With a `time`, a packing of finite speed as it
-    then stood, with the objects that were still growing in orange. With `first`, only so many objects.
+    Parameters
+    ----------
+    packing
+        Of spheres, the slice is drawn on which all coordinates but x and y are 1/2.
+    ax
+        Where to draw; by default a new figure.
+    title
+        In place of the case, the number of objects and the seed.
+    time
+        Show a packing of finite speed as it then stood, with the objects that were still growing in orange.
+    first
+        Show only so many objects.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     ax = ax or new_figure(height=COLUMN_INCHES + 0.2)[1]
     count, about = len(packing), f"{len(packing):,} objects"
-    colours = mpl.colormaps["viridis"](0.92 * np.log(np.arange(1, count + 1)) / np.log(max(count, 2)))
+    lateness = np.log(np.arange(1, count + 1)) / np.log(max(count, 2))
+    darkest, lightest = (0.25, 1.0) if is_dark(ax) else (0.0, 0.92)  # one end of the scale is like the ground
+    colours = mpl.colormaps["viridis"](darkest + (lightest - darkest) * lateness)
     shown = packing
     if first is not None:
         count = min(count, first)
-        shown, about = replace(packing, r=packing.r * (np.arange(len(packing)) < count)), f"{count:,} objects"
+        shown = replace(packing, r=np.where(np.arange(len(packing)) < count, packing.r, 0))
+        about = f"{count:,} objects"
     if time is not None:
         shown = replace(packing, r=packing.sizes_at(time))
         if packing.born is not None and float(time) > packing.born[-1]:
@@ -71,7 +93,7 @@ def _add_objects(ax: Axes, packing: Packing, colours: np.ndarray) -> None:
             collection = PathCollection(
                 [Path(each, codes) for each in packing.placed(points, shown) + shift],
                 facecolors=colours[shown],
-                edgecolors=colours[shown] if is_needle else "white",
+                edgecolors=colours[shown] if is_needle else ("black" if is_dark(ax) else "white"),
                 linewidths=strokes[shown],
                 rasterized=np.count_nonzero(reach) > _MOST_AS_VECTORS,
             )

@@ -1,118 +1,35 @@
-"""What all figures share: a journal column's size, a look for each case, and legends clear of the data."""
+"""What all figures share: a journal column's size, legends clear of the data, and saving."""
 
 import importlib
 import math
 import os
 import sys
-import zlib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import matplotlib as mpl
-import numpy as np
-import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
-from ..dataset.access import each_cell, shape_and_aspect
+from ..arguments.aliases import FilePath
 from ..errors import InputError
 
 COLUMN_INCHES = 3.4
 FONT_POINTS = 8
 _MOST_ENTRIES = 22
-
-# Hues from Okabe and Ito and from Paul Tol, which colour-blind readers can tell apart.
-_LOOKS = {
-    "disk": ("#000000", "o", "-"),
-    "rectangle": ("#0072B2", "s", "-"),
-    "cross": ("#D55E00", "P", "--"),
-    "six_spoke": ("#009E73", "h", "-."),
-    "star": ("#AA3377", "*", ":"),
-    "sphere": ("#332288", "o", "-"),
-    "sphere_4": ("#117733", "^", "--"),
-    "sphere_5": ("#CC6677", "D", "-."),
-    "sphere_6": ("#882255", "v", ":"),
-    "ellipse": ("#997700", "d", "--"),
-}
-_OTHER_HUES = ("#332288", "#117733", "#882255", "#44AA99", "#CC6677", "#999933", "#555555")
-_OTHER_MARKERS = "^v<>pXD"
-RUN_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)))
-
-
-def look_of(shape: str, aspect: float | None = None) -> dict[str, Any]:
-    """The shape sets hue, marker and dashes; the aspect runs the hue from light (1) to dark (100)."""
-    sides = shape.removeprefix("polygon_")
-    code = 57 * int(sides) if sides != shape and sides.isdecimal() else zlib.crc32(shape.encode())
-    other = _OTHER_HUES[code % 7], _OTHER_MARKERS[code // 7 % 7], ("--", "-.", ":")[code // 49 % 3]
-    hue, marker, dashes = _LOOKS.get(shape, other)
-    colour = np.array(to_rgb(hue))
-    if aspect is not None and shape not in ("disk", "star") and not shape.startswith("sphere"):
-        depth = min(math.log10(aspect), 2.6) - 0.9
-        depth *= 0.55 if depth > 0 or shape in ("rectangle", "cross") else 0.15  # others mostly run at aspect 1
-        colour = colour * (1 - depth) if depth > 0 else colour - (1 - colour) * depth
-    return {"color": to_hex(tuple(colour)), "marker": marker, "linestyle": dashes}
+_LETTERS_BY_COLUMNS = {1: math.inf, 2: 24, 3: 14}  # the longest label of a legend with so many columns
 
 
 def plain(text: str) -> str:
     """A name as Matplotlib should print it: not as mathematics, nor hidden for a leading underscore."""
     if mpl.rcParams["text.usetex"]:
-        from ..tables import plain_latex
+        from ..tables.notation import plain_latex
 
         return plain_latex(text)
-    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
-
-
-def shape_label(shape: str) -> str:
-    return plain(shape.replace("_", "-") if shape == "six_spoke" else shape)
-
-
-def label_of(shape: str, aspect: float) -> str:
-    if aspect == 1:
-        return "square" if shape == "rectangle" else shape_label(shape)
-    return f"{shape_label(shape)} {aspect:g}"
-
-
-class Series(NamedTuple):
-    """One case of one run, as it is drawn."""
-
-    shape: str
-    aspect: float
-    run: str  # empty where there is one run
-    run_number: int
-    data: xr.Dataset
-
-    @property
-    def label(self) -> str:
-        return ", ".join(filter(None, [label_of(self.shape, self.aspect), plain(self.run)]))
-
-    @property
-    def look(self) -> dict[str, Any]:
-        """Among several runs, the dashes tell the run and not the shape."""
-        dashes = {"linestyle": RUN_DASHES[self.run_number % len(RUN_DASHES)]} if self.run else {}
-        return look_of(self.shape, self.aspect) | dashes
-
-
-def series_in(result: xr.Dataset) -> list[Series]:
-    """The cells of an estimate that have data."""
-    if not result["seeds"].any():
-        raise InputError("there is no member to plot")
-    cells = list(each_cell(result))
-    runs = list(dict.fromkeys(cell.run for cell in cells))
-    return [
-        Series(*(shape_and_aspect(cell.data) or ("packings", 1.0)), cell.run, runs.index(cell.run), cell.data)
-        for cell in cells
-        if cell.data["seeds"]
-    ]
-
-
-def errors_note(kind: str, *results: xr.Dataset) -> str:
-    seeds = np.concatenate([result["seeds"].values.ravel() for result in results])
-    fewest, most = seeds[seeds > 0].min(), seeds.max()
-    if most == 1:
-        return "one seed, so no errors"
-    return f"{kind}: ±1 standard error over {fewest}{f' to {most}' * int(most > fewest)} seeds"
+    text = text.replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
 
 
 def _in_a_notebook() -> bool:
@@ -123,7 +40,20 @@ def _in_a_notebook() -> bool:
 def new_figure(
     rows: int = 1, columns: int = 1, width: float = COLUMN_INCHES, height: float = 3.0
 ) -> tuple[Figure, Any]:
-    """A figure sized in inches, and its axes. It belongs to pyplot in a notebook, or if the program imported that."""
+    """An empty figure with a journal's lettering. It belongs to pyplot in a notebook, or if the program imported that.
+
+    Parameters
+    ----------
+    rows, columns
+        Of axes.
+    width, height
+        In inches; by default one column wide.
+
+    Returns
+    -------
+    tuple
+        The figure, and its axes or an array of them, as `matplotlib.pyplot.subplots` gives.
+    """
     pyplot = importlib.import_module("matplotlib.pyplot") if _in_a_notebook() else sys.modules.get("matplotlib.pyplot")
     figure = (pyplot.figure if pyplot else Figure)(figsize=(width, height), dpi=150, layout="constrained")
     axes = figure.subplots(rows, columns)
@@ -136,13 +66,14 @@ def new_figure(
 
 def axes_or_new(ax: Axes | None, labels: Sequence[str] = (), height: float = 2.7) -> Axes:
     """New axes leave room for a legend of these labels."""
-    rows = math.ceil(len(labels) / _legend_columns(labels)) if 0 < len(labels) <= _MOST_ENTRIES else 1 if labels else 0
+    rows = math.ceil(len(labels) / _legend_columns(labels)) if 0 < len(labels) <= _MOST_ENTRIES else min(len(labels), 1)
     return ax or new_figure(height=height + 0.15 * rows)[1]
 
 
 def _legend_columns(labels: Sequence[str]) -> int:
     longest = max(map(len, labels))
-    return min(len(labels), 3 if longest <= 14 else 2 if longest <= 24 else 1)
+    fitting = max(columns for columns, letters in _LETTERS_BY_COLUMNS.items() if longest <= letters)
+    return min(len(labels), fitting)
 
 
 def shortened(label: str, most: int) -> str:
@@ -154,14 +85,22 @@ def small_font(ax: Axes) -> float:
     return float(ax.xaxis.label.get_fontsize()) - 1
 
 
-def legend_above(ax: Axes, handles: Sequence[Any], note: str, clear: float = 0.2) -> None:
+def heading_or_legend(ax: Axes, handles: Sequence[Artist], note: str) -> None:
+    """One run needs no legend."""
+    if len(handles) > 1:
+        legend_above(ax, handles, note)
+    else:
+        ax.set_title(note, fontsize=small_font(ax))
+
+
+def legend_above(ax: Axes, handles: Sequence[Artist], note: str, clear: float = 0.2) -> None:
     """Outside the axes, where it can hide no data, under a line that says what the errors are."""
     ax.legend(
         handles=handles,
         title=note,
         loc="lower center",
         bbox_to_anchor=(0.47, 1.0),
-        ncols=_legend_columns([handle.get_label() for handle in handles]),
+        ncols=_legend_columns([str(handle.get_label()) for handle in handles]),
         frameon=False,
         fontsize=small_font(ax),
         title_fontsize=small_font(ax),
@@ -172,12 +111,33 @@ def legend_above(ax: Axes, handles: Sequence[Any], note: str, clear: float = 0.2
     )
 
 
-def save_figure(figure: Any, path: Any, dpi: float = 300) -> Path:
-    """Write a figure, or the figure of some axes, with fonts that journals accept."""
-    path = Path(os.path.expanduser(path))
+def save_figure(figure: Figure | Axes, path: FilePath, dpi: float = 300) -> Path:
+    """Write a figure, with fonts that journals accept.
+
+    Parameters
+    ----------
+    figure
+        A figure, or any axes of it, as the plot functions return.
+    path
+        Its ending names the format, such as .pdf, .png or .svg. Without one, Matplotlib's default is added.
+    dpi
+        Dots an inch, for what is drawn as pixels.
+
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
+    """
+    target, whole = Path(os.path.expanduser(os.fsdecode(path))), figure.figure
+    assert whole is not None
+    whole = whole.figure  # past any subfigure
+    if target.suffix in ("", "."):
+        target = Path(f"{str(target).rstrip('.')}.{mpl.rcParams['savefig.format']}")
+    if target.suffix[1:].lower() not in whole.canvas.get_supported_filetypes():
+        raise InputError(f"{target} should end in the name of a format, such as .png, .pdf or .svg", "output")
     try:
         with mpl.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
-            figure.figure.savefig(path, dpi=dpi)
+            whole.savefig(target, dpi=dpi)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}", "output") from None
-    return path
+        raise InputError(f"cannot write {target}: {error.strerror}", "output") from None
+    return target

@@ -3,15 +3,23 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
+from ..arguments.aliases import Number
 from ..arguments.checks import real_number
+from ..arguments.names import name_meant
 from ..errors import InputError
 from .catalogue import PAPER_SHAPES, Definition, is_a_spheres, is_reserved, look_up
 from .geometry import Figure
 from .naming import outlines_of
-from .outline import Outline, is_outline_like
+from .outline import Outline, Points, is_outline_like
 from .traces import is_geographic, traces_in
+
+# A name such as "cross", an `Outline`, or the points of one.
+ShapeLike: TypeAlias = str | Outline | Points
+
+# One shape or several; outlines by name; or a collection of polygons, such as a GeoDataFrame.
+Shapes: TypeAlias = ShapeLike | Iterable[ShapeLike] | Mapping[str, Points]
 
 MOST_ASPECT = 10_000
 
@@ -48,26 +56,26 @@ def _figure(case: Case) -> Figure:
     return _define(case.outline or case.shape)[0].figure(case.aspect)
 
 
-def _define(shape: Any) -> tuple[Definition, Outline | None]:
+def _define(shape: ShapeLike) -> tuple[Definition, Outline | None]:
     if isinstance(shape, str):
         return look_up(shape), None
     outline = shape if isinstance(shape, Outline) else Outline(shape)
     return Definition(outline.name, outline.figure), outline
 
 
-def _checked_aspect(value: Any) -> float:
+def _checked_aspect(value: Number) -> float:
     aspect = real_number(value, "aspects")
     if not 1 <= aspect <= MOST_ASPECT:
         raise InputError(f"an aspect is the long side over the short, from 1 to 10,000, not {value}", "aspects")
     return aspect
 
 
-def make_case(shape: Any, aspect: Any = 1) -> Case:
+def make_case(shape: ShapeLike, aspect: Number = 1) -> Case:
     """The case for a name, an `Outline`, a list of vertices or a Shapely polygon."""
     definition, outline = _define(shape)
     aspect = _checked_aspect(aspect)
     if aspect != 1 and not definition.has_aspect:
-        raise InputError(f"{shape} has no aspect but 1", "aspects")
+        raise InputError(f"{shape!s} has no aspect but 1", "aspects")
     return Case(definition.name, aspect, outline)
 
 
@@ -84,14 +92,17 @@ def make_cases(
         shapes = outlines_of(traces, "outline")
     elif isinstance(shapes, Mapping) and not is_geographic(shapes):
         shapes = [Outline(points, name=name) for name, points in shapes.items()]
-    shapes = [shapes] if is_outline_like(shapes) else _listed(shapes, "shapes", lambda name: name in stored())
+    shapes = (
+        [shapes]
+        if is_outline_like(shapes)
+        else _listed(shapes, "shapes", lambda name: bool(_stored_outline(name, stored)))
+    )
     chosen = None if aspects is None else [_checked_aspect(value) for value in _listed(aspects, "aspects")]
 
     cases: dict[Case, None] = {}
     outlines: dict[str, Outline | None] = {}
     for shape in shapes:
-        may_be_stored = isinstance(shape, str) and not is_reserved(shape)
-        definition, outline = _define(stored().get(shape, shape) if may_be_stored else shape)
+        definition, outline = _define(_stored_outline(shape, stored) or shape)
         known = outlines.setdefault(definition.name, outline)
         if (known is None) != (outline is None):
             raise InputError(
@@ -102,6 +113,14 @@ def make_cases(
         for aspect in chosen if chosen and definition.has_aspect else definition.usual_aspects:
             cases[Case(definition.name, float(aspect), known)] = None
     return list(cases)
+
+
+def _stored_outline(shape: ShapeLike, stored: Callable[[], Mapping[str, Outline]]) -> Outline | None:
+    """An outline may be named like a sphere; that name must then be spelled exactly."""
+    if not isinstance(shape, str) or is_reserved(shape):
+        return None
+    meant = shape if is_a_spheres(shape) else name_meant(shape, stored(), "shapes")
+    return stored().get(meant or shape)
 
 
 def _listed(values: Any, option: str, is_whole: Callable[[str], bool] = lambda name: False) -> list[Any]:

@@ -76,6 +76,15 @@ class Figure(ABC):
         return shapely.LineString(self.vertices).convex_hull.length / (2 * math.pi)
 
     @cached_property
+    def solidity(self) -> float:
+        """The area over that of the convex hull."""
+        import shapely
+
+        outer, *holes = self.rings
+        polygon = shapely.Polygon(outer, holes)
+        return polygon.area / polygon.convex_hull.area
+
+    @cached_property
     def slenderness(self) -> float:
         """The circumradius over the half-width across the farthest corner's direction."""
         farthest = self.vertices[length(self.vertices).argmax()]

@@ -1,51 +1,66 @@
 """Running an estimator over the cells of a dataset. Only `seed` is averaged; every other dimension is carried."""
 
 import warnings
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
+from ..arguments.aliases import Number
 from ..arguments.checks import real_number
-from ..dataset.access import WITHIN_A_CELL, cell_dims, each_cell, name_of
+from ..dataset import member_coords
+from ..dataset.cells import WITHIN_A_CELL, Cell, cell_dims, each_cell
+from ..dataset.provenance import recorded_provenance
 from ..errors import EnsembleWarning, InputError
+from ..errors.wording import some
 
-Estimates = Mapping[str, Any]
+Estimates = Mapping[str, float | np.ndarray]  # of one cell, by name; `seeds` is among them
 _BLANKS = {"seeds": 0, "drift_significant": False, "trusted": False}
 
 
 def by_case(
     ds: xr.Dataset,
-    estimate: Callable[[xr.Dataset], Estimates | None],
+    estimate: Callable[[Cell], Estimates | None],
     long_names: Mapping[str, str],
     along: xr.DataArray | None = None,
-    one_seed_hint: str | None = "",
 ) -> xr.Dataset:
-    """Gather `estimate(cell)`, which counts the `seeds` and is None for a case that was not run.
+    """Gather `estimate(cell)`, which is None for a case that was not run. Arrays lie `along` that coordinate."""
+    found = [(cell, values) for cell in each_cell(ds) if (values := estimate(cell)) is not None]
+    for cell, _ in found:
+        recorded_provenance(cell)  # which refuses unlike members
+    warn_of_one_seed([cell for cell, values in found if values["seeds"] == 1], len(found))
+    return gathered(ds, found, long_names, along)
 
-    Values that are arrays lie `along` that coordinate. Cases with one seed get a warning, unless the hint is None.
-    """
-    found = [(cell, values) for cell in each_cell(ds) if (values := estimate(cell.data)) is not None]
+
+def gathered(
+    ds: xr.Dataset,
+    found: Sequence[tuple[Cell, Estimates]],
+    long_names: Mapping[str, str],
+    along: xr.DataArray | None = None,
+) -> xr.Dataset:
+    """Over the cells of `ds`, with its coordinates."""
     dims = cell_dims(ds)
-    sample = next((values for _, values in found), None)
-    unused = [name for name, each in ds.coords.items() if name in WITHIN_A_CELL or not set(each.dims) <= set(dims)]
+    of_members = (*WITHIN_A_CELL, *member_coords.NAMES)
+    unused = [name for name, each in ds.coords.items() if name in of_members or not set(each.dims) <= set(dims)]
     result = ds.drop_vars([*ds.data_vars, *unused])
     if along is not None:
         result.coords[along.name] = along.variable
     for name, long_name in {**long_names, "seeds": "number of seeds"}.items():
-        is_array = np.ndim(sample[name]) if sample else name != "seeds"
-        own_dims = [*dims, *(along.dims if along is not None and is_array else ())]
-        gathered = np.full([result.sizes.get(dim) or ds.sizes[dim] for dim in own_dims], _BLANKS.get(name, np.nan))
+        is_array = np.ndim(found[0][1][name]) if found else name != "seeds"
+        own_dims = [*dims, *along.dims] if along is not None and is_array else dims
+        values = np.full([result.sizes.get(dim) or ds.sizes[dim] for dim in own_dims], _BLANKS.get(name, np.nan))
         for cell, estimates in found:
-            gathered[tuple(cell.place[dim] for dim in dims)] = estimates[name]
-        result[name] = own_dims, gathered, {"long_name": long_name, "units": "1"}
-
-    lonely = [name_of(cell.data) for cell, values in found if values["seeds"] == 1]
-    if lonely and one_seed_hint is not None:
-        which = "" if len(lonely) == len(found) else f" ({', '.join(dict.fromkeys(lonely))})"
-        warn(f"errors are NaN with one seed{which}: they come from the scatter between seeds. Run more{one_seed_hint}")
+            values[tuple(cell.place[dim] for dim in dims)] = estimates[name]
+        result[name] = own_dims, values, {"long_name": long_name, "units": "1"}
     return result
+
+
+def warn_of_one_seed(lonely: Sequence[Cell], cells: int, hint: str = "") -> None:
+    """The `lonely` ones among so many cells have one seed each."""
+    if lonely:
+        which = "" if len(lonely) == cells else f" ({some(list(dict.fromkeys(cell.name for cell in lonely)))})"
+        warn(f"errors are NaN with one seed{which}: they come from the scatter between seeds. Run more{hint}")
 
 
 def warn(message: str) -> None:
@@ -55,13 +70,19 @@ def warn(message: str) -> None:
 def rising_n(ds: xr.Dataset) -> xr.Dataset:
     if "n" not in ds.dims:
         raise InputError("a slope needs a range of n, not one value")
+    if "n" not in ds.indexes:
+        raise InputError("the dataset has lost the values of n: keep that coordinate")
     return ds if ds.indexes["n"].is_monotonic_increasing else ds.sortby("n")
 
 
-def t_factor(confidence: Any, degrees: Any) -> Any:
+def checked_confidence(confidence: Number) -> float:
+    if not 0 < (level := real_number(confidence, "confidence")) < 1:
+        raise InputError(f"is a probability between 0 and 1, such as 0.95, not {confidence}", "confidence")
+    return level
+
+
+def t_factor(confidence: float, degrees: ArrayLike) -> np.ndarray:
     """Standard errors on either side of a mean that hold the truth with this probability: Student's t."""
     from scipy.special import stdtrit
 
-    if not 0 < (level := real_number(confidence, "confidence")) < 1:
-        raise InputError(f"is a probability between 0 and 1, such as 0.95, not {confidence}", "confidence")
-    return stdtrit(np.where(degrees > 0, degrees, np.nan), (1 + level) / 2)
+    return stdtrit(np.where(np.greater(degrees, 0), degrees, np.nan), (1 + confidence) / 2)

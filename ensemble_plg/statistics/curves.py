@@ -1,11 +1,11 @@
 """The mean of Φ(n), its local slope, and the pore area against time."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
-from ..dataset.access import as_members, each_cell, rows_of
+from ..arguments.aliases import Number
+from ..dataset.access import Ensemble, as_members
+from ..dataset.cells import Cell, each_cell
 from ..errors import InputError, TooShortError
 from .by_case import Estimates, by_case, rising_n
 from .slopes import least_squares_slope, mean_and_error, sliding_windows
@@ -13,15 +13,25 @@ from .slopes import least_squares_slope, mean_and_error, sliding_windows
 _TIMES_A_DECADE = 20
 
 
-def mean_phi(ds: Any) -> xr.Dataset:
-    """`phi` and `phi_err` over (shape, aspect, n): the mean over seeds, and its standard error.
+def mean_phi(ds: Ensemble) -> xr.Dataset:
+    """The pore area Φ(n), averaged over seeds.
 
     Errors at neighbouring n are strongly correlated, so do not weight a fit with them.
+
+    Parameters
+    ----------
+    ds
+        An ensemble, or any selection of one.
+
+    Returns
+    -------
+    xarray.Dataset
+        `phi` and its standard error `phi_err` over (shape, aspect, n), and each case's number of `seeds`.
     """
     ds = as_members(ds)
 
-    def estimate(cell: xr.Dataset) -> Estimates | None:
-        phi = rows_of(cell, "phi", "n") if "n" in ds.dims else rows_of(cell, "phi")[:, 0]
+    def estimate(cell: Cell) -> Estimates | None:
+        phi = cell.rows("phi", "n") if "n" in ds.dims else cell.rows("phi")[:, 0]
         if not len(phi):
             return None
         mean, error = mean_and_error(phi)
@@ -30,17 +40,27 @@ def mean_phi(ds: Any) -> xr.Dataset:
     return by_case(ds, estimate, {"phi": "mean pore area", "phi_err": "standard error of phi"}, ds.coords.get("n"))
 
 
-def local_slopes(ds: Any, width: float = 1) -> xr.Dataset:
-    """`beta` and `beta_err` over (shape, aspect, n1): the paper's regression over `width` decades from n1.
+def local_slopes(ds: Ensemble, width: Number = 1) -> xr.Dataset:
+    """The local exponent β(n₁): the paper's regression from n₁ on, for each seed alone, and then averaged.
 
-    Each seed is fitted alone; these are the mean and its standard error.
+    Parameters
+    ----------
+    ds
+        An ensemble, or any selection of one.
+    width
+        Of each window, in decades of n.
+
+    Returns
+    -------
+    xarray.Dataset
+        `beta` and its standard error `beta_err` over (shape, aspect, n1), and each case's number of `seeds`.
     """
     ds = rising_n(as_members(ds))
     n = ds["n"].values
     windows = sliding_windows(n, width)
 
-    def estimate(cell: xr.Dataset) -> Estimates | None:
-        if not len(phi := rows_of(cell, "phi", "n")):
+    def estimate(cell: Cell) -> Estimates | None:
+        if not len(phi := cell.rows("phi", "n")):
             return None
         mean, error = mean_and_error(np.column_stack([_slope_within(n[each], phi[:, each]) for each in windows]))
         return {"beta": mean, "beta_err": error, "seeds": len(phi)}
@@ -58,28 +78,37 @@ def _slope_within(n: np.ndarray, phi: np.ndarray) -> np.ndarray:
     return least_squares_slope(n[used], phi[:, used])
 
 
-def phi_over_its_last(ds: Any) -> xr.Dataset:
+def phi_over_its_last(ds: Ensemble) -> xr.Dataset:
     """`ratio` and `ratio_err` over (shape, aspect, n): each seed's Φ over its own last value.
 
     The amplitudes of packings differ far more than their slopes, and this takes them out.
     """
     ds = rising_n(as_members(ds))
 
-    def estimate(cell: xr.Dataset) -> Estimates | None:
-        if not len(phi := rows_of(cell, "phi", "n")):
+    def estimate(cell: Cell) -> Estimates | None:
+        if not len(phi := cell.rows("phi", "n")):
             return None
         mean, error = mean_and_error(phi / phi[:, ~np.isnan(phi[0])][:, -1:])
         return {"ratio": mean, "ratio_err": error, "seeds": len(phi)}
 
-    return by_case(
-        ds, estimate, {"ratio": "mean of phi over its last value", "ratio_err": "its standard error"}, ds["n"]
-    )
+    names = {"ratio": "mean of phi over its last value", "ratio_err": "its standard error"}
+    return by_case(ds, estimate, names, ds["n"])
 
 
-def phi_over_time(ds: Any) -> xr.Dataset:
-    """`phi` and `phi_err` over (shape, aspect, t), for growth at finite speed: the pore area as it was at each time.
+def phi_over_time(ds: Ensemble) -> xr.Dataset:
+    """The pore area as it was at each time, for growth at finite speed.
 
     Each seed's curve is interpolated, in logarithms, between its stored births. Where a seed has none, it is NaN.
+
+    Parameters
+    ----------
+    ds
+        An ensemble that was run with a seed rate, or any selection of one.
+
+    Returns
+    -------
+    xarray.Dataset
+        `phi` and its standard error `phi_err` over (shape, aspect, t), and each case's number of `seeds`.
     """
     ds = rising_n(as_members(ds))
     if "time" not in ds or "phi_then" not in ds:
@@ -87,15 +116,15 @@ def phi_over_time(ds: Any) -> xr.Dataset:
     spans = [
         (times[times > 0].min(), np.nanmax(times))
         for cell in each_cell(ds)
-        if np.any((times := rows_of(cell.data, "time", "n")) > 0)
+        if np.any((times := cell.rows("time", "n")) > 0)
     ]
     if not spans:
         raise TooShortError("the pore area against time needs more objects than those that start")
     first, last = np.log10([np.min(spans), np.max(spans)]) * _TIMES_A_DECADE
     t = 10 ** (np.arange(np.floor(first), np.ceil(last) + 1) / _TIMES_A_DECADE)
 
-    def estimate(cell: xr.Dataset) -> Estimates | None:
-        times, pores = rows_of(cell, "time", "n"), rows_of(cell, "phi_then", "n")
+    def estimate(cell: Cell) -> Estimates | None:
+        times, pores = cell.rows("time", "n"), cell.rows("phi_then", "n")
         if not np.any(times > 0):
             return None
         curves = [

@@ -1,21 +1,25 @@
-"""β and α, and their drift with n."""
+"""β and α of each case, and their drift with n."""
 
+import math
 import warnings
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from ..arguments.aliases import Number, Range
 from ..arguments.checks import one_of
-from ..dataset.access import as_members, case_of, dimension_of, model_of, name_of, rows_of, setting
+from ..dataset.access import Ensemble, as_members
+from ..dataset.cells import Cell, each_cell
+from ..dataset.provenance import Provenance, provenance_of
 from ..errors import EnsembleWarning, InputError, TooShortError
-from ..errors.wording import some
-from ..model.crowded_start import objects_to_forget
-from .by_case import Estimates, by_case, rising_n, t_factor, warn
+from .by_case import checked_confidence, gathered, rising_n, t_factor, warn, warn_of_one_seed
 from .fitting import METHODS, fit
 from .limit import perimeter_is_free
 from .slopes import alpha_error, alpha_from_beta, check_length, mean_and_error, nearest_point, weighted_slope
 from .theory import ScalingTheory
+from .trust import Doubt, Verdict, judge, warn_of_doubts
 
 DRIFT_CONFIDENCE = 0.99
 _ROUNDING = 1e-12
@@ -37,108 +41,196 @@ _LONG_NAMES = {
     "fit_start": "first n of the fit",
     "fit_end": "last n of the fit",
 }
-_OF_THE_LIMIT = {
-    "correction": "what was taken out of beta for the memory of the start",
-    "trusted": "whether the packings are long enough for the limit's error to hold",
-    "objects_needed": "about how long they would have to be, where they are not",
+_OF_THE_LIMIT = {"correction": "what was taken out of beta for the memory of the start"}
+_OF_THE_PAPER = {
+    "beta_err": "standard deviation of beta(n1) over the windows",
+    "alpha_err": "beta_err, carried to alpha",
+}
+OF_THE_VERDICT = {
+    "trusted": "whether the packings are long enough, and the seeds enough, for alpha and its error to hold",
+    "objects_needed": "about how long the packings would have to be, where they are too short",
 }
 
 
-def exponents(ds: Any, method: str = "weighted", fit_range: Any = None, confidence: float = 0.95) -> xr.Dataset:
-    """β and α of each case, with standard errors, Student's t intervals, the drift and the mean-field bounds.
+class Measured(NamedTuple):
+    """A value with its error, and the ends of its confidence interval."""
 
-    method: "weighted" averages each seed's increments with weight Δn; "least_squares" regresses each seed.
-        "limit" gives the values for n → ∞, and adds `correction`, `trusted` and `objects_needed`.
-        With "paper", β and its error are the mean and the wander of β(n₁): no standard error, but one seed will do.
-    fit_range: (first n, last n). By default the last decade; for "paper" the last two, and for "limit" up to 2.5.
-    """
-    ds, method = rising_n(as_members(ds)), one_of(METHODS, method, "method")
-    t_factor(confidence, 1)
-    too_short: set[str] = set()
-    doubts: dict[str, float] = {}
+    value: float = math.nan
+    error: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
 
-    def estimate(cell: xr.Dataset) -> Estimates | None:
-        if not len(phi := rows_of(cell, "phi", "n")):
-            return None
-        unmasked, case = ~np.isnan(phi[0]), case_of(cell)
-        n, phi = cell["n"].values[unmasked], phi[:, unmasked]
-        is_blended = method == "limit" and perimeter_is_free(case, setting(cell, "orientation"))
-        perimeter = _perimeters(cell, len(phi))[:, unmasked] if is_blended else None
-        dimension = dimension_of(cell)
-        beta, error, window, limit = fit(method, n, phi, perimeter, dimension, fit_range)
-        reach = np.nan if method == "paper" else error * t_factor(confidence, len(phi) - 1)
-        needed = limit.objects_needed if limit else 0.0
-        # A slope from the crowded start is a fact, but it gives no exponent.
-        is_crowded = (model := model_of(cell)) is not None and n[window][-1] < objects_to_forget(model)
-        if model and is_crowded:
-            needed = objects_to_forget(model)  # surer than what the curves suggest this early
-        if needed:
-            doubts[name_of(cell)] = max(needed, doubts.get(name_of(cell), 0))
-        known = np.nan if is_crowded else 1
-        try:
-            drift, drift_err = _drift(n[: window.stop], phi[:, : window.stop])
-        except TooShortError as shortage:
-            too_short.add(str(shortage))
-            drift = drift_err = np.nan
-        theory = ScalingTheory.of(case.figure) if case else None
+
+class Drift(NamedTuple):
+    value: float = math.nan
+    error: float = math.nan
+    is_significant: bool = False
+    shortage: str = ""  # why there is none
+
+
+@dataclass(frozen=True)
+class CaseFit:
+    """The exponents of one cell."""
+
+    cell: Cell
+    made: Provenance
+    seeds: int
+    verdict: Verdict
+    beta: Measured = Measured()
+    alpha: Measured = Measured()
+    drift: Drift = Drift()
+    span: tuple[int, int] | None = None  # the first and last n of the fit
+    correction: float = math.nan  # of the limit
+
+    @property
+    def theory(self) -> ScalingTheory | None:
+        case = self.cell.case
+        return ScalingTheory.of(case.figure) if case and case.dimension == self.made.dimension else None
+
+    def by_name(self) -> dict[str, float]:
+        """As `exponents` names them."""
+        theory, (first, last) = self.theory, self.span or (math.nan, math.nan)
         return {
-            "beta": beta,
-            "beta_err": error,
-            "beta_low": beta - reach,
-            "beta_high": beta + reach,
-            "alpha": alpha_from_beta(beta, dimension),
-            "alpha_err": known * alpha_error(beta, error, dimension),
-            "alpha_low": known * alpha_from_beta(beta + reach, dimension),
-            "alpha_high": known * alpha_from_beta(beta - reach, dimension),
-            "drift": drift,
-            "drift_err": drift_err,
-            "drift_significant": abs(drift) > drift_err * t_factor(DRIFT_CONFIDENCE, len(phi) - 1) + _ROUNDING,
-            "beta_theory": theory.beta if theory else np.nan,
-            "alpha_theory": theory.alpha if theory else np.nan,
-            "fit_start": n[window][0],
-            "fit_end": n[window][-1],
-            "seeds": len(phi),
-        } | ({"correction": limit.correction, "trusted": not needed, "objects_needed": needed} if limit else {})
+            **dict(zip(["beta", "beta_err", "beta_low", "beta_high"], self.beta, strict=True)),
+            **dict(zip(["alpha", "alpha_err", "alpha_low", "alpha_high"], self.alpha, strict=True)),
+            "drift": self.drift.value,
+            "drift_err": self.drift.error,
+            "drift_significant": self.drift.is_significant,
+            "beta_theory": theory.beta if theory else math.nan,
+            "alpha_theory": theory.alpha if theory else math.nan,
+            "fit_start": first,
+            "fit_end": last,
+            "correction": self.correction,
+            "trusted": self.verdict.trusted,
+            "objects_needed": self.verdict.objects_needed,
+            "seeds": self.seeds,
+        }
 
-    hint = None if method == "paper" else ", or use the method 'paper', which judges one packing by its wander"
-    result = by_case(ds, estimate, _LONG_NAMES | (_OF_THE_LIMIT if method == "limit" else {}), one_seed_hint=hint)
-    for message in too_short:
+
+def exponents(
+    ds: Ensemble, method: str = "weighted", fit_range: Range | None = None, confidence: Number = 0.95
+) -> xr.Dataset:
+    """β and α of each case, with their errors.
+
+    Parameters
+    ----------
+    ds
+        An ensemble, or any selection of one.
+    method
+        "weighted" averages each seed's increments with weight Δn, and "least_squares" regresses each seed.
+        "limit" gives the values for n → ∞. With "paper", β and its error are the mean and the wander of β(n₁):
+        that is no standard error, but one seed will do.
+    fit_range
+        The first and last n. By default the last decade; for "paper" the last two, and for "limit" up to 2.5.
+    confidence
+        Of the intervals, which use Student's t.
+
+    Returns
+    -------
+    xarray.Dataset
+        Over the cases: `beta` and `alpha`, each with `_err`, `_low`, `_high` and `_theory`; `drift`, `drift_err` and
+        `drift_significant`; `fit_start`, `fit_end` and `seeds`; `trusted` and `objects_needed`; and for the limit,
+        `correction`.
+
+    Examples
+    --------
+    >>> plg.exponents(ds, "limit")["alpha"].sel(shape="disk", aspect=1)
+    """
+    members, method = as_members(ds), one_of(METHODS, method, "method")
+    confidence = checked_confidence(confidence)
+    fits = fit_cases(members, method, fit_range, confidence)
+    names = _LONG_NAMES | {"limit": _OF_THE_LIMIT, "paper": _OF_THE_PAPER}.get(method, {}) | OF_THE_VERDICT
+    result = gathered(members, [(each.cell, each.by_name()) for each in fits], names)
+    return result.assign_attrs(method=method, confidence=confidence)
+
+
+def fit_cases(
+    members: xr.Dataset, method: str, fit_range: Range | None = None, confidence: float = 0.95
+) -> list[CaseFit]:
+    """Of each cell that was run, with a warning of all that is weak. Packings that are all too short are refused."""
+    fits, shortages = [], []
+    for cell in each_cell(rising_n(members)):
+        if len(phi := cell.rows("phi", "n")):
+            made = provenance_of(cell)
+            try:
+                fits.append(_fit_case(cell, made, phi, method, fit_range, confidence))
+            except TooShortError as shortage:  # other runs beside it may be longer
+                fits.append(CaseFit(cell, made, len(phi), Verdict(Doubt.NO_FIT)))
+                shortages.append(shortage)
+    if shortages and len(shortages) == len(fits):
+        raise shortages[0]
+
+    if method != "paper":
+        hint = ", or use the method 'paper', which judges one packing by its wander"
+        warn_of_one_seed([each.cell for each in fits if each.seeds == 1], len(fits), hint)
+    for message in dict.fromkeys(each.drift.shortage for each in fits if each.drift.shortage):
         warn(message)
-    if doubts:
-        warn(
-            f"{'the limit' if method == 'limit' else 'alpha'} cannot be trusted for {some(list(doubts), ', ')}: "
-            f"the packings remember their start too well; they need about {max(doubts.values()):,.0f} objects",
-        )
-    if method == "paper":
-        result["beta_err"].attrs["long_name"] = "standard deviation of beta(n1) over the windows"
-        result["alpha_err"].attrs["long_name"] = "beta_err, carried to alpha"
-    return result.assign_attrs(method=method, confidence=float(confidence))
+    warn_of_doubts("the limit" if method == "limit" else "alpha", [(each.cell, each.verdict) for each in fits])
+    return fits
 
 
-def limits_if_possible(ds: xr.Dataset) -> xr.Dataset | None:
-    """For showing beside something else, which has given any warnings already. None if the data cannot give them."""
+def limits_if_possible(members: xr.Dataset) -> list[CaseFit]:
+    """For showing beside something else, with their verdicts in place of warnings. Empty if the data give none."""
     try:
         with warnings.catch_warnings(action="ignore", category=EnsembleWarning):
-            return exponents(ds, "limit") if "perimeter" in as_members(ds) else None
+            return fit_cases(members, "limit") if "perimeter" in members else []
     except InputError:
-        return None
+        return []
 
 
-def _perimeters(cell: xr.Dataset, seeds: int) -> np.ndarray:
+def _fit_case(
+    cell: Cell, made: Provenance, phi: np.ndarray, method: str, fit_range: Range | None, confidence: float
+) -> CaseFit:
+    unmasked, seeds = ~np.isnan(phi[0]), len(phi)
+    n, phi = cell.ds["n"].values[unmasked], phi[:, unmasked]
+    perimeter, lost = None, tuple[str, ...]()
+    if method == "limit" and perimeter_is_free(cell.shape_at_aspect_1, made.orientation):
+        perimeter = _perimeters(cell, seeds)[:, unmasked]
+    elif method == "limit" and cell.shape_at_aspect_1 is None:
+        lost = ("shape",)  # it may have been a round one, whose perimeter is free at any angle
+
+    result = fit(method, n, phi, perimeter, made.dimension, fit_range)
+    first, last = n[result.window][[0, -1]].tolist()
+    verdict = judge(made, last, result.limit, lost)
+    reach = math.nan if method == "paper" else float(result.error * t_factor(confidence, seeds - 1))
+    beta = Measured(result.beta, result.error, result.beta - reach, result.beta + reach)
+    alpha = _alpha_of(beta, made.dimension)
+    return CaseFit(
+        cell,
+        made,
+        seeds,
+        verdict,
+        beta,
+        alpha if verdict.allows_an_error else Measured(alpha.value),
+        _drift(n[: result.window.stop], phi[:, : result.window.stop]),
+        (int(first), int(last)),
+        result.limit.correction if result.limit else math.nan,
+    )
+
+
+def _alpha_of(beta: Measured, dimension: int) -> Measured:
+    """α falls as β rises, so the ends of the interval change places."""
+    value, low, high = (alpha_from_beta(each, dimension) for each in (beta.value, beta.high, beta.low))
+    return Measured(value, alpha_error(beta.value, beta.error, dimension), low, high)
+
+
+def _perimeters(cell: Cell, seeds: int) -> np.ndarray:
     if "perimeter" not in cell:
         raise InputError("the limit needs the variable perimeter as well as phi")
-    if len(perimeter := rows_of(cell, "perimeter", "n")) != seeds:
-        raise InputError(
-            f"the limit needs perimeter and phi of the same members, and {name_of(cell)} has others masked"
-        )
+    if len(perimeter := cell.rows("perimeter", "n")) != seeds:
+        raise InputError(f"the limit needs perimeter and phi of the same members, and {cell.name} has others masked")
     return perimeter
 
 
-def _drift(n: np.ndarray, phi: np.ndarray) -> tuple[float, float]:
+def _drift(n: np.ndarray, phi: np.ndarray) -> Drift:
     """Taken seed by seed, so the error allows for the correlation between the two decades."""
-    check_length(n, 2, "the drift of beta")
+    try:
+        check_length(n, 2, "the drift of beta")
+    except TooShortError as shortage:
+        return Drift(shortage=str(shortage))
     first, middle = nearest_point(n, n[-1] / 100), nearest_point(n, n[-1] / 10)
     if not first < middle < len(n) - 1:
-        raise TooShortError("the drift of beta needs a stored n near the start of each of the last two decades")
+        return Drift(shortage="the drift of beta needs a stored n near the start of each of the last two decades")
     earlier = weighted_slope(n[first : middle + 1], phi[:, first : middle + 1])
-    return mean_and_error(weighted_slope(n[middle:], phi[:, middle:]) - earlier)
+    drift, error = mean_and_error(weighted_slope(n[middle:], phi[:, middle:]) - earlier)
+    return Drift(drift, error, bool(abs(drift) > error * t_factor(DRIFT_CONFIDENCE, len(phi) - 1) + _ROUNDING))

@@ -1,9 +1,10 @@
 """The methods that give β, on plain arrays."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ..arguments.aliases import Range
 from .limit import Limit, limit_of
 from .slopes import check_length, fit_window, least_squares_slope, mean_and_error, sliding_windows, weighted_slope
 
@@ -18,7 +19,14 @@ class Fit(NamedTuple):
     limit: Limit | None = None
 
 
-def fit(method: str, n: np.ndarray, phi: np.ndarray, perimeter: Any, dimension: int, fit_range: Any = None) -> Fit:
+def fit(
+    method: str,
+    n: np.ndarray,
+    phi: np.ndarray,
+    perimeter: np.ndarray | None,
+    dimension: int,
+    fit_range: Range | None = None,
+) -> Fit:
     """β of one case, from a row for each seed."""
     if method == "paper":
         return Fit(*_by_wander(n, phi, fit_range))
@@ -30,7 +38,7 @@ def fit(method: str, n: np.ndarray, phi: np.ndarray, perimeter: Any, dimension: 
     return Fit(*mean_and_error(slope(n[window], phi[:, window])), window)
 
 
-def _by_wander(n: np.ndarray, phi: np.ndarray, fit_range: Any) -> tuple[float, float, slice]:
+def _by_wander(n: np.ndarray, phi: np.ndarray, fit_range: Range | None) -> tuple[float, float, slice]:
     if fit_range is None:
         check_length(n, 2, "the paper's method")
     window = fit_window(n, (n[-1] / 100, n[-1]) if fit_range is None else fit_range)

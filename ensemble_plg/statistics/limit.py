@@ -7,12 +7,14 @@ Without a perimeter, only that last step is taken.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ..arguments.aliases import Range
 from ..arguments.checks import round_up
 from ..errors import TooShortError
+from ..model import Setting
 from ..shapes import Case, Ellipse
 from .slopes import fit_window, mean_and_error, nearest_point, weighted_slope
 
@@ -21,6 +23,7 @@ _DECADES = (2.5, 2.0, 1.5)  # the longest window that has forgotten the start is
 _EARLIEST_N = 100
 _LARGEST_GAP = 0.03  # between the two local values, up to which one term describes the memory
 _DOUBT = 0.2  # of the term that is taken out: what its uncertain power and the next term may leave
+_FEW_SEEDS = 10  # fewer may scatter far less than they should
 
 
 class Limit(NamedTuple):
@@ -28,6 +31,7 @@ class Limit(NamedTuple):
     window: slice
     correction: float  # what was taken out
     objects_needed: float  # for the estimate to be trusted with these seeds; 0 if it is
+    needs_seeds: bool = False  # its error is too small to be trusted, and only because few seeds agree by chance
 
 
 def check_length(n: np.ndarray) -> None:
@@ -39,13 +43,13 @@ def check_length(n: np.ndarray) -> None:
         )
 
 
-def perimeter_is_free(case: Case | None, orientation: Any) -> bool:
+def perimeter_is_free(case: Case | None, orientation: Setting) -> bool:
     """Whether objects touch at points only. Sides that lie flush hide perimeter, and S then misleads about β."""
     return orientation == "random" or (case is not None and isinstance(case.figure, Ellipse))
 
 
 def limit_of(
-    n: np.ndarray, phi: np.ndarray, perimeter: np.ndarray | None, dimension: int, fit_range: Any = None
+    n: np.ndarray, phi: np.ndarray, perimeter: np.ndarray | None, dimension: int, fit_range: Range | None = None
 ) -> Limit:
     """From a row for each seed. Only the seeds' mean β enters the weights, and they hardly depend on it."""
     steps = np.diff(np.log(n))
@@ -72,13 +76,24 @@ def limit_of(
     blended = by_phi if perimeter is None else by_phi + _BLEND * beta * gaps
     memory = np.sqrt(n[1:] * n[:-1]) ** -_power(beta)
     excess = memory - memory @ plain
-    betas = blended @ (plain * (1 - excess * (memory @ plain) / (excess**2 @ plain)))
+    weights = plain * (1 - excess * (memory @ plain) / (excess**2 @ plain))
+    betas = blended @ weights
 
     correction = float(np.mean(blended @ plain - betas))
-    # With one seed there is no error to hold the doubt against.
-    shortfall = _DOUBT * abs(correction) / (mean_and_error(betas)[1] + 1e-12)
-    needed = n[-1] * min(shortfall, 100) ** (1 / (_power(beta) - 0.5)) if shortfall > 1 else 0
+    leftover, error = _DOUBT * abs(correction), mean_and_error(betas)[1] + 1e-12
+    if len(betas) == 1 or leftover <= error:  # with one seed there is no error to hold it against
+        return Limit(betas, window, correction, 0)
+    if len(betas) < _FEW_SEEDS:
+        error = max(error, _expected_error(blended, weights))
+    if leftover <= error:
+        return Limit(betas, window, correction, 0, needs_seeds=True)
+    needed = n[-1] * min(leftover / error, 100) ** (1 / (_power(beta) - 0.5))
     return Limit(betas, window, correction, round_up(needed))
+
+
+def _expected_error(slopes: np.ndarray, weights: np.ndarray) -> float:
+    """From the scatter of each increment. There are a hundred of them, so even two seeds cannot agree in all."""
+    return math.sqrt(weights**2 @ slopes.var(axis=0, ddof=1) / len(slopes))
 
 
 def _power(beta: float) -> float:

@@ -8,21 +8,22 @@ only when all planned seeds are in.
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
+from ..arguments.aliases import Count, Number
 from ..arguments.checks import one_of, positive_number, whole_number
 from ..dataset.collection import Collection
+from ..dataset.provenance import Provenance
 from ..errors import EnsembleWarning, InputError, TooShortError
-from ..model.crowded_start import objects_to_forget
 from ..model.summary_axes import stored_n
 from ..shapes import Case
 from ..workers.job import Job
 from .fitting import WITH_STANDARD_ERRORS, fit
 from .limit import check_length, perimeter_is_free
 from .slopes import alpha_error, fit_window
+from .trust import Verdict, advice, judge
 
 DEFAULT_LEAST, DEFAULT_MOST = 20, 10_000
 _CONFIDENCE = 0.9
@@ -37,7 +38,15 @@ class Precision:
     method: str = "weighted"
 
     @classmethod
-    def parse(cls, target: Any, seeds: Any, least: Any, most: Any, objects: int, method: str) -> "Precision | None":
+    def parse(
+        cls,
+        target: Number | None,
+        seeds: Count | None,
+        least: Count | None,
+        most: Count | None,
+        objects: int,
+        method: str,
+    ) -> "Precision | None":
         """With a target, a count of `seeds` is the least number."""
         method = one_of(WITH_STANDARD_ERRORS, method, "method")
         if target is None:
@@ -81,37 +90,40 @@ class Precision:
         return count
 
     def plan(self, job: Job, collection: Collection) -> dict[Case, Sequence[int]]:
-        return {
-            case: job.seeds[: self.seeds_needed(_alpha_errors(job, collection, case, self.method))]
-            for case in job.cases
-        }
+        return {case: job.seeds[: self._count_for(job, collection, case)] for case in job.cases}
+
+    def _count_for(self, job: Job, collection: Collection, case: Case) -> int:
+        def error_of_first(count: int) -> float | None:
+            is_run = not collection.missing(case, job.seeds[:count])
+            return self._outcome(job, collection, case, count)[0] if is_run else None
+
+        return self.seeds_needed(error_of_first)
+
+    def _outcome(self, job: Job, collection: Collection, case: Case, count: int) -> tuple[float, Verdict]:
+        """α's error from the first so many seeds, and whether it can be trusted."""
+        members = collection.members(case)
+        rows = np.searchsorted(members.seeds, job.seeds[:count])
+        perimeter = members.summaries["perimeter"][rows] if perimeter_is_free(case, job.model.orientation) else None
+        result = fit(self.method, stored_n(job.objects), members.summaries["phi"][rows], perimeter, case.dimension)
+        verdict = judge(Provenance(asdict(job.model) | {"dimension": case.dimension}), job.objects, result.limit)
+        return alpha_error(result.beta, result.error, case.dimension) if verdict.allows_an_error else math.nan, verdict
 
     def warn_of_misses(self, job: Job, collection: Collection) -> None:
         for case, seeds in self.plan(job, collection).items():
-            error = _alpha_errors(job, collection, case, self.method)(len(seeds))
-            if error is not None and math.isnan(error):
-                warnings.warn(
-                    f"{case} has no exponent to be precise about yet; raise --objects", EnsembleWarning, stacklevel=3
-                )
-            elif error is not None and error > self.target:
-                warnings.warn(
+            if collection.missing(case, seeds):
+                continue
+            error, verdict = self._outcome(job, collection, case, len(seeds))
+            if math.isnan(error):
+                needed = verdict.objects_needed
+                message = f"{case} has no exponent to be precise about yet; raise --objects to {needed:,.0f}"
+            elif not verdict.trusted:
+                reason = advice([verdict])[0].removeprefix("? ")
+                message = f"{case} has an error of {error:.2g} in alpha, but it cannot be trusted. {reason}"
+            elif error > self.target:
+                message = (
                     f"{case} stopped at {self.most:,} seeds with an error of {error:.2g} in alpha, "
-                    f"not {self.target:g}; raise --max-seeds or --objects",
-                    EnsembleWarning,
-                    stacklevel=3,
+                    f"not {self.target:g}; raise --max-seeds or --objects"
                 )
-
-
-def _alpha_errors(job: Job, collection: Collection, case: Case, method: str) -> Callable[[int], float | None]:
-    def error_of_first(count: int) -> float | None:
-        if collection.missing(case, job.seeds[:count]):
-            return None
-        n, members = stored_n(job.objects), collection.members(case)
-        rows = np.searchsorted(members.seeds, job.seeds[:count])
-        perimeter = members.summaries["perimeter"][rows] if perimeter_is_free(case, job.model.orientation) else None
-        result = fit(method, n, members.summaries["phi"][rows], perimeter, case.dimension)
-        if job.objects < objects_to_forget(job.model):
-            return math.nan
-        return float(alpha_error(result.beta, result.error, case.dimension))
-
-    return error_of_first
+            else:
+                continue
+            warnings.warn(message, EnsembleWarning, stacklevel=3)

@@ -1,37 +1,57 @@
-"""The sizes of the objects: N(r), its exponent, and P_ins. All are of whole packings, whichever n is selected."""
-
-from typing import Any
+"""The sizes of the objects: N(r) and P_ins. Both are of whole packings, whichever n is selected."""
 
 import numpy as np
 import xarray as xr
 
-from ..arguments.checks import positive_number
-from ..dataset.access import UNKNOWN, as_members, case_of, dimension_of, name_of, rows_of, setting
+from ..dataset.access import Ensemble, as_members
+from ..dataset.cells import Cell, each_cell
+from ..dataset.provenance import SEVERAL, provenance_of, recorded_provenance
 from ..errors import InputError
-from ..model.summary_axes import BINS_A_DECADE
-from .by_case import Estimates, by_case, warn
+from ..model.summary_axes import BINS_A_DECADE, late_objects
+from .by_case import Estimates, by_case
 from .slopes import mean_and_error
+from .trust import judge_whole, warn_of_lost_settings
 
-_STEP = np.log(10) / BINS_A_DECADE  # a bin's width in log r
-_LATE_MEDIANS = 10  # in the plane; beyond it, the size that has as many times the volume
-_STILL_FILLING = 1e-4
-_BOX_SCALE_OBJECTS = 100
-_FEWEST_BINS = 3
+BIN_STEP = np.log(10) / BINS_A_DECADE  # a bin's width in log r
+
+
+def bin_centres(ds: xr.Dataset) -> np.ndarray:
+    if "r" not in ds.indexes:
+        raise InputError("the dataset lacks the counts of sizes over r")
+    return ds["r"].values
 
 
 def _bin_widths(ds: xr.Dataset) -> np.ndarray:
-    if "r" not in ds.dims:
-        raise InputError("the dataset lacks the counts of sizes over r")
-    return ds["r"].values * 2 * np.sinh(_STEP / 2)
+    return bin_centres(ds) * 2 * np.sinh(BIN_STEP / 2)
 
 
-def size_distribution(ds: Any) -> xr.Dataset:
-    """`N` and `N_err` over (shape, aspect, r): objects in one packing per unit of r, in bins of log r."""
+def counts_of(cell: Cell, name: str) -> np.ndarray:
+    counts = cell.rows(name, "r")
+    if len(counts) and recorded_provenance(cell).settings.get("objects") == SEVERAL:
+        raise InputError(
+            f"the members of {cell.name} differ in their number of objects, so their sizes cannot be pooled"
+        )
+    return counts
+
+
+def size_distribution(ds: Ensemble) -> xr.Dataset:
+    """The distribution of sizes N(r): objects in one packing per unit of r, in bins of log r.
+
+    Parameters
+    ----------
+    ds
+        An ensemble, or any selection of one.
+
+    Returns
+    -------
+    xarray.Dataset
+        `N`, its standard error `N_err`, and the `count` in all seeds, over (shape, aspect, r); and `seeds`.
+    """
     ds = as_members(ds)
     widths = _bin_widths(ds)
 
-    def estimate(cell: xr.Dataset) -> Estimates | None:
-        if not len(counts := rows_of(cell, "size_counts", "r")):
+    def estimate(cell: Cell) -> Estimates | None:
+        if not len(counts := counts_of(cell, "size_counts")):
             return None
         mean, error = mean_and_error(counts / widths)
         return {"N": mean, "N_err": error, "count": counts.sum(axis=0), "seeds": len(counts)}
@@ -44,24 +64,33 @@ def size_distribution(ds: Any) -> xr.Dataset:
     return by_case(ds, estimate, names, ds["r"])
 
 
-def insertion_probability(ds: Any) -> xr.Dataset:
-    """`p_ins` and `p_ins_err` over (shape, aspect, r): the density of the sizes of the last tenth of the objects.
+def insertion_probability(ds: Ensemble) -> xr.Dataset:
+    """P_ins(r): the density of the sizes of the last tenth of the objects.
 
-    The paper's step has height `step` = S/Φ and ends at `r_c` = Φ/S. With random angles the true value at
-    r → 0 is `limit`: S/Φ times the mean half-width of the object at r = 1.
+    Parameters
+    ----------
+    ds
+        An ensemble, or any selection of one.
+
+    Returns
+    -------
+    xarray.Dataset
+        `p_ins`, `p_ins_err` and `count` over (shape, aspect, r). The paper's step has height `step` = S/Φ and ends at
+        `r_c` = Φ/S. With random angles the true value at r → 0 is `limit`, with `limit_err`: S/Φ times the mean
+        half-width of the object at r = 1.
     """
     ds = as_members(ds)
     widths = _bin_widths(ds)
 
-    def estimate(cell: xr.Dataset) -> Estimates | None:
-        if not len(counts := rows_of(cell, "late_size_counts", "r")):
+    def estimate(cell: Cell) -> Estimates | None:
+        if not len(counts := counts_of(cell, "late_size_counts")):
             return None
-        if (late := setting(cell, "late_objects", UNKNOWN)) == UNKNOWN:
-            late = counts.sum(axis=1, keepdims=True)
+        made, case = provenance_of(cell), cell.case
+        late = late_objects(made.objects) if made.objects else counts.sum(axis=1, keepdims=True)
         mean, error = mean_and_error(counts / late / widths)
-        step, step_err = mean_and_error(rows_of(cell, "late_perimeter_over_phi")[:, 0])
-        case = case_of(cell) if setting(cell, "orientation", "random") == "random" else None
-        half_width = case.figure.mean_half_width if case else np.nan
+        step, step_err = mean_and_error(cell.rows("late_perimeter_over_phi")[:, 0])
+        has_limit = case and case.dimension == made.dimension and made.orientation == "random"
+        half_width = case.figure.mean_half_width if case and has_limit else np.nan
         return {
             "p_ins": mean,
             "p_ins_err": error,
@@ -82,76 +111,7 @@ def insertion_probability(ds: Any) -> xr.Dataset:
         "limit": "expected p_ins as r tends to 0",
         "limit_err": "standard error of the limit",
     }
-    return by_case(ds, estimate, names, ds["r"])
-
-
-def direct_alpha(ds: Any, r_range: Any = None) -> xr.Dataset:
-    """`alpha` and `alpha_err` by maximum likelihood on the binned sizes, with no use of Φ.
-
-    The power law is truncated to `r_min` and `r_max`. By default it starts where the sizes have stopped
-    filling in, and ends below each packing's √n largest objects (at least 100), which feel the box.
-    """
-    ds = as_members(ds)
-    _bin_widths(ds)
-    r = ds["r"].values
-    if not np.allclose(np.diff(np.log(r)), _STEP):
-        raise InputError("the direct fit needs consecutive bins of r")
-    if r_range is not None and np.shape(r_range) != (2,):
-        raise InputError(f"needs two sizes, not {r_range!r}", "r_range")
-    given = None if r_range is None else np.searchsorted(r, [positive_number(end, "r_range") for end in r_range])
-    too_short = []
-
-    def estimate(cell: xr.Dataset) -> Estimates | None:
-        if not len(counts := rows_of(cell, "size_counts", "r")):
-            return None
-        start, stop = (
-            _scaling_bins(counts, rows_of(cell, "late_size_counts", "r"), dimension_of(cell))
-            if given is None
-            else given
-        )
-        if stop - start < _FEWEST_BINS or np.count_nonzero(counts[:, start:stop].sum(axis=0)) < 2:
-            too_short.append(name_of(cell))
-            return dict.fromkeys(["alpha", "alpha_err", "r_min", "r_max"], np.nan) | {"seeds": len(counts)}
-        alpha, error = fit_power_law(counts[:, start:stop])
-        ends = {"r_min": r[start] * np.exp(-_STEP / 2), "r_max": r[stop - 1] * np.exp(_STEP / 2)}
-        return {"alpha": alpha, "alpha_err": error, **ends, "seeds": len(counts)}
-
-    names = {
-        "alpha": "exponent of the size distribution, by maximum likelihood",
-        "alpha_err": "standard error of alpha",
-        "r_min": "smallest size in the fit",
-        "r_max": "largest size in the fit",
-    }
-    result = by_case(ds, estimate, names)
-    if too_short:
-        advice = (
-            "it needs about 50,000 objects in the plane, and a million or more beyond"
-            if given is None
-            else "widen r_range"
-        )
-        warn(f"no direct alpha for {', '.join(too_short)}: too few sizes lie between the cutoff and the box; {advice}")
+    result = by_case(ds, estimate, names, ds["r"])
+    ran = [cell for cell in each_cell(ds) if cell.within(result).variable("seeds")]
+    warn_of_lost_settings([(cell, judge_whole(provenance_of(cell))) for cell in ran])
     return result
-
-
-def _scaling_bins(counts: np.ndarray, late_counts: np.ndarray, dimension: int) -> tuple[int, int]:
-    above, late_above = (np.cumsum(each.mean(axis=0)[::-1])[::-1] for each in (counts, late_counts))
-    median = np.count_nonzero(late_above > late_above[0] / 2)
-    settled = np.count_nonzero(late_above > _STILL_FILLING * above)
-    start = max(median + round(BINS_A_DECADE * np.log10(_LATE_MEDIANS) * 2 / dimension), settled)
-    return int(start), int(np.count_nonzero(above > max(_BOX_SCALE_OBJECTS, np.sqrt(above[0]))) - 1)
-
-
-def fit_power_law(counts: np.ndarray) -> tuple[float, float]:
-    """α and its error from counts over (seed, bin).
-
-    A power law makes the bins' shares geometric, so the likelihood peaks where the mean bin is the observed one.
-    Sizes within a packing are not independent, so the error comes from the scatter of the seeds' scores.
-    """
-    from scipy.optimize import brentq
-    from scipy.special import softmax
-
-    log_r = _STEP * np.arange(counts.shape[1])
-    observed = counts.sum(axis=0) @ log_r / counts.sum()
-    alpha = brentq(lambda alpha: softmax((1 - alpha) * log_r) @ log_r - observed, -500, 500)
-    information = softmax((1 - alpha) * log_r) @ (log_r - observed) ** 2 * counts.sum() / len(counts)
-    return alpha, mean_and_error(counts @ (log_r - observed))[1] / information

@@ -5,26 +5,28 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments.checks import positive_number
+from ..arguments.aliases import Number, Range
+from ..arguments.checks import positive_number, positive_pair
 from ..errors import InputError, TooShortError
+from ..errors.wording import counted
 
 FIRST_N = 10  # before this, Φ is mostly the starting objects
 _SLACK = 0.011  # decades: half a step of the lattice, by which a window may miss its nominal end
 
 
-def alpha_from_beta(beta: Any, dimension: int) -> Any:
+def alpha_from_beta(beta: float, dimension: int) -> float:
     return 1 + dimension / (1 + beta)
 
 
-def alpha_error(beta: Any, beta_err: Any, dimension: int) -> Any:
+def alpha_error(beta: float, beta_err: float, dimension: int) -> float:
     return dimension * beta_err / (1 + beta) ** 2
 
 
 def mean_and_error(samples: np.ndarray) -> tuple[Any, Any]:
-    """Along the first axis. The standard error is NaN for a single sample."""
+    """Along the first axis: two numbers, or two arrays. The standard error is NaN for a single sample."""
     mean = samples.mean(axis=0)
     if len(samples) < 2:
-        return mean, mean * np.nan
+        return mean, np.full_like(mean, np.nan)[()]
     return mean, samples.std(axis=0, ddof=1) / math.sqrt(len(samples))
 
 
@@ -51,19 +53,17 @@ def check_length(n: np.ndarray, decades: float, purpose: str) -> None:
     if math.log10(n[-1] / first) < decades - (_SLACK if n[0] > FIRST_N else 1e-9):
         raise TooShortError(
             f"{purpose} needs packings of at least {first * 10 ** min(decades, 18):,.0f} objects "
-            f"({decades:g} decade{'s' * (decades != 1)} of n from {first:,.0f}), and these have {n[-1]:,.0f}"
+            f"({counted(decades, 'decade')} of n from {first:,.0f}), and these have {n[-1]:,.0f}"
         )
 
 
-def fit_window(n: np.ndarray, fit_range: Any = None) -> slice:
+def fit_window(n: np.ndarray, fit_range: Range | None = None) -> slice:
     """The points from the one nearest the range's start to the one nearest its end; by default the last decade."""
     if fit_range is None:
         check_length(n, 1, "the fit of beta")
         low, high = n[-1] / 10, n[-1]
     else:
-        if np.shape(fit_range) != (2,):
-            raise InputError(f"needs two values of n, not {fit_range!r}", "fit_range")
-        low, high = (positive_number(end, "fit_range") for end in fit_range)
+        low, high = positive_pair(fit_range, "values of n", "fit_range")
         if not 1 <= low < high:
             raise InputError(f"needs 1 <= low < high, not {low:g} and {high:g}", "fit_range")
         if not len(n) or math.log10(high / n[-1]) > _SLACK:
@@ -79,7 +79,7 @@ def fit_window(n: np.ndarray, fit_range: Any = None) -> slice:
     return window
 
 
-def sliding_windows(n: np.ndarray, width: Any) -> list[slice]:
+def sliding_windows(n: np.ndarray, width: Number) -> list[slice]:
     """A window of `width` decades from each n₁ that has room for one."""
     width = positive_number(width, "width")
     check_length(n, width, f"a window of width {width:g}")

@@ -1,11 +1,12 @@
 """The scaling theory of Dodds and Weitz, for any shape."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..shapes import Figure, make_case
+from ..arguments.aliases import Number
+from ..shapes import Figure, ShapeLike, make_case
 
 
 @dataclass(frozen=True)
@@ -35,23 +36,37 @@ class ScalingTheory:
         """β̂, a lower bound on β up to three dimensions."""
         return self.dimension / (self.alpha - 1) - 1
 
-    def cutoff(self, n: Any, phi: Any = None) -> Any:
+    def cutoff(self, n: ArrayLike, phi: ArrayLike | None = None) -> np.ndarray:
         """r_c(n): the pore area is that of the power law's objects below it, less that of those placed."""
         phi = np.power(n, -self.beta) if phi is None else phi
         d = self.dimension
-        return np.power((d + 1) * (d + 1 - self.alpha) * phi / ((self.alpha - 1) * self.area * n), 1 / d)
+        missing = np.multiply((d + 1) * (d + 1 - self.alpha), phi)
+        return np.power(missing / np.multiply((self.alpha - 1) * self.area, n), 1 / d)
 
-    def size_density(self, r: Any, n: Any, phi: Any = None) -> Any:
+    def size_density(self, r: ArrayLike, n: ArrayLike, phi: ArrayLike | None = None) -> np.ndarray:
         """P(r; n), the density of the sizes of the first n objects."""
         cutoff = self.cutoff(n, phi)
-        return (self.alpha - 1) / self.alpha / cutoff * np.maximum(r / cutoff, 1.0) ** -self.alpha
+        return (self.alpha - 1) / self.alpha / cutoff * np.maximum(np.divide(r, cutoff), 1.0) ** -self.alpha
 
-    def insertion_density(self, r: Any, n: Any, phi: Any = None) -> Any:
+    def insertion_density(self, r: ArrayLike, n: ArrayLike, phi: ArrayLike | None = None) -> np.ndarray:
         """P_ins(r; n), the density of the next object's size: a step of height S/Φ = 1/r_c."""
         cutoff = self.cutoff(n, phi)
-        return (r <= cutoff) / cutoff
+        return np.less_equal(r, cutoff) / cutoff
 
 
-def theory(shape: Any, aspect: float = 1) -> ScalingTheory:
-    """The theory for a name, an `Outline`, a list of vertices or a Shapely polygon."""
+def theory(shape: ShapeLike, aspect: Number = 1) -> ScalingTheory:
+    """The paper's scaling theory for one case.
+
+    Parameters
+    ----------
+    shape
+        A name, an `Outline`, a list of vertices or a Shapely polygon.
+    aspect
+        The long side over the short.
+
+    Returns
+    -------
+    ScalingTheory
+        With `alpha` and `beta`, and the curves `cutoff(n)`, `size_density(r, n)` and `insertion_density(r, n)`.
+    """
     return ScalingTheory.of(make_case(shape, aspect).figure)

@@ -11,6 +11,7 @@ import xarray as xr
 import ensemble_plg as plg
 from ensemble_plg.cli import main
 
+from ..helpers import without_member_coords
 from ..plots.test_plots import PLOTS, names_in, rendered
 from ..reference import DART, leaf
 
@@ -25,12 +26,10 @@ def runs(two_rules):
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 def test_a_further_dimension_is_carried_and_never_pooled(runs, two_rules, estimator):
     joined, loaded = estimator(xr.concat(runs, "rule")), estimator(plg.load(two_rules))
-    unknowable = ["limit", "limit_err"] * ("limit" in joined)  # concat keeps only the first run's attributes
     for number, run in enumerate(runs):
         alone = estimator(run)
-        xr.testing.assert_allclose(joined.isel(rule=number).drop_vars(unknowable), alone.drop_vars(unknowable))
+        xr.testing.assert_allclose(joined.isel(rule=number), alone)
         xr.testing.assert_allclose(loaded.isel(run=number, drop=True), alone)
-    assert all(joined[name].isnull().all() for name in unknowable)
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)
@@ -59,7 +58,7 @@ def test_a_table_has_a_row_for_each_run_and_the_papers_value_only_where_it_appli
     assert [row["alpha"] for row in rows] == [plg.exponents(run)["alpha"][0, 0] for run in runs]
     joined = xr.concat(runs, "rule").assign_coords(rule=["=a", "b"]).stack(all=["shape", "rule"])
     rows = list(csv.DictReader(io.StringIO(plg.format_table(joined, "csv"))))
-    assert [(row["rule"], row["alpha_paper"]) for row in rows[:2]] == [("'=a", ""), ("b", "")]
+    assert [(row["rule"], row["alpha_paper"]) for row in rows[:2]] == [("'=a", "2.635(2)"), ("b", "")]
     assert plg.format_table(xr.concat(runs, "rule")).split()[:4] == ["shape", "aspect", "rule", "seeds"]
 
 
@@ -82,8 +81,9 @@ def test_a_member_of_joined_runs_is_never_packed_by_the_wrong_rule(runs, two_rul
     assert not plg.packing_from(plg.load(two_rules).isel(run=1), "star").theta.any()
     with pytest.raises(plg.InputError, match="select one along run"):
         plg.packing_from(plg.load(two_rules), "star")
+    assert not plg.packing_from(xr.concat(runs, "rule").isel(rule=1), "star").theta.any()
     with pytest.raises(plg.InputError, match="attributes of another run"):
-        plg.packing_from(xr.concat(runs, "rule").isel(rule=1), "star")
+        plg.packing_from(without_member_coords(xr.concat(runs, "rule")).isel(rule=1), "star")
 
 
 def test_runs_of_other_lengths_shapes_and_outlines_stand_side_by_side(here):

@@ -3,13 +3,15 @@ import sys
 from itertools import pairwise
 
 import matplotlib as mpl
+import matplotlib.style
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
 from matplotlib.text import Text
 
 import ensemble_plg as plg
-from ensemble_plg.plots.style import look_of
+from ensemble_plg.plots.looks import look_of
 from ensemble_plg.tables.published import PAPER
 
 from ..helpers import ROOT, outline_of
@@ -112,3 +114,55 @@ def test_the_compensated_view_shows_its_error(small):
     ax = plg.plot_compensated(small.sel(shape="disk", aspect=1), decades=1)
     band = ax.collections[0].get_paths()[0].vertices
     assert np.ptp(band[band[:, 0] == band[:, 0].min(), 1]) > 0.1 * np.ptp(ax.get_ylim())
+
+
+@pytest.mark.filterwarnings("ignore:errors are NaN")
+def test_one_seed_has_its_points_among_the_dimensions():
+    ax = plg.plot_dimensions(plg.simulate(["disk", "sphere"], seeds=1, objects=1000, jobs=1), method="weighted")
+    low, high = ax.get_ylim()
+    assert [low < y < high for y in ax.containers[0].lines[0].get_ydata()] == [True, True]
+
+
+@pytest.mark.parametrize("plot", [*PLOTS, plg.plot_dimensions])
+def test_disks_show_on_a_dark_ground(small, plot):
+    with matplotlib.style.context("dark_background"):
+        disks = small.sel(shape="disk", aspect=1)
+        ax = plot(disks, method="weighted") if plot is plg.plot_dimensions else plot(disks)
+    curves = [line for line in ax.lines if line.get_linewidth() != 0.5 and len(line.get_xdata())]
+    assert curves and all(np.mean(to_rgb(line.get_color())) > 0.4 for line in curves)
+
+
+def test_the_families_tell_a_run_at_finite_speed_from_an_instant_one():
+    runs = [plg.simulate("disk", seeds=2, objects=1000, jobs=1, seed_rate=rate) for rate in (None, 0.01)]
+    ax = plg.plot_families(runs)
+    assert names_in(ax) == ["seed_rate=none", "seed_rate=0.01"]
+    assert len({each.lines[0].get_marker() for each in ax.containers}) == 2
+
+
+def test_a_member_that_is_cut_short_says_so():
+    ds = plg.simulate("disk", seeds=1, objects=100_001, jobs=1, keep_objects=1)
+    with pytest.warns(plg.EnsembleWarning, match="first 100,000 of the member's 100,001 objects"):
+        assert len(plg.packing_from(ds)) == 100_000
+    assert len(plg.packing_from(ds, objects=100_001)) == 100_001
+
+
+def test_a_file_is_what_its_name_says(here):
+    packing = plg.pack("disk", objects=10)
+    assert plg.save_figure(plg.draw(packing), "name").read_bytes().startswith(b"\x89PNG")
+    with pytest.raises(plg.InputError, match="should end in the name of a format"):
+        plg.save_figure(plg.draw(packing), "name.v2")
+    with pytest.raises(plg.InputError, match="should end in .gif"):
+        plg.animate(packing, "a.mp4")
+    assert [path.name for path in here.iterdir()] == ["name.png"]
+
+
+@pytest.mark.filterwarnings("ignore:the drift")
+def test_many_shapes_are_shown_as_a_population():
+    shapes = {f"dart_{k}": [(0, 3), (-1, -1), (0, -k / 70), (1, -1)] for k in range(1, 62)}
+    ds = plg.simulate(shapes, seeds=2, objects=200, jobs=1)
+    alphas = plg.exponents(ds)["alpha"].sel(shape=list(shapes)).values.ravel()
+    spread = plg.plot_alpha(ds)
+    assert spread.patches[0].get_data().values.sum() == 61 and f"mean {alphas.mean():.4f}" in names_in(spread)[0]
+    solidities = [(4 - (1 - k / 70)) / 4 for k in range(1, 62)]
+    points = plg.plot_solidity(ds).containers[0].lines[0].get_xydata()
+    np.testing.assert_allclose(points, np.column_stack([solidities, alphas]))

@@ -5,7 +5,7 @@ import pytest
 
 import ensemble_plg as plg
 from ensemble_plg.model.summary_axes import R_EDGES
-from ensemble_plg.statistics.sizes import fit_power_law
+from ensemble_plg.statistics.direct import fit_power_law
 
 from ..reference import DART, unit_polygon
 

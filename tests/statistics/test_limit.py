@@ -11,7 +11,7 @@ from ensemble_plg.model import Model
 from ensemble_plg.model.crowded_start import objects_to_forget
 from ensemble_plg.model.summary_axes import stored_n
 
-from ..helpers import ROOT
+from ..helpers import ROOT, USUAL_SETTINGS
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -61,8 +61,7 @@ def test_a_correction_of_the_assumed_power_drops_out():
     n, beta = stored_n(10**5).astype(float), 0.2
     memory = n ** -(1 - beta / 2)
     curves = {"phi": n**-beta * np.exp(-3 * memory), "perimeter": n ** ((1 - beta) / 2) * np.exp(0.5 * memory)}
-    ds = xr.Dataset({name: (("seed", "n"), [values]) for name, values in curves.items()}, {"n": n})
-    ds.attrs["orientation"] = "random"
+    ds = xr.Dataset({name: (("seed", "n"), [values]) for name, values in curves.items()}, {"n": n, **USUAL_SETTINGS})
     with pytest.warns(plg.EnsembleWarning, match="one seed"):
         plain, limit = plg.exponents(ds), plg.exponents(ds, "limit")
     assert abs(limit["beta"] - beta) < 1e-3 * abs(plain["beta"] - beta)

@@ -1,0 +1,178 @@
+"""A cell is one case of one run: a place along every dimension but `seed` and those within a member."""
+
+import math
+import warnings
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from ..errors import EnsembleWarning, InputError
+from ..shapes import Case, Outline, case_name
+from ..shapes.catalogue import built_in
+from . import member_coords
+from .layout import OBJECT_VARIABLES, SUMMARY_DIMS, outline_from
+
+CASE_DIMS = ("shape", "aspect")
+WITHIN_A_CELL = ("seed", "kept_seed", "n", "n1", "t", "r", "r_edge", "object", "vertex", "xy")
+_SAME_CORNER = 1e-8  # at r = 1: the rounding of another way to save an outline
+
+Label = str | float
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    ds: xr.Dataset  # the whole
+    place: Mapping[Hashable, int] = field(default_factory=dict)
+    labels: Mapping[str, Label] = field(default_factory=dict)  # its place along the further dimensions
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.ds.variables
+
+    def within(self, other: xr.Dataset) -> "Cell":
+        """The same cell of a dataset with the same cells, such as an estimate."""
+        return replace(self, ds=other)
+
+    @property
+    def key(self) -> tuple[int, ...]:
+        """The same for this cell in every estimate."""
+        return tuple(self.place.values())
+
+    @cached_property
+    def data(self) -> xr.Dataset:
+        return self.ds.isel(self.place)
+
+    @property
+    def run(self) -> str:
+        """The labels in words. Empty without further dimensions."""
+        return ", ".join(value if isinstance(value, str) else f"{name} {value}" for name, value in self.labels.items())
+
+    def variable(self, name: str) -> xr.Variable:
+        if name not in self:
+            raise InputError(f"the dataset lacks the variable {name}")
+        return self.ds.variables[name].isel(self.place, missing_dims="ignore")
+
+    def label(self, name: str) -> Label | None:
+        """The one value that a coordinate has here; None if it has none, or several."""
+        if name not in self.ds.coords or (variable := self.variable(name)).size != 1:
+            return None
+        value = variable.values.item()
+        return value.decode() if isinstance(value, bytes) else value
+
+    @cached_property
+    def shape(self) -> str | None:
+        return None if (shape := self.label("shape")) is None else str(shape)
+
+    @cached_property
+    def aspect(self) -> float | None:
+        if (aspect := self.label("aspect")) is not None:
+            return float(aspect)
+        definition = None if self.shape is None or self.outline else built_in(self.shape)
+        return 1.0 if definition and not definition.has_aspect else None
+
+    @property
+    def name(self) -> str:
+        if self.shape is None:
+            return "this case" if self.aspect is None else f"aspect {self.aspect:.12g}"
+        return self.shape if self.aspect is None else case_name(self.shape, self.aspect)
+
+    @cached_property
+    def outline(self) -> Outline | None:
+        if self.shape is None or "outline" not in self or not {"vertex", "xy"} <= set(self.variable("outline").dims):
+            return None
+        return outline_from(self.shape, self.values("outline", ["vertex", "xy"], _SAME_CORNER))
+
+    @property
+    def shape_at_aspect_1(self) -> Case | None:
+        """None if the cell does not say what its shape is like."""
+        if self.shape is None or not (self.outline or built_in(self.shape)):
+            return None
+        return Case(self.shape, 1.0, self.outline)
+
+    @property
+    def case(self) -> Case | None:
+        """None if the cell does not say what it is a packing of."""
+        shape = self.shape_at_aspect_1
+        return replace(shape, aspect=self.aspect) if shape and self.aspect is not None else None
+
+    def values(self, name: str, dims: list[str], tolerance: float = 0) -> np.ndarray:
+        """`concat` and `where` repeat a variable along dimensions that it does not depend on; this undoes that."""
+        variable = self.variable(name).compute().transpose(..., *dims)
+        spare = tuple(range(variable.ndim - len(dims)))
+        if not spare:
+            return variable.values
+        values = variable.values.astype(float)
+        low, high = np.fmin.reduce(values, spare, initial=np.nan), np.fmax.reduce(values, spare, initial=np.nan)
+        if not np.allclose(low, high, rtol=0, atol=tolerance, equal_nan=True):
+            along = ", ".join(map(str, variable.dims[: len(spare)]))
+            raise InputError(f"{name} of {self.shape or 'a case'} differs along {along}, so these are not of one case")
+        return low
+
+    def by_seed(self, name: str) -> np.ndarray:
+        """A row for each seed, run or not, with all that the variable holds for it."""
+        variable, seeds = self.variable(name).compute(), self.ds.sizes.get("seed", 1)
+        if "seed" not in variable.dims:
+            return np.broadcast_to(variable.values.ravel(), (seeds, variable.size))
+        values = np.moveaxis(variable.values, variable.dims.index("seed"), 0)
+        return values.reshape(seeds, math.prod(values.shape[1:]))
+
+    def rows(self, name: str, along: str | None = None) -> np.ndarray:
+        """One row for each member that is whole."""
+        own_dims = self.variable(name).dims
+        if along and along not in own_dims:
+            raise InputError(f"{name} is needed over a range of {along}, not at one value")
+        values = self.values(name, [dim for dim in ("seed", along) if dim and dim in own_dims])
+        values = values if along else values[..., None]
+        if not values.size:
+            return values.reshape(0, values.shape[-1])
+        values = values.reshape(-1, values.shape[-1])
+        absent = np.isnan(values)
+        ran = ~absent.all(axis=1)
+        has_gaps = (absent & ~absent.all(axis=0)).any(axis=1)  # columns that are masked for all leave members whole
+        if partial := np.count_nonzero(ran & has_gaps):
+            message = (
+                f"{partial} members of {self.name} are left out: they lack {name} at some {along} that others have"
+            )
+            warnings.warn(message, EnsembleWarning, stacklevel=2)
+        return values[ran & ~has_gaps]
+
+
+def each_cell(ds: xr.Dataset) -> Iterator[Cell]:
+    """Case by case, and within a case run by run."""
+    further = further_dims(ds)
+    dims = [dim for dim in cell_dims(ds) if dim not in further] + further
+    names = [(dim, name) for dim in further for name in levels(ds, dim) if name not in CASE_DIMS]
+    labels = {str(name): (dim, _plain(ds[name].values)) for dim, name in names}
+    for indices in np.ndindex(*(ds.sizes[dim] for dim in dims)):
+        place = dict(zip(dims, indices, strict=True))
+        yield Cell(ds, place, {name: values[place[dim]] for name, (dim, values) in labels.items()})
+
+
+def _plain(labels: np.ndarray) -> list[Label]:
+    return labels.tolist() if labels.dtype.kind in "biuf" else [str(label) for label in labels]
+
+
+def levels(ds: xr.Dataset, dim: Hashable) -> list[Hashable]:
+    """The dimensions that were stacked into this one, or itself."""
+    names = list(ds.indexes[dim].names) if dim in ds.indexes else []
+    return names if len(names) > 1 else [dim]
+
+
+def cell_dims(ds: xr.Dataset) -> list[Hashable]:
+    """Further dimensions first. Those of a user's own variables are none of ours."""
+    ours: list[Hashable] = [name for name in ds.data_vars if name in (*SUMMARY_DIMS, *OBJECT_VARIABLES, "seeds")]
+    names = ours or [name for name in ds.data_vars if name not in member_coords.NAMES]
+    dims = dict.fromkeys(dim for name in names for dim in ds.variables[name].dims if dim not in WITHIN_A_CELL)
+    return [dim for dim in dims if dim not in CASE_DIMS] + [dim for dim in CASE_DIMS if dim in dims]
+
+
+def further_dims(ds: xr.Dataset) -> list[Hashable]:
+    """Those along which shape and aspect do not tell cells apart."""
+
+    def repeats_a_case(dim: Hashable) -> bool:
+        along = [ds[name].values.tolist() for name in CASE_DIMS if name in ds.coords and ds[name].dims == (dim,)]
+        return not along or len(set(zip(*along, strict=True))) < ds.sizes[dim]
+
+    return [dim for dim in cell_dims(ds) if dim not in CASE_DIMS and repeats_a_case(dim)]

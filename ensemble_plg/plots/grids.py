@@ -1,0 +1,102 @@
+"""A grid of small panels within one pair of axes, with n along each."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator, NullFormatter
+
+from ..statistics.by_case import warn
+from .series import Series
+from .style import COLUMN_INCHES, new_figure, shortened, small_font
+
+_MOST_PANELS = 120
+_PANELS_IN_A_SAMPLE = 18
+_MOST_IN_ONE_COLUMN, _MOST_IN_TWO = 3, 18
+
+
+class Grid(NamedTuple):
+    host: Axes
+    panels: list[tuple[Axes, list[Series]]]  # each with the cases that it shows
+    titles: list[str]
+    notes: list[str]
+
+    def heading(self, note: str) -> str:
+        """A panel that is alone has no title of its own."""
+        return note if len(self.panels) > 1 else f"{self.titles[0]}\n{note}"
+
+    def finish(self, heading: str) -> None:
+        """Once the panels are drawn."""
+        self.host.set_title(heading, fontsize=small_font(self.host))
+        for panel, _ in self.panels:
+            panel.xaxis.set_major_locator(LogLocator())
+            panel.xaxis.set_major_formatter(LogFormatterSciNotation())
+            if panel.dataLim.x1 >= 10 * panel.dataLim.x0:
+                panel.xaxis.set_minor_formatter(NullFormatter())
+            if len(self.panels) > _MOST_IN_TWO:  # ticks are most of the time that drawing takes
+                panel.minorticks_off()
+            panel.ticklabel_format(axis="y", useOffset=False, style="plain")
+
+
+def panels_for(series: Sequence[Series], ax: Axes | None, together: bool = False) -> Grid:
+    """One for each series; or, `together`, one for each case with all its runs."""
+    groups, notes = _within_limit(_grouped(series, together))
+    count, are_runs = len(groups), bool(series[0].run) and not together
+    columns = 1 if count <= _MOST_IN_ONE_COLUMN else 2
+    if count > _MOST_IN_TWO:
+        columns = math.ceil(math.sqrt(count / 2))
+    rows = math.ceil(count / columns)
+    if ax is None:
+        inches_a_row = 1.6 if together else 1.1 if are_runs else 0.88
+        ax = new_figure(width=COLUMN_INCHES * max(1, columns / 2), height=max(2.6, 0.7 + inches_a_row * rows))[1]
+
+    titles = [_title_of_runs(group) if together else group[0].label for group in groups]
+    panels = [ax] if count == 1 else _insets(ax, rows, columns, count, are_runs)
+    for panel, title in zip(panels, titles, strict=True):
+        panel.set_xscale("log")
+        if panel is not ax:
+            lines = [shortened(line, 24 if columns > 1 else 50) for line in title.split(", ", int(are_runs))]
+            panel.set_title(",\n".join(lines), fontsize=small_font(ax), pad=2)
+    return Grid(ax, list(zip(panels, groups, strict=True)), titles, notes)
+
+
+def _grouped(series: Sequence[Series], together: bool) -> list[list[Series]]:
+    if not together:
+        return [[each] for each in series]
+    by_case = defaultdict(list)
+    for each in series:
+        by_case[each.shape, each.cell.aspect].append(each)
+    return list(by_case.values())
+
+
+def _within_limit(groups: list[list[Series]]) -> tuple[list[list[Series]], list[str]]:
+    if len(groups) <= _MOST_PANELS:
+        return groups, []
+    note = f"only {_PANELS_IN_A_SAMPLE} of the {len(groups):,} cases get a panel"
+    warn(f"{note}; select others with ds.isel")
+    return [groups[k] for k in np.linspace(0, len(groups) - 1, _PANELS_IN_A_SAMPLE).round().astype(int)], [note]
+
+
+def _title_of_runs(group: list[Series]) -> str:
+    doubted = [each for each in group if not each.verdict.trusted]
+    return (doubted or group)[0].verdict.marked(group[0].case_label)
+
+
+def _insets(host: Axes, rows: int, columns: int, count: int, are_runs: bool) -> list[Axes]:
+    """Panels of several runs have titles of two lines, and may span different n."""
+    host.set(xticks=[], yticks=[], frame_on=False)
+    host.xaxis.labelpad = 16
+    gutter, panels = 0.3 / max(2, columns), []
+    for k in range(count):
+        column, row = divmod(k, rows)
+        height = (0.6 if are_runs else 0.77) / rows
+        bounds = column / columns + gutter, 1 - (row + 1) / rows, 1 / columns - gutter * 1.1, height
+        panel = host.inset_axes(bounds)
+        is_lowest = are_runs or row == rows - 1 or k == count - 1
+        panel.tick_params(which="both", labelsize=small_font(host) - 0.5, pad=1.5, labelbottom=is_lowest)
+        panel.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+        panels.append(panel)
+    return panels

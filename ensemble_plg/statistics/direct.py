@@ -1,0 +1,130 @@
+"""α from the sizes alone: a check on the α that Φ gives."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ..arguments.aliases import Range
+from ..arguments.checks import positive_pair
+from ..dataset.access import Ensemble, as_members
+from ..dataset.cells import Cell, each_cell
+from ..dataset.provenance import provenance_of
+from ..errors import InputError
+from ..errors.wording import some
+from ..model.summary_axes import BINS_A_DECADE
+from .by_case import Estimates, gathered, warn, warn_of_one_seed
+from .exponents import OF_THE_VERDICT, Measured
+from .sizes import BIN_STEP, bin_centres, counts_of
+from .slopes import mean_and_error
+from .trust import Verdict, judge, warn_of_doubts
+
+_LATE_MEDIANS = 10  # in the plane; beyond it, the size that has as many times the volume
+_STILL_FILLING = 1e-4
+_BOX_SCALE_OBJECTS = 100
+_FEWEST_BINS = 3
+
+_LONG_NAMES = {
+    "alpha": "exponent of the size distribution, by maximum likelihood",
+    "alpha_err": "standard error of alpha",
+    "r_min": "smallest size in the fit",
+    "r_max": "largest size in the fit",
+}
+
+
+class DirectFit(NamedTuple):
+    cell: Cell
+    seeds: int
+    verdict: Verdict
+    alpha: Measured = Measured()
+    r_min: float = math.nan
+    r_max: float = math.nan
+
+    def by_name(self) -> Estimates:
+        return {
+            "alpha": self.alpha.value,
+            "alpha_err": self.alpha.error,
+            "r_min": self.r_min,
+            "r_max": self.r_max,
+            "trusted": self.verdict.trusted and not math.isnan(self.alpha.value),
+            "objects_needed": self.verdict.objects_needed,
+            "seeds": self.seeds,
+        }
+
+
+def direct_alpha(ds: Ensemble, r_range: Range | None = None) -> xr.Dataset:
+    """α by maximum likelihood on the binned sizes, with no use of Φ.
+
+    Parameters
+    ----------
+    ds
+        An ensemble, or any selection of one. The sizes are of whole packings, whichever n is selected.
+    r_range
+        The sizes that the power law is truncated to. By default it starts where the sizes have stopped filling in,
+        and ends below each packing's √n largest objects (at least 100), which feel the box.
+
+    Returns
+    -------
+    xarray.Dataset
+        Over the cases: `alpha`, `alpha_err`, `r_min`, `r_max`, `trusted`, `objects_needed` and `seeds`.
+    """
+    members = as_members(ds)
+    found = [(each.cell, each.by_name()) for each in direct_fits(members, r_range)]
+    return gathered(members, found, _LONG_NAMES | OF_THE_VERDICT)
+
+
+def direct_fits(members: xr.Dataset, r_range: Range | None = None) -> list[DirectFit]:
+    """Of each cell that was run, with a warning of all that is weak."""
+    r = bin_centres(members)
+    if not np.allclose(np.diff(np.log(r)), BIN_STEP):
+        raise InputError("the direct fit needs consecutive bins of r")
+    bins = None if r_range is None else slice(*np.searchsorted(r, positive_pair(r_range, "sizes", "r_range")))
+    fits = [each for cell in each_cell(members) if (each := _fit_case(cell, r, bins))]
+
+    warn_of_one_seed([each.cell for each in fits if each.seeds == 1], len(fits))
+    if without := [each.cell.name for each in fits if math.isnan(each.alpha.value)]:
+        way_out = (
+            "widen r_range" if bins else "it needs about 50,000 objects in the plane, and a million or more beyond"
+        )
+        warn(f"no direct alpha for {some(without)}: too few sizes lie between the cutoff and the box; {way_out}")
+    warn_of_doubts("the direct alpha", [(each.cell, each.verdict) for each in fits])
+    return fits
+
+
+def _fit_case(cell: Cell, r: np.ndarray, bins: slice | None) -> DirectFit | None:
+    if not len(counts := counts_of(cell, "size_counts")):
+        return None
+    made = provenance_of(cell)
+    verdict = judge(made, made.objects or counts[0].sum())
+    bins = bins or _scaling_bins(counts, counts_of(cell, "late_size_counts"), made.dimension)
+    if bins.stop - bins.start < _FEWEST_BINS or np.count_nonzero(counts[:, bins].sum(axis=0)) < 2:
+        return DirectFit(cell, len(counts), verdict)
+    alpha, error = fit_power_law(counts[:, bins])
+    r_min, r_max = r[bins][0] * np.exp(-BIN_STEP / 2), r[bins][-1] * np.exp(BIN_STEP / 2)
+    measured = Measured(alpha, error) if verdict.allows_an_error else Measured(alpha)
+    return DirectFit(cell, len(counts), verdict, measured, r_min, r_max)
+
+
+def _scaling_bins(counts: np.ndarray, late_counts: np.ndarray, dimension: int) -> slice:
+    above, late_above = (np.cumsum(each.mean(axis=0)[::-1])[::-1] for each in (counts, late_counts))
+    median = np.count_nonzero(late_above > late_above[0] / 2)
+    settled = np.count_nonzero(late_above > _STILL_FILLING * above)
+    start = max(median + round(BINS_A_DECADE * np.log10(_LATE_MEDIANS) * 2 / dimension), settled)
+    return slice(start, np.count_nonzero(above > max(_BOX_SCALE_OBJECTS, np.sqrt(above[0]))) - 1)
+
+
+def fit_power_law(counts: np.ndarray) -> tuple[float, float]:
+    """α and its error from counts over (seed, bin).
+
+    A power law makes the bins' shares geometric, so the likelihood peaks where the mean bin is the observed one.
+    Sizes within a packing are not independent, so the error comes from the scatter of the seeds' scores.
+    """
+    from scipy.optimize import brentq
+    from scipy.special import softmax
+
+    log_r = BIN_STEP * np.arange(counts.shape[1])
+    observed = counts.sum(axis=0) @ log_r / counts.sum()
+    alpha = brentq(lambda alpha: softmax((1 - alpha) * log_r) @ log_r - observed, -500, 500)
+    information = softmax((1 - alpha) * log_r) @ (log_r - observed) ** 2 * counts.sum() / len(counts)
+    return alpha, mean_and_error(counts @ (log_r - observed))[1] / information

@@ -1,0 +1,140 @@
+"""Whether an exponent can be trusted. It is judged here alone; tables, figures and warnings only show the verdict."""
+
+import math
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import Enum
+
+from ..dataset.cells import Cell
+from ..dataset.provenance import Provenance
+from ..errors import EnsembleWarning
+from ..errors.wording import some
+from ..model import parameters
+from ..model.crowded_start import objects_to_forget
+from .limit import Limit
+
+_DECISIVE = ("dimension", "orientation", "seed_rate")  # the settings that an exponent or its verdict depends on
+
+
+class Doubt(Enum):
+    """Why not, in a few words."""
+
+    CROWDED = "the crowded start is remembered"  # a slope from there is a fact, but it gives no exponent
+    REMEMBERS = "the start is remembered"  # more than the limit's error allows for
+    NO_FIT = "the packings are too short for this fit"
+    FEW_SEEDS = "too few seeds"
+
+
+class DoubtWarning(EnsembleWarning):
+    """The `cells` have values that cannot be trusted."""
+
+    cells: Sequence[Cell] = ()
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A setting that is `unknown` or `assumed` is told too, since the verdict is no surer than that."""
+
+    doubt: Doubt | None = None
+    objects_needed: float = 0.0  # where longer packings would end the doubt
+    unknown: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()
+
+    @property
+    def trusted(self) -> bool:
+        return self.doubt is None
+
+    @property
+    def is_sure(self) -> bool:
+        return self.trusted and not (self.unknown or self.assumed)
+
+    @property
+    def allows_an_error(self) -> bool:
+        """The scatter of α in a crowded start says nothing of its distance from the truth."""
+        return self.doubt is not Doubt.CROWDED
+
+    def marked(self, text: str) -> str:
+        return text if self.trusted else f"{text} ?".strip()
+
+    def in_words(self) -> str:
+        """Empty if it is sure."""
+        reasons = [self.doubt.value] if self.doubt else []
+        return "; ".join(reasons + lost_settings([self]))
+
+
+def judge(made: Provenance, last_n: float, limit: Limit | None = None, also_unknown: tuple[str, ...] = ()) -> Verdict:
+    """For an exponent from objects up to `last_n`, which may be their `limit`."""
+    doubt, needed = None, 0.0
+    if made.model and last_n < objects_to_forget(made.model):
+        doubt, needed = Doubt.CROWDED, objects_to_forget(made.model)  # surer than what the curves suggest this early
+    elif limit and limit.objects_needed:
+        doubt, needed = Doubt.REMEMBERS, limit.objects_needed
+    elif limit and limit.needs_seeds:
+        doubt = Doubt.FEW_SEEDS
+    # How long a crowded start lasts is worked out from the whole model.
+    decisive = ("dimension", *parameters()) if made.settings.get("seed_rate") else _DECISIVE
+    assumed = tuple(name for name in _DECISIVE if name in made.assumed)
+    return Verdict(doubt, needed, made.lacking(decisive) + also_unknown, assumed)
+
+
+def judge_whole(made: Provenance) -> Verdict:
+    """For what is read from packings as a whole, with no fit."""
+    return judge(made, made.objects or math.inf)
+
+
+def lost_settings(verdicts: Iterable[Verdict]) -> list[str]:
+    """A clause on those that are unknown, and one on those that are assumed."""
+    verdicts = list(verdicts)
+    clauses = []
+    if unknown := dict.fromkeys(name for verdict in verdicts for name in verdict.unknown):
+        names = ("dimension (the plane is assumed)" if name == "dimension" else name for name in unknown)
+        clauses.append(f"not known: {', '.join(names)}")
+    if assumed := dict.fromkeys(name for verdict in verdicts for name in verdict.assumed):
+        clauses.append(f"taken from attributes, which may be another run's: {', '.join(assumed)}")
+    return clauses
+
+
+def advice(verdicts: Iterable[Verdict]) -> list[str]:
+    """A sentence for each kind of doubt, to stand under values that are marked."""
+    verdicts = list(verdicts)
+    doubts, sentences = {verdict.doubt for verdict in verdicts}, []
+    if needed := max((verdict.objects_needed for verdict in verdicts), default=0):
+        sentences.append(
+            f"? The packings remember their start too well for this value to hold: raise --objects to {needed:,.0f}."
+        )
+    if Doubt.NO_FIT in doubts:
+        sentences.append("? The packings are too short for this fit: raise --objects.")
+    if Doubt.FEW_SEEDS in doubts:
+        sentences.append("? The few seeds agree by chance, so this error is too small: raise --seeds.")
+    return sentences + [f"Settings {clause}." for clause in lost_settings(verdicts)]
+
+
+def warn_of_doubts(what: str, judged: Sequence[tuple[Cell, Verdict]]) -> None:
+    """`what` is the estimate, such as "alpha"."""
+    needed = max((verdict.objects_needed for _, verdict in judged), default=0)
+    too_short = f"the packings remember their start too well; they need about {needed:,.0f} objects"
+    for doubts, reason in [
+        ((Doubt.CROWDED, Doubt.REMEMBERS), too_short),
+        ((Doubt.NO_FIT,), Doubt.NO_FIT.value),
+        ((Doubt.FEW_SEEDS,), "the few seeds agree by chance, so the error is too small; run more seeds"),
+    ]:
+        if cells := [cell for cell, verdict in judged if verdict.doubt in doubts]:
+            warning = DoubtWarning(f"{what} cannot be trusted for {_names(cells)}: {reason}")
+            warning.cells = cells
+            warnings.warn(warning, stacklevel=3)
+    warn_of_lost_settings(judged)
+
+
+def warn_of_lost_settings(judged: Sequence[tuple[Cell, Verdict]]) -> None:
+    if cells := [cell for cell, verdict in judged if verdict.unknown or verdict.assumed]:
+        clauses = "; ".join(lost_settings(verdict for _, verdict in judged))
+        message = (
+            f"the dataset does not say how {_names(cells)} was made ({clauses}); "
+            "open files with plg.load, and keep their coordinates"
+        )
+        warnings.warn(message, EnsembleWarning, stacklevel=4)
+
+
+def _names(cells: Iterable[Cell]) -> str:
+    return some(list(dict.fromkeys(f"{cell.name} ({cell.run})" if cell.run else cell.name for cell in cells)))

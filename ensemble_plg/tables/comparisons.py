@@ -1,0 +1,33 @@
+"""The result of `compare`, in words."""
+
+import math
+import sys
+
+import xarray as xr
+
+from ..dataset.cells import each_cell
+from .notation import with_error
+
+
+def format_comparison(result: xr.Dataset) -> str:
+    lines = []
+    for cell in each_cell(result):
+        difference, error, t, degrees, p = (
+            float(cell.variable(name))
+            for name in ("difference", "difference_err", "t", "degrees_of_freedom", "p_value")
+        )
+        is_trusted = bool(cell.variable("trusted"))
+        value = (
+            f"{difference:.2f}" if math.isnan(error) and not math.isnan(difference) else with_error(difference, error)
+        )
+        line = f"alpha of {result.attrs['first']} less alpha of {result.attrs['second']}:"
+        line = " ".join(filter(None, [line, value, "" if is_trusted else "?"]))
+        lines.append(f"{cell.run}: {line}" if cell.run else line)
+        if not math.isnan(t):
+            chance = f"p = {p:.2g}" if p >= sys.float_info.min else "p < 1e-300"
+            lines.append(f"t = {t:.2f} with {degrees:.0f} degrees of freedom, {chance}")
+        if not is_trusted:
+            lines.append("? One of the two cannot be trusted, so neither can their difference; `table` says why.")
+        elif math.isnan(t):
+            lines.append("There is no test, since one of the two has no error.")
+    return "\n".join(lines)
