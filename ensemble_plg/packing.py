@@ -1,23 +1,26 @@
 """One packing, object by object."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from .arguments.aliases import Number
+from .arguments.aliases import Count, Number
 from .arguments.checks import number_within, whole_number
 from .engine.footprint import check_packing_fits
 from .errors import InputError
-from .model import MOST_OBJECTS, Model, with_model_options
+from .model import MOST_OBJECTS, Model
 from .model.crowded_start import check_in_proportion
 from .model.summary_axes import AXES
-from .shapes import Case, make_case
+from .shapes import Case, ShapeLike, make_case
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# Some of a packing's objects: a number, a slice, several numbers or a mask.
+Selection: TypeAlias = int | slice | Sequence[int] | np.ndarray
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,11 +79,11 @@ class Packing:
     def __repr__(self) -> str:
         return f"<Packing of {len(self):,} × {self.case}, seed {self.seed}, phi = {self.phi[-1]:.6g}>"
 
-    def vertices(self, which: Any = slice(None), every: int = 1) -> np.ndarray:
+    def vertices(self, which: Selection = slice(None), every: int = 1) -> np.ndarray:
         """Outer boundaries over (object, vertex, xy), not wrapped into the box. An ellipse gets 128 vertices."""
         return self.placed(self.case.figure.vertices[::every], which)
 
-    def placed(self, points: np.ndarray, which: Any = slice(None)) -> np.ndarray:
+    def placed(self, points: np.ndarray, which: Selection = slice(None)) -> np.ndarray:
         """Where points of the figure at r = 1 lie on each object, over (object, point, xy)."""
         if self.dimension > 2:
             raise InputError(f"a {self.case} is no polygon; its centres and r say all")
@@ -89,7 +92,7 @@ class Packing:
         c, s = r * np.cos(theta), r * np.sin(theta)
         return np.stack([x + u * c - v * s, y + u * s + v * c], axis=-1)
 
-    def polygons(self, which: Any = slice(None)) -> np.ndarray:
+    def polygons(self, which: Selection = slice(None)) -> np.ndarray:
         """An array of Shapely polygons, with their holes, not wrapped into the box. An ellipse gets 128 vertices."""
         import shapely
 
@@ -100,22 +103,61 @@ class Packing:
         """A row for each object, by `n`, which counts from 1: its place, size and area, and `phi` after it."""
         import pandas as pd
 
-        columns, is_plane = dict(zip(AXES, [self.x, self.y, *self.further_axes], strict=False)), self.dimension == 2
-        columns |= ({"theta": self.theta} if is_plane else {}) | {"r": self.r}
-        columns |= {"area" if is_plane else "volume": self.case.figure.area * self.r**self.dimension, "phi": self.phi}
+        columns = dict(zip(AXES, [self.x, self.y, *self.further_axes], strict=False))
+        content = self.case.figure.area * self.r**self.dimension
+        if self.dimension == 2:
+            columns |= {"theta": self.theta, "r": self.r, "area": content, "phi": self.phi}
+        else:
+            columns |= {"r": self.r, "volume": content, "phi": self.phi}
         if self.born is not None and self.speed is not None:
             columns |= {"born": self.born, "speed": self.speed}
         return pd.DataFrame(columns, pd.RangeIndex(1, len(self) + 1, name="n"))
 
 
-@with_model_options
-def pack(shape: Any, aspect: float = 1, objects: int = 1000, seed: int = 0, *, model: Model) -> Packing:
-    """Pack `objects` objects: the very member that `simulate` runs for these arguments.
+def pack(
+    shape: ShapeLike,
+    aspect: Number = 1,
+    objects: Count = 1000,
+    seed: Count = 0,
+    *,
+    orientation: str = "random",
+    initial: Count | None = None,
+    initial_size: Number = 0.125,
+    seed_rate: Number | None = None,
+    growth_power: Number = 1.0,
+    growth_spread: Number = 0.0,
+) -> Packing:
+    """Pack one box: the very member that `simulate` runs for these arguments.
 
-    `shape` is a name, an `Outline`, a list of vertices or a Shapely polygon. The named options are the
-    model's parameters.
+    Parameters
+    ----------
+    shape
+        A name such as "disk" or "cross", an `Outline`, a list of vertices or a Shapely polygon.
+    aspect
+        The long side over the short, from 1 to 10,000.
+    objects
+        How many, the starting ones included.
+    seed
+        Decides the random numbers.
+    orientation
+        "random", "aligned", or "rotating" to the angle at which each object grows largest.
+    initial, initial_size
+        The number of starting objects (by default 4, or 8 from aspect 100), and their r.
+    seed_rate
+        Seeds that fall on the box in unit time. Without it, each object grows at once.
+    growth_power, growth_spread
+        With a seed rate, size = speed × age^power, and the logarithm of the speed has this standard deviation.
+
+    Returns
+    -------
+    Packing
+        `x`, `y`, `theta`, `r` and `phi` hold one value for each object.
+
+    Examples
+    --------
+    >>> plg.pack("cross", aspect=3, objects=1000, seed=7).phi[-1]
     """
-    case = make_case(shape, aspect)
+    model, case = Model.of(locals()), make_case(shape, aspect)
     objects, seed = whole_number(objects, "objects", 1, MOST_OBJECTS), whole_number(seed, "seed")
     model.check(case)
     check_in_proportion(model, objects)

@@ -3,20 +3,22 @@
 import contextlib
 import logging
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from .arguments.aliases import Count, FilePath, Number
 from .arguments.checks import whole_number
-from .dataset.collection import Collection, Settings
+from .dataset.collection import Settings
 from .dataset.files import Saved, real_path, sole_writer
 from .dataset.layout import to_contents
 from .dataset.store import FileStore, Store
 from .errors import InputError, RunError
-from .model import Model, with_model_options
+from .errors.wording import counted
+from .model import Model
 from .model.crowded_start import check_in_proportion, warn_if_too_short
-from .shapes import Case, make_cases
+from .shapes import Case, Shapes, make_cases
 from .statistics.precision import Precision
 from .workers.cluster import connected
 from .workers.costs import rough_seconds
@@ -33,53 +35,92 @@ DEFAULT_SEEDS = 50
 
 log = logging.getLogger(__package__)
 
-Plan = Callable[[Collection], Mapping[Case, Sequence[int]]]
 
-
-@with_model_options
 def simulate(
-    shapes: Any = None,
-    aspects: Any = None,
-    seeds: Any = None,
-    objects: Any = 100_000,
-    jobs: Any = None,
-    output: Any = None,
+    shapes: Shapes | None = None,
+    aspects: Number | Iterable[Number] | None = None,
+    seeds: Count | Iterable[Count] | None = None,
+    objects: Count = 100_000,
+    jobs: Count | None = None,
+    output: FilePath | None = None,
     *,
-    first_seed: Any = 0,
-    keep_objects: Any = 0,
-    model: Model,
-    precision: Any = None,
-    min_seeds: Any = None,
-    max_seeds: Any = None,
+    first_seed: Count = 0,
+    keep_objects: Count = 0,
+    orientation: str = "random",
+    initial: Count | None = None,
+    initial_size: Number = 0.125,
+    seed_rate: Number | None = None,
+    growth_power: Number = 1.0,
+    growth_spread: Number = 0.0,
+    precision: Number | None = None,
+    min_seeds: Count | None = None,
+    max_seeds: Count | None = None,
     method: str = "weighted",
-    shard: Any = None,
+    shard: str | tuple[Count, Count] | None = None,
     scheduler: str | None = None,
     overwrite: bool = False,
     progress: bool = True,
     command: str | None = None,
     isolate: bool = False,
 ) -> "xr.Dataset":
-    """Run an ensemble, and return it over (shape, aspect, seed, n).
+    """Run an ensemble: many packings of each shape at each aspect.
 
-    shapes, aspects: names, `Outline`s, vertices or Shapely polygons, and numbers; by default the paper's cases.
-    seeds: a count from `first_seed` (50 by default), or the seeds themselves.
-    jobs: worker processes; by default one a core, as memory allows. `joblib.parallel_config` is honoured.
-    output: the NetCDF file. An existing one is resumed or extended, and returned whole, unless `overwrite`.
-    keep_objects: store the geometry of each case's first so many seeds.
-    precision: add seeds, from `min_seeds` to `max_seeds`, until alpha's standard error is this small.
-    method: whose error that is, as in `exponents`; "limit" needs the fewest seeds.
-    shard: "I/N", to run one of N even parts. scheduler: the address of a Dask scheduler.
-    command: what the file records in place of this call.
-    isolate: make even a single worker a process of its own, so that its death does not end the run.
-    The other options are the model's parameters.
+    Parameters
+    ----------
+    shapes, aspects
+        Names, `Outline`s, vertices or Shapely polygons; and numbers. By default the paper's 13 cases.
+    seeds, first_seed
+        How many packings of each case (50 by default) and the first one's seed; or the seeds themselves.
+    objects
+        In each packing.
+    jobs
+        Worker processes; by default one a core, as memory allows. `joblib.parallel_config` is honoured.
+    output, overwrite
+        The NetCDF file, if any. One that exists is resumed or extended, and returned whole, unless `overwrite`.
+    keep_objects
+        Store the objects of each case's first so many seeds.
+    orientation
+        "random", "aligned", or "rotating" to the angle at which each object grows largest.
+    initial, initial_size
+        The number of starting objects (by default 4, or 8 from aspect 100), and their r.
+    seed_rate
+        Seeds that fall on the box in unit time. Without it, each object grows at once.
+    growth_power, growth_spread
+        With a seed rate, size = speed × age^power, and the logarithm of the speed has this standard deviation.
+    precision, min_seeds, max_seeds
+        Add seeds, from the one number to the other, until α's standard error is this small.
+    method
+        Whose error that is, as in `exponents`; "limit" needs the fewest seeds.
+    shard
+        "I/N", to run one of N even parts.
+    scheduler
+        The address of a Dask scheduler to run on.
+    progress
+        Whether to show it.
+    command
+        What the file records in place of this call.
+    isolate
+        Make even a single worker a process of its own, so that its death does not end the run.
+
+    Returns
+    -------
+    xarray.Dataset
+        `phi` and `perimeter` over (shape, aspect, seed, n), and the counts of sizes, as `load` gives them.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("rectangle", aspects=[1, 10], seeds=20, output="e.nc")
     """
     given = dict(locals())
-    record = _one_line(command or _as_call(given))
+    model = Model.of(given)
+    record = _one_line(command or _as_call(given | asdict(model)))
     path = None if output is None else real_path(output)
     objects = whole_number(objects, "objects", 1)
     check_in_proportion(model, objects)
     goal = Precision.parse(precision, seeds, min_seeds, max_seeds, objects, method)
-    seeds = make_seeds(goal.most if goal else DEFAULT_SEEDS if seeds is None else seeds, first_seed)
+    if goal:
+        seeds = goal.most
+    seeds = make_seeds(DEFAULT_SEEDS if seeds is None else seeds, first_seed)
 
     with contextlib.ExitStack() as stack:
         if path:
@@ -101,9 +142,8 @@ def simulate(
         likely = replace(job, seeds=seeds[: 10 * goal.least]) if goal and max_seeds is None else job
         cluster = None if scheduler is None else stack.enter_context(connected(scheduler))
         workers = choose_workers(likely, jobs, isolate, cluster)
-        plan: Plan = (lambda collection: goal.plan(job, collection)) if goal else (lambda collection: job.share())
         warn_if_too_short(model, objects)
-        _run_and_save(job, plan, workers, store, Progress(progress))
+        _run_and_save(job, goal, workers, store, Progress(progress))
     if goal:
         goal.warn_of_misses(job, store.collection)
 
@@ -112,19 +152,21 @@ def simulate(
     return as_dataset(to_contents(store.collection))
 
 
-def _cases(shapes: Any, aspects: Any, model: Model, saved: Saved | None) -> list[Case]:
+def _cases(
+    shapes: Shapes | None, aspects: Number | Iterable[Number] | None, model: Model, saved: Saved | None
+) -> list[Case]:
     cases = make_cases(shapes, aspects, cache(saved.outlines) if saved else dict)
     for case in cases:
         model.check(case)
     return cases
 
 
-def _run_and_save(job: Job, plan: Plan, workers: Workers, store: Store, progress: Progress) -> None:
+def _run_and_save(job: Job, goal: Precision | None, workers: Workers, store: Store, progress: Progress) -> None:
     with StopRequest() as stop:
         is_done = False
         try:
             with contextlib.closing(workers), contextlib.closing(progress):
-                _run(job, plan, workers, store, progress, stop)
+                _run(job, goal, workers, store, progress, stop)
             is_done = True
             store.save(stop.check_if_overdue, finished=True)
             stop.check()
@@ -138,14 +180,17 @@ def _run_and_save(job: Job, plan: Plan, workers: Workers, store: Store, progress
             raise
 
 
-def _run(job: Job, plan: Plan, workers: Workers, store: Store, progress: Progress, stop: StopRequest) -> None:
+def _run(
+    job: Job, goal: Precision | None, workers: Workers, store: Store, progress: Progress, stop: StopRequest
+) -> None:
     collection, keep = store.collection, job.kept_seeds
     failed: list[Task] = []
     if collection:
         log.info("going on from %s members that are saved already", f"{len(collection):,}")
     while True:
         given_up = {task.case for task in failed}
-        wanted = {case: seeds for case, seeds in plan(collection).items() if case not in given_up}
+        planned = goal.plan(job, collection) if goal else job.share()
+        wanted = {case: seeds for case, seeds in planned.items() if case not in given_up}
         tasks = job.tasks(
             {case: collection.missing(case, seeds, keep) for case, seeds in wanted.items()}, workers.count
         )
@@ -154,7 +199,7 @@ def _run(job: Job, plan: Plan, workers: Workers, store: Store, progress: Progres
         progress.expect(
             sum(len(task.seeds) for task in tasks),
             _time_needed(job, tasks, workers),
-            f" on {workers.count} core{'s' * (workers.count > 1)}",
+            f" on {counted(workers.count, 'core')}",
         )
         for event in finish_tasks(workers, tasks, failed):
             if isinstance(event, Members):
@@ -175,7 +220,7 @@ def _time_needed(job: Job, tasks: Sequence[Task], workers: Workers) -> float:
     return rough_seconds(members, job.model, job.objects) / min(workers.count, len(tasks))
 
 
-def _as_call(given: dict[str, Any]) -> str:
+def _as_call(given: Mapping[str, object]) -> str:
     import inspect
     import reprlib
 
@@ -183,8 +228,6 @@ def _as_call(given: dict[str, Any]) -> str:
     brief.maxlist = brief.maxtuple = 20
     brief.maxstring = brief.maxother = 200
     parameters = inspect.signature(simulate).parameters
-    given = given | asdict(given["model"])
-    del given["model"]
     shown = {name: brief.repr(value) for name, value in given.items()}
     changed = (f"{name}={text}" for name, text in shown.items() if text != repr(parameters[name].default))
     return f"ensemble_plg.simulate({', '.join(changed)})"

@@ -14,14 +14,15 @@ from ..model import parameters
 from ..shapes import make_case
 from ..shapes.catalogue import built_in
 from . import member_coords
-from .cells import CASE_DIMS, WITHIN_A_CELL, Cell, each_cell, further_dims, levels
+from .cells import CASE_DIMS, WITHIN_A_CELL, Cell, each_cell, further_dims, is_small, levels
+from .layout import SUMMARY_DIMS
 from .provenance import UNKNOWN
 
 # What `load` or `simulate` gives, any selection or join of such, or one variable of it.
 Ensemble: TypeAlias = xr.Dataset | xr.DataArray
 
 _NEAR_ASPECT = 1e-6  # relative: it spans the rounding of float32
-_MOST_HELD_IN_FULL = 1 << 18  # values of a coordinate
+_READ_BY_CELL = (*SUMMARY_DIMS, *member_coords.NAMES, "outline")
 _MOST_CASES_TOLD = 30
 
 
@@ -39,9 +40,9 @@ def as_members(data: Ensemble) -> xr.Dataset:
         # xarray gives joined runs the attributes of the first.
         doubtful = {*parameters(), "objects", "late_objects"} & data.attrs.keys() - data.coords.keys()
         data = data.assign_attrs(dict.fromkeys(doubtful, UNKNOWN))
-    # Each cell looks at these, which is slow while they are lazy.
-    small = [name for name in member_coords.NAMES if name in data.coords and data[name].size <= _MOST_HELD_IN_FULL]
-    return data.assign_coords({name: data.variables[name].compute() for name in small})
+    # Reading a lazy array cell by cell is slow.
+    small = {name: each for name, each in data.variables.items() if name in _READ_BY_CELL and is_small(each)}
+    return data.assign({name: each.compute() for name, each in small.items()})
 
 
 def _refuse_repeats(ds: xr.Dataset) -> None:

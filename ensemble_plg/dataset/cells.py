@@ -18,6 +18,7 @@ from .layout import OBJECT_VARIABLES, SUMMARY_DIMS, outline_from
 CASE_DIMS = ("shape", "aspect")
 WITHIN_A_CELL = ("seed", "kept_seed", "n", "n1", "t", "r", "r_edge", "object", "vertex", "xy")
 _SAME_CORNER = 1e-8  # at r = 1: the rounding of another way to save an outline
+_MOST_HELD_IN_FULL = 1 << 21  # values. Most of a larger variable may be the padding for members that were not run
 
 Label = str | float
 
@@ -49,16 +50,23 @@ class Cell:
         """The labels in words. Empty without further dimensions."""
         return ", ".join(value if isinstance(value, str) else f"{name} {value}" for name, value in self.labels.items())
 
-    def variable(self, name: str) -> xr.Variable:
+    def dims(self, name: str) -> list[Hashable]:
+        """Those that a variable has within the cell."""
         if name not in self:
             raise InputError(f"the dataset lacks the variable {name}")
-        return self.ds.variables[name].isel(self.place, missing_dims="ignore")
+        return [dim for dim in self.ds.variables[name].dims if dim not in self.place]
+
+    def array(self, name: str) -> np.ndarray:
+        """The cell's part of a variable, over its `dims`."""
+        variable = self.ds.variables[name]
+        index = tuple(self.place.get(dim, slice(None)) for dim in variable.dims)
+        return np.asarray(variable.values[index]) if is_small(variable) else variable[index].values
 
     def label(self, name: str) -> Label | None:
         """The one value that a coordinate has here; None if it has none, or several."""
-        if name not in self.ds.coords or (variable := self.variable(name)).size != 1:
+        if name not in self.ds.coords or (values := self.array(name)).size != 1:
             return None
-        value = variable.values.item()
+        value = values.item()
         return value.decode() if isinstance(value, bytes) else value
 
     @cached_property
@@ -80,7 +88,7 @@ class Cell:
 
     @cached_property
     def outline(self) -> Outline | None:
-        if self.shape is None or "outline" not in self or not {"vertex", "xy"} <= set(self.variable("outline").dims):
+        if self.shape is None or "outline" not in self or not {"vertex", "xy"} <= set(self.dims("outline")):
             return None
         return outline_from(self.shape, self.values("outline", ["vertex", "xy"], _SAME_CORNER))
 
@@ -99,28 +107,29 @@ class Cell:
 
     def values(self, name: str, dims: list[str], tolerance: float = 0) -> np.ndarray:
         """`concat` and `where` repeat a variable along dimensions that it does not depend on; this undoes that."""
-        variable = self.variable(name).compute().transpose(..., *dims)
-        spare = tuple(range(variable.ndim - len(dims)))
+        own = self.dims(name)
+        spare = [dim for dim in own if dim not in dims]
+        values = self.array(name).transpose([own.index(dim) for dim in (*spare, *dims)])
         if not spare:
-            return variable.values
-        values = variable.values.astype(float)
-        low, high = np.fmin.reduce(values, spare, initial=np.nan), np.fmax.reduce(values, spare, initial=np.nan)
+            return values
+        values, axes = values.astype(float), tuple(range(len(spare)))
+        low, high = np.fmin.reduce(values, axes, initial=np.nan), np.fmax.reduce(values, axes, initial=np.nan)
         if not np.allclose(low, high, rtol=0, atol=tolerance, equal_nan=True):
-            along = ", ".join(map(str, variable.dims[: len(spare)]))
+            along = ", ".join(map(str, spare))
             raise InputError(f"{name} of {self.shape or 'a case'} differs along {along}, so these are not of one case")
         return low
 
     def by_seed(self, name: str) -> np.ndarray:
         """A row for each seed, run or not, with all that the variable holds for it."""
-        variable, seeds = self.variable(name).compute(), self.ds.sizes.get("seed", 1)
-        if "seed" not in variable.dims:
-            return np.broadcast_to(variable.values.ravel(), (seeds, variable.size))
-        values = np.moveaxis(variable.values, variable.dims.index("seed"), 0)
-        return values.reshape(seeds, math.prod(values.shape[1:]))
+        dims, values = self.dims(name), self.array(name)
+        if "seed" not in dims:
+            return np.broadcast_to(values.ravel(), (self.ds.sizes.get("seed", 1), values.size))
+        values = values.swapaxes(0, dims.index("seed"))
+        return values.reshape(len(values), math.prod(values.shape[1:]))
 
     def rows(self, name: str, along: str | None = None) -> np.ndarray:
         """One row for each member that is whole."""
-        own_dims = self.variable(name).dims
+        own_dims = self.dims(name)
         if along and along not in own_dims:
             raise InputError(f"{name} is needed over a range of {along}, not at one value")
         values = self.values(name, [dim for dim in ("seed", along) if dim and dim in own_dims])
@@ -137,6 +146,10 @@ class Cell:
             )
             warnings.warn(message, EnsembleWarning, stacklevel=2)
         return values[ran & ~has_gaps]
+
+
+def is_small(variable: xr.Variable) -> bool:
+    return variable.size <= _MOST_HELD_IN_FULL
 
 
 def each_cell(ds: xr.Dataset) -> Iterator[Cell]:

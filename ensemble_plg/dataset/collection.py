@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from ..errors import EnsembleWarning, InputError
-from ..model import STREAM_VERSION, Model
+from ..model import STREAM_VERSION, Model, Setting
 from ..shapes import Case, Outline
 from ..workers.job import Held
 from ..workers.members import Members
+from .sparse import Attributes
 
 _SAME_ASPECT = 1e-11  # relative: rounding, as np.arange leaves it
 
@@ -25,15 +26,15 @@ class Settings:
     model: Model
     stream_version: int = STREAM_VERSION
 
-    def to_attrs(self) -> dict[str, Any]:
+    def to_attrs(self) -> dict[str, Setting]:
         return {"objects": self.objects, **self.model.to_attrs(), "stream_version": self.stream_version}
 
-    def in_words(self) -> dict[str, Any]:
+    def in_words(self) -> dict[str, Setting]:
         """With the parameters too that a file leaves out at their defaults."""
         return {"objects": self.objects, **self.model.in_words(), "stream_version": self.stream_version}
 
     @classmethod
-    def from_attrs(cls, attrs: Any) -> "Settings":
+    def from_attrs(cls, attrs: Attributes) -> "Settings":
         return cls(int(attrs["objects"]), Model.from_attrs(attrs), int(attrs["stream_version"]))
 
     def differences(self, other: "Settings", here: str, there: str) -> str:

@@ -4,11 +4,12 @@ import contextlib
 import os
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from ..arguments.aliases import FilePath
 from ..errors import EnsembleWarning, InputError
 from ..shapes import Outline
 from . import netcdf
@@ -22,28 +23,38 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-def real_path(path: Any) -> Path:
+def real_path(path: FilePath) -> Path:
     """With ~ expanded and a link followed, so that a file has one lock and one journal."""
     path = Path(os.path.expanduser(os.fsdecode(path)))
     return Path(os.path.realpath(path)) if os.path.islink(path) else path
 
 
-def is_one_path(value: Any) -> bool:
-    return isinstance(value, str | bytes | os.PathLike)
+def real_paths(files: FilePath | Iterable[FilePath]) -> list[Path]:
+    if isinstance(files, str | bytes | os.PathLike):
+        return [real_path(files)]
+    return [real_path(file) for file in files]
 
 
-def load(path: Any) -> "xr.Dataset":
-    """The file as a dataset, with what an unfinished run has added to it. No file stays open.
+def load(path: FilePath | Iterable[FilePath]) -> "xr.Dataset":
+    """Read a run's file, with what an unfinished run has added to it. No file stays open.
 
-    A list of files gets a further dimension, `run`, labelled by the settings that differ.
+    Parameters
+    ----------
+    path
+        The file. A list of files gets a further dimension, `run`, which is labelled by the settings that differ.
+
+    Returns
+    -------
+    xarray.Dataset
+        `phi` and `perimeter` over (shape, aspect, seed, n), and the counts of sizes. Members that were not run are NaN.
+        Write `ds["shape"]`, since `.shape` is an array's shape.
     """
     from .lazy import as_dataset
     from .side_by_side import side_by_side
 
-    if is_one_path(path):
-        return as_dataset(Saved(real_path(path)).latest())
-    paths = [real_path(each) for each in path]
-    return side_by_side(paths, [as_dataset(Saved(each).latest()) for each in paths])
+    paths = real_paths(path)
+    runs = [as_dataset(Saved(each).latest()) for each in paths]
+    return runs[0] if isinstance(path, str | bytes | os.PathLike) else side_by_side(paths, runs)
 
 
 class Saved:

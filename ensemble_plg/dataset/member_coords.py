@@ -7,6 +7,7 @@ so that NaN pads them as it pads the members.
 
 from collections.abc import Mapping
 from dataclasses import asdict
+from functools import lru_cache
 
 import numpy as np
 
@@ -58,6 +59,7 @@ def _as_number(name: str, value: Setting) -> float:
     return float(parameters()[name].choices.index(value) if isinstance(value, str) else value)
 
 
+@lru_cache(maxsize=256)
 def as_setting(name: str, number: float) -> Setting:
     """The value that a number of the setting's coordinate stands for."""
     if number == _NONE:

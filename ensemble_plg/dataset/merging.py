@@ -7,22 +7,35 @@ from typing import Any
 
 import xarray as xr
 
+from ..arguments.aliases import FilePath
 from ..errors import InputError
 from . import netcdf
 from .collection import Collection, Conflict
-from .files import Saved, is_one_path, real_path, sole_writer
+from .files import Saved, real_path, real_paths, sole_writer
 from .journal import journal_of
 from .layout import to_contents
 from .lazy import as_dataset
 from .reopening import to_collection
 
 
-def merge(files: Iterable[Any], output: Any = None, *, overwrite: bool = False) -> xr.Dataset:
+def merge(files: FilePath | Iterable[FilePath], output: FilePath | None = None, *, overwrite: bool = False) -> xr.Dataset:
     """Join files over seeds, shapes and aspects. A member that is in two of them counts once.
 
-    An existing `output` must be one of the files, unless `overwrite`.
+    Parameters
+    ----------
+    files
+        Runs with the same number of objects and the same model.
+    output
+        Where to write the result, if anywhere.
+    overwrite
+        Allow an `output` that exists and is not one of the files.
+
+    Returns
+    -------
+    xarray.Dataset
+        All the members, as `load` gives them.
     """
-    paths = [real_path(file) for file in ([files] if is_one_path(files) else files)]
+    paths = real_paths(files)
     if not paths:
         raise InputError("give at least one", "files")
     target = None if output is None else real_path(output)

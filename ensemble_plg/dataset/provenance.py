@@ -45,7 +45,7 @@ class Provenance:
     def model(self) -> Model | None:
         if self.lacking(parameters()):
             return None
-        return Model.of({name: self.settings[name] for name in parameters()})
+        return Model.of(self.settings)
 
     def lacking(self, names: Iterable[str]) -> tuple[str, ...]:
         return tuple(name for name in names if name not in self.settings)
@@ -111,7 +111,7 @@ def _carried(cell: Cell, numbers_by_name: Mapping[str, np.ndarray]) -> dict[str,
     """The settings that every member has, from a row of numbers for each."""
     settings: dict[str, Setting] = {}
     for name, numbers in numbers_by_name.items():
-        values = [as_setting(name, number) for number in np.unique(numbers[~np.isnan(numbers)]).tolist()]
+        values = [as_setting(name, number) for number in sorted(set(numbers[~np.isnan(numbers)].tolist()))]
         if len(values) > 1 and name != "objects":
             listed = " and ".join(setting_in_words(name, value) for value in values)
             raise InputError(
@@ -127,12 +127,12 @@ def _belong_to_members(cell: Cell, ran: np.ndarray) -> bool:
     """A concat with compat="override" gives all runs the coordinates of the first."""
     if CHECKSUM not in cell:
         return True
-    if "phi" not in cell or "n" not in cell.variable("phi").dims:
+    if "phi" not in cell or "n" not in cell.dims("phi"):
         spanned = cell.ds.variables[CHECKSUM].dims
         return all(dim in spanned or cell.ds.sizes[dim] == 1 for dim in cell.place)
     checksums = np.fmax.reduce(cell.by_seed(CHECKSUM), axis=1)
-    phi = cell.values("phi", ["seed", "n"] if "seed" in cell.variable("phi").dims else ["n"])
-    return checksums_hold(cell.ds["n"].values, np.broadcast_to(phi, (len(ran), phi.shape[-1]))[ran], checksums[ran])
+    phi = cell.values("phi", ["seed", "n"] if "seed" in cell.dims("phi") else ["n"])
+    return checksums_hold(cell.array("n"), np.broadcast_to(phi, (len(ran), phi.shape[-1]))[ran], checksums[ran])
 
 
 def _with_dimension(cell: Cell, known: Provenance) -> Provenance:

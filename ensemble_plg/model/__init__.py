@@ -1,16 +1,15 @@
 """The parameters of the process, and the version of its random stream.
 
-A parameter is declared once, as a field of `Model`. The command line, `pack`, `simulate`, the stream's key, the file
-and the check before a merge all take it from there.
+A parameter is declared as a field of `Model`. The command line, the stream's key, the file and the check before a merge
+take it from there. `pack` and `simulate` spell the options out, so that editors see them; a test holds them to it.
 """
 
 import hashlib
-import inspect
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
-from functools import partial, wraps
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..arguments.checks import number_within, one_of, positive_number, whole_number
 from ..errors import InputError
@@ -18,7 +17,6 @@ from ..errors import InputError
 if TYPE_CHECKING:
     from ..shapes import Case
 
-T = TypeVar("T")
 Setting = str | float | None  # the value of a parameter
 
 # Raise this with any change that alters the packing that a seed gives.
@@ -31,8 +29,8 @@ _STEEPEST_TO_TURN = 1e5  # the search tries a few times this many angles an obje
 
 
 class Parameter(NamedTuple):
-    default: Any
-    checked: Callable[[Any, str], Any]  # from what was given, and the parameter's name
+    default: Setting
+    checked: Callable[[Any, str], Setting]  # from what was given, and the parameter's name
     metavar: str
     help: str
     none_means: str = "none"  # what a file says for None
@@ -83,27 +81,28 @@ class Model:
             if (value := getattr(self, name)) is not None or parameter.default is not None:
                 object.__setattr__(self, name, parameter.checked(value, name))
         if self.seed_rate is None:
-            for name in self._later_choices().keys() & {"growth_power", "growth_spread"}:
-                raise InputError("needs a seed rate, since without one each object grows at once", name)
+            for name in ("growth_power", "growth_spread"):
+                if name in self._later_choices():
+                    raise InputError("needs a seed rate, since without one each object grows at once", name)
         elif self.orientation == "rotating":
             raise InputError(
                 "the rotating rule picks an angle by the final size, which at finite speed comes too late",
                 "seed_rate",
             )
 
-    def in_words(self) -> dict[str, Any]:
+    def in_words(self) -> dict[str, Setting]:
         """Every parameter, as a file spells it."""
         values = {name: (getattr(self, name), each) for name, each in parameters(self).items()}
         return {name: each.none_means if value is None else value for name, (value, each) in values.items()}
 
-    def to_attrs(self) -> dict[str, Any]:
+    def to_attrs(self) -> dict[str, Setting]:
         declared, later = parameters(self), self._later_choices()
         return {name: value for name, value in self.in_words().items() if declared[name].format == 1 or name in later}
 
     @classmethod
-    def of(cls, settings: Mapping[str, Setting]) -> "Model":
-        """From values by name. They are checked, as all are."""
-        return cls(**settings)  # type: ignore[arg-type]
+    def of(cls, given: Mapping[str, Any]) -> "Model":
+        """From values by name, as people pass them. Other names are passed over."""
+        return cls(**{name: given[name] for name in parameters(cls)})
 
     @classmethod
     def left_out_of_files(cls) -> dict[str, Setting]:
@@ -120,7 +119,7 @@ class Model:
         """The first file format that can hold this model."""
         return max([1, *(parameters(self)[name].format for name in self._later_choices())])
 
-    def _later_choices(self) -> dict[str, Any]:
+    def _later_choices(self) -> dict[str, Setting]:
         defaults = self.left_out_of_files()
         return {name: getattr(self, name) for name, default in defaults.items() if getattr(self, name) != default}
 
@@ -175,22 +174,5 @@ class Model:
             )
 
 
-def parameters(model: Model | type[Model] = Model) -> dict[str, Parameter]:
+def parameters(model: Model | type[Model] = Model) -> Mapping[str, Parameter]:
     return {each.name: each.metadata["parameter"] for each in fields(model)}
-
-
-def with_model_options(function: Callable[..., T]) -> Callable[..., T]:
-    """Offer each parameter as a named option, in place of the function's own `model`."""
-    own, declared = inspect.signature(function), parameters()
-
-    @wraps(function)
-    def call(*given: Any, **named: Any) -> T:
-        model = Model(**{name: named.pop(name) for name in declared if name in named})
-        return function(*given, model=model, **named)
-
-    options = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=each.default) for name, each in declared.items()
-    ]
-    shown = [part for each in own.parameters.values() for part in (options if each.name == "model" else [each])]
-    call.__signature__ = own.replace(parameters=shown)  # type: ignore[attr-defined]
-    return call

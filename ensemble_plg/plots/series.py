@@ -43,7 +43,7 @@ class Series(NamedTuple):
         return self.verdict.marked(f"{self.case_label}, {plain(self.run)}" if self.run else self.case_label)
 
     def arrays(self, *names: str) -> list[np.ndarray]:
-        return [self.cell.variable(name).values for name in names]
+        return [self.cell.array(name) for name in names]
 
     def look(self, ax: Axes) -> Look:
         """Among several runs, the dashes tell the run and not the shape."""
@@ -53,11 +53,11 @@ class Series(NamedTuple):
 
 def series_in(result: xr.Dataset, members: xr.Dataset) -> list[Series]:
     """The cells of an estimate that have data, with the verdicts on the `members` that it was made from."""
-    cells = [cell for cell in each_cell(result) if cell.variable("seeds")]
+    cells = [cell for cell in each_cell(result) if cell.array("seeds")]
     made = [provenance_of(cell.within(members)) for cell in cells]
     verdicts = [judge_whole(each) for each in made]
     warn_of_lost_settings(list(zip(cells, verdicts, strict=True)))
-    return _series(cells, [int(cell.variable("seeds")) for cell in cells], made, verdicts)
+    return _series(cells, [int(cell.array("seeds")) for cell in cells], made, verdicts)
 
 
 def series_of(fits: Sequence[CaseFit]) -> list[Series]:

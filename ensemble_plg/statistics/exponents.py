@@ -182,7 +182,7 @@ def _fit_case(
     cell: Cell, made: Provenance, phi: np.ndarray, method: str, fit_range: Range | None, confidence: float
 ) -> CaseFit:
     unmasked, seeds = ~np.isnan(phi[0]), len(phi)
-    n, phi = cell.ds["n"].values[unmasked], phi[:, unmasked]
+    n, phi = cell.array("n")[unmasked], phi[:, unmasked]
     perimeter, lost = None, tuple[str, ...]()
     if method == "limit" and perimeter_is_free(cell.shape_at_aspect_1, made.orientation):
         perimeter = _perimeters(cell, seeds)[:, unmasked]

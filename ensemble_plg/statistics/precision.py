@@ -7,7 +7,7 @@ only when all planned seeds are in.
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass
 
 import numpy as np
@@ -41,7 +41,7 @@ class Precision:
     def parse(
         cls,
         target: Number | None,
-        seeds: Count | None,
+        seeds: Count | Iterable[Count] | None,
         least: Count | None,
         most: Count | None,
         objects: int,
@@ -55,7 +55,9 @@ class Precision:
             return None
         if seeds is not None and least is not None:
             raise InputError("with --precision this is the least number of seeds; give it or --min-seeds", "seeds")
-        option, least = ("min_seeds", least) if seeds is None else ("seeds", seeds)
+        if isinstance(seeds, Iterable) and not isinstance(seeds, str) and getattr(seeds, 'ndim', 1):
+            raise InputError("with --precision this is the least number of seeds, and not a list of them", "seeds")
+        option, least = ("min_seeds", least) if seeds is None else ("seeds", str(seeds))
         most = None if most is None else whole_number(most, "max_seeds", 2)
         least = min(DEFAULT_LEAST, most or DEFAULT_LEAST) if least is None else whole_number(least, option, 2)
         most = most or max(least, DEFAULT_MOST)

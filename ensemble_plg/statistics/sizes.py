@@ -112,6 +112,6 @@ def insertion_probability(ds: Ensemble) -> xr.Dataset:
         "limit_err": "standard error of the limit",
     }
     result = by_case(ds, estimate, names, ds["r"])
-    ran = [cell for cell in each_cell(ds) if cell.within(result).variable("seeds")]
+    ran = [cell for cell in each_cell(ds) if cell.within(result).array("seeds")]
     warn_of_lost_settings([(cell, judge_whole(provenance_of(cell))) for cell in ran])
     return result

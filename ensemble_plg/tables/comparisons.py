@@ -13,10 +13,9 @@ def format_comparison(result: xr.Dataset) -> str:
     lines = []
     for cell in each_cell(result):
         difference, error, t, degrees, p = (
-            float(cell.variable(name))
-            for name in ("difference", "difference_err", "t", "degrees_of_freedom", "p_value")
+            float(cell.array(name)) for name in ("difference", "difference_err", "t", "degrees_of_freedom", "p_value")
         )
-        is_trusted = bool(cell.variable("trusted"))
+        is_trusted = bool(cell.array("trusted"))
         value = (
             f"{difference:.2f}" if math.isnan(error) and not math.isnan(difference) else with_error(difference, error)
         )
