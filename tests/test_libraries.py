@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from ensemble_plg.dataset import lazy
-from ensemble_plg.engine.growth import grow
+from ensemble_plg.engine.instant.loop import grow
 from ensemble_plg.engine.machine import compiler
 from ensemble_plg.engine.machine.bare import bare
 from ensemble_plg.engine.machine.cache import cache_folder

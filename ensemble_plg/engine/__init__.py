@@ -1,1 +1,1 @@
-"""One packing, in Numba. `growth` holds the model; docs/engine.md is the map of the rest."""
+"""One packing, in Numba. `instant/loop.py` holds the model; docs/engine.md is the map of the rest."""

@@ -7,7 +7,7 @@ from ..model import Model
 from ..model.crowded_start import extra_births
 from ..model.summary_axes import kept_columns
 from ..shapes import Case
-from .grid.crowding import needle_spread
+from .plane.crowding import needle_spread
 
 # Upper ends of what the benchmark measures.
 PROCESS_BYTES = 250 * 2**20

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from ..engine.grid.crowding import needle_spread
+from ..engine.plane.crowding import needle_spread
 from ..model import Model
 from ..model.crowded_start import extra_births
 from ..shapes import Ball, Bars, Case, Ellipse

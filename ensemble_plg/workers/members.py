@@ -35,7 +35,7 @@ class Task:
 
     def __call__(self, report: Callable[[float], None] | None = None, keep_pool: bool = False) -> Members:
         """Pack each seed. `report` hears how many members are done, as a fraction."""
-        from ..engine.driving import packer_for
+        from ..engine.common.driving import packer_for
         from ..engine.machine.pages import let_go_if_large
 
         if self.stream_version != STREAM_VERSION:

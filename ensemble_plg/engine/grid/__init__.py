@@ -1,1 +1,0 @@
-"""The cells that hold pore, their memory, and the search through them."""

@@ -1,0 +1,76 @@
+"""The model: draw a seed in the pore, grow it until it touches, add it to the packing."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..contact.body import Body
+from ..plane.grid.cells import PoreGrid, enter
+from ..plane.grid.nearest import Family
+from ..plane.grid.search import largest_size
+from ..machine.bare import bare
+from ..machine.compiler import kernel
+from ..plane.seeds.batch import SeedBatch, batch_number, is_used_up, put_seed_back, take_seed
+from ..plane.seeds.drawing import draw_seeds
+from ..plane.seeds.screening import enter_screened, screen, still_holds
+from .turning import Turning, best_angle
+
+
+class Placed(NamedTuple):
+    """A value for each object."""
+
+    x: np.ndarray
+    y: np.ndarray
+    turns: np.ndarray
+    r: np.ndarray
+
+    @classmethod
+    def empty(cls, count: int) -> "Placed":
+        return cls(np.empty(count), np.empty(count), np.empty(count), np.empty(count))
+
+    def part(self, start: int, stop: int) -> "Placed":
+        return Placed._make([column[start:stop] for column in self])
+
+
+class Rule(NamedTuple):
+    least: float  # a seed that cannot grow to this size is rejected
+    most: float  # growth stops here
+    most_turns: float  # angles are uniform up to this share of a turn
+    last_batch: int  # give up after this batch of seeds
+
+
+@kernel
+def grow(family: Family, turning: Turning | None, rule: Rule, grid: PoreGrid, batch: SeedBatch, placed: Placed) -> int:
+    """Add objects to the grid until `placed` is full, and return how many.
+
+    Stops early when the pool needs enlarging or the batches run out; a further call goes on from there.
+    """
+    family, grid, batch, placed = bare(family), bare(grid), bare(batch), bare(placed)
+    done = 0
+    while done < len(placed.r):
+        # Draw: points in the pore, each with an angle, and the size it could reach as things stand.
+        if is_used_up(batch):
+            if batch_number(batch) == rule.last_batch:
+                break
+            screen(family, grid, batch, draw_seeds(grid, batch, rule.most, rule.most_turns), rule.least)
+            continue
+
+        # Grow and add, in the order drawn. The screened size is final unless a newcomer may be in the way.
+        seed = take_seed(grid, batch)
+        new, turns = Body(seed.x, seed.y, seed.size, seed.c, seed.s), seed.turns
+        if turning is None and still_holds(grid, seed, batch_number(batch)):
+            enter_screened(grid, seed, family.fields(), new, batch_number(batch))
+        else:
+            if turning is None:
+                new = Body(new.x, new.y, largest_size(family, grid, new), new.c, new.s)
+            else:
+                new, turns = best_angle(family, bare(turning), grid, new, turns, rule.most)
+            if new.r < rule.least:
+                continue
+            if not enter(family, grid, new, batch_number(batch)):
+                put_seed_back(batch)
+                break
+
+        placed.x[done], placed.y[done], placed.turns[done], placed.r[done] = new.x, new.y, turns, new.r
+        done += 1
+    return done

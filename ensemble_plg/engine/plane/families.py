@@ -1,0 +1,139 @@
+"""A family is a kind of shape together with a way to search among its objects. Kernels are compiled for each."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...shapes import Bars, Ellipse, Figure
+from ..contact.bars import BarUnions, Rectangles
+from ..contact.body import Body
+from ..contact.disks import Disks
+from ..contact.ellipses import Ellipses
+from ..contact.outlines import Outlines
+from ..contact.polygons import Polygons
+from .grid.cells import PoreGrid
+from .grid.nearest import BOUNDS_AT_ONCE, nearest_by_bounds, nearest_of_all, touch_by_formula, touch_from_outside
+from ..machine.compiler import as_int
+from ..machine.lanes import Lanes
+from .seeds.batch import SeedBatch
+from .seeds.visiting import Round, visit_by_blocks, visit_by_cells
+
+
+def family_of(figure: Figure) -> Any:
+    match figure:
+        case Ellipse(aspect=1) | Bars():
+            return ClosedForms.of(figure)
+        case Ellipse(aspect=aspect):
+            return EllipseFamily(1 / aspect, aspect, np.zeros(BOUNDS_AT_ONCE))
+    return (PolygonFamily if figure.is_star_shaped else OutlineFamily).of(figure, np.zeros(BOUNDS_AT_ONCE))
+
+
+class _Defaults:
+    def fields(self) -> int:
+        return as_int(5)
+
+    def reaches(self, old: Body, x: float, y: float, half: float) -> bool:
+        return True
+
+    def looks_twice(self) -> bool:
+        return False
+
+
+class _ByFormula(_Defaults):
+    """For a shape whose `contact` works in lanes."""
+
+    nearest = nearest_of_all
+    touch = touch_by_formula
+    visit = visit_by_blocks
+
+
+class _ByBounds(_Defaults):
+    """For a `CostlyShape`."""
+
+    nearest = nearest_by_bounds
+    touch = touch_from_outside
+    visit = visit_by_cells
+
+
+class DiskFamily(Disks, _ByFormula):
+    def fields(self) -> int:
+        return as_int(3)
+
+
+class RectangleFamily(Rectangles, _ByFormula):
+    pass
+
+
+class UnionFamily(BarUnions, _ByFormula):
+    pass
+
+
+class EllipseFamily(Ellipses, _ByBounds):
+    pass
+
+
+class PolygonFamily(Polygons, _ByBounds):
+    pass
+
+
+class OutlineFamily(Outlines, _ByBounds):
+    pass
+
+
+class _Choice(NamedTuple):
+    bars: int  # none in a disk
+    thickness: float
+    disks: DiskFamily
+    rectangles: RectangleFamily
+    unions: UnionFamily
+
+
+class ClosedForms(_Choice, _Defaults):
+    """The paper's shapes as one family, which thirds the first run's wait."""
+
+    @classmethod
+    def of(cls, figure: Figure) -> "ClosedForms":
+        bars, aspect = (figure.count, figure.aspect) if isinstance(figure, Bars) else (0, 1.0)
+        rectangles = RectangleFamily(1 / aspect, aspect, figure.circumradius)
+        return cls(bars, 1 / aspect, DiskFamily(), rectangles, UnionFamily.of(bars, aspect, figure))
+
+    def fields(self) -> int:
+        return 5 if self.bars else 3
+
+    def looks_twice(self) -> bool:
+        return self.bars > 1
+
+    def nearest(self, pool: np.ndarray, first: int, count: int, new: Body) -> float:
+        if self.bars == 1:
+            return self.rectangles.nearest(pool, first, count, new)
+        if self.bars == 0:
+            return self.disks.nearest(pool, first, count, new)
+        return self.unions.nearest(pool, first, count, new)
+
+    def touch(self, old: Body, new: Body) -> float:
+        if self.bars == 1:
+            return self.rectangles.contact(old, new)
+        return self.unions.touch(old, new) if self.bars else self.disks.contact(old, new)
+
+    def visit(self, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
+        if self.bars == 1:
+            self.rectangles.visit(grid, batch, work)
+        elif self.bars == 0:
+            self.disks.visit(grid, batch, work)
+        else:
+            self.unions.visit(grid, batch, work)
+
+    def extent(self, c: float, s: float) -> tuple[float, float]:
+        if self.bars == 1:
+            return self.rectangles.extent(c, s)
+        return self.unions.extent(c, s) if self.bars else self.disks.extent(c, s)
+
+    def clearance(self, old: Body, x: Lanes, y: Lanes, half: float) -> Lanes:
+        if self.bars == 1:
+            return self.rectangles.clearance(old, x, y, half)
+        return self.unions.clearance(old, x, y, half) if self.bars else self.disks.clearance(old, x, y, half)
+
+    def covers(self, old: Body, x: float, y: float, half: float) -> int:
+        if self.bars == 1:
+            return self.rectangles.covers(old, x, y, half)
+        return self.unions.covers(old, x, y, half) if self.bars else self.disks.covers(old, x, y, half)

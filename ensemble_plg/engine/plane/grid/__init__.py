@@ -1,0 +1,1 @@
+"""The cells that hold pore, and the search through them."""

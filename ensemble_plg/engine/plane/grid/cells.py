@@ -1,0 +1,140 @@
+"""The sparse grid: only cells that may hold pore exist, and each holds copies of the objects that meet it.
+
+A contact lies on the pore's edge, so a growing object needs no other cells. A copy is of the periodic
+image that meets the cell. Cells are numbered along a Z curve, which keeps neighbours close in memory.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...contact.body import MARGIN, Body
+from ...machine.bits import count_bits
+from ...machine.compiler import as_int, inline
+from ...machine.lanes import WIDTH, prefetch
+from .blocks import empty_block, write_body
+from .codes import bit_of_place, directory_word, first_cell_in, places_in, word_of_place
+from .nearest import Family
+from ...common.pool import Pool, allocate, can_allocate
+
+CELL = np.dtype(
+    [
+        ("open_tiles", "i8"),  # the bits of the tiles that may hold pore
+        ("block", "u4"),  # the cell owns `room` slots of the pool from block × WIDTH, and has filled `count`
+        ("count", "i4"),
+        ("room", "i4"),
+        ("changed", "i4"),  # the last batch of seeds that added to it
+        ("i", "i4"),
+        ("j", "i4"),
+    ]
+)
+
+
+class PoreGrid(NamedTuple):
+    side: int  # cells along an edge of the box, a power of two
+    cells: np.ndarray
+    directory: np.ndarray  # which places on the curve have a cell, and its number
+    interleaved: np.ndarray  # i with a zero between its bits
+    pool: Pool
+
+
+class Span(NamedTuple):
+    """A range of cells, ends included. It may stick out of the box."""
+
+    left: int
+    right: int
+    low: int
+    high: int
+
+
+@inline
+def place_on_curve(grid: PoreGrid, i: int, j: int) -> int:
+    wrap = grid.side - 1
+    return grid.interleaved[i & wrap] | grid.interleaved[j & wrap] << 1
+
+
+@inline
+def find_cell(grid: PoreGrid, i: int, j: int) -> int:
+    """The number of the cell at (i, j), wrapped into the box; -1 where objects cover all."""
+    place = place_on_curve(grid, i, j)
+    word, bit = grid.directory[word_of_place(place)], 1 << bit_of_place(place)
+    return (first_cell_in(word) + count_bits(places_in(word) & (bit - 1))) | -as_int(places_in(word) & bit == 0)
+
+
+@inline
+def list_cell(grid: PoreGrid, number: int) -> None:
+    """Enter a cell in the directory. Cells must come in their order along the curve."""
+    place = place_on_curve(grid, grid.cells[number].i, grid.cells[number].j)
+    word = grid.directory[word_of_place(place)]
+    first = first_cell_in(word) if word else number
+    grid.directory[word_of_place(place)] = directory_word(first, places_in(word) | 1 << bit_of_place(place))
+
+
+@inline
+def span_of(side: int, x: float, y: float, wide: float, high: float) -> Span:
+    """The cells under a box with this centre and these half-sides."""
+    wide, high = wide + MARGIN, high + MARGIN
+    # int() rounds towards zero, so keep its argument positive.
+    return Span(
+        int((x - wide + 1.0) * side) - side,
+        int((x + wide + 1.0) * side) - side,
+        int((y - high + 1.0) * side) - side,
+        int((y + high + 1.0) * side) - side,
+    )
+
+
+@inline
+def image_for(cell: Any, i: int, j: int, side: int, body: Body) -> Body:
+    """The periodic image that lies to `cell` as `body` lies to (i, j)."""
+    width = 1.0 / side
+    return Body(body.x + (cell.i - i) * width, body.y + (cell.j - j) * width, body.r, body.c, body.s)
+
+
+@inline
+def first_slot(cell: Any) -> int:
+    return as_int(cell.block) * WIDTH
+
+
+@inline
+def prefetch_objects(grid: PoreGrid, cell: Any, fields: int) -> None:
+    """Also fetches the slot that the next copy would take."""
+    at = first_slot(cell) * fields
+    last = at + ((cell.count + WIDTH) & -WIDTH) * fields - 1
+    while at < last:
+        prefetch(grid.pool.floats, at)
+        prefetch(grid.pool.floats, at + 8)
+        at += 16
+    prefetch(grid.pool.floats, last)
+
+
+@inline
+def append(pool: Pool, cell: Any, fields: int, body: Body, batch: int) -> None:
+    if cell.count == cell.room:
+        source = first_slot(cell) * fields
+        cell.room = (cell.room + (cell.room >> 2) + WIDTH) & -WIDTH
+        target = allocate(pool, as_int(cell.room))
+        for k in range(cell.count * fields):
+            pool.floats[target * fields + k] = pool.floats[source + k]
+        cell.block = target // WIDTH
+    slot = first_slot(cell) + cell.count
+    empty_block(pool.floats, slot * (slot & (WIDTH - 1) == 0), fields)  # a new block, or else the spare one at 0
+    write_body(pool.floats, slot, fields, body)
+    cell.count += 1
+    cell.changed = batch
+
+
+@inline
+def enter(family: Family, grid: PoreGrid, body: Body, batch: int) -> bool:
+    """Copy the body into every cell that it meets; or into none, if the pool might run out."""
+    wide, high = family.extent(body.c, body.s)
+    span = span_of(grid.side, body.x, body.y, body.r * wide, body.r * high)
+    if not can_allocate(grid.pool, (span.right - span.left + 1) * (span.high - span.low + 1)):
+        return False
+    width = 1.0 / grid.side
+    for j in range(span.low, span.high + 1):
+        for i in range(span.left, span.right + 1):
+            number = find_cell(grid, i, j)
+            if number >= 0 and family.clearance(body, (i + 0.5) * width, (j + 0.5) * width, width / 2 + MARGIN) < 0:
+                cell = grid.cells[number]
+                append(grid.pool, cell, family.fields(), image_for(cell, i, j, grid.side, body), batch)
+    return True

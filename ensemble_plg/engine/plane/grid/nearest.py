@@ -1,0 +1,74 @@
+"""The two ways to find the nearest of a cell's objects."""
+
+from typing import Any, Protocol
+
+import numpy as np
+
+from ...contact.body import MARGIN, Body
+from ...contact.shape import Shape
+from ...machine.bits import lowest_bit
+from ...machine.compiler import callable_when_compiled
+from ...machine.lanes import WIDTH, below, least, lesser, spread, store
+from ...machine.ranking import first_lanes, take_least
+from .blocks import read_block, read_body
+
+BOUNDS_AT_ONCE = 64
+
+
+@callable_when_compiled
+class Family(Shape, Protocol):
+    """A shape as the grid needs it. `families.py` makes one from the formulas."""
+
+    def fields(self) -> int:
+        """How many of a `Body`'s fields are worth storing."""
+
+    def nearest(self, pool: np.ndarray, first: int, count: int, new: Body) -> float:
+        """The size at which `new` touches one of these stored objects, or `new.r` if that is less.
+
+        Not positive if its centre lies in one of them.
+        """
+
+    def touch(self, old: Body, new: Body) -> float:
+        """As `nearest`, for one object that is not in the pool."""
+
+
+def touch_by_formula(self: Any, old: Body, new: Body) -> float:
+    return least(self.contact(Body(spread(old.x), spread(old.y), spread(old.r), spread(old.c), spread(old.s)), new))
+
+
+def touch_from_outside(self: Any, old: Body, new: Body) -> float:
+    return 0.0 if self.contains(old, new.x, new.y) else self.contact(old, new)
+
+
+def nearest_of_all(self: Any, pool: np.ndarray, first: int, count: int, new: Body) -> float:
+    """`nearest` for a family whose `contact` is a formula that works in lanes."""
+    sizes = spread(new.r)
+    done = 0
+    while done < count:
+        old = read_block(pool, first + done, self.fields())
+        sizes = lesser(self.contact(old, new), sizes)
+        done += WIDTH
+    return least(sizes)
+
+
+def nearest_by_bounds(self: Any, pool: np.ndarray, first: int, count: int, new: Body) -> float:
+    """`nearest` for a family whose `contact` is costly: try objects in the order of a `lower_bound`."""
+    best, bounds = new.r, self.scratch
+    for start in range(first, first + count, BOUNDS_AT_ONCE):
+        some = min(BOUNDS_AT_ONCE, first + count - start)
+        close = 0
+        for k in range(0, some, WIDTH):
+            bound = first_lanes(some - k, self.lower_bound(read_block(pool, start + k, self.fields()), new))
+            store(bounds, k, bound)
+            close |= below(bound, MARGIN) << k
+        while close:
+            if self.contains(read_body(pool, start + lowest_bit(close), self.fields()), new.x, new.y):
+                return -1.0
+            close &= close - 1
+        while True:
+            k = take_least(bounds, some, best)
+            if k < 0:
+                break
+            old = read_body(pool, start + k, self.fields())
+            best = lesser(best, self.contact(old, Body(new.x, new.y, best, new.c, new.s)))
+    return best

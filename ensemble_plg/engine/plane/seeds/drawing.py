@@ -1,0 +1,71 @@
+"""Seeds, uniform over the open tiles. Those that objects cover are rejected later, which leaves the
+rest exactly uniform over the pore."""
+
+import numpy as np
+
+from ....shapes.trig import cos_sin
+from ...contact.tiles import TILES
+from ..grid.cells import PoreGrid
+from ..grid.codes import bit_of_tile, cell_of_tile, column_of_bit, row_of_bit, visit_to
+from ...machine.bits import high_product, lowest_bit
+from ...machine.compiler import inline, routine
+from ...machine.lanes import WIDTH, load, prefetch, spread, store
+from .batch import BATCH, Draws, SeedBatch
+from ...common.stream import fill_random, fraction
+
+cos_sin_compiled = inline(cos_sin)
+
+
+@routine
+def draw_seeds(grid: PoreGrid, batch: SeedBatch, size: float, most_turns: float) -> int:
+    """Draw a batch with angles up to `most_turns` of a turn, list it as `survivors`, and return how many."""
+    draws = batch.draws
+    count = _draw_open_tiles(grid, draws)
+    fill_random(draws.stream, draws.words, 3 * count)  # all the words for x, then those for y, then the angles
+    for k in range(count):
+        draws.turns[k] = fraction(draws.words[2 * count + k]) * most_turns
+    for k in range(0, count, WIDTH):
+        c, s = cos_sin_compiled(load(draws.turns, k))
+        store(draws.cosines, k, c)
+        store(draws.sines, k, s)
+
+    # Coordinates are multiples of 2^-52, so that differences and periodic shifts are exact.
+    steps = (1 << 52) // (grid.side * TILES)
+    for k in range(count):
+        seed, number, bit = batch.seeds[k], cell_of_tile(draws.tiles[k]), bit_of_tile(draws.tiles[k])
+        cell = grid.cells[number]
+        seed.x = fraction((cell.i * TILES + column_of_bit(bit)) * steps | draws.words[k] & steps - 1)
+        seed.y = fraction((cell.j * TILES + row_of_bit(bit)) * steps | draws.words[count + k] & steps - 1)
+        seed.turns, seed.c, seed.s = draws.turns[k], draws.cosines[k], draws.sines[k]
+        store(seed.sizes, 0, spread(size))
+        batch.survivors[k] = visit_to(number, k)
+    return count
+
+
+@inline
+def _draw_open_tiles(grid: PoreGrid, draws: Draws) -> int:
+    """Try tiles at random, leave the open ones in `draws.tiles`, and count them."""
+    tiles = draws.tiles
+    # Few at a time on a small grid, where seeds of one batch would often meet.
+    tries = min(BATCH, len(grid.cells) // 16 + 8)
+    all_tiles = np.uint64(len(grid.cells) * TILES * TILES)
+    unfair = (np.uint64(0) - all_tiles) % all_tiles  # Lemire's method: these words would favour some tiles
+    fill_random(draws.stream, tiles, tries)
+    for k in range(tries):
+        word = np.uint64(tiles[k])
+        if word * all_tiles < unfair:
+            return 0
+        tiles[k] = high_product(word, all_tiles)
+        prefetch(grid.cells, cell_of_tile(tiles[k]))
+
+    count = 0
+    for start in range(0, tries, 64):
+        are_open = 0
+        for k in range(min(64, tries - start)):
+            tile = tiles[start + k]
+            are_open |= (grid.cells[cell_of_tile(tile)].open_tiles >> bit_of_tile(tile) & 1) << k
+        while are_open:
+            tiles[count] = tiles[start + lowest_bit(are_open)]
+            are_open &= are_open - 1
+            count += 1
+    return count

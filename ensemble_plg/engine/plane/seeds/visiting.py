@@ -1,0 +1,112 @@
+"""Bounding seeds' sizes by the copies in cells."""
+
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from ...contact.body import MARGIN, Body
+from ..grid.blocks import prefetch_block, read_block
+from ..grid.cells import PoreGrid, first_slot, prefetch_objects
+from ..grid.codes import cell_visited, seed_tried, slot_tried, trial_of, visitor
+from ...machine.bits import lowest_bit
+from ...machine.compiler import as_int, callable_when_compiled, routine
+from ...machine.lanes import WIDTH, below, least, lesser, load, spread, store, store_steps
+from .batch import MOST_TRIALS, SeedBatch, Trials
+
+_BLOCKS_AHEAD = 20
+_CELLS_AHEAD = 3
+
+
+class Round(NamedTuple):
+    """`total` visits, each to the copies of its cell from number `start` up to `stop`."""
+
+    visits: np.ndarray
+    total: int
+    start: int
+    stop: int
+    in_reach_only: int
+
+
+@callable_when_compiled
+class Visitor(Protocol):
+    def visit(self, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
+        """Lower each seed's `sizes` to its contact with the copies."""
+
+    def looks_twice(self) -> bool:
+        """Whether to visit a cell's oldest copies first, and then only those within reach of the size found.
+
+        The oldest are the largest: they reject most seeds that miss the pore. It pays for unions of bars.
+        """
+
+
+def visit_by_blocks(self: Any, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
+    """`visit` for a family whose `contact` works in lanes: one flat loop, with no branch to mispredict."""
+    trials, floats, fields = batch.trials.listed, grid.pool.floats, self.fields()
+    listed = as_int(0)
+    while listed < work.total:
+        listed, total = _list_blocks(grid, work, listed, batch.trials, fields)
+        if work.in_reach_only:
+            total = _keep_blocks_in_reach(floats, batch, total, self.circumradius)
+        for k in range(total):
+            prefetch_block(floats, slot_tried(trials[k + _BLOCKS_AHEAD]), fields)
+            seed, old = batch.seeds[seed_tried(trials[k])], read_block(floats, slot_tried(trials[k]), fields)
+            size = self.contact(old, Body(seed.x, seed.y, np.inf, seed.c, seed.s))
+            # Without the sum LLVM makes this a masked store, which AMD's processors are slow at.
+            store(seed.sizes, 0, lesser(size, load(seed.sizes, 0)) + 0.0)
+
+
+def visit_by_cells(self: Any, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
+    """`visit` for a family that does best with a whole cell at once."""
+    for k in range(work.total):
+        prefetch_objects(
+            grid, grid.cells[cell_visited(work.visits[min(k + _CELLS_AHEAD, work.total - 1)])], self.fields()
+        )
+        seed, cell = batch.seeds[visitor(work.visits[k])], grid.cells[cell_visited(work.visits[k])]
+        new = Body(seed.x, seed.y, least(load(seed.sizes, 0)), seed.c, seed.s)
+        size = self.nearest(grid.pool.floats, first_slot(cell), as_int(cell.count), new)
+        store(seed.sizes, 0, spread(size))
+
+
+@routine
+def _list_blocks(grid: PoreGrid, work: Round, first: int, room: Trials, fields: int) -> tuple[int, int]:
+    """Turn visits from `first` on into trials. Returns the next visit and the trials' number."""
+    trials, firsts, ends = room.listed, room.firsts, room.ends
+    listed = total = 0
+    # Two loops, since a store whose address waits on memory holds up the loads behind it.
+    while first + listed < work.total and total < MOST_TRIALS:
+        visit = work.visits[first + listed]
+        cell = grid.cells[cell_visited(visit)]
+        total += max(min(cell.count, work.stop) - work.start + WIDTH - 1, 0) >> 2
+        firsts[listed] = trial_of(first_slot(cell) + work.start, visitor(visit))
+        ends[listed] = total
+        listed += 1
+    at = 0
+    for k in range(listed):
+        trial, end = firsts[k], ends[k]
+        while True:
+            store_steps(trials, at, trial, trial_of(WIDTH, 0))  # eight at once: too many is harmless
+            at, trial = at + 8, trial + trial_of(8 * WIDTH, 0)
+            if at >= end:
+                break
+        at = end
+    for k in range(min(_BLOCKS_AHEAD, total)):
+        prefetch_block(grid.pool.floats, slot_tried(trials[k]), fields)
+    return first + listed, total
+
+
+@routine
+def _keep_blocks_in_reach(floats: np.ndarray, batch: SeedBatch, total: int, circumradius: float) -> int:
+    """Drop the trials in which no circumcircle meets the seed's, and count the rest."""
+    trials, kept = batch.trials.listed, 0
+    for start in range(0, total, 64):
+        in_reach = 0
+        for k in range(start, min(start + 64, total)):
+            prefetch_block(floats, slot_tried(trials[k + _BLOCKS_AHEAD]), as_int(5))
+            seed, old = batch.seeds[seed_tried(trials[k])], read_block(floats, slot_tried(trials[k]), as_int(5))
+            dx, dy, reach = old.x - seed.x, old.y - seed.y, (old.r + seed.size) * circumradius + MARGIN
+            in_reach |= as_int(below(dx * dx + dy * dy, reach * reach) != 0) << (k - start)
+        while in_reach:
+            trials[kept] = trials[start + lowest_bit(in_reach)]
+            in_reach &= in_reach - 1
+            kept += 1
+    return kept

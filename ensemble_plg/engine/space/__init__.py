@@ -1,1 +1,0 @@
-"""A grid for spheres in any number of dimensions, and the search through it."""

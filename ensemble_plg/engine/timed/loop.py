@@ -1,0 +1,153 @@
+"""The model at finite speed: seeds fall as time goes by, and each grows until it touches another."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..contact.body import Body
+from ..plane.grid.cells import PoreGrid, enter, span_of
+from ..plane.grid.nearest import Family
+from ..plane.grid.search import largest_size
+from .claims import can_claim, claim_anew, give_up_claims
+from .law import Births, Law, draw_births, size_at
+from .planning import horizon, lands_on_a_grower, plan
+from .schedule import reschedule, schedule_last, unschedule
+from .state import LOOKS_AGAIN, NONE, STOPS, Growers, free_record, new_record, planned_body
+from ..instant.loop import Placed, Rule
+from ..machine.bare import bare
+from ..machine.compiler import as_int, inline, kernel
+from ..plane.seeds.batch import SeedBatch, batch_number, is_used_up, next_seed_number, put_seed_back, take_seed
+from ..plane.seeds.drawing import draw_seeds
+from ..plane.seeds.screening import screen, still_holds
+
+PAUSED, FINISHED, NEEDS_POOL, NEEDS_RECORDS, NEEDS_CLAIMS = range(5)
+
+
+class History(NamedTuple):
+    """Of the objects that count. Only their sizes are needed, and the other columns may be empty."""
+
+    placed: Placed
+    first: int  # the object whose size comes first in `placed.r`; those before it are in the sums already
+    born: np.ndarray
+    speed: np.ndarray
+    stored_n: np.ndarray
+    times: np.ndarray  # of those births
+    pores_then: np.ndarray  # and the pore area at that moment
+
+
+@kernel
+def advance(
+    family: Family,
+    law: Law,
+    rule: Rule,
+    grid: PoreGrid,
+    open_area: float,
+    batch: SeedBatch,
+    births: Births,
+    growers: Growers,
+    history: History,
+    pause: int,
+) -> int:
+    """Go from event to event, until `pause` objects are born or those that count have all stopped.
+
+    It also returns when it needs more memory; a further call goes on from there.
+    """
+    family, grid, batch = bare(family), bare(grid), bare(batch)
+    births, growers, history = bare(births), bare(growers), bare(history)
+    counts = growers.counts[0]
+    if counts.side_claimed_in != grid.side:
+        if not claim_anew(family, grid, growers):
+            return NEEDS_CLAIMS
+        counts.side_claimed_in = grid.side
+    while counts.awaited:
+        if counts.born == pause:
+            return PAUSED
+        # Draw: points that no stopped object covers, each with an angle, a time and a speed.
+        if is_used_up(batch):
+            drawn = draw_seeds(grid, batch, rule.most, rule.most_turns)
+            counts.clock = draw_births(law, batch.draws, births, drawn, counts.clock, open_area)
+            screen(family, grid, batch, drawn, rule.least)
+            continue
+
+        now, speed = births.times[next_seed_number(batch)], births.speeds[next_seed_number(batch)]
+        if counts.growing and growers.schedule[0].due <= now:
+            # A plan is due: the grower stops, or it finds that its way is clear after all.
+            number = growers.schedule[0].grower
+            grower = growers.records[number]
+            if _touches(growers, grower):
+                if not enter(family, grid, planned_body(grower), batch_number(batch)):
+                    return NEEDS_POOL
+                _stop(law, growers, history, number)
+                continue
+            reach = horizon(law, grid, growers, grower.limit, rule.most)
+            size = largest_size(family, grid, Body(grower.x, grower.y, reach, grower.c, grower.s))
+            if not _has_room_to_claim(law, grid, growers, grower, size):
+                return NEEDS_CLAIMS
+            give_up_claims(growers, grower)
+        else:
+            # A seed falls, and is lost if it lands in an object.
+            seed, reach = take_seed(grid, batch), horizon(law, grid, growers, 0.0, rule.most)
+            size = min(seed.size, reach)
+            if not still_holds(grid, seed, batch_number(batch)):
+                size = largest_size(family, grid, Body(seed.x, seed.y, size, seed.c, seed.s))
+            if size < rule.least or lands_on_a_grower(family, law, growers, seed, now):
+                continue
+            if counts.growing == len(growers.records) or not _has_room_to_claim(law, grid, growers, seed, size):
+                put_seed_back(batch)
+                return NEEDS_RECORDS if counts.growing == len(growers.records) else NEEDS_CLAIMS
+            number = _bear(law, growers, history, seed, now, speed)
+            grower = growers.records[number]
+        grower.limit, grower.partner = size, LOOKS_AGAIN if size == reach < rule.most else STOPS
+        plan(family, law, grid, growers, number)
+    return FINISHED
+
+
+@inline
+def _has_room_to_claim(law: Law, grid: PoreGrid, growers: Growers, centre: Any, size: float) -> bool:
+    return can_claim(growers, span_of(grid.side, centre.x, centre.y, size * law.circumradius, size * law.circumradius))
+
+
+@inline
+def _touches(growers: Growers, grower: Any) -> bool:
+    """Whether its plan ends in a contact or the cap. A partner that is still growing is made to stop next."""
+    if grower.partner >= 0 and growers.records[grower.partner].n == grower.partner_n:
+        partner = growers.records[grower.partner]
+        partner.limit, partner.partner = min(partner.limit, grower.partner_size), STOPS
+        reschedule(growers, as_int(grower.partner), growers.schedule[0].due)
+        grower.partner = STOPS
+    return grower.partner == STOPS
+
+
+@inline
+def _stop(law: Law, growers: Growers, history: History, number: int) -> None:
+    counts, grower = growers.counts[0], growers.records[number]
+    counts.stopped_area += law.area * grower.limit * grower.limit
+    if grower.n - history.first < len(history.placed.r):
+        history.placed.r[grower.n - history.first] = grower.limit
+        counts.awaited -= 1
+    give_up_claims(growers, grower)
+    unschedule(growers, number)
+    free_record(growers, number)
+
+
+@inline
+def _bear(law: Law, growers: Growers, history: History, seed: Any, now: float, speed: float) -> int:
+    counts, n = growers.counts[0], growers.counts[0].born
+    counts.born, counts.last_birth = n + 1, now
+    if n < len(history.born):
+        history.placed.x[n], history.placed.y[n], history.placed.turns[n] = seed.x, seed.y, seed.turns
+        history.born[n], history.speed[n] = now, speed
+    if counts.point < len(history.stored_n) and n + 1 == history.stored_n[counts.point]:
+        covered = counts.stopped_area
+        for turn in range(counts.growing):
+            other = growers.records[growers.schedule[turn].grower]
+            covered += law.area * size_at(law, other, now - other.born) ** 2
+        history.times[counts.point], history.pores_then[counts.point] = now, 1 - covered
+        counts.point += 1
+
+    number = new_record(growers)
+    grower = growers.records[number]
+    grower.x, grower.y, grower.c, grower.s, grower.born, grower.speed = seed.x, seed.y, seed.c, seed.s, now, speed
+    grower.n, grower.seen_by, grower.claims = n, 0, NONE
+    schedule_last(growers, number)
+    return number

@@ -1,0 +1,71 @@
+"""When two growers meet, from the contact formula alone.
+
+Let x be the younger one's size. The older one's size follows from the law, and with it the size at which the younger
+would touch it. That falls as x rises, so the two meet at the one x at which it equals x.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..contact.body import Body
+from ..plane.grid.nearest import Family
+from ..machine.compiler import inline, routine
+from .law import Law, age_at, size_at
+
+_ROUNDING = 4e-16
+_MOST_STEPS = 400  # halving alone would reach any float in fewer
+
+
+@routine
+def touch(family: Family, old: Body, new: Body) -> float:
+    """The formula, compiled once for all its uses here."""
+    return family.touch(old, new)
+
+
+@inline
+def _state(family: Family, law: Law, young: Any, old: Any, dx: float, dy: float, x: float) -> tuple[float, float]:
+    """When the younger has size x: the size at which it would touch the older, and the older's own."""
+    old_size = size_at(law, old, age_at(law, young, x) + (young.born - old.born))
+    return touch(family, Body(dx, dy, old_size, old.c, old.s), Body(0.0, 0.0, np.inf, young.c, young.s)), old_size
+
+
+@inline
+def meeting(family: Family, law: Law, young: Any, old: Any, dx: float, dy: float) -> tuple[float, float]:
+    """The two sizes, at which they touch to rounding. The older lies at (dx, dy), and their planned bodies overlap.
+
+    It is Anderson and Björck's false position, with a halving wherever that stalls.
+    """
+    size = old_size = low = high = gap_low = gap_high = x = 0.0
+    last_width, was_low = np.inf, False
+    for step in range(_MOST_STEPS):
+        contact, other = _state(family, law, young, old, dx, dy, x)
+        gap = contact - x
+        is_root = contact > 0 and abs(gap) <= _ROUNDING * (x + other)
+        if gap > 0 or is_root or step == 0:
+            size, old_size = contact, other
+        if is_root or (step == 0 and gap <= 0) or (step == 1 and gap > 0):
+            break
+        if step == 0:
+            # The meeting comes before the later of the two limits is reached.
+            at_olds_limit = size_at(law, young, max(age_at(law, old, old.limit) - (young.born - old.born), 0.0))
+            gap_low, x = gap, min(gap, max(young.limit, at_olds_limit))
+            continue
+        if gap > 0:
+            gap_high *= _damping(gap, gap_low) if was_low else 1.0
+            low, gap_low, was_low = x, gap, True
+        else:
+            gap_low *= _damping(gap, gap_high) if step > 1 and not was_low else 1.0
+            high, gap_high, was_low = x, gap, False
+        x = low + (high - low) * (gap_low / (gap_low - gap_high))
+        if not low < x < high or (step % 4 == 0 and high - low > last_width / 2):
+            x = (low + high) / 2
+        last_width = high - low if step % 4 == 0 else last_width
+        if not low < x < high:
+            break
+    return size, old_size
+
+
+@inline
+def _damping(gap: float, earlier: float) -> float:
+    return 1 - gap / earlier if gap / earlier < 1 else 0.5

@@ -1,0 +1,96 @@
+"""A grower's plan: how far it can grow among the others that are growing.
+
+Whenever two planned bodies overlap, the pair's meeting is found, and shortens one plan or both. So planned bodies
+never overlap, and only a plan that lengthens needs to look at others. A grower that stops ends up within its planned
+body, so that disturbs no plan: one that was to meet it looks again when its own time comes.
+"""
+
+from typing import Any
+
+from ..contact.body import MARGIN, Body
+from ..plane.grid.cells import PoreGrid, find_cell
+from ..plane.grid.nearest import Family
+from ..machine.compiler import as_int, inline, routine
+from ..machine.lanes import nearest_whole
+from .claims import claim, span_planned
+from .law import Law, age_at, size_at
+from .meeting import meeting, touch
+from .schedule import reschedule
+from .state import NONE, Growers
+
+_FIRST_LOOK = 0.25  # of a cell's side
+_CELLS_A_GROWER = 4  # with more room than this, growers seldom meet, and plans go as far as they can
+
+
+@inline
+def horizon(law: Law, grid: PoreGrid, growers: Growers, size: float, cap: float) -> float:
+    """How far ahead to plan from this size. In a crowd, a long plan would meet many that a nearer one forestalls."""
+    if _CELLS_A_GROWER * growers.counts[0].growing < len(grid.cells):
+        return cap
+    return min(max(2 * size, _FIRST_LOOK / (grid.side * law.circumradius)), cap)
+
+
+@routine
+def plan(family: Family, law: Law, grid: PoreGrid, growers: Growers, number: int) -> None:
+    """For a grower without claims, whose `limit` allows for the objects that have stopped."""
+    counts, own = growers.counts[0], growers.records[number]
+    counts.plans += 1
+    span = span_planned(family, grid, own)
+    for j in range(span.low, span.high + 1):
+        for i in range(span.left, span.right + 1):
+            cell = find_cell(grid, i, j)
+            link = as_int(growers.first_claims[cell]) if cell >= 0 else NONE
+            while link != NONE:
+                neighbour = as_int(growers.claims[link].grower)
+                other, link = growers.records[neighbour], as_int(growers.claims[link].after)
+                dx, dy = other.x - own.x, other.y - own.y
+                dx, dy, reach = (
+                    dx - nearest_whole(dx),
+                    dy - nearest_whole(dy),
+                    (own.limit + other.limit) * law.circumradius,
+                )
+                if dx * dx + dy * dy < (reach + MARGIN) ** 2 and other.seen_by != counts.plans:
+                    other.seen_by = counts.plans
+                    _settle_pair(family, law, growers, number, neighbour, dx, dy)
+    claim(grid, growers, number, span_planned(family, grid, own))
+    reschedule(growers, number, own.born + age_at(law, own, own.limit))
+
+
+@routine
+def _settle_pair(family: Family, law: Law, growers: Growers, number: int, neighbour: int, dx: float, dy: float) -> None:
+    """The neighbour's nearest image lies at (dx, dy); long objects may meet another."""
+    own, other = growers.records[number], growers.records[neighbour]
+    for image in range(4 if (own.limit + other.limit) * law.circumradius > 0.5 else 1):
+        x = dx - (image & 1) * (1.0 if dx > 0 else -1.0)
+        y = dy - (image >> 1) * (1.0 if dy > 0 else -1.0)
+        if (
+            not touch(family, Body(x, y, other.limit, other.c, other.s), Body(0.0, 0.0, own.limit, own.c, own.s))
+            < own.limit
+        ):
+            continue
+        side = 1.0 if own.n > other.n else -1.0
+        young, old = (
+            growers.records[number if side > 0 else neighbour],
+            growers.records[neighbour if side > 0 else number],
+        )
+        sizes = meeting(family, law, young, old, side * x, side * y)
+        own_size, other_size = sizes if side > 0 else (sizes[1], sizes[0])
+        if own_size < own.limit:
+            own.limit, own.partner, own.partner_n, own.partner_size = own_size, neighbour, other.n, other_size
+        if other_size < other.limit:
+            other.limit, other.partner, other.partner_n, other.partner_size = other_size, number, own.n, own_size
+            reschedule(growers, neighbour, other.born + age_at(law, other, other_size))
+
+
+@inline
+def lands_on_a_grower(family: Family, law: Law, growers: Growers, seed: Any, now: float) -> bool:
+    link = as_int(growers.first_claims[seed.home])
+    while link != NONE:
+        other, link = growers.records[growers.claims[link].grower], as_int(growers.claims[link].after)
+        dx, dy = other.x - seed.x, other.y - seed.y
+        dx, dy = dx - nearest_whole(dx), dy - nearest_whole(dy)  # no object reaches past half the box
+        if dx * dx + dy * dy < (other.limit * law.circumradius + MARGIN) ** 2:
+            body = Body(dx, dy, size_at(law, other, now - other.born), other.c, other.s)
+            if not touch(family, body, Body(0.0, 0.0, MARGIN, seed.c, seed.s)) > 0:
+                return True
+    return False

@@ -1,0 +1,96 @@
+"""What decides a packing, and what does not."""
+
+import hashlib
+
+import numpy as np
+import pytest
+
+import ensemble_plg as plg
+from ensemble_plg.engine.plane.grid import builder, pool
+from ensemble_plg.model import STREAM_VERSION
+
+from ..helpers import ROOT, outline_of, python
+from ..reference import DART, FRAME
+
+PAPERS = [("disk", 1, "random"), ("rectangle", 10, "random"), ("six_spoke", 1.5, "random"), ("star", 1, "aligned")]
+OTHERS = [("ellipse", 3, "random"), ("polygon_5", 2, "random"), (DART, 1, "random"), ("cross", 3, "rotating")]
+LATER = [(outline_of(FRAME), {}), ("sphere", {}), ("sphere_6", {}), ("disk", {"seed_rate": 1e6})]
+LATER += [(shape, {"seed_rate": 1e5, "growth_power": 0.7, "growth_spread": 1}) for shape in ("star", DART)]
+# If these change, packings have: raise STREAM_VERSION, and give it a new entry.
+FINGERPRINTS = {1: ("7ae599f667d3e47a", "50939b3edcf87c5e", "75e63b5631cbc76c")}
+
+
+def fingerprint(cases):
+    digest = hashlib.sha256()
+    for shape, *rest in cases:
+        options = rest[0] if cases is LATER else {"aspect": rest[0], "orientation": rest[1]}
+        packing = plg.pack(shape, objects=20_000, seed=11, **options)
+        digest.update(np.stack([packing.x, packing.y, packing.theta, packing.r, packing.phi]).tobytes())
+    return digest.hexdigest()[:16]
+
+
+def test_packings_are_those_of_this_stream_version():
+    assert (fingerprint(PAPERS), fingerprint(OTHERS), fingerprint(LATER)) == FINGERPRINTS[STREAM_VERSION]
+
+
+@pytest.mark.parametrize(
+    ("cases", "index"),
+    [
+        ("PAPERS", 0),
+        pytest.param("OTHERS", 1, marks=pytest.mark.slow),
+        pytest.param("LATER", 2, marks=pytest.mark.slow),
+    ],
+)
+def test_a_generic_processor_gives_the_same_packings(cases, index):
+    code = f"from tests.engine.test_packers import *; print(fingerprint({cases}))"
+    assert python(code, NUMBA_CPU_NAME="generic", PYTHONPATH=str(ROOT)).strip() == FINGERPRINTS[STREAM_VERSION][index]
+
+
+@pytest.mark.parametrize(("shape", "aspect"), [("disk", 1), ("cross", 100), ("polygon_3", 1)])
+def test_a_longer_run_starts_with_the_shorter(shape, aspect):
+    longer = plg.pack(shape, aspect, 40_000, seed=2)
+    for objects in (1, 3, 9, 777, 20_001):
+        shorter = plg.pack(shape, aspect, objects, seed=2)
+        for name in ("x", "y", "theta", "r", "phi"):
+            assert np.array_equal(getattr(shorter, name), getattr(longer, name)[:objects])
+
+
+def test_cases_and_seeds_have_their_own_streams():
+    requests = [("disk", 1, 0), ("disk", 1, 1), ("star", 1, 0), ("cross", 3, 0), ("cross", 3.5, 0)]
+    assert len({plg.pack(shape, aspect, 1, seed).x[0] for shape, aspect, seed in requests}) == len(requests)
+
+
+def test_running_short_of_room_changes_nothing(monkeypatch):
+    timed = plg.pack("cross", 3, 60_000, seed_rate=1e6)
+    expected, enlargements = plg.pack("cross", 3, 150_000), []
+    monkeypatch.setattr(
+        builder,
+        "borrow",
+        lambda purpose, count, kind: np.empty(15 * pool.CHUNK if purpose == "copies" else count, kind),
+    )
+    monkeypatch.setattr(builder, "_COPIES_AN_ARRIVAL", 0)
+    monkeypatch.setattr(builder, "enlarged", lambda *given: enlargements.append(1) or pool.enlarged(*given))
+    assert np.array_equal(plg.pack("cross", 3, 150_000).r, expected.r)
+    assert len(enlargements) >= 3
+    assert np.array_equal(plg.pack("cross", 3, 60_000, seed_rate=1e6).r, timed.r)
+
+
+def test_a_search_for_angles_that_would_not_end_is_refused():
+    off_centre = plg.Outline([(0, 0), (1, 0), (0, 1)], centre=(0.3, 1e-6))
+    with pytest.raises(plg.InputError, match="best angle cannot be found"):
+        plg.pack(off_centre, orientation="rotating")
+
+
+def test_the_start_follows_the_paper_unless_told_otherwise():
+    assert np.count_nonzero(plg.pack("rectangle", 99, 20).r == 0.125) == 4
+    assert np.count_nonzero(plg.pack("rectangle", 100, 20).r == 0.125) == 8
+    assert np.count_nonzero(plg.pack("disk", 1, 500, initial=300, initial_size=0.02).r == 0.02) == 300
+    assert not plg.pack("cross", 3, 100, orientation="aligned").theta.any()
+
+
+@pytest.mark.parametrize(
+    ("initial", "size", "cause"), [(30, 0.125, "times the box's area"), (17, 0.125, "jammed"), (1, 0.6, "own periodic")]
+)
+def test_a_start_that_cannot_be_placed_is_an_error(initial, size, cause):
+    with pytest.raises(plg.InputError, match=cause):
+        plg.pack("disk", initial=initial, initial_size=size)
