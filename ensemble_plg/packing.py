@@ -120,8 +120,8 @@ def pack(shape: Any, aspect: float = 1, objects: int = 1000, seed: int = 0, *, m
     check_in_proportion(model, objects)
     check_packing_fits(case, model, objects)
 
-    from .engine.common.driving import packer_for
     from .engine.machine.pages import let_go_if_large
+    from .engine.packers import packer_for
 
     columns = packer_for(case, model).pack(seed, objects, True, lambda placed: None).objects
     let_go_if_large()

@@ -79,7 +79,7 @@ def members() -> None:
 
 
 def largest_packing(shape: str, aspect: float, objects: int) -> str:
-    from ensemble_plg.engine.common.driving import packer_for
+    from ensemble_plg.engine.packers import packer_for
     from ensemble_plg.model import Model
     from ensemble_plg.shapes import make_case
 

@@ -5,8 +5,8 @@ import pytest
 
 import ensemble_plg as plg
 from ensemble_plg.engine import footprint
-from ensemble_plg.engine.common.driving import packer_for
 from ensemble_plg.engine.machine import pages
+from ensemble_plg.engine.packers import packer_for
 from ensemble_plg.host import memory
 from ensemble_plg.model import Model
 from ensemble_plg.shapes import make_cases

@@ -2,7 +2,6 @@
 
 from ..errors import InputError
 from ..host import memory
-from ..host.system import address_space_bytes
 from ..model import Model
 from ..model.crowded_start import extra_births
 from ..model.summary_axes import kept_columns
@@ -24,7 +23,9 @@ def packing_bytes(case: Case, model: Model, objects: int, keep: bool) -> float:
     else:
         each = BYTES_AN_OBJECT + 25 * (needle_spread(case, model) - 1)
     extra = extra_births(model) * (each + _BYTES_A_GROWER)
-    return PROCESS_BYTES + extra + objects * (each + keep * _COPIES_IN_TRANSIT * kept_bytes(case, model))
+    if keep:
+        each += _COPIES_IN_TRANSIT * kept_bytes(case, model)
+    return PROCESS_BYTES + extra + objects * each
 
 
 def kept_bytes(case: Case, model: Model) -> int:
@@ -34,7 +35,7 @@ def kept_bytes(case: Case, model: Model) -> int:
 
 def check_packing_fits(case: Case, model: Model, objects: int) -> None:
     need = packing_bytes(case, model, objects, keep=True) - PROCESS_BYTES
-    free = min(memory.available_bytes(), address_space_bytes())
+    free = memory.usable_bytes()
     if need > free:
         raise InputError(
             f"{objects:,} objects need about {memory.in_gib(need)}, and {memory.in_gib(free)} is free", "objects"

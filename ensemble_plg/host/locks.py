@@ -14,7 +14,8 @@ from . import system
 @contextlib.contextmanager
 def output_lock(path: Path) -> Iterator[None]:
     """Be the only writer of `path`, or refuse. A lock is never broken: its holder may be alive on another machine."""
-    lock_path, is_kept = path.with_name(f"{path.name}.lock"), system.has_locks(path.parent)
+    lock_path = path.with_name(f"{path.name}.lock")
+    is_kept = system.has_locks(path.parent)
     lock = (filelock.FileLock if is_kept else filelock.SoftFileLock)(lock_path)
     try:
         lock.acquire(timeout=0 if is_kept else 0.5)  # time to clear the lock of a dead process of this machine
@@ -40,12 +41,12 @@ def turn_at(lock_path: Path, patience: float, wait: bool) -> Iterator[bool]:
     With `wait` it always is in the end: a holder gets `patience` seconds, and is then taken for dead.
     """
     lock = (filelock.FileLock if system.has_locks(lock_path.parent) else filelock.SoftFileLock)(lock_path)
-    is_marker, held = isinstance(lock, filelock.SoftFileLock), False
+    held = False
     with contextlib.suppress(OSError):
-        if is_marker and time.time() - lock_path.stat().st_mtime > patience:
+        if isinstance(lock, filelock.SoftFileLock) and time.time() - lock_path.stat().st_mtime > patience:
             lock_path.unlink()
     with contextlib.suppress(OSError):  # which includes a time-out
-        held = bool(lock.acquire(timeout=patience * wait))
+        held = bool(lock.acquire(timeout=patience if wait else 0))
     try:
         yield held or wait
     finally:

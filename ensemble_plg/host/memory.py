@@ -4,12 +4,19 @@ import contextlib
 from collections.abc import Iterator
 from pathlib import Path
 
+from .system import address_space_bytes
+
 
 def available_bytes() -> int:
     """What is free for this process and its workers: on the machine, and within every cgroup above it."""
     import psutil
 
     return min([psutil.virtual_memory().available, *cgroup_headrooms()])
+
+
+def usable_bytes() -> float:
+    """What any one process could take of that."""
+    return min(available_bytes(), address_space_bytes())
 
 
 def cgroup_headrooms(

@@ -4,7 +4,6 @@ import contextlib
 import queue
 import threading
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import joblib
 
@@ -48,8 +47,9 @@ class BackendWorkers:
             results.put(error)
         results.put(None)
 
-    def _on_backend(self, backend: Any, tasks: Sequence[Task]) -> Iterator[Members]:
-        streams, shares_memory = backend.supports_return_generator, getattr(backend, "supports_sharedmem", False)
+    def _on_backend(self, backend: joblib.ParallelBackendBase, tasks: Sequence[Task]) -> Iterator[Members]:
+        streams = backend.supports_return_generator
+        shares_memory = getattr(backend, "supports_sharedmem", False)
         parallel = joblib.Parallel(self._jobs, backend, "generator_unordered" if streams else "list", batch_size=1)
         step = len(tasks) if streams else 4 * self.count
         for start in range(0, len(tasks), step):

@@ -7,10 +7,13 @@ import queue
 import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, RunError
 from .members import PULSE_SECONDS, Event, Lost, Pulse, Task
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
 
 _CONNECT_SECONDS = 10
 _SECONDS_FOR_A_FIRST_WORKER = 60
@@ -36,9 +39,9 @@ class ClusterWorkers:
 
     count = 1  # workers come and go, so tasks are sized by their cost alone
 
-    def __init__(self, client: Any, patience: float, options: Mapping[str, Any]) -> None:
+    def __init__(self, client: "Client", patience: float, options: Mapping[str, Any]) -> None:
         self._client, self._patience, self._options = client, patience, options
-        self._pending: dict[Any, Task] = {}
+        self._pending: dict[Future, Task] = {}
 
     def run(self, tasks: Sequence[Task]) -> Iterator[Event]:
         finished: queue.SimpleQueue = queue.SimpleQueue()
@@ -50,7 +53,7 @@ class ClusterWorkers:
                 future = self._client.submit(run, pickle.dumps(task), **options)
             self._pending[future] = task
             future.add_done_callback(finished.put)
-            if number % 100 == 99:
+            if number % 100 == 99:  # submitting takes a while, and the caller may want to stop
                 yield Pulse(0)
         while self._pending:
             with contextlib.suppress(queue.Empty):
@@ -62,7 +65,7 @@ class ClusterWorkers:
                     deadline = float("inf")
             yield Pulse(0)
 
-    def _collect(self, future: Any) -> Event:
+    def _collect(self, future: "Future") -> Event:
         from distributed import KilledWorker
 
         task = self._pending.pop(future)

@@ -10,21 +10,21 @@ from ..shapes import Ball, Bars, Case, Ellipse
 
 _SET_UP_IN_OBJECTS = 2000
 _SECONDS_A_SQUARE = 2e-7  # at 10^5 objects, on a server's core; half as much again for each further decade
+_SECONDS_IN = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
 
 
 def rough_seconds(members: Mapping[Case, int], model: Model, objects: int) -> float:
     """On one core, to within a factor of about two."""
     squares = sum(count * member_cost(case, model, objects) for case, count in members.items())
-    return squares * _SECONDS_A_SQUARE * (1 + max(0, math.log10(objects) - 5) / 2)
+    further_decades = max(0, math.log10(objects) - 5)
+    return squares * _SECONDS_A_SQUARE * (1 + further_decades / 2)
 
 
 def in_words(seconds: float) -> str:
-    unit, size = next(
-        each
-        for each in [("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1)]
-        if seconds >= 2 * each[1] or each[1] == 1
-    )
-    return f"about {max(2.0, float(f'{seconds / size:.2g}')):,.0f} {unit}"
+    """To two digits, in the largest unit of which it makes at least two."""
+    unit = next((name for name, size in _SECONDS_IN.items() if seconds >= 2 * size), "seconds")
+    amount = float(f"{seconds / _SECONDS_IN[unit]:.2g}")
+    return f"about {max(2.0, amount):,.0f} {unit}"
 
 
 def member_cost(case: Case, model: Model, objects: int) -> float:
@@ -35,6 +35,7 @@ def member_cost(case: Case, model: Model, objects: int) -> float:
 
 
 def _object_cost(case: Case, model: Model) -> float:
+    """In squares. The numbers are rough fits to measured times."""
     match figure := case.figure:
         case Ball(axes=dimension):
             return 1.2 * 2.1 ** (dimension - 3)

@@ -5,13 +5,15 @@ import multiprocessing
 import os
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import Any, Protocol
+from typing import Protocol
 
 import joblib
 from joblib.parallel import LokyBackend, get_active_backend
 
+from ..arguments.aliases import Count
 from ..arguments.checks import whole_number
 from ..errors import EnsembleWarning, InputError, RunError
+from ..errors.wording import some
 from .backends import BackendWorkers
 from .cluster import ClusterWorkers
 from .job import Job
@@ -19,6 +21,8 @@ from .local import LocalWorkers
 from .members import Event, Lost, Members, Pulse, Task
 
 _HOPELESS_FAILURES = 10
+_MOST_JOBS = 100_000
+_ALL_CORES = -1  # as in joblib, where -2 is all but one, and so on
 
 log = logging.getLogger(__package__)
 
@@ -33,30 +37,33 @@ class Workers(Protocol):
         """Stop at once."""
 
 
-def choose_workers(job: Job, jobs: Any, isolate: bool, cluster: Workers | None = None) -> Workers:
+def choose_workers(job: Job, jobs: Count | None, isolate: bool, cluster: Workers | None = None) -> Workers:
     """The `cluster`, or those of a surrounding `joblib.parallel_config`, or else as many local processes as fit.
 
     A single worker is this very process, unless `isolate`.
     """
     backend, configured = get_active_backend()
-    if jobs is not None:
-        jobs = -1 if str(jobs).strip() == "-1" else whole_number(jobs, "jobs", 1, 100_000)
-    jobs = (configured if jobs is None else jobs) or -1
+    if jobs is None:
+        asked = configured or _ALL_CORES
+    elif str(jobs).strip() == str(_ALL_CORES):
+        asked = _ALL_CORES
+    else:
+        asked = whole_number(jobs, "jobs", 1, _MOST_JOBS)
     if cluster is None and type(backend).__name__ == "DaskDistributedBackend":
         cluster = ClusterWorkers(backend.client, backend.wait_for_workers_timeout, backend.submit_kwargs)
     if cluster or not isinstance(backend, LokyBackend):
-        job.spare_bytes()
-        return cluster or BackendWorkers(backend, jobs)
+        job.spare_bytes()  # the workers are elsewhere, but the results must fit here
+        return cluster or BackendWorkers(backend, asked)
 
-    fitting, members = job.workers_that_fit(), sum(map(len, job.share().values()))
+    fitting = job.workers_that_fit()
     if multiprocessing.current_process().daemon:
-        if jobs > 1:
+        if asked > 1:
             message = "a worker of a pool cannot start processes of its own, so this runs as one job"
             warnings.warn(message, EnsembleWarning, stacklevel=4)
         return BackendWorkers()
-    count = max(1, min(members, jobs if jobs > 0 else usable_cores() + 1 + jobs))
+    count = max(1, min(job.members, asked if asked > 0 else usable_cores() + 1 + asked))
     if count > fitting:
-        if jobs > 0:
+        if asked > 0:
             raise InputError(f"only {fitting} of these {count} workers would fit in the free memory", "jobs")
         log.warning("using %d of %d cores: more workers would not fit in the free memory", fitting, count)
         count = fitting
@@ -71,12 +78,13 @@ def usable_cores() -> int:
 
 def finish_tasks(workers: Workers, tasks: Sequence[Task], failed: list[Task]) -> Iterator[Members | Pulse]:
     """Run the tasks, and once more the members of any that were lost. Those lost twice go to `failed`."""
-    in_a_row = 0
+    in_a_row = 0  # deaths since a task last finished
     while tasks:
         again: list[Task] = []
         for event in workers.run(tasks):
             if not isinstance(event, Lost):
-                in_a_row *= isinstance(event, Pulse)
+                if isinstance(event, Members):
+                    in_a_row = 0
                 yield event
                 continue
             in_a_row += 1
@@ -86,15 +94,11 @@ def finish_tasks(workers: Workers, tasks: Sequence[Task], failed: list[Task]) ->
                 again += event.task.retries()
             yield Pulse(0)  # a signal to the whole job also ends workers: let the caller stop before we report
             if in_a_row >= _HOPELESS_FAILURES + 2 * workers.count and isinstance(workers, LocalWorkers):
-                raise RunError(f"{in_a_row} workers in a row died, the last on {describe([event.task])}")
+                raise RunError(f"{in_a_row} workers in a row died, the last on {event.task}")
             if not event.task.is_retry:
-                log.warning("a worker died on %s; that will be run again", describe([event.task]))
+                log.warning("a worker died on %s; that will be run again", event.task)
         tasks = again
 
 
 def describe(tasks: Sequence[Task]) -> str:
-    named = [
-        f"{task.case}, seed {task.seeds[0]}" + (f" to {task.seeds[-1]}" if len(task.seeds) > 1 else "")
-        for task in tasks[:10]
-    ]
-    return "; ".join(named) + (f"; and {len(tasks) - 10} more" if len(tasks) > 10 else "")
+    return some([str(task) for task in tasks], "; ", most=10)

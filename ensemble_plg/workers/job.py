@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from ..arguments.aliases import Count
 from ..arguments.checks import whole_number
 from ..engine import footprint
 from ..errors import InputError
@@ -19,6 +20,7 @@ from .members import Task
 
 _OBJECTS_A_TASK = 600_000  # about a fifth of a second for squares
 _COPIES_OF_A_SUMMARY = 2.5  # at the peak, while a case is sorted or analysed
+_LEAST_TASKS_A_WORKER = 4  # so that all finish at about the same time
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Shard:
     count: int = 1
 
     @classmethod
-    def parse(cls, value: Any) -> "Shard":
+    def parse(cls, value: str | Sequence[Count] | None) -> "Shard":
         """From "I/N" or (I, N). 0 stands for N, so that an array may count from 0 or from 1."""
         if value is None:
             return cls()
@@ -40,20 +42,21 @@ class Shard:
         return cls(index or count, count)
 
 
-def make_seeds(seeds: Any, first_seed: Any = 0, option: str = "seeds") -> Sequence[int]:
+def make_seeds(seeds: Count | Iterable[Count], first_seed: Count = 0, option: str = "seeds") -> Sequence[int]:
     """From a count, or from the seeds themselves."""
     first = whole_number(first_seed, "first_seed", most=2**62)
     if hasattr(seeds, "to_numpy"):
         seeds = seeds.to_numpy()
-    if isinstance(seeds, str) or not isinstance(seeds, Iterable) or getattr(seeds, "ndim", 1) == 0:
+    if isinstance(seeds, str) or not isinstance(seeds, Iterable) or getattr(seeds, "ndim", 1) == 0:  # a count
         return range(first, first + whole_number(seeds, option, 1, 2**61))
     if first:
         raise InputError("goes with a count of seeds, not with a list of them", "first_seed")
-    if not (isinstance(seeds, range) and 0 <= seeds.start < seeds.stop < 2**63):
-        seeds = sorted({whole_number(seed, option) for seed in seeds})
-    if not seeds:
+    if isinstance(seeds, range) and 0 <= seeds.start < seeds.stop < 2**63 and seeds:
+        return seeds  # it may be too long to list
+    listed = sorted({whole_number(seed, option) for seed in seeds})
+    if not listed:
         raise InputError("give at least one", option)
-    return seeds
+    return listed
 
 
 class Held(NamedTuple):
@@ -88,10 +91,17 @@ class Job:
 
     def share(self) -> dict[Case, Sequence[int]]:
         """This shard's seeds. Members are dealt out like cards, so each case is split evenly too."""
-        return {
-            case: self.seeds[(self.shard.index - 1 - number * len(self.seeds)) % self.shard.count :: self.shard.count]
-            for number, case in enumerate(self.cases)
-        }
+        shares = {}
+        for number, case in enumerate(self.cases):
+            dealt = number * len(self.seeds)  # with the earlier cases
+            first = (self.shard.index - 1 - dealt) % self.shard.count
+            shares[case] = self.seeds[first :: self.shard.count]
+        return shares
+
+    @property
+    def members(self) -> int:
+        """In this shard."""
+        return _total(self.share())
 
     @property
     def kept_seeds(self) -> frozenset[int]:
@@ -99,11 +109,12 @@ class Job:
 
     def tasks(self, missing: Mapping[Case, Sequence[int]], workers: int) -> list[Task]:
         """Cases take turns, so that a run cut short has some seeds of each."""
-        keep, members = self.kept_seeds, sum(map(len, missing.values()))
+        keep = self.kept_seeds
+        most_seeds = _total(missing) // (_LEAST_TASKS_A_WORKER * workers)
         by_case = []
         for case, seeds in missing.items():
             cost = member_cost(case, self.model, self.objects)
-            size = max(1, min(int(_OBJECTS_A_TASK / cost), members // (4 * workers)))
+            size = max(1, min(int(_OBJECTS_A_TASK / cost), most_seeds))
             portions = (tuple(seeds[start : start + size]) for start in range(0, len(seeds), size))
             by_case.append([Task(case, self.model, self.objects, part, keep.intersection(part)) for part in portions])
         return [task for turn in zip_longest(*by_case) for task in turn if task]
@@ -112,8 +123,8 @@ class Job:
         """How many local workers fit in memory beside the results. Refuses a job for which none does."""
         keep = self.keep_objects > 0
         need = max(footprint.packing_bytes(case, self.model, self.objects, keep) for case in self.cases)
-        free = min(memory.available_bytes(), address_space_bytes())
-        if need <= free:
+        free = memory.usable_bytes()
+        if need <= free:  # else the packing is at fault, whatever the results take
             free = min(self.spare_bytes(), address_space_bytes())
         if need > free:
             raise InputError(
@@ -128,22 +139,18 @@ class Job:
         whole_number(self.objects, "objects", most=MOST_OBJECTS)
         new = _not_among(self.share(), self.held.seeds)
         members = new + _total(self.held.seeds)
-        a_summary = (
-            (16 if self.model.seed_rate is None else 32) * len(stored_n(self.objects)) + 8 * len(R_CENTRES) + 100
-        )
+        curves = 2 if self.model.seed_rate is None else 4  # phi and perimeter; time and phi_then
+        a_summary = 8 * (curves * len(stored_n(self.objects)) + len(R_CENTRES)) + 100
         summaries = a_summary * (new + members * (_COPIES_OF_A_SUMMARY - 1))
         to_keep = _not_among(dict.fromkeys(self.cases, self.seeds[: self.keep_objects]), self.held.kept)
-        kept = (
-            min(_total(self.share()), to_keep)
-            * self.objects
-            * max(footprint.kept_bytes(case, self.model) for case in self.cases)
-        )
-        free, need = memory.available_bytes(), footprint.PROCESS_BYTES // 2 + summaries + kept
-        if need > min(free, address_space_bytes()):
+        a_packing = self.objects * max(footprint.kept_bytes(case, self.model) for case in self.cases)
+        kept = min(self.members, to_keep) * a_packing
+        need = footprint.PROCESS_BYTES // 2 + summaries + kept
+        if need > memory.usable_bytes():
             option, what = ("keep_objects", "the kept objects") if kept > summaries else ("seeds", "the results")
             raise InputError(
                 f"{what} of {members:,} members need about {memory.in_gib(need)} of memory, "
-                f"and {memory.in_gib(min(free, address_space_bytes()))} is free",
+                f"and {memory.in_gib(memory.usable_bytes())} is free",
                 option,
             )
-        return free - need
+        return memory.available_bytes() - need

@@ -35,8 +35,8 @@ class Task:
 
     def __call__(self, report: Callable[[float], None] | None = None, keep_pool: bool = False) -> Members:
         """Pack each seed. `report` hears how many members are done, as a fraction."""
-        from ..engine.common.driving import packer_for
         from ..engine.machine.pages import let_go_if_large
+        from ..engine.packers import packer_for
 
         if self.stream_version != STREAM_VERSION:
             raise RunError(
@@ -60,6 +60,10 @@ class Task:
             let_go_if_large()
         summaries = {name: np.array([tally[name] for tally in tallies]) for name in tallies[0]}
         return Members(self.case, np.array(self.seeds, np.int64), summaries, kept)
+
+    def __str__(self) -> str:
+        first = f"{self.case}, seed {self.seeds[0]}"
+        return f"{first} to {self.seeds[-1]}" if len(self.seeds) > 1 else first
 
     def retries(self) -> list["Task"]:
         """One seed each, so that a second death names its member."""

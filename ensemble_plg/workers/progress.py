@@ -10,7 +10,9 @@ from .costs import in_words
 
 _FORMAT = "{percentage:3.0f}% |{bar}| {desc}/{total} packings, {rate_noinv_fmt}, {remaining} left{postfix}"
 _LOG_FORMAT = "{desc}/{total} packings after {elapsed}, {rate_noinv_fmt}, {remaining} left"
-_FIRST_LINE_SECONDS, _MOST_SECONDS_BETWEEN_LINES = 30, 900
+_FIRST_LINE_SECONDS = 30.0
+_MOST_SECONDS_BETWEEN_LINES = 900
+_BAR_OPTIONS = {"desc": "0", "nrows": 24, "unit": "", "smoothing": 0, "miniters": 0, "leave": False}
 _SECONDS_TO_START = 4
 _SECONDS_WORTH_TELLING = 60
 
@@ -20,8 +22,10 @@ class Progress:
         self._shown = shown
         self._is_live = sys.stderr.isatty() or "ipykernel" in sys.modules
         self._bar: tqdm | None = None
-        self._total, self._done, self._highest = 0, 0, 0.0
-        self._start, self._next_line = time.monotonic(), float(_FIRST_LINE_SECONDS)
+        self._total = self._done = 0
+        self._highest = 0.0  # the bar never goes back, even when a worker dies with work in hand
+        self._start = time.monotonic()
+        self._next_line = _FIRST_LINE_SECONDS
 
     def expect(self, members: int, seconds: float = 0, where: str = "") -> None:
         """A long wait is announced."""
@@ -31,17 +35,7 @@ class Progress:
         if self._shown and self._is_live:
             if self._bar is None:
                 width = shutil.get_terminal_size().columns or 80  # a terminal that reports no size would get no bar
-                self._bar = tqdm(
-                    total=members,
-                    desc="0",
-                    ncols=width - 1,
-                    nrows=24,
-                    bar_format=_FORMAT,
-                    unit="",
-                    smoothing=0,
-                    miniters=0,
-                    leave=False,
-                )
+                self._bar = tqdm(total=members, ncols=width - 1, bar_format=_FORMAT, **_BAR_OPTIONS)
             self._bar.total = self._total
 
     def advance(self, finished: int = 0, in_hand: float = 0.0) -> None:
@@ -52,7 +46,7 @@ class Progress:
             self._bar.n = self._highest
             self._bar.set_description_str(self._count(), refresh=False)
             is_waiting = not self._highest and elapsed > _SECONDS_TO_START
-            self._bar.set_postfix_str("compiling, on the first run" * is_waiting, refresh=False)
+            self._bar.set_postfix_str("compiling, on the first run" if is_waiting else "", refresh=False)
             self._bar.update(0)
         elif self._shown and elapsed > self._next_line:
             self._next_line = elapsed + min(elapsed, _MOST_SECONDS_BETWEEN_LINES)

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import ensemble_plg as plg
-from ensemble_plg.engine.plane.grid import builder, pool
+from ensemble_plg.engine.common import pool
+from ensemble_plg.engine.plane.grid import builder
 from ensemble_plg.model import STREAM_VERSION
 
 from ..helpers import ROOT, outline_of, python

@@ -58,7 +58,7 @@ def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(here, tmp_pa
         assert os.listdir() == ["e.nc"]
 
         # One core is left, and the work must still go to it.
-        monkeypatch.setattr("ensemble_plg.engine.common.driving.packer_for", pytest.fail)
+        monkeypatch.setattr("ensemble_plg.engine.packers.packer_for", pytest.fail)
         with joblib.parallel_config("dask", client=client):
             assert_same_members(plg.simulate(**request), expected_frames)
             assert_same_members(plg.simulate(**timed), expected_timed)

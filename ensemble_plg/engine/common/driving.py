@@ -1,5 +1,6 @@
-"""What the three packers share. A packer drives the kernels of one model, seed after seed, in one thread."""
+"""What the three drivers share. Each has a packer, which runs its model's loop, seed after seed, in one thread."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
@@ -10,12 +11,23 @@ from ...errors import InputError
 from ...model import Model
 from ...shapes import Case
 
-LARGEST_CALL = 16384
-_FIRST_CALL, _QUICK_SECONDS = 256, 0.03
+ANY_SIZE = math.ulp(0.0)  # the least positive float
+LARGEST_CALL = 16384  # objects
+_FIRST_CALL = 256
+_QUICK_SECONDS = 0.03
 _START_ATTEMPTS = 20
 
 Report = Callable[[int], None]
 Columns = dict[str, np.ndarray]
+
+
+class Rule(NamedTuple):
+    """What a loop may do with a seed."""
+
+    least: float  # a seed that cannot grow to this size is rejected
+    most: float  # growth stops here
+    most_turns: float = 0.0  # angles are uniform up to this share of a turn
+    last_batch: int = -1  # give up after this batch of seeds; by default never
 
 
 class Packed(NamedTuple):
@@ -28,26 +40,12 @@ class Packer(Protocol):
         """`report` hears how many are placed."""
 
 
-def packer_for(case: Case, model: Model) -> Packer:
-    model.check(case)
-    if case.figure.dimension > 2:
-        from ..spheres.driver import SpherePacker
-
-        return SpherePacker(case, model, case.figure)
-    if model.seed_rate is not None:
-        from ..timed.driver import TimedPacker
-
-        return TimedPacker(case, model)
-    from ..instant.driver import InstantPacker
-
-    return InstantPacker(case, model)
-
-
 class Pace:
     """Between calls of a kernel, Python sees Ctrl-C and reports progress. Calls start small, and grow while quick."""
 
     def __init__(self) -> None:
-        self.objects, self._since = _FIRST_CALL, time.monotonic()
+        self.objects = _FIRST_CALL
+        self._since = time.monotonic()
 
     def note(self, done: int) -> None:
         began, self._since = self._since, time.monotonic()

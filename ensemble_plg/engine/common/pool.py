@@ -1,19 +1,25 @@
-"""The memory that holds the cells' copies, handed out in chunks.
+"""The memory that holds the cells' copies of objects, handed out in chunks.
 
+Each copy has a slot. Slots lie in blocks of WIDTH, field by field, so that a field loads as lanes.
 When cells split, a chunk that has been read serves the new grid at once, so there is never a second pool.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import RunError
-from ..machine.compiler import as_int, inline
-from ..machine.lanes import WIDTH
+from ..machine.bits import rounded_down
+from ..machine.compiler import Record, as_int, inline
+from ..machine.lanes import WIDTH, load, spread, store
 from ..machine.pages import doubled
 
 CHUNK = 1 << 15  # slots
 MOST_ROOM = CHUNK // 2  # a cell must fit in a chunk even after it next grows
+_FIRST_ROOM = 64
+_SPARE_SLOT = 0  # chunk 0 is never handed out, so writing here does no harm
+
+Cell = Record  # of either grid: it owns `room` slots from `block` × WIDTH on, and has filled `count` of them
 
 USAGE = np.dtype([(name, "i8") for name in ("next_slot", "chunk_end", "free_chunks", "largest_room")])
 
@@ -25,16 +31,51 @@ class Pool(NamedTuple):
 
 
 @inline
-def allocate(pool: Pool, room: int) -> int:
-    """The first of `room` slots in a row."""
+def address(slot: int, fields: int) -> int:
+    """Of the slot's first field. Each further field lies WIDTH floats on."""
+    block_start = rounded_down(slot, WIDTH)
+    return block_start * fields + (slot - block_start)
+
+
+@inline
+def first_slot(cell: Cell) -> int:
+    return as_int(cell.block) * WIDTH
+
+
+@inline
+def empty_block(floats: np.ndarray, slot: int, fields: int) -> None:
+    """The one that holds this slot. An empty slot has x = NaN, which loses every comparison."""
+    store(floats, rounded_down(slot, WIDTH) * fields, spread(np.nan))
+
+
+@inline
+def take_slot(pool: Pool, cell: Cell, fields: int) -> int:
+    """For one more copy. A cell that is full first moves to a quarter more room."""
+    if cell.count == cell.room:
+        source = first_slot(cell) * fields
+        target = give_room(pool, cell, cell.room + cell.room // 4) * fields
+        for k in range(0, cell.count * fields, WIDTH):
+            store(pool.floats, target + k, load(pool.floats, source + k))
+    slot = first_slot(cell) + cell.count
+    cell.count += 1
+    # A new block is emptied. To empty a spare one otherwise costs less than a branch that is often mispredicted.
+    empty_block(pool.floats, slot if slot == rounded_down(slot, WIDTH) else _SPARE_SLOT, fields)
+    return slot
+
+
+@inline
+def give_room(pool: Pool, cell: Cell, copies: int) -> int:
+    """Give the cell fresh blocks in a row, with room for more than so many copies. Returns their first slot."""
     usage = pool.usage[0]
+    cell.room = room = rounded_down(copies + WIDTH, WIDTH)
     if usage.next_slot + room > usage.chunk_end:
         usage.free_chunks -= 1
         usage.next_slot = pool.free[usage.free_chunks] * CHUNK
         usage.chunk_end = usage.next_slot + CHUNK
+    cell.block = usage.next_slot // WIDTH
     usage.next_slot += room
     usage.largest_room = max(usage.largest_room, room)
-    return usage.next_slot - room
+    return first_slot(cell)
 
 
 @inline
@@ -44,47 +85,50 @@ def can_allocate(pool: Pool, cells: int) -> bool:
     return (usage.largest_room <= MOST_ROOM) & (4 * cells * (usage.largest_room + 8) <= usage.free_chunks * CHUNK)
 
 
-@inline
-def _give_back(pool: Pool, chunk: int) -> None:
-    pool.free[pool.usage[0].free_chunks] = chunk
-    pool.usage[0].free_chunks += 1
-
-
-@inline
-def recount_chunks(pool: Pool, cells: np.ndarray, readers: np.ndarray) -> None:
+def count_readers(pool: Pool, cells: np.ndarray) -> np.ndarray:
     """Before the cells are split, count those in each chunk. One that they have all moved out of is free at once."""
-    for chunk in range(len(readers)):
-        readers[chunk] = 0
-    for number in range(len(cells)):
-        readers[cells[number].block // (CHUNK // WIDTH)] += 1
-    pool.usage[0].chunk_end = pool.usage[0].free_chunks = 0  # the new cells share no chunk with the old
-    for chunk in range(len(readers) - 1, 0, -1):
-        if not readers[chunk]:
-            _give_back(pool, chunk)
+    readers = np.bincount(cells["block"] // (CHUNK // WIDTH), minlength=len(pool.free))
+    readers[0] += 1  # so chunk 0 is never free
+    free = (readers == 0).nonzero()[0]
+    pool.free[: len(free)] = free[::-1]
+    pool.usage["free_chunks"] = len(free)
+    pool.usage["chunk_end"] = 0  # the new cells share no chunk with the old
+    return readers
 
 
 @inline
-def release(pool: Pool, cell: Any, readers: np.ndarray) -> None:
-    """The cell has been split."""
-    chunk = as_int(cell.block) // (CHUNK // WIDTH)
+def release(pool: Pool, cell: Cell, readers: np.ndarray) -> None:
+    """The cell has been split. Its chunk is free if it was the last in it."""
+    chunk = first_slot(cell) // CHUNK
     readers[chunk] -= 1
-    if chunk and not readers[chunk]:
-        _give_back(pool, chunk)
+    if not readers[chunk]:
+        pool.free[pool.usage[0].free_chunks] = chunk
+        pool.usage[0].free_chunks += 1
 
 
-def empty_pool(floats: np.ndarray, fields: int) -> Pool:
-    """Chunk 0 is never handed out."""
-    chunks = len(floats) // (CHUNK * fields)
-    return Pool(floats, np.arange(chunks - 1, -1, -1), np.array([(0, 0, chunks - 1, 0)], USAGE))
+def starting_pool(floats: np.ndarray, fields: int, cells: np.ndarray) -> Pool:
+    """A pool in these floats. It gives the few first cells of a grid their room, in chunk 1."""
+    cells["block"] = (CHUNK + _FIRST_ROOM * np.arange(len(cells))) // WIDTH
+    cells["room"] = _FIRST_ROOM
+    free = _all_chunks(floats, fields)
+    next_slot, chunk_end = CHUNK + _FIRST_ROOM * len(cells), 2 * CHUNK
+    free_chunks = len(free) - 2  # all but chunks 0 and 1
+    return Pool(floats, free, np.array([(next_slot, chunk_end, free_chunks, _FIRST_ROOM)], USAGE))
 
 
 def enlarged(pool: Pool, fields: int) -> Pool:
     """A copy with twice the chunks."""
-    usage = pool.usage[0]
-    if usage["largest_room"] > MOST_ROOM:
+    usage = pool.usage.copy()
+    if usage[0]["largest_room"] > MOST_ROOM:
         raise RunError(f"more than {MOST_ROOM:,} objects meet in one cell of the grid: this shape is too slender")
-    larger = empty_pool(doubled(pool.floats), fields)
-    added, larger.usage[0] = len(larger.free) - len(pool.free), usage
-    larger.free[added:][: usage["free_chunks"]] = pool.free[: usage["free_chunks"]]
-    larger.usage["free_chunks"] += added
-    return larger
+    floats = doubled(pool.floats)
+    free = _all_chunks(floats, fields)
+    added, still_free = len(free) - len(pool.free), usage[0]["free_chunks"]
+    free[added : added + still_free] = pool.free[:still_free]
+    usage["free_chunks"] += added
+    return Pool(floats, free, usage)
+
+
+def _all_chunks(floats: np.ndarray, fields: int) -> np.ndarray:
+    """As a stack, with the lowest on top."""
+    return np.arange(len(floats) // (CHUNK * fields) - 1, -1, -1)

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ..machine.bits import float_from_bits
+from ..machine.bits import float_from_bits, low_bits
 from ..machine.compiler import as_int, inline, routine
 
 GENERATORS = 32
 _WARM_UP = 12  # rounds that NumPy also discards
+_BITS_OF_ONE = 1023 << 52  # with any 52 low bits added, this is a float from 1 to 2
 
 
 def start_stream(stream_key: int, seed: int) -> np.ndarray:
@@ -23,7 +24,7 @@ def fill_random(state: np.ndarray, words: np.ndarray, count: int) -> None:
     discarded = as_int(state[4 * GENERATORS])
     state[4 * GENERATORS] = 0
     for done in range(-discarded * GENERATORS, count, GENERATORS):
-        at = max(done, 0)
+        at = max(done, 0)  # the rounds to discard are written over
         for k in range(GENERATORS):
             a, b, c = state[k], state[GENERATORS + k], state[2 * GENERATORS + k]
             word = a + b + state[3 * GENERATORS + k]
@@ -37,4 +38,4 @@ def fill_random(state: np.ndarray, words: np.ndarray, count: int) -> None:
 @inline
 def fraction(word: int) -> float:
     """Uniform from 0 to 1: the low 52 bits over 2^52."""
-    return float_from_bits(word & (1 << 52) - 1 | 1023 << 52) - 1.0
+    return float_from_bits(_BITS_OF_ONE | (word & low_bits(52))) - 1.0

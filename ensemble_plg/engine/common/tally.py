@@ -16,7 +16,8 @@ SUMS = np.dtype(
 
 # A float's leading bits step by at most 1/16, less than a bin, so they name its bin or the one before.
 _KEY_SHIFT = 48
-_KEYED = (np.arange((1023 << 4) + 1, dtype=np.int64) << _KEY_SHIFT).view(np.float64)
+_KEY_OF_ONE = int(np.float64(1).view(np.int64)) >> _KEY_SHIFT
+_KEYED = (np.arange(_KEY_OF_ONE + 1, dtype=np.int64) << _KEY_SHIFT).view(np.float64)
 _BIN_OF_KEY = np.searchsorted(R_EDGES[1:-1], _KEYED, side="right").astype(np.uint8)
 _UPPER_EDGES = np.append(R_EDGES[1:-1], np.inf)
 
@@ -37,22 +38,14 @@ class Tally(NamedTuple):
 
     @classmethod
     def start(cls, figure: Figure, objects: int) -> "Tally":
-        points, sums = stored_n(objects), np.zeros(1, SUMS)
+        points = stored_n(objects)
+        sums = np.zeros(1, SUMS)
         sums["phi"] = 1.0
         early = objects - late_objects(objects)
-        curves, counts = np.empty((2, len(points))), np.zeros((2, len(_UPPER_EDGES)), np.int32)
-        return cls(
-            figure.dimension,
-            figure.area,
-            figure.perimeter,
-            early,
-            points,
-            _BIN_OF_KEY,
-            _UPPER_EDGES,
-            sums,
-            *curves,
-            *counts,
-        )
+        curves = np.empty((2, len(points)))
+        counts = np.zeros((2, len(_UPPER_EDGES)), np.int32)
+        units = figure.dimension, figure.area, figure.perimeter
+        return cls(*units, early, points, _BIN_OF_KEY, _UPPER_EDGES, sums, *curves, *counts)
 
     def summary(self) -> dict[str, np.ndarray]:
         """The member's values, named as in the file."""
@@ -78,7 +71,7 @@ def add_up(tally: Tally, sizes: np.ndarray, pores: np.ndarray) -> float:
             rim *= r
         key = as_int(np.float64(r).view(np.int64)) >> _KEY_SHIFT
         index = as_int(tally.bin_of_key[min(key, len(tally.bin_of_key) - 1)])
-        index += r >= tally.upper_edges[index]
+        index += 1 if r >= tally.upper_edges[index] else 0
         tally.size_counts[index] += 1
         if n >= tally.early_objects:
             tally.late_size_counts[index] += 1

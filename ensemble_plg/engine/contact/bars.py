@@ -5,7 +5,7 @@ Two rectangles are apart as long as one of their four side normals u separates t
 values (|d·u| - h_old(u)) / h_new(u), and unions touch at the least of that over pairs of bars.
 """
 
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from ..machine.compiler import inline
 from ..machine.lanes import WIDTH, Lanes, greater, lesser, load, spread, store
 from .body import MARGIN, Body, in_frame, relative_axis, rotate
 from .tiles import TILES, row_heights, solve_for_x, tiles_between
+
+Gaps = tuple[Lanes, Lanes]  # across a bar, and along it
 
 
 class Rectangles(NamedTuple):
@@ -72,7 +74,7 @@ class BarUnions(NamedTuple):
         return wide, high
 
     def clearance(self, old: Body, x: Lanes, y: Lanes, half: float) -> Lanes:
-        clearance = old.r + np.inf
+        clearance = old.r + np.inf  # infinite, as a float or as lanes
         for _ in range(self.bars):
             clearance = lesser(clearance, _bar_clearance(self.thickness, old, x, y, half))
             old = _next_bar(self, old)
@@ -169,7 +171,7 @@ def _cross_contact(cross: BarUnions, old: Body, new: Body) -> Lanes:
 
 
 @inline
-def _pair(union: BarUnions, old: Body, old_gaps: Any, new_gaps: Any, narrow: Lanes, wide: Lanes) -> Lanes:
+def _pair(union: BarUnions, old: Body, old_gaps: Gaps, new_gaps: Gaps, narrow: Lanes, wide: Lanes) -> Lanes:
     """The contact of one old bar and one new, from the gaps across and along each."""
     old_sides = greater(old_gaps[0] * (1.0 / narrow), old_gaps[1] * (1.0 / wide))
     return greater(old_sides, greater(new_gaps[0] - old.r * narrow * union.aspect, new_gaps[1] - old.r * wide))

@@ -67,7 +67,7 @@ class Ellipses(NamedTuple):
 
     def covers(self, old: Body, x: float, y: float, half: float) -> int:
         """Shrunk by a tile's half-diagonal along its short axis, it lies that far inside itself."""
-        r = old.r - (1.42 * half / TILES + MARGIN) * self.aspect
+        r = old.r - (1.42 * half / TILES + MARGIN) * self.aspect  # 1.42 is safely above √2
         if r <= 0:
             return 0
         height = _half_extent(self.thickness, old.s, old.c)

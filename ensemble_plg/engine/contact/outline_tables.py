@@ -10,6 +10,7 @@ from .sectors import bearings
 from .sides import circles_around
 
 BEARINGS, WIDTHS = 256, 16  # the steps of the table of `circle_gauges`
+LEAVES = 1 << 30  # a node from here up is a leaf, whose four sides begin at its number less this
 _SAME_BEARING = 1e-12
 _MOST_LISTINGS_A_SIDE = 16
 _STACK = 64  # three a level, and 5000 sides make six levels
@@ -21,19 +22,23 @@ class Tree(NamedTuple):
     x: np.ndarray
     y: np.ndarray
     radius: np.ndarray  # NaN where there is no child, which so loses every comparison
-    child: np.ndarray  # the first; or, inverted bit by bit, the first of a leaf's four sides
-    pending: np.ndarray  # scratch: a stack of children
-    bounds: np.ndarray  # scratch: and their lower bounds
+    child: np.ndarray  # the node within each circle: the first of four more circles, or a leaf
+    pending: np.ndarray  # scratch: a stack of nodes
+    bounds: np.ndarray  # scratch: their lower bounds; and past those, the bounds of the four circles in hand
 
     @classmethod
     def of(cls, starts: np.ndarray, steps: np.ndarray) -> Self:
         ends = np.stack([starts, starts + steps], axis=1).reshape(-1, 2 * WIDTH, 2)  # of each leaf
-        runs, circles, children = [np.arange(len(ends))], [], []
+        runs = [np.arange(len(ends))]  # the leaves under each node; the loop adds to them as it goes
+        circles, children = [], []
         for run in runs:
             for leaves in np.array_split(run, WIDTH):
                 circles.append(circles_around(ends[leaves].reshape(-1, 2)) if len(leaves) else [0, 0, np.nan])
-                children.append(WIDTH * len(runs) if len(leaves) > 1 else ~(WIDTH * leaves.sum()))
-                runs += [leaves] * (len(leaves) > 1)
+                if len(leaves) > 1:
+                    children.append(WIDTH * len(runs))
+                    runs.append(leaves)
+                else:
+                    children.append(LEAVES + WIDTH * leaves[0] if len(leaves) else LEAVES)
         x, y, radius = np.array(circles).T.copy()
         return cls(x, y, radius, np.array(children, np.int64), np.zeros(_STACK, np.int64), np.zeros(_STACK + WIDTH))
 
@@ -85,7 +90,8 @@ def star_hull(ring: np.ndarray, box: np.ndarray) -> tuple[np.ndarray, np.ndarray
     # Sides do not cross, so between two rays the same one is the farthest throughout.
     directions = outermost / length(outermost / box)[:, None]
     between = directions + np.roll(directions, -1, axis=0)
-    side, gap = _spans(ray, (np.roll(ray, -1) - ray) % rays * (cross(ring, edges) > 0))
+    goes_anticlockwise = cross(ring, edges) > 0
+    side, gap = _spans(ray, np.where(goes_anticlockwise, (np.roll(ray, -1) - ray) % rays, 0))
     gap %= rays
     by_distance = np.lexsort((cross(ring, edges)[side] / cross(between[gap], edges[side]), gap))
     farthest = side[by_distance[np.searchsorted(gap[by_distance], np.arange(rays), side="right") - 1]]

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...shapes.geometry import Figure, edges_of
-from ..machine.bits import lowest_bit
+from ..machine.bits import lowest_bit, without_lowest
 from ..machine.compiler import as_int, inline
 from ..machine.lanes import (
     WIDTH,
@@ -28,7 +28,7 @@ from ..machine.lanes import (
 )
 from ..machine.ranking import first_lanes
 from .body import MARGIN, Body, in_frame, rotate
-from .outline_tables import BEARINGS, WIDTHS, Strips, Tree, circle_gauges, star_hull
+from .outline_tables import BEARINGS, LEAVES, WIDTHS, Strips, Tree, circle_gauges, star_hull
 from .polygons import Polygons
 from .sectors import gauge, sector_of, sectors_of
 from .sides import Sides, contact_with_sides, seen_from, sides_in_square, tiles_behind
@@ -59,13 +59,9 @@ class Outlines(NamedTuple):
         starts, steps = np.vstack(figure.rings), np.vstack([edges_of(ring) for ring in figure.rings])
         starts, steps = (np.pad(each, [(0, -len(each) % WIDTH), (0, 0)], "edge") for each in (starts, steps))
         sizes = figure.circumradius, float(box.min() / 1.5), *box.tolist()
-        tables = (
-            circle_gauges(corners),
-            Sides.of(starts, steps),
-            Tree.of(starts, steps),
-            Strips.of(figure.rings, box[1]),
-        )
-        return cls._make([*sizes, sectors, first_sector, corner_x, corner_y, *tables, scratch])
+        hull = sectors, first_sector, corner_x, corner_y, circle_gauges(corners)
+        rings = Sides.of(starts, steps), Tree.of(starts, steps), Strips.of(figure.rings, box[1])
+        return cls._make([*sizes, *hull, *rings, scratch])
 
     # These need only the box and the circumcircle.
     lower_bound = Polygons.lower_bound  # type: ignore[misc]
@@ -79,25 +75,30 @@ class Outlines(NamedTuple):
     def contact(self, old: Body, new: Body) -> float:
         """Down the tree of the old one's circles, the most promising first."""
         seen, tree, best = seen_from(new, old), self.tree, new.r
-        tree.pending[0], tree.bounds[0], depth = 0, 0.0, 1
+        in_hand = len(tree.pending)
+        tree.pending[0], tree.bounds[0] = 0, 0.0  # the root
+        depth = 1
         while depth:
             depth -= 1
-            first = tree.pending[depth]
+            node = tree.pending[depth]
             if not tree.bounds[depth] < best:
                 continue
-            if first < 0:
-                best = contact_with_sides(self, seen, ~first, best)
+            if node >= LEAVES:
+                best = contact_with_sides(self, seen, node - LEAVES, best)
                 continue
-            bounds = _circle_bounds(self, seen, first)
-            store(tree.bounds, len(tree.pending), bounds)
-            left = below(bounds, best)
-            nearest = left & ~below(least(choose(bounds, best, bounds, np.inf)), bounds)
-            left = left ^ nearest | nearest << WIDTH
-            while left:
-                k = lowest_bit(left) % WIDTH
-                tree.pending[depth], tree.bounds[depth] = tree.child[first + k], tree.bounds[len(tree.pending) + k]
+            bounds = _circle_bounds(self, seen, node)
+            store(tree.bounds, in_hand, bounds)
+            in_reach = below(bounds, best)
+            least_bound = least(choose(bounds, best, bounds, np.inf))
+            farther = in_reach & below(least_bound, bounds)
+            nearest = in_reach & ~farther
+            # The nearest is to be tried first, as it prunes the most. So it goes on the stack last, by a higher bit.
+            to_push = farther | (nearest << WIDTH)
+            while to_push:
+                k = lowest_bit(to_push) % WIDTH
+                tree.pending[depth], tree.bounds[depth] = tree.child[node + k], tree.bounds[in_hand + k]
                 depth += 1
-                left &= left - 1
+                to_push = without_lowest(to_push)
         return best
 
     def least_gauge(self, x: float, y: float, dx: float, dy: float) -> float:
@@ -105,12 +106,12 @@ class Outlines(NamedTuple):
         first, last = sector_of(self, x + dx, y + dy), sector_of(self, x, y)
         at_ends = lesser(gauge(self, first, x + dx, y + dy), gauge(self, last, x, y))
         # Past bearing 0 the sectors begin their second round. A side that is seen edge-on may only seem to pass it.
-        last += (len(self.sectors) // 2 - 1) * ((last < first) & (y + dy < 0) & (y >= 0))
+        if (last < first) & (y + dy < 0) & (y >= 0):
+            last += len(self.sectors) // 2 - 1
         shortfall = spread(-1e-300)
         for k in range(first + 1, last + 1, WIDTH):
-            shortfall = lesser(
-                first_lanes(last + 1 - k, load(self.corner_x, k) * dy - load(self.corner_y, k) * dx), shortfall
-            )
+            crosses = load(self.corner_x, k) * dy - load(self.corner_y, k) * dx
+            shortfall = lesser(first_lanes(last + 1 - k, crosses), shortfall)
         return lesser(at_ends, (x * dy - y * dx) / least(shortfall))
 
     def reaches(self, old: Body, x: float, y: float, half: float) -> bool:
@@ -127,7 +128,8 @@ def _is_inside(strips: Strips, box_y: float, x: float, y: float) -> bool:
     """Whether an odd number of sides lie to the right of the point."""
     if not abs(y) < box_y:
         return False
-    strip, inside = int((y + box_y) * strips.per_height), False
+    strip = int((y + box_y) * strips.per_height)
+    inside = False
     for k in range(strips.firsts[strip], strips.firsts[strip + 1]):
         side = strips.sides[k]
         inside ^= (side.y <= y) & (y < side.top) & (x < side.x + (y - side.y) * side.lean)
@@ -151,22 +153,23 @@ def _behind_sides(outline: Outlines, old: Body, x: float, y: float, half: float,
     """Those of the `tiles` that lie behind every side that crosses the square, and whether any does."""
     tree, crossed = outline.tree, False
     u, v = in_frame(old, x, y)
-    tree.pending[0], depth = 0, 1
+    tree.pending[0] = 0  # the root
+    depth = 1
     while depth and (tiles or not crossed):
         depth -= 1
-        first = tree.pending[depth]
-        if first < 0:
-            crossing = sides_in_square(outline.sides, ~first, old, x, y, half + MARGIN)
+        node = tree.pending[depth]
+        if node >= LEAVES:
+            crossing = sides_in_square(outline.sides, node - LEAVES, old, x, y, half + MARGIN)
             crossed |= crossing != 0
             while crossing and tiles:
-                tiles &= tiles_behind(outline.sides, ~first + lowest_bit(crossing), old, x, y, half)
-                crossing &= crossing - 1
+                tiles &= tiles_behind(outline.sides, node - LEAVES + lowest_bit(crossing), old, x, y, half)
+                crossing = without_lowest(crossing)
             continue
-        du, dv = load(tree.x, first) * old.r - u, load(tree.y, first) * old.r - v
-        reach = load(tree.radius, first) * old.r + 1.5 * half
+        du, dv = load(tree.x, node) * old.r - u, load(tree.y, node) * old.r - v
+        reach = load(tree.radius, node) * old.r + 1.5 * half  # safely past the square's corners
         near = below(du * du + dv * dv, reach * reach)
         while near:
-            tree.pending[depth] = tree.child[first + lowest_bit(near)]
+            tree.pending[depth] = tree.child[node + lowest_bit(near)]
             depth += 1
-            near &= near - 1
+            near = without_lowest(near)
     return tiles, crossed

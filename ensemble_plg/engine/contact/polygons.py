@@ -4,12 +4,13 @@ Along an old side the gauge is linear between the rays through the new corners, 
 contact size, is at an end or on one of those rays.
 """
 
+import math
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from ...shapes.geometry import Figure, edges_of
-from ..machine.bits import lowest_bit
+from ..machine.bits import lowest_bit, without_lowest
 from ..machine.compiler import inline
 from ..machine.lanes import WIDTH, Lanes, greater, lesser, load, sqrt, store
 from ..machine.ranking import take_least
@@ -110,15 +111,17 @@ class Polygons(NamedTuple):
 
         A line from it to any of those sides leaves the polygon at the first side that it meets.
         """
-        covered, crossed, start = ALL_TILES, False, 0
+        covered, crossed = ALL_TILES, False
+        start = 0
         while covered:
             start, crossing = _next_sides_in(self, old, x, y, half + MARGIN, start)
             if not crossing:
                 break
             while crossing:
                 covered &= tiles_behind(self.sides, start + lowest_bit(crossing), old, x, y, half)
-                crossing &= crossing - 1
-            crossed, start = True, start + WIDTH
+                crossing = without_lowest(crossing)
+            crossed = True
+            start += WIDTH
         return covered if crossed or self.contains(old, x, y) else 0
 
 
@@ -140,13 +143,13 @@ def _next_sides_in(polygon: Polygons, old: Body, x: float, y: float, half: float
 
 def _chains(vertices: np.ndarray) -> tuple[Sides, Chains]:
     corners = len(vertices)
-    per_chain = WIDTH * (-(-corners // WIDTH) if corners <= 16 else round((corners / 48) ** 0.5) + 1)
-    count = -(-corners // per_chain)
+    # A few sides make one chain. Beyond that, the number of chains and their length both grow as the root.
+    per_chain = WIDTH * (math.ceil(corners / WIDTH) if corners <= 16 else round((corners / 48) ** 0.5) + 1)
+    count = math.ceil(corners / per_chain)
     order = np.minimum(np.arange(count * per_chain), corners - 1)
     starts, steps = vertices[order], edges_of(vertices)[order]
     points = np.concatenate([starts.reshape(count, -1, 2), (starts + steps).reshape(count, -1, 2)], axis=1)
     circles = np.pad(circles_around(points), [(0, -count % WIDTH), (0, 0)])
     circles[count:, 2] = -np.inf
-    sides = Sides.of(starts, steps)
     x, y, radius = np.ascontiguousarray(circles.T)
-    return sides, Chains(count, per_chain, x, y, radius, np.zeros(len(circles)))
+    return Sides.of(starts, steps), Chains(count, per_chain, x, y, radius, np.zeros(len(circles)))

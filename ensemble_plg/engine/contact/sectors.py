@@ -1,15 +1,15 @@
-"""The gauge of a point: the size at which a growing polygon reaches it. It is linear within each sector.
+"""The gauge of a point: the size at which a growing polygon reaches it. It is linear within each sector."""
 
-A `polygon` here has `sectors`, `first_sector`, and the half-sides `box_x` and `box_y` of a box that holds it.
-"""
-
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from ...shapes.geometry import cross
 from ..machine.compiler import inline
 from ..machine.lanes import Lanes, greater
+
+# A polygon with `sectors`, `first_sector`, and the half-sides `box_x` and `box_y` of a box that holds it.
+Sectored: TypeAlias = Any
 
 # The sector from a corner to the next: the corner, its bearing, and the gauge's gradient there.
 SECTOR = np.dtype([(name, "f8") for name in ("x", "y", "bearing", "gauge_x", "gauge_y")])
@@ -23,21 +23,21 @@ def bearing_of(x: float, y: float) -> float:
 
 
 @inline
-def sector_of(polygon: Any, x: float, y: float) -> int:
+def sector_of(polygon: Sectored, x: float, y: float) -> int:
     bearing = bearing_of(x * polygon.box_y, y * polygon.box_x)
-    sector = polygon.first_sector[int(bearing * (len(polygon.first_sector) >> 2))]
+    sector = polygon.first_sector[int(bearing * (len(polygon.first_sector) // 4))]
     while polygon.sectors[sector + 1].bearing <= bearing:
         sector += 1
     return sector
 
 
 @inline
-def gauge(polygon: Any, sector: int, x: float, y: float) -> float:
+def gauge(polygon: Sectored, sector: int, x: float, y: float) -> float:
     return polygon.sectors[sector].gauge_x * x + polygon.sectors[sector].gauge_y * y
 
 
 @inline
-def box_gauge(polygon: Any, x: Lanes, y: Lanes) -> Lanes:
+def box_gauge(polygon: Sectored, x: Lanes, y: Lanes) -> Lanes:
     return greater(x * (1 / polygon.box_x), y * (1 / polygon.box_y))
 
 
@@ -58,7 +58,7 @@ def sectors_of(
     sectors["gauge_x"], sectors["gauge_y"] = (edges[:, ::-1] * [1, -1]).T / cross(starts, edges)
     sectors = np.roll(sectors, -sectors["bearing"].argmin())
     rounds = np.concatenate([sectors[-1:], sectors, sectors, sectors[:1]])
-    rounds["bearing"][0] -= 5
+    rounds["bearing"][0] -= 5  # safely below 0
     rounds["bearing"][1 + len(sectors) :] = np.inf
     steps = 8 * len(corners)
     return rounds, np.searchsorted(rounds["bearing"], np.arange(4 * steps + 1) / steps - 1e-9) - 1

@@ -1,15 +1,15 @@
 """A polygon's sides, four at a time."""
 
-from typing import Any, NamedTuple, Protocol, Self
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
 from ...shapes.geometry import length
-from ..machine.bits import lowest_bit
+from ..machine.bits import lowest_bit, without_lowest
 from ..machine.compiler import callable_when_compiled, inline
 from ..machine.lanes import WIDTH, Lanes, below, choose, greater, lesser, load, sqrt
 from .body import MARGIN, Body, in_frame, relative_axis, rotate
-from .sectors import box_gauge
+from .sectors import Sectored, box_gauge
 from .tiles import TILES, row_heights, solve_for_x, tiles_between
 
 
@@ -39,9 +39,8 @@ class Sided(Protocol):
 def circles_around(points: np.ndarray) -> np.ndarray:
     """Centre and radius for each set of points, which are given over (..., point, xy)."""
     centres = (points.min(axis=-2) + points.max(axis=-2)) / 2
-    return np.concatenate(
-        [centres, length(points - centres[..., None, :]).max(axis=-1, keepdims=True) + MARGIN], axis=-1
-    )
+    radii = length(points - centres[..., None, :]).max(axis=-1, keepdims=True) + MARGIN
+    return np.concatenate([centres, radii], axis=-1)
 
 
 @inline
@@ -53,7 +52,7 @@ def seen_from(new: Body, old: Body) -> Body:
 
 
 @inline
-def _side_bounds(polygon: Any, old: Body, first: int) -> Lanes:
+def _side_bounds(polygon: Sectored, old: Body, first: int) -> Lanes:
     """At most the contact size with each of four sides of `old`, which is `seen_from` the new polygon."""
     sides = polygon.sides
     x, y = rotate(load(sides.x, first), load(sides.y, first), old.c, old.s)
@@ -79,11 +78,11 @@ def _side_of(sides: Sides, side: int, old: Body) -> tuple[float, float, float, f
 def contact_with_sides(polygon: Sided, old: Body, first: int, best: float) -> float:
     """With four sides of `old`, which is `seen_from` the new polygon; or `best`, if that is less."""
     bound = _side_bounds(polygon, old, first)
-    left = below(bound, best)
-    while left:
-        x, y, dx, dy = _side_of(polygon.sides, first + lowest_bit(left), old)
+    in_reach = below(bound, best)
+    while in_reach:
+        x, y, dx, dy = _side_of(polygon.sides, first + lowest_bit(in_reach), old)
         best = lesser(best, polygon.least_gauge(x, y, dx, dy))
-        left &= (left - 1) & below(bound, best)
+        in_reach = without_lowest(in_reach) & below(bound, best)
     return best
 
 
@@ -103,7 +102,8 @@ def tiles_behind(sides: Sides, side: int, old: Body, x: float, y: float, half: f
     px, py = rotate(sides.x[side], sides.y[side], old.c * old.r, old.s * old.r)
     dx, dy = rotate(sides.dx[side], sides.dy[side], old.c, old.s)
     limit = (px + (old.x - x)) * dy - (py + (old.y - y)) * dx - (half / TILES + MARGIN) * (abs(dx) + abs(dy))
-    per_dy, behind = solve_for_x(dy), 0
+    per_dy = solve_for_x(dy)
+    behind = 0
     for row in (0, WIDTH):
         crossing = (row_heights(half, row) * dx + limit) * per_dy
         left, right = choose(per_dy, 0.0, crossing, -1.0), choose(per_dy, 0.0, 1.0, crossing)

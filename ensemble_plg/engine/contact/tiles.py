@@ -4,7 +4,7 @@ from ..machine.compiler import inline
 from ..machine.lanes import Lanes, greater, lanes, lesser, runs_of_bits
 
 TILES = 8
-ALL_TILES = -1
+ALL_TILES = -1  # every bit is set
 
 
 @inline
@@ -19,7 +19,7 @@ def tiles_between(half: float, first_row: int, left: Lanes, right: Lanes) -> int
     per_tile, middle = TILES / (2 * half), (TILES + 1) / 2
     start = lesser(greater(left * per_tile + middle, 0.0), TILES)
     stop = lesser(greater(right * per_tile + middle, start), TILES)
-    return runs_of_bits(start, stop) << TILES * first_row
+    return runs_of_bits(start, stop) << (TILES * first_row)
 
 
 @inline

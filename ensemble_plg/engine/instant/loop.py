@@ -1,46 +1,23 @@
 """The model: draw a seed in the pore, grow it until it touches, add it to the packing."""
 
-from typing import NamedTuple
-
-import numpy as np
-
+from ..common.driving import Rule
 from ..contact.body import Body
-from ..plane.grid.cells import PoreGrid, enter
-from ..plane.grid.nearest import Family
-from ..plane.grid.search import largest_size
 from ..machine.bare import bare
 from ..machine.compiler import kernel
+from ..plane.grid.cells import PoreGrid, enter
+from ..plane.grid.search import largest_size
 from ..plane.seeds.batch import SeedBatch, batch_number, is_used_up, put_seed_back, take_seed
 from ..plane.seeds.drawing import draw_seeds
 from ..plane.seeds.screening import enter_screened, screen, still_holds
+from ..plane.seeds.visiting import ScreeningFamily
+from ..plane.setting import Placed
 from .turning import Turning, best_angle
 
 
-class Placed(NamedTuple):
-    """A value for each object."""
-
-    x: np.ndarray
-    y: np.ndarray
-    turns: np.ndarray
-    r: np.ndarray
-
-    @classmethod
-    def empty(cls, count: int) -> "Placed":
-        return cls(np.empty(count), np.empty(count), np.empty(count), np.empty(count))
-
-    def part(self, start: int, stop: int) -> "Placed":
-        return Placed._make([column[start:stop] for column in self])
-
-
-class Rule(NamedTuple):
-    least: float  # a seed that cannot grow to this size is rejected
-    most: float  # growth stops here
-    most_turns: float  # angles are uniform up to this share of a turn
-    last_batch: int  # give up after this batch of seeds
-
-
 @kernel
-def grow(family: Family, turning: Turning | None, rule: Rule, grid: PoreGrid, batch: SeedBatch, placed: Placed) -> int:
+def grow(
+    family: ScreeningFamily, rule: Rule, grid: PoreGrid, batch: SeedBatch, placed: Placed, turning: Turning | None
+) -> int:
     """Add objects to the grid until `placed` is full, and return how many.
 
     Stops early when the pool needs enlarging or the batches run out; a further call goes on from there.

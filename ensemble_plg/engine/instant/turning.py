@@ -6,15 +6,17 @@ import numpy as np
 
 from ...shapes import Figure
 from ..contact.body import Body
+from ..machine.compiler import inline
+from ..machine.elementary import cos_sin_compiled
 from ..plane.grid.cells import PoreGrid
 from ..plane.grid.nearest import Family
 from ..plane.grid.search import largest_size
-from ..machine.compiler import inline
-from ..plane.seeds.drawing import cos_sin_compiled
 
 TOLERANCE = 1e-4  # no angle gives a size larger by this share
+_LEAST_ANGLES = 8
+_MOST_PENDING = 128  # each cut adds two
 
-
+# Of angles: its middle, half its width, and the size at its middle.
 INTERVAL = np.dtype([("middle", "f8"), ("half", "f8"), ("size", "f8")])
 
 
@@ -29,7 +31,7 @@ class Turning(NamedTuple):
     @classmethod
     def of(cls, figure: Figure) -> "Turning":
         period, slope = 1 / figure.symmetry, 2 * np.pi * figure.steepness
-        return cls(period, slope, np.zeros(8 + int(slope * period)), np.zeros(128, INTERVAL))
+        return cls(period, slope, np.zeros(_LEAST_ANGLES + int(slope * period)), np.zeros(_MOST_PENDING, INTERVAL))
 
 
 @inline
@@ -44,44 +46,34 @@ def best_angle(
     coarse, pending = turning.coarse_sizes, turning.pending
     step = turning.period / len(coarse)
     best, best_turns = Body(seed.x, seed.y, -1.0, seed.c, seed.s), drawn
-    tried = opened = depth = first = 0
-    second_half = False
-    middle = half = 0.0
-    while True:
-        if tried < len(coarse):
-            turns = drawn + tried * step
-        elif second_half:
-            turns = middle + 2 * half
-        else:
-            if depth:
-                depth -= 1
-                middle, half, size = pending[depth].middle, pending[depth].half, pending[depth].size
-            elif opened < len(coarse):
-                k = (first + opened) % len(coarse)  # the best first, as it prunes the most
-                middle, half, size = drawn + k * step, step / 2, coarse[k]
-                opened += 1
-            else:
-                break
-            if size <= best.r * (1 + TOLERANCE) * (1 - turning.slope * half):
-                continue
-            half /= 3
-            pending[depth].middle, pending[depth].half, pending[depth].size = middle, half, size
-            depth += 1
-            turns = middle - 2 * half
-
-        c, s = cos_sin_compiled(turns - np.floor(turns))
-        size = largest_size(family, grid, Body(seed.x, seed.y, cap, c, s))
+    best_k = 0
+    for k in range(len(coarse)):
+        angle = drawn + k * step
+        c, s = cos_sin_compiled(angle - np.floor(angle))
+        coarse[k] = size = largest_size(family, grid, Body(seed.x, seed.y, cap, c, s))
         if size > best.r:
-            best, best_turns = Body(seed.x, seed.y, size, c, s), turns - np.floor(turns)
-            first = tried if tried < len(coarse) else first
-        if size <= 0 or size == cap:
-            break
+            best, best_turns, best_k = Body(seed.x, seed.y, size, c, s), angle - np.floor(angle), k
+        if size <= 0 or size == cap:  # it lies in an object, or can do no better
+            return best, best_turns
 
-        if tried < len(coarse):
-            coarse[tried] = size
-            tried += 1
-        else:
-            pending[depth].middle, pending[depth].half, pending[depth].size = turns, half, size
+    for opened in range(len(coarse)):
+        k = (best_k + opened) % len(coarse)  # the best first, as it prunes the most
+        pending[0].middle, pending[0].half, pending[0].size = drawn + k * step, step / 2, coarse[k]
+        depth = 1
+        while depth:
+            depth -= 1
+            interval = pending[depth]
+            if interval.size <= best.r * (1 + TOLERANCE) * (1 - turning.slope * interval.half):
+                continue
+            interval.half /= 3  # its middle third stays on the stack, and the outer two go on top
             depth += 1
-            second_half = not second_half
+            for angle in (interval.middle - 2 * interval.half, interval.middle + 2 * interval.half):
+                c, s = cos_sin_compiled(angle - np.floor(angle))
+                size = largest_size(family, grid, Body(seed.x, seed.y, cap, c, s))
+                if size > best.r:
+                    best, best_turns = Body(seed.x, seed.y, size, c, s), angle - np.floor(angle)
+                if size <= 0 or size == cap:
+                    return best, best_turns
+                pending[depth].middle, pending[depth].half, pending[depth].size = angle, interval.half, size
+                depth += 1
     return best, best_turns

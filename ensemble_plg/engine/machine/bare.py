@@ -13,18 +13,18 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 
 class _BareType(types.Type):
-    def __init__(self, dtype: Any) -> None:
+    def __init__(self, dtype: types.Type) -> None:
         self.dtype = dtype
         super().__init__(name=f"Bare({dtype})")
 
 
 @register_model(_BareType)
 class _BareModel(models.StructModel):
-    def __init__(self, manager: Any, kind: Any) -> None:
+    def __init__(self, manager: Any, kind: types.Type) -> None:
         super().__init__(manager, kind, [("data", types.CPointer(kind.dtype)), ("length", types.int64)])
 
 
-def _bare_type(kind: Any) -> Any:
+def _bare_type(kind: types.Type) -> Any:
     if isinstance(kind, types.Array):
         return _BareType(kind.dtype)
     if isinstance(kind, types.BaseNamedTuple):
@@ -32,12 +32,10 @@ def _bare_type(kind: Any) -> Any:
     return kind
 
 
-def _bare_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+def _bare_value(context: Any, builder: Any, kind: types.Type, value: Any) -> Any:
     if isinstance(kind, types.Array):
-        array, stripped = (
-            context.make_array(kind)(context, builder, value),
-            context.make_helper(builder, _bare_type(kind)),
-        )
+        array = context.make_array(kind)(context, builder, value)
+        stripped = context.make_helper(builder, _bare_type(kind))
         stripped.data, stripped.length = array.data, array.nitems
         return stripped._getvalue()
     if isinstance(kind, types.BaseNamedTuple):

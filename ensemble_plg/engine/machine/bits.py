@@ -1,63 +1,64 @@
-"""Operations on the bits of 64-bit integers."""
+"""Operations on the bits of 64-bit integers.
 
+Kernels often note a set of up to 64 things as the bits of one word, and then go through them with `lowest_bit` and
+`without_lowest`. That takes one branch for each member of the set, where a plain loop takes one for each candidate.
+"""
+
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-_INT64 = ir.IntType(64)
+WORD = 64  # bits
+_INT64 = ir.IntType(WORD)
+
+Operation = Callable[..., Any]
 
 
-def two_in_one(low_bits: int) -> tuple[Any, Any, Any]:
+def _lowering(build: Operation) -> Operation:
+    return lambda context, builder, signature, values: build(builder, *values)
+
+
+def _on_one_word(build: Operation, result: types.Type = types.int64) -> Operation:
+    """A function for compiled code, from `build(builder, word)`. Unlike a helper, it takes no time to compile."""
+    return intrinsic(lambda typing, word: (result(types.int64), _lowering(build)))
+
+
+def _on_two_words(build: Operation) -> Operation:
+    return intrinsic(lambda typing, a, b: (types.int64(types.int64, types.int64), _lowering(build)))
+
+
+float_from_bits = _on_one_word(lambda builder, word: builder.bitcast(word, ir.DoubleType()), types.float64)
+count_bits = _on_one_word(lambda builder, word: builder.ctpop(word))
+
+# The place of the lowest bit that is set, and the word with that bit cleared.
+lowest_bit = _on_one_word(lambda builder, word: builder.cttz(word, cgutils.true_bit))
+without_lowest = _on_one_word(lambda builder, word: builder.and_(word, builder.sub(word, _INT64(1))))
+
+# A word with its lowest `count` bits set, for a count from 1 to 64.
+low_bits = _on_one_word(lambda builder, count: builder.lshr(_INT64(-1), builder.sub(_INT64(WORD), count)))
+
+# To a multiple of `step`, which must be a power of two.
+rounded_down = _on_two_words(lambda builder, number, step: builder.and_(number, builder.neg(step)))
+
+
+def two_in_one(bits: int) -> tuple[Operation, Operation, Operation]:
     """Three functions: one packs two integers into one, and the others take out the high and the low one.
 
-    The low one must fit in `low_bits`. The high one keeps its sign.
+    The low one must fit in so many `bits`. The high one keeps its sign.
     """
-    shift, mask = _INT64(low_bits), _INT64((1 << low_bits) - 1)
-
-    @intrinsic
-    def join(typing: Any, high: Any, low: Any) -> Any:
-        return types.int64(types.int64, types.int64), lambda _, builder, __, values: builder.or_(
-            builder.shl(values[0], shift), values[1]
-        )
-
-    @intrinsic
-    def high(typing: Any, word: Any) -> Any:
-        return types.int64(types.int64), lambda _, builder, __, values: builder.ashr(values[0], shift)
-
-    @intrinsic
-    def low(typing: Any, word: Any) -> Any:
-        return types.int64(types.int64), lambda _, builder, __, values: builder.and_(values[0], mask)
-
-    return join, high, low
+    shift, mask = _INT64(bits), _INT64((1 << bits) - 1)
+    join = _on_two_words(lambda builder, high, low: builder.or_(builder.shl(high, shift), low))
+    high_part = _on_one_word(lambda builder, word: builder.ashr(word, shift))
+    low_part = _on_one_word(lambda builder, word: builder.and_(word, mask))
+    return join, high_part, low_part
 
 
-@intrinsic
-def float_from_bits(typing: Any, word: Any) -> Any:
-    return types.float64(types.int64), lambda context, builder, _, values: builder.bitcast(values[0], ir.DoubleType())
-
-
-@intrinsic
-def count_bits(typing: Any, word: Any) -> Any:
-    return types.int64(types.int64), lambda context, builder, signature, values: builder.ctpop(values[0])
-
-
-@intrinsic
-def lowest_bit(typing: Any, word: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.cttz(values[0], cgutils.true_bit)
-
-    return types.int64(types.int64), lower
-
-
-@intrinsic
-def high_product(typing: Any, a: Any, b: Any) -> Any:
-    """The upper 64 bits of a * b."""
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        wide = ir.IntType(128)
-        product = builder.mul(builder.zext(values[0], wide), builder.zext(values[1], wide))
-        return builder.trunc(builder.lshr(product, wide(64)), _INT64)
-
-    return types.int64(types.uint64, types.uint64), lower
+@_on_two_words
+def high_product(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+    """The upper 64 bits of a * b, both without sign."""
+    wide = ir.IntType(2 * WORD)
+    product = builder.mul(builder.zext(a, wide), builder.zext(b, wide))
+    return builder.trunc(builder.lshr(product, wide(WORD)), _INT64)

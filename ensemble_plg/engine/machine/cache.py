@@ -63,7 +63,8 @@ def compile_once(variant: str, parts: dict[str, Callable[[], object]]) -> None:
     """
     if variant in _loaded:
         return
-    folder, processor = cache_folder(), numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
+    folder = cache_folder()
+    processor = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
     for wait, name in product((False, True), parts):
         if folder and not (filled := folder / f"{variant}-{name}-{processor}.filled").exists():
             with turn_at(folder / f"{name}.lock", _SECONDS_TO_COMPILE, wait) as is_our_turn:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numba
 import numpy as np
@@ -22,6 +22,9 @@ _INLINE = _ROUTINE | {"forceinline": True}
 
 # Numba compiles a helper anew for each width of integer and for each literal, so pass only this one.
 as_int: Callable[[Any], Any] = np.int64
+
+# One element of an array of NumPy records. Compiled code reads and writes its fields in place, as attributes.
+Record: TypeAlias = Any
 
 
 def inline(function: F) -> F:

@@ -1,7 +1,8 @@
-"""The exponential and the logarithm in plain arithmetic, since a maths library's last bit depends on the processor."""
+"""Sine, exponential and logarithm in plain arithmetic, since a maths library's last bit depends on the processor."""
 
 import math
 
+from ...shapes.trig import cos_sin
 from .compiler import inline
 from .lanes import Lanes, bits_down, bits_up, greater, lesser, sqrt
 
@@ -11,6 +12,8 @@ _LN_2_HIGH, _LN_2_LOW = 0.6931471803691238, 1.9082149292705877e-10  # whole mult
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
 _LOG_SERIES = tuple(2 / (2 * k + 1) for k in range(10, -1, -1))
 
+cos_sin_compiled = inline(cos_sin)
+
 
 @inline
 def exp(x: Lanes) -> Lanes:
@@ -18,7 +21,7 @@ def exp(x: Lanes) -> Lanes:
     x = lesser(greater(x, -700.0), 700.0)
     biased = x * (1 / _LN_2) + _BIAS
     rest = (x - (biased - _BIAS) * _LN_2_HIGH) - (biased - _BIAS) * _LN_2_LOW
-    total = 0.0 * rest
+    total = 0.0 * rest  # zero, as a float or as lanes
     for k in range(len(_EXP_SERIES)):
         total = total * rest + _EXP_SERIES[k]
     return total * bits_up(biased)

@@ -15,6 +15,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from .bare import element_address
 
 WIDTH = 4
+FLOATS_A_LINE = 8  # of the processor's cache: what one `prefetch` brings
 Lanes = Any  # in annotations: lanes, or a float where the formula serves both
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -22,11 +23,10 @@ _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 
 
 class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+    pass
 
 
-_LANES = _LanesType()
+_LANES = _LanesType("Lanes")
 
 
 @register_model(_LanesType)
@@ -35,7 +35,7 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, numba_type, _VECTOR)
 
 
-def _vector(builder: Any, values: Any, kind: Any = _VECTOR) -> Any:
+def _vector(builder: ir.IRBuilder, values: Any, kind: Any = _VECTOR) -> Any:
     vector = ir.Constant(kind, ir.Undefined)
     for index, value in enumerate(values):
         vector = builder.insert_element(vector, value, _INT32(index))
@@ -49,7 +49,7 @@ def _widest(*kinds: Any) -> Any:
 def _lowering(build: Callable[..., Any]) -> Callable[..., Any]:
     """Code for `build(builder, *operands)`, the operands all floats or all lanes."""
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> Any:
         operands = []
         for kind, value in zip(signature.args, values, strict=True):
             if kind != _LANES:
@@ -62,13 +62,13 @@ def _lowering(build: Callable[..., Any]) -> Callable[..., Any]:
     return lower
 
 
-def _llvm(builder: Any, name: str, value: Any, *flags: Any) -> Any:
+def _llvm(builder: ir.IRBuilder, name: str, value: ir.Value) -> ir.Value:
     suffix = f"v{WIDTH}f64" if value.type == _VECTOR else value.type.intrinsic_name
-    kind = ir.FunctionType(value.type, [value.type, *(flag.type for flag in flags)])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [value, *flags])
+    kind = ir.FunctionType(value.type, [value.type])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [value])
 
 
-def _select_below(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+def _select_below(builder: ir.IRBuilder, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", a, b), then, otherwise)
 
 
@@ -86,9 +86,14 @@ type_callable(abs)(lambda context: lambda a: _LANES if a == _LANES else None)
 lower_builtin(abs, _LanesType)(_lowering(lambda builder, a: _llvm(builder, "fabs", a)))
 
 
-@intrinsic
-def sqrt(typing: Any, a: Any) -> Any:
-    return _widest(a)(a), _lowering(lambda builder, a: _llvm(builder, "sqrt", a))
+def _lane_by_lane(build: Callable[[ir.IRBuilder, ir.Value], ir.Value]) -> Callable[[Lanes], Lanes]:
+    """A function of one float or of lanes, for compiled code, from the instructions that `build` gives."""
+    return intrinsic(lambda typing, a: (_widest(a)(a), _lowering(build)))
+
+
+sqrt = _lane_by_lane(lambda builder, a: _llvm(builder, "sqrt", a))
+floor = _lane_by_lane(lambda builder, a: _llvm(builder, "floor", a))
+nearest_whole = _lane_by_lane(lambda builder, a: _llvm(builder, "rint", a))
 
 
 @intrinsic
@@ -111,7 +116,7 @@ def choose(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
 def below(typing: Any, a: Any, b: Any) -> Any:
     """An integer with bit k set where a < b in lane k."""
 
-    def build(builder: Any, a: Any, b: Any) -> Any:
+    def build(builder: ir.IRBuilder, a: Any, b: Any) -> Any:
         flags = builder.fcmp_ordered("<", a, b)
         return builder.zext(builder.bitcast(flags, ir.IntType(getattr(a.type, "count", 1))), _INT64)
 
@@ -130,7 +135,7 @@ def spread(typing: Any, a: Any) -> Any:
 
 @intrinsic
 def least(typing: Any, a: Any) -> Any:
-    def build(builder: Any, a: Any) -> Any:
+    def build(builder: ir.IRBuilder, a: Any) -> Any:
         for order in ([2, 3, 0, 1], [1, 0, 3, 2]):
             b = builder.shuffle_vector(a, a, ir.Constant(ir.VectorType(_INT32, WIDTH), order))
             a = _select_below(builder, a, b, a, b)
@@ -139,13 +144,13 @@ def least(typing: Any, a: Any) -> Any:
     return types.float64(a), _lowering(build)
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any, pointee: Any) -> Any:
+def _address(context: Any, builder: ir.IRBuilder, signature: Any, values: Any, pointee: Any) -> Any:
     return builder.bitcast(element_address(context, builder, signature, values), pointee.as_pointer())
 
 
 @intrinsic
 def load(typing: Any, array: Any, index: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, signature, values, _VECTOR), align=8)
 
     return _LANES(array, types.int64), lower
@@ -153,7 +158,7 @@ def load(typing: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> None:
         builder.store(values[2], _address(context, builder, signature, values, _VECTOR), align=8)
 
     return types.none(array, types.int64, _LANES), lower
@@ -163,7 +168,7 @@ def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
 def store_steps(typing: Any, array: Any, index: Any, first: Any, step: Any) -> Any:
     """Store eight integers, from `first` by `step`."""
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> None:
         kind = ir.VectorType(_INT64, 8)
         firsts, steps = (_vector(builder, [value] * 8, kind) for value in values[2:])
         series = builder.add(firsts, builder.mul(steps, ir.Constant(kind, list(range(8)))))
@@ -176,7 +181,7 @@ def store_steps(typing: Any, array: Any, index: Any, first: Any, step: Any) -> A
 def prefetch(typing: Any, array: Any, index: Any) -> Any:
     """Start to fetch `array[index]` from memory. Any index is safe."""
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> None:
         address = _address(context, builder, signature, values, ir.IntType(8))
         kind = ir.FunctionType(ir.VoidType(), [address.type, _INT32, _INT32, _INT32])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
@@ -189,7 +194,7 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
 def runs_of_bits(typing: Any, start: Any, stop: Any) -> Any:
     """A byte for each lane, with its bits from int(start) up to int(stop) set."""
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> Any:
         words = ir.VectorType(ir.IntType(32), WIDTH)
         low, high = (builder.shl(ir.Constant(words, [1] * WIDTH), builder.fptosi(end, words)) for end in values)
         runs = builder.trunc(builder.sub(high, low), ir.VectorType(ir.IntType(8), WIDTH))
@@ -199,16 +204,12 @@ def runs_of_bits(typing: Any, start: Any, stop: Any) -> Any:
 
 
 @intrinsic
-def floor(typing: Any, a: Any) -> Any:
-    return _widest(a)(a), _lowering(lambda builder, a: _llvm(builder, "floor", a))
-
-
-@intrinsic
 def gather(typing: Any, array: Any, places: Any) -> Any:
     """`array[int(place)]` for each lane."""
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        indices, found = builder.fptosi(values[1], ir.VectorType(_INT32, WIDTH)), []
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> Any:
+        indices = builder.fptosi(values[1], ir.VectorType(_INT32, WIDTH))
+        found = []
         for lane in range(WIDTH):
             given = values[0], builder.extract_element(indices, _INT32(lane))
             value = builder.load(element_address(context, builder, types.none(array, types.int32), given))
@@ -218,36 +219,19 @@ def gather(typing: Any, array: Any, places: Any) -> Any:
     return _LANES(array, _LANES), lower
 
 
-@intrinsic
-def nearest_whole(typing: Any, a: Any) -> Any:
-    return _widest(a)(a), _lowering(lambda builder, a: _llvm(builder, "rint", a))
+def _bits_of(builder: ir.IRBuilder, a: ir.Value) -> ir.Value:
+    return builder.bitcast(a, ir.VectorType(_INT64, WIDTH) if a.type == _VECTOR else _INT64)
 
 
-def _as_integers(builder: Any, a: Any) -> tuple[Any, Callable[[int], Any]]:
-    """The bits of a float or of lanes, and a maker of constants of that type."""
-    if a.type == _VECTOR:
-        kind = ir.VectorType(_INT64, WIDTH)
-        return builder.bitcast(a, kind), lambda value: ir.Constant(kind, [value] * WIDTH)
-    return builder.bitcast(a, _INT64), _INT64
-
-
-@intrinsic
-def bits_up(typing: Any, a: Any) -> Any:
+@_lane_by_lane
+def bits_up(builder: ir.IRBuilder, a: ir.Value) -> ir.Value:
     """The float whose exponent field is the lowest 11 bits of `a`."""
-
-    def build(builder: Any, a: Any) -> Any:
-        bits, constant = _as_integers(builder, a)
-        return builder.bitcast(builder.shl(bits, constant(52)), a.type)
-
-    return _widest(a)(a), _lowering(build)
+    bits = _bits_of(builder, a)
+    return builder.bitcast(builder.shl(bits, bits.type(52)), a.type)
 
 
-@intrinsic
-def bits_down(typing: Any, a: Any) -> Any:
+@_lane_by_lane
+def bits_down(builder: ir.IRBuilder, a: ir.Value) -> ir.Value:
     """2^52 plus the exponent field of `a`, which must be positive."""
-
-    def build(builder: Any, a: Any) -> Any:
-        bits, constant = _as_integers(builder, a)
-        return builder.bitcast(builder.or_(builder.lshr(bits, constant(52)), constant((1023 + 52) << 52)), a.type)
-
-    return _widest(a)(a), _lowering(build)
+    bits = _bits_of(builder, a)
+    return builder.bitcast(builder.or_(builder.lshr(bits, bits.type(52)), bits.type((1023 + 52) << 52)), a.type)

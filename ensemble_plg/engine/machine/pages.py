@@ -1,9 +1,9 @@
 """Large arrays. Fresh pages are slow, so a thread's next packing uses the same ones again."""
 
 import threading
-from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ...host.system import private_pages
 
@@ -11,12 +11,12 @@ _BYTES_WORTH_KEEPING = 1 << 27
 _kept = threading.local()
 
 
-def reserve(count: int, dtype: Any) -> np.ndarray:
+def reserve(count: int, dtype: DTypeLike) -> np.ndarray:
     """An array whose pages take memory only once they are written."""
     return np.frombuffer(private_pages(max(1, count) * np.dtype(dtype).itemsize), dtype)[:count]
 
 
-def borrow(purpose: str, count: int, dtype: Any) -> np.ndarray:
+def borrow(purpose: str, count: int, dtype: DTypeLike) -> np.ndarray:
     """Like `reserve`, but the same pages each time that this thread asks, with what they held, and perhaps more."""
     if purpose not in vars(_kept) or len(vars(_kept)[purpose]) < count:
         vars(_kept).pop(purpose, None)

@@ -1,6 +1,6 @@
 """A family is a kind of shape together with a way to search among its objects. Kernels are compiled for each."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,26 +11,28 @@ from ..contact.disks import Disks
 from ..contact.ellipses import Ellipses
 from ..contact.outlines import Outlines
 from ..contact.polygons import Polygons
-from .grid.cells import PoreGrid
-from .grid.nearest import BOUNDS_AT_ONCE, nearest_by_bounds, nearest_of_all, touch_by_formula, touch_from_outside
 from ..machine.compiler import as_int
 from ..machine.lanes import Lanes
+from .grid.blocks import ALL_FIELDS, DISK_FIELDS
+from .grid.cells import PoreGrid
+from .grid.nearest import BOUNDS_AT_ONCE, nearest_by_bounds, nearest_of_all, touch_by_formula, touch_from_outside
 from .seeds.batch import SeedBatch
-from .seeds.visiting import Round, visit_by_blocks, visit_by_cells
+from .seeds.visiting import Round, ScreeningFamily, visit_by_blocks, visit_by_cells
 
 
-def family_of(figure: Figure) -> Any:
+def family_of(figure: Figure) -> ScreeningFamily:
     match figure:
         case Ellipse(aspect=1) | Bars():
-            return ClosedForms.of(figure)
+            return ClosedForms.of(figure)  # type: ignore[return-value]  # it leaves `contact` to its members
         case Ellipse(aspect=aspect):
             return EllipseFamily(1 / aspect, aspect, np.zeros(BOUNDS_AT_ONCE))
-    return (PolygonFamily if figure.is_star_shaped else OutlineFamily).of(figure, np.zeros(BOUNDS_AT_ONCE))
+    kind = PolygonFamily if figure.is_star_shaped else OutlineFamily
+    return kind.of(figure, np.zeros(BOUNDS_AT_ONCE))
 
 
 class _Defaults:
     def fields(self) -> int:
-        return as_int(5)
+        return as_int(ALL_FIELDS)
 
     def reaches(self, old: Body, x: float, y: float, half: float) -> bool:
         return True
@@ -57,7 +59,7 @@ class _ByBounds(_Defaults):
 
 class DiskFamily(Disks, _ByFormula):
     def fields(self) -> int:
-        return as_int(3)
+        return as_int(DISK_FIELDS)
 
 
 class RectangleFamily(Rectangles, _ByFormula):
@@ -89,7 +91,7 @@ class _Choice(NamedTuple):
 
 
 class ClosedForms(_Choice, _Defaults):
-    """The paper's shapes as one family, which thirds the first run's wait."""
+    """The paper's shapes as one family, so that a first run compiles once for all three kinds."""
 
     @classmethod
     def of(cls, figure: Figure) -> "ClosedForms":
@@ -98,7 +100,7 @@ class ClosedForms(_Choice, _Defaults):
         return cls(bars, 1 / aspect, DiskFamily(), rectangles, UnionFamily.of(bars, aspect, figure))
 
     def fields(self) -> int:
-        return 5 if self.bars else 3
+        return ALL_FIELDS if self.bars else DISK_FIELDS
 
     def looks_twice(self) -> bool:
         return self.bars > 1

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..common.driving import Rule
 from ..common.pool import can_allocate
-from ..instant.loop import Rule
 from ..machine.bare import bare
 from ..machine.compiler import as_int, kernel
 from .cells import Space, append, list_cells
@@ -41,7 +41,8 @@ def grow_spheres(rule: Rule, space: Space, seeds: Seeds, placed: Spheres, enough
                 size = finish_visit(space, visits[visit], points, seed.at, size)
             if size <= reach:
                 break
-            reach, first = min(size, 2 * reach), cursor.visits
+            reach = min(size, 2 * reach)
+            first = cursor.visits  # past those of the batch
             visits[first].cell, visits[first].gap, visits[first].seen = seed.home, 0.0, 0
             end = list_cells(space, points, seed.at, reach, visits, first)
 
@@ -52,8 +53,9 @@ def grow_spheres(rule: Rule, space: Space, seeds: Seeds, placed: Spheres, enough
                 cell = space.cells[visits[visit].cell]
                 if cell.room and is_within(visits[visit], size):
                     append(space, cell, points, as_int(seed.at), size)
-            for k in range(space.dimension if len(placed.centres) else 0):
-                placed.centres[done * space.dimension + k] = points[seed.at + k]
+            if len(placed.centres):
+                for k in range(space.dimension):
+                    placed.centres[done * space.dimension + k] = points[seed.at + k]
             placed.r[done] = size
             done += 1
         cursor.next += 1

@@ -1,15 +1,18 @@
-"""Growing a batch of seeds against the spheres as they stand, in passes that each fetch what the next one needs."""
+"""Growing a batch of seeds against the spheres as they stand, in passes that each fetch what the next one needs.
 
-from typing import Any, NamedTuple
+A list is sifted without a branch: each entry is written to its end, which then moves on only if the entry is to stay.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from ..common.stream import fill_random, fraction, start_stream
 from ..contact.body import MARGIN
 from ..machine.compiler import as_int, inline, routine
 from ..machine.lanes import WIDTH, least, prefetch, spread
 from ..machine.pages import borrow
-from ..common.stream import fill_random, fraction, start_stream
-from .cells import VISIT, Space, cell_at, gaps_in, list_cells, prefetch_copies
+from .cells import VISIT, Space, Visit, cell_at, gaps_in, list_cells, prefetch_copies
 
 BATCH = 256
 _SEEDS_AHEAD, _VISITS_AHEAD = 3, 6
@@ -30,14 +33,11 @@ class Seeds(NamedTuple):
     @classmethod
     def start(cls, stream_key: int, seed: int, dimension: int) -> "Seeds":
         words, points = np.empty(BATCH * dimension, np.int64), np.empty(BATCH * dimension)
-        return cls(
-            start_stream(stream_key, seed),
-            words,
-            points,
-            np.empty(BATCH, SEED),
-            np.empty(0, VISIT),
-            np.zeros(1, CURSOR),
-        )
+        survivors, visits = np.empty(BATCH, SEED), np.empty(0, VISIT)
+        return cls(start_stream(stream_key, seed), words, points, survivors, visits, np.zeros(1, CURSOR))
+
+    def is_used_up(self) -> bool:
+        return self.cursor["next"][0] == self.cursor["end"][0]
 
     def for_space(self, space: Space) -> "Seeds":
         """With room for all of a batch's visits, and then for one to every cell. Few of these pages are ever used."""
@@ -85,7 +85,7 @@ def _reject_most(space: Space, seeds: Seeds, most: float) -> int:
 def _visit_homes(space: Space, seeds: Seeds, count: int) -> int:
     """Also lists the visits to the cells around. Returns how many seeds are left."""
     kept = listed = 0
-    narrowest = min(space.axes[0].width, space.axes[space.dimension - 1].width) * 0.99
+    narrowest = min(space.axes[0].width, space.axes[space.dimension - 1].width) * 0.99  # so 3 cells an axis at most
     for k in range(count):
         ahead = space.cells[seeds.survivors[min(k + _SEEDS_AHEAD, count - 1)].home]
         prefetch_copies(space, ahead, as_int(WIDTH), as_int(ahead.count))
@@ -106,7 +106,8 @@ def _visit_homes(space: Space, seeds: Seeds, count: int) -> int:
 
 @inline
 def _visit_neighbours(space: Space, seeds: Seeds, count: int) -> None:
-    visits, fetched = seeds.visits, 0
+    visits = seeds.visits
+    fetched = 0
     for k in range(count):
         seed = seeds.survivors[k]
         for number in range(seed.first + 1, seed.end):
@@ -119,7 +120,7 @@ def _visit_neighbours(space: Space, seeds: Seeds, count: int) -> None:
 
 
 @inline
-def finish_visit(space: Space, visit: Any, points: np.ndarray, at: int, size: float) -> float:
+def finish_visit(space: Space, visit: Visit, points: np.ndarray, at: int, size: float) -> float:
     """The size, allowing for those of the cell's copies that it has not seen, if it can still reach them."""
     cell = space.cells[visit.cell]
     if visit.seen < cell.count and is_within(visit, size):
@@ -129,5 +130,5 @@ def finish_visit(space: Space, visit: Any, points: np.ndarray, at: int, size: fl
 
 
 @inline
-def is_within(visit: Any, size: float) -> bool:
+def is_within(visit: Visit, size: float) -> bool:
     return (size > 0) & (visit.gap < (size + MARGIN) ** 2)

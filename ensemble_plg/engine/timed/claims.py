@@ -1,24 +1,21 @@
 """Growers in the cells of the grid: each claims those under its planned body, in lists that are linked both ways."""
 
-from typing import Any
-
+from ..machine.compiler import inline, routine
 from ..plane.grid.cells import PoreGrid, Span, find_cell, span_of
 from ..plane.grid.nearest import Family
-from ..machine.compiler import as_int, inline, routine
-from .state import NONE, Growers
+from .state import NONE, Grower, Growers
 
 
 @inline
-def span_planned(family: Family, grid: PoreGrid, grower: Any) -> Span:
+def span_planned(family: Family, grid: PoreGrid, grower: Grower) -> Span:
     wide, high = family.extent(grower.c, grower.s)
     return span_of(grid.side, grower.x, grower.y, grower.limit * wide, grower.limit * high)
 
 
 @inline
 def can_claim(growers: Growers, span: Span) -> bool:
-    return growers.counts[0].claims_used + (span.right - span.left + 1) * (span.high - span.low + 1) <= len(
-        growers.claims
-    )
+    cells = (span.right - span.left + 1) * (span.high - span.low + 1)
+    return growers.counts[0].claims_used + cells <= len(growers.claims)
 
 
 @routine
@@ -31,7 +28,8 @@ def claim(grid: PoreGrid, growers: Growers, number: int, span: Span) -> None:
                 continue
             own = counts.free_claim
             if own == NONE:
-                own, counts.claims_used = counts.claims_used, counts.claims_used + 1
+                own = counts.claims_used
+                counts.claims_used += 1
             else:
                 counts.free_claim = growers.claims[own].sibling
             link, first = growers.claims[own], growers.first_claims[cell]
@@ -42,7 +40,7 @@ def claim(grid: PoreGrid, growers: Growers, number: int, span: Span) -> None:
 
 
 @inline
-def give_up_claims(growers: Growers, grower: Any) -> None:
+def give_up_claims(growers: Growers, grower: Grower) -> None:
     counts = growers.counts[0]
     while grower.claims != NONE:
         own = grower.claims
@@ -53,7 +51,8 @@ def give_up_claims(growers: Growers, grower: Any) -> None:
             growers.claims[link.before].after = link.after
         if link.after != NONE:
             growers.claims[link.after].before = link.before
-        grower.claims, link.sibling, counts.free_claim = as_int(link.sibling), counts.free_claim, own
+        grower.claims = link.sibling
+        link.sibling, counts.free_claim = counts.free_claim, own  # it heads the chain of free ones
 
 
 @inline
@@ -66,7 +65,8 @@ def claim_anew(family: Family, grid: PoreGrid, growers: Growers) -> bool:
     for number in range(counts.growers_used):
         grower = growers.records[number]
         if grower.n != NONE:
-            grower.claims, span = NONE, span_planned(family, grid, grower)
+            grower.claims = NONE
+            span = span_planned(family, grid, grower)
             if not can_claim(growers, span):
                 return False
             claim(grid, growers, number, span)

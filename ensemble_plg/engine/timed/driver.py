@@ -1,60 +1,58 @@
-"""Drives the kernels through a packing of the plane, in which objects grow side by side."""
+"""Drives the loop through a packing of the plane, in which objects grow side by side."""
 
 import numpy as np
 
-from ...model import Model
-from ...shapes import Case
-from ..common.driving import LARGEST_CALL, Packed, Report
-from ..plane.grid.builder import GridBuilder
-from .law import Births, Law
-from .state import Growers
-from ..instant.loop import Placed
+from ..common.driving import LARGEST_CALL, Pace, Packed, Report
+from ..common.tally import Tally, add_up
 from ..machine.cache import compile_once
 from ..machine.pages import doubled
-from ..instant.driver import InstantPacker
+from ..plane.grid.builder import GridBuilder
 from ..plane.seeds.batch import SeedBatch
-from ..common.tally import Tally, add_up
-from .loop import FINISHED, NEEDS_CLAIMS, NEEDS_POOL, NEEDS_RECORDS, History, advance
+from ..plane.setting import Placed, Plane
+from .law import Births, Law
+from .loop import FINISHED, NEEDS_CLAIMS, NEEDS_POOL, NEEDS_RECORDS, PAUSED, History, advance
+from .state import Growers
 
 
-class TimedPacker(InstantPacker):
-    """It starts as instant growth does, and keeps the objects that have stopped in the same grid."""
-
-    def __init__(self, case: Case, model: Model) -> None:
-        super().__init__(case, model)
+class TimedPacker:
+    def __init__(self, plane: Plane) -> None:
+        model, figure = plane.model, plane.figure
         assert model.seed_rate is not None
-        self.law = Law(
-            model.seed_rate, model.growth_power, model.growth_spread, self.figure.circumradius, self.figure.area
-        )
-        compile_once(f"{type(self.family).__name__}-timed", {"timed": self._compile_advancing})
+        self.plane = plane
+        self.pace = Pace()
+        self.law = Law(model.seed_rate, model.growth_power, model.growth_spread, figure.circumradius, figure.area)
+        compile_once(f"{plane.family_name}-timed", {"timed": self._compile_advancing})
 
     def _compile_advancing(self) -> None:
-        builder, history = GridBuilder(self.family, 0), _history(Tally.start(self.figure, 1), keep=False)
+        builder = GridBuilder(self.plane.family, 0)
+        history = _history(Tally.start(self.plane.figure, 1), keep=False)
         self._advance(builder, SeedBatch.start(0, 0), Births.empty(), Growers.none(len(builder.grid.cells)), history, 0)
 
     def _advance(
         self, builder: GridBuilder, batch: SeedBatch, births: Births, growers: Growers, history: History, pause: int
     ) -> int:
-        return advance(
-            self.family, self.law, self.growing, builder.grid, builder.open_area, batch, births, growers, history, pause
-        )
+        family, rule = self.plane.family, self.plane.rule
+        return advance(family, self.law, rule, builder.grid, builder.open_area, batch, births, growers, history, pause)
 
     def pack(self, seed: int, objects: int, keep: bool, report: Report) -> Packed:
-        batch, births, tally = SeedBatch.start(self.stream_key, seed), Births.empty(), Tally.start(self.figure, objects)
+        plane = self.plane
+        batch, births = SeedBatch.start(plane.stream_key, seed), Births.empty()
+        tally = Tally.start(plane.figure, objects)
         history = _history(tally, keep)
-        builder, n = self.start(batch, objects, history.placed)
+        builder, n = plane.start(batch, objects, history.placed)
         growers = Growers.none(len(builder.grid.cells))
         counts = growers.counts[0]
         counts["born"], counts["awaited"] = n, max(0, objects - n)
         counts["point"] = np.searchsorted(tally.stored_n, n, "right")
-        counts["stopped_area"] = n * self.figure.area * self.model.initial_size**2
+        counts["stopped_area"] = n * plane.figure.area * plane.model.initial_size**2
         history.pores_then[:] = 1 - counts["stopped_area"]
 
-        stop, outcome = self.next_split(builder.grid.side, n, 1 - counts["stopped_area"]), None
+        stop = plane.next_split(builder.grid.side, n, 1 - counts["stopped_area"])
+        outcome = PAUSED
         while outcome != FINISHED:
             if n == stop:
                 phi = float(1 - counts["stopped_area"])
-                stop = self.next_split(2 * builder.grid.side, n, phi)
+                stop = plane.next_split(2 * builder.grid.side, n, phi)
                 builder.refine(max(0, min(stop, objects) - n) + int(counts["growing"]), phi)
                 growers = growers._replace(first_claims=np.empty(len(builder.grid.cells), np.int32))
                 batch.discard()
@@ -67,31 +65,33 @@ class TimedPacker(InstantPacker):
             if outcome == NEEDS_POOL:
                 builder.enlarge_pool()
             elif outcome == NEEDS_RECORDS:
-                growers = growers.with_more_records()
+                growers = growers._replace(records=doubled(growers.records), schedule=doubled(growers.schedule))
             elif outcome == NEEDS_CLAIMS:
                 growers = growers._replace(claims=doubled(growers.claims))
             self.pace.note(int(counts["born"]) - n)
             n = int(counts["born"])
             report(objects - int(counts["awaited"]))
 
-        add_up(tally, history.placed.r, pores := np.empty(objects * keep))
+        pores = np.empty(objects if keep else 0)
+        add_up(tally, history.placed.r, pores)
         summary = tally.summary() | {"time": history.times, "phi_then": history.pores_then}
-        if not keep:
-            return Packed(summary, {})
-        return Packed(summary, self.columns(history.placed, pores) | {"born": history.born, "speed": history.speed})
+        columns = history.placed.into_columns() | {"phi": pores, "born": history.born, "speed": history.speed}
+        return Packed(summary, columns if keep else {})
 
 
 def _history(tally: Tally, keep: bool) -> History:
     """The starting objects stand at time 0, and have no speed."""
     objects, points = int(tally.stored_n[-1]), len(tally.stored_n)
-    placed = Placed.empty(objects * keep)._replace(r=np.empty(objects if keep else min(objects, 2 * LARGEST_CALL)))
-    born, speed = np.zeros((2, objects * keep))
-    return History(placed, 0, born, speed, tally.stored_n, np.zeros(points), np.empty(points))
+    kept = objects if keep else 0
+    sizes = np.empty(objects if keep else min(objects, 2 * LARGEST_CALL))
+    placed = Placed.empty(kept)._replace(r=sizes)
+    return History(placed, 0, np.zeros(kept), np.zeros(kept), tally.stored_n, np.zeros(points), np.empty(points))
 
 
 def _moved_on(history: History, tally: Tally, growers: Growers) -> History:
     """Sizes are summed in order of birth, so each is held only until all earlier objects have stopped."""
-    born, growing = int(growers.counts[0]["born"]), growers.schedule["grower"][: growers.counts[0]["growing"]]
+    born = int(growers.counts[0]["born"])
+    growing = growers.schedule["grower"][: growers.counts[0]["growing"]]
     oldest = int(growers.records["n"][growing].min(initial=born))
     add_up(tally, history.placed.r[: oldest - history.first], np.empty(0))
     sizes = np.empty(min(int(tally.stored_n[-1]) - oldest, 2 * (born - oldest + LARGEST_CALL)))

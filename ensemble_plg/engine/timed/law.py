@@ -1,15 +1,15 @@
 """When seeds fall, and how fast they grow."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ..common.stream import fill_random, fraction
 from ..machine.compiler import inline, routine
-from ..machine.elementary import exp, log, raised
+from ..machine.elementary import cos_sin_compiled, exp, log, raised
 from ..machine.lanes import WIDTH, load, sqrt, store
 from ..plane.seeds.batch import BATCH, Draws
-from ..plane.seeds.drawing import cos_sin_compiled
-from ..common.stream import fill_random, fraction
+from .state import Grower
 
 _LEAST_SIZE = 1e-100  # contact formulas divide by a size
 _MOST_SIZE = 4.0  # beyond any cap
@@ -38,12 +38,12 @@ class Births(NamedTuple):
 
 
 @inline
-def size_at(law: Law, grower: Any, age: float) -> float:
+def size_at(law: Law, grower: Grower, age: float) -> float:
     return min(max(grower.speed * raised(age, law.power), _LEAST_SIZE), _MOST_SIZE)
 
 
 @inline
-def age_at(law: Law, grower: Any, size: float) -> float:
+def age_at(law: Law, grower: Grower, size: float) -> float:
     return raised(size / grower.speed, 1 / law.power)
 
 
@@ -59,10 +59,8 @@ def draw_births(law: Law, draws: Draws, births: Births, count: int, since: float
         since = births.times[k] = since + births.times[k]
     if law.spread:
         for k in range(count):
-            births.speeds[k], births.phases[k] = (
-                1.0 - fraction(draws.words[count + k]),
-                fraction(draws.words[2 * count + k]),
-            )
+            births.speeds[k] = 1.0 - fraction(draws.words[count + k])
+            births.phases[k] = fraction(draws.words[2 * count + k])
         for k in range(0, count, WIDTH):
             # Box and Muller's normal deviate. Stale lanes past the count may be anything.
             normal = sqrt(abs(log(load(births.speeds, k)) * -2.0)) * cos_sin_compiled(load(births.phases, k))[0]

@@ -1,24 +1,25 @@
 """The model at finite speed: seeds fall as time goes by, and each grows until it touches another."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ..common.driving import Rule
 from ..contact.body import Body
+from ..machine.bare import bare
+from ..machine.compiler import as_int, inline, kernel
 from ..plane.grid.cells import PoreGrid, enter, span_of
-from ..plane.grid.nearest import Family
 from ..plane.grid.search import largest_size
+from ..plane.seeds.batch import Seed, SeedBatch, batch_number, is_used_up, next_seed_number, put_seed_back, take_seed
+from ..plane.seeds.drawing import draw_seeds
+from ..plane.seeds.screening import screen, still_holds
+from ..plane.seeds.visiting import ScreeningFamily
+from ..plane.setting import Placed
 from .claims import can_claim, claim_anew, give_up_claims
 from .law import Births, Law, draw_births, size_at
 from .planning import horizon, lands_on_a_grower, plan
 from .schedule import reschedule, schedule_last, unschedule
-from .state import LOOKS_AGAIN, NONE, STOPS, Growers, free_record, new_record, planned_body
-from ..instant.loop import Placed, Rule
-from ..machine.bare import bare
-from ..machine.compiler import as_int, inline, kernel
-from ..plane.seeds.batch import SeedBatch, batch_number, is_used_up, next_seed_number, put_seed_back, take_seed
-from ..plane.seeds.drawing import draw_seeds
-from ..plane.seeds.screening import screen, still_holds
+from .state import LOOKS_AGAIN, NONE, STOPS, Grower, Growers, free_record, new_record
 
 PAUSED, FINISHED, NEEDS_POOL, NEEDS_RECORDS, NEEDS_CLAIMS = range(5)
 
@@ -37,7 +38,7 @@ class History(NamedTuple):
 
 @kernel
 def advance(
-    family: Family,
+    family: ScreeningFamily,
     law: Law,
     rule: Rule,
     grid: PoreGrid,
@@ -75,7 +76,8 @@ def advance(
             number = growers.schedule[0].grower
             grower = growers.records[number]
             if _touches(growers, grower):
-                if not enter(family, grid, planned_body(grower), batch_number(batch)):
+                stopped = Body(grower.x, grower.y, grower.limit, grower.c, grower.s)
+                if not enter(family, grid, stopped, batch_number(batch)):
                     return NEEDS_POOL
                 _stop(law, growers, history, number)
                 continue
@@ -86,7 +88,8 @@ def advance(
             give_up_claims(growers, grower)
         else:
             # A seed falls, and is lost if it lands in an object.
-            seed, reach = take_seed(grid, batch), horizon(law, grid, growers, 0.0, rule.most)
+            seed = take_seed(grid, batch)
+            reach = horizon(law, grid, growers, 0.0, rule.most)
             size = min(seed.size, reach)
             if not still_holds(grid, seed, batch_number(batch)):
                 size = largest_size(family, grid, Body(seed.x, seed.y, size, seed.c, seed.s))
@@ -97,18 +100,19 @@ def advance(
                 return NEEDS_RECORDS if counts.growing == len(growers.records) else NEEDS_CLAIMS
             number = _bear(law, growers, history, seed, now, speed)
             grower = growers.records[number]
-        grower.limit, grower.partner = size, LOOKS_AGAIN if size == reach < rule.most else STOPS
+        grower.limit = size
+        grower.partner = LOOKS_AGAIN if size == reach and reach < rule.most else STOPS
         plan(family, law, grid, growers, number)
     return FINISHED
 
 
 @inline
-def _has_room_to_claim(law: Law, grid: PoreGrid, growers: Growers, centre: Any, size: float) -> bool:
+def _has_room_to_claim(law: Law, grid: PoreGrid, growers: Growers, centre: Seed | Grower, size: float) -> bool:
     return can_claim(growers, span_of(grid.side, centre.x, centre.y, size * law.circumradius, size * law.circumradius))
 
 
 @inline
-def _touches(growers: Growers, grower: Any) -> bool:
+def _touches(growers: Growers, grower: Grower) -> bool:
     """Whether its plan ends in a contact or the cap. A partner that is still growing is made to stop next."""
     if grower.partner >= 0 and growers.records[grower.partner].n == grower.partner_n:
         partner = growers.records[grower.partner]
@@ -131,7 +135,7 @@ def _stop(law: Law, growers: Growers, history: History, number: int) -> None:
 
 
 @inline
-def _bear(law: Law, growers: Growers, history: History, seed: Any, now: float, speed: float) -> int:
+def _bear(law: Law, growers: Growers, history: History, seed: Seed, now: float, speed: float) -> int:
     counts, n = growers.counts[0], growers.counts[0].born
     counts.born, counts.last_birth = n + 1, now
     if n < len(history.born):

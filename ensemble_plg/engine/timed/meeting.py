@@ -4,17 +4,18 @@ Let x be the younger one's size. The older one's size follows from the law, and 
 would touch it. That falls as x rises, so the two meet at the one x at which it equals x.
 """
 
-from typing import Any
-
 import numpy as np
 
 from ..contact.body import Body
-from ..plane.grid.nearest import Family
 from ..machine.compiler import inline, routine
+from ..plane.grid.nearest import Family
 from .law import Law, age_at, size_at
+from .state import Grower
 
 _ROUNDING = 4e-16
 _MOST_STEPS = 400  # halving alone would reach any float in fewer
+_STEPS_TO_HALVE = 4  # a bracket that has not halved in so many steps has stalled
+_AT_BIRTH, _AT_LIMIT = 0, 1  # the first two steps, which try the ends of the bracket
 
 
 @routine
@@ -24,44 +25,52 @@ def touch(family: Family, old: Body, new: Body) -> float:
 
 
 @inline
-def _state(family: Family, law: Law, young: Any, old: Any, dx: float, dy: float, x: float) -> tuple[float, float]:
+def _state(family: Family, law: Law, young: Grower, old: Grower, dx: float, dy: float, x: float) -> tuple[float, float]:
     """When the younger has size x: the size at which it would touch the older, and the older's own."""
     old_size = size_at(law, old, age_at(law, young, x) + (young.born - old.born))
     return touch(family, Body(dx, dy, old_size, old.c, old.s), Body(0.0, 0.0, np.inf, young.c, young.s)), old_size
 
 
 @inline
-def meeting(family: Family, law: Law, young: Any, old: Any, dx: float, dy: float) -> tuple[float, float]:
+def meeting(family: Family, law: Law, young: Grower, old: Grower, dx: float, dy: float) -> tuple[float, float]:
     """The two sizes, at which they touch to rounding. The older lies at (dx, dy), and their planned bodies overlap.
 
-    It is Anderson and Björck's false position, with a halving wherever that stalls.
+    It is Anderson and Björck's false position, with a halving wherever that stalls. The gap is positive at `low` and
+    negative at `high`. All steps share one call of `_state`, since each call is compiled anew.
     """
-    size = old_size = low = high = gap_low = gap_high = x = 0.0
-    last_width, was_low = np.inf, False
+    size = old_size = 0.0  # the last pair that does not overlap
+    x = low = high = gap_low = gap_high = 0.0
+    last_width = np.inf
+    was_low = False
     for step in range(_MOST_STEPS):
         contact, other = _state(family, law, young, old, dx, dy, x)
         gap = contact - x
         is_root = contact > 0 and abs(gap) <= _ROUNDING * (x + other)
-        if gap > 0 or is_root or step == 0:
+        if gap > 0 or is_root or step == _AT_BIRTH:
             size, old_size = contact, other
-        if is_root or (step == 0 and gap <= 0) or (step == 1 and gap > 0):
+        if is_root or (step == _AT_BIRTH and gap <= 0) or (step == _AT_LIMIT and gap > 0):
             break
-        if step == 0:
+        if step == _AT_BIRTH:
             # The meeting comes before the later of the two limits is reached.
             at_olds_limit = size_at(law, young, max(age_at(law, old, old.limit) - (young.born - old.born), 0.0))
             gap_low, x = gap, min(gap, max(young.limit, at_olds_limit))
             continue
+        # An end that stays for a second step has its gap damped, which draws the next x towards it.
         if gap > 0:
             gap_high *= _damping(gap, gap_low) if was_low else 1.0
-            low, gap_low, was_low = x, gap, True
+            low, gap_low = x, gap
         else:
-            gap_low *= _damping(gap, gap_high) if step > 1 and not was_low else 1.0
-            high, gap_high, was_low = x, gap, False
+            gap_low *= _damping(gap, gap_high) if step > _AT_LIMIT and not was_low else 1.0
+            high, gap_high = x, gap
+        was_low = gap > 0
         x = low + (high - low) * (gap_low / (gap_low - gap_high))
-        if not low < x < high or (step % 4 == 0 and high - low > last_width / 2):
+        has_stalled = False
+        if step % _STEPS_TO_HALVE == 0:
+            has_stalled = high - low > last_width / 2
+            last_width = high - low
+        if has_stalled or not low < x < high:
             x = (low + high) / 2
-        last_width = high - low if step % 4 == 0 else last_width
-        if not low < x < high:
+        if not low < x < high:  # no float lies between them
             break
     return size, old_size
 

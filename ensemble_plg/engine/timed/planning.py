@@ -5,13 +5,12 @@ never overlap, and only a plan that lengthens needs to look at others. A grower 
 body, so that disturbs no plan: one that was to meet it looks again when its own time comes.
 """
 
-from typing import Any
-
 from ..contact.body import MARGIN, Body
-from ..plane.grid.cells import PoreGrid, find_cell
-from ..plane.grid.nearest import Family
 from ..machine.compiler import as_int, inline, routine
 from ..machine.lanes import nearest_whole
+from ..plane.grid.cells import PoreGrid, find_cell
+from ..plane.grid.nearest import Family
+from ..plane.seeds.batch import Seed
 from .claims import claim, span_planned
 from .law import Law, age_at, size_at
 from .meeting import meeting, touch
@@ -42,13 +41,11 @@ def plan(family: Family, law: Law, grid: PoreGrid, growers: Growers, number: int
             link = as_int(growers.first_claims[cell]) if cell >= 0 else NONE
             while link != NONE:
                 neighbour = as_int(growers.claims[link].grower)
-                other, link = growers.records[neighbour], as_int(growers.claims[link].after)
+                other = growers.records[neighbour]
+                link = as_int(growers.claims[link].after)
                 dx, dy = other.x - own.x, other.y - own.y
-                dx, dy, reach = (
-                    dx - nearest_whole(dx),
-                    dy - nearest_whole(dy),
-                    (own.limit + other.limit) * law.circumradius,
-                )
+                dx, dy = dx - nearest_whole(dx), dy - nearest_whole(dy)
+                reach = (own.limit + other.limit) * law.circumradius
                 if dx * dx + dy * dy < (reach + MARGIN) ** 2 and other.seen_by != counts.plans:
                     other.seen_by = counts.plans
                     _settle_pair(family, law, growers, number, neighbour, dx, dy)
@@ -60,21 +57,18 @@ def plan(family: Family, law: Law, grid: PoreGrid, growers: Growers, number: int
 def _settle_pair(family: Family, law: Law, growers: Growers, number: int, neighbour: int, dx: float, dy: float) -> None:
     """The neighbour's nearest image lies at (dx, dy); long objects may meet another."""
     own, other = growers.records[number], growers.records[neighbour]
-    for image in range(4 if (own.limit + other.limit) * law.circumradius > 0.5 else 1):
-        x = dx - (image & 1) * (1.0 if dx > 0 else -1.0)
-        y = dy - (image >> 1) * (1.0 if dy > 0 else -1.0)
-        if (
-            not touch(family, Body(x, y, other.limit, other.c, other.s), Body(0.0, 0.0, own.limit, own.c, own.s))
-            < own.limit
-        ):
+    images = 4 if (own.limit + other.limit) * law.circumradius > 0.5 else 1
+    for image in range(images):
+        # The second nearest image along an axis lies on the other side.
+        x = dx - (1.0 if dx > 0 else -1.0) if image % 2 else dx
+        y = dy - (1.0 if dy > 0 else -1.0) if image >= 2 else dy
+        planned = Body(x, y, other.limit, other.c, other.s)
+        if not touch(family, planned, Body(0.0, 0.0, own.limit, own.c, own.s)) < own.limit:
             continue
-        side = 1.0 if own.n > other.n else -1.0
-        young, old = (
-            growers.records[number if side > 0 else neighbour],
-            growers.records[neighbour if side > 0 else number],
-        )
-        sizes = meeting(family, law, young, old, side * x, side * y)
-        own_size, other_size = sizes if side > 0 else (sizes[1], sizes[0])
+        is_younger = own.n > other.n
+        young, old, sign = (own, other, 1.0) if is_younger else (other, own, -1.0)
+        young_size, old_size = meeting(family, law, young, old, sign * x, sign * y)
+        own_size, other_size = (young_size, old_size) if is_younger else (old_size, young_size)
         if own_size < own.limit:
             own.limit, own.partner, own.partner_n, own.partner_size = own_size, neighbour, other.n, other_size
         if other_size < other.limit:
@@ -83,10 +77,11 @@ def _settle_pair(family: Family, law: Law, growers: Growers, number: int, neighb
 
 
 @inline
-def lands_on_a_grower(family: Family, law: Law, growers: Growers, seed: Any, now: float) -> bool:
+def lands_on_a_grower(family: Family, law: Law, growers: Growers, seed: Seed, now: float) -> bool:
     link = as_int(growers.first_claims[seed.home])
     while link != NONE:
-        other, link = growers.records[growers.claims[link].grower], as_int(growers.claims[link].after)
+        other = growers.records[growers.claims[link].grower]
+        link = as_int(growers.claims[link].after)
         dx, dy = other.x - seed.x, other.y - seed.y
         dx, dy = dx - nearest_whole(dx), dy - nearest_whole(dy)  # no object reaches past half the box
         if dx * dx + dy * dy < (other.limit * law.circumradius + MARGIN) ** 2:

@@ -1,4 +1,4 @@
-"""Which plan is due next."""
+"""Which plan is due next: a binary heap, in which turn k is due no later than turns 2k + 1 and 2k + 2."""
 
 import numpy as np
 
@@ -15,12 +15,15 @@ def _put(growers: Growers, turn: int, due: float, number: int) -> None:
 @routine
 def reschedule(growers: Growers, number: int, due: float) -> None:
     """Move a grower from its turn to where it belongs."""
-    heap, turn, size = growers.schedule, as_int(growers.records[number].turn), growers.counts[0].growing
-    while turn and due < heap[(turn - 1) >> 1].due:
-        _put(growers, turn, heap[(turn - 1) >> 1].due, heap[(turn - 1) >> 1].grower)
-        turn = (turn - 1) >> 1
+    heap, size = growers.schedule, growers.counts[0].growing
+    turn = as_int(growers.records[number].turn)
+    while turn > 0 and due < heap[(turn - 1) // 2].due:
+        parent = (turn - 1) // 2
+        _put(growers, turn, heap[parent].due, heap[parent].grower)
+        turn = parent
     while 2 * turn + 1 < size:
-        child = 2 * turn + 1 + (heap[min(2 * turn + 2, size - 1)].due < heap[2 * turn + 1].due)
+        left, right = 2 * turn + 1, min(2 * turn + 2, size - 1)
+        child = left + (heap[right].due < heap[left].due)  # the earlier; a branch would miss half the time
         if not heap[child].due < due:
             break
         _put(growers, turn, heap[child].due, heap[child].grower)

@@ -1,15 +1,14 @@
 """The growers, each with a plan: the size at which it stops or must look again, and the time when that is due."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..contact.body import Body
-from ..machine.compiler import inline
-from ..machine.pages import doubled
+from ..machine.compiler import Record, inline
 
 NONE = -1
 STOPS, LOOKS_AGAIN = -1, -2  # in place of a partner
+_FIRST_RECORDS = 1024
 
 GROWER = np.dtype(
     [
@@ -25,8 +24,10 @@ GROWER = np.dtype(
         ("claims", "i8"),  # the first of its chain
     ]
 )
+Grower = Record  # of GROWER
 TURN = np.dtype([("due", "f8"), ("grower", "i8")])
 CLAIM = np.dtype([(name, "i4") for name in ("grower", "cell", "before", "after", "sibling")])
+# `awaited`: objects that count and have not stopped. `point`: the next of the stored n. `side_claimed_in`: of the grid.
 COUNTS = np.dtype(
     [
         *((name, "i8") for name in ("born", "growing", "awaited", "plans", "point", "side_claimed_in")),
@@ -49,17 +50,8 @@ class Growers(NamedTuple):
     def none(cls, cells: int) -> "Growers":
         counts = np.zeros(1, COUNTS)
         counts["free_grower"] = counts["free_claim"] = NONE
-        return cls(
-            np.empty(1024, GROWER), np.empty(1024, TURN), np.empty(4096, CLAIM), np.empty(cells, np.int32), counts
-        )
-
-    def with_more_records(self) -> "Growers":
-        return self._replace(records=doubled(self.records), schedule=doubled(self.schedule))
-
-
-@inline
-def planned_body(grower: Any) -> Body:
-    return Body(grower.x, grower.y, grower.limit, grower.c, grower.s)
+        records, schedule = np.empty(_FIRST_RECORDS, GROWER), np.empty(_FIRST_RECORDS, TURN)
+        return cls(records, schedule, np.empty(4 * _FIRST_RECORDS, CLAIM), np.empty(cells, np.int32), counts)
 
 
 @inline
@@ -67,7 +59,8 @@ def new_record(growers: Growers) -> int:
     counts = growers.counts[0]
     number = counts.free_grower
     if number == NONE:
-        number, counts.growers_used = counts.growers_used, counts.growers_used + 1
+        number = counts.growers_used
+        counts.growers_used += 1
     else:
         counts.free_grower = growers.records[number].turn
     return number
@@ -76,4 +69,5 @@ def new_record(growers: Growers) -> int:
 @inline
 def free_record(growers: Growers, number: int) -> None:
     counts, grower = growers.counts[0], growers.records[number]
-    grower.n, grower.turn, counts.free_grower = NONE, counts.free_grower, number
+    grower.n, grower.turn = NONE, counts.free_grower
+    counts.free_grower = number

@@ -7,8 +7,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from ensemble_plg.engine.contact.body import Body
-from ensemble_plg.engine.plane.families import family_of
 from ensemble_plg.engine.machine.bare import bare
+from ensemble_plg.engine.plane.families import family_of
 from ensemble_plg.shapes import make_case
 
 from ...reference import DART, Reference, leaf

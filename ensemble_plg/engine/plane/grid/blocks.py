@@ -1,22 +1,21 @@
-"""The pool's layout: objects in blocks of WIDTH, field by field, so that a field loads as lanes."""
+"""Bodies in the pool, one at a time or a block at a time."""
 
 import numpy as np
 
+from ...common.pool import address
 from ...contact.body import Body
 from ...machine.compiler import inline
-from ...machine.lanes import WIDTH, load, prefetch, spread, store
+from ...machine.lanes import FLOATS_A_LINE, WIDTH, load, prefetch, spread
 
-
-@inline
-def address(slot: int, fields: int) -> int:
-    return (slot & -WIDTH) * fields + (slot & (WIDTH - 1))
+DISK_FIELDS = 3  # x, y and r
+ALL_FIELDS = 5  # and the axis, c and s
 
 
 @inline
 def read_block(pool: np.ndarray, slot: int, fields: int) -> Body:
     at = slot * fields
     x, y, r = load(pool, at), load(pool, at + WIDTH), load(pool, at + 2 * WIDTH)
-    if fields == 3:
+    if fields == DISK_FIELDS:
         return Body(x, y, r, spread(1.0), spread(0.0))
     return Body(x, y, r, load(pool, at + 3 * WIDTH), load(pool, at + 4 * WIDTH))
 
@@ -25,7 +24,7 @@ def read_block(pool: np.ndarray, slot: int, fields: int) -> Body:
 def read_body(pool: np.ndarray, slot: int, fields: int) -> Body:
     at = address(slot, fields)
     x, y, r = pool[at], pool[at + WIDTH], pool[at + 2 * WIDTH]
-    if fields == 3:
+    if fields == DISK_FIELDS:
         return Body(x, y, r, 1.0, 0.0)
     return Body(x, y, r, pool[at + 3 * WIDTH], pool[at + 4 * WIDTH])
 
@@ -34,24 +33,13 @@ def read_body(pool: np.ndarray, slot: int, fields: int) -> Body:
 def write_body(pool: np.ndarray, slot: int, fields: int, body: Body) -> None:
     at = address(slot, fields)
     pool[at], pool[at + WIDTH], pool[at + 2 * WIDTH] = body.x, body.y, body.r
-    if fields > 3:
+    if fields > DISK_FIELDS:
         pool[at + 3 * WIDTH], pool[at + 4 * WIDTH] = body.c, body.s
-
-
-@inline
-def copy_body(pool: np.ndarray, source: int, target: int, fields: int) -> None:
-    write_body(pool, target, fields, read_body(pool, source, fields))
-
-
-@inline
-def empty_block(pool: np.ndarray, slot: int, fields: int) -> None:
-    """The one that holds this slot. An empty slot has x = NaN, which loses every comparison."""
-    store(pool, (slot & -WIDTH) * fields, spread(np.nan))
 
 
 @inline
 def prefetch_block(pool: np.ndarray, slot: int, fields: int) -> None:
     prefetch(pool, slot * fields)
-    prefetch(pool, slot * fields + 8)
-    if fields > 3:
-        prefetch(pool, slot * fields + 16)
+    prefetch(pool, slot * fields + FLOATS_A_LINE)
+    if fields > DISK_FIELDS:
+        prefetch(pool, slot * fields + 2 * FLOATS_A_LINE)

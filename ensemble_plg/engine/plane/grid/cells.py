@@ -4,18 +4,20 @@ A contact lies on the pore's edge, so a growing object needs no other cells. A c
 image that meets the cell. Cells are numbered along a Z curve, which keeps neighbours close in memory.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ...common.pool import Cell, Pool, can_allocate, first_slot, take_slot
 from ...contact.body import MARGIN, Body
-from ...machine.bits import count_bits
-from ...machine.compiler import as_int, inline
-from ...machine.lanes import WIDTH, prefetch
-from .blocks import empty_block, write_body
+from ...machine.bits import count_bits, rounded_down
+from ...machine.compiler import inline
+from ...machine.lanes import FLOATS_A_LINE, WIDTH, prefetch
+from .blocks import write_body
 from .codes import bit_of_place, directory_word, first_cell_in, places_in, word_of_place
 from .nearest import Family
-from ...common.pool import Pool, allocate, can_allocate
+
+NO_CELL = -1
 
 CELL = np.dtype(
     [
@@ -49,16 +51,17 @@ class Span(NamedTuple):
 
 @inline
 def place_on_curve(grid: PoreGrid, i: int, j: int) -> int:
-    wrap = grid.side - 1
-    return grid.interleaved[i & wrap] | grid.interleaved[j & wrap] << 1
+    wrap = grid.side - 1  # the side is a power of two, so `& wrap` is `% side` without a division
+    return grid.interleaved[i & wrap] | (grid.interleaved[j & wrap] << 1)
 
 
 @inline
 def find_cell(grid: PoreGrid, i: int, j: int) -> int:
-    """The number of the cell at (i, j), wrapped into the box; -1 where objects cover all."""
+    """The number of the cell at (i, j), wrapped into the box; NO_CELL where objects cover all."""
     place = place_on_curve(grid, i, j)
     word, bit = grid.directory[word_of_place(place)], 1 << bit_of_place(place)
-    return (first_cell_in(word) + count_bits(places_in(word) & (bit - 1))) | -as_int(places_in(word) & bit == 0)
+    number = first_cell_in(word) + count_bits(places_in(word) & (bit - 1))  # counting those before it in the word
+    return number if places_in(word) & bit else NO_CELL
 
 
 @inline
@@ -67,7 +70,7 @@ def list_cell(grid: PoreGrid, number: int) -> None:
     place = place_on_curve(grid, grid.cells[number].i, grid.cells[number].j)
     word = grid.directory[word_of_place(place)]
     first = first_cell_in(word) if word else number
-    grid.directory[word_of_place(place)] = directory_word(first, places_in(word) | 1 << bit_of_place(place))
+    grid.directory[word_of_place(place)] = directory_word(first, places_in(word) | (1 << bit_of_place(place)))
 
 
 @inline
@@ -84,42 +87,27 @@ def span_of(side: int, x: float, y: float, wide: float, high: float) -> Span:
 
 
 @inline
-def image_for(cell: Any, i: int, j: int, side: int, body: Body) -> Body:
+def image_for(cell: Cell, i: int, j: int, side: int, body: Body) -> Body:
     """The periodic image that lies to `cell` as `body` lies to (i, j)."""
     width = 1.0 / side
     return Body(body.x + (cell.i - i) * width, body.y + (cell.j - j) * width, body.r, body.c, body.s)
 
 
 @inline
-def first_slot(cell: Any) -> int:
-    return as_int(cell.block) * WIDTH
-
-
-@inline
-def prefetch_objects(grid: PoreGrid, cell: Any, fields: int) -> None:
+def prefetch_objects(grid: PoreGrid, cell: Cell, fields: int) -> None:
     """Also fetches the slot that the next copy would take."""
     at = first_slot(cell) * fields
-    last = at + ((cell.count + WIDTH) & -WIDTH) * fields - 1
+    last = at + rounded_down(cell.count + WIDTH, WIDTH) * fields - 1
     while at < last:
         prefetch(grid.pool.floats, at)
-        prefetch(grid.pool.floats, at + 8)
-        at += 16
+        prefetch(grid.pool.floats, at + FLOATS_A_LINE)
+        at += 2 * FLOATS_A_LINE
     prefetch(grid.pool.floats, last)
 
 
 @inline
-def append(pool: Pool, cell: Any, fields: int, body: Body, batch: int) -> None:
-    if cell.count == cell.room:
-        source = first_slot(cell) * fields
-        cell.room = (cell.room + (cell.room >> 2) + WIDTH) & -WIDTH
-        target = allocate(pool, as_int(cell.room))
-        for k in range(cell.count * fields):
-            pool.floats[target * fields + k] = pool.floats[source + k]
-        cell.block = target // WIDTH
-    slot = first_slot(cell) + cell.count
-    empty_block(pool.floats, slot * (slot & (WIDTH - 1) == 0), fields)  # a new block, or else the spare one at 0
-    write_body(pool.floats, slot, fields, body)
-    cell.count += 1
+def append(pool: Pool, cell: Cell, fields: int, body: Body, batch: int) -> None:
+    write_body(pool.floats, take_slot(pool, cell, fields), fields, body)
     cell.changed = batch
 
 

@@ -23,11 +23,14 @@ _, row_of_corner, column_of_corner = two_in_one(1)
 
 # A neighbour: the row and the column, each from 0 to 2, of a cell in the 3 × 3 block about a seed's own.
 _, row_of_neighbour, column_of_neighbour = two_in_one(2)
-_HOME, NEIGHBOURS = 5, 12
+NEIGHBOURS = 12  # three rows of four codes
+_HOME = 5  # row 1, column 1
 
 
 @inline
 def neighbours_reached(exits: int) -> int:
     """A bit for each neighbour, from a bit for each side of the cell that is passed: left, right, down, up."""
-    columns, rows = exits & 1 | 2 | (exits & 2) << 1, exits >> 2 & 1 | 1 << 4 | (exits & 8) << 5
-    return columns * rows ^ 1 << _HOME
+    left, right, down, up = exits & 1, (exits >> 1) & 1, (exits >> 2) & 1, (exits >> 3) & 1
+    columns = left | (1 << 1) | (right << 2)
+    rows = down | (1 << 4) | (up << 8)
+    return (columns * rows) ^ (1 << _HOME)  # the product repeats the columns' bits in each of the rows

@@ -1,18 +1,22 @@
 """The two ways to find the nearest of a cell's objects."""
 
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from ...contact.body import MARGIN, Body
 from ...contact.shape import Shape
-from ...machine.bits import lowest_bit
+from ...machine.bits import WORD, lowest_bit, without_lowest
 from ...machine.compiler import callable_when_compiled
 from ...machine.lanes import WIDTH, below, least, lesser, spread, store
 from ...machine.ranking import first_lanes, take_least
 from .blocks import read_block, read_body
 
-BOUNDS_AT_ONCE = 64
+BOUNDS_AT_ONCE = WORD
+
+# The functions below become methods of families, in `families.py`.
+FormulaFamily: TypeAlias = Any  # one whose `contact` works in lanes
+CostlyFamily: TypeAlias = Any  # a `CostlyShape`, with `scratch` for BOUNDS_AT_ONCE floats
 
 
 @callable_when_compiled
@@ -32,15 +36,15 @@ class Family(Shape, Protocol):
         """As `nearest`, for one object that is not in the pool."""
 
 
-def touch_by_formula(self: Any, old: Body, new: Body) -> float:
+def touch_by_formula(self: FormulaFamily, old: Body, new: Body) -> float:
     return least(self.contact(Body(spread(old.x), spread(old.y), spread(old.r), spread(old.c), spread(old.s)), new))
 
 
-def touch_from_outside(self: Any, old: Body, new: Body) -> float:
+def touch_from_outside(self: CostlyFamily, old: Body, new: Body) -> float:
     return 0.0 if self.contains(old, new.x, new.y) else self.contact(old, new)
 
 
-def nearest_of_all(self: Any, pool: np.ndarray, first: int, count: int, new: Body) -> float:
+def nearest_of_all(self: FormulaFamily, pool: np.ndarray, first: int, count: int, new: Body) -> float:
     """`nearest` for a family whose `contact` is a formula that works in lanes."""
     sizes = spread(new.r)
     done = 0
@@ -51,12 +55,12 @@ def nearest_of_all(self: Any, pool: np.ndarray, first: int, count: int, new: Bod
     return least(sizes)
 
 
-def nearest_by_bounds(self: Any, pool: np.ndarray, first: int, count: int, new: Body) -> float:
+def nearest_by_bounds(self: CostlyFamily, pool: np.ndarray, first: int, count: int, new: Body) -> float:
     """`nearest` for a family whose `contact` is costly: try objects in the order of a `lower_bound`."""
     best, bounds = new.r, self.scratch
     for start in range(first, first + count, BOUNDS_AT_ONCE):
         some = min(BOUNDS_AT_ONCE, first + count - start)
-        close = 0
+        close = 0  # a bit for each object that may hold the seed
         for k in range(0, some, WIDTH):
             bound = first_lanes(some - k, self.lower_bound(read_block(pool, start + k, self.fields()), new))
             store(bounds, k, bound)
@@ -64,7 +68,7 @@ def nearest_by_bounds(self: Any, pool: np.ndarray, first: int, count: int, new: 
         while close:
             if self.contains(read_body(pool, start + lowest_bit(close), self.fields()), new.x, new.y):
                 return -1.0
-            close &= close - 1
+            close = without_lowest(close)
         while True:
             k = take_least(bounds, some, best)
             if k < 0:

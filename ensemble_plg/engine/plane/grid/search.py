@@ -1,8 +1,9 @@
 """How large an object can grow."""
 
+from ...common.pool import first_slot
 from ...contact.body import Body
 from ...machine.compiler import as_int, routine
-from .cells import PoreGrid, find_cell, first_slot, image_for, span_of
+from .cells import NO_CELL, PoreGrid, find_cell, image_for, span_of
 from .nearest import Family
 
 
@@ -21,7 +22,7 @@ def largest_size(family: Family, grid: PoreGrid, new: Body) -> float:
             break
         for j in range(max(span.low, j0 - ring), min(span.high, j0 + ring) + 1):
             for i in range(max(span.left, i0 - ring), min(span.right, i0 + ring) + 1):
-                number = find_cell(grid, i, j) if max(abs(i - i0), abs(j - j0)) == ring else -1
+                number = find_cell(grid, i, j) if max(abs(i - i0), abs(j - j0)) == ring else NO_CELL
                 if number >= 0:
                     cell = grid.cells[number]
                     image = image_for(cell, i, j, grid.side, Body(new.x, new.y, best, new.c, new.s))

@@ -1,20 +1,20 @@
 """The batch of seeds in hand, and the cursor that goes through it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ...common.pool import CHUNK
+from ...common.stream import start_stream
+from ...machine.compiler import Record, inline
+from ...machine.lanes import WIDTH, prefetch
 from ..grid.cells import PoreGrid
 from ..grid.codes import NEIGHBOURS, cell_visited, visitor
-from ...common.pool import CHUNK
-from ...machine.compiler import inline
-from ...machine.lanes import WIDTH, prefetch
-from ...common.stream import start_stream
 
 BATCH = 256  # tiles tried at once
 MOST_TRIALS = 1024  # listing stops after the cell that passes this
 _MOST_VISITS = 8 * BATCH
-_TRIAL_ROOM = MOST_TRIALS + CHUNK // WIDTH + 72
+_TRIAL_ROOM = MOST_TRIALS + CHUNK // WIDTH + 72  # a full cell more, and slack for writing and fetching ahead
 _SEEDS_AHEAD = 3
 
 SEED = np.dtype(
@@ -30,6 +30,7 @@ SEED = np.dtype(
         ("around", "i4", NEIGHBOURS),  # those cells
     ]
 )
+Seed = Record  # of SEED
 UNSURE = -1
 CURSOR = np.dtype([("next", "i8"), ("end", "i8"), ("number", "i8")])
 
@@ -100,7 +101,7 @@ def next_seed_number(batch: SeedBatch) -> int:
 
 
 @inline
-def take_seed(grid: PoreGrid, batch: SeedBatch) -> Any:
+def take_seed(grid: PoreGrid, batch: SeedBatch) -> Seed:
     cursor = batch.cursor[0]
     prefetch(grid.cells, cell_visited(batch.survivors[min(cursor.next + _SEEDS_AHEAD, cursor.end - 1)]))
     cursor.next += 1

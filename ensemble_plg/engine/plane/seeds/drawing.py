@@ -3,17 +3,15 @@ rest exactly uniform over the pore."""
 
 import numpy as np
 
-from ....shapes.trig import cos_sin
+from ...common.stream import fill_random, fraction
 from ...contact.tiles import TILES
+from ...machine.bits import WORD, high_product, lowest_bit, without_lowest
+from ...machine.compiler import inline, routine
+from ...machine.elementary import cos_sin_compiled
+from ...machine.lanes import WIDTH, load, prefetch, spread, store
 from ..grid.cells import PoreGrid
 from ..grid.codes import bit_of_tile, cell_of_tile, column_of_bit, row_of_bit, visit_to
-from ...machine.bits import high_product, lowest_bit
-from ...machine.compiler import inline, routine
-from ...machine.lanes import WIDTH, load, prefetch, spread, store
 from .batch import BATCH, Draws, SeedBatch
-from ...common.stream import fill_random, fraction
-
-cos_sin_compiled = inline(cos_sin)
 
 
 @routine
@@ -30,12 +28,14 @@ def draw_seeds(grid: PoreGrid, batch: SeedBatch, size: float, most_turns: float)
         store(draws.sines, k, s)
 
     # Coordinates are multiples of 2^-52, so that differences and periodic shifts are exact.
-    steps = (1 << 52) // (grid.side * TILES)
+    steps = (1 << 52) // (grid.side * TILES)  # across a tile
+    within_tile = steps - 1  # the bits that count those
     for k in range(count):
-        seed, number, bit = batch.seeds[k], cell_of_tile(draws.tiles[k]), bit_of_tile(draws.tiles[k])
-        cell = grid.cells[number]
-        seed.x = fraction((cell.i * TILES + column_of_bit(bit)) * steps | draws.words[k] & steps - 1)
-        seed.y = fraction((cell.j * TILES + row_of_bit(bit)) * steps | draws.words[count + k] & steps - 1)
+        seed = batch.seeds[k]
+        number, bit = cell_of_tile(draws.tiles[k]), bit_of_tile(draws.tiles[k])
+        column, row = grid.cells[number].i * TILES + column_of_bit(bit), grid.cells[number].j * TILES + row_of_bit(bit)
+        seed.x = fraction(column * steps + (draws.words[k] & within_tile))
+        seed.y = fraction(row * steps + (draws.words[count + k] & within_tile))
         seed.turns, seed.c, seed.s = draws.turns[k], draws.cosines[k], draws.sines[k]
         store(seed.sizes, 0, spread(size))
         batch.survivors[k] = visit_to(number, k)
@@ -59,13 +59,13 @@ def _draw_open_tiles(grid: PoreGrid, draws: Draws) -> int:
         prefetch(grid.cells, cell_of_tile(tiles[k]))
 
     count = 0
-    for start in range(0, tries, 64):
+    for start in range(0, tries, WORD):
         are_open = 0
-        for k in range(min(64, tries - start)):
+        for k in range(min(WORD, tries - start)):
             tile = tiles[start + k]
-            are_open |= (grid.cells[cell_of_tile(tile)].open_tiles >> bit_of_tile(tile) & 1) << k
+            are_open |= ((grid.cells[cell_of_tile(tile)].open_tiles >> bit_of_tile(tile)) & 1) << k
         while are_open:
             tiles[count] = tiles[start + lowest_bit(are_open)]
-            are_open &= are_open - 1
+            are_open = without_lowest(are_open)
             count += 1
     return count

@@ -1,16 +1,18 @@
 """Bounding seeds' sizes by the copies in cells."""
 
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ...common.pool import first_slot
 from ...contact.body import MARGIN, Body
-from ..grid.blocks import prefetch_block, read_block
-from ..grid.cells import PoreGrid, first_slot, prefetch_objects
-from ..grid.codes import cell_visited, seed_tried, slot_tried, trial_of, visitor
-from ...machine.bits import lowest_bit
+from ...machine.bits import WORD, lowest_bit, without_lowest
 from ...machine.compiler import as_int, callable_when_compiled, routine
 from ...machine.lanes import WIDTH, below, least, lesser, load, spread, store, store_steps
+from ..grid.blocks import ALL_FIELDS, prefetch_block, read_block
+from ..grid.cells import PoreGrid, prefetch_objects
+from ..grid.codes import cell_visited, seed_tried, slot_tried, trial_of, visitor
+from ..grid.nearest import CostlyFamily, Family, FormulaFamily
 from .batch import MOST_TRIALS, SeedBatch, Trials
 
 _BLOCKS_AHEAD = 20
@@ -28,7 +30,9 @@ class Round(NamedTuple):
 
 
 @callable_when_compiled
-class Visitor(Protocol):
+class ScreeningFamily(Family, Protocol):
+    """A family as the loops need it: one that can also screen a batch."""
+
     def visit(self, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
         """Lower each seed's `sizes` to its contact with the copies."""
 
@@ -39,7 +43,7 @@ class Visitor(Protocol):
         """
 
 
-def visit_by_blocks(self: Any, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
+def visit_by_blocks(self: FormulaFamily, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
     """`visit` for a family whose `contact` works in lanes: one flat loop, with no branch to mispredict."""
     trials, floats, fields = batch.trials.listed, grid.pool.floats, self.fields()
     listed = as_int(0)
@@ -55,12 +59,11 @@ def visit_by_blocks(self: Any, grid: PoreGrid, batch: SeedBatch, work: Round) ->
             store(seed.sizes, 0, lesser(size, load(seed.sizes, 0)) + 0.0)
 
 
-def visit_by_cells(self: Any, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
+def visit_by_cells(self: CostlyFamily, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
     """`visit` for a family that does best with a whole cell at once."""
     for k in range(work.total):
-        prefetch_objects(
-            grid, grid.cells[cell_visited(work.visits[min(k + _CELLS_AHEAD, work.total - 1)])], self.fields()
-        )
+        ahead = work.visits[min(k + _CELLS_AHEAD, work.total - 1)]
+        prefetch_objects(grid, grid.cells[cell_visited(ahead)], self.fields())
         seed, cell = batch.seeds[visitor(work.visits[k])], grid.cells[cell_visited(work.visits[k])]
         new = Body(seed.x, seed.y, least(load(seed.sizes, 0)), seed.c, seed.s)
         size = self.nearest(grid.pool.floats, first_slot(cell), as_int(cell.count), new)
@@ -76,7 +79,7 @@ def _list_blocks(grid: PoreGrid, work: Round, first: int, room: Trials, fields: 
     while first + listed < work.total and total < MOST_TRIALS:
         visit = work.visits[first + listed]
         cell = grid.cells[cell_visited(visit)]
-        total += max(min(cell.count, work.stop) - work.start + WIDTH - 1, 0) >> 2
+        total += max(min(cell.count, work.stop) - work.start + WIDTH - 1, 0) // WIDTH
         firsts[listed] = trial_of(first_slot(cell) + work.start, visitor(visit))
         ends[listed] = total
         listed += 1
@@ -97,16 +100,19 @@ def _list_blocks(grid: PoreGrid, work: Round, first: int, room: Trials, fields: 
 @routine
 def _keep_blocks_in_reach(floats: np.ndarray, batch: SeedBatch, total: int, circumradius: float) -> int:
     """Drop the trials in which no circumcircle meets the seed's, and count the rest."""
-    trials, kept = batch.trials.listed, 0
-    for start in range(0, total, 64):
+    trials = batch.trials.listed
+    kept = 0
+    for start in range(0, total, WORD):
         in_reach = 0
-        for k in range(start, min(start + 64, total)):
-            prefetch_block(floats, slot_tried(trials[k + _BLOCKS_AHEAD]), as_int(5))
-            seed, old = batch.seeds[seed_tried(trials[k])], read_block(floats, slot_tried(trials[k]), as_int(5))
-            dx, dy, reach = old.x - seed.x, old.y - seed.y, (old.r + seed.size) * circumradius + MARGIN
+        for k in range(start, min(start + WORD, total)):
+            prefetch_block(floats, slot_tried(trials[k + _BLOCKS_AHEAD]), as_int(ALL_FIELDS))
+            seed = batch.seeds[seed_tried(trials[k])]
+            old = read_block(floats, slot_tried(trials[k]), as_int(ALL_FIELDS))
+            dx, dy = old.x - seed.x, old.y - seed.y
+            reach = (old.r + seed.size) * circumradius + MARGIN
             in_reach |= as_int(below(dx * dx + dy * dy, reach * reach) != 0) << (k - start)
         while in_reach:
             trials[kept] = trials[start + lowest_bit(in_reach)]
-            in_reach &= in_reach - 1
+            in_reach = without_lowest(in_reach)
             kept += 1
     return kept

@@ -7,8 +7,8 @@ import shapely
 from scipy import stats
 
 import ensemble_plg as plg
-from ensemble_plg.engine.instant import driver
 from ensemble_plg.engine.common.stream import GENERATORS, fill_random, start_stream
+from ensemble_plg.engine.plane import setting
 
 from ....helpers import outline_of
 from ....reference import DART, FRAME, SPIRAL, Hollow, Reference, leaf, placed
@@ -79,7 +79,7 @@ def test_every_point_of_the_pore_can_be_drawn(shape, aspect, orientation, monkey
     """Points just outside objects are the ones that a tile wrongly marked as covered would lose."""
     builders = []
     monkeypatch.setattr(
-        packer, "GridBuilder", lambda *given, make=packer.GridBuilder: builders.append(make(*given)) or builders[-1]
+        setting, "GridBuilder", lambda *given, make=setting.GridBuilder: builders.append(make(*given)) or builders[-1]
     )
     figure = outline_of(shape) if isinstance(shape, Hollow) else shape
     packing, reference = plg.pack(figure, aspect, 3000, orientation=orientation), Reference(shape, aspect)
