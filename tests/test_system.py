@@ -107,7 +107,7 @@ def test_a_folder_name_that_is_not_utf_8(here, monkeypatch, capsysbinary):
     assert b"donn\xe9es/m.nc" in capsysbinary.readouterr().out
     shutil.copytree(Path(plg.__file__).parent, folder / "ensemble_plg")
     code = """
-from ensemble_plg.engine import packers
+from ensemble_plg.engine.instant import driver
 from ensemble_plg.engine.machine import cache
 print(cache.cache_folder().is_dir(), ascii(cache.__file__))
 """

@@ -1,4 +1,4 @@
-"""The memory that holds the cells' copies of objects, handed out in chunks.
+"""The memory that holds the cells' copies of objects, handed out in chunks. Chunk 0 is never handed out.
 
 Each copy has a slot. Slots lie in blocks of WIDTH, field by field, so that a field loads as lanes.
 When cells split, a chunk that has been read serves the new grid at once, so there is never a second pool.
@@ -17,7 +17,6 @@ from ..machine.pages import doubled
 CHUNK = 1 << 15  # slots
 MOST_ROOM = CHUNK // 2  # a cell must fit in a chunk even after it next grows
 _FIRST_ROOM = 64
-_SPARE_SLOT = 0  # chunk 0 is never handed out, so writing here does no harm
 
 Cell = Record  # of either grid: it owns `room` slots from `block` × WIDTH on, and has filled `count` of them
 
@@ -58,8 +57,9 @@ def take_slot(pool: Pool, cell: Cell, fields: int) -> int:
             store(pool.floats, target + k, load(pool.floats, source + k))
     slot = first_slot(cell) + cell.count
     cell.count += 1
-    # A new block is emptied. To empty a spare one otherwise costs less than a branch that is often mispredicted.
-    empty_block(pool.floats, slot if slot == rounded_down(slot, WIDTH) else _SPARE_SLOT, fields)
+    # A new block must be emptied. Otherwise the unused slot 0 is, which costs less than a mispredicted branch.
+    begins_block = slot == rounded_down(slot, WIDTH)
+    empty_block(pool.floats, slot * begins_block, fields)
     return slot
 
 
@@ -85,33 +85,43 @@ def can_allocate(pool: Pool, cells: int) -> bool:
     return (usage.largest_room <= MOST_ROOM) & (4 * cells * (usage.largest_room + 8) <= usage.free_chunks * CHUNK)
 
 
-def count_readers(pool: Pool, cells: np.ndarray) -> np.ndarray:
-    """Before the cells are split, count those in each chunk. One that they have all moved out of is free at once."""
-    readers = np.bincount(cells["block"] // (CHUNK // WIDTH), minlength=len(pool.free))
-    readers[0] += 1  # so chunk 0 is never free
-    free = (readers == 0).nonzero()[0]
-    pool.free[: len(free)] = free[::-1]
-    pool.usage["free_chunks"] = len(free)
-    pool.usage["chunk_end"] = 0  # the new cells share no chunk with the old
-    return readers
-
-
 @inline
-def release(pool: Pool, cell: Cell, readers: np.ndarray) -> None:
-    """The cell has been split. Its chunk is free if it was the last in it."""
-    chunk = first_slot(cell) // CHUNK
-    readers[chunk] -= 1
+def _free_if_unread(pool: Pool, chunk: int, readers: np.ndarray) -> None:
     if not readers[chunk]:
         pool.free[pool.usage[0].free_chunks] = chunk
         pool.usage[0].free_chunks += 1
 
 
+@inline
+def count_readers(pool: Pool, cells: np.ndarray, readers: np.ndarray) -> None:
+    """Before the cells are split, count those in each chunk. One that they have all moved out of is free at once.
+
+    `readers` begins as zeros. Chunk 0 gets a reader that never leaves, which keeps it from being handed out.
+    """
+    if readers[0]:  # an earlier call has counted them
+        return
+    readers[0] = 1
+    for number in range(len(cells)):
+        readers[first_slot(cells[number]) // CHUNK] += 1
+    pool.usage[0].chunk_end = pool.usage[0].free_chunks = 0  # the new cells share no chunk with the old
+    for chunk in range(len(readers) - 1, 0, -1):
+        _free_if_unread(pool, chunk, readers)
+
+
+@inline
+def release(pool: Pool, cell: Cell, readers: np.ndarray) -> None:
+    """The cell has been split."""
+    chunk = first_slot(cell) // CHUNK
+    readers[chunk] -= 1
+    _free_if_unread(pool, chunk, readers)
+
+
 def starting_pool(floats: np.ndarray, fields: int, cells: np.ndarray) -> Pool:
     """A pool in these floats. It gives the few first cells of a grid their room, in chunk 1."""
-    cells["block"] = (CHUNK + _FIRST_ROOM * np.arange(len(cells))) // WIDTH
+    next_slot, chunk_end = CHUNK + _FIRST_ROOM * len(cells), 2 * CHUNK
+    cells["block"] = np.arange(CHUNK // WIDTH, next_slot // WIDTH, _FIRST_ROOM // WIDTH)
     cells["room"] = _FIRST_ROOM
     free = _all_chunks(floats, fields)
-    next_slot, chunk_end = CHUNK + _FIRST_ROOM * len(cells), 2 * CHUNK
     free_chunks = len(free) - 2  # all but chunks 0 and 1
     return Pool(floats, free, np.array([(next_slot, chunk_end, free_chunks, _FIRST_ROOM)], USAGE))
 

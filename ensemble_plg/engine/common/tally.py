@@ -71,7 +71,7 @@ def add_up(tally: Tally, sizes: np.ndarray, pores: np.ndarray) -> float:
             rim *= r
         key = as_int(np.float64(r).view(np.int64)) >> _KEY_SHIFT
         index = as_int(tally.bin_of_key[min(key, len(tally.bin_of_key) - 1)])
-        index += 1 if r >= tally.upper_edges[index] else 0
+        index += r >= tally.upper_edges[index]  # one more if so; a branch would often be mispredicted
         tally.size_counts[index] += 1
         if n >= tally.early_objects:
             tally.late_size_counts[index] += 1

@@ -5,7 +5,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...shapes.geometry import cross, edges_of, length
-from ..machine.lanes import WIDTH
+from ..machine.compiler import inline
+from ..machine.lanes import WIDTH, Lanes, choose, floor, gather, greater, lesser, load, sqrt
+from .body import Body, rotate
 from .sectors import bearings
 from .sides import circles_around
 
@@ -123,3 +125,15 @@ def circle_gauges(corners: np.ndarray) -> np.ndarray:
         table[:-1, width] = (entry / farthest).min(axis=1) * (1 - 1e-6)
     table[-1] = table[0]
     return table.ravel()
+
+
+@inline
+def circle_bounds(tree: Tree, table: np.ndarray, circumradius: float, old: Body, first: int) -> Lanes:
+    """At most the contact size with anything in each of four circles of `old`, which is `seen_from` the new one."""
+    x, y = rotate(load(tree.x, first), load(tree.y, first), old.c, old.s)
+    x, y, radius = x + old.x, y + old.y, load(tree.radius, first) * old.r
+    distance = sqrt(x * x + y * y)
+    share = x / (abs(x) + abs(y) + 1e-300)  # as in `bearing_of`, for lanes
+    bearing = floor(choose(y, 0.0, 3.0 + share, 1.0 - share) * (BEARINGS / 4))
+    gauges = gather(table, bearing * (WIDTHS + 1) + lesser(sqrt(radius / distance), 1.0) * WIDTHS)
+    return greater(distance * gauges, (distance - radius) * (1 / circumradius))

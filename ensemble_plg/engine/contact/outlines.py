@@ -11,24 +11,10 @@ import numpy as np
 from ...shapes.geometry import Figure, edges_of
 from ..machine.bits import lowest_bit, without_lowest
 from ..machine.compiler import as_int, inline
-from ..machine.lanes import (
-    WIDTH,
-    Lanes,
-    below,
-    choose,
-    floor,
-    gather,
-    greater,
-    least,
-    lesser,
-    load,
-    spread,
-    sqrt,
-    store,
-)
+from ..machine.lanes import WIDTH, below, choose, least, lesser, load, spread, store
 from ..machine.ranking import first_lanes
-from .body import MARGIN, Body, in_frame, rotate
-from .outline_tables import BEARINGS, LEAVES, WIDTHS, Strips, Tree, circle_gauges, star_hull
+from .body import MARGIN, Body, in_frame
+from .outline_tables import LEAVES, Strips, Tree, circle_bounds, circle_gauges, star_hull
 from .polygons import Polygons
 from .sectors import gauge, sector_of, sectors_of
 from .sides import Sides, contact_with_sides, seen_from, sides_in_square, tiles_behind
@@ -86,7 +72,7 @@ class Outlines(NamedTuple):
             if node >= LEAVES:
                 best = contact_with_sides(self, seen, node - LEAVES, best)
                 continue
-            bounds = _circle_bounds(self, seen, node)
+            bounds = circle_bounds(tree, self.circle_gauges, self.circumradius, seen, node)
             store(tree.bounds, in_hand, bounds)
             in_reach = below(bounds, best)
             least_bound = least(choose(bounds, best, bounds, np.inf))
@@ -134,18 +120,6 @@ def _is_inside(strips: Strips, box_y: float, x: float, y: float) -> bool:
         side = strips.sides[k]
         inside ^= (side.y <= y) & (y < side.top) & (x < side.x + (y - side.y) * side.lean)
     return inside
-
-
-@inline
-def _circle_bounds(outline: Outlines, old: Body, first: int) -> Lanes:
-    """At most the contact size with anything in each of four circles of `old`, which is `seen_from` the new one."""
-    tree, table = outline.tree, outline.circle_gauges
-    x, y = rotate(load(tree.x, first), load(tree.y, first), old.c, old.s)
-    x, y, radius = x + old.x, y + old.y, load(tree.radius, first) * old.r
-    distance, share = sqrt(x * x + y * y), x / (abs(x) + abs(y) + 1e-300)
-    bearing = floor(choose(y, 0.0, 3.0 + share, 1.0 - share) * (BEARINGS / 4))
-    gauges = gather(table, bearing * (WIDTHS + 1) + lesser(sqrt(radius / distance), 1.0) * WIDTHS)
-    return greater(distance * gauges, (distance - radius) * (1 / outline.circumradius))
 
 
 @inline

@@ -25,7 +25,8 @@ def bearing_of(x: float, y: float) -> float:
 @inline
 def sector_of(polygon: Sectored, x: float, y: float) -> int:
     bearing = bearing_of(x * polygon.box_y, y * polygon.box_x)
-    sector = polygon.first_sector[int(bearing * (len(polygon.first_sector) // 4))]
+    # Bearings run to 4, so each unit has a quarter of the table. A shift is quicker than `// 4`, which minds the sign.
+    sector = polygon.first_sector[int(bearing * (len(polygon.first_sector) >> 2))]
     while polygon.sectors[sector + 1].bearing <= bearing:
         sector += 1
     return sector

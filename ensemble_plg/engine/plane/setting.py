@@ -44,6 +44,8 @@ Placing = Callable[[ScreeningFamily, Rule, PoreGrid, SeedBatch, Placed], int]
 
 
 class Plane:
+    """What a packer of either model holds. `place_at_once` is the loop that places the starting objects."""
+
     def __init__(self, case: Case, model: Model, place_at_once: Placing) -> None:
         self.case, self.model, self.figure = case, model, case.figure
         self.family = family_of(self.figure)

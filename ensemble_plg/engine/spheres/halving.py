@@ -54,7 +54,7 @@ def halved(space: Space, growth: float) -> Space:
     """Each cell in two, with room for its copies to grow by this share."""
     parents, dimension = space.cells, space.dimension
     halvings = len(parents).bit_length() - 1
-    meets, readers = np.empty(2 * CHUNK // WORD, np.int64), count_readers(space.pool, parents)
+    meets, readers = np.empty(2 * CHUNK // WORD, np.int64), np.zeros(len(space.pool.free), int)
     work = Halving(parents, halvings, growth, np.empty(dimension), meets, readers)
     # Two arrays take turns, as the parents and as their halves.
     cells = borrow(f"spheres' cells {halvings % 2}", 2 * len(parents), CELL)[: 2 * len(parents)]
@@ -86,6 +86,7 @@ def _axes(dimension: int, halvings: int) -> tuple[np.ndarray, np.ndarray]:
 def halve(fine: Space, work: Halving, start: int, stop: int) -> int:
     """Parents from `start` up to `stop`, or until the pool runs short. Returns the next."""
     fine, work = bare(fine), bare(work)
+    count_readers(fine.pool, work.parents, work.readers)
     for number in range(start, stop):
         if fine.pool.usage[0].free_chunks < 2:  # one for each half
             return number

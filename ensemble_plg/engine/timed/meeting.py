@@ -53,7 +53,8 @@ def meeting(family: Family, law: Law, young: Grower, old: Grower, dx: float, dy:
         if step == _AT_BIRTH:
             # The meeting comes before the later of the two limits is reached.
             at_olds_limit = size_at(law, young, max(age_at(law, old, old.limit) - (young.born - old.born), 0.0))
-            gap_low, x = gap, min(gap, max(young.limit, at_olds_limit))
+            gap_low = gap
+            x = min(gap, max(young.limit, at_olds_limit))
             continue
         # An end that stays for a second step has its gap damped, which draws the next x towards it.
         if gap > 0:

@@ -4,9 +4,7 @@ from ensemble_plg.engine.machine.bits import high_product, low_bits, rounded_dow
 
 
 def test_operations_on_words_equal_pythons_own():
-    compiled = numba.njit(
-        lambda k, w: (low_bits(k), without_lowest(w), rounded_down(w, 4), high_product(w, k))
-    )
+    compiled = numba.njit(lambda k, w: (low_bits(k), without_lowest(w), rounded_down(w, 4), high_product(w, k)))
     for count in (1, 4, 63, 64):
         for word in (1, 12, 2**62 + 5, -(2**63), -1):
             unsigned = word % 2**64

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ...common.pool import CHUNK, count_readers, enlarged, starting_pool
+from ...common.pool import CHUNK, enlarged, starting_pool
 from ...contact.tiles import ALL_TILES, TILES
 from ...machine.pages import borrow
 from .blocks import ALL_FIELDS
@@ -38,7 +38,7 @@ class GridBuilder:
         """Halve the cells. The new ones should expect so many objects, in a pore of area `phi`."""
         parents, pool = self.grid.cells, self.grid.pool
         side = 2 * self.grid.side
-        work = Splitting(parents, np.zeros(1, PROGRESS), count_readers(pool, parents), np.empty(MOST_WORDS, MEETS))
+        work = Splitting(parents, np.zeros(1, PROGRESS), np.zeros(len(pool.free), int), np.empty(MOST_WORDS, MEETS))
         # Two arrays take turns, as the parents and as their quarters.
         cells = borrow(f"cells {side.bit_length() % 2}", 4 * len(parents), CELL)
         directory = np.zeros(math.ceil(side * side / WORD_CELLS), np.int64)
@@ -52,7 +52,7 @@ class GridBuilder:
             done, made, open_tiles = work.progress.item()
             if done < stop:
                 self.enlarge_pool()
-        self.grid = self.grid._replace(cells=cells[:made])
+        self.grid = PoreGrid(side, cells[:made], directory, _interleaved(side), self.grid.pool)
         self.open_area = open_tiles / tiles
 
     def enlarge_pool(self) -> None:

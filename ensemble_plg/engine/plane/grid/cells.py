@@ -11,7 +11,7 @@ import numpy as np
 from ...common.pool import Cell, Pool, can_allocate, first_slot, take_slot
 from ...contact.body import MARGIN, Body
 from ...machine.bits import count_bits, rounded_down
-from ...machine.compiler import inline
+from ...machine.compiler import as_int, inline
 from ...machine.lanes import FLOATS_A_LINE, WIDTH, prefetch
 from .blocks import write_body
 from .codes import bit_of_place, directory_word, first_cell_in, places_in, word_of_place
@@ -61,7 +61,8 @@ def find_cell(grid: PoreGrid, i: int, j: int) -> int:
     place = place_on_curve(grid, i, j)
     word, bit = grid.directory[word_of_place(place)], 1 << bit_of_place(place)
     number = first_cell_in(word) + count_bits(places_in(word) & (bit - 1))  # counting those before it in the word
-    return number if places_in(word) & bit else NO_CELL
+    is_missing = as_int(places_in(word) & bit == 0)
+    return number | (NO_CELL * is_missing)  # NO_CELL has every bit set, so this needs no branch
 
 
 @inline

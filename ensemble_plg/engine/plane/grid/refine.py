@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.pool import CHUNK, Cell, empty_block, first_slot, give_room, release
+from ...common.pool import CHUNK, Cell, count_readers, empty_block, first_slot, give_room, release
 from ...contact.body import MARGIN
 from ...contact.tiles import ALL_TILES, TILES
 from ...machine.bare import bare
@@ -40,6 +40,7 @@ def split(family: Family, fine: PoreGrid, work: Splitting, stop: int, per_tile: 
     """
     family, fine, work = bare(family), bare(fine), bare(work)
     progress, parents = work.progress[0], work.parents
+    count_readers(fine.pool, parents, work.readers)
     while progress.parents < stop and fine.pool.usage[0].free_chunks >= 4:  # one for each quarter
         prefetch_objects(fine, parents[min(progress.parents + _PARENTS_AHEAD, len(parents) - 1)], family.fields())
         parent = parents[progress.parents]
@@ -110,7 +111,7 @@ def _survey(
 @inline
 def _fill(fine: PoreGrid, cell: Cell, parent: Cell, meets: np.ndarray, corner: int, fields: int) -> None:
     slot = first_slot(cell)
-    for line in range(8):  # about where the next parent's quarters will go
+    for line in range(8):  # of the cache, about where the next parent's quarters will go
         prefetch(fine.pool.floats, (slot + 3 * cell.room) * fields + line * FLOATS_A_LINE)
     empty_block(fine.pool.floats, slot + cell.count, fields)
     for word in range((parent.count + WORD - 1) // WORD):
