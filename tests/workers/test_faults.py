@@ -17,7 +17,7 @@ import xarray as xr
 import ensemble_plg as plg
 from ensemble_plg.cli import main
 
-from ..helpers import PATIENCE, assert_same_members, is_running, members_in, started, wait_for
+from ..helpers import PATIENCE, ROOT, assert_same_members, is_running, members_in, started, wait_for
 
 RUN = "run --shapes disk cross --aspects 3 --seeds 60 --objects 5e4 -o e.nc -j 2".split()
 
@@ -104,7 +104,7 @@ if "LokyProcess" in " ".join(sys.orig_argv) or "--multiprocessing-fork" in sys.o
         return call(task, *given, **named)
     Task.__call__ = call
 """)
-    return os.environ | {"PYTHONPATH": str(folder)}
+    return os.environ | {"PYTHONPATH": os.pathsep.join([str(folder), str(ROOT)])}
 
 
 def test_a_member_that_kills_twice_is_named_and_the_rest_saved(here, undisturbed, tmp_path_factory):
