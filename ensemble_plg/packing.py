@@ -163,8 +163,8 @@ def pack(
     check_in_proportion(model, objects)
     check_packing_fits(case, model, objects)
 
-    from .engine.driving import packer_for
     from .engine.machine.pages import let_go_if_large
+    from .engine.packers import packer_for
 
     columns = packer_for(case, model).pack(seed, objects, True, lambda placed: None).objects
     let_go_if_large()

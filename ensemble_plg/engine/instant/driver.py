@@ -1,0 +1,57 @@
+"""Drives the loop through a packing of the plane, in which each object grows at once."""
+
+import numpy as np
+
+from ...shapes import Ellipse
+from ..common.driving import LARGEST_CALL, Pace, Packed, Report
+from ..common.tally import Tally, add_up
+from ..machine.cache import compile_once
+from ..plane.grid.builder import GridBuilder
+from ..plane.seeds.batch import SeedBatch
+from ..plane.setting import Placed, Plane
+from .loop import grow
+from .turning import Turning
+
+
+class InstantPacker:
+    def __init__(self, plane: Plane) -> None:
+        self.plane = plane
+        self.pace = Pace()
+        self.turning: Turning | None = None
+        if plane.model.orientation == "rotating" and plane.figure != Ellipse(1):
+            self.turning = Turning.of(plane.figure)
+            compile_once(f"{plane.family_name}-turning", {"turning": self._compile_turning})
+
+    def _compile_turning(self) -> None:
+        grid = GridBuilder(self.plane.family, 0).grid
+        grow(self.plane.family, self.plane.rule, grid, SeedBatch.start(0, 0), Placed.empty(0), self.turning)
+
+    def pack(self, seed: int, objects: int, keep: bool, report: Report) -> Packed:
+        plane = self.plane
+        batch = SeedBatch.start(plane.stream_key, seed)
+        tally = Tally.start(plane.figure, objects)
+        placed = Placed.empty(objects if keep else LARGEST_CALL)  # unless kept, each call writes over the last
+        pores = np.empty(objects if keep else 0)
+        builder, started = plane.start(batch, objects, placed)
+        n = min(started, objects)
+        phi = add_up(tally, placed.r[:n], pores[:n])
+        stop = min(objects, plane.next_split(builder.grid.side, n, phi))
+        while n < objects:
+            if n == stop:
+                stop = min(objects, plane.next_split(2 * builder.grid.side, n, phi))
+                builder.refine(stop - n, phi)
+                batch.discard()
+                continue
+            portion = placed.part(n if keep else 0, min(self.pace.objects, stop - n))
+            count = grow(plane.family, plane.rule, builder.grid, batch, portion, self.turning)
+            if count < len(portion.r):
+                builder.enlarge_pool()
+            phi = add_up(tally, portion.r[:count], pores[n : n + count])
+            n += count
+            self.pace.note(count)
+            report(n)
+        if not keep:
+            return Packed(tally.summary(), {})
+        if self.turning:  # it tries whole turns
+            placed.turns[:] %= plane.period
+        return Packed(tally.summary(), placed.into_columns() | {"phi": pores})

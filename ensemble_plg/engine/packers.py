@@ -1,0 +1,29 @@
+"""The way into the engine: which of the three models packs a case."""
+
+from functools import partial
+
+from ..model import Model
+from ..shapes import Case
+from .common.driving import Packer
+
+
+def packer_for(case: Case, model: Model) -> Packer:
+    """A packer whose kernels are compiled or loaded. Only its own model is imported, which shortens a run's start."""
+    model.check(case)
+    if case.figure.dimension > 2:
+        from .spheres.driver import SpherePacker
+
+        return SpherePacker(case, model, case.figure)
+
+    from .instant.driver import InstantPacker
+    from .instant.loop import grow
+    from .plane.setting import Plane
+
+    # At any speed of growth, the starting objects appear at once, so the instant loop places them.
+    plane = Plane(case, model, place_at_once=partial(grow, turning=None))
+    if model.seed_rate is None:
+        return InstantPacker(plane)
+
+    from .timed.driver import TimedPacker
+
+    return TimedPacker(plane)

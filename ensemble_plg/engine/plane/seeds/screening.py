@@ -1,0 +1,130 @@
+"""Growing a batch of seeds against the packing as it stands, before any of them is added.
+
+Objects are only ever added, so a seed that is rejected now would be rejected in its turn, and the size
+found now is an upper bound: the true size, unless the batch itself puts something in the way. Seeds do
+not depend on each other here, so the work is flat lists, with few branches and memory fetched ahead.
+A list is sifted without a branch: each entry is written to its end, which then moves on only if the entry is to stay.
+"""
+
+from ...common.pool import can_allocate
+from ...contact.body import MARGIN, Body
+from ...machine.bits import lowest_bit, without_lowest
+from ...machine.compiler import as_int, inline, routine
+from ...machine.lanes import WIDTH, below, floor, lanes, least, load, prefetch, store
+from ..grid.cells import PoreGrid, append, find_cell
+from ..grid.codes import cell_visited, column_of_neighbour, neighbours_reached, row_of_neighbour, visit_to, visitor
+from ..grid.nearest import Family
+from .batch import UNSURE, Seed, SeedBatch, open_batch
+from .visiting import Round, ScreeningFamily
+
+_EVERY_COPY = 1 << 30
+_MOST_CELLS_MET = 9  # its own and the eight around it
+
+
+@routine
+def screen(family: ScreeningFamily, grid: PoreGrid, batch: SeedBatch, seeds: int, least_size: float) -> None:
+    """Bound each seed's size by its own cell and the eight around it, and open the batch with those that survive."""
+    looks_twice = as_int(family.looks_twice())
+    first, end = as_int(0), as_int(_EVERY_COPY)
+    family.visit(grid, batch, Round(batch.survivors, seeds, first, WIDTH if looks_twice else end, as_int(False)))
+    if looks_twice:
+        seeds = _keep_survivors(batch, seeds, least_size)
+        family.visit(grid, batch, Round(batch.survivors, seeds, as_int(WIDTH), end, looks_twice))
+    survivors, leavers = _sort_out(family, grid, batch, seeds, least_size)
+    family.visit(grid, batch, Round(batch.visits, _plan_visits(grid, batch, leavers), first, end, looks_twice))
+    _conclude(grid, batch, leavers, least_size)
+    open_batch(batch, survivors)
+
+
+@inline
+def _keep_survivors(batch: SeedBatch, count: int, least_size: float) -> int:
+    kept = 0
+    for k in range(count):
+        own = batch.survivors[kept] = batch.survivors[k]
+        seed = batch.seeds[visitor(own)]
+        seed.size = least(load(seed.sizes, 0))
+        kept += seed.size >= least_size
+    return kept
+
+
+@inline
+def _sides_passed(seed: Seed, further: float) -> int:
+    """A bit for each side of its cell that the seed passes by this distance: left, right, down, up."""
+    return below(load(seed.room, 0) + further, load(seed.extents, 0) * seed.size)
+
+
+@routine
+def _sort_out(family: Family, grid: PoreGrid, batch: SeedBatch, count: int, least_size: float) -> tuple[int, int]:
+    """List the survivors, and those of them that may leave their own cells. Returns how many of each."""
+    width = 1.0 / grid.side
+    survivors = leavers = 0
+    for k in range(count):
+        own = batch.survivors[survivors] = batch.leavers[leavers] = batch.survivors[k]
+        seed = batch.seeds[visitor(own)]
+        wide, high = family.extent(seed.c, seed.s)
+        extents = lanes(wide, wide, high, high)
+        size = least(load(seed.sizes, 0))
+        # Counted in cells from the left, the right, below and above, its place has the room as its fraction.
+        cells = lanes(seed.x, seed.x, seed.y, seed.y) * (lanes(1.0, -1.0, 1.0, -1.0) * grid.side)
+        room = (cells - floor(cells)) * width - MARGIN
+        store(seed.room, 0, room)
+        store(seed.extents, 0, extents)
+        seed.size, seed.home, seed.neighbours = size, cell_visited(own), 0
+        survivors += size >= least_size
+        leavers += (size >= least_size) & (below(room, extents * size) != 0)
+    return survivors, leavers
+
+
+@routine
+def _plan_visits(grid: PoreGrid, batch: SeedBatch, leavers: int) -> int:
+    """To the cells next to their own that the leavers could reach. Returns how many."""
+    planned = 0
+    for k in range(leavers):
+        own = batch.leavers[k]
+        seed, home = batch.seeds[visitor(own)], grid.cells[cell_visited(own)]
+        if min(home.i, home.j) == 0 or max(home.i, home.j) == grid.side - 1:
+            seed.neighbours = UNSURE  # periodic images are left to the general search
+            continue
+        neighbours = neighbours_reached(_sides_passed(seed, 0.0))
+        while neighbours:
+            neighbour = lowest_bit(neighbours)
+            i, j = home.i + column_of_neighbour(neighbour) - 1, home.j + row_of_neighbour(neighbour) - 1
+            number = find_cell(grid, i, j)
+            prefetch(grid.cells, number)
+            seed.neighbours |= as_int(number >= 0) << neighbour
+            seed.around[neighbour] = number
+            batch.visits[planned] = visit_to(number, visitor(own))
+            planned += number >= 0
+            neighbours = without_lowest(neighbours)
+    return planned
+
+
+@routine
+def _conclude(grid: PoreGrid, batch: SeedBatch, leavers: int, least_size: float) -> None:
+    """Settle each leaver's size, and the neighbours it would enter, unless it reaches past them."""
+    for k in range(leavers):
+        seed = batch.seeds[visitor(batch.leavers[k])]
+        seed.size = least(load(seed.sizes, 0))
+        is_sure = (seed.neighbours != UNSURE) & (least_size <= seed.size) & (_sides_passed(seed, 1.0 / grid.side) == 0)
+        seed.neighbours = (seed.neighbours & neighbours_reached(_sides_passed(seed, 0.0))) if is_sure else UNSURE
+
+
+@inline
+def still_holds(grid: PoreGrid, seed: Seed, batch: int) -> bool:
+    """Whether the screened size is the true one: nothing of this batch has entered the cells it meets."""
+    holds = (seed.neighbours != UNSURE) & (grid.cells[seed.home].changed != batch)
+    holds &= can_allocate(grid.pool, as_int(_MOST_CELLS_MET))
+    neighbours = max(as_int(seed.neighbours), 0)  # none if UNSURE
+    while neighbours:
+        holds &= grid.cells[seed.around[lowest_bit(neighbours)]].changed != batch
+        neighbours = without_lowest(neighbours)
+    return holds
+
+
+@inline
+def enter_screened(grid: PoreGrid, seed: Seed, fields: int, body: Body, batch: int) -> None:
+    append(grid.pool, grid.cells[seed.home], fields, body, batch)
+    neighbours = as_int(seed.neighbours)
+    while neighbours:
+        append(grid.pool, grid.cells[seed.around[lowest_bit(neighbours)]], fields, body, batch)
+        neighbours = without_lowest(neighbours)
