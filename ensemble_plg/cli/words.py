@@ -21,7 +21,7 @@ def numbers(words: list[str] | None) -> list[str] | None:
     return None if words is None else re.split(r"[\s,]+", " ".join(words).strip(" ,"))
 
 
-def model_options(options: Namespace) -> dict[str, str]:
+def model_options(options: Namespace) -> dict[str, Any]:
     return {name: getattr(options, name) for name in parameters() if getattr(options, name) is not None}
 
 

@@ -52,7 +52,7 @@ _BEYOND_THE_PLANE = {
     "perimeter": "total surface of the objects, or perimeter in the plane",
 }
 TIMED = ("time", "phi_then")  # only at finite speed
-SUMMARY_DIMS = {
+SUMMARY_DIMS: dict[str, tuple[str, ...]] = {
     "phi": ("n",),
     "perimeter": ("n",),
     "size_counts": ("r",),
@@ -60,8 +60,8 @@ SUMMARY_DIMS = {
     "late_perimeter_over_phi": (),
     **dict.fromkeys(TIMED, ("n",)),
 }
-COUNTS = ("size_counts", "late_size_counts")
-OBJECT_VARIABLES = tuple(name for name in LONG_NAMES if name.startswith("object_"))
+COUNTS: tuple[str, ...] = ("size_counts", "late_size_counts")
+OBJECT_VARIABLES: tuple[str, ...] = tuple(name for name in LONG_NAMES if name.startswith("object_"))
 
 
 def _variable(name: str, dims: tuple[str, ...], data: np.ndarray | SparseRows) -> Variable:

@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import xarray as xr
 
@@ -18,7 +17,9 @@ from .lazy import as_dataset
 from .reopening import to_collection
 
 
-def merge(files: FilePath | Iterable[FilePath], output: FilePath | None = None, *, overwrite: bool = False) -> xr.Dataset:
+def merge(
+    files: FilePath | Iterable[FilePath], output: FilePath | None = None, *, overwrite: bool = False
+) -> xr.Dataset:
     """Join files over seeds, shapes and aspects. A member that is in two of them counts once.
 
     Parameters

@@ -55,8 +55,6 @@ class Precision:
             return None
         if seeds is not None and least is not None:
             raise InputError("with --precision this is the least number of seeds; give it or --min-seeds", "seeds")
-        if isinstance(seeds, Iterable) and not isinstance(seeds, str) and getattr(seeds, 'ndim', 1):
-            raise InputError("with --precision this is the least number of seeds, and not a list of them", "seeds")
         option, least = ("min_seeds", least) if seeds is None else ("seeds", str(seeds))
         most = None if most is None else whole_number(most, "max_seeds", 2)
         least = min(DEFAULT_LEAST, most or DEFAULT_LEAST) if least is None else whole_number(least, option, 2)

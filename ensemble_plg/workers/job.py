@@ -48,7 +48,7 @@ def make_seeds(seeds: Count | Iterable[Count], first_seed: Count = 0, option: st
     if hasattr(seeds, "to_numpy"):
         seeds = seeds.to_numpy()
     if isinstance(seeds, str) or not isinstance(seeds, Iterable) or getattr(seeds, "ndim", 1) == 0:  # a count
-        return range(first, first + whole_number(seeds, option, 1, 2**61))
+        return range(first, first + whole_number(str(seeds), option, 1, 2**61))
     if first:
         raise InputError("goes with a count of seeds, not with a list of them", "first_seed")
     if isinstance(seeds, range) and 0 <= seeds.start < seeds.stop < 2**63 and seeds:
