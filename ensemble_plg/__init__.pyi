@@ -25,6 +25,7 @@ from .plots.style import new_figure as new_figure
 from .plots.style import save_figure as save_figure
 from .readers.files import read_outline as read_outline
 from .readers.files import read_outlines as read_outlines
+from .shapes import Mixture as Mixture
 from .shapes import Outline as Outline
 from .simulation import simulate as simulate
 from .statistics.comparison import compare as compare

@@ -1,7 +1,7 @@
 """One packing, object by object."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -14,7 +14,7 @@ from .errors import InputError
 from .model import MOST_OBJECTS, Model
 from .model.crowded_start import check_in_proportion
 from .model.summary_axes import AXES
-from .shapes import Case, ShapeLike, make_case
+from .shapes import Case, Figure, ShapeLike, make_case
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,6 +29,7 @@ class Packing:
 
     At finite speed, `born` and `speed` hold each one's time of birth and its g; starting objects have 0 for both.
     For spheres, `centres` has all the coordinates, `phi` is a volume and `theta` is 0.
+    In a mixture, `species` says which shape each object has.
     """
 
     case: Case
@@ -42,16 +43,28 @@ class Packing:
     born: np.ndarray | None = None
     speed: np.ndarray | None = None
     further_axes: tuple[np.ndarray, ...] = ()
+    drawn_species: np.ndarray | None = None
 
     @classmethod
     def of(cls, case: Case, model: Model, seed: int, columns: Mapping[str, np.ndarray]) -> "Packing":
-        further = tuple(columns[axis] for axis in AXES[2 : case.figure.dimension])
+        further = tuple(columns[axis] for axis in AXES[2 : case.dimension])
         x, y, theta, r, phi = (columns[name] for name in ("x", "y", "theta", "r", "phi"))
-        return cls(case, model, seed, x, y, theta, r, phi, columns.get("born"), columns.get("speed"), further)
+        species = columns["species"].astype(np.int32, copy=False) if case.mixture else None
+        return cls(case, model, seed, x, y, theta, r, phi, columns.get("born"), columns.get("speed"), further, species)
 
     @property
     def dimension(self) -> int:
-        return self.case.figure.dimension
+        return self.case.dimension
+
+    @property
+    def species(self) -> np.ndarray:
+        """Each object's place in a mixture's `shapes`; all 0 where there is one shape."""
+        return np.zeros(len(self), np.int32) if self.drawn_species is None else self.drawn_species
+
+    @property
+    def areas(self) -> np.ndarray:
+        """Of each object; for spheres, volumes."""
+        return np.array([figure.area for figure in self.case.figures])[self.species] * self.r**self.dimension
 
     @property
     def centres(self) -> np.ndarray:
@@ -80,8 +93,14 @@ class Packing:
         return f"<Packing of {len(self):,} × {self.case}, seed {self.seed}, phi = {self.phi[-1]:.6g}>"
 
     def vertices(self, which: Selection = slice(None), every: int = 1) -> np.ndarray:
-        """Outer boundaries over (object, vertex, xy), not wrapped into the box. An ellipse gets 128 vertices."""
-        return self.placed(self.case.figure.vertices[::every], which)
+        """Outer boundaries over (object, vertex, xy), not wrapped into the box. An ellipse gets 128 vertices.
+
+        Of a mixture, `which` must be objects of one species, such as `packing.species == 0`.
+        """
+        species = np.unique(self.species[which]).tolist() or [0]
+        if len(species) > 1:
+            raise InputError("species differ in their number of vertices; select one, or use polygons()", "which")
+        return self.placed(self.case.figures[species[0]].vertices[::every], which)
 
     def placed(self, points: np.ndarray, which: Selection = slice(None)) -> np.ndarray:
         """Where points of the figure at r = 1 lie on each object, over (object, point, xy)."""
@@ -92,25 +111,38 @@ class Packing:
         c, s = r * np.cos(theta), r * np.sin(theta)
         return np.stack([x + u * c - v * s, y + u * s + v * c], axis=-1)
 
+    def by_species(self, objects: np.ndarray) -> Iterator[tuple[Figure, np.ndarray]]:
+        """Each figure that occurs among the objects of these numbers, with the places in that list that have it."""
+        species = self.species[objects]
+        order = np.argsort(species, kind="stable")
+        present, starts = np.unique(species[order], return_index=True)
+        for number, places in zip(present, np.split(order, starts[1:]), strict=False):
+            yield self.case.figures[number], places
+
     def polygons(self, which: Selection = slice(None)) -> np.ndarray:
         """An array of Shapely polygons, with their holes, not wrapped into the box. An ellipse gets 128 vertices."""
         import shapely
 
-        outer, *holes = (shapely.linearrings(self.placed(ring, which)) for ring in self.case.figure.rings)
-        return shapely.polygons(outer, np.stack(holes, axis=-1) if holes else None)
+        objects = np.atleast_1d(np.arange(len(self))[which])
+        polygons = np.empty(len(objects), object)
+        for figure, places in self.by_species(objects):
+            outer, *holes = (shapely.linearrings(self.placed(ring, objects[places])) for ring in figure.rings)
+            polygons[places] = shapely.polygons(outer, np.stack(holes, axis=-1) if holes else None)
+        return polygons
 
     def to_dataframe(self) -> "pd.DataFrame":
         """A row for each object, by `n`, which counts from 1: its place, size and area, and `phi` after it."""
         import pandas as pd
 
         columns = dict(zip(AXES, [self.x, self.y, *self.further_axes], strict=False))
-        content = self.case.figure.area * self.r**self.dimension
         if self.dimension == 2:
-            columns |= {"theta": self.theta, "r": self.r, "area": content, "phi": self.phi}
+            columns |= {"theta": self.theta, "r": self.r, "area": self.areas, "phi": self.phi}
         else:
-            columns |= {"r": self.r, "volume": content, "phi": self.phi}
+            columns |= {"r": self.r, "volume": self.areas, "phi": self.phi}
         if self.born is not None and self.speed is not None:
             columns |= {"born": self.born, "speed": self.speed}
+        if self.case.mixture:
+            columns["species"] = self.species
         return pd.DataFrame(columns, pd.RangeIndex(1, len(self) + 1, name="n"))
 
 
@@ -132,7 +164,7 @@ def pack(
     Parameters
     ----------
     shape
-        A name such as "disk" or "cross", an `Outline`, a list of vertices or a Shapely polygon.
+        A name such as "disk" or "cross", an `Outline`, a list of vertices, a Shapely polygon or a `Mixture`.
     aspect
         The long side over the short, from 1 to 10,000.
     objects

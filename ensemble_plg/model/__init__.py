@@ -15,7 +15,7 @@ from ..arguments.checks import number_within, one_of, positive_number, whole_num
 from ..errors import InputError
 
 if TYPE_CHECKING:
-    from ..shapes import Case
+    from ..shapes import Case, Figure
 
 Setting = str | float | None  # the value of a parameter
 
@@ -136,41 +136,46 @@ class Model:
 
     def check(self, case: "Case") -> None:
         """Refuse what does not combine, a start that no arrangement could hold, and a search that would not end."""
-        if case.figure.dimension > 2 and self.orientation != "random":
-            raise InputError(f"means nothing for a {case}, which has no angle", "orientation")
-        if case.figure.dimension > 2 and self.seed_rate is not None:
-            raise InputError(f"growth at finite speed is for the plane only, not for a {case}", "seed_rate")
-        if self.seed_rate is not None and not case.figure.is_star_shaped:
-            raise InputError(
-                f"needs a shape whose centre sees every side, since {case} would uncover ground as it grows",
-                "seed_rate",
-            )
-        if self.orientation == "rotating" and not case.figure.is_star_shaped:
-            raise InputError(
-                f"the rotating rule needs a shape whose centre sees every side, and {case} hides some in bays or holes",
-                "orientation",
-            )
-        if self.orientation == "rotating" and case.figure.steepness > _STEEPEST_TO_TURN:
-            raise InputError(
-                f"{case} has a side so nearly in line with its centre that its best angle cannot be found; "
-                "lower the aspect, or move the centre",
-                "orientation",
-            )
         count = self.starting_objects(case.aspect)
-        largest = CIRCUMRADIUS_CAP / case.figure.circumradius
-        if count and self.initial_size > largest:
-            raise InputError(
-                f"{case} at r = {self.initial_size:g} would meet its own periodic image; "
-                f"the most is {math.floor(largest * 1e4) / 1e4:g}",
-                "initial_size",
-            )
-        covered = count * case.figure.area * self.initial_size**case.figure.dimension
+        for species, figure in zip(case.species, case.figures, strict=True):
+            name = f"{species} (in {case})" if case.mixture else str(case)
+            self._check_figure(figure, name)
+            largest = CIRCUMRADIUS_CAP / figure.circumradius
+            if count and self.initial_size > largest:
+                raise InputError(
+                    f"{name} at r = {self.initial_size:g} would meet its own periodic image; "
+                    f"the most is {math.floor(largest * 1e4) / 1e4:g}",
+                    "initial_size",
+                )
+        covered = count * min(figure.area for figure in case.figures) * self.initial_size**case.dimension
         if covered >= 1:
             raise InputError(
                 f"{count} starting objects of r = {self.initial_size:g} cannot be placed: for {case} they "
                 f"have {covered:.3g} times the box's {'area' if case.dimension == 2 else 'volume'}; "
                 "use fewer or smaller ones",
                 "initial",
+            )
+
+    def _check_figure(self, figure: "Figure", name: str) -> None:
+        if figure.dimension > 2 and self.orientation != "random":
+            raise InputError(f"means nothing for a {name}, which has no angle", "orientation")
+        if figure.dimension > 2 and self.seed_rate is not None:
+            raise InputError(f"growth at finite speed is for the plane only, not for a {name}", "seed_rate")
+        if self.seed_rate is not None and not figure.is_star_shaped:
+            raise InputError(
+                f"needs a shape whose centre sees every side, since {name} would uncover ground as it grows",
+                "seed_rate",
+            )
+        if self.orientation == "rotating" and not figure.is_star_shaped:
+            raise InputError(
+                f"the rotating rule needs a shape whose centre sees every side, and {name} hides some in bays or holes",
+                "orientation",
+            )
+        if self.orientation == "rotating" and figure.steepness > _STEEPEST_TO_TURN:
+            raise InputError(
+                f"{name} has a side so nearly in line with its centre that its best angle cannot be found; "
+                "lower the aspect, or move the centre",
+                "orientation",
             )
 
 

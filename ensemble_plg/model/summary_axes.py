@@ -35,11 +35,9 @@ def count_type(objects: int) -> type:
 
 def kept_columns(case: Case, model: Model) -> tuple[str, ...]:
     """What is stored of each object that is kept."""
-    return (
-        "x",
-        "y",
-        "theta",
-        "r",
-        *AXES[2 : case.dimension],
-        *("born", "speed") * (model.seed_rate is not None),
-    )
+    columns = ["x", "y", "theta", "r", *AXES[2 : case.dimension]]
+    if model.seed_rate is not None:
+        columns += ["born", "speed"]
+    if case.mixture:
+        columns.append("species")
+    return tuple(columns)

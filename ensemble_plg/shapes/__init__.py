@@ -1,6 +1,7 @@
 """What is packed: figures, their names, and users' outlines."""
 
-from .cases import Case, ShapeLike, Shapes, case_name, make_case, make_cases
+from .case import Case, Mixture, case_name
+from .cases import ShapeLike, Shapes, make_case, make_cases
 from .geometry import Ball, Bars, Ellipse, Figure, Polygon
 from .outline import Outline
 
@@ -10,6 +11,7 @@ __all__ = [
     "Case",
     "Ellipse",
     "Figure",
+    "Mixture",
     "Outline",
     "Polygon",
     "ShapeLike",

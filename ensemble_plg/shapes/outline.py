@@ -120,10 +120,12 @@ class Outline:
     def figure(self, aspect: float = 1) -> Polygon:
         return Polygon(self.corners, aspect, holes=self.holes)
 
-    def matches(self, other: "Outline") -> bool:
+    def matches(self, other: object) -> bool:
         """Whether the two are one shape, but for the rounding of another way to save it."""
         if self == other:
             return True
+        if not isinstance(other, Outline):
+            return False
         ours, theirs = self.stored, other.stored
         return ours.shape == theirs.shape and np.allclose(ours, theirs, rtol=0, atol=1e-8, equal_nan=True)
 
@@ -150,11 +152,14 @@ def is_outline_like(value: Any) -> bool:
         return False
 
 
-def checked_name(name: str) -> str:
+def clean_name(name: str) -> str:
     # macOS spells accents in file names as two characters, other systems as one.
     name = unicodedata.normalize("NFC", str(name)).strip()
-    name = "".join("_" if unicodedata.category(letter) in ("Cc", "Cs") else letter for letter in name)
-    if not name:
+    return "".join("_" if unicodedata.category(letter) in ("Cc", "Cs") else letter for letter in name)
+
+
+def checked_name(name: str) -> str:
+    if not (name := clean_name(name)):
         raise InputError("an outline needs a name")
     # Results under a built-in name would pass for the built-in shape's.
     return f"{name}_outline" if is_reserved(name) else name

@@ -1,0 +1,224 @@
+"""A case is a shape at an aspect. A mixture is a shape that is made of several cases."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import TypeAlias
+
+import numpy as np
+
+from ..arguments.aliases import Number
+from ..arguments.checks import positive_number, real_number
+from ..errors import InputError
+from ..errors.wording import counted
+from .catalogue import built_in, is_a_spheres, look_up
+from .geometry import Figure
+from .outline import Outline, Points, clean_name
+
+MOST_ASPECT = 10_000
+MOST_SPECIES = 20_000
+_MOST_SPECIES_IN_A_NAME = 4
+_LEAST_SHARE = 1e-12  # species are drawn with 52 bits
+
+# One species of a mixture: a name such as "cross", an `Outline` or the points of one; or one of these with an aspect.
+Species: TypeAlias = str | Outline | Points | tuple[str | Outline, Number]
+
+
+@dataclass(frozen=True)
+class Case:
+    """A shape at an aspect. `outline` or `mixture` is there for a shape that is not built in."""
+
+    shape: str
+    aspect: float
+    outline: Outline | None = None
+    mixture: "Mixture | None" = None
+
+    @classmethod
+    def of(cls, shape: str | Outline | Points, aspect: Number = 1) -> "Case":
+        if not isinstance(shape, str):
+            outline = shape if isinstance(shape, Outline) else Outline(shape)
+            return cls(outline.name, checked_aspect(aspect), outline)
+        definition = look_up(shape)
+        if checked_aspect(aspect) != 1 and not definition.has_aspect:
+            raise InputError(f"{shape} has no aspect but 1", "aspects")
+        return cls(definition.name, checked_aspect(aspect))
+
+    @property
+    def own_shape(self) -> "Outline | Mixture | None":
+        """What a user has defined, and a file must hold."""
+        return self.outline or self.mixture
+
+    @property
+    def species(self) -> tuple["Case", ...]:
+        """The parts of a mixture, or else this case alone."""
+        return self.mixture.species if self.mixture else (self,)
+
+    @property
+    def shares(self) -> tuple[float, ...]:
+        """Of the seeds, for each of `species`."""
+        return self.mixture.shares if self.mixture else (1.0,)
+
+    @property
+    def figure(self) -> Figure:
+        if self.mixture:
+            raise InputError(f"{self} is a mixture, which has a figure for each of its species and none of its own")
+        return _figure(self)
+
+    @property
+    def figures(self) -> tuple[Figure, ...]:
+        """One for each of `species`."""
+        return self.mixture.figures if self.mixture else (self.figure,)
+
+    @property
+    def dimension(self) -> int:
+        """2 for a name that is not known, too: a user may have renamed a shape in a file."""
+        return self.figure.dimension if self.own_shape is None and is_a_spheres(self.shape) else 2
+
+    def __str__(self) -> str:
+        return case_name(self.shape, self.aspect)
+
+
+def case_name(shape: str, aspect: float) -> str:
+    if aspect == 1:
+        return "square" if shape == "rectangle" else shape
+    return f"{shape} (aspect {aspect:.12g})"
+
+
+@lru_cache(maxsize=1024)
+def _figure(case: Case) -> Figure:
+    return case.outline.figure(case.aspect) if case.outline else look_up(case.shape).figure(case.aspect)
+
+
+def checked_aspect(value: Number) -> float:
+    aspect = real_number(value, "aspects")
+    if not 1 <= aspect <= MOST_ASPECT:
+        raise InputError(f"an aspect is the long side over the short, from 1 to 10,000, not {value}", "aspects")
+    return aspect
+
+
+class Mixture:
+    """Unlike shapes that compete in one packing. It goes wherever a shape goes.
+
+    Each seed is of one species, with a fixed probability, whatever its place and angle.
+
+    Parameters
+    ----------
+    shapes
+        The species, up to 20,000 figures of the plane. Each is a name, a (name, aspect) or an `Outline`.
+    shares
+        Each species' share of the seeds, in any unit; by default they are equal.
+    name
+        What it is called in files, tables and figures. By default it is made of the species and their shares.
+
+    Attributes
+    ----------
+    name : str
+    species : tuple
+        Each has a `shape`, an `aspect` and perhaps an `outline`, in the order of `shapes`.
+    shares : tuple of float
+        They add up to 1.
+
+    Examples
+    --------
+    >>> plg.pack(plg.Mixture(["square", ("rectangle", 10)], shares=[1, 3]), objects=1000).species
+    """
+
+    name: str
+    species: tuple[Case, ...]
+    shares: tuple[float, ...]
+
+    def __init__(
+        self, shapes: Iterable[Species], shares: Iterable[Number] | None = None, name: str | None = None
+    ) -> None:
+        if isinstance(shapes, str) or not isinstance(shapes, Iterable):
+            raise InputError("a mixture needs a list of shapes, such as ['disk', ('rectangle', 10)]", "mix")
+        self.species = tuple(map(_one_species, shapes))
+        if not 1 <= len(self.species) <= MOST_SPECIES:
+            raise InputError(f"a mixture has 1 to {MOST_SPECIES:,} shapes, not {len(self.species):,}", "mix")
+        self.shares = _normalised([1] * len(self.species) if shares is None else shares, len(self.species))
+        self.name = self._usual_name() if name is None else clean_name(name)
+        if not self.name or built_in(self.name):
+            raise InputError(f"a mixture needs a name that no built-in shape has, not {name!r}", "mix")
+
+    @classmethod
+    def restore(cls, name: str, species: Iterable[Case], shares: Iterable[float]) -> "Mixture":
+        """As it was stored, bit for bit."""
+        mixture = cls.__new__(cls)
+        mixture.name, mixture.species, mixture.shares = name, tuple(species), tuple(shares)
+        return mixture
+
+    def _usual_name(self) -> str:
+        """As `--mix` takes it, such as square+rectangle:10=3."""
+        if len(self.species) > _MOST_SPECIES_IN_A_NAME:
+            return f"mixture_of_{len(self.species)}"
+        words = []
+        for case, share in zip(self.species, self.shares, strict=True):
+            word = str(case) if case.aspect == 1 else f"{case.shape}:{case.aspect:.12g}"
+            times = f"{share / min(self.shares):.6g}"
+            words.append(word if times == "1" else f"{word}={times}")
+        return "+".join(words) if len(words) > 1 else f"only_{words[0]}"
+
+    @cached_property
+    def figures(self) -> tuple[Figure, ...]:
+        return tuple(case.figure for case in self.species)
+
+    @cached_property
+    def digest(self) -> bytes:
+        """The same only for the same name, species and shares. Thousands of outlines are slow to compare."""
+        digest = hashlib.sha256(repr((self.name, self.shares)).encode())
+        for case in self.species:
+            digest.update(repr((case.shape, case.aspect)).encode())
+            digest.update(case.outline.stored.tobytes() if case.outline else b"")
+        return digest.digest()
+
+    def matches(self, other: object) -> bool:
+        """Whether the two are one mixture, but for the rounding of another way to give it."""
+        if self == other:
+            return True
+        if not isinstance(other, Mixture) or len(self.species) != len(other.species):
+            return False
+        return np.allclose(self.shares, other.shares, rtol=1e-9, atol=0) and all(
+            map(_is_one_species, self.species, other.species)
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Mixture) and self.digest == other.digest
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __repr__(self) -> str:
+        return f"<Mixture {self.name!r} of {len(self.species):,} species>"
+
+
+def _one_species(shape: Species) -> Case:
+    if isinstance(shape, Mixture):
+        raise InputError(f"{shape.name} is a mixture itself; list its shapes one by one", "mix")
+    match shape:
+        case [str() | Outline() as kind, aspect]:
+            case = Case.of(kind, aspect)  # type: ignore[arg-type]
+        case _:
+            case = Case.of(shape)
+    if case.dimension > 2:
+        raise InputError(f"a {case} cannot be in a mixture, which is of figures of the plane", "mix")
+    return case
+
+
+def _normalised(shares: Iterable[Number], species: int) -> tuple[float, ...]:
+    if isinstance(shares, str | Mapping) or not isinstance(shares, Iterable):
+        raise InputError(f"needs a list with a share for each shape, not {shares!r}", "shares")
+    weights = [positive_number(share, "shares") for share in shares]
+    if len(weights) != species:
+        raise InputError(f"needs one for each shape, not {len(weights):,} for {counted(species, 'shape')}", "shares")
+    if min(weights) < _LEAST_SHARE * max(weights):
+        raise InputError(f"{min(weights):g} is too small beside {max(weights):g} ever to be drawn", "shares")
+    total = sum(map(Fraction, weights))  # exact, so that shares in any unit give the same bits
+    return tuple(float(Fraction(weight) / total) for weight in weights)
+
+
+def _is_one_species(ours: Case, theirs: Case) -> bool:
+    if (ours.shape, ours.aspect) != (theirs.shape, theirs.aspect):
+        return False
+    return ours.outline.matches(theirs.outline) if ours.outline else theirs.outline is None
