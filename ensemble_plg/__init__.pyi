@@ -21,6 +21,7 @@ from .plots.pictures import draw as draw
 from .plots.populations import plot_solidity as plot_solidity
 from .plots.populations import plot_spread as plot_spread
 from .plots.sheets import draw_outlines as draw_outlines
+from .plots.species import plot_ground_shares as plot_ground_shares
 from .plots.style import new_figure as new_figure
 from .plots.style import save_figure as save_figure
 from .readers.files import read_outline as read_outline
@@ -37,6 +38,7 @@ from .statistics.exponents import exponents as exponents
 from .statistics.resampling import bootstrap as bootstrap
 from .statistics.sizes import insertion_probability as insertion_probability
 from .statistics.sizes import size_distribution as size_distribution
+from .statistics.species import ground_shares as ground_shares
 from .statistics.theory import ScalingTheory as ScalingTheory
 from .statistics.theory import theory as theory
 from .tables.exponents import format_table as format_table

@@ -24,7 +24,8 @@ def _geojson(packing: Packing, file: TextIO) -> None:
 
     about = {"shape": packing.shape, "aspect": packing.aspect, "seed": packing.seed, **asdict(packing.model)}
     file.write(f'{{"type": "FeatureCollection", "packing": {json.dumps(about)}, "features": [')
-    table, step = packing.to_dataframe().reset_index(), 1 + _VERTICES_AT_ONCE // len(packing.case.figure.vertices)
+    table = packing.to_dataframe().reset_index()
+    step = 1 + _VERTICES_AT_ONCE // max(len(figure.vertices) for figure in packing.case.figures)
     for start in range(0, len(packing), step):
         part = slice(start, start + step)
         for row, geometry in zip(

@@ -142,7 +142,8 @@ class Packing:
         if self.born is not None and self.speed is not None:
             columns |= {"born": self.born, "speed": self.speed}
         if self.case.mixture:
-            columns["species"] = self.species
+            names = np.array([str(each) for each in self.case.species], object)
+            columns |= {"species": self.species, "species_name": names[self.species]}
         return pd.DataFrame(columns, pd.RangeIndex(1, len(self) + 1, name="n"))
 
 

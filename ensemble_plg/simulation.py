@@ -68,7 +68,7 @@ def simulate(
     Parameters
     ----------
     shapes, aspects
-        Names, `Outline`s, vertices or Shapely polygons; and numbers. By default the paper's 13 cases.
+        Names, `Outline`s, vertices, Shapely polygons or `Mixture`s; and numbers. By default the paper's 13 cases.
     seeds, first_seed
         How many packings of each case (50 by default) and the first one's seed; or the seeds themselves.
     objects
@@ -155,7 +155,7 @@ def simulate(
 def _cases(
     shapes: Shapes | None, aspects: Number | Iterable[Number] | None, model: Model, saved: Saved | None
 ) -> list[Case]:
-    cases = make_cases(shapes, aspects, cache(saved.outlines) if saved else dict)
+    cases = make_cases(shapes, aspects, cache(saved.own_shapes) if saved else dict)
     for case in cases:
         model.check(case)
     return cases

@@ -1,6 +1,5 @@
 """What each command does with its options."""
 
-import re
 import shlex
 import warnings
 from argparse import Namespace
@@ -12,27 +11,39 @@ import ensemble_plg as plg
 
 from ..errors import EnsembleWarning, InputError, TooShortError
 from ..host.system import quoted
+from .mixtures import own_shapes
 from .one_packing import one_packing
-from .outlines import chosen_outlines, list_outlines
-from .words import PICTURE_SUFFIXES, PROGRAM, invocation, model_options, numbers, output_path, print_as_utf8
+from .outlines import list_outlines
+from .words import (
+    PICTURE_SUFFIXES,
+    PROGRAM,
+    invocation,
+    model_options,
+    numbers,
+    output_path,
+    print_as_utf8,
+    shape_and_aspect,
+)
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
 
+# The options of `run` that `simulate` takes as they are, under the same names.
+_AS_IN_PYTHON = (
+    *("seeds", "first_seed", "objects", "keep_objects", "precision", "min_seeds", "max_seeds", "method"),
+    *("jobs", "shard", "scheduler", "output", "overwrite"),
+)
+
 
 def run(options: Namespace) -> None:
     from ..dataset.files import real_path
 
-    shapes = [*(options.shapes or []), *chosen_outlines(options.outline or [], options)]
-    same_name = ("seeds", "objects", "jobs", "output", "first_seed", "keep_objects", "precision", "min_seeds")
+    shapes = [*(options.shapes or []), *own_shapes(options.outline or [], options)]
     ds = plg.simulate(
         shapes or None,
         numbers(options.aspects),
-        **{
-            name: getattr(options, name)
-            for name in (*same_name, "max_seeds", "method", "shard", "scheduler", "overwrite")
-        },
+        **{name: getattr(options, name) for name in _AS_IN_PYTHON},
         **model_options(options),
         progress=not options.quiet,
         command=shlex.join([PROGRAM, *options.words]),
@@ -48,6 +59,8 @@ def run(options: Namespace) -> None:
     if options.shard:
         print(f"  {program} merge {file} OTHER_SHARDS... -o merged.nc")
     print(f"  {program} plot {file} -o figures\n  {program} table {file} --direct --format latex")
+    if "ground_share" in ds:
+        print(f"  {program} table {file} --species")
 
 
 def _load(files: list[str]) -> "xr.Dataset":
@@ -62,6 +75,7 @@ def table(options: Namespace) -> None:
         fit_range=numbers(options.fit_range),
         confidence=options.confidence,
         direct=options.direct,
+        species=options.species,
     )
     if options.format == "text":
         print(text)
@@ -72,17 +86,10 @@ def table(options: Namespace) -> None:
 def compare(options: Namespace) -> None:
     from ..tables.comparisons import format_comparison
 
-    first, second = (_case_name(word) for word in options.cases)
-    result = plg.compare(
-        plg.load(options.file), first, second, method=options.method, fit_range=numbers(options.fit_range)
-    )
+    ds = plg.load(options.file)
+    first, second = (word if word in ds["shape"] else shape_and_aspect(word) for word in options.cases)
+    result = plg.compare(ds, first, second, method=options.method, fit_range=numbers(options.fit_range))
     print(format_comparison(result))
-
-
-def _case_name(word: str) -> str | tuple[str, str]:
-    """From SHAPE or SHAPE:ASPECT."""
-    match = re.fullmatch(r"(.+):([-+.\deE_ ]+)", word)
-    return (match[1], match[2]) if match else word
 
 
 def plot(options: Namespace) -> None:
@@ -108,7 +115,9 @@ def plot(options: Namespace) -> None:
     }
     if "time" in ds:
         figures["phi_over_time"] = plg.plot_phi_over_time
-    if ds.sizes.get("shape", 1) > MANY_CASES:
+    if "ground_share" in ds:
+        figures["ground_shares"] = plg.plot_ground_shares
+    if ds.sizes.get("shape", 1) > MANY_CASES and "outline" in ds:
         figures["alpha_solidity"] = partial(plg.plot_solidity, method=options.method)
     for name, make in figures.items():
         try:

@@ -10,7 +10,7 @@ import ensemble_plg as plg
 from ..arguments.checks import number_within
 from ..errors import InputError
 from ..model import parameters
-from .outlines import chosen_outlines
+from .mixtures import own_shapes
 from .words import model_options
 
 _FEWEST_OBJECTS, _MOST_UNASKED = 1000, 10**6
@@ -30,19 +30,22 @@ def one_packing(options: Namespace, whole: bool = False, until: str | None = Non
 
     names = [name for name in (None if is_a_file else source, options.shape) if name]
     files = [file for file in (source if is_a_file else None, options.outline) if file]
-    outlines = chosen_outlines(files[:1], options)
-    if len(outlines) > 1:
-        raise InputError(f"{files[0]} holds {len(outlines)} outlines; pick one, such as {outlines[0].name}", "pick")
-    if len(names) + len(files) != 1:
-        raise InputError(f"give one shape, outline or NetCDF file, as in: {options.command} cross --aspect 3")
-    return _packed(outlines[0] if outlines else names[0], options, whole, until)
+    own = own_shapes(files[:1], options)
+    if len(own) > 1 and not options.mix:
+        if options.together:
+            raise InputError(f"makes {len(own)} mixtures; keep one with --pick {options.together}=VALUE", "together")
+        way_out = f"pick one, such as {own[0].name}, or pack them --together"
+        raise InputError(f"{files[0]} holds {len(own)} outlines; {way_out}", "pick")
+    if len(names) + len(own) != 1 or len(files) > 1:
+        raise InputError(f"give one shape, outline, mixture or NetCDF file, as in: {options.command} cross --aspect 3")
+    return _packed(own[0] if own else names[0], options, whole, until)
 
 
 def _stored_member(options: Namespace, whole: bool) -> "plg.Packing":
     from ..dataset.packings import member_of
     from ..dataset.provenance import provenance_of
 
-    for name in (*parameters(), "outline", "centre", "pick"):
+    for name in (*parameters(), "outline", "centre", "pick", "mix", "together"):
         if getattr(options, name) is not None:
             raise InputError("is decided by the file", name)
     ds, which = plg.load(options.source), (options.shape, options.aspect, options.seed)
@@ -52,7 +55,9 @@ def _stored_member(options: Namespace, whole: bool) -> "plg.Packing":
     return plg.packing_from(ds, *which, objects)
 
 
-def _packed(shape: "str | plg.Outline", options: Namespace, whole: bool, until: str | None) -> "plg.Packing":
+def _packed(
+    shape: "str | plg.Outline | plg.Mixture", options: Namespace, whole: bool, until: str | None
+) -> "plg.Packing":
     from ..shapes import make_case
 
     case = make_case(shape, options.aspect or 1)

@@ -5,6 +5,7 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from ..model import parameters
+from .mixtures import add_mixture_options
 from .outlines import add_listing_options, add_outline_options
 from .words import MANY, PROGRAM
 
@@ -45,9 +46,16 @@ def build_parser() -> argparse.ArgumentParser:
 def _run(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "With no shapes or aspects, the paper's 13 cases. An existing output is resumed or extended."
     add = parser.add_argument_group("what to pack").add_argument
-    add("--shapes", "--shape", **MANY, metavar="NAME", help=f"{SHAPES}, or an outline that the output holds")
+    add(
+        "--shapes",
+        "--shape",
+        **MANY,
+        metavar="NAME",
+        help=f"{SHAPES}, or an outline or a mixture that the output holds",
+    )
     add("--aspects", "--aspect", **MANY, metavar="A", help="from 1 to 10000 (default: the paper's for each shape)")
     add_outline_options(parser)
+    add_mixture_options(parser)
     add("--objects", default=100_000, metavar="N", help="objects in a packing (default: 1e5)")
     _model(parser)
     add = parser.add_argument_group("how many packings").add_argument
@@ -92,6 +100,7 @@ def _table(parser: argparse.ArgumentParser) -> None:
     _fit_range(parser)
     add("--confidence", metavar="P", help="add alpha's confidence interval, such as 0.95")
     add("--direct", action="store_true", help="add alpha measured from the sizes")
+    add("--species", action="store_true", help="of mixtures: each species' share of the ground, in place of exponents")
 
 
 def _compare(parser: argparse.ArgumentParser) -> None:
@@ -119,6 +128,7 @@ def _one_packing(parser: argparse.ArgumentParser, objects: str, output: str, for
     add("--objects", metavar="N", help=f"(default: 1000, or {objects})")
     add("-o", "--output", default=output, metavar="FILE", help=f"{formats} (default: {output})")
     add_outline_options(parser, {})
+    add_mixture_options(parser)
     _model(parser)
 
 

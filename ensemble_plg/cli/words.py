@@ -21,6 +21,12 @@ def numbers(words: list[str] | None) -> list[str] | None:
     return None if words is None else re.split(r"[\s,]+", " ".join(words).strip(" ,"))
 
 
+def shape_and_aspect(word: str) -> str | tuple[str, str]:
+    """From SHAPE or SHAPE:ASPECT."""
+    match = re.fullmatch(r"(.+):([-+.\deE_ ]+)", word)
+    return (match[1], match[2]) if match else word
+
+
 def model_options(options: Namespace) -> dict[str, Any]:
     return {name: getattr(options, name) for name in parameters() if getattr(options, name) is not None}
 

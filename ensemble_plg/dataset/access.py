@@ -16,13 +16,14 @@ from ..shapes.catalogue import built_in
 from . import member_coords
 from .cells import CASE_DIMS, WITHIN_A_CELL, Cell, each_cell, further_dims, is_small, levels
 from .layout import SUMMARY_DIMS
+from .own_shapes import DEFINITIONS
 from .provenance import UNKNOWN
 
 # What `load` or `simulate` gives, any selection or join of such, or one variable of it.
 Ensemble: TypeAlias = xr.Dataset | xr.DataArray
 
 _NEAR_ASPECT = 1e-6  # relative: it spans the rounding of float32
-_READ_BY_CELL = (*SUMMARY_DIMS, *member_coords.NAMES, "outline")
+_READ_BY_CELL = (*SUMMARY_DIMS, *member_coords.NAMES, *DEFINITIONS)
 _MOST_CASES_TOLD = 30
 
 

@@ -10,10 +10,11 @@ import numpy as np
 import xarray as xr
 
 from ..errors import EnsembleWarning, InputError
-from ..shapes import Case, Outline, case_name
-from ..shapes.catalogue import built_in
+from ..shapes import Case, case_name
+from ..shapes.catalogue import built_in, look_up
 from . import member_coords
-from .layout import OBJECT_VARIABLES, SUMMARY_DIMS, outline_from
+from .layout import GROUND, OBJECT_VARIABLES, SUMMARY_DIMS
+from .own_shapes import DEFINITIONS, case_from
 
 CASE_DIMS = ("shape", "aspect")
 WITHIN_A_CELL = ("seed", "kept_seed", "n", "n1", "t", "r", "r_edge", "object", "vertex", "xy")
@@ -77,8 +78,10 @@ class Cell:
     def aspect(self) -> float | None:
         if (aspect := self.label("aspect")) is not None:
             return float(aspect)
-        definition = None if self.shape is None or self.outline else built_in(self.shape)
-        return 1.0 if definition and not definition.has_aspect else None
+        if self.is_a_mixture:
+            return 1.0
+        case = self.shape_at_aspect_1
+        return 1.0 if case and not case.outline and not look_up(case.shape).has_aspect else None
 
     @property
     def name(self) -> str:
@@ -86,18 +89,22 @@ class Cell:
             return "this case" if self.aspect is None else f"aspect {self.aspect:.12g}"
         return self.shape if self.aspect is None else case_name(self.shape, self.aspect)
 
-    @cached_property
-    def outline(self) -> Outline | None:
-        if self.shape is None or "outline" not in self or not {"vertex", "xy"} <= set(self.dims("outline")):
-            return None
-        return outline_from(self.shape, self.values("outline", ["vertex", "xy"], _SAME_CORNER))
-
     @property
+    def is_a_mixture(self) -> bool:
+        return "species_share" in self and not np.isnan(self.array("species_share")).all()
+
+    @cached_property
     def shape_at_aspect_1(self) -> Case | None:
         """None if the cell does not say what its shape is like."""
-        if self.shape is None or not (self.outline or built_in(self.shape)):
+        if self.shape is None:
             return None
-        return Case(self.shape, 1.0, self.outline)
+        whole = [name for name, dims in DEFINITIONS.items() if name in self and set(dims) <= set(self.dims(name))]
+        arrays = {name: self.values(name, list(DEFINITIONS[name]), _SAME_CORNER) for name in whole}
+        try:
+            case = case_from(self.shape, 1.0, arrays)
+        except ValueError:
+            return None
+        return case if case.own_shape or built_in(self.shape) else None
 
     @property
     def case(self) -> Case | None:
@@ -112,6 +119,8 @@ class Cell:
         values = self.array(name).transpose([own.index(dim) for dim in (*spare, *dims)])
         if not spare:
             return values
+        if values.dtype.kind in "OSU":
+            return _first_text(values, len(spare))
         values, axes = values.astype(float), tuple(range(len(spare)))
         low, high = np.fmin.reduce(values, axes, initial=np.nan), np.fmax.reduce(values, axes, initial=np.nan)
         if not np.allclose(low, high, rtol=0, atol=tolerance, equal_nan=True):
@@ -148,6 +157,12 @@ class Cell:
         return values[ran & ~has_gaps]
 
 
+def _first_text(values: np.ndarray, spare_axes: int) -> np.ndarray:
+    """Along the first so many axes, past the NaN that joining leaves."""
+    rows = values.reshape(-1, *values.shape[spare_axes:])
+    return max(rows, key=lambda row: sum(isinstance(text, str) and bool(text) for text in np.ravel(row)))
+
+
 def is_small(variable: xr.Variable) -> bool:
     return variable.size <= _MOST_HELD_IN_FULL
 
@@ -177,8 +192,13 @@ def cell_dims(ds: xr.Dataset) -> list[Hashable]:
     """Further dimensions first. Those of a user's own variables are none of ours."""
     ours: list[Hashable] = [name for name in ds.data_vars if name in (*SUMMARY_DIMS, *OBJECT_VARIABLES, "seeds")]
     names = ours or [name for name in ds.data_vars if name not in member_coords.NAMES]
-    dims = dict.fromkeys(dim for name in names for dim in ds.variables[name].dims if dim not in WITHIN_A_CELL)
+    dims = dict.fromkeys(dim for name in names for dim in ds.variables[name].dims if not _is_within(dim, name))
     return [dim for dim in dims if dim not in CASE_DIMS] + [dim for dim in CASE_DIMS if dim in dims]
+
+
+def _is_within(dim: Hashable, name: Hashable) -> bool:
+    """`species` is ours only where we gave it: an ecologist may well join runs along a dimension of that name."""
+    return dim in WITHIN_A_CELL or (dim == "species" and name == GROUND)
 
 
 def further_dims(ds: xr.Dataset) -> list[Hashable]:

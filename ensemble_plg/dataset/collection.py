@@ -10,7 +10,8 @@ import numpy as np
 
 from ..errors import EnsembleWarning, InputError
 from ..model import STREAM_VERSION, Model, Setting
-from ..shapes import Case, Outline
+from ..shapes import Case, Mixture, Outline
+from ..shapes.cases import name_clash
 from ..workers.job import Held
 from ..workers.members import Members
 from .sparse import Attributes
@@ -56,8 +57,7 @@ class Collection:
         self.commands = list(commands)
         self.unfinished: list[str] = []  # the commands that were stopped
         self.users_attrs: dict[tuple[str, str], Any] = {}  # by variable, or "" for the file, and name
-        self.outlines: dict[str, Outline] = {}
-        self._built_in: set[str] = set()
+        self._by_shape: dict[str, Case] = {}
         self._portions: dict[Case, list[Members]] = {}
         self._seeds: dict[Case, set[int]] = {}
         self._kept: dict[Case, dict[int, np.ndarray]] = {}
@@ -69,17 +69,16 @@ class Collection:
     def cases(self) -> list[Case]:
         return list(self._portions)
 
+    @property
+    def own_shapes(self) -> dict[str, Outline | Mixture]:
+        return {name: case.own_shape for name, case in self._by_shape.items() if case.own_shape}
+
     def adopt(self, case: Case) -> Case:
-        """The case with the outline as it is held here, which may differ in its last digits."""
-        if case.shape in (self._built_in if case.outline else self.outlines):
-            raise Conflict(f"an outline and a built-in shape are both named {case.shape!r}")
-        if case.outline is None:
-            self._built_in.add(case.shape)
-            return case
-        known = self.outlines.setdefault(case.shape, case.outline)
-        if not known.matches(case.outline):
-            raise Conflict(f"two different outlines are named {case.shape!r}")
-        return replace(case, outline=known)
+        """The case with its outline or mixture as it is held here, which may differ in its last digits."""
+        known = self._by_shape.setdefault(case.shape, case)
+        if clash := name_clash(known, case):
+            raise Conflict(clash)
+        return replace(known, aspect=case.aspect)
 
     def with_held_aspect(self, case: Case) -> Case:
         """The case that is held, if only rounding parts the two: each aspect has a random stream of its own."""

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 
 from ..arguments.aliases import FilePath
 from ..errors import EnsembleWarning, InputError
-from ..shapes import Outline
+from ..shapes import Mixture, Outline
 from . import netcdf
 from .collection import Collection, Conflict
 from .journal import Journal, journal_of, read_journal
 from .layout import to_contents
-from .reopening import stored_outlines, to_collection, with_member_coords
+from .reopening import stored_shapes, to_collection, with_member_coords
 from .sparse import Contents
 
 if TYPE_CHECKING:
@@ -72,13 +72,13 @@ class Saved:
     def contents(self) -> Contents:
         return netcdf.read(self.path)
 
-    def outlines(self) -> dict[str, Outline]:
+    def own_shapes(self) -> dict[str, Outline | Mixture]:
         """Those of the parts that can be read."""
-        outlines: dict[str, Outline] = {}
+        shapes: dict[str, Outline | Mixture] = {}
         with contextlib.suppress(ValueError, KeyError):
-            outlines |= self.journal.collection.outlines if self.journal.collection else {}
-            outlines |= stored_outlines(self.contents)
-        return outlines
+            shapes |= self.journal.collection.own_shapes if self.journal.collection else {}
+            shapes |= {case.shape: case.own_shape for case in stored_shapes(self.contents) if case.own_shape}
+        return shapes
 
     def latest(self) -> Contents:
         """The two together, with a warning if a run has not finished."""

@@ -19,10 +19,11 @@ import numpy as np
 
 from ..errors import EnsembleWarning, InputError, RunError
 from ..host import system
-from ..shapes import Case, Outline
+from ..shapes import Case, Mixture
 from ..workers.members import Members
 from .collection import Collection, Settings
-from .layout import SUMMARY_DIMS, check_format, format_needed
+from .layout import GROUND, SUMMARY_DIMS, check_format, format_needed
+from .own_shapes import arrays_of, case_from
 
 _MARK = b"PLGJ"
 _OPENING_BYTES = 64  # these hold the name of the first record's first entry
@@ -57,7 +58,10 @@ def read_journal(path: Path) -> Journal:
                 header = json.loads(str(record.pop("header")))
                 check_format(header, record, path)
                 collection = Collection(Settings.from_attrs(header)) if collection is None else collection
-                collection.add(_members(header, record))
+                if not (members := _members(header, record, collection)):
+                    start = file.tell()
+                    continue
+                collection.add(members)
                 collection.note_commands([header["command"]])
                 collection.unfinished = [header["command"]]
                 is_damaged |= start > sound
@@ -73,7 +77,7 @@ def read_journal(path: Path) -> Journal:
             "and repeating its run packs the others again"
         )
         warnings.warn(message, EnsembleWarning, stacklevel=2)
-    return Journal(collection, sound)
+    return Journal(collection or None, sound)
 
 
 def _record_at(file: BinaryIO, start: int, size: int) -> dict[str, np.ndarray] | None:
@@ -113,11 +117,16 @@ def _is_torn(file: BinaryIO, start: int, size: int) -> bool:
     return not any(ending) or (end > size and not (ending.startswith(_ENDING) and len(ending) == _ENDING_BYTES))
 
 
-def _members(header: dict, record: dict[str, np.ndarray]) -> Members:
-    outline = Outline.restore(header["shape"], record["outline"]) if "outline" in record else None
+def _members(header: dict, record: dict[str, np.ndarray], earlier: Collection) -> Members | None:
+    """None for a mixture whose defining record was damaged."""
+    case = case_from(header["shape"], header["aspect"], record)
+    if GROUND in record and not case.mixture:
+        if not isinstance(mixture := earlier.own_shapes.get(case.shape), Mixture):
+            return None
+        case = Case(case.shape, case.aspect, mixture=mixture)
     kept = {int(name.removeprefix("kept_")): record[name] for name in record if name.startswith("kept_")}
     summaries = {name: record[name] for name in SUMMARY_DIMS if name in record}
-    return Members(Case(header["shape"], header["aspect"], outline), record["seeds"], summaries, kept)
+    return Members(case, record["seeds"], summaries, kept)
 
 
 class JournalWriter:
@@ -127,6 +136,7 @@ class JournalWriter:
         self.path, self._sound = path, sound
         self._settings, self._command = settings, command
         self._file: BinaryIO | None = None
+        self._defined: set[str] = set()  # a mixture may take megabytes, so only its first record defines it
         self._sync_due = float("inf")
         self._sync_error: OSError | None = None
 
@@ -138,8 +148,8 @@ class JournalWriter:
         arrays: dict = {"header": json.dumps(header)}
         arrays |= {"seeds": members.seeds, **members.summaries}
         arrays |= {f"kept_{seed}": objects for seed, objects in members.kept.items()}
-        if case.outline:
-            arrays["outline"] = case.outline.stored
+        if case.shape not in self._defined:
+            arrays |= arrays_of(case)
         np.savez(archive := io.BytesIO(), **arrays)
         try:
             if self._file is None:
@@ -150,6 +160,8 @@ class JournalWriter:
                     rest = rest[self._file.write(rest) :]
         except OSError as error:
             raise self._failure(error) from None
+        if case.mixture:
+            self._defined.add(case.shape)
         self._sync_due = min(self._sync_due, time.monotonic() + _SYNC_SECONDS)
 
     def sync_if_due(self) -> None:

@@ -1,10 +1,10 @@
 """Words that tell runs apart where a dataset's own labels do not, as after a `concat` along shape."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ..model import parameters
-from .cells import Cell
+from .cells import Cell, Label
 from .provenance import UNKNOWN, Provenance, setting_in_words
 
 
@@ -14,6 +14,12 @@ def settings_apart(cells: Sequence[tuple[Cell, Provenance]]) -> list[str]:
     if _differs_within([f"{cell.name} {cell.run}" for cell, _ in cells], cells, "objects"):
         names.append("objects")
     return [", ".join(f"{name}={_in_words(made, name)}" for name in names) for _, made in cells]
+
+
+def labels_of(cells: Sequence[tuple[Cell, Provenance]]) -> list[Mapping[str, Label]]:
+    """For each cell its own labels, and the `settings` that these leave out."""
+    pairs = zip(cells, settings_apart(cells), strict=True)
+    return [{**cell.labels, "settings": settings} if settings else cell.labels for (cell, _), settings in pairs]
 
 
 def _differs_within(groups: Sequence[str], cells: Sequence[tuple[Cell, Provenance]], name: str) -> bool:

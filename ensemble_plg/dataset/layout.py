@@ -11,14 +11,14 @@ from .. import __version__
 from ..errors import InputError
 from ..model import CIRCUMRADIUS_CAP, Model
 from ..model.summary_axes import AXES, R_CENTRES, R_EDGES, kept_columns, late_objects, stored_n
-from ..shapes import Case, Outline
+from ..shapes import Case
 from ..shapes.catalogue import sort_key
 from ..workers.members import Members
-from . import member_coords
+from . import member_coords, own_shapes
 from .collection import Collection, Settings
 from .sparse import Attributes, Contents, SparseRows, Variable
 
-FORMAT_VERSION = 2  # the newest
+FORMAT_VERSION = 3  # the newest
 TITLE = "Ensemble of packing-limited growth"
 
 # Lengths and areas are in units of the box, so every unit is "1".
@@ -44,6 +44,15 @@ LONG_NAMES = {
     **{f"object_{axis}": f"{axis} of the object's centre" for axis in AXES[2:]},
     "object_born": "time of the object's birth",
     "object_speed": "the object's size at age 1, had it not stopped",
+    "object_species": "the object's place among the species of its mixture",
+    "species": "place among the species of a mixture",
+    "species_name": "shape of the species",
+    "species_aspect": "aspect ratio of the species",
+    "species_share": "the species' share of the seeds",
+    "species_corners": "number of the species' rows in species_outlines; 0 for a built-in shape",
+    "corner": "number of a row of species_outlines",
+    "species_outlines": "corners of the species' outlines at r = 1 and aspect 1, one outline after another",
+    "ground_share": "the species' share of the area that the late objects cover",
     "vertex": "number of a corner of the outline",
     "outline": "corners of the outline at r = 1 and aspect 1",
 }
@@ -52,6 +61,7 @@ _BEYOND_THE_PLANE = {
     "perimeter": "total surface of the objects, or perimeter in the plane",
 }
 TIMED = ("time", "phi_then")  # only at finite speed
+GROUND = "ground_share"  # only of mixtures
 SUMMARY_DIMS: dict[str, tuple[str, ...]] = {
     "phi": ("n",),
     "perimeter": ("n",),
@@ -59,6 +69,7 @@ SUMMARY_DIMS: dict[str, tuple[str, ...]] = {
     "late_size_counts": ("r",),
     "late_perimeter_over_phi": (),
     **dict.fromkeys(TIMED, ("n",)),
+    GROUND: ("species",),
 }
 COUNTS: tuple[str, ...] = ("size_counts", "late_size_counts")
 OBJECT_VARIABLES: tuple[str, ...] = tuple(name for name in LONG_NAMES if name.startswith("object_"))
@@ -83,7 +94,9 @@ def dimensions_of(cases: Iterable[Case]) -> list[int]:
 
 
 def summary_names(model: Model) -> list[str]:
-    return [name for name in SUMMARY_DIMS if name not in TIMED or model.seed_rate is not None]
+    """Those that every member has."""
+    lacking = {GROUND, *TIMED} if model.seed_rate is None else {GROUND}
+    return [name for name in SUMMARY_DIMS if name not in lacking]
 
 
 def to_contents(collection: Collection) -> Contents:
@@ -116,7 +129,8 @@ def to_contents(collection: Collection) -> Contents:
     dimension_of_cell = {cell: each.case.dimension for cell, each in cells.items()}
     variables |= member_coords.member_coords(variables["phi"].data, axes["n"], dimension_of_cell, objects, model)
     variables |= _kept_objects(cells, (len(shapes), len(aspects)), collection.settings)
-    variables |= _outlines(collection.cases, shapes)
+    variables |= _own_shapes(collection.cases, shapes)
+    variables |= _ground_shares(cells, variables["phi"].data)
 
     attrs = {"title": TITLE, **recorded_attrs(collection)}
     for (owner, name), value in collection.users_attrs.items():
@@ -143,19 +157,26 @@ def _kept_objects(
     return variables | {name: _variable(name, dims, data) for name, data in columns.items() if data.cells}
 
 
-def _outlines(cases: Iterable[Case], shapes: list[str]) -> dict[str, Variable]:
-    outlines = {case.shape: case.outline.stored for case in cases if case.outline}
-    if not outlines:
+def _own_shapes(cases: Iterable[Case], shapes: list[str]) -> dict[str, Variable]:
+    variables = {}
+    for name, values in own_shapes.padded(cases, shapes).items():
+        dims = own_shapes.DEFINITIONS[name]
+        # With a coordinate, xarray can join files in which these differ in length.
+        variables[dims[0]] = _variable(dims[0], dims[:1], np.arange(values.shape[1]))
+        variables[name] = _variable(name, ("shape", *dims), values)
+    return variables
+
+
+def _ground_shares(cells: Mapping[tuple[int, int], Members], phi: SparseRows) -> dict[str, Variable]:
+    mixtures = {cell: each for cell, each in cells.items() if each.case.mixture}
+    if not mixtures:
         return {}
-    corners = np.full((len(shapes), max(map(len, outlines.values())), 2), np.nan)
-    for number, name in enumerate(shapes):
-        if name in outlines:
-            corners[number, : len(outlines[name])] = outlines[name]
-    return {
-        # With a coordinate, xarray can join files whose outlines differ in length.
-        "vertex": _variable("vertex", ("vertex",), np.arange(corners.shape[1])),
-        "outline": _variable("outline", ("shape", "vertex", "xy"), corners),
-    }
+    species = max(len(each.case.species) for each in mixtures.values())
+    shares = SparseRows((*phi.shape[:3], species), np.dtype(float), {})
+    for cell, each in mixtures.items():
+        padding = [(0, 0), (0, species - len(each.case.species))]
+        shares.cells[cell] = phi.cells[cell][0], np.pad(each.summaries[GROUND], padding, constant_values=np.nan)
+    return {GROUND: _variable(GROUND, ("shape", "aspect", "seed", "species"), shares)}
 
 
 def recorded_attrs(collection: Collection) -> Attributes:
@@ -181,8 +202,13 @@ def _software_versions() -> str:
 
 def format_needed(settings: Settings, cases: Iterable[Case]) -> int:
     """The oldest format whose readers would not misread these members."""
-    is_new = any(case.dimension > 2 or (case.outline and not case.figure.is_star_shaped) for case in cases)
-    return max(settings.model.format_version, 2 if is_new else 1)
+    return max([settings.model.format_version, *map(_first_format_with, cases)])
+
+
+def _first_format_with(case: Case) -> int:
+    if case.mixture:
+        return 3
+    return 2 if case.dimension > 2 or (case.outline and not case.figure.is_star_shaped) else 1
 
 
 def check_format(attrs: Attributes, variables: Container[str], source: object) -> None:
@@ -195,7 +221,3 @@ def check_format(attrs: Attributes, variables: Container[str], source: object) -
             f"{source} has format version {attrs['format_version']}, and ensemble_plg {__version__} reads "
             f"up to {FORMAT_VERSION}: upgrade to a newer ensemble_plg"
         )
-
-
-def outline_from(name: str, padded_corners: np.ndarray) -> Outline | None:
-    return None if np.isnan(padded_corners).all() else Outline.restore(name, padded_corners)

@@ -193,7 +193,7 @@ def _write_variable(dataset: netCDF4.Dataset, name: str, variable: Variable, che
             dataset.createDimension(dim, size)
     if not isinstance(data, SparseRows):
         is_text = data.dtype.kind == "U"
-        stored = dataset.createVariable(name, str if is_text else data.dtype, dims, zlib=data.ndim > 1)
+        stored = dataset.createVariable(name, str if is_text else data.dtype, dims, zlib=data.ndim > 1 and not is_text)
         stored.setncatts(attrs)
         stored[...] = data.astype(object) if is_text else data
         return

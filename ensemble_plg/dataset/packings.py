@@ -46,7 +46,7 @@ def packing_from(
     """
     member = member_of(ds, shape, aspect, seed)
     if not (case := member.case):
-        raise InputError(f"the dataset lacks the shape, the aspect or the outline of {member.name}")
+        raise InputError(f"the dataset lacks the shape, the aspect, the outline or the species of {member.name}")
     made = provenance_of(member)
     if made.model is None or made.objects is None:
         lacking = ", ".join(made.lacking(["objects", *parameters()]))
@@ -94,7 +94,8 @@ def _as_kept(member: Cell, case: Case, model: Model, count: int) -> Packing | No
     r = columns["r"]
     if np.isnan(r).any():
         return None
-    covered = np.cumsum(case.figure.area * r ** (case.dimension - 1) * r, dtype=np.longdouble)
+    unit_areas = np.array([figure.area for figure in case.figures])[np.int32(columns.get("species", 0))]
+    covered = np.cumsum(unit_areas * r ** (case.dimension - 1) * r, dtype=np.longdouble)
     return Packing.of(case, model, seed, columns | {"phi": (1 - covered).astype(float)})
 
 
@@ -106,7 +107,7 @@ def _packed_again(member: Cell, case: Case, model: Model, count: int) -> Packing
             f"{stream}, and this version has {STREAM_VERSION}"
         )
     seed = int(member.ds["seed"])
-    packing = pack(case.outline or case.shape, case.aspect, count, seed, **asdict(model))
+    packing = pack(case.own_shape or case.shape, case.aspect, count, seed, **asdict(model))
     n, stored = member.ds["n"].values, member.values("phi", ["n"])
     shared = (n <= count) & ~np.isnan(stored)
     if not np.allclose(packing.phi[n[shared] - 1], stored[shared], rtol=_SAME_PHI, atol=0):

@@ -1,32 +1,42 @@
 """A file's members, for adding to it. Whatever a user changed is carried over, or the file is refused."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..model.summary_axes import R_CENTRES, R_EDGES, count_type, kept_columns, stored_n
-from ..shapes import Case, Outline
+from ..shapes import Case
 from ..workers.members import Members
 from . import member_coords
 from .collection import Collection, Settings
 from .layout import (
     COUNTS,
+    GROUND,
     LONG_NAMES,
     OBJECT_VARIABLES,
     SUMMARY_DIMS,
     TITLE,
     dimensions_of,
-    outline_from,
     recorded_attrs,
     summary_names,
     usual_attrs,
 )
+from .own_shapes import DEFINITIONS, case_from
 from .sparse import Contents, SparseRows, Variable
 
 _SET_ANEW = ("_FillValue", "_Encoding")
 _LOSSY = ("scale_factor", "add_offset", "least_significant_digit", "_Quantize")
-_EXACT = ("aspect", "outline", *OBJECT_VARIABLES, *(name for name in SUMMARY_DIMS if name not in COUNTS))
+_EXACT = (
+    "aspect",
+    "outline",
+    "species_aspect",
+    "species_share",
+    "species_outlines",
+    *OBJECT_VARIABLES,
+    *(name for name in SUMMARY_DIMS if name not in COUNTS),
+)
 
 
 def to_collection(contents: Contents, source: object) -> Collection:
@@ -59,8 +69,7 @@ def _member_coords_by_attrs(contents: Contents) -> dict[str, Variable]:
     phi, settings = contents.variables["phi"], Settings.from_attrs(contents.attrs)
     if not isinstance(phi.data, SparseRows) or phi.dims != (*member_coords.DIMS, "n"):
         raise ValueError("it is not over shape, aspect and seed")
-    shapes, outlines = _shape_names(contents), stored_outlines(contents)
-    of_shape = [Case(shape, 1.0, outlines.get(shape)).dimension for shape in shapes]
+    of_shape = [case.dimension for case in stored_shapes(contents)]
     dimensions = {cell: of_shape[cell[0]] for cell in phi.data.cells}
     n = contents.variables["n"].data
     return member_coords.member_coords(phi.data, n, dimensions, settings.objects, settings.model)
@@ -78,27 +87,37 @@ def _check_settings_are_the_members(contents: Contents) -> None:
                 raise ValueError(f"{name} does not fit its members and attributes; does it join unlike runs?")
 
 
-def stored_outlines(contents: Contents) -> dict[str, Outline]:
-    if "outline" not in contents.variables:
-        return {}
-    if contents.variables["outline"].dims != ("shape", "vertex", "xy"):
-        raise ValueError("its outline is not over shape, vertex and xy")
-    pairs = zip(_shape_names(contents), contents.variables["outline"].data, strict=True)
-    return {name: outline for name, corners in pairs if (outline := outline_from(name, corners))}
+def stored_shapes(contents: Contents) -> list[Case]:
+    """Each of the file's shapes, at aspect 1."""
+    arrays = {}
+    for name in DEFINITIONS.keys() & contents.variables.keys():
+        dims, values, _ = contents.variables[name]
+        if values.dtype.kind == "S":
+            dims, values = dims[:-1], _as_text(values)
+        if dims != ("shape", *DEFINITIONS[name]):
+            raise ValueError(f"its {name} is not over shape and {', '.join(DEFINITIONS[name])}")
+        arrays[name] = values
+    shapes = _as_text(contents.variables["shape"].data).tolist()
+    return [
+        case_from(shape, 1.0, {name: values[number] for name, values in arrays.items()})
+        for number, shape in enumerate(shapes)
+    ]
 
 
-def _shape_names(contents: Contents) -> list[str]:
-    names = contents.variables["shape"].data
-    # Older kinds of NetCDF hold text as rows of characters.
-    return [row.tobytes().rstrip(b"\0").decode() for row in names] if names.dtype.kind == "S" else names.tolist()
+def _as_text(names: np.ndarray) -> np.ndarray:
+    """Older kinds of NetCDF hold text as rows of characters."""
+    if names.dtype.kind != "S":
+        return names
+    return np.char.decode(np.ascontiguousarray(names).view(f"S{names.shape[-1]}")[..., 0])
 
 
 def _check_nothing_would_be_lost(contents: Contents, settings: Settings) -> None:
     objects, summaries = settings.objects, summary_names(settings.model)
     data = {name: variable.data for name, variable in contents.variables.items()}
-    if extra := sorted(data.keys() - (LONG_NAMES.keys() - SUMMARY_DIMS.keys()) - {*summaries, *member_coords.NAMES}) + [
-        f"the group {name}" for name in contents.groups
-    ]:
+    if GROUND in data:
+        summaries.append(GROUND)
+    ours = {*(LONG_NAMES.keys() - SUMMARY_DIMS.keys()), *summaries, *member_coords.NAMES}
+    if extra := sorted(data.keys() - ours) + [f"the group {name}" for name in contents.groups]:
         raise ValueError(f"it has gained {', '.join(extra)}")
     for name, variable in contents.variables.items():
         kind = variable.data.stored_as if isinstance(variable.data, SparseRows) else variable.data.dtype
@@ -136,25 +155,36 @@ def _users_attrs(contents: Contents, collection: Collection) -> dict[tuple[str, 
 
 def _add_members(contents: Contents, collection: Collection) -> None:
     data = {name: variable.data for name, variable in contents.variables.items()}
-    shapes, outlines = _shape_names(contents), stored_outlines(contents)
-    model = collection.settings.model
+    shapes, settings = stored_shapes(contents), collection.settings
     for cell, (present, _) in data["phi"].cells.items():
-        summaries, kept, shape = {}, {}, shapes[cell[0]]
-        case = Case(shape, float(data["aspect"][cell[1]]), outlines.get(shape))
-        for name in summary_names(model):
-            own, rows = data[name].cells.get(cell, ((), None))
-            if not np.array_equal(own, present) or np.isnan(rows).any():
-                raise ValueError(f"part of a member's {name} is masked")
-            summaries[name] = (
-                rows.astype(count_type(collection.settings.objects), copy=False) if name in COUNTS else rows
-            )
-            if name in COUNTS and not np.array_equal(summaries[name], rows):
-                raise ValueError(f"its {name} are not counts")
+        case = replace(shapes[cell[0]], aspect=float(data["aspect"][cell[1]]))
+        names = summary_names(settings.model)
+        if case.mixture:
+            names.append(GROUND)
+        summaries = {name: _summary(name, data[name].cells.get(cell), present, case, settings) for name in names}
+        kept = {}
         if "object_r" in data and cell in data["object_r"].cells:
             for row, index in enumerate(data["object_r"].cells[cell][0]):
-                columns = [data[f"object_{name}"].cells[cell][1][row] for name in kept_columns(case, model)]
+                columns = [data[f"object_{name}"].cells[cell][1][row] for name in kept_columns(case, settings.model)]
                 kept[int(data["kept_seed"][index])] = np.stack(columns)
         seeds = data["seed"][present].astype(np.int64)
         if len(np.unique(seeds)) < len(seeds):
             raise ValueError("it holds a seed twice")
         collection.add(Members(case, seeds, summaries, kept))
+
+
+def _summary(
+    name: str, stored: tuple[np.ndarray, np.ndarray] | None, present: np.ndarray, case: Case, settings: Settings
+) -> np.ndarray:
+    """A row for each of the members that are `present`, as the run gave it."""
+    seeds, rows = stored or (np.empty(0), np.empty((0, 0)))
+    if name == GROUND:
+        rows = rows[:, : len(case.species)]
+    if not np.array_equal(seeds, present) or np.isnan(rows).any():
+        raise ValueError(f"part of a member's {name} is masked")
+    if name not in COUNTS:
+        return rows
+    counts: np.ndarray = rows.astype(count_type(settings.objects), copy=False)
+    if not np.array_equal(counts, rows):
+        raise ValueError(f"its {name} are not counts")
+    return counts

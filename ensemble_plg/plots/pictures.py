@@ -1,6 +1,7 @@
 """Pictures of one packing."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -9,17 +10,22 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.colors import to_rgba
+from matplotlib.patches import Patch
 from matplotlib.path import Path
 
 from ..arguments.aliases import Number
 from ..packing import Packing
-from ..shapes import make_case
+from ..shapes import Figure, make_case
 from ..statistics.by_case import warn
-from .looks import is_dark, label_of
-from .style import COLUMN_INCHES, new_figure
+from .looks import ink, is_dark, label_of
+from .style import COLUMN_INCHES, new_figure, shortened, small_font
 
 _MOST_AS_VECTORS = 5000
 _GROWING = "#E66100"
+# Paul Tol's muted colours, and a grey. None is like the orange of growing objects.
+_OF_SPECIES = "#117733 #DDCC77 #332288 #CC6677 #88CCEE #882255 #44AA99 #999933 #AA4499 #888888".split()
+_LEGEND_COLUMNS = 3
+_NEEDLE = 0.07  # area over perimeter, at r = 1
 _SPECK = 0.002  # below this size, in units of the box, an outline needs few corners
 
 
@@ -31,6 +37,8 @@ def draw(
     first: int | None = None,
 ) -> Axes:
     """The box, with objects wrapped at its edges, from dark (first) to light (last) on a scale of log n.
+
+    A mixture has a colour for each species, and a legend if there are at most 10.
 
     Parameters
     ----------
@@ -49,11 +57,9 @@ def draw(
     -------
     matplotlib.axes.Axes
     """
-    ax = ax or new_figure(height=COLUMN_INCHES + 0.2)[1]
+    ax = ax or new_figure(height=COLUMN_INCHES + 0.2 + 0.16 * _legend_rows(packing))[1]
     count, about = len(packing), f"{len(packing):,} objects"
-    lateness = np.log(np.arange(1, count + 1)) / np.log(max(count, 2))
-    darkest, lightest = (0.25, 1.0) if is_dark(ax) else (0.0, 0.92)  # one end of the scale is like the ground
-    colours = mpl.colormaps["viridis"](darkest + (lightest - darkest) * lateness)
+    colours = _colours_by_species(ax, packing) if packing.case.mixture else _colours_by_age(ax, count)
     shown = packing
     if first is not None:
         count = min(count, first)
@@ -72,32 +78,76 @@ def draw(
         about = f"a slice through {count:,}"
     _add_objects(ax, shown, colours)
     ax.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect="equal")
-    default = f"{label_of(packing.shape, packing.aspect)}: {about}, seed {packing.seed}"
+    default = f"{shortened(label_of(packing.shape, packing.aspect), 30)}: {about}, seed {packing.seed}"
     ax.set_title(default if title is None else title, fontsize=ax.xaxis.label.get_fontsize(), pad=3)
     return ax
 
 
+def _colours_by_age(ax: Axes, count: int) -> np.ndarray:
+    lateness = np.log(np.arange(1, count + 1)) / np.log(max(count, 2))
+    darkest, lightest = (0.25, 1.0) if is_dark(ax) else (0.0, 0.92)  # one end of the scale is like the ground
+    return mpl.colormaps["viridis"](darkest + (lightest - darkest) * lateness)
+
+
+def _colours_by_species(ax: Axes, packing: Packing) -> np.ndarray:
+    """It also adds the legend."""
+    species = packing.case.species
+    if not _legend_rows(packing):
+        return mpl.colormaps["turbo"](np.linspace(0.05, 0.95, len(species)))[packing.species]
+    palette = np.array([to_rgba(ink(ax, colour)) for colour in _OF_SPECIES])
+    labels = [shortened(label_of(each.shape, each.aspect), 18) for each in species]
+    handles = [Patch(color=colour, label=label) for colour, label in zip(palette, labels, strict=False)]
+    ax.legend(
+        handles=handles,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=_LEGEND_COLUMNS,
+        frameon=False,
+        fontsize=small_font(ax),
+        handlelength=1,
+        columnspacing=1,
+        borderaxespad=0.1,
+    )
+    return palette[packing.species]
+
+
+def _legend_rows(packing: Packing) -> int:
+    species = len(packing.case.species)
+    return math.ceil(species / _LEGEND_COLUMNS) if packing.case.mixture and species <= len(_OF_SPECIES) else 0
+
+
 def _add_objects(ax: Axes, packing: Packing, colours: np.ndarray) -> None:
-    figure = packing.case.figure
-    reach = packing.r * figure.circumradius
+    paths: list[Path] = []
+    owners, needles = [np.empty(0, int)], np.zeros(len(packing), bool)
+    for figure, objects in packing.by_species(np.arange(len(packing))):
+        needles[objects] = figure.area / figure.perimeter < _NEEDLE
+        for shown, own_paths in _images(packing, figure, objects):
+            paths += own_paths
+            owners.append(shown)
+    shown = np.concatenate(owners)
     # Needles would vanish without a stroke; plump objects need one to be told apart.
-    is_needle = figure.area / figure.perimeter < 0.07
-    strokes = np.minimum(0.25, 30 * packing.r) if is_needle else np.minimum(0.25, 15 * packing.r)
-    for shift, is_speck in product(product((-1, 0, 1), repeat=2), (False, True)):
-        off_centre = np.maximum(abs(packing.x + shift[0] - 0.5), abs(packing.y + shift[1] - 0.5))
-        shown = np.flatnonzero((off_centre < 0.5 + reach) & ((reach < _SPECK) == is_speck) & (reach > 0))
-        if len(shown):
-            corners = len(figure.vertices)
-            rings = [figure.vertices[:: corners // 12]] if is_speck and corners > 48 else figure.rings
-            points, codes = one_path(rings)
-            collection = PathCollection(
-                [Path(each, codes) for each in packing.placed(points, shown) + shift],
-                facecolors=colours[shown],
-                edgecolors=colours[shown] if is_needle else ("black" if is_dark(ax) else "white"),
-                linewidths=strokes[shown],
-                rasterized=np.count_nonzero(reach) > _MOST_AS_VECTORS,
-            )
-            ax.add_collection(collection, autolim=False)
+    parting = to_rgba("black" if is_dark(ax) else "white")
+    collection = PathCollection(
+        paths,
+        facecolors=colours[shown],
+        edgecolors=np.where(needles[shown, None], colours[shown], parting),
+        linewidths=np.minimum(0.25, np.where(needles[shown], 30, 15) * packing.r[shown]),
+        rasterized=np.count_nonzero(packing.r) > _MOST_AS_VECTORS,
+    )
+    ax.add_collection(collection, autolim=False)
+
+
+def _images(packing: Packing, figure: Figure, objects: np.ndarray) -> Iterator[tuple[np.ndarray, list[Path]]]:
+    """Some of these objects, and a path for each of their periodic images that shows in the box."""
+    x, y, reach = packing.x[objects], packing.y[objects], packing.r[objects] * figure.circumradius
+    corners = len(figure.vertices)
+    rough = [figure.vertices[:: corners // 12]] if corners > 48 else figure.rings
+    for rings, is_of_this_size in ((figure.rings, reach >= _SPECK), (rough, (0 < reach) & (reach < _SPECK))):
+        points, codes = one_path(rings)
+        for shift in product((-1, 0, 1), repeat=2):
+            off_centre = np.maximum(abs(x + shift[0] - 0.5), abs(y + shift[1] - 0.5))
+            if len(shown := objects[is_of_this_size & (off_centre < 0.5 + reach)]):
+                yield shown, [Path(each, codes) for each in packing.placed(points, shown) + shift]
 
 
 def one_path(rings: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:

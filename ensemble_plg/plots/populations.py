@@ -96,7 +96,7 @@ def plot_solidity(ds: Ensemble, ax: Axes | None = None, method: str = "weighted"
     """
     method = one_of(METHODS, method, "method")
     every = fit_cases(as_members(ds), method)
-    fits = [fit for fit in every if fit.cell.case and fit.made.dimension == 2]
+    fits = [fit for fit in every if fit.theory and fit.made.dimension == 2]
     if not fits:
         raise InputError("there is no figure of the plane to plot; keep the variable outline, and the coordinates")
     ax, handles = axes_or_new(ax, height=3.2), []

@@ -13,6 +13,7 @@ from ..dataset.labelling import settings_apart
 from ..dataset.provenance import Provenance, provenance_of
 from ..errors import InputError
 from ..statistics.exponents import CaseFit
+from ..statistics.species import Ground
 from ..statistics.trust import Doubt, Verdict, judge_whole, lost_settings, warn_of_lost_settings
 from .looks import RUN_DASHES, Look, inked, label_of, look_of
 from .style import plain
@@ -60,7 +61,7 @@ def series_in(result: xr.Dataset, members: xr.Dataset) -> list[Series]:
     return _series(cells, [int(cell.array("seeds")) for cell in cells], made, verdicts)
 
 
-def series_of(fits: Sequence[CaseFit]) -> list[Series]:
+def series_of(fits: Sequence[CaseFit] | Sequence[Ground]) -> list[Series]:
     """One for each fit."""
     cells, seeds = [fit.cell for fit in fits], [fit.seeds for fit in fits]
     return _series(cells, seeds, [fit.made for fit in fits], [fit.verdict for fit in fits])

@@ -151,13 +151,13 @@ class Mixture:
 
     def _usual_name(self) -> str:
         """As `--mix` takes it, such as square+rectangle:10=3."""
-        if len(self.species) > _MOST_SPECIES_IN_A_NAME:
-            return f"mixture_of_{len(self.species)}"
-        words = []
+        words, least = [], min(self.shares)
         for case, share in zip(self.species, self.shares, strict=True):
             word = str(case) if case.aspect == 1 else f"{case.shape}:{case.aspect:.12g}"
-            times = f"{share / min(self.shares):.6g}"
+            times = f"{share / least:.6g}"
             words.append(word if times == "1" else f"{word}={times}")
+        if len(words) > _MOST_SPECIES_IN_A_NAME:
+            return f"mixture_of_{len(words)}_{hashlib.sha256('+'.join(words).encode()).hexdigest()[:6]}"
         return "+".join(words) if len(words) > 1 else f"only_{words[0]}"
 
     @cached_property

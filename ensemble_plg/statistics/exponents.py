@@ -84,7 +84,8 @@ class CaseFit:
 
     @property
     def theory(self) -> ScalingTheory | None:
-        case = self.cell.case
+        """The theory is for one shape."""
+        case = None if self.cell.is_a_mixture else self.cell.case
         return ScalingTheory.of(case.figure) if case and case.dimension == self.made.dimension else None
 
     def by_name(self) -> dict[str, float]:

@@ -45,7 +45,7 @@ def check_length(n: np.ndarray) -> None:
 
 def perimeter_is_free(case: Case | None, orientation: Setting) -> bool:
     """Whether objects touch at points only. Sides that lie flush hide perimeter, and S then misleads about β."""
-    return orientation == "random" or (case is not None and isinstance(case.figure, Ellipse))
+    return orientation == "random" or (case is not None and all(isinstance(each, Ellipse) for each in case.figures))
 
 
 def limit_of(

@@ -13,6 +13,7 @@ from ..arguments.checks import whole_number
 from ..dataset.access import as_members
 from ..dataset.cells import Cell, cell_dims, each_cell
 from ..dataset.member_coords import CHECKSUM
+from ..dataset.own_shapes import DEFINITIONS
 from ..dataset.provenance import recorded_provenance
 from ..errors import EnsembleWarning, InputError
 from .by_case import checked_confidence, t_factor, warn
@@ -35,7 +36,7 @@ class _Members(NamedTuple):
         variables = {
             name: data.variable.transpose(..., dim).compute()
             for name, data in ds.items()
-            if dim in data.dims and name != "outline"  # which `concat` and `where` repeat for each seed
+            if dim in data.dims and name not in DEFINITIONS  # which `concat` and `where` repeat for each seed
         }
         if not variables:
             return None

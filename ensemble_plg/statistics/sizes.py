@@ -90,7 +90,9 @@ def insertion_probability(ds: Ensemble) -> xr.Dataset:
         mean, error = mean_and_error(counts / late / widths)
         step, step_err = mean_and_error(cell.rows("late_perimeter_over_phi")[:, 0])
         has_limit = case and case.dimension == made.dimension and made.orientation == "random"
-        half_width = case.figure.mean_half_width if case and has_limit else np.nan
+        half_width = np.nan
+        if case and has_limit:
+            half_width = np.dot([figure.mean_half_width for figure in case.figures], case.shares)
         return {
             "p_ins": mean,
             "p_ins_err": error,

@@ -1,42 +1,19 @@
-"""The table as text, Markdown or LaTeX."""
+"""The table of exponents as text, Markdown or LaTeX."""
 
 import math
-import re
-import textwrap
-import warnings
 from collections import Counter
 from collections.abc import Callable
-from typing import NamedTuple
 
-from tabulate import tabulate
-
-from ..errors import EnsembleWarning
 from ..statistics.exponents import CaseFit, Measured
 from ..statistics.trust import Verdict, advice
-from .notation import beyond_pdflatex, decimals_for, plain_latex, plain_markdown, with_error
+from .notation import decimals_for, with_error
 from .rows import Row, Table
-
-_WIDTH = 120
-
-
-class Column(NamedTuple):
-    heading: str
-    latex_heading: str
-    cells: list[str]
+from .setting import Column, escape_for, set_out
 
 
 def for_people(table: Table, format: str, with_interval: bool) -> str:
-    escape = {"markdown": plain_markdown, "latex": plain_latex}.get(format, str)
-    columns = [*_naming_columns(table.rows, escape), *_measured_columns(table, with_interval)]
-    columns = [column for column in columns if any(column.cells)]
-    lines = [list(line) for line in zip(*(column.cells for column in columns), strict=True)]
-    headings, notes = [column.heading for column in columns], _notes(table)
-    if format == "latex":
-        return _latex([column.latex_heading for column in columns], lines, notes)
-    if format == "markdown":
-        body = tabulate(lines, headings, "pipe", disable_numparse=True)
-        return "\n\n".join([body, *(note.replace("*", r"\*") for note in notes)])
-    return "\n".join([*_aligned(headings, lines), "", *(textwrap.fill(note, _WIDTH) for note in notes)])
+    columns = [*_naming_columns(table.rows, escape_for(format)), *_measured_columns(table, with_interval)]
+    return set_out(columns, _notes(table), format)
 
 
 def _naming_columns(rows: list[Row], escape: Callable[[str], str]) -> list[Column]:
@@ -125,22 +102,3 @@ def _notes(table: Table) -> list[str]:
     if table.is_unfinished:
         notes.append("A run of this file has not finished, so some members are missing.")
     return notes
-
-
-def _latex(headings: list[str], lines: list[list[str]], notes: list[str]) -> str:
-    lines = [[name, *(re.sub("^-", "$-$", cell) for cell in rest)] for name, *rest in lines]
-    body = tabulate(lines, headings, "latex_raw", disable_numparse=True)
-    if letters := beyond_pdflatex(body):
-        message = f"Plain pdflatex cannot set {letters[:20]}: use lualatex or xelatex, with a font that has them."
-        warnings.warn(message, EnsembleWarning, stacklevel=4)
-        notes = [*notes, message]
-    return "\n".join([body, *(f"% {note}" for note in notes)])
-
-
-def _aligned(headings: list[str], lines: list[list[str]]) -> list[str]:
-    """Columns close up where that makes them fit."""
-    widths = [max(map(len, column)) for column in zip(headings, *lines, strict=True)]
-    close, loose = sum(widths) + len(widths) - 1, sum(widths) + 2 * (len(widths) - 1)
-    gap = " " if close <= _WIDTH < loose else "  "
-    rules = ["-" * width for width in widths]
-    return [gap.join(map(str.ljust, line, widths)).rstrip() for line in (headings, rules, *lines)]

@@ -1,27 +1,12 @@
-"""The table as CSV or JSON: flat, with every digit, and with nothing in place of what is missing."""
-
-import csv
-import io
-import json
-import math
-import re
+"""The table of exponents as CSV or JSON."""
 
 from ..statistics.exponents import Measured
-from ..statistics.trust import Verdict
 from .rows import Row, Table
-
-Value = str | float | bool | None
+from .setting import Value, write_records
 
 
 def for_programs(table: Table, format: str) -> str:
-    records = [{name: _or_none(value) for name, value in _record(row, table).items()} for row in table.rows]
-    if format == "json":
-        return json.dumps(records, indent=2, ensure_ascii=False)
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    for line in (records[0], *(record.values() for record in records)):
-        writer.writerow(map(_no_formula, line))
-    return text.getvalue().rstrip("\n")
+    return write_records([_record(row, table) for row in table.rows], format)
 
 
 def _record(row: Row, table: Table) -> dict[str, Value]:
@@ -37,7 +22,7 @@ def _record(row: Row, table: Table) -> dict[str, Value]:
     values |= {"method": table.method, "confidence": table.confidence}
     if row.limit:
         values |= {"alpha_limit": row.limit.alpha.value, "alpha_limit_err": row.limit.alpha.error}
-    strictest: Verdict = (row.limit or fit).verdict
+    strictest = (row.limit or fit).verdict
     if row.limit or is_limit:
         values["limit_trusted"] = strictest.trusted
     values["objects_needed"] = strictest.objects_needed
@@ -46,13 +31,3 @@ def _record(row: Row, table: Table) -> dict[str, Value]:
     case: dict[str, Value] = {"shape": fit.cell.shape, "aspect": fit.cell.aspect}
     labels = {f"{name}_label" if name in values else name: label for name, label in row.labels.items()}
     return case | labels | values
-
-
-def _or_none(value: Value) -> Value:
-    is_missing = math.isnan(value) if isinstance(value, float) else value == ""
-    return None if is_missing else value
-
-
-def _no_formula(value: Value) -> Value:
-    """A spreadsheet would run a name that starts like one."""
-    return f"'{value}" if isinstance(value, str) and re.match(r"[=+\-@]", value) else value

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ..arguments.aliases import Range
 from ..dataset.cells import Label
-from ..dataset.labelling import settings_apart
+from ..dataset.labelling import labels_of
 from ..errors import InputError
 from ..statistics.direct import DirectFit, direct_fits
 from ..statistics.exponents import CaseFit, fit_cases, limits_if_possible
@@ -43,7 +43,6 @@ def table_of(members: xr.Dataset, method: str, fit_range: Range | None, confiden
     limits = {each.cell.key: each for each in limits_if_possible(members)} if method != "limit" else {}
     directs = {each.cell.key: each for each in direct_fits(members)} if direct else {}
     rows = []
-    for fit, settings in zip(fits, settings_apart([(each.cell, each.made) for each in fits]), strict=True):
-        labels = {**fit.cell.labels, "settings": settings} if settings else fit.cell.labels
+    for fit, labels in zip(fits, labels_of([(each.cell, each.made) for each in fits]), strict=True):
         rows.append(Row(fit, limits.get(fit.cell.key), directs.get(fit.cell.key), labels))
     return Table(rows, method, confidence, bool(members.attrs.get("unfinished")))

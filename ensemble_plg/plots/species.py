@@ -1,0 +1,77 @@
+"""Who wins the ground in a mixture."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from ..dataset.access import Ensemble, as_members
+from ..statistics.species import Ground, grounds
+from .looks import ink, run_colour
+from .series import Series, note_on, series_of
+from .style import axes_or_new, legend_above, plain, shortened, small_font
+
+_MOST_ROWS = 40
+_MOST_NAMED = 6  # mixtures, in the legend of the ranks
+
+
+def plot_ground_shares(ds: Ensemble, ax: Axes | None = None) -> Axes:
+    """Each species' share of the ground with its standard error, beside its share of the seeds.
+
+    Up to 40 species get a row each. More are set in the order of their share of the ground, and not named.
+
+    Parameters
+    ----------
+    ds
+        An ensemble with mixtures, or any selection of one.
+    ax
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    mixtures = grounds(as_members(ds))
+    series = series_of(mixtures)
+    species = sum(len(each.species()) for each in mixtures)
+    if species > _MOST_ROWS:
+        return _by_rank(mixtures, series, axes_or_new(ax, height=3.4))
+    return _in_rows(mixtures, series, axes_or_new(ax, height=1.3 + 0.19 * (species + len(mixtures))))
+
+
+def _in_rows(mixtures: list[Ground], series: list[Series], ax: Axes) -> Axes:
+    grey, colour = ink(ax, "0.45"), run_colour(ax, 1)
+    names: dict[int, str] = {}
+    row = 0
+    for mixture, case in zip(mixtures, series, strict=True):
+        ax.text(0.01, row, shortened(case.label, 44), fontsize=small_font(ax), va="center", style="italic")
+        places = [place for place, _ in mixture.species()]
+        rows = row + 1 + np.arange(len(places))
+        names |= {row + 1 + k: plain(shortened(name, 24)) for k, (_, name) in enumerate(mixture.species())}
+        ax.hlines(rows, mixture.seed_share[places], mixture.share[places], color=grey, linewidth=0.5)
+        ax.plot(mixture.seed_share[places], rows, "o", color=grey, fillstyle="none", markersize=5)
+        ax.errorbar(mixture.share[places], rows, xerr=mixture.error[places], fmt="o", color=colour, markersize=3)
+        row += 1 + len(places)
+    ax.set_yticks(list(names), list(names.values()))
+    ax.set(xlabel="share", xlim=(0, 1), ylim=(row - 0.4, -0.7))
+    handles = [
+        Line2D([], [], color=grey, marker="o", fillstyle="none", linestyle="", markersize=5, label="of the seeds"),
+        Line2D([], [], color=colour, marker="o", linestyle="", markersize=3, label="of the ground"),
+    ]
+    legend_above(ax, handles, note_on(series, "bars"))
+    return ax
+
+
+def _by_rank(mixtures: list[Ground], series: list[Series], ax: Axes) -> Axes:
+    handles = []
+    for number, (mixture, case) in enumerate(zip(mixtures, series, strict=True)):
+        places = np.argsort(-mixture.share)[: len(mixture.species())]  # NaN sorts last
+        ranks, share, error = 1 + np.arange(len(places)), mixture.share[places], mixture.error[places]
+        colour = run_colour(ax, number + 1)
+        ax.fill_between(ranks, share - error, share + error, color=colour, alpha=0.3, linewidth=0)
+        handles += ax.plot(ranks, share, ".-", color=colour, markersize=1.5, lw=0.8, label=shortened(case.label, 24))
+        ax.plot(ranks, mixture.seed_share[places], color=colour, linestyle=":", linewidth=0.8)
+    if len(handles) > _MOST_NAMED:
+        handles = [Line2D([], [], color=ink(ax, "0.3"), label=f"{len(mixtures):,} mixtures")]
+    ax.set(xlabel="species, by their share of the ground", ylabel="share", yscale="log")
+    legend_above(ax, handles, note_on(series, "bands", ["solid: share of the ground; dotted: of the seeds"]))
+    return ax

@@ -1,0 +1,68 @@
+"""The table of species: each one's share of the ground, beside its share of the seeds."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import xarray as xr
+
+from ..dataset.cells import Label
+from ..dataset.labelling import labels_of
+from ..statistics.species import Ground, grounds
+from ..statistics.trust import advice
+from .notation import with_error
+from .setting import FOR_PROGRAMS, Column, Value, escape_for, set_out, write_records
+
+_NOTES = [
+    "The ground is the area that the last tenth of the objects cover; brackets hold one standard error over seeds.",
+    "A species with a gain above 1 takes more of the ground than it has of the seeds.",
+]
+
+
+class _Row(NamedTuple):
+    mixture: Ground
+    labels: Mapping[str, Label]
+    number: int
+    name: str
+    share: float
+    error: float
+    seed_share: float
+
+
+def species_table(members: xr.Dataset, format: str) -> str:
+    mixtures, rows = grounds(members), []
+    for each, labels in zip(mixtures, labels_of([(each.cell, each.made) for each in mixtures]), strict=True):
+        numbers = each.cell.ds["species"].values
+        for place, name in each.species():
+            values = (float(array[place]) for array in (each.share, each.error, each.seed_share))
+            rows.append(_Row(each, labels, int(numbers[place]), name, *values))
+    if format in FOR_PROGRAMS:
+        return write_records([_record(row) for row in rows], format)
+    return set_out(_columns(rows, format), _NOTES + advice(each.verdict for each in mixtures), format)
+
+
+def _record(row: _Row) -> dict[str, Value]:
+    return {
+        "shape": row.mixture.cell.shape,
+        **row.labels,
+        "species": row.number,
+        "species_name": row.name,
+        "seeds": row.mixture.seeds,
+        "seed_share": row.seed_share,
+        "share": row.share,
+        "share_err": row.error,
+        "trusted": row.mixture.verdict.trusted,
+    }
+
+
+def _columns(rows: list[_Row], format: str) -> list[Column]:
+    escape = escape_for(format)
+    cells = {
+        "mixture": [escape(row.mixture.cell.shape or "") for row in rows],
+        **{escape(name): [escape(str(row.labels[name])) for row in rows] for name in rows[0].labels},
+        "species": [escape(row.name or str(row.number)) for row in rows],
+        "seeds": [str(row.mixture.seeds) for row in rows],
+        "seed share": [f"{row.seed_share:.4g}" for row in rows],
+        "ground share": [row.mixture.verdict.marked(with_error(row.share, row.error)) for row in rows],
+        "gain": [with_error(row.share / row.seed_share, row.error / row.seed_share) for row in rows],
+    }
+    return [Column(heading, heading, own) for heading, own in cells.items()]
