@@ -7,8 +7,9 @@ import re
 import signal
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from ..errors import InputError, RunError
 from .parser import build_parser
@@ -52,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _execute(options: Any) -> None:
+def _execute(options: Namespace) -> None:
     from ..workers.stopping import raise_for
 
     logger, handler = logging.getLogger("ensemble_plg"), logging.StreamHandler()
@@ -61,19 +62,11 @@ def _execute(options: Any) -> None:
     earlier = signal.signal(signal.SIGTERM, raise_for)
     if hasattr(sys.stdout, "reconfigure"):
         # A path that is not UTF-8 is printed as its own bytes, so that it can be pasted.
-        sys.stdout.reconfigure(
-            errors="surrogateescape" if sys.stdout.encoding.lower() == "utf-8" else "backslashreplace"
-        )
+        is_utf_8 = sys.stdout.encoding.lower() == "utf-8"
+        sys.stdout.reconfigure(errors="surrogateescape" if is_utf_8 else "backslashreplace")
     try:
         with warnings.catch_warnings():
-            said: set[str] = set()
-
-            def say_once(message: object, *where: object) -> None:
-                if str(message) not in said:
-                    said.add(str(message))
-                    print(f"warning: {message}", file=sys.stderr)
-
-            warnings.showwarning = say_once  # type: ignore[assignment]
+            warnings.showwarning = _WarningsOnce().show
             from . import commands
 
             commands.BY_NAME[options.command](options)
@@ -83,10 +76,22 @@ def _execute(options: Any) -> None:
         logger.removeHandler(handler)
 
 
-def _flag(option: str | None, options: Any) -> str:
+class _WarningsOnce:
+    """Several figures of one file have the same to say."""
+
+    def __init__(self) -> None:
+        self._said: set[str] = set()
+
+    def show(self, message: Warning | str, *where: object, **how: object) -> None:
+        if str(message) not in self._said:
+            self._said.add(str(message))
+            print(f"warning: {message}", file=sys.stderr)
+
+
+def _flag(option: str | None, options: Namespace) -> str:
     """The library's name for an argument, as this command spells it."""
-    for name in (option, option and option.removesuffix("s")):
-        if name and name in options:
+    for name in [option, option.removesuffix("s")] if option else []:
+        if name in options:
             return f"--{name.replace('_', '-')}: "
     return ""
 

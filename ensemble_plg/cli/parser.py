@@ -1,6 +1,7 @@
 """The commands and their options. Values stay text: the library checks them, and `--help` imports nothing."""
 
 import argparse
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 from .. import __version__
@@ -37,9 +38,8 @@ def build_parser() -> argparse.ArgumentParser:
         ("outlines", "list and draw the outlines in your files, as they would be packed", add_listing_options),
         ("merge", "join runs over seeds, shapes and aspects", _merge),
     ]:
-        add_options(
-            commands.add_parser(name, help=summary, description=summary.capitalize().replace("netcdf", "NetCDF") + ".")
-        )
+        sentence = f"{summary[0].upper()}{summary[1:]}."
+        add_options(commands.add_parser(name, help=summary, description=sentence))
     return parser
 
 
@@ -82,7 +82,7 @@ def _model(parser: argparse.ArgumentParser) -> None:
         add(f"--{name.replace('_', '-')}", metavar=parameter.metavar, help=parameter.help)
 
 
-def _method(add: Any, more: str) -> None:
+def _method(add: Callable[..., object], more: str) -> None:
     add("--method", default="weighted", help=f"weighted (default), limit, least-squares{more}")
 
 

@@ -122,7 +122,8 @@ class Collection:
         self.unfinished = [each for each in dict.fromkeys(self.unfinished + other.unfinished) if each not in finished]
         self.note_commands(other.commands)
         for key, value in other.users_attrs.items():
-            if not np.array_equal(kept := self.users_attrs.setdefault(key, value), value) and str(kept) != str(value):
+            kept = self.users_attrs.setdefault(key, value)
+            if not np.array_equal(kept, value) and str(kept) != str(value):  # as text, NaN equals NaN
                 message = f"the files differ in the attribute {':'.join(key).lstrip(':')}: kept {kept!r}, not {value!r}"
                 warnings.warn(message, EnsembleWarning, stacklevel=4)
 

@@ -42,13 +42,18 @@ def merge(
     target = None if output is None else real_path(output)
     with sole_writer(target) if target else contextlib.nullcontext():
         if target and not overwrite and target.resolve() not in [path.resolve() for path in paths]:
-            for taken in filter(Path.exists, (target, journal_of(target))):
-                raise InputError(f"{taken} exists; list {target} among the files too, or use --overwrite", "output")
+            _check_is_free(target)
         contents = to_contents(_join(paths, None if overwrite else target))
         if target:
             netcdf.write(contents, target)
             journal_of(target).unlink(missing_ok=True)
     return as_dataset(contents)
+
+
+def _check_is_free(target: Path) -> None:
+    for path in (target, journal_of(target)):
+        if path.exists():
+            raise InputError(f"{path} exists; list {target} among the files too, or use --overwrite", "output")
 
 
 def _read(path: Path, target: Path | None = None) -> Collection:

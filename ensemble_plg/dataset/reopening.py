@@ -1,7 +1,6 @@
 """A file's members, for adding to it. Whatever a user changed is carried over, or the file is refused."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -24,7 +23,7 @@ from .layout import (
     usual_attrs,
 )
 from .own_shapes import DEFINITIONS, case_from
-from .sparse import Contents, SparseRows, Variable
+from .sparse import Attributes, Contents, SparseRows, Variable
 
 _SET_ANEW = ("_FillValue", "_Encoding")
 _LOSSY = ("scale_factor", "add_offset", "least_significant_digit", "_Quantize")
@@ -138,19 +137,19 @@ def _check_nothing_would_be_lost(contents: Contents, settings: Settings) -> None
             raise ValueError(f"{name} was cut or changed")
 
 
-def _users_attrs(contents: Contents, collection: Collection) -> dict[tuple[str, str], Any]:
-    recorded = recorded_attrs(collection)
-    owners = {"": ({key: value for key, value in contents.attrs.items() if key not in recorded}, {"title": TITLE})}
-    owners |= {
-        name: (variable.attrs, usual_attrs(name, dimensions_of(collection.cases)))
-        for name, variable in contents.variables.items()
-    }
-    return {
-        (owner, key): value
-        for owner, (attrs, usual) in owners.items()
-        for key, value in attrs.items()
-        if key not in _SET_ANEW and not (key in usual and np.array_equal(value, usual[key]))
-    }
+def _users_attrs(contents: Contents, collection: Collection) -> dict[tuple[str, str], object]:
+    """Those that a user has added or edited, by variable, or "" for the file, and name."""
+    recorded, dimensions = recorded_attrs(collection), dimensions_of(collection.cases)
+    of_the_file = {name: value for name, value in contents.attrs.items() if name not in recorded}
+    edited = _edited("", of_the_file, {"title": TITLE})
+    for name, variable in contents.variables.items():
+        edited |= _edited(name, variable.attrs, usual_attrs(name, dimensions))
+    return edited
+
+
+def _edited(owner: str, attrs: Attributes, usual: Attributes) -> dict[tuple[str, str], object]:
+    as_usual = {name for name in usual if np.array_equal(attrs.get(name, ()), usual[name])}
+    return {(owner, name): value for name, value in attrs.items() if name not in (*as_usual, *_SET_ANEW)}
 
 
 def _add_members(contents: Contents, collection: Collection) -> None:

@@ -61,7 +61,9 @@ class FileStore(Store):
         for found, source in ((filed, self._path), (journalled, journal_of(self._path))):
             if found and (different := found.settings.differences(self.collection.settings, "there", "in this run")):
                 raise Conflict(f"{source} holds other packings ({different}): match its options")
-        self.collection = joined(filed, journalled) if filed and journalled else filed or journalled or self.collection
+        if filed and journalled:
+            filed = joined(filed, journalled)
+        self.collection = filed or journalled or self.collection
         for case in wanted:
             self.collection.adopt(case)
         return saved.journal

@@ -9,14 +9,14 @@ from ..errors import InputError
 from .case import Case, Mixture, checked_aspect
 from .catalogue import PAPER_SHAPES, is_a_spheres, is_reserved, look_up
 from .naming import outlines_of
-from .outline import Outline, Points, is_outline_like
+from .outline import Geographic, Outline, Points, is_outline_like
 from .traces import is_geographic, traces_in
 
 # A name such as "cross", an `Outline` or the points of one, or a `Mixture`.
 ShapeLike: TypeAlias = str | Outline | Points | Mixture
 
-# One shape or several; outlines by name; or a collection of polygons, such as a GeoDataFrame.
-Shapes: TypeAlias = ShapeLike | Iterable[ShapeLike] | Mapping[str, Points]
+# One shape or several; a dict of outlines by name; or a collection of polygons, such as a GeoDataFrame.
+Shapes: TypeAlias = str | Outline | Mixture | Geographic | Iterable[ShapeLike]
 
 # Fetches the shapes that a file defines, by name.
 Stored: TypeAlias = Callable[[], Mapping[str, Outline | Mixture]]
