@@ -12,7 +12,7 @@ from ..statistics.sizes import insertion_probability, size_distribution
 from .labels import MOST_LABELS, label_curves
 from .looks import Look, ink
 from .series import Series, note_on, series_in
-from .style import axes_or_new, legend_above, small_font
+from .style import axes_or_new, legend_above, set_heading
 
 _FEWEST_IN_A_BIN = 100  # N(r) starts at the first bin this full; smaller sizes are mostly noise
 _THINNEST_BIN = 0.03  # of the step's end. Bins are logarithmic, so those near 0 are too thin for a linear axis
@@ -28,7 +28,7 @@ def _name_curves(ax: Axes, series: list[Series], lines: list[Line2D], notes: lis
     label_curves(ax, lines)
     if len(lines) > MOST_LABELS:
         notes = [*notes, f"{len(lines)} cases, of which {MOST_LABELS} are named"]
-    ax.set_title(note_on(series, "bands", notes), fontsize=small_font(ax))
+    set_heading(ax, note_on(series, "bands", notes))
 
 
 def plot_phi(ds: Ensemble, ax: Axes | None = None) -> Axes:

@@ -11,8 +11,9 @@ from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator, 
 
 from ..statistics.by_case import warn
 from .series import Series
-from .style import COLUMN_INCHES, new_figure, shortened, small_font
+from .style import COLUMN_INCHES, new_figure, set_heading, shortened, small_font
 
+_MOST_WITH_MINOR_TICKS = 6
 _MOST_PANELS = 120
 _PANELS_IN_A_SAMPLE = 18
 _MOST_IN_ONE_COLUMN, _MOST_IN_TWO = 3, 18
@@ -30,13 +31,15 @@ class Grid(NamedTuple):
 
     def finish(self, heading: str) -> None:
         """Once the panels are drawn."""
-        self.host.set_title(heading, fontsize=small_font(self.host))
+        set_heading(self.host, heading)
         for panel, _ in self.panels:
             panel.xaxis.set_major_locator(LogLocator())
             panel.xaxis.set_major_formatter(LogFormatterSciNotation())
-            if panel.dataLim.x1 >= 10 * panel.dataLim.x0:
+            if spans_a_decade := panel.dataLim.x1 >= 10 * panel.dataLim.x0:
                 panel.xaxis.set_minor_formatter(NullFormatter())
-            if len(self.panels) > _MOST_IN_TWO:  # ticks are most of the time that drawing takes
+            if (
+                len(self.panels) > _MOST_WITH_MINOR_TICKS and spans_a_decade
+            ):  # ticks are most of the time that drawing takes
                 panel.minorticks_off()
             panel.ticklabel_format(axis="y", useOffset=False, style="plain")
 
@@ -59,7 +62,7 @@ def panels_for(series: Sequence[Series], ax: Axes | None, together: bool = False
         panel.set_xscale("log")
         if panel is not ax:
             lines = [shortened(line, 24 if columns > 1 else 50) for line in title.split(", ", int(are_runs))]
-            panel.set_title(",\n".join(lines), fontsize=small_font(ax), pad=2)
+            panel.set_title(",\n".join(lines), fontsize=small_font(ax), pad=2, y=1)
     return Grid(ax, list(zip(panels, groups, strict=True)), titles, notes)
 
 
@@ -94,7 +97,10 @@ def _insets(host: Axes, rows: int, columns: int, count: int, are_runs: bool) -> 
         column, row = divmod(k, rows)
         height = (0.6 if are_runs else 0.77) / rows
         bounds = column / columns + gutter, 1 - (row + 1) / rows, 1 / columns - gutter * 1.1, height
-        panel = host.inset_axes(bounds)
+        # A panel keeps to its place, so Matplotlib need not measure it and its labels again and again.
+        panel = host.inset_axes(bounds, in_layout=False)
+        for axis in (panel.xaxis, panel.yaxis):
+            axis.set_label_coords(0, 0)
         is_lowest = are_runs or row == rows - 1 or k == count - 1
         panel.tick_params(which="both", labelsize=small_font(host) - 0.5, pad=1.5, labelbottom=is_lowest)
         panel.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))

@@ -85,12 +85,16 @@ def small_font(ax: Axes) -> float:
     return float(ax.xaxis.label.get_fontsize()) - 1
 
 
+def set_heading(ax: Axes, note: str) -> None:
+    ax.set_title(note, fontsize=small_font(ax), y=1)  # Matplotlib is slow to find that place by itself
+
+
 def heading_or_legend(ax: Axes, handles: Sequence[Artist], note: str) -> None:
     """One run needs no legend."""
     if len(handles) > 1:
         legend_above(ax, handles, note)
     else:
-        ax.set_title(note, fontsize=small_font(ax))
+        set_heading(ax, note)
 
 
 def legend_above(ax: Axes, handles: Sequence[Artist], note: str, clear: float = 0.2) -> None:
