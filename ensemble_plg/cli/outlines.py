@@ -1,6 +1,7 @@
 """The options that choose users' outlines, and the command that lists them."""
 
 import argparse
+import sys
 import warnings
 from argparse import Namespace
 from typing import TYPE_CHECKING, Any
@@ -8,12 +9,23 @@ from typing import TYPE_CHECKING, Any
 import ensemble_plg as plg
 
 from ..errors import EnsembleWarning, InputError
-from .words import MANY, numbers, output_path
+from .words import MANY, numbers, output_path, print_as_utf8
 
 if TYPE_CHECKING:
-    from ..readers.files import Batch
+    from pathlib import Path
+
+    from ..readers.batches import Batch
 
 _MOST_ON_A_SHEET = 900
+_MOST_PICTURES = 36
+READING_OPTIONS = (
+    "pick",
+    "sample",
+    "sample_seed",
+    "label",
+    "min_area",
+    "coordinates",
+)  # they mean nothing without a file
 
 
 def add_outline_options(parser: argparse.ArgumentParser, files: dict[str, Any] | None = MANY) -> None:
@@ -22,7 +34,16 @@ def add_outline_options(parser: argparse.ArgumentParser, files: dict[str, Any] |
         add(
             "--outline", **files, metavar="FILE", help="a picture, drawing, table, map or ROI; see the command outlines"
         )
-    add("--pick", **MANY, metavar="NAME", help="only these of the outlines, by name or id; * and ? are wild")
+    add("--pick", **MANY, metavar="NAME", help="only these: by name, id or ATTRIBUTE=VALUE; * and ? are wild")
+    add("--sample", metavar="N", help="only so many of them, at random")
+    add("--sample-seed", metavar="S", help="decides which (default: 0)")
+    add("--label", metavar="VALUE", help="in a picture, only the pixels of this value or colour")
+    add("--min-area", metavar="A", help="leave out smaller outlines; in the file's units")
+    add(
+        "--coordinates",
+        metavar="degrees|flat",
+        help="whether they are longitude and latitude (default: as the file says)",
+    )
     add(
         "--centre", "--center", **MANY, metavar="[NAME=]X,Y", help="where an outline grows from (default: its centroid)"
     )
@@ -31,25 +52,37 @@ def add_outline_options(parser: argparse.ArgumentParser, files: dict[str, Any] |
 
 def add_listing_options(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
-        "It reads PNG, TIFF, JPEG, SVG, CSV and other columns of text, .xlsx, WKT, GeoJSON, shapefiles, TPS, "
-        "and ImageJ's .roi and RoiSet.zip."
+        "It reads PNG, TIFF, JPEG, SVG, CSV and other columns of text, .xlsx, WKT, GeoJSON, shapefiles, "
+        "GeoPackages, KML, DXF, TPS, and ImageJ's .roi and RoiSet.zip."
     )
     parser.add_argument("files", nargs="+", metavar="FILE")
     parser.add_argument("-o", "--output", metavar="SHEET", help="also draw them, as .png, .pdf or .svg")
+    parser.add_argument(
+        "--format",
+        default="text",
+        type=str.lower,
+        choices=["text", "csv", "json"],
+        help="csv and json add sizes and attributes",
+    )
     add_outline_options(parser, None)
 
 
 def outlines_in(files: list[str], options: Namespace) -> "Batch":
-    from ..readers.files import read_batch
+    from ..readers.batches import read_batch
+    from ..readers.files import checked_choices
 
-    return read_batch(files, options.pick, _centres(options.centre))
+    if options.sample_seed is not None and options.sample is None:
+        raise InputError("goes with --sample", "sample_seed")
+    choices = checked_choices(options.label, options.min_area, options.coordinates)
+    return read_batch(files, choices, options.pick, _centres(options.centre), options.sample, options.sample_seed or 0)
 
 
 def chosen_outlines(files: list[str], options: Namespace) -> list[Any]:
-    if not (files or options.pick or options.centre):
+    given = [name for name in READING_OPTIONS if getattr(options, name) is not None]
+    if given and not files:
+        raise InputError("goes with --outline", given[0])
+    if not (files or options.centre):
         return []
-    if options.pick and not files:
-        raise InputError("goes with --outline", "pick")
     return outlines_in(files, options).accepted(options.skip_bad)
 
 
@@ -63,20 +96,38 @@ def _centres(words: list[str] | None) -> Any:
 
 
 def list_outlines(options: Namespace) -> None:
-    from ..tables.outlines import format_outlines
+    from ..shapes.remarks import warn_of
+    from ..tables.outlines import as_csv, as_json, as_text
 
     path = options.output and output_path(options.output, options.files)
     batch = outlines_in(options.files, options)
-    if batch.outlines:
-        print(format_outlines(batch.outlines), _time_for(batch.outlines), sep="\n\n")
+    is_for_people = options.format == "text"
+    if batch.outlines and is_for_people:
+        notes = "\n".join(map(str, batch.notes))
+        print(*filter(None, [as_text(batch.outlines), notes, _time_for(batch.outlines)]), sep="\n\n")
+    elif batch.outlines:
+        print_as_utf8(as_csv(batch.outlines) if options.format == "csv" else as_json(batch.outlines))
+        warn_of([], batch.notes)
     if batch.outlines and path:
-        if len(batch.outlines) > _MOST_ON_A_SHEET:
-            warnings.warn(
-                f"the sheet shows the first {_MOST_ON_A_SHEET}; --pick shows others", EnsembleWarning, stacklevel=1
-            )
-        print(plg.save_figure(plg.draw_outlines(batch.outlines[:_MOST_ON_A_SHEET]), path, dpi=200))
-    if batch.faults:
-        batch.accepted(options.skip_bad)
+        print(_saved_sheet(batch, path), file=sys.stdout if is_for_people else sys.stderr)
+    if not (options.skip_bad and batch.outlines):
+        batch.refuse_faults()
+    warn_of([], left_out=batch.faults)
+
+
+def _saved_sheet(batch: "Batch", path: "Path") -> "Path":
+    from ..plots.sheets import draw_sheet
+
+    for kind, count, most in (
+        ("outlines", len(batch.outlines), _MOST_ON_A_SHEET),
+        ("pictures", len(batch.pictures), _MOST_PICTURES),
+    ):
+        if count > most:
+            message = f"the sheet shows the first {most} of {count:,} {kind}; --pick or --sample shows others"
+            warnings.warn(message, EnsembleWarning, stacklevel=1)
+    return plg.save_figure(
+        draw_sheet(batch.outlines[:_MOST_ON_A_SHEET], batch.pictures[:_MOST_PICTURES]), path, dpi=200
+    )
 
 
 def _time_for(found: list[Any]) -> str:

@@ -12,15 +12,18 @@ from .rows import Row, numbers_in, rows_in
 FEWEST_POINTS = 3  # of an outline, so an id must last for as many rows
 _MOST_OTHER_COLUMNS = 30
 _LONGEST_CELL = 100
-_X_NAMES = {"x", "lon", "long", "lng", "longitude", "east", "easting"}
-_Y_NAMES = {"y", "lat", "latitude", "north", "northing"}
+_LONGITUDE = {"lon", "long", "lng", "longitude"}
+_LATITUDE = {"lat", "latitude"}
+_X_NAMES = {"x", "east", "easting", *_LONGITUDE}
+_Y_NAMES = {"y", "north", "northing", *_LATITUDE}
 
 
 class Columns(NamedTuple):
     points: np.ndarray
     lines: np.ndarray  # of each point
     others: list[tuple[str, np.ndarray]]  # each other column's heading, if it has one, and its cells
-    on_a_map: bool
+    in_degrees: bool
+    heights: np.ndarray  # the column z, or zeros
 
 
 def read_columns(text: str) -> Columns:
@@ -28,6 +31,8 @@ def read_columns(text: str) -> Columns:
     numeric = _usual_numeric_columns(rows)
     first = next(k for k, row in enumerate(rows) if row.numeric == numeric and not row.is_comment)
     above, data = rows[:first], [row for row in rows[first:] if not row.is_comment]
+    if len(above) > 1 and _words(above[-2].text) & _LATITUDE and _is_of_units(above[-1], data[0], delimiter):
+        above.pop()
     named = _named_x_and_y(above[-1], data[0], delimiter) if above else None
     for row in above:
         # Skipping a mistyped first point would silently change the shape.
@@ -49,8 +54,23 @@ def read_columns(text: str) -> Columns:
         for k, heading in enumerate(headings[:_MOST_OTHER_COLUMNS])
         if k not in (columns[x], columns[y])
     ]
-    on_a_map = headings[columns[y]].lower().startswith("lat")
-    return Columns(values[:, [x, y]], np.array([row.line for row in data]), others, on_a_map)
+    x_words, y_words = _words(headings[columns[x]]), _words(headings[columns[y]])
+    in_degrees = bool(x_words & _LONGITUDE and y_words & _LATITUDE)
+    heights = _heights(data, headings, x_words, delimiter)
+    return Columns(values[:, [x, y]], np.array([row.line for row in data]), others, in_degrees, heights)
+
+
+def _words(heading: str) -> set[str]:
+    return set(re.findall("[a-z]+", heading.lower()))
+
+
+def _heights(data: list[Row], headings: list[str], x_words: set[str], delimiter: str) -> np.ndarray:
+    """From a column that is headed z, or as x is but for that letter. A z_score is none."""
+    for k, heading in enumerate(headings):
+        is_z = _words(heading) - x_words == {"z"} or re.fullmatch(r"z\s*[(\[].*", heading, re.I)
+        if is_z and all(k in row.numeric for row in data):
+            return numbers_in(data, (k,), delimiter)[:, 0]
+    return np.zeros(len(data))
 
 
 def _usual_numeric_columns(rows: list[Row]) -> tuple[int, ...]:
@@ -76,9 +96,14 @@ def _named_x_and_y(header: Row, first: Row, delimiter: str) -> tuple[int, ...] |
     may_be_row_name = len(first.numeric) < len(first.cells) or first.cells[0] in ("0", "1")
     if untitled > 1 or (untitled and not may_be_row_name):
         return None
-    words = [set(re.findall("[a-z]+", name.lower())) for name in names]
+    words = [_words(name) for name in names]
     xs, ys = ([k + untitled for k, own in enumerate(words) if own & axis] for axis in (_X_NAMES, _Y_NAMES))
     return (*xs, *ys) if len(xs) == len(ys) == 1 and xs != ys and {*xs, *ys} <= set(first.numeric) else None
+
+
+def _is_of_units(row: Row, first: Row, delimiter: str) -> bool:
+    """Such a row under the header must not hide that the points are in degrees."""
+    return not row.numeric and not _named_x_and_y(row, first, delimiter)
 
 
 def _is_title(row: Row, data: list[Row], delimiter: str) -> bool:

@@ -1,82 +1,21 @@
 """Reading the outlines in users' files."""
 
+import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import TypeAlias
 
-from ..arguments.aliases import FilePath
+import numpy as np
+
+from ..arguments.aliases import Count, FilePath, Number
+from ..arguments.checks import number_within, one_of, real_number, whole_number
 from ..errors import InputError
-from ..errors.wording import some
-from ..shapes.naming import warn_of_notes, with_names
 from ..shapes.outline import Outline, Point
-from .formats import read_file
-from .picking import Named, answering, picked
+from .batches import NameOrId, read_batch
 from .reading import Choices
 
-NameOrId = TypeVar("NameOrId", bound=str | int)  # a plain union would turn away a dict with only one kind of key
-
-_MOST_FAULTS_TOLD = 50
-
-
-class Batch(NamedTuple):
-    """The good outlines of some files, and what is wrong with each of the other outlines and files."""
-
-    outlines: list[Outline]
-    faults: list[str]
-
-    def refuse_faults(self) -> None:
-        if self.faults:
-            way_out = "; --skip-bad goes on without these" if self.outlines else ""
-            count = f"{len(self.faults)} faults: " if len(self.faults) > 1 else ""
-            raise InputError(count + some(self.faults, " | ", _MOST_FAULTS_TOLD) + way_out, "outline")
-
-    def accepted(self, skip_bad: bool = False) -> list[Outline]:
-        """With a warning of all that was mended or left out."""
-        if not (skip_bad and self.outlines):
-            self.refuse_faults()
-        warn_of_notes(self.outlines, [f"left out {fault}" for fault in self.faults])
-        return self.outlines
-
-
-def read_batch(
-    paths: Sequence[FilePath],
-    pick: str | int | Iterable[str | int] | None = None,
-    centres: Mapping[NameOrId, Point] | Sequence[Point | None] | None = None,
-    name: str | None = None,
-) -> Batch:
-    """`centres` go by name, or else there is one for each outline, in order."""
-    centres = {} if centres is None else centres
-    in_order: list[Point | None] = [] if isinstance(centres, Mapping) else list(centres)
-    found: list[Named] = []
-    faults = []
-    for number, path in enumerate(Path(os.path.expanduser(os.fsdecode(each))) for each in paths):
-        try:
-            traces = read_file(path, Choices(in_order[number] if len(in_order) == len(paths) else None)).traces
-            found += [Named(*each, str(path)) for each in with_names(traces, path.stem if name is None else name)]
-        except InputError as error:
-            faults.append(f"{path}: {error.cause}")
-    try:
-        found = picked(found, pick)
-        if isinstance(centres, Mapping):
-            given = {each.name: centres[word] for word in centres for each in answering(found, str(word), "centre")}
-            in_order = [given.get(each.name) for each in found]
-        elif len(in_order) != len(found):
-            raise InputError(
-                f"needs one X,Y for each --outline, and there are {len(found)}; or write NAME=X,Y", "centre"
-            )
-    except InputError:
-        if faults:  # the names and the count cannot be judged while files are missing
-            return Batch([], faults)
-        raise
-    outlines = []
-    for each, centre in zip(found, in_order, strict=True):
-        try:
-            outlines.append(Outline.of(each.trace, each.name, centre))
-        except InputError as error:
-            where = f"{each.source}: {each.name}" if each.trace.id else each.source
-            faults.append(f"{where}: {error.cause}")
-    return Batch(outlines, faults)
+# A pixel's value, or its colour: as (red, green, blue) from 0 to 255, or as text.
+Label: TypeAlias = Number | Sequence[int] | np.ndarray
 
 
 def read_outlines(
@@ -85,29 +24,54 @@ def read_outlines(
     pick: str | int | Iterable[str | int] | None = None,
     centres: Mapping[NameOrId, Point] | Sequence[Point | None] | None = None,
     skip_bad: bool = False,
+    label: Label | None = None,
+    min_area: Number | None = None,
+    coordinates: str | None = None,
+    sample: Count | None = None,
+    sample_seed: Count = 0,
 ) -> list[Outline]:
-    """Read every outline in a file. One warning tells all that was mended or left out.
+    """Read every outline in a file. One warning tells how it was read, and all that was mended or left out.
 
     Parameters
     ----------
     path : path
         A picture, drawing, table, map or ROI. Its format is told by its content.
     pick : str, int or a list of them, optional
-        Only the outlines with these names or ids. In a name, * and ? are wild.
+        Only the outlines that answer to any of these: a name, an id, or an attribute as in "species=oak".
+        * and ? are wild, and "species=oak,plot=3" asks for both.
     centres : dict or list, optional
         The points (x, y) that outlines grow from, in the file's coordinates: by name or id, or one for each outline.
     skip_bad : bool
         Warn of outlines that cannot be used, and go on without them.
+    label : number, (red, green, blue) or str, optional
+        In a picture, only the pixels of this value or colour. Each connected piece of them is an outline.
+    min_area : float, optional
+        The least area that is kept, in the file's units, or in square metres if those are degrees.
+    coordinates : {"degrees", "flat"}, optional
+        Whether the file holds longitude and latitude, which are projected. By default the file decides.
+    sample : int, optional
+        Only so many of the picked outlines, at random.
+    sample_seed : int
+        Decides which. With one seed, a larger sample holds a smaller one.
 
     Returns
     -------
     list of Outline
         In the file's order, each named after the file and its id or number.
     """
-    return read_batch([path], pick, centres).accepted(skip_bad)
+    choices = checked_choices(label, min_area, coordinates)
+    return read_batch([path], choices, pick, centres, sample, sample_seed).accepted(skip_bad)
 
 
-def read_outline(path: FilePath, name: str | None = None, centre: Point | None = None) -> Outline:
+def read_outline(
+    path: FilePath,
+    name: str | None = None,
+    centre: Point | None = None,
+    *,
+    label: Label | None = None,
+    min_area: Number | None = None,
+    coordinates: str | None = None,
+) -> Outline:
     """Read the one outline in a file.
 
     Parameters
@@ -118,13 +82,41 @@ def read_outline(path: FilePath, name: str | None = None, centre: Point | None =
         The shape's name; by default the file's, without its suffix.
     centre : (x, y), optional
         The point that it grows from, in the file's coordinates; by default its centroid.
+    label : number, (red, green, blue) or str, optional
+        In a picture, only the pixels of this value or colour.
+    min_area : float, optional
+        The least area that is kept, in the file's units, or in square metres if those are degrees.
+    coordinates : {"degrees", "flat"}, optional
+        Whether the file holds longitude and latitude, which are projected. By default the file decides.
 
     Returns
     -------
     Outline
     """
-    batch = read_batch([path], None, None if centre is None else [centre], name)
+    choices = checked_choices(label, min_area, coordinates)
+    batch = read_batch([path], choices, centres=None if centre is None else [centre], name=name)
     if (count := len(batch.outlines) + len(batch.faults)) > 1:
         cause = f"holds several polygons ({count}); plg.read_outlines reads them all"
         raise InputError(f"{os.fsdecode(path)}: {cause}", "outline")
     return batch.accepted()[0]
+
+
+def checked_choices(label: Label | None, min_area: Number | None, coordinates: str | None) -> Choices:
+    return Choices(
+        label=None if label is None else _as_typed(label),
+        min_area=None if min_area is None else number_within(0, math.inf, min_area, "min_area"),
+        coordinates=None if coordinates is None else one_of(("degrees", "flat"), coordinates, "coordinates"),
+    )
+
+
+def _as_typed(label: Label) -> str:
+    """A reader gets the same text from Python as from the command line."""
+    if isinstance(label, str):
+        return label.strip()
+    values = np.asarray(label, object).ravel().tolist()
+    if len(values) == 3:
+        return "#" + bytes(whole_number(value, "label", 0, 255) for value in values).hex()
+    if len(values) != 1:
+        raise InputError(f"is one number, or three for red, green and blue, not {label!r}", "label")
+    number = real_number(values[0], "label")
+    return str(int(values[0])) if number.is_integer() else str(values[0])

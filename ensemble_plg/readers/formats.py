@@ -1,82 +1,94 @@
 """Telling a file's format by its content."""
 
-import codecs
-import json
+import os
 import re
 from pathlib import Path
-from typing import Any
 
 from ..errors import InputError
-from ..shapes.traces import Trace
-from . import limits, maps
+from ..errors.wording import some
+from ..shapes.features import no_outline
+from . import limits
+from .degrees import with_degrees_settled
 from .reading import Choices, Reading
-from .tables import table_traces
-from .tps import tps_traces
-
-READ = "PNG, TIFF, JPEG, SVG, CSV and other columns of text, .xlsx, WKT, GeoJSON, shapefiles, TPS, and ImageJ's ROIs"
+from .sifting import with_relief_judged
+from .texts import read_sheets, read_text, read_xml_map, text_of, xml_kind
+from .unread import not_read, refuse_known_others
 
 _PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _SHAPEFILE = b"\0\0\x27\x0a"
-_NOT_READ = {
-    rb"%PDF": "a PDF",
-    rb"%!PS|\xc5\xd0\xd3\xc6": "PostScript",
-    rb"GIF8[79]a": "a GIF",
-    rb"BM....\0\0\0\0": "a BMP",
-    rb"RIFF....WEBP": "a WebP picture",
-    rb"....ftyp(hei|mif|avi)": "a HEIC or AVIF picture",
-    rb"8BPS": "a Photoshop file",
-    rb"\xd0\xcf\x11\xe0": "an old Office file, such as .xls",
-    rb"SQLite format 3": "a GeoPackage or other SQLite database",
-    rb"\x89HDF|CDF[\1\2\5]": "NetCDF or HDF5",
-    rb"\x93NUMPY": "a NumPy array",
-    rb"MATLAB \d": "a MATLAB file",
-    rb"\x1f\x8b|BZh\d|\xfd7zXZ|7z\xbc\xaf|Rar!": "compressed, by gzip or the like",
-    rb"\s*0\s+SECTION|AC10\d\d": "a CAD drawing",
-    rb"\{\\rtf": "rich text",
-    rb"ply\r?\n|solid .*facet": "a mesh",
-}
-
-
-def not_read(kind: str) -> InputError:
-    return InputError(f"is {kind}, which is not read; these are: {READ}")
+_COMPANIONS = (".dbf", ".prj", ".cpg", ".shx")
+_SQLITE = b"SQLite format 3\0"
+_DXF = re.compile(rb"(\xef\xbb\xbf)?\s*+(999 *+(\r\n|\r|\n)[^\r\n]*+\s*+)*+0\s+SECTION")  # 999 marks a comment
 
 
 def read_file(path: Path, choices: Choices) -> Reading:
-    reading = _by_content(path, choices)
+    raw = _bytes_of(path)
+    picture = _as_picture(raw, choices)
+    if picture is None and choices.label is not None:
+        raise InputError(
+            "is no picture, so it has no pixels for --label to choose; --pick chooses by name or attribute"
+        )
+    reading = picture._replace(is_sifted=True) if picture else _by_content(raw, path, choices)
     traces = reading.traces
     limits.check_count(len(traces), limits.MOST_OUTLINES, "outlines")
     limits.check_count(sum(len(ring) for trace in traces for ring in trace.rings), limits.MOST_POINTS, "points")
     if not traces:
-        raise InputError("holds no outline")
-    return reading
+        raise no_outline(reading.notes)
+    return with_relief_judged(with_degrees_settled(reading, choices.coordinates))
 
 
-def _by_content(path: Path, choices: Choices) -> Reading:
-    raw, centre = _bytes_of(path), choices.centre
+def _as_picture(raw: bytes, choices: Choices) -> Reading | None:
     if raw.startswith(_PICTURES):
         from .pictures import read_picture
 
         return read_picture(raw, choices)
-    if raw.startswith(b"Iout"):
-        from .imagej import roi_traces
+    if xml_kind(raw) == "svg":
+        from .drawings import read_drawing
 
-        traces = roi_traces({"": raw})
-    elif raw.startswith(_SHAPEFILE):
-        companions = (path.with_suffix(spelled) for suffix in maps.COMPANIONS for spelled in (suffix, suffix.upper()))
-        traces = maps.shapefile_traces(
-            raw, {each.suffix.lower(): _bytes_of(each) for each in companions if each.is_file()}
-        )
-    elif raw.startswith(b"PK\3\4"):
-        traces = _in_a_zip(raw, centre)
-    else:
-        for signature, kind in _NOT_READ.items():
-            if re.match(signature, raw[:200], re.S):
-                raise not_read(kind)
-        text = _text_of(raw)
-        if re.match(r"\s*<[?!a-zA-Z]", text) and re.search(r"</\w|/>", text):
-            return _in_xml(text, choices)
-        traces = _in_text(text, centre)
-    return Reading(traces)
+        return read_drawing(text_of(raw).lstrip(), choices)
+    return None
+
+
+def _by_content(raw: bytes, path: Path, choices: Choices) -> Reading:
+    if raw.startswith(b"Iout"):
+        from .imagej import read_rois
+
+        return read_rois({"": raw}, choices)
+    if raw.startswith(_SHAPEFILE):
+        from .maps.shapefiles import read_shapefile
+
+        beside = (path.with_suffix(spelled) for suffix in _COMPANIONS for spelled in (suffix, suffix.upper()))
+        return read_shapefile(raw, {each.suffix.lower(): _bytes_of(each) for each in beside if each.is_file()})
+    if raw.startswith(b"PK\3\4"):
+        return _in_a_zip(raw, choices)
+    if reading := _through_gdal(raw):
+        return _minding_unsaved_edits(reading, path)
+    refuse_known_others(raw)
+    if xml_kind(raw):
+        raise not_read("XML other than SVG or KML")
+    return read_text(raw, choices)
+
+
+def _through_gdal(raw: bytes) -> Reading | None:
+    if raw.startswith(_SQLITE) and (raw[68:70] == b"GP" or b"gpkg_contents" in raw):  # some writers leave the mark out
+        from .maps.geopackages import read_geopackage
+
+        return read_geopackage(raw)
+    if _DXF.match(raw[:20_000]):
+        from .maps.dxf import read_dxf
+
+        return read_dxf(raw)
+    if xml_kind(raw) == "kml":
+        return read_xml_map(raw)
+    return None
+
+
+def _minding_unsaved_edits(reading: Reading, path: Path) -> Reading:
+    """While a GeoPackage is open in QGIS, its latest edits lie in a log beside it."""
+    log = Path(f"{path}-wal")
+    if not (os.path.isfile(log) and log.stat().st_size):
+        return reading
+    return reading.noting(f"the edits in {log.name} are not read; close the program that has the file open")
 
 
 def _bytes_of(path: Path) -> bytes:
@@ -91,70 +103,27 @@ def _bytes_of(path: Path) -> bytes:
     return raw
 
 
-def _in_a_zip(raw: bytes, centre: Any) -> list[Trace]:
+def _in_a_zip(raw: bytes, choices: Choices) -> Reading:
     files = limits.unzipped(raw)
     if "xl/workbook.xml" in files:
         from .workbooks import sheets_as_text
 
-        return _in_sheets(sheets_as_text(raw, files), centre)
+        return read_sheets(*sheets_as_text(raw, files), choices)
     if rois := {name: content for name, content in files.items() if content.startswith(b"Iout")}:
-        from .imagej import roi_traces
+        from .imagej import read_rois
 
-        return roi_traces(rois)
+        return read_rois(rois, choices)
     if len(shapefiles := [name for name in files if name.lower().endswith(".shp")]) == 1:
+        from .maps.shapefiles import read_shapefile
+
         stem = shapefiles[0][:-4]
         companions = {name[-4:].lower(): content for name, content in files.items() if name[:-4] == stem}
-        return maps.shapefile_traces(files[shapefiles[0]], companions)
+        return read_shapefile(files[shapefiles[0]], companions)
+    maps = [name for name in files if name.lower().endswith((".kml", ".gpkg", ".dxf", ".shp"))]
+    if len(maps) == 1 and (reading := _through_gdal(files[maps[0]])):
+        return reading
+    if len(maps) > 1:
+        raise InputError(f"is a zip archive of {len(maps):,} maps ({limits.brief(some(maps))}); unpack it first")
     if "mimetype" in files:
         raise not_read("an OpenDocument file")
-    raise not_read("a zip archive of something other than ROIs or one shapefile")
-
-
-def _in_sheets(sheets: dict[str, str], centre: Any) -> list[Trace]:
-    traces, passed_over = [], []
-    for title, text in sheets.items():
-        if not re.search(r"\d\t.*\d", text) and not maps.WKT_START.search(text) and len(sheets) > 1:
-            passed_over.append(f"passed over the sheet {title!r}, which has no coordinates")
-            continue
-        try:
-            own = _in_text(text, centre)
-        except InputError as error:
-            raise InputError(f"sheet {title!r}: {error.cause}") from None
-        for number, trace in enumerate(own, start=1):
-            parts = [title if len(sheets) > 1 else "", (trace.id or str(number)) if len(own) > 1 else ""]
-            traces.append(trace._replace(id="_".join(filter(None, parts))))
-    return [trace._replace(notes=(*trace.notes, *passed_over)) for trace in traces]
-
-
-def _text_of(raw: bytes) -> str:
-    # JSON's rule reads byte-order marks, and knows UTF-16 and UTF-32 without one by their zeros.
-    encoding = "utf-8-sig" if raw.startswith(codecs.BOM_UTF8) else json.detect_encoding(raw)
-    text = raw.decode(encoding, errors="replace")
-    if encoding == "utf-8" and "\ufffd" in text:
-        text = raw.decode("cp1252", errors="replace")  # any code page will do: they agree on digits
-    text = re.sub(r"\r\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a\0")
-    if re.search(r"[\0-\x08]", text):
-        raise not_read("not text, but a binary format")
-    if not text.strip():
-        raise InputError("is empty")
-    return text
-
-
-def _in_xml(text: str, choices: Choices) -> Reading:
-    if not re.search(r"<(\w+:)?svg\b", text):
-        raise not_read("KML" if "<kml" in text else "XML other than SVG")
-    from .drawings import read_drawing
-
-    return read_drawing(text.lstrip(), choices)
-
-
-def _in_text(text: str, centre: Any) -> list[Trace]:
-    if re.match(r"\s*(\{|\[\s*[\[{])", text):
-        return maps.json_traces(text)
-    if '"coordinates"' in text and (title := text[: max(0, text.find("{"))]):
-        return maps.json_traces("\n" * title.count("\n") + text[len(title) :])
-    if maps.WKT_START.search(text):
-        return maps.wkt_traces(text)
-    if re.search(r"^[ \t]*LM3?[ \t]*=", text, re.I | re.M):
-        return tps_traces(text)
-    return table_traces(text, centre)
+    raise not_read("a zip archive of something other than ROIs or one map")

@@ -14,6 +14,12 @@ MOST_PIXELS = 150_000_000
 MOST_POINTS = 3_000_000  # in a file
 MOST_ROWS = 1_100_000  # of a table: a whole sheet of Excel
 MOST_OUTLINES = 20_000
+MOST_FEATURES = 200_000  # of a GeoPackage, KML or DXF, where an outline may be made of many lines
+MOST_CELLS = 5_000_000  # of a shapefile's table
+MOST_KML_ELEMENTS = 1_000_000
+MOST_KNOTS = 100_000  # of the curves in one ROI
+MOST_GDAL_BYTES = 1536 << 20  # of address space
+MOST_GDAL_SECONDS = 120  # of the processor
 MOST_NESTING = 100
 _LONGEST_ENTITY = 1000
 
@@ -36,8 +42,16 @@ def parsing(kind: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        cause = " ".join(str(error).split())[:100] or type(error).__name__
-        raise InputError(f"is cut short, damaged, or not {kind} that can be read ({ascii(cause)[1:-1]})") from None
+        raise damaged(kind, str(error).strip() or type(error).__name__) from None
+
+
+def damaged(kind: str, cause: str) -> InputError:
+    return InputError(f"is cut short, damaged, or not {kind} that can be read ({brief(cause)})")
+
+
+def brief(message: str) -> str:
+    """A library's words, which may quote the file, on one short line."""
+    return ascii(" ".join(message.split())[:100])[1:-1]
 
 
 def unzipped(raw: bytes) -> dict[str, bytes]:

@@ -1,12 +1,15 @@
-"""Choosing among the outlines of some files."""
+"""Choosing among the outlines of some files: by name, by attribute, or at random."""
 
 import fnmatch
+import hashlib
+import json
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
 from ..errors.wording import some
+from ..shapes.outline import Siblings
 from ..shapes.traces import Trace
 
 
@@ -14,23 +17,93 @@ class Named(NamedTuple):
     name: str
     trace: Trace
     source: str  # its file
-
-    def answers_to(self, word: str) -> bool:
-        """Its name, a pattern with * or ?, or its id within the file."""
-        word = unicodedata.normalize("NFC", word)
-        return word in (self.name, self.trace.id) or fnmatch.fnmatchcase(self.name, word)
+    siblings: Siblings
 
 
 def picked(found: Sequence[Named], words: str | int | Iterable[str | int] | None) -> list[Named]:
+    """Those that answer to any of the words, in their own order."""
     if words is None:
         return list(found)
     texts = [str(word) for word in ([words] if isinstance(words, str | int) else words)]
-    for word in texts:
-        answering(found, word, "pick")
-    return [each for each in found if any(map(each.answers_to, texts))]
+    chosen = {k for word in texts for k in answering(found, word, "pick")}
+    return [found[k] for k in sorted(chosen)]
 
 
-def answering(found: Sequence[Named], word: str, option: str) -> list[Named]:
-    if not (matches := [each for each in found if each.answers_to(word)]):
-        raise InputError(f"no outline is named {word!r}; there are {some([each.name for each in found], ', ')}", option)
-    return matches
+def answering(found: Sequence[Named], word: str, option: str) -> set[int]:
+    """The places of those with this name or id, or else with this attribute. In names and values, * and ? are wild."""
+    word = unicodedata.normalize("NFC", word)
+    names, ids = [each.name for each in found], [each.trace.id or None for each in found]
+    exact = {k for k, own in enumerate(ids) if own == word} | _exactly(names, word)
+    if places := exact or _loosely(names, word, option) or _loosely(ids, word, option):
+        return places
+    if "=" not in word:
+        raise InputError(f"no outline is named {word!r}; there are {some(names)}", option)
+    conditions = word.split(",") if all("=" in part for part in word.split(",")) else [word]
+    fields = [dict(flattened(each.trace.attributes)) for each in found]
+    if places := set.intersection(*(_meeting(fields, condition, option) for condition in conditions)):
+        return places
+    raise InputError(f"no outline has all of {word}", option)
+
+
+def flattened(attributes: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, str]]:
+    """Each value as text. A field within a field is named as in "classification.name"."""
+    for key, value in attributes.items():
+        if isinstance(value, Mapping):
+            yield from flattened(value, f"{prefix}{key}.")
+        elif value is None or isinstance(value, str):
+            yield f"{prefix}{key}", value or ""
+        else:
+            yield f"{prefix}{key}", json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _meeting(fields: list[dict[str, str]], condition: str, option: str) -> set[int]:
+    key, _, wanted = (part.strip() for part in condition.partition("="))
+    keys = list(dict.fromkeys(each for own in fields for each in own))
+    if not (places := _exactly(keys, key) or _loosely(keys, key, option)):
+        there = f"there are {some(keys, most=30)}" if keys else "they have none"
+        raise InputError(f"no outline has the attribute {key!r}; {there}", option)
+    key = keys[min(places)]
+    values = [own[key].strip() if key in own else None for own in fields]
+    if places := _exactly(values, wanted) | _as_numbers(values, wanted) or _loosely(values, wanted, option):
+        return places
+    there = some(list(dict.fromkeys(repr(value[:40]) for value in values if value is not None)), most=10)
+    raise InputError(f"no outline has {key}={wanted}; there are {there}", option)
+
+
+def _exactly(texts: Sequence[str | None], pattern: str) -> set[int]:
+    given = ((k, unicodedata.normalize("NFC", text)) for k, text in enumerate(texts) if text is not None)
+    return {k for k, text in given if text == pattern or fnmatch.fnmatchcase(text, pattern)}
+
+
+def _loosely(texts: Sequence[str | None], pattern: str, option: str) -> set[int]:
+    """In another case or Unicode form, unless that would mix up two that the file keeps apart."""
+    folded = [None if text is None else _folded(text) for text in texts]
+    places = _exactly(folded, _folded(pattern))
+    spellings = list(dict.fromkeys(repr(texts[k]) for k in sorted(places)))
+    if len(spellings) > len({folded[k] for k in places}):
+        raise InputError(f"{pattern!r} could be {some(spellings, ' or ')}; spell it as one of them", option)
+    return places
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", text).casefold())
+
+
+def _as_numbers(values: Sequence[str | None], wanted: str) -> set[int]:
+    """A file may have 3.0 for what a user calls 3. But a code such as 03 is not that number."""
+    return {k for k, value in enumerate(values) if value and _without_zeros(value) == _without_zeros(wanted)}
+
+
+def _without_zeros(text: str) -> str:
+    whole, point, decimals = text.partition(".")
+    is_decimal = point and whole.removeprefix("-").isdigit() and decimals.isdigit()
+    return text.rstrip("0").removesuffix(".") if is_decimal else text
+
+
+def shuffled(found: Sequence[Named], seed: int) -> list[int]:
+    """Their places, in a random order that the seed and the names decide.
+
+    It is the same on every machine and with every version of NumPy, and further outlines do not disturb it.
+    """
+    lots = [hashlib.sha256(f"{seed} {each.name}".encode()).digest() for each in found]
+    return sorted(range(len(found)), key=lots.__getitem__)

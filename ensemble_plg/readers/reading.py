@@ -4,15 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..shapes.outline import Point
 from ..shapes.traces import Trace
 
 
 class Choices(NamedTuple):
     """What a user has said about how to read a file."""
 
-    centre: object = None  # as it was given; it helps to tell whether a table is one outline
+    centre: Point | None = None  # as it was given; it helps to tell whether a table is one outline
     label: str | None = None  # only the pixels of this value or colour, as it was typed
     min_area: float | None = None  # in the file's units. It takes the place of a reader's own rule on specks
+    coordinates: str | None = None  # "degrees" or "flat", whatever the file says
 
 
 class Backdrop(NamedTuple):
@@ -29,3 +31,7 @@ class Reading(NamedTuple):
     traces: list[Trace]
     notes: tuple[str, ...] = ()  # on the file as a whole: the way it was read, and a count of what was left out
     backdrop: Backdrop | None = None
+    is_sifted: bool = False  # its reader has seen to the least area, as those of pictures and drawings do
+
+    def noting(self, note: str) -> "Reading":
+        return self._replace(notes=(*self.notes, note))

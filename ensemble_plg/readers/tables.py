@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
-import shapely
 
 from ..errors import InputError
-from ..shapes.geometry import length
+from ..shapes.lines import far_ends_note
 from ..shapes.outline import Outline, Point
-from ..shapes.traces import Trace
+from ..shapes.traces import Trace, usable_points
 from . import limits
 from .columns import FEWEST_POINTS, Columns, read_columns
+from .stretches import are_closed, end_to_end
 
 _NAMES_AN_OUTLINE = re.compile(
     r"id\b|name|label|specimen|sample|outline|contour|polygon|object|cell|leaf|roi|file", re.I
@@ -24,19 +24,43 @@ Groups = list[np.ndarray]  # the rows of each outline
 
 def table_traces(text: str, centre: Point | None = None) -> list[Trace]:
     table = read_columns(text)
-    whole = Trace([table.points], lines=table.lines.tolist(), on_a_map=table.on_a_map)
+    whole = _trace(table, np.arange(len(table.points)))
     if not np.all(abs(table.points) < 1e100):
         return [whole]  # whose check names the line
+    has_ids = any(
+        _NAMES_AN_OUTLINE.search(heading) and not _NAMES_A_POINT.search(heading) and _changes(cells).any()
+        for heading, cells in table.others
+    )
     for groups, is_declared in _partings(table):
-        if len(groups) > 1 and (is_declared or are_closed([table.points[rows] for rows in groups[:_GROUPS_TRIED]])):
+        if len(groups) < 2:
+            continue
+        pieces = [table.points[rows] for rows in groups[:_GROUPS_TRIED]]
+        order = None if has_ids or len(pieces) < len(groups) else end_to_end(pieces)
+        if order is not None and np.any(np.diff(order) != 1) and not _is_star_shaped(whole, centre):
+            joined = _trace(table, np.concatenate(groups)[order])
+            return [joined._replace(notes=(f"its {len(groups)} curves are joined end to end",))]
+        if is_declared or are_closed(pieces):
             if _is_star_shaped(whole, centre):  # no two outlines make one such by chance
                 break
             limits.check_count(len(groups), limits.MOST_OUTLINES, "outlines")
-            return [
-                Trace([table.points[rows]], own_id, table.lines[rows].tolist(), on_a_map=table.on_a_map)
-                for own_id, rows in zip(_ids(table, groups), groups, strict=True)
-            ]
+            return [_trace(table, rows, own_id) for own_id, rows in zip(_ids(table, groups), groups, strict=True)]
     return [whole]
+
+
+def _trace(table: Columns, rows: np.ndarray, own_id: str = "") -> Trace:
+    """Its attributes are the columns that have a heading, and one value in all of its rows."""
+    points, heights = table.points[rows], table.heights[rows]
+    return Trace(
+        [points],
+        own_id,
+        table.lines[rows].tolist(),
+        far_ends_note(usable_points(points)),
+        coordinates="degrees" if table.in_degrees else "unknown",
+        attributes={
+            heading: cells[rows[0]] for heading, cells in table.others if heading and not _changes(cells[rows]).any()
+        },
+        relief=float(np.ptp(heights.clip(-1e100, 1e100))),
+    )
 
 
 def _partings(table: Columns) -> Iterator[tuple[Groups, bool]]:
@@ -70,21 +94,9 @@ def _closed_rings(points: np.ndarray) -> Groups:
     return np.split(np.arange(len(points)), ends[:-1]) if start == len(points) else []
 
 
-def are_closed(pieces: list[np.ndarray]) -> bool:
-    """Whether most come back to their own start, and so are not just stretches of one outline."""
-    whole = np.vstack(pieces)
-    slack = 1 if len(whole) > 3 and np.isfinite(whole).all() and shapely.LinearRing(whole).is_simple else 2
-
-    def closes(piece: np.ndarray, following: np.ndarray) -> bool:
-        steps = length(np.diff(np.vstack([piece, following[:1]]), axis=0))
-        return len(piece) >= 3 and length(piece[-1] - piece[0]) <= slack * steps.max() * (1 + 1e-9)
-
-    return 2 * sum(map(closes, pieces, [*pieces[1:], pieces[0]])) > len(pieces)
-
-
 def _is_star_shaped(trace: Trace, centre: Point | None) -> bool:
     try:
-        return Outline.of(trace, "whole", centre, mend=False).figure().is_star_shaped
+        return Outline.of(trace._replace(coordinates="flat"), "whole", centre, mend=False).figure().is_star_shaped
     except InputError:
         return False
 

@@ -8,9 +8,9 @@ from ..arguments.names import name_meant
 from ..errors import InputError
 from .case import Case, Mixture, checked_aspect
 from .catalogue import PAPER_SHAPES, is_a_spheres, is_reserved, look_up
+from .geojson import is_geographic, traces_in
 from .naming import outlines_of
 from .outline import Geographic, Outline, Points, is_outline_like
-from .traces import is_geographic, traces_in
 
 # A name such as "cross", an `Outline` or the points of one, or a `Mixture`.
 ShapeLike: TypeAlias = str | Outline | Points | Mixture

@@ -9,33 +9,46 @@ import shapely
 from ..errors import InputError
 from .catalogue import MOST_VERTICES
 from .geometry import LEAST_CLEARANCE, cross, edges_of, length
-from .mending import thinned, uncrossed
+from .mending import area_within, thinned, uncrossed
+from .projection import Projection, is_a_speck_on_the_globe, widening
 from .traces import Trace, points_of
 
 MOST_POINTS = 1_000_000  # of one trace, before it is thinned
 _HAIR = 1e-10
+_DECIMALS_OF_DEGREES = 8  # a millimetre
 _ROOM_TO_MEND = 200  # vertices, since each crossing may add one
 
 
 class Normalised(NamedTuple):
     rings: list[np.ndarray]  # the outer one anticlockwise and holes clockwise, about the origin, circumradius 1
     centre: tuple[float, float]  # in the trace's coordinates
+    area: float
+    perimeter: float
+    radius: float
     notes: tuple[str, ...]
 
 
 def normalised(trace: Trace, centre: np.ndarray | None, mend: bool = True) -> Normalised:
+    if trace.fault:
+        raise InputError(trace.fault)
     boundary = _Boundary(trace)
+    measured = boundary.rings  # thinning is for the engine's sake, and would shorten the perimeter
     if sum(map(len, boundary.rings)) > MOST_VERTICES and mend:
         boundary.replace(*thinned(boundary.rings, MOST_VERTICES - _ROOM_TO_MEND))
-    if not boundary.polygon().is_valid and mend:
+    if not boundary.polygon.is_valid and mend:
         boundary.replace(*uncrossed(boundary.rings, boundary.describe_crossing))
-    if sum(map(len, boundary.rings)) > MOST_VERTICES or not boundary.polygon().is_valid:
+        measured = boundary.rings
+    if sum(map(len, boundary.rings)) > MOST_VERTICES or not boundary.polygon.is_valid:
         raise InputError(f"cannot be made one polygon of at most {MOST_VERTICES:,} vertices; simplify it first")
-    return boundary.about(boundary.chosen_centre() if centre is None else boundary.given_centre(centre))
+    centre = boundary.chosen_centre() if centre is None else boundary.given_centre(centre)
+    radius = float(length(boundary.rings[0] - centre).max())
+    perimeter = float(sum(length(edges_of(ring)).sum() for ring in measured))
+    rings = boundary.about(centre, radius)
+    return Normalised(rings, boundary.as_given(centre), area_within(measured), perimeter, radius, tuple(boundary.notes))
 
 
 class _Boundary:
-    """The rings, moved next to the origin so that map coordinates keep their digits, and with y upwards."""
+    """The rings, flat, moved next to the origin so that map coordinates keep their digits, and with y upwards."""
 
     def __init__(self, trace: Trace) -> None:
         self.flip = np.array([1, -1 if trace.y_down else 1])
@@ -50,12 +63,16 @@ class _Boundary:
             raise InputError(f"{where}: a coordinate is not a finite number of usable size")
         if (distinct := len(np.unique(rings[0] @ [1, 1j]))) < 3:
             raise InputError(f"has {distinct} distinct points; an outline needs at least three")
+        self.notes = [*trace.notes, *_degrees_note(rings[0], trace)]
+        self.projection = Projection(rings[0]) if trace.coordinates == "degrees" else None
+        if self.projection:
+            rings = [self.projection.of_ring(ring) for ring in rings]
         self.origin = rings[0].min(axis=0)
         self.extent = (rings[0] - self.origin).max()
         self.rounding = 8 * np.spacing(abs(rings[0]).max()) + 1e-12 * self.extent
-        self.notes = [*trace.notes, *_degrees_note(rings[0], trace)]
-        self.places: np.ndarray | None = places[self._corners(rings[0] - self.origin)]
         self._keep([ring - self.origin for ring in rings])
+        # Projecting adds points along the long sides, so their numbers would no longer be the file's.
+        self.places: np.ndarray | None = places[self.outer_corners] if len(places) == len(rings[0]) else None
 
     def _corners(self, ring: np.ndarray) -> np.ndarray:
         """The numbers of the points that neither repeat the next nor lie on a straight stretch."""
@@ -66,18 +83,18 @@ class _Boundary:
         return kept[~(straight & ((before * after).sum(axis=1) > 0))]
 
     def _keep(self, rings: list[np.ndarray]) -> None:
-        outer, *holes = (ring[self._corners(ring)] for ring in rings)
+        self.outer_corners = self._corners(rings[0])
+        outer = rings[0][self.outer_corners]
+        holes = [ring[self._corners(ring)] for ring in rings[1:]]
         if len(outer) < 3 or shapely.LineString(outer).convex_hull.area <= max(self.rounding * self.extent, 1e-200):
             raise InputError("its points lie on one line, so it has no area")
         self.rings = [outer, *(hole for hole in holes if len(hole) >= 3)]
+        self.polygon = shapely.Polygon(self.rings[0], self.rings[1:])
 
     def replace(self, rings: list[np.ndarray], note: str) -> None:
         self._keep(rings)
         self.places = None
         self.notes.append(note)
-
-    def polygon(self) -> shapely.Polygon:
-        return shapely.Polygon(self.rings[0], self.rings[1:])
 
     def describe_crossing(self, where: np.ndarray, first: int, second: int) -> str:
         text = f"the outline crosses itself at {self._shown(where)}"
@@ -86,19 +103,25 @@ class _Boundary:
         starts = f"{self.unit} {self.places[first]} and {self.unit} {self.places[second]}"
         return f"{text}, where the sides that start at {starts} meet"
 
+    def as_given(self, point: np.ndarray) -> tuple[float, float]:
+        """In the trace's own coordinates."""
+        flat = point + self.origin
+        x, y = (self.projection.degrees(flat) if self.projection else flat * self.flip).tolist()
+        return x, y
+
     def _shown(self, point: np.ndarray) -> str:
-        x, y = (point + self.origin) * self.flip
-        decimals = max(0, 7 - math.floor(math.log10(self.extent)))
+        x, y = self.as_given(point)
+        decimals = _DECIMALS_OF_DEGREES if self.projection else max(0, 7 - math.floor(math.log10(self.extent)))
         return f"{round(x, decimals) + 0:.15g},{round(y, decimals) + 0:.15g}"
 
     def _holds(self, point: np.ndarray) -> bool:
-        polygon, clearance = self.polygon(), LEAST_CLEARANCE / 2 * length(self.rings[0] - point).max()
-        return bool(
-            shapely.contains_xy(polygon, *point) and polygon.boundary.distance(shapely.Point(point)) > clearance
-        )
+        if not shapely.contains_xy(self.polygon, *point):
+            return False
+        clearance = LEAST_CLEARANCE / 2 * length(self.rings[0] - point).max()
+        return bool(self.polygon.boundary.distance(shapely.Point(point)) > clearance)
 
     def _deepest_point(self) -> np.ndarray:
-        circle = shapely.maximum_inscribed_circle(self.polygon().normalize(), 1e-4 * self.extent)
+        circle = shapely.maximum_inscribed_circle(self.polygon.normalize(), 1e-4 * self.extent)
         return shapely.get_coordinates(circle)[0]
 
     def chosen_centre(self) -> np.ndarray:
@@ -118,7 +141,9 @@ class _Boundary:
         return centre
 
     def given_centre(self, given: np.ndarray) -> np.ndarray:
-        centre = given * self.flip - self.origin
+        if self.projection and not (abs(given) <= [360, 90]).all():
+            raise InputError("needs a longitude and a latitude, as the outline is in degrees", "centre")
+        centre = (self.projection.metres(given) if self.projection else given * self.flip) - self.origin
         if not self._holds(centre):
             raise InputError(
                 f"the centre ({self._shown(centre)}) does not lie inside the outline; "
@@ -133,19 +158,18 @@ class _Boundary:
         turned = [hole[::-1] if _is_anticlockwise(hole) else hole for hole in holes]
         return [outer if _is_anticlockwise(outer) else outer[::-1], *turned]
 
-    def about(self, centre: np.ndarray) -> Normalised:
-        scale, rings = length(self.rings[0] - centre).max(), []
+    def about(self, centre: np.ndarray, radius: float) -> list[np.ndarray]:
+        rings = []
         for ring in self._turned():
-            corners = (ring - centre) / scale
+            corners = (ring - centre) / radius
             rounded = corners.round(6)  # each ring starts at its leftmost corner, and rounding must not decide which
             rings.append(np.roll(corners, -np.lexsort((rounded[:, 1], rounded[:, 0]))[0], axis=0) + 0.0)
         rings[1:] = sorted(rings[1:], key=lambda hole: hole[:2].round(6).tolist())
-        if not shapely.Polygon(rings[0], rings[1:]).is_valid:
+        if rings[1:] and not shapely.Polygon(rings[0], rings[1:]).is_valid:
             rings[1:] = map(_drawn_back, rings[1:])  # a hole that touched a side may cross it after rounding
         if not shapely.Polygon(rings[0], rings[1:]).is_valid:
             raise InputError("has parts too thin to keep their form beside the rest; is one point far off?")
-        x, y = ((centre + self.origin) * self.flip).tolist()
-        return Normalised(rings, (x, y), tuple(self.notes))
+        return rings
 
 
 def _is_anticlockwise(ring: np.ndarray) -> bool:
@@ -159,12 +183,7 @@ def _drawn_back(hole: np.ndarray) -> np.ndarray:
 
 
 def _degrees_note(points: np.ndarray, trace: Trace) -> list[str]:
-    (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
-    span = max(east - west, north - south)
-    fits = -180 <= west and east <= 360 and -90 <= south and north <= 90 and not trace.y_down
-    is_a_speck_on_the_globe = span < 0.5 and min(abs(west), abs(south)) > 20 * span
-    if not (fits and np.any(points % 0.5) and (trace.on_a_map or is_a_speck_on_the_globe)):
+    """For points from Python. Those of a file are settled together, by its reader."""
+    if trace.coordinates != "unknown" or trace.y_down or not is_a_speck_on_the_globe(points):
         return []
-    latitude = (south + north) / 2
-    stretch = 1 / math.cos(math.radians(latitude)) - 1
-    return [f"it seems to be in degrees, which at latitude {latitude:.0f} widen it by {stretch:.0%}; project it first"]
+    return [f"it seems to be in degrees, {widening(points)}; project it first"]

@@ -1,11 +1,12 @@
 """A user's outline."""
 
+import math
 import numbers
 import re
 import unicodedata
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,8 +16,9 @@ from ..arguments.checks import real_number
 from ..errors import EnsembleWarning, InputError
 from ..errors.wording import counted
 from .catalogue import is_reserved
+from .geojson import is_geographic, traces_in
 from .geometry import Polygon, Ring
-from .traces import Trace, is_geographic, traces_in
+from .traces import NO_ATTRIBUTES, Trace
 
 if TYPE_CHECKING:
     import shapely
@@ -34,6 +36,18 @@ Point: TypeAlias = Sequence[Number] | ArrayLike
 
 # Pairs (x, y), an OpenCV contour, GeoJSON as a dict, or anything that can give GeoJSON.
 Points: TypeAlias = Sequence[Point] | ArrayLike | Mapping[str, object] | Geographic
+
+
+class Siblings(NamedTuple):
+    """The names of all the outlines in one file, picked or not."""
+
+    stem: str
+    names: frozenset[str]
+
+    def lacks(self, name: str) -> bool:
+        """Whether that name has the form of theirs, and is none of them."""
+        has_their_form = name == checked_name(self.stem) or name.startswith(checked_name(f"{self.stem}_"))
+        return has_their_form and name not in self.names
 
 
 class Outline:
@@ -60,6 +74,11 @@ class Outline:
         Each clockwise, in the same frame as the corners.
     centre : (x, y)
         In the coordinates of `points`.
+    area, perimeter, radius : float
+        Its size in the units of `points`, or in metres if they were degrees. Holes count in the area and the perimeter,
+        and the radius reaches from the centre to the farthest corner. An outline that a run stored has NaN.
+    attributes : mapping
+        The feature's own fields, such as its species. Like its size, they play no part in comparing outlines.
     notes : tuple of str
         What was mended or chosen.
     """
@@ -68,7 +87,12 @@ class Outline:
     corners: Ring
     holes: tuple[Ring, ...] = ()
     centre: tuple[float, float] = (0.0, 0.0)
+    area: float = math.nan
+    perimeter: float = math.nan
+    radius: float = math.nan
+    attributes: Mapping[str, object] = NO_ATTRIBUTES
     notes: tuple[str, ...] = ()
+    siblings: Siblings | None = None  # for telling whether a stored run read its file in another way
 
     def __init__(
         self, points: Points, name: str = "outline", centre: Point | None = None, *, lines: Sequence[int] | None = None
@@ -81,13 +105,19 @@ class Outline:
             warnings.warn(f"{self.name}: {'; '.join(self.notes)}", EnsembleWarning, stacklevel=2)
 
     @classmethod
-    def of(cls, trace: Trace, name: str, centre: Point | None = None, mend: bool = True) -> "Outline":
+    def of(
+        cls, trace: Trace, name: str, centre: Point | None = None, mend: bool = True, siblings: Siblings | None = None
+    ) -> "Outline":
         """It does not warn of its notes."""
         from .normalising import normalised
 
-        name, result = checked_name(name), normalised(trace, _checked_centre(centre), mend)
-        outline = cls._from_rings(name, result.rings)
-        outline.centre, outline.notes = result.centre, result.notes
+        result = normalised(trace, _checked_centre(centre), mend)
+        outline = cls._from_rings(checked_name(name), result.rings)
+        outline.centre = result.centre
+        outline.area, outline.perimeter, outline.radius = result.area, result.perimeter, result.radius
+        outline.attributes = dict(trace.attributes)
+        outline.notes = result.notes
+        outline.siblings = siblings
         return outline
 
     @classmethod
@@ -115,7 +145,7 @@ class Outline:
         """A Shapely polygon, at r = 1 and about the origin."""
         import shapely
 
-        return shapely.Polygon(self.corners, self.holes)
+        return shapely.Polygon(np.array(self.corners), self.holes)  # it would take tuples one by one
 
     def figure(self, aspect: float = 1) -> Polygon:
         return Polygon(self.corners, aspect, holes=self.holes)
@@ -128,6 +158,10 @@ class Outline:
             return False
         ours, theirs = self.stored, other.stored
         return ours.shape == theirs.shape and np.allclose(ours, theirs, rtol=0, atol=1e-8, equal_nan=True)
+
+    def __getstate__(self) -> dict[str, object]:
+        # An outline goes to a worker with each task, and its file may have thousands of names.
+        return {key: value for key, value in vars(self).items() if key != "siblings"}
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Outline):

@@ -1,14 +1,18 @@
-"""A trace is a boundary as it was found, before any check. This module finds them in Python's objects."""
+"""A trace is a boundary as it was found, before any check."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 
 ID_FIELDS = ("name", "id", "label", "specimen", "fid", "objectid")  # what names a feature, by preference
-_POLYGONS = ("Polygon", "MultiPolygon")
+NO_ATTRIBUTES: Mapping[str, object] = MappingProxyType({})
+
+# What is known of them. Two forms only hint: GeoJSON should be in degrees, and any other map may be.
+Coordinates = Literal["flat", "degrees", "unknown", "geojson", "map"]
 
 
 class Trace(NamedTuple):
@@ -17,7 +21,11 @@ class Trace(NamedTuple):
     lines: Sequence[int] | None = None  # of each point of the outer boundary, for messages
     notes: tuple[str, ...] = ()
     y_down: bool = False  # as in a picture
-    on_a_map: bool = False  # the file's form suggests longitude and latitude
+    coordinates: Coordinates = "unknown"
+    attributes: Mapping[str, object] = NO_ATTRIBUTES
+    relief: float = 0.0  # the range of its third coordinate
+    keeps_id: bool = False  # in its name, even if it is its file's only outline
+    fault: str = ""  # why it can be no outline, if its reader knows
 
 
 def points_of(ring: Any) -> np.ndarray:
@@ -31,80 +39,32 @@ def points_of(ring: Any) -> np.ndarray:
     return points.reshape(-1, 2)
 
 
-def is_geographic(value: Any) -> bool:
-    """Whether it is GeoJSON, or can say what it would be as GeoJSON."""
-    return hasattr(value, "__geo_interface__") or (isinstance(value, Mapping) and isinstance(value.get("type"), str))
-
-
-def traces_in(value: Any) -> list[Trace]:
-    """Of points, a GeoJSON object, or anything with `__geo_interface__`."""
-    if not is_geographic(value):
-        return [Trace([value])]
+def usable_points(ring: Any) -> np.ndarray:
+    """Its points, or none if any is not a number of usable size. That fault is told when the outline is made."""
     try:
-        features = list(_features(getattr(value, "__geo_interface__", value)))
-        # Lines and points beside polygons are marks and scale bars.
-        has_polygons = any(each["type"] in _POLYGONS for _, geometries in features for each in geometries)
-        found = [(fields, _parts_of_all(geometries, has_polygons)) for fields, geometries in features]
-    except (LookupError, TypeError, AttributeError) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else "its parts are not nested as they should be"
-        raise InputError(f"is not a GeoJSON polygon ({cause})") from None
-    ids = ids_among([fields for fields, _ in found])
-    return [
-        trace
-        for own_id, (_, parts) in zip(ids, found, strict=True)
-        for trace in numbered([Trace(rings) for rings in parts], own_id if len(found) > 1 else "")
-    ]
+        points = points_of(ring)
+    except InputError:
+        return np.empty((0, 2))
+    return points if np.all(abs(points) < 1e100) else points[:0]
 
 
-def ids_among(records: Sequence[Mapping[Any, Any]]) -> list[str]:
-    """From the first of the usual fields that tells all records apart; or else their numbers."""
+def ids_among(records: Sequence[Mapping[Any, Any]], numbers: Sequence[object] = ()) -> list[str]:
+    """From the first of the usual fields that tells all records apart; or else their numbers, by default from 1."""
     lowered = [{str(key).strip().lower(): value for key, value in record.items()} for record in records]
     others = [key for key in (lowered[0] if lowered else ()) if key.endswith(("_id", "_name", " id"))]
     for key in (*ID_FIELDS, *others):
         ids = [str(record[key]).strip() for record in lowered if isinstance(record.get(key), str | int)]
         if len(set(ids) - {""}) == len(records):
             return ids
-    return [str(number) for number in range(1, len(records) + 1)]
+    return [str(number) for number in numbers or range(1, len(records) + 1)]
 
 
 def numbered(parts: Sequence[Trace], shared_id: str) -> list[Trace]:
     """The parts of one feature."""
-    if len(parts) == 1:
-        return [parts[0]._replace(id=shared_id)]
-    return [part._replace(id=f"{shared_id}_{k}" if shared_id else str(k)) for k, part in enumerate(parts, start=1)]
+    return [part._replace(id=own) for part, own in zip(parts, ids_of_parts(len(parts), shared_id), strict=True)]
 
 
-def _features(node: Any) -> Iterator[tuple[dict, list]]:
-    if node["type"] == "FeatureCollection":
-        for feature in node["features"]:
-            yield from _features(feature)
-    elif node["type"] == "Feature":
-        fields = {"id": node.get("id"), **(node.get("properties") or {})}
-        yield fields, list(_geometries(node["geometry"])) if node["geometry"] else []
-    else:
-        yield {}, list(_geometries(node))
-
-
-def _geometries(node: Any) -> Iterator[Any]:
-    if node["type"] == "GeometryCollection":
-        for member in node["geometries"]:
-            yield from _geometries(member)
-    elif node["type"] == "Topology":
-        raise InputError("is TopoJSON, which is not read; convert it to GeoJSON")
-    elif node["type"] not in (*_POLYGONS, "LineString", "LinearRing", "MultiLineString", "Point", "MultiPoint"):
-        raise InputError(f"has a geometry of type {str(node['type'])[:40]!r}, which GeoJSON does not have")
-    else:
-        yield node
-
-
-def _parts_of_all(geometries: list[Any], only_polygons: bool) -> list[list[Any]]:
-    return [rings for each in geometries if each["type"] in _POLYGONS or not only_polygons for rings in _parts(each)]
-
-
-def _parts(geometry: Any) -> list[list[Any]]:
-    kind, parts = geometry["type"], geometry["coordinates"]
-    if kind == "MultiLineString":
-        parts = [[line] for line in parts]
-    elif kind != "MultiPolygon":
-        parts = [] if kind == "Point" else [parts] if kind == "Polygon" else [[parts]]
-    return [[[point[:2] for point in ring] for ring in rings] for rings in parts if len(rings)]
+def ids_of_parts(count: int, shared_id: str) -> list[str]:
+    if count == 1:
+        return [shared_id]
+    return [f"{shared_id}_{k}" if shared_id else str(k) for k in range(1, count + 1)]

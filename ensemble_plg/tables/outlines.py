@@ -1,20 +1,77 @@
-"""A table of what was read."""
+"""Tables of what was read: one for people, and CSV and JSON for programs."""
 
-from collections.abc import Sequence
+import csv
+import io
+import json
+import math
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from tabulate import tabulate
 
+from ..readers.picking import flattened
 from ..shapes.outline import Outline
 
+_NOTES_WIDTH = 70
 
-def format_outlines(outlines: Sequence[Outline]) -> str:
-    """Solidity is the area over that of the convex hull. The centre is in the file's coordinates."""
-    rows = []
-    for each in outlines:
-        vertices = len(each.corners) + sum(map(len, each.holes))
-        solidity = each.polygon.area / each.polygon.convex_hull.area
-        centre = "{:.7g},{:.7g}".format(*each.centre)
-        rows.append([each.name, vertices, len(each.holes), f"{solidity:.3f}", centre, "; ".join(each.notes)])
-    headings = ["name", "vertices", "holes", "solidity", "centre", "notes"]
-    notes_width = 70 if any(each.notes for each in outlines) else None
-    return tabulate(rows, headings, disable_numparse=True, maxcolwidths=[None] * 5 + [notes_width])
+
+class _Row(NamedTuple):
+    """Sizes and the centre are in the file's units."""
+
+    name: str
+    vertices: int
+    holes: int
+    solidity: float  # the area over that of the convex hull
+    area: float
+    perimeter: float
+    centre_x: float
+    centre_y: float
+    notes: str
+
+
+def _row(outline: Outline) -> _Row:
+    polygon = outline.polygon
+    vertices = len(outline.corners) + sum(map(len, outline.holes))
+    solidity = min(1.0, polygon.area / polygon.convex_hull.area)  # which rounding may pass
+    notes = "; ".join(outline.notes)
+    return _Row(
+        outline.name, vertices, len(outline.holes), solidity, outline.area, outline.perimeter, *outline.centre, notes
+    )
+
+
+def as_text(outlines: Sequence[Outline]) -> str:
+    cells = [
+        [row.name, row.vertices, row.holes, f"{row.solidity:.3f}", _centre(row), textwrap.fill(row.notes, _NOTES_WIDTH)]
+        for row in map(_row, outlines)
+    ]
+    return tabulate(cells, ["name", "vertices", "holes", "solidity", "centre", "notes"], disable_numparse=True)
+
+
+def _centre(row: _Row) -> str:
+    return f"{row.centre_x:.7g},{row.centre_y:.7g}"
+
+
+def as_csv(outlines: Sequence[Outline]) -> str:
+    """Each attribute has a column. One that is called as a column of ours is headed as in "attributes.name"."""
+    fields = [dict(flattened(each.attributes)) for each in outlines]
+    keys = list(dict.fromkeys(key for own in fields for key in own))
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    writer.writerow([*_Row._fields, *(f"attributes.{key}" if key in _Row._fields else key for key in keys)])
+    for outline, own in zip(outlines, fields, strict=True):
+        writer.writerow([*_row(outline), *(own.get(key, "") for key in keys)])
+    return text.getvalue().removesuffix("\n")
+
+
+def as_json(outlines: Sequence[Outline]) -> str:
+    records = [_row(each)._asdict() | {"attributes": _finite(each.attributes)} for each in outlines]
+    return json.dumps(records, ensure_ascii=False, indent=2)
+
+
+def _finite(value: object) -> object:
+    """JSON has no NaN."""
+    if isinstance(value, Mapping):
+        return {key: _finite(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_finite(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

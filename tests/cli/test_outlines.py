@@ -1,8 +1,11 @@
 """From a user's files to results, and from packings to other programs."""
 
+import io
 import json
 import os
+import sys
 
+import matplotlib.style
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,9 +14,15 @@ import xarray as xr
 
 import ensemble_plg as plg
 from ensemble_plg.cli import main
+from ensemble_plg.plots.sheets import draw_sheet
+from ensemble_plg.readers import pictures
+from ensemble_plg.readers.batches import read_batch
+from ensemble_plg.readers.reading import Backdrop, Choices, Reading
+from ensemble_plg.shapes.traces import Trace
 
 from ..dataset.test_journal import run_without_finishing
 from ..helpers import assert_same_members, outline_of
+from ..readers.samples import geojson
 from ..reference import DART, FRAME, HOOK, leaf
 
 BOW = shapely.Polygon([(0, 0), (2, 2), (2, 0), (0, 2)])
@@ -31,6 +40,58 @@ def test_what_was_read_is_listed_and_drawn(files, here, capsys):
     lines = capsys.readouterr().out.splitlines()
     assert lines[2].split() == ["two_1", "12", "2", f"{23 / 35:.3f}", "3.5,2.5"]
     assert "centroid lies outside" in lines[3] and "on one core" in lines[-2] and (here / "sheet.png").exists()
+
+
+def test_csv_and_json_are_utf8_on_any_console(here, monkeypatch, capsys):
+    fields = [{"name": "Дуб, 1", "area": 1.5, "class": {"name": "樹"}}, {"name": "Klón", "area": np.nan}]
+    (here / "f.json").write_text(geojson([shapely.box(0, 0, 2, 1), shapely.box(0, 0, 3, 3), None], [*fields, {}]))
+
+    def printed(form):
+        monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "ascii"))
+        assert main(["outlines", "f.json", "--format", form]) == 0
+        return sys.stdout.buffer.getvalue().decode()
+
+    table = pd.read_csv(io.StringIO(printed("csv")), keep_default_na=False)
+    assert table["attributes.name"].tolist() == ["Дуб, 1", "Klón"] and table["class.name"].tolist() == ["樹", ""]
+    assert table["area"].tolist() == [2, 9] and table["perimeter"].tolist() == [6, 12]
+    first, second = json.loads(printed("json"))
+    assert (first["area"], first["attributes"], second["attributes"]["area"]) == (2, fields[0], None)
+    assert capsys.readouterr().err.count("f.json: left out 1 empty feature") == 2
+
+
+@pytest.fixture
+def scan(here, monkeypatch):
+    """A picture whose reader gives a dart in its upper half, and keeps what it was told."""
+    told = []
+    backdrop = Backdrop(np.full((8, 6, 3), 128, np.uint8), 60, 80)
+
+    def read_picture(raw, choices):
+        told.append(choices)
+        return Reading([Trace([DART * 5 + 20], y_down=True)], ("left out 7 specks",), backdrop)
+
+    monkeypatch.setattr(pictures, "read_picture", read_picture)
+    (here / "scan.png").write_bytes(b"\x89PNG")
+    return told
+
+
+def test_a_pictures_reader_gets_the_choices_and_is_heard_once(scan, here, capsys):
+    assert main("outlines scan.png --label -1 --min-area 1e6 -o sheet.png".split()) == 0
+    assert "".join(capsys.readouterr()).count("scan.png: left out 7 specks") == 1 and (here / "sheet.png").exists()
+    for label in (2, 2.0, np.int64(2**62 + 1), 0.5, (255, 0, 16), np.array([255, 0, 16], np.uint8)):
+        with pytest.warns(plg.EnsembleWarning, match="7 specks"):
+            plg.read_outline("scan.png", label=label)
+    assert [each.label for each in scan] == ["-1", "2", "2", str(2**62 + 1), "0.5", "#ff0010", "#ff0010"]
+    assert scan[0].min_area == 1e6
+
+
+def test_the_sheet_shows_outlines_where_they_lie_in_the_picture_and_in_any_style(scan):
+    batch = read_batch(["scan.png"], Choices())
+    with matplotlib.style.context("dark_background"):
+        above, below = draw_sheet(batch.outlines, batch.pictures).figure.axes
+    (ring,) = above.collections[-1].get_segments()
+    assert shapely.hausdorff_distance(shapely.Polygon(ring), shapely.Polygon(DART * 5 + 20)) < 1e-9
+    assert above.get_xlim() == (0, 60) and above.get_ylim() == (80, 0)
+    assert below.texts[0].get_color() == "white" and below.patches[0].get_edgecolor() == (1, 1, 1, 1)
 
 
 def test_a_batch_names_all_that_is_bad_and_may_go_on_without_it(files, capsys):
@@ -55,6 +116,9 @@ def test_an_outline_is_picked_and_given_a_centre_by_name(files, capsys):
         ("run --outline two.wkt --pick 3", "--pick: no outline is named '3'; there are two_1, two_2"),
         ("run --outline two.wkt --centre 5,3", "there are 2; or write NAME=X,Y"),
         ("run --outline two.wkt --centre two_1=2,2", "does not lie inside"),
+        ("run --sample 3", "--sample: goes with --outline"),
+        ("run --outline two.wkt --min-area -1", "--min-area: must lie from 0"),
+        ("outlines two.wkt --label 1", "two.wkt: is no picture"),
         ("draw two.wkt", "--pick: two.wkt holds 2 outlines"),
         ("export disk -o a.txt", "should end in .csv or .geojson"),
         ("export empty.csv -o empty.csv", "is the file to be read"),

@@ -2,6 +2,7 @@
 
 import io
 import json
+import warnings
 import zipfile
 
 import numpy as np
@@ -10,6 +11,8 @@ import shapefile
 import shapely
 from PIL import Image
 from roifile import ImagejRoi
+
+import ensemble_plg as plg
 
 from ..reference import DART, FRAME, leaf
 
@@ -49,14 +52,31 @@ def workbook(**sheets):
     return file.getvalue()
 
 
-def shapefile_parts(**polygons):
+def shapefile_parts(encoding="utf-8", **geometries):
     files = {suffix: io.BytesIO() for suffix in ("shp", "shx", "dbf")}
-    with shapefile.Writer(**files) as writer:
+    with shapefile.Writer(**files, encoding=encoding) as writer:
         writer.field("NAME")
-        for name, polygon in polygons.items():
-            writer.shape(shapely.orient_polygons(polygon).__geo_interface__)
+        for name, geometry in geometries.items():
+            writer.shape(shapely.orient_polygons(geometry).__geo_interface__)
             writer.record(name)
     return {suffix: file.getvalue() for suffix, file in files.items()}
+
+
+def geojson(geometries, fields=None, **members):
+    features = [
+        {"type": "Feature", "geometry": each and each.__geo_interface__, "properties": fields[k] if fields else {}}
+        for k, each in enumerate(geometries)
+    ]
+    return json.dumps({"type": "FeatureCollection", **members, "features": features})
+
+
+def outlines_in(folder, content, **options):
+    """Of a file named f, and all that was warned of."""
+    (path := folder / "f").write_bytes(content if isinstance(content, bytes) else content.encode())
+    with warnings.catch_warnings(record=True, action="always", category=plg.EnsembleWarning) as caught:
+        found = plg.read_outlines(path, **options)
+    assert len(caught) <= 1
+    return found, "".join(str(each.message) for each in caught)
 
 
 def svg(body, head=""):

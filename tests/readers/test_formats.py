@@ -1,26 +1,27 @@
-"""Drawings, ROIs, shapefiles and workbooks; limits; and garbled files of every form."""
+"""ROIs and workbooks; limits; and garbled files of every form."""
 
+import io
+import re
 import struct
+import zipfile
 import zlib
 
 import numpy as np
 import pytest
 import shapely
-from roifile import ROI_TYPE, ImagejRoi
+from roifile import ROI_OPTIONS, ROI_TYPE, ImagejRoi
+from scipy.interpolate import CubicSpline
 from shapely import affinity
 
 import ensemble_plg as plg
 from ensemble_plg.readers import limits
 
 from ..helpers import python
-from ..reference import DART, FRAME, leaf
-from .samples import one_of_each, roi, shapefile_parts, svg, workbook, zipped
+from ..reference import DART, leaf
+from .samples import one_of_each, roi, workbook, zipped
 
 pytestmark = pytest.mark.filterwarnings("ignore::ensemble_plg.EnsembleWarning")
 
-RING = shapely.box(10, 10, 50, 70).difference(shapely.box(20, 20, 30, 30))
-BOTH_WAYS = "M10 10H50V70H10zM20 20V30H30V20z"
-ONE_WAY = "M10 10H50V70H10zM20 20H30V30H20z"
 DISK = shapely.Point(0, 0).buffer(10, quad_segs=64)
 
 
@@ -37,63 +38,63 @@ def assert_shows(found, *polygons):
         assert outline.centre == pytest.approx(polygon.centroid.coords[0], abs=0.02)
 
 
-@pytest.mark.parametrize(
-    ("body", "expected"),
-    [
-        (f'<path d="{BOTH_WAYS}"/>', [RING]),
-        (f'<path d="{ONE_WAY}" fill-rule="evenodd"/>', [RING]),
-        (f'<path d="{ONE_WAY}"/>', [RING.envelope]),
-        (f'<rect width="100%" height="100%"/><path d="{BOTH_WAYS}" fill="white"/>', [RING]),
-        ('<rect x="10" y="10" width="40" height="60" fill="green"/><path d="M20 20V30H30V20z" fill="#fff"/>', [RING]),
-        ('<path d="M10 10H50V70H10z" fill="none" stroke="red"/><path d="M0 0L9 9" stroke="red"/>', [RING.envelope]),
-        ('<path d="M10 10H50V50H10z"/><path d="M10 30H50V70H10z" fill="red"/><text>a</text>', [RING.envelope]),
-        ('<path d="M0 0H9V9H0z"/><path d="M9 0H30V9H9z"/>', [shapely.box(0, 0, 9, 9), shapely.box(9, 0, 30, 9)]),
-        (
-            '<g transform="translate(40 30)"><circle r="10" transform="skewX(45) scale(2 1)"/></g>',
-            [affinity.affine_transform(DISK, [2, 1, 0, 1, 40, 30])],
-        ),
-        ('<path d="M0 0Q10 40 20 0z"/>', [shapely.Polygon([(x, x * (20 - x) / 5) for x in np.linspace(0, 20, 99)])]),
-        (
-            '<symbol id="a"><circle r="10"/></symbol><use href="#a" x="20" y="30"/><mask><circle r="50"/></mask>'
-            '<circle r="70" display="none"/><image href="other.png"/>',
-            [affinity.translate(DISK, 20, 30)],
-        ),
-    ],
-)
-def test_svg(tmp_path, body, expected):
-    assert_shows(read(tmp_path, svg(body)), *expected)
-
-
-def test_the_plain_entities_of_a_drawing_program_are_read(tmp_path):
-    head = '<?xml version="1.0" encoding="iso-8859-1"?><!DOCTYPE svg PUBLIC "a" "none.dtd" [<!ENTITY ink "fill:red">]>'
-    assert_shows(read(tmp_path, svg(f'<path d="{BOTH_WAYS}" style="&ink;"/>', head)), RING)
-
-
 def test_imagej(tmp_path):
     points = DART * 10.25 + 40
     oval = ImagejRoi(roitype=ROI_TYPE.OVAL, left=10, top=20, right=50, bottom=40).tobytes()
     line = ImagejRoi(roitype=ROI_TYPE.LINE, x2=9.0, y2=9.0).tobytes()
     assert_shows(read(tmp_path, roi(points)), shapely.Polygon(points))
-    found = read(tmp_path, zipped({"b.roi": roi(points), "scale.roi": line, "a.roi": oval}))
-    assert [each.name for each in found] == ["file_b", "file_a"] and "passed over 1 ROIs" in found[0].notes[0]
+    with pytest.warns(plg.EnsembleWarning, match=r"passed over 1 ROI with no area \(line\)"):
+        found = read(tmp_path, zipped({"b.roi": roi(points), "scale.roi": line, "a.roi": oval}))
+    assert [each.name for each in found] == ["file_b", "file_a"]
     assert_shows(found, shapely.Polygon(points), affinity.affine_transform(DISK, [2, 0, 0, 1, 30, 30]))
     with pytest.raises(plg.InputError, match="no ROI that encloses an area, only: line"):
         read(tmp_path, line)
 
 
-def test_a_shapefile_alone_with_its_companions_and_zipped(tmp_path):
-    two = shapely.MultiPolygon([shapely.box(0, 0, 1, 2), shapely.Polygon(DART + 9)])
-    parts = shapefile_parts(frame=FRAME.polygon, two=two)
-    expected = [plg.Outline(each) for each in (FRAME.polygon, *two.geoms)]
-    alone = read(tmp_path, parts["shp"])
-    (tmp_path / "file.dbf").write_bytes(parts["dbf"])
-    named, packed = (
-        read(tmp_path, parts["shp"]),
-        read(tmp_path, zipped({f"a/b.{key}": each for key, each in parts.items()})),
-    )
-    assert [each.name for each in alone] == ["file_1", "file_2_1", "file_2_2"]
-    assert [each.name for each in named] == ["file_frame", "file_two_1", "file_two_2"] and packed == named
-    assert all(each.matches(other) for each, other in zip(named, expected, strict=True))
+@pytest.mark.parametrize("kind", [ROI_TYPE.POLYGON, ROI_TYPE.POLYLINE])
+def test_a_spline_is_the_curve_and_not_its_knots(tmp_path, kind):
+    knots = np.array([(100, 200), (200, 100), (300, 120), (350, 250), (250, 330), (120, 310), (98, 215)], float)
+    fitted = ImagejRoi.frompoints(knots.astype(np.float32))
+    fitted.roitype, fitted.options = kind, fitted.options | ROI_OPTIONS.SPLINE_FIT
+    through = np.vstack([knots, knots[:1]]) if kind == ROI_TYPE.POLYGON else knots
+    places = np.cumsum([0, *np.hypot(*np.diff(through, axis=0).T) ** 0.5])
+    curve = CubicSpline(places, through, bc_type="periodic" if kind == ROI_TYPE.POLYGON else "natural")
+    expected = shapely.Polygon(curve(np.linspace(0, places[-1], 2000)))
+    (found,) = read(tmp_path, fitted.tobytes())
+    assert_shows([found], expected)
+    assert found.area == pytest.approx(expected.area, rel=1e-3)
+
+
+def composite(*steps):
+    codes = np.concatenate(steps).astype(np.float32)
+    return ImagejRoi(roitype=ROI_TYPE.RECT, shape_roi_size=len(codes), multi_coordinates=codes).tobytes()
+
+
+def test_a_composite_has_its_curves_and_holes_and_counts_its_specks(tmp_path):
+    arches = [0, 0, 0], [2, 30, 60, 60, 0], [3, 60, -40, 0, -40, 0, 0], [4]  # of areas 1200 and 1440
+    hole = [0, 25, 0], [1, 35, 0], [1, 35, 10], [1, 25, 10], [4]
+    speck = [0, 90, 0], [1, 92, 0], [1, 92, 2], [4]
+    with pytest.warns(plg.EnsembleWarning, match="left out 1 speck"):
+        (found,) = read(tmp_path, composite(*arches, *hole, *speck))
+    assert found.area == pytest.approx(1200 + 1440 - 100, rel=1e-3) and len(found.holes) == 1
+    assert [each.area for each in plg.read_outlines(tmp_path / "file", min_area=1)] == [found.area, 2]
+
+
+def with_cell(cell):
+    """A workbook whose B3 is a formula, as written here."""
+    content = workbook(oak=[[0, 0], [4, 0], [4, "=2+2"], [0, 4]])
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        files = {name: archive.read(name) for name in archive.namelist()}
+    return zipped({name: re.sub(rb'<c r="B3".*?</c>', cell, each) for name, each in files.items()})
+
+
+def test_a_formula_needs_its_saved_value(tmp_path):
+    assert read(tmp_path, with_cell(b'<c r="B3"><f>2+2</f><v>4</v></c>'))[0].area == 16
+    for value in (b"", b"<v/>", b"<v>0</v>"):
+        with pytest.raises(plg.InputError, match="sheet 'oak': row 3 holds a formula with no saved value, in B3"):
+            read(tmp_path, with_cell(b'<c r="B3"><f>2+2</f>' + value + b"</c>"))
+    empty_text = b'<c r="B3"><v>4</v></c><c r="C3" t="str"><f>""</f><v></v></c>'
+    assert read(tmp_path, with_cell(empty_text))[0].area == 16
 
 
 def test_a_workbook(tmp_path):
@@ -131,22 +132,14 @@ def test_a_cut_or_garbled_file_gives_outlines_or_an_input_error(tmp_path, form):
 
 def test_past_a_limit_the_refusal_is_clear_under_a_cap_on_memory(here):
     header = b"IHDR" + struct.pack(">IIBBBBB", 13_000, 13_000, 8, 2, 0, 0, 0)
-    laughs = "".join(f'<!ENTITY e{k} "{f"&e{k - 1};" * 10}">' for k in range(1, 10))
-    copies = "".join(f'<g id="{k}">' + f'<use href="#{k - 1}"/>' * 10 + "</g>" for k in range(1, 10))
     files = {
         "150,000,000 pixels": b"\x89PNG\r\n\x1a\n\0\0\0\r"
         + header
         + struct.pack(">I", zlib.crc32(header))
         + b"\0\0\0\0IDAT",
         "unpacks to over 100 MiB": zipped({"a.roi": bytes(limits.MOST_BYTES + 1)}),
-        "entity that is nested": svg("&e9;", f'<!DOCTYPE svg [<!ENTITY e0 "ha">{laughs}]>'),
-        "outside the file": svg("&a;", '<!DOCTYPE svg [<!ENTITY a SYSTEM "other.svg">]>'),
-        "XML entities that swell": svg("&a;" * 200_000, f'<!DOCTYPE svg [<!ENTITY a "{"a" * 999}">]>'),
-        "with its copies": svg(f'<circle id="0" r="1"/>{copies}'),
-        "100 levels": svg('<g id="a"><use href="#a"/></g>'),
         "levels of nesting": b"[" * 100_000,
         "of nesting,": b"GEOMETRYCOLLECTION (POLYGON EMPTY, " * 100_000,
-        "nesting, which": svg("<g>" * 1000 + "</g>" * 1000),
         "6,000,000 brackets": b"[" + b"[]," * 7_000_000,
         "1,100,000 lines": b"1 2\n" * 1_200_000,
         "20,000 outlines": b"LM=0\n" * 20_001,

@@ -27,7 +27,9 @@ def read(folder, content, **options):
     [
         rows("{x},{y}"),
         rows("{x}, {y}", "x, y\n"),
-        rows("{y},{x}", "Latitude,Longitude\n"),
+        rows("{y},{x}", "Northing,Easting\n"),
+        rows("{x},{y},7", "x,y,z\n"),
+        rows("{x},{y},{k}7", "x,y,z_score\n"),
         rows("{k},{x},{y}", ",0,1\n"),
         rows('"{j}" {x} {y}', '"x" "y"\n'),
         rows("{j}\t{x}\t{y}"),
@@ -45,7 +47,7 @@ def read(folder, content, **options):
         rows("{x}\t{y}").encode("utf-16-be"),
         rows("{x};{y}", "Blätter\n").encode("cp1252"),
         POLYGON.wkt,
-        "SRID=4326;" + shapely.MultiPolygon([shapely.force_3d(POLYGON)]).wkt.lower(),
+        "SRID=32633;" + shapely.MultiPolygon([shapely.force_3d(POLYGON)]).wkt.lower(),
         f'WKT,name\n"{POLYGON.wkt}",leaf\n',
         "POLYGON ((" + rows("{x} {y},")[:-2] + "))",
         json.dumps(GEOMETRY),
@@ -56,7 +58,7 @@ def read(folder, content, **options):
         "// my leaf\n" + json.dumps(GEOMETRY),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*in degrees")
+@pytest.mark.filterwarnings("ignore:.*taken as flat")
 def test_an_outline_as_people_save_it(tmp_path, content):
     assert read(tmp_path, content) == plg.Outline(POINTS, "leaf")
 
@@ -67,7 +69,10 @@ def test_an_outline_as_people_save_it(tmp_path, content):
         ("", "is empty"),
         (b"\1\2\3\4\5", "is not text.*these are: PNG"),
         (b"%PDF-1.7\n", "is a PDF, which is not read; these are: PNG, TIFF"),
-        ('<?xml version="1.0"?><kml></kml>', "is KML, which is not read"),
+        ('<?xml version="1.0"?><gpx></gpx>', "is XML other than SVG or KML, which is not read"),
+        (rows("{x},{y},{x}", "x,y,z\n"), "is not flat: z varies by 41.5"),
+        (rows("{x},{y},{x}", "pos_x,pos_y,pos_z\n"), "is not flat"),
+        ("POLYGON Z ((0 0 0, 4 0 4, 4 4 4, 0 0 0))", "is not flat"),
         ("x,y\n", "line 1.*no two columns"),
         ("x,y\n0,0\n1,1\n", "2 distinct points"),
         ("x,y\n0,0\n2,2\n\n2,0\n0,2\n", "crosses itself.*line 2 and line 5"),
@@ -164,11 +169,19 @@ def test_a_stray_blank_row_does_not_part_an_outline(tmp_path, points):
         assert read(tmp_path, "\n".join([*lines[:place], "", *lines[place:]])) == plg.Outline(points, "leaf")
 
 
-def test_holes_are_read_and_degrees_are_noticed(tmp_path):
+def test_holes_are_read(tmp_path):
     assert read(tmp_path, FRAME.polygon.wkt) == plg.Outline(FRAME.polygon, "leaf")
-    island = shapely.transform(POLYGON, lambda points: points / 100 + [20.1, 60])
-    with pytest.warns(plg.EnsembleWarning, match="degrees, which at latitude 60 widen it by 100%"):
-        read(tmp_path, shapely.to_geojson(island))
+
+
+def test_on_a_map_z_is_a_height_and_the_outline_is_seen_from_above(tmp_path):
+    with pytest.warns(plg.EnsembleWarning, match="z varies in 1 outline, seen here from above"):
+        crown = read(tmp_path, "POLYGON Z ((286000 583000 20, 286004 583000 24, 286004 583004 24, 286000 583000 20))")
+    assert crown.area == 8
+
+
+def test_a_guessed_code_page_is_told(tmp_path):
+    with pytest.warns(plg.EnsembleWarning, match="code page 1252"):
+        assert read(tmp_path, rows("{x};{y};Föhre", "x;y;art\n").encode("cp1252")).attributes == {"art": "Föhre"}
 
 
 def test_names_from_a_file_are_plain_and_short(tmp_path):

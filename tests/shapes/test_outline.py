@@ -1,3 +1,4 @@
+import pickle
 import re
 
 import numpy as np
@@ -104,11 +105,34 @@ def test_a_long_trace_is_thinned_to_a_stated_tolerance():
         ([(0, 0), (1, np.nan), (3, 3)], "point 2"),
         (shapely.box(0, 0, 1, 1).union(shapely.box(2, 2, 3, 3)), "several polygons"),
         (np.zeros((4, 3)), "pairs"),
+        (shapely.LineString([(0, 0), (5, 4), (10, 0)]), "holds no outline; left out 1 open line"),
+        (shapely.MultiPoint(DART), "holds no outline; left out 4 loose points"),
     ],
 )
 def test_what_is_wrong_is_named(points, cause):
     with pytest.raises(plg.InputError, match=cause):
         plg.Outline(points)
+
+
+def test_its_size_is_that_of_the_points_that_were_given():
+    frame = plg.Outline(shapely.box(0, 0, 8, 6) - shapely.box(1, 1, 2, 2) - shapely.box(6, 4, 7, 5))
+    assert (frame.area, frame.perimeter, frame.radius) == (46, 36, 5)
+    with pytest.warns(plg.EnsembleWarning, match="thinned"):
+        assert plg.Outline(leaf(20_000)).perimeter == pytest.approx(shapely.Polygon(leaf(20_000)).length, rel=1e-12)
+
+
+def test_attributes_travel_with_it_and_play_no_part_in_comparing():
+    feature = {"type": "Feature", "geometry": shapely.Polygon(DART * 2).__geo_interface__, "properties": {"tags": [1]}}
+    copy = pickle.loads(pickle.dumps(plg.Outline(feature)))
+    assert copy.attributes == {"tags": [1]} and {copy} == {plg.Outline(DART)}
+
+
+def test_a_pickle_with_no_size_or_attributes_loads():
+    bare = plg.Outline(DART)
+    for name in ("area", "perimeter", "radius", "attributes", "siblings"):
+        delattr(bare, name)
+    copy = pickle.loads(pickle.dumps(bare))
+    assert copy == plg.Outline(DART) and np.isnan(copy.area) and not copy.attributes
 
 
 def test_an_outline_cannot_pass_for_a_built_in_shape():

@@ -1,0 +1,58 @@
+"""JSON: GeoJSON, QuPath's lists of features, and plain lists of points."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...shapes.geojson import geojson_traces
+from ...shapes.lines import far_ends_note
+from ...shapes.traces import Coordinates, Trace, usable_points
+from .. import limits
+from ..reading import Reading
+from .systems import by_name
+
+_QUPATH_FIELDS = {"objectType", "object_type", "isLocked"}
+
+
+def read_json(text: str) -> Reading:
+    _check_nesting(re.sub(r'"[^"\\\n]{0,1000}"', "", text))
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}: not valid JSON ({error.msg})") from None
+    except (ValueError, RecursionError):
+        raise InputError("is not valid JSON: a number is too long, or it is nested too deeply") from None
+    if isinstance(document, list) and isinstance(document[0], dict):  # QuPath's bare features
+        document = {"type": "FeatureCollection", "features": document}
+    if isinstance(document, list):
+        is_several = all(isinstance(ring, list) and len(ring) > 2 and isinstance(ring[0], list) for ring in document)
+        rings = document if is_several else [document]
+        return Reading([Trace([ring], notes=far_ends_note(usable_points(ring))) for ring in rings])
+    if not isinstance(document.get("type"), str):
+        raise InputError("is JSON, but not a GeoJSON polygon (it lacks 'type') or a list of points")
+    traces, notes = geojson_traces(document)
+    is_from_a_microscope = any(_QUPATH_FIELDS & trace.attributes.keys() for trace in traces)
+    coordinates = "flat" if is_from_a_microscope else _declared(document.get("crs"))
+    return Reading([trace._replace(coordinates=coordinates) for trace in traces], notes)
+
+
+def _declared(crs: Any) -> Coordinates:
+    properties = crs.get("properties") if isinstance(crs, dict) else None
+    if not isinstance(properties, dict):
+        return "geojson"
+    return by_name(str(properties.get("name", properties.get("code"))))
+
+
+def _check_nesting(text: str) -> None:
+    """Before the parser recurses, or builds an object for each bracket."""
+    limits.check_count(text.count("[") + text.count("{"), 2 * limits.MOST_POINTS, "brackets")
+    limits.check_count(text.count(","), 4 * limits.MOST_POINTS, "values")
+    steps = np.zeros(256, np.int8)
+    steps[list(b"[{")] = 1
+    steps[list(b"]}")] = -1
+    moves = steps[np.frombuffer(text.encode(errors="replace"), np.uint8)]
+    deepest = np.cumsum(moves[moves != 0], dtype=np.int32).max(initial=0)
+    limits.check_count(int(deepest), limits.MOST_NESTING, "levels of nesting")

@@ -1,0 +1,36 @@
+"""Shapely's geometries as features."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ...shapes.features import Feature
+from .. import limits
+
+
+def feature_of(geometry: Any) -> Feature:
+    """None gives an empty one."""
+    polygons, lines, points = [], [], 0
+    for part in _parts(geometry):
+        if isinstance(part, shapely.Polygon):
+            polygons.append([_coordinates(ring) for ring in shapely.get_rings(part)])
+        elif isinstance(part, shapely.Point):
+            points += 1
+        else:
+            lines.append(_coordinates(part))
+    return Feature(polygons, lines, points)
+
+
+def _parts(geometry: Any) -> Iterator[Any]:
+    if hasattr(geometry, "geoms"):
+        limits.check_count(shapely.get_num_geometries(geometry), limits.MOST_FEATURES, "parts in one feature")
+        for member in shapely.get_parts(geometry):
+            yield from _parts(member)
+    elif geometry is not None and not geometry.is_empty:
+        yield geometry
+
+
+def _coordinates(line: Any) -> np.ndarray:
+    return shapely.get_coordinates(line, include_z=line.has_z)

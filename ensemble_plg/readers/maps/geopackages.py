@@ -1,0 +1,36 @@
+"""GeoPackages, with all their layers."""
+
+from ...errors.wording import some
+from ...shapes.features import Feature, traces_of
+from ...shapes.traces import ids_among
+from ..reading import Reading
+from .gdal import Layer, read_layers
+from .systems import by_definition
+
+_JOURNAL_MODE = slice(18, 20)  # bytes of SQLite's header
+
+
+def read_geopackage(raw: bytes) -> Reading:
+    # QGIS leaves files in a mode in which SQLite would look for a log beside them.
+    raw = raw[: _JOURNAL_MODE.start] + b"\1\1" + raw[_JOURNAL_MODE.stop :]
+    layers, complaints = read_layers(raw, "GPKG")
+    with_polygons = [layer.name for layer in layers if any(each.polygons for each in layer.features)]
+    used = with_polygons or [layer.name for layer in layers if any(each.lines for each in layer.features)]
+    traces, notes = traces_of([each for layer in layers for each in _features(layer, is_one_of_several=len(used) > 1)])
+    if len(used) > 1:
+        notes = (*notes, f"read {len(used):,} layers ({some(used)}); --pick layer=NAME takes one")
+    return Reading(traces, (*notes, *complaints))
+
+
+def _features(layer: Layer, is_one_of_several: bool) -> list[Feature]:
+    coordinates = by_definition(layer.system)
+    ids = ids_among([each.attributes for each in layer.features], [each.id for each in layer.features])
+    features = []
+    for feature, own_id in zip(layer.features, ids, strict=True):
+        feature = feature._replace(id=own_id if len(ids) > 1 else "", coordinates=coordinates)
+        if is_one_of_several:
+            # An id is cut to 40 letters, and must not lose its end.
+            own_id = f"{layer.name[:20]}_{own_id}"
+            feature = feature._replace(id=own_id, attributes={**feature.attributes, "layer": layer.name})
+        features.append(feature)
+    return features

@@ -1,0 +1,98 @@
+"""Shapefiles, with or without the files that go with them."""
+
+import io
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import shapefile
+import shapely
+
+from ...errors import InputError
+from ...errors.wording import counted
+from ...shapes.features import Feature, traces_of
+from ...shapes.traces import ids_among
+from .. import limits
+from ..reading import Reading
+from .dbase import records_in
+from .systems import by_definition
+
+_HEADER = 100  # bytes, of the .shp and of the .shx
+_LINES = (shapefile.POLYLINE, shapefile.POLYLINEZ, shapefile.POLYLINEM)
+_AREAS = (shapefile.POLYGON, shapefile.POLYGONZ, shapefile.POLYGONM)
+
+
+def read_shapefile(raw: bytes, companions: Mapping[str, bytes]) -> Reading:
+    """`companions` go by their suffix, and none is needed."""
+    raw = _as_indexed(raw, companions.get(".shx", b""))
+    _check_records(raw)
+    with limits.parsing("a shapefile"), warnings.catch_warnings(action="ignore"):
+        shapes = shapefile.Reader(shp=io.BytesIO(raw)).shapes()  # given bytes, it opens no name or address
+        features = [_feature(shape) for shape in shapes]
+    records, table_notes = records_in(companions, len(features))
+    live = {number: record for number, record in enumerate(records, start=1) if record is not None}
+    ids = ids_among(list(live.values()), list(live)) if len(features) > 1 else [""] * len(live)
+    coordinates = by_definition(companions.get(".prj", b"").decode("latin-1"))
+    kept = [
+        features[number - 1]._replace(id=own_id, attributes=record, coordinates=coordinates)
+        for (number, record), own_id in zip(live.items(), ids, strict=True)
+    ]
+    traces, notes = traces_of(kept, keep_lines=True)
+    if deleted := len(features) - len(kept):
+        notes = (*notes, f"left out {counted(deleted, 'deleted record')}")
+    return Reading(traces, (*notes, *table_notes))
+
+
+def _as_indexed(raw: bytes, index: bytes) -> bytes:
+    """Editing leaves dead records in the .shp, and puts their successors at its end. The .shx lists those that live."""
+    if len(index) <= _HEADER or (len(index) - _HEADER) % 8 or index == raw:
+        return raw
+    limits.check_count((len(index) - _HEADER) // 8, limits.MOST_OUTLINES, "outlines")
+    entries = 2 * np.frombuffer(index, ">u4", offset=_HEADER).astype(np.int64).reshape(-1, 2)
+    is_sound = all(2 * int.from_bytes(raw[start + 4 : start + 8]) == size for start, size in entries.tolist())
+    if not is_sound or (entries[:, 1] + 8).sum() > len(raw) - _HEADER:  # the index of another file
+        return raw
+    body = b"".join(raw[start : start + 8 + size] for start, size in entries.tolist())
+    return raw[:24] + ((_HEADER + int((entries[:, 1] + 8).sum())) // 2).to_bytes(4) + raw[28:_HEADER] + body
+
+
+def _check_records(raw: bytes) -> None:
+    """Their lengths must lead from one to the next, and end with the file."""
+    position, count = _HEADER, 0
+    while position + 8 <= len(raw):
+        position += 8 + 2 * int.from_bytes(raw[position + 4 : position + 8])
+        count += 1
+        limits.check_count(count, limits.MOST_OUTLINES, "outlines")
+    limits.check_count(len(raw) // 32, limits.MOST_POINTS, "points")
+    if not 2 * int.from_bytes(raw[24:28]) <= position <= len(raw):
+        raise InputError("is a shapefile that is cut short, or the .shx that only goes with one")
+
+
+def _feature(shape: Any) -> Feature:
+    if shape.shapeType == shapefile.MULTIPATCH:
+        raise InputError("holds surfaces in three dimensions, and an outline is flat")
+    if shape.shapeType not in _LINES + _AREAS:
+        return Feature(points=len(shape.points))
+    limits.check_count(len(shape.parts), limits.MOST_OUTLINES, "rings in one shape")
+    points = np.array(shape.points, float).reshape(-1, 2)
+    if shape.shapeType in (shapefile.POLYLINEZ, shapefile.POLYGONZ):
+        points = np.column_stack([points, shape.z])
+    parts = [part for part in np.split(points, list(shape.parts)[1:]) if len(part)]
+    if shape.shapeType in _LINES and not all(len(part) > 3 and (part[0] == part[-1])[:2].all() for part in parts):
+        return Feature(lines=parts)
+    return Feature(_polygons_of([ring for ring in parts if len(ring) >= 3]))
+
+
+def _polygons_of(rings: list[np.ndarray]) -> list[list[np.ndarray]]:
+    """Holes run anticlockwise, and lie in a ring that runs clockwise. Any other ring is an outline."""
+    areas = np.array([shapely.Polygon(ring[:, :2]) for ring in rings], object)
+    is_outer = ~shapely.is_ccw(shapely.get_exterior_ring(areas))
+    polygons = {k: [ring] for k, ring in enumerate(rings)}
+    tree = shapely.STRtree(areas)
+    for k in np.flatnonzero(~is_outer).tolist():
+        inside = areas[k].representative_point()
+        around = [j for j in tree.query(inside, "within") if is_outer[j] and areas[j].area > areas[k].area]
+        if around:
+            polygons[min(around, key=lambda j: areas[j].area)] += polygons.pop(k)
+    return list(polygons.values())

@@ -1,0 +1,99 @@
+"""Well-known text, alone or as a column of a table."""
+
+import csv
+import io
+import re
+import warnings
+from typing import Any
+
+import shapely
+
+from ...errors import InputError
+from ...errors.wording import counted
+from ...shapes.features import traces_of
+from ...shapes.traces import ids_among
+from .. import limits
+from ..reading import Reading
+from .geometries import feature_of
+from .systems import by_name
+
+WKT_START = re.compile(
+    r"\b(GEOMETRYCOLLECTION|(MULTI)?(POLYGON|LINESTRING|POINT)|LINEARRING)\s*(ZM?|M)?\s*(\([\s(]*([-+.\de]+\s+[-+.\d]|POLY)|EMPTY)",
+    re.I,
+)
+_NOT_READ = re.compile(r"\b(CURVEPOLYGON|MULTISURFACE|MULTICURVE|COMPOUNDCURVE|CIRCULARSTRING)\b[^\n]*", re.I)
+_MARK = "\1"  # stands for a geometry. No text that is read holds one
+
+
+def read_wkt(text: str) -> Reading:
+    """A title, an SRID or the other columns of a table may surround each geometry."""
+    geometries, rest = _geometries(text)
+    records, ids = _other_columns(rest, len(geometries))
+    srid = re.search(r"SRID\s*=\s*(\d+)", rest, re.I)
+    coordinates = by_name(srid[1]) if srid else "unknown"
+    features = [
+        feature_of(geometry)._replace(id=own_id if len(ids) > 1 else "", attributes=record, coordinates=coordinates)
+        for geometry, record, own_id in zip(geometries, records, ids, strict=True)
+    ]
+    traces, notes = traces_of(features)
+    if curved := len(_NOT_READ.findall(rest)):
+        notes = (*notes, f"left out {counted(curved, 'curved feature')}; a GeoPackage of them can be read")
+    return Reading(traces, notes)
+
+
+def _geometries(text: str) -> tuple[list[Any], str]:
+    """And the text with a mark in the place of each."""
+    geometries, around, position, line = [], [], 0, 1
+    while start := WKT_START.search(text, position):
+        around.append(text[position : start.start()])
+        line += around[-1].count("\n")
+        position = _end_of(start, text)
+        wkt = text[start.start() : position]
+        limits.check_count(wkt.count(","), limits.MOST_POINTS, "points")
+        geometries.append(_parsed(wkt.replace("\xa0", " "), line))
+        limits.check_count(len(geometries), limits.MOST_OUTLINES, "outlines")
+        line += wkt.count("\n")
+    return geometries, _MARK.join([*around, text[position:]])
+
+
+def _end_of(start: re.Match[str], text: str) -> int:
+    if start[0].upper().endswith("EMPTY"):
+        return start.end()
+    depth = 0
+    for bracket in re.compile("[()]").finditer(text, start.start()):
+        depth += 1 if bracket[0] == "(" else -1
+        limits.check_count(depth, limits.MOST_NESTING, "levels of nesting")
+        if depth <= 0:
+            return bracket.end()
+    return len(text)
+
+
+def _parsed(wkt: str, line: int) -> Any:
+    with limits.parsing(f"WKT, at line {line},"), warnings.catch_warnings(action="ignore"):
+        if (geometry := shapely.from_wkt(wkt, on_invalid="fix")) is not None:  # it closes an open ring
+            return geometry
+        try:
+            return shapely.from_wkt(wkt)
+        except shapely.errors.ShapelyError as error:
+            raise InputError(f"line {line}: not valid WKT ({' '.join(str(error).split())[:100]})") from None
+
+
+def _other_columns(table: str, count: int) -> tuple[list[dict[str, str]], list[str]]:
+    """The fields and the id of each geometry. Fields name them only where each row has one geometry."""
+    limits.check_count(table.count("\n"), limits.MOST_ROWS, "lines")
+    above_the_first = table.partition(_MARK)[0].rpartition("\n")[0]
+    delimiter = max(",;\t", key=above_the_first.count)
+    try:
+        rows = list(filter(None, csv.reader(io.StringIO(table), delimiter=delimiter)))
+    except csv.Error:
+        rows = []
+    first = next((k for k, row in enumerate(rows) if _MARK in "".join(row)), 0)
+    header = max(rows[:first], key=lambda row: sum(map(bool, row)), default=[])  # a title has fewer cells
+    records = [
+        {heading: cell for heading, cell in zip(header, row, strict=False) if _MARK not in cell}
+        for row in rows
+        for _ in range("".join(row).count(_MARK))
+    ]
+    nothing: list[dict[str, str]] = [{}] * count
+    is_a_plain_table = first == 1 and len(records) == len(rows) - 1 == count and table.count("\n") < 3 * count
+    return records if len(records) == count else nothing, ids_among(records if is_a_plain_table else nothing)

@@ -1,0 +1,39 @@
+"""Naming the formats that are not read."""
+
+import re
+
+from ..errors import InputError
+
+_READ = (
+    "PNG, TIFF, JPEG, SVG, CSV and other columns of text, .xlsx, WKT, GeoJSON, shapefiles, GeoPackages, KML, DXF, TPS, "
+    "and ImageJ's ROIs"
+)
+
+_NOT_READ = {
+    rb"%PDF": "a PDF",
+    rb"%!PS|\xc5\xd0\xd3\xc6": "PostScript",
+    rb"GIF8[79]a": "a GIF",
+    rb"BM....\0\0\0\0": "a BMP",
+    rb"RIFF....WEBP": "a WebP picture",
+    rb"....ftyp(hei|mif|avi)": "a HEIC or AVIF picture",
+    rb"8BPS": "a Photoshop file",
+    rb"\xd0\xcf\x11\xe0": "an old Office file, such as .xls",
+    rb"SQLite format 3": "an SQLite database other than a GeoPackage",
+    rb"\x89HDF|CDF[\1\2\5]": "NetCDF or HDF5",
+    rb"\x93NUMPY": "a NumPy array",
+    rb"MATLAB \d": "a MATLAB file",
+    rb"\x1f\x8b|BZh\d|\xfd7zXZ|7z\xbc\xaf|Rar!": "compressed, by gzip or the like",
+    rb"AC10\d\d|AutoCAD Binary DXF": "a CAD drawing in DWG or binary DXF",
+    rb"\{\\rtf": "rich text",
+    rb"ply\r?\n|solid .*facet": "a mesh",
+}
+
+
+def not_read(kind: str) -> InputError:
+    return InputError(f"is {kind}, which is not read; these are: {_READ}")
+
+
+def refuse_known_others(raw: bytes) -> None:
+    for signature, kind in _NOT_READ.items():
+        if re.match(signature, raw[:200], re.S):
+            raise not_read(kind)

@@ -1,0 +1,119 @@
+"""From longitude and latitude to metres, about an outline's own centre.
+
+Each point keeps its direction from the centre, and lies at its straight distance through the Earth. On a sphere that is
+Lambert's azimuthal projection, which keeps areas. It is done on the ellipsoid, which a sphere would miss by 0.7% in the
+ratio of north to east. All that feeds a packing is plain arithmetic, and so gives the same bits on every machine.
+"""
+
+import math
+
+import numpy as np
+
+from ..errors import InputError
+from .geometry import edges_of
+from .trig import cos_sin
+
+_RADIUS = 6_378_137.0  # of WGS 84, at the equator
+_POLAR_SQUARED = 0.99330562000985868  # the square of its polar radius over that
+_LONGEST_SIDE = 1.0  # degrees. A longer side is straight on the map that it was drawn on, and so bends
+_MOST_ADDED_POINTS = 100_000
+_STEPS_BACK = 8  # each gains two digits
+_SPECK = 0.5  # degrees
+_SPECKS_TO_THE_ORIGIN = 20
+
+
+class Projection:
+    def __init__(self, ring: np.ndarray) -> None:
+        # The mean over the boundary's length, in exact sums: winding, start and the date line leave no trace.
+        verticals = _verticals(_in_short_sides(ring))
+        following = np.roll(verticals, -1, axis=0)
+        weighted = (verticals + following) * _norm(following - verticals)[:, None]
+        mean = np.array([math.fsum(axis) for axis in weighted.T])
+        if not (_dot(verticals, mean) > 0).all():
+            raise InputError("reaches round half the globe, so no flat outline is like it")
+        self._up = x, y, z = mean / _norm(mean)
+        off_axis = math.sqrt(x * x + y * y)
+        self._east = np.array([-y / off_axis, x / off_axis, 0.0] if off_axis else [0.0, 1.0, 0.0])
+        self._north = np.array([-z * self._east[1], z * self._east[0], off_axis])
+        self._centre = _on_the_ellipsoid(self._up)
+        self._middle_longitude = float(ring[:, 0].min() + ring[:, 0].max()) / 2
+
+    def of_ring(self, ring: np.ndarray) -> np.ndarray:
+        return self.metres(_in_short_sides(ring))
+
+    def metres(self, degrees: np.ndarray) -> np.ndarray:
+        """East and north of the centre."""
+        chords = _on_the_ellipsoid(_verticals(degrees)) - self._centre
+        east, north = _dot(chords, self._east), _dot(chords, self._north)
+        level = np.sqrt(east * east + north * north)
+        stretch = np.divide(_norm(chords), level, out=np.ones_like(level), where=level > 0)
+        return np.stack([east * stretch, north * stretch], axis=-1)
+
+    def degrees(self, point: np.ndarray) -> np.ndarray:
+        """The way back, for one point: the sphere's answer, corrected by what it misses."""
+        aim = point
+        for _ in range(_STEPS_BACK):
+            east, north = aim / _RADIUS
+            drop = (east * east + north * north) / 2
+            x, y, z = (1 - drop) * self._up + math.sqrt(1 - drop / 2) * (east * self._east + north * self._north)
+            found = np.degrees([math.atan2(y, x), math.atan2(z, math.hypot(x, y))])
+            aim = aim + point - self.metres(found)
+        found[0] += 360 * round((self._middle_longitude - found[0]) / 360)  # some files count from 0 to 360
+        return found
+
+
+def _in_short_sides(ring: np.ndarray) -> np.ndarray:
+    steps = edges_of(ring)
+    turns = np.round(steps[:, 0] / 360)  # across the date line
+    ends = np.roll(ring, -1, axis=0) - turns[:, None] * [360, 0]
+    counts = np.maximum(1, np.ceil(abs(ends - ring).max(axis=1, initial=0) / _LONGEST_SIDE)).astype(int)
+    if counts.sum() - len(ring) > _MOST_ADDED_POINTS:
+        raise InputError("goes to and fro across the globe; are the points in order around one outline?")
+    side = np.repeat(np.arange(len(ring)), counts)
+    parts = counts[side, None]
+    done = np.arange(len(side))[:, None] - (np.cumsum(counts) - counts)[side, None]
+    return np.where(done == 0, ring[side], (ring[side] * (parts - done) + ends[side] * done) / parts)
+
+
+def _verticals(degrees: np.ndarray) -> np.ndarray:
+    """Unit vectors, with z towards the north pole."""
+    cosine, sine = cos_sin(degrees / 360 % 1)
+    return np.stack([cosine[..., 1] * cosine[..., 0], cosine[..., 1] * sine[..., 0], sine[..., 1]], axis=-1)
+
+
+def _on_the_ellipsoid(verticals: np.ndarray) -> np.ndarray:
+    squeezed = verticals * [1, 1, _POLAR_SQUARED]
+    return squeezed * (_RADIUS / np.sqrt(_dot(verticals, squeezed)))[..., None]
+
+
+def _dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    # Not the operator @, whose last bit depends on the processor.
+    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1] + a[..., 2] * b[..., 2]
+
+
+def _norm(vectors: np.ndarray) -> np.ndarray:
+    return np.sqrt(_dot(vectors, vectors))
+
+
+def fits_the_globe(points: np.ndarray) -> bool:
+    """With some slack for maps whose rim was rounded outwards."""
+    return bool(len(points) and (abs(points) <= [360.01, 90.01]).all())
+
+
+def are_pixel_steps(points: np.ndarray) -> bool:
+    """Tracing a picture gives whole or half numbers."""
+    return not np.any(points % 0.5)
+
+
+def is_a_speck_on_the_globe(points: np.ndarray) -> bool:
+    """Nobody draws a small figure so far from the origin, so these are likely to be degrees."""
+    if not fits_the_globe(points) or are_pixel_steps(points):
+        return False
+    extent = np.ptp(points, axis=0).max()
+    return bool(extent < _SPECK and abs(points.min(axis=0)).min() > _SPECKS_TO_THE_ORIGIN * extent)
+
+
+def widening(points: np.ndarray) -> str:
+    """Words for what taking degrees as flat does to a shape."""
+    latitude = min(89, abs(points[:, 1].min() + points[:, 1].max()) / 2)
+    return f"which at latitude {latitude:.0f} widen it by {1 / math.cos(math.radians(latitude)) - 1:.0%}"
