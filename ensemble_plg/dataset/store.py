@@ -12,6 +12,7 @@ from .files import Saved, joined
 from .journal import Journal, JournalWriter, journal_of
 from .layout import to_contents
 from .reopening import to_collection
+from .rereading import check_against_stored
 
 _SECONDS_BETWEEN_REFRESHES = 3
 _SHARE_FOR_REFRESHES = 0.01
@@ -64,6 +65,8 @@ class FileStore(Store):
         if filed and journalled:
             filed = joined(filed, journalled)
         self.collection = filed or journalled or self.collection
+        stored = {case.shape: case.outline for case in self.collection.cases if case.outline}
+        check_against_stored([case.outline for case in wanted if case.outline], stored, self._path)
         for case in wanted:
             self.collection.adopt(case)
         return saved.journal

@@ -94,6 +94,26 @@ def test_the_sheet_shows_outlines_where_they_lie_in_the_picture_and_in_any_style
     assert below.texts[0].get_color() == "white" and below.patches[0].get_edgecolor() == (1, 1, 1, 1)
 
 
+def test_a_run_that_read_its_file_in_another_way_goes_on_by_name(here, capsys):
+    fields = [shapely.box(10, 60, 10.02, 60.01), shapely.box(11, 60, 11.03, 60.01)]
+    (here / "f.json").write_text(geojson(fields))
+    run = "run --objects 100 --jobs 1 --seeds".split()
+    assert main([*run, "1", "--outline", "f.json", "--coordinates", "flat"]) == 0
+    assert main([*run, "2", "--outline", "f.json"]) == 2
+    assert "give --shapes f_1 f_2 in place of --outline" in capsys.readouterr().err
+    assert main([*run, "2", "--shapes", "f_1", "f_2"]) == 0
+
+    (here / "f.json").write_text(geojson(fields, [{"name": "oak"}, {"name": "ash"}]))
+    assert main([*run, "1", "--outline", "f.json", "--pick", "oak"]) == 0
+    assert (
+        "earlier reading of the same file. To go on with what is stored, give --shapes f_1 f_2"
+        in capsys.readouterr().err
+    )
+    assert main([*run, "1", "--outline", "f.json", "--pick", "oak", "-o", "b.nc"]) == 0
+    assert main([*run, "1", "--outline", "f.json", "--pick", "ash", "-o", "b.nc"]) == 0
+    assert "earlier reading" not in capsys.readouterr().err
+
+
 def test_a_batch_names_all_that_is_bad_and_may_go_on_without_it(files, capsys):
     words = "run --outline empty.csv two.wkt mixed.wkt gone.png --seeds 2 --objects 100".split()
     assert main(words) == 2

@@ -1,0 +1,40 @@
+"""Extending a run from a file of outlines that is not read as it was when the run began."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from ..errors import EnsembleWarning
+from ..errors.wording import counted, some
+from ..host.system import quoted
+from ..shapes import Outline
+from .collection import Conflict
+
+_MOST_SPELLED_OUT = 12
+
+
+def check_against_stored(outlines: Sequence[Outline], stored: Mapping[str, Outline], path: Path) -> None:
+    """Other corners under a stored name are refused. Other names get a warning, since new shapes may be meant."""
+    given = {each.name: each for each in outlines}
+    if changed := [name for name, each in given.items() if name in stored and not stored[name].matches(each)]:
+        raise Conflict(
+            f"two different outlines are named {some([repr(name) for name in changed], most=3)}: one in {path}, and "
+            f"one that was read or given for this run. {_way_on(changed)}. The other needs a new name or a new file"
+        )
+    new = [each for name, each in given.items() if name not in stored]
+    files = {each.siblings for each in new if each.siblings}
+    gone = [name for name in stored if name not in given and any(siblings.lacks(name) for siblings in files)]
+    if gone:
+        message = (
+            f"this run adds {counted(len(new), 'shape')} ({some([each.name for each in new], most=3)}) beside "
+            f"{len(gone):,} in {path} that may be from an earlier reading of the same file. {_way_on(gone)}"
+        )
+        warnings.warn(message, EnsembleWarning, stacklevel=2)
+
+
+def _way_on(names: list[str]) -> str:
+    words = " ".join(map(quoted, names[:_MOST_SPELLED_OUT]))
+    rest = f" and the {len(names) - _MOST_SPELLED_OUT:,} others that `table` lists" if names[_MOST_SPELLED_OUT:] else ""
+    return (
+        f"To go on with what is stored, give --shapes {words}{rest} in place of --outline (in Python, shapes by name)"
+    )
