@@ -11,6 +11,7 @@ from ..arguments.checks import number_within
 from ..errors import InputError
 from ..model import parameters
 from .mixtures import own_shapes
+from .outlines import READING_OPTIONS
 from .words import model_options
 
 _FEWEST_OBJECTS, _MOST_UNASKED = 1000, 10**6
@@ -45,7 +46,7 @@ def _stored_member(options: Namespace, whole: bool) -> "plg.Packing":
     from ..dataset.packings import member_of
     from ..dataset.provenance import provenance_of
 
-    for name in (*parameters(), "outline", "centre", "pick", "mix", "together"):
+    for name in (*parameters(), *READING_OPTIONS, "outline", "centre", "mix", "together"):
         if getattr(options, name) is not None:
             raise InputError("is decided by the file", name)
     ds, which = plg.load(options.source), (options.shape, options.aspect, options.seed)

@@ -44,7 +44,14 @@ def cluster(folder, workers, *worker_options, **options):
 
 def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(here, tmp_path_factory, monkeypatch):
     expected = plg.simulate(["disk", "cross"], 3, 60, 50_000, jobs=1)
-    request = {"shapes": [outline_of(FRAME)], "seeds": 3, "objects": 300, "keep_objects": 1, "orientation": "aligned"}
+    mixture = plg.Mixture(["disk", outline_of(FRAME)])
+    request = {
+        "shapes": [outline_of(FRAME), mixture],
+        "seeds": 3,
+        "objects": 300,
+        "keep_objects": 1,
+        "orientation": "aligned",
+    }
     timed = {"shapes": "disk", "seeds": 2, "objects": 1000, "seed_rate": 1}
     expected_timed = plg.simulate(**timed, jobs=1)
     expected_frames = plg.simulate(**request, jobs=1)
