@@ -25,8 +25,11 @@ def assert_same_members(first, second):
     xr.testing.assert_identical(*(each.assign_attrs(command="", history="") for each in (first, second)))
 
 
-def without_member_coords(ds):
-    return ds.drop_vars([name for name in ds.coords if name.startswith("member_")])
+def without_member_settings(ds):
+    """As a release before 1.1 gave it."""
+    ds = ds.drop_vars([name for name in ds.data_vars if name.startswith("member_")]).copy()
+    del ds["phi"].attrs["members"]
+    return ds
 
 
 def members_in(path):
@@ -74,7 +77,7 @@ def synthetic(beta, seeds, correction=0.0, objects=10**5, seed=0):
     n = stored_n(objects)
     noise = np.random.default_rng(seed).normal(size=(seeds, len(n) - 1)) * beta * np.sqrt(np.diff(n)) / n[1:]
     phi = n**-beta * (1 + correction / np.sqrt(n)) * np.exp(np.cumsum(np.pad(noise, [(0, 0), (1, 0)]), axis=1))
-    return xr.Dataset({"phi": (("seed", "n"), phi)}, {"seed": np.arange(seeds), "n": n, **USUAL_SETTINGS})
+    return xr.Dataset({"phi": (("seed", "n"), phi)}, {"seed": np.arange(seeds), "n": n}).assign(USUAL_SETTINGS)
 
 
 def outline_of(hollow, name="hollow"):

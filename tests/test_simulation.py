@@ -47,7 +47,7 @@ def test_workers_change_nothing(small, here, backend, packed):
 def test_other_cases_and_seeds_change_nothing(small):
     alone = plg.simulate("cross", 3, [4, 2, 4], 1000, jobs=1)["phi"]
     longer = small["phi"].sel(shape=["cross"], aspect=[3], seed=[2, 4], n=slice(1000))
-    xr.testing.assert_identical(alone.drop_vars("member_objects"), longer.drop_vars("member_objects"))
+    xr.testing.assert_identical(alone.assign_attrs(members=""), longer.assign_attrs(members=""))
 
 
 def test_extending_computes_only_what_is_new(small, here, packed):

@@ -31,7 +31,7 @@ def test_a_row_sets_ours_beside_the_papers_and_the_theory(small):
     beta, alpha = (with_error(fit[name].item(), fit[f"{name}_err"].item()) for name in ("beta", "alpha"))
     row = plg.format_table(small).splitlines()[6].split()
     assert row[:9] == ["cross", "3", "6", beta, "0.169(3)", "0.0847", alpha, "2.710(3)", "2.844"]
-    assert "0.169(3)" not in plg.format_table(small.assign_coords(member_orientation=1))
+    assert "0.169(3)" not in plg.format_table(small.assign(member_orientation=1))
 
 
 def test_programs_get_every_digit_and_no_nan(small):

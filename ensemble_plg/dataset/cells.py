@@ -12,7 +12,7 @@ import xarray as xr
 from ..errors import EnsembleWarning, InputError
 from ..shapes import Case, case_name
 from ..shapes.catalogue import built_in, look_up
-from . import member_coords
+from . import member_settings
 from .layout import GROUND, OBJECT_VARIABLES, SUMMARY_DIMS
 from .own_shapes import DEFINITIONS, case_from
 
@@ -112,6 +112,12 @@ class Cell:
         shape = self.shape_at_aspect_1
         return replace(shape, aspect=self.aspect) if shape and self.aspect is not None else None
 
+    @property
+    def last_n(self) -> int:
+        """The last at which any member has a phi."""
+        others = tuple(axis for axis, dim in enumerate(self.dims("phi")) if dim != "n")
+        return int(np.max(np.where(np.isnan(self.array("phi")).all(axis=others), 0, self.array("n")), initial=0))
+
     def values(self, name: str, dims: list[str], tolerance: float = 0) -> np.ndarray:
         """`concat` and `where` repeat a variable along dimensions that it does not depend on; this undoes that."""
         own = self.dims(name)
@@ -191,7 +197,7 @@ def levels(ds: xr.Dataset, dim: Hashable) -> list[Hashable]:
 def cell_dims(ds: xr.Dataset) -> list[Hashable]:
     """Further dimensions first. Those of a user's own variables are none of ours."""
     ours: list[Hashable] = [name for name in ds.data_vars if name in (*SUMMARY_DIMS, *OBJECT_VARIABLES, "seeds")]
-    names = ours or [name for name in ds.data_vars if name not in member_coords.NAMES]
+    names = ours or [name for name in ds.data_vars if name not in member_settings.NAMES]
     dims = dict.fromkeys(dim for name in names for dim in ds.variables[name].dims if not _is_within(dim, name))
     return [dim for dim in dims if dim not in CASE_DIMS] + [dim for dim in CASE_DIMS if dim in dims]
 

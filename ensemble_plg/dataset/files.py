@@ -16,7 +16,7 @@ from . import netcdf
 from .collection import Collection, Conflict
 from .journal import Journal, journal_of, read_journal
 from .layout import to_contents
-from .reopening import stored_shapes, to_collection, with_member_coords
+from .reopening import stored_shapes, to_collection, with_member_settings
 from .sparse import Contents
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ class Saved:
         if journalled is None:
             if commands := self.contents.attrs.get("unfinished"):
                 _warn(f"{self.path} lacks members: the run `{str(commands).splitlines()[0]}` has not finished")
-            return with_member_coords(self.contents)
+            return with_member_settings(self.contents)
         if self.path.exists():
             contents = self.contents
             try:
@@ -95,7 +95,7 @@ class Saved:
                 self.is_journal_left_out = True
                 why = "a run is replacing it" if isinstance(error, Conflict) else error.cause
                 _warn(f"{self.path} is read without the journal of a run that has not finished: {why}")
-                return with_member_coords(contents)
+                return with_member_settings(contents)
         _warn(f"the run for {self.path} has not finished; it has {len(journalled):,} members so far")
         return to_contents(journalled)
 

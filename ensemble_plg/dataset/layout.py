@@ -14,7 +14,7 @@ from ..model.summary_axes import AXES, R_CENTRES, R_EDGES, kept_columns, late_ob
 from ..shapes import Case
 from ..shapes.catalogue import sort_key
 from ..workers.members import Members
-from . import member_coords, own_shapes
+from . import member_settings, own_shapes
 from .collection import Collection, Settings
 from .sparse import Attributes, Contents, SparseRows, Variable
 
@@ -81,8 +81,8 @@ def _variable(name: str, dims: tuple[str, ...], data: np.ndarray | SparseRows) -
 
 def usual_attrs(name: str, dimensions: Sequence[int] = (2,)) -> Attributes:
     """Where there are spheres, phi says so itself, so that no selection from it is taken for a plane."""
-    if name in member_coords.NAMES:
-        return member_coords.usual_attrs(name)
+    if name in member_settings.NAMES:
+        return member_settings.usual_attrs(name)
     attrs = {"long_name": LONG_NAMES[name], "units": "radian" if "theta" in name else "1"}
     if max(dimensions) > 2 and name in _BEYOND_THE_PLANE:
         attrs |= {"long_name": _BEYOND_THE_PLANE[name], "dimensions": " ".join(map(str, dimensions))}
@@ -126,8 +126,8 @@ def to_contents(collection: Collection) -> Contents:
             dims, SparseRows(sizes, held[0].summaries[name].dtype, rows), usual_attrs(name, dimensions)
         )
 
-    dimension_of_cell = {cell: each.case.dimension for cell, each in cells.items()}
-    variables |= member_coords.member_coords(variables["phi"].data, axes["n"], dimension_of_cell, objects, model)
+    cases = {cell: each.case for cell, each in cells.items()}
+    variables |= member_settings.with_settings(variables["phi"], axes["n"], cases, objects, model)
     variables |= _kept_objects(cells, (len(shapes), len(aspects)), collection.settings)
     variables |= _own_shapes(collection.cases, shapes)
     variables |= _ground_shares(cells, variables["phi"].data)
@@ -212,8 +212,8 @@ def _first_format_with(case: Case) -> int:
 
 
 def check_format(attrs: Attributes, variables: Container[str], source: object) -> None:
-    """Runs that were joined and saved by xarray may have lost the attributes, but not the coordinates."""
-    has_a_mark = "stream_version" in attrs or "stream_version" in variables or member_coords.CHECKSUM in variables
+    """Runs that were joined and saved by xarray may have lost the attributes, but not the members' settings."""
+    has_a_mark = "stream_version" in attrs or "stream_version" in variables or member_settings.CHECKSUM in variables
     if not (has_a_mark and "phi" in variables):
         raise InputError(f"{source} is a NetCDF file, but not one that ensemble_plg wrote")
     if str(attrs.get("format_version", FORMAT_VERSION)) not in map(str, range(1, FORMAT_VERSION + 1)):

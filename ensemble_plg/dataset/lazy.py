@@ -7,7 +7,6 @@ import xarray as xr
 from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing
 
-from . import member_coords
 from .layout import COUNTS
 from .sparse import Contents, SparseRows
 
@@ -51,7 +50,7 @@ class _InMemory(BackendEntrypoint):
                 ds[name].encoding.pop("dtype", None)  # or saving a join would cut names to the longest of this file
             if name not in stored or name in COUNTS:
                 ds[name].encoding = {"zlib": True}  # and no type: saving would round what a user made of the counts
-        return ds.set_coords([name for name in member_coords.NAMES if name in ds.variables])
+        return ds
 
 
 def as_dataset(contents: Contents) -> xr.Dataset:

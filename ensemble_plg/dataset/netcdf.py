@@ -15,9 +15,9 @@ import numpy as np
 
 from ..errors import InputError, RunError
 from ..host import system
-from . import member_coords
+from . import member_settings
 from .layout import OBJECT_VARIABLES, SUMMARY_DIMS, check_format
-from .sparse import Attributes, Contents, SparseRows, Variable, fill_value
+from .sparse import Contents, SparseRows, Variable, fill_value
 
 _CHUNK_SEEDS = 256
 _CHUNK_VALUES = 1 << 17
@@ -25,7 +25,7 @@ _VALUES_A_READ = 1 << 19
 _MANY_FLOATS = 1 << 20
 SIGNATURES = (b"\x89HDF", b"CDF")
 _ROW_DIMS = (("shape", "aspect", "seed"), ("shape", "aspect", "kept_seed"))
-_MEMBERS_VARIABLES = {*SUMMARY_DIMS, *OBJECT_VARIABLES, *member_coords.NAMES}
+_MEMBERS_VARIABLES = {*SUMMARY_DIMS, *OBJECT_VARIABLES, *member_settings.NAMES}
 _FOR_XARRAY_TO_DECODE = {"coordinates", "scale_factor", "add_offset", "missing_value", "_Unsigned"}
 
 _Place = tuple[int | slice, ...]
@@ -68,7 +68,6 @@ def read(path: Path) -> Contents:
         for name in sorted(dataset.variables, key=lambda name: name != "phi"):
             stored = dataset[name]
             dims, attrs = stored.dimensions, stored.__dict__
-            _leave_out_member_coords(attrs)
             is_ours = name in _MEMBERS_VARIABLES and not attrs.keys() & _FOR_XARRAY_TO_DECODE
             data: Any
             if is_ours and dims[:3] in _ROW_DIMS and stored.size:
@@ -83,14 +82,7 @@ def read(path: Path) -> Contents:
             else:
                 data = np.array(stored[...], dtype=str if stored.dtype is str else None)
             variables[name] = Variable(dims, data, attrs)
-        _leave_out_member_coords(attrs := dataset.__dict__)
-        return Contents({name: variables[name] for name in dataset.variables}, attrs, tuple(dataset.groups))
-
-
-def _leave_out_member_coords(attrs: Attributes) -> None:
-    """From the attribute that tells xarray which variables are coordinates. We know ours by name."""
-    if others := [name for name in str(attrs.pop("coordinates", "")).split() if name not in member_coords.NAMES]:
-        attrs["coordinates"] = " ".join(others)
+        return Contents({name: variables[name] for name in dataset.variables}, dataset.__dict__, tuple(dataset.groups))
 
 
 def _shapes_at_once(sizes: tuple[int, ...]) -> int:
@@ -136,8 +128,7 @@ def write(contents: Contents, path: Path, check: Callable[[], None] = lambda: No
         # Latin-1 carries any bytes, so a name need not be UTF-8.
         name = os.fsencode(draft).decode("latin-1")
         with _one_thread, netCDF4.Dataset(name, "w", format="NETCDF4", encoding="latin-1") as dataset:
-            coordinates = " ".join(name for name in member_coords.NAMES if name in contents.variables)
-            dataset.setncatts(contents.attrs | {"coordinates": coordinates})
+            dataset.setncatts(contents.attrs)
             for name, variable in contents.variables.items():
                 _write_variable(dataset, name, variable, check)
         _sync(draft, os.O_RDWR)

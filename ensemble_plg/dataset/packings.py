@@ -17,6 +17,10 @@ from .cells import Cell, cell_dims
 from .provenance import provenance_of
 
 _MOST_BY_DEFAULT = 100_000
+_ANOTHER_RUNS = (
+    "do not give the stored phi: the dataset was changed, or has the objects or the attributes of another run. "
+    "plg.load([a, b]) keeps each run's own"
+)
 _SAME_PHI = 1e-6  # relative: it spans the rounding of float32
 
 
@@ -48,22 +52,25 @@ def packing_from(
     if not (case := member.case):
         raise InputError(f"the dataset lacks the shape, the aspect, the outline or the species of {member.name}")
     made = provenance_of(member)
-    if made.model is None or made.objects is None:
-        lacking = ", ".join(made.lacking(["objects", *parameters()]))
+    if made.model is None:
+        lacking = ", ".join(made.lacking(parameters()))
         raise InputError(f"the dataset does not say how it was made: it lacks {lacking}; open it with plg.load")
     if made.dimension != case.dimension:
         raise InputError(f"the dataset lacks the outline of {member.name}")
-    count = whole_number(
-        min(made.objects, _MOST_BY_DEFAULT) if objects is None else objects, "objects", 1, made.objects
-    )
-    if objects is None and count < made.objects:
-        message = f"these are the first {count:,} of the member's {made.objects:,} objects; ask for more with `objects`"
+    length = made.objects or member.last_n
+    count = whole_number(min(length, _MOST_BY_DEFAULT) if objects is None else objects, "objects", 1, length)
+    if objects is None and count < length:
+        message = f"these are the first {count:,} of the member's {length:,} objects; ask for more with `objects`"
         warnings.warn(message, EnsembleWarning, stacklevel=2)
 
-    is_whole = member.ds.sizes.get("object", 0) >= made.objects
+    is_whole = member.ds.sizes.get("object", 0) >= length
     if is_whole and (kept := _as_kept(member, case, made.model, count)):
-        if made.assumed:
-            message = "the packing's model is taken from attributes, which may be another run's; use plg.load"
+        if not _gives_the_stored_phi(kept, member):
+            warnings.warn(
+                f"the kept objects of {case}, seed {kept.seed}, {_ANOTHER_RUNS}", EnsembleWarning, stacklevel=2
+            )
+        elif made.assumed:
+            message = "the packing's settings could be another run's; open files with plg.load"
             warnings.warn(message, EnsembleWarning, stacklevel=2)
         return kept
     return _packed_again(member, case, made.model, count)
@@ -108,11 +115,12 @@ def _packed_again(member: Cell, case: Case, model: Model, count: int) -> Packing
         )
     seed = int(member.ds["seed"])
     packing = pack(case.own_shape or case.shape, case.aspect, count, seed, **asdict(model))
-    n, stored = member.ds["n"].values, member.values("phi", ["n"])
-    shared = (n <= count) & ~np.isnan(stored)
-    if not np.allclose(packing.phi[n[shared] - 1], stored[shared], rtol=_SAME_PHI, atol=0):
-        raise InputError(
-            f"packing {case}, seed {seed}, again does not give the stored phi: the dataset was changed, or has the "
-            "attributes of another run. plg.load([a, b]) keeps each run's own"
-        )
+    if not _gives_the_stored_phi(packing, member):
+        raise InputError(f"the objects of {case}, seed {seed}, when packed again, {_ANOTHER_RUNS}")
     return packing
+
+
+def _gives_the_stored_phi(packing: Packing, member: Cell) -> bool:
+    n, stored = member.array("n"), member.values("phi", ["n"])
+    shared = (n <= len(packing)) & ~np.isnan(stored)
+    return np.allclose(packing.phi[n[shared] - 1], stored[shared], rtol=_SAME_PHI, atol=0)

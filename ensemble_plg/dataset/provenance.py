@@ -1,16 +1,15 @@
 """What a dataset knows of how some members were made. What it does not know is never filled in without a word."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError
 from ..model import Model, Setting, parameters
-from .cells import Cell
-from .member_coords import CHECKSUM, OF_SETTING, as_setting, checksums_hold
+from .cells import CASE_DIMS, Cell
+from .member_settings import CHECKSUM, MARKED_N, OF_SETTING, ROLL, as_setting, checksums_hold, read_roll
 
 UNKNOWN = "unknown"  # in place of an attribute that could be another run's
 SEVERAL = "several"  # in place of the number of objects, where members differ in it
@@ -22,7 +21,7 @@ _MARKERS = ("phi", "size_counts", "late_size_counts", "time")  # any of these te
 class Provenance:
     """`settings` holds the dimension, the number of objects and the model's parameters, as far as they are known.
 
-    Those that are `assumed` come from attributes, which after a join are the first run's.
+    Those that are `assumed` could not be shown to be these members' own: after a join they may be another run's.
     """
 
     settings: Mapping[str, Setting] = field(default_factory=dict)
@@ -52,29 +51,85 @@ class Provenance:
 
 
 def provenance_of(cell: Cell) -> Provenance:
-    """Of the cell's members, which must all be of one model."""
+    """Of the cell's members, which must all be of one case and one model."""
     known = recorded_provenance(cell)
-    return known if "dimension" in known.settings else _with_dimension(cell, known)
+    is_sure = "dimension" in known.settings and "dimension" not in known.assumed
+    return known if is_sure else _with_dimension(cell, known)
 
 
 def recorded_provenance(cell: Cell) -> Provenance:
     """Without a guess at a lost dimension. It refuses members that were made in different ways."""
     marker = next((name for name in _MARKERS if name in cell), None)
     ran = ~np.isnan(cell.by_seed(marker)).all(axis=1) if marker else np.ones(cell.ds.sizes.get("seed", 1), bool)
-    numbers = {name: cell.by_seed(coordinate)[ran] for name, coordinate in OF_SETTING.items() if coordinate in cell}
     if not ran.any():
         return Provenance()
+    for name in CASE_DIMS:
+        if name in cell.ds.coords and len(set(cell.by_seed(name)[ran].ravel().tolist())) > 1:
+            raise _unlike(cell, name)
+    numbers = {name: cell.by_seed(variable)[ran] for name, variable in OF_SETTING.items() if variable in cell}
     if all(np.isnan(each).all() for each in numbers.values()):
-        return provenance_by_attrs(cell)
-    if _belong_to_members(cell, ran):
-        return Provenance(_carried(cell, numbers))
-    warnings.warn(
-        "the coordinates member_* are not those of the packings, so they are ignored: "
-        "phi was changed, or runs were joined with compat='override'",
-        EnsembleWarning,
-        stacklevel=4,
+        return _by_the_roll(cell, ran) or provenance_by_attrs(cell)
+    settings = _shared_settings(cell, numbers)
+    return Provenance(settings, frozenset() if _belong_to_members(cell, ran) else frozenset(settings))
+
+
+def _shared_settings(cell: Cell, numbers_by_name: Mapping[str, np.ndarray]) -> dict[str, Setting]:
+    """Those that every member has, from a row of numbers for each."""
+    settings: dict[str, Setting] = {}
+    for name, numbers in numbers_by_name.items():
+        try:
+            values = [as_setting(name, number) for number in sorted(set(numbers[~np.isnan(numbers)].tolist()))]
+        except InputError:  # arithmetic on the whole dataset has spoilt them all
+            return {}
+        if len(values) > 1 and name == "unit_area":
+            raise _unlike(cell, "shape or aspect")
+        if len(values) > 1 and name != "objects":
+            raise _unlike(cell, f"{name} ({' and '.join(setting_in_words(name, value) for value in values)})")
+        if not np.isnan(numbers).all(axis=1).any():
+            settings[name] = SEVERAL if len(values) > 1 else values[0]
+    return settings
+
+
+def _unlike(cell: Cell, difference: str) -> InputError:
+    return InputError(
+        f"the members of {cell.name} differ in {difference}, so they are no ensemble; "
+        "set runs side by side with plg.load([a, b]), or concat them along a new dimension"
     )
-    return Provenance()
+
+
+def _belong_to_members(cell: Cell, ran: np.ndarray) -> bool:
+    """A concat that is told to override may give all runs the settings of the first."""
+    if CHECKSUM not in cell:
+        return True
+    if any(dim not in cell.ds.variables[CHECKSUM].dims and cell.ds.sizes[dim] > 1 for dim in cell.place):
+        return False
+    checksums = np.fmax.reduce(cell.by_seed(CHECKSUM), axis=1)
+    n, phi = _phi_by_seed(cell, ran)
+    return checksums_hold(n, phi, checksums[ran])
+
+
+def _phi_by_seed(cell: Cell, ran: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The values of n, and a row of phi for each member that was run; of no length if there are none."""
+    if "phi" not in cell or "n" not in cell or "n" not in cell.dims("phi"):
+        return np.empty(0), np.empty((np.count_nonzero(ran), 0))
+    phi = cell.values("phi", ["seed", "n"] if "seed" in cell.dims("phi") else ["n"])
+    return cell.array("n"), np.broadcast_to(phi, (len(ran), phi.shape[-1]))[ran]
+
+
+def _by_the_roll(cell: Cell, ran: np.ndarray) -> Provenance | None:
+    """For phi without the variables beside it. None unless the roll has every member."""
+    if "phi" not in cell or not (roll := read_roll(str(cell.ds.variables["phi"].attrs.get(ROLL, "")))):
+        return None
+    n, phi = _phi_by_seed(cell, ran)
+    marks = set(phi[:, n == MARKED_N].astype(np.float32).ravel().tolist())
+    unlisted, lines = set(marks), []
+    for numbers, listed in sorted(roll, key=lambda line: -len(marks & line[1])):  # another may have a mark by chance
+        if unlisted & listed:
+            unlisted -= listed
+            lines.append(numbers)
+    if unlisted or not lines:
+        return None
+    return Provenance(_shared_settings(cell, {name: np.array([[line[name]] for line in lines]) for name in lines[0]}))
 
 
 def setting_in_words(name: str, value: Setting) -> str:
@@ -84,7 +139,7 @@ def setting_in_words(name: str, value: Setting) -> str:
 
 
 def provenance_by_attrs(cell: Cell) -> Provenance:
-    """For a dataset without the members' coordinates, such as a file from before 1.1 that plain xarray opened."""
+    """For a dataset without the members' settings, such as a file from before 1.1 that plain xarray opened."""
     attributes = _stated({name: cell.ds.attrs[name] for name in OF_SETTING if name in cell.ds.attrs})
     if "stream_version" in cell.ds.attrs and "initial" in attributes:
         attributes = Model.left_out_of_files() | attributes
@@ -107,43 +162,17 @@ def _stated(words: Mapping[str, object]) -> dict[str, Setting]:
     return settings
 
 
-def _carried(cell: Cell, numbers_by_name: Mapping[str, np.ndarray]) -> dict[str, Setting]:
-    """The settings that every member has, from a row of numbers for each."""
-    settings: dict[str, Setting] = {}
-    for name, numbers in numbers_by_name.items():
-        values = [as_setting(name, number) for number in sorted(set(numbers[~np.isnan(numbers)].tolist()))]
-        if len(values) > 1 and name != "objects":
-            listed = " and ".join(setting_in_words(name, value) for value in values)
-            raise InputError(
-                f"the members of {cell.name} differ in {name} ({listed}), so they are no ensemble; "
-                "set runs side by side with plg.load([a, b]), or concat them along a new dimension"
-            )
-        if not np.isnan(numbers).all(axis=1).any():
-            settings[name] = SEVERAL if len(values) > 1 else values[0]
-    return settings
-
-
-def _belong_to_members(cell: Cell, ran: np.ndarray) -> bool:
-    """A concat with compat="override" gives all runs the coordinates of the first."""
-    if CHECKSUM not in cell:
-        return True
-    if "phi" not in cell or "n" not in cell.dims("phi"):
-        spanned = cell.ds.variables[CHECKSUM].dims
-        return all(dim in spanned or cell.ds.sizes[dim] == 1 for dim in cell.place)
-    checksums = np.fmax.reduce(cell.by_seed(CHECKSUM), axis=1)
-    phi = cell.values("phi", ["seed", "n"] if "seed" in cell.dims("phi") else ["n"])
-    return checksums_hold(cell.array("n"), np.broadcast_to(phi, (len(ran), phi.shape[-1]))[ran], checksums[ran])
-
-
 def _with_dimension(cell: Cell, known: Provenance) -> Provenance:
     """Where it was lost, the shape may tell it, or else an attribute that files with spheres give to phi."""
     if case := cell.shape_at_aspect_1:
-        return Provenance({**known.settings, "dimension": case.dimension}, known.assumed)
+        return Provenance({**known.settings, "dimension": case.dimension}, known.assumed - {"dimension"})
+    if "dimension" in known.settings:
+        return known
     listed = str(cell.ds.variables["phi"].attrs.get("dimensions", "")).split() if "phi" in cell else []
     if len(listed) > 1 and cell.shape is None:
         raise InputError(
             "the dataset has shapes of several dimensions, and has lost which is which; "
-            "open it with plg.load, and keep its coordinates"
+            "open it with plg.load, and keep its variables member_*"
         )
     if len(listed) == 1:
         return Provenance({**known.settings, "dimension": int(listed[0])}, known.assumed | {"dimension"})

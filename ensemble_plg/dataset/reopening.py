@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..model.summary_axes import R_CENTRES, R_EDGES, count_type, kept_columns, stored_n
 from ..shapes import Case
 from ..workers.members import Members
-from . import member_coords
+from . import member_settings
 from .collection import Collection, Settings
 from .layout import (
     COUNTS,
@@ -25,7 +25,7 @@ from .layout import (
 from .own_shapes import DEFINITIONS, case_from
 from .sparse import Attributes, Contents, SparseRows, Variable
 
-_SET_ANEW = ("_FillValue", "_Encoding")
+_SET_ANEW = ("_FillValue", "_Encoding", member_settings.ROLL)
 _LOSSY = ("scale_factor", "add_offset", "least_significant_digit", "_Quantize")
 _EXACT = (
     "aspect",
@@ -52,35 +52,35 @@ def to_collection(contents: Contents, source: object) -> Collection:
     return collection
 
 
-def with_member_coords(contents: Contents) -> Contents:
+def with_member_settings(contents: Contents) -> Contents:
     """A file from before 1.1 gains them, from its attributes; unless xarray saved it, which may have joined runs."""
     variables = contents.variables
     is_as_we_wrote_it = "aspect" in variables and "_FillValue" not in variables["aspect"].attrs
-    if member_coords.CHECKSUM in variables or not is_as_we_wrote_it:
+    if member_settings.CHECKSUM in variables or not is_as_we_wrote_it:
         return contents
     try:
-        return contents._replace(variables=variables | _member_coords_by_attrs(contents))
+        return contents._replace(variables=variables | _member_settings_by_attrs(contents))
     except (KeyError, ValueError):  # it was changed, and the analysis will say what is missing
         return contents
 
 
-def _member_coords_by_attrs(contents: Contents) -> dict[str, Variable]:
+def _member_settings_by_attrs(contents: Contents) -> dict[str, Variable]:
     phi, settings = contents.variables["phi"], Settings.from_attrs(contents.attrs)
-    if not isinstance(phi.data, SparseRows) or phi.dims != (*member_coords.DIMS, "n"):
+    if not isinstance(phi.data, SparseRows) or phi.dims != (*member_settings.DIMS, "n"):
         raise ValueError("it is not over shape, aspect and seed")
-    of_shape = [case.dimension for case in stored_shapes(contents)]
-    dimensions = {cell: of_shape[cell[0]] for cell in phi.data.cells}
-    n = contents.variables["n"].data
-    return member_coords.member_coords(phi.data, n, dimensions, settings.objects, settings.model)
+    shapes, aspects = stored_shapes(contents), contents.variables["aspect"].data
+    cases = {cell: replace(shapes[cell[0]], aspect=float(aspects[cell[1]])) for cell in phi.data.cells}
+    return member_settings.with_settings(phi, contents.variables["n"].data, cases, settings.objects, settings.model)
 
 
 def _check_settings_are_the_members(contents: Contents) -> None:
     """Runs that xarray has joined have the attributes of the first."""
-    if not contents.variables.keys() & set(member_coords.NAMES):
+    if not contents.variables.keys() & set(member_settings.NAMES):
         return
-    for name, expected in _member_coords_by_attrs(contents).items():
+    expected = _member_settings_by_attrs(contents)
+    for name in member_settings.NAMES:
         found = contents.variables[name].data
-        for cell, (seeds, numbers) in expected.data.cells.items():
+        for cell, (seeds, numbers) in expected[name].data.cells.items():
             own_seeds, own = found.cells.get(cell, ((), ())) if isinstance(found, SparseRows) else ((), ())
             if not np.isin(seeds, own_seeds).all() or np.any(own[np.searchsorted(own_seeds, seeds)] != numbers):
                 raise ValueError(f"{name} does not fit its members and attributes; does it join unlike runs?")
@@ -115,7 +115,7 @@ def _check_nothing_would_be_lost(contents: Contents, settings: Settings) -> None
     data = {name: variable.data for name, variable in contents.variables.items()}
     if GROUND in data:
         summaries.append(GROUND)
-    ours = {*(LONG_NAMES.keys() - SUMMARY_DIMS.keys()), *summaries, *member_coords.NAMES}
+    ours = {*(LONG_NAMES.keys() - SUMMARY_DIMS.keys()), *summaries, *member_settings.NAMES}
     if extra := sorted(data.keys() - ours) + [f"the group {name}" for name in contents.groups]:
         raise ValueError(f"it has gained {', '.join(extra)}")
     for name, variable in contents.variables.items():

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..model import STREAM_VERSION, parameters
 from ..model.summary_axes import late_objects
 from ..shapes.catalogue import sort_key
-from . import member_coords
+from . import member_settings
 from .cells import CASE_DIMS, Cell, further_dims
 from .provenance import UNKNOWN, provenance_by_attrs, setting_in_words
 from .sparse import Attributes
@@ -39,7 +39,8 @@ def side_by_side(paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> xr.Datase
     except ValueError as error:
         raise InputError(f"{', '.join(path.name for path in paths)} cannot be set side by side: {error}") from None
     ds.attrs = _shared_attrs(runs)
-    ds = ds.set_coords([name for name in member_coords.NAMES if name in ds])
+    if rolls := [run["phi"].attrs[member_settings.ROLL] for run in runs if member_settings.ROLL in run["phi"].attrs]:
+        ds["phi"].attrs[member_settings.ROLL] = "\n".join(rolls)
     if "shape" in ds.dims:
         shapes = ds["shape"].values.tolist()
         ds = ds.isel(shape=sorted(range(len(shapes)), key=lambda number: sort_key(shapes[number])))
@@ -60,9 +61,9 @@ def _settings(path: Path, run: xr.Dataset) -> dict[str, str | float]:
 
 
 def _setting(run: xr.Dataset, name: str) -> str | float:
-    if (coordinate := member_coords.OF_SETTING[name]) in run:
-        numbers = np.unique(run[coordinate].values)
-        values = [member_coords.as_setting(name, number) for number in numbers[~np.isnan(numbers)].tolist()]
+    if (variable := member_settings.OF_SETTING[name]) in run:
+        numbers = np.unique(run[variable].values)
+        values = [member_settings.as_setting(name, number) for number in numbers[~np.isnan(numbers)].tolist()]
     else:
         stated = provenance_by_attrs(Cell(run)).settings
         values = [stated[name]] if name in stated else []
@@ -89,7 +90,6 @@ def _labels(paths: Sequence[Path], settings: Sequence[dict[str, str | float]]) -
 
 def _with_indexes(run: xr.Dataset) -> xr.Dataset:
     """Aligning goes by labels, so every dimension needs them."""
-    run = run.reset_coords([name for name in member_coords.NAMES if name in run.coords])
     run = run.drop_vars([name for name in ("run", *_SETTINGS, "stream_version", "late_objects") if name in run.coords])
     for dim in (*CASE_DIMS, "seed"):
         if dim in run.coords and dim not in run.dims:

@@ -20,7 +20,9 @@ def mark(ax: Axes, fit: CaseFit, method: str, x: float, y: float, colour: str) -
     signs = fit.verdict.marked("*" if _drifts(fit, method) else "")
     if signs and math.isfinite(x) and math.isfinite(y):
         size = small_font(ax) + 1
-        ax.annotate(signs, (x, y), (4, 0), textcoords="offset points", va="center", color=colour, fontsize=size)
+        ax.annotate(
+            signs, (x, y), (4, 0), textcoords="offset points", va="center", color=colour, fontsize=size, zorder=5
+        )
 
 
 def _drifts(fit: CaseFit, method: str) -> bool:

@@ -17,7 +17,7 @@ from ..statistics.fitting import METHODS
 from .alphas import alpha_label, mark, note_on_fits
 from .looks import run_colour
 from .series import Series, doubts_in_words, series_of, wrapped
-from .style import axes_or_new, heading_or_legend, legend_above, plain
+from .style import axes_or_new, heading_or_legend, legend_above, plain, shortened
 
 MANY_CASES = 60
 _MOST_BINS = 40
@@ -47,15 +47,17 @@ def draw_spread(fits: Sequence[CaseFit], ax: Axes | None, method: str) -> Axes:
     runs, ax = _by_run(fits), axes_or_new(ax, height=3.0)
     alphas = np.array([fit.alpha.value for fit in fits if not math.isnan(fit.alpha.value)])
     edges = np.histogram_bin_edges(alphas, min(_MOST_BINS, 1 + int(2 * math.sqrt(len(alphas)))))
-    handles = []
+    handles, below = [], np.zeros(len(edges) - 1)  # runs are stacked
     for case, own in runs:
         colour = run_colour(ax, case.run_number + 1)
         values = np.array([fit.alpha.value for fit in own if not math.isnan(fit.alpha.value)])
-        ax.stairs(np.histogram(values, edges)[0], edges, fill=True, color=colour, alpha=0.45)
+        ax.stairs(below + np.histogram(values, edges)[0], edges, baseline=below, fill=True, color=colour, alpha=0.45)
         if doubted := [fit.alpha.value for fit in own if not fit.verdict.trusted]:
-            ax.stairs(np.histogram(doubted, edges)[0], edges, color=colour, hatch="////", linewidth=0.5)
+            tops = below + np.histogram(doubted, edges)[0]
+            ax.stairs(tops, edges, baseline=below, fill=True, facecolor="none", edgecolor=colour, hatch="////", lw=0)
+        below = below + np.histogram(values, edges)[0]
         summary = f"mean {values.mean():.4f}, s.d. {values.std(ddof=1):.2g}" if len(values) > 1 else ""
-        label = ": ".join(filter(None, [plain(case.run), summary]))
+        label = ": ".join(filter(None, [shortened(plain(case.run), 22), summary]))
         handles.append(Line2D([], [], color=colour, alpha=0.45, linewidth=5, label=label or "one case"))
     ax.set(xlabel=alpha_label(method), ylabel="cases")
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))

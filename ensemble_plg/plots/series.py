@@ -12,9 +12,9 @@ from ..dataset.cells import Cell, each_cell
 from ..dataset.labelling import settings_apart
 from ..dataset.provenance import Provenance, provenance_of
 from ..errors import InputError
-from ..statistics.exponents import CaseFit
+from ..statistics.exponents import CaseFit, verdict_on_whole
 from ..statistics.species import Ground
-from ..statistics.trust import Doubt, Verdict, judge_whole, lost_settings, warn_of_lost_settings
+from ..statistics.trust import Doubt, Verdict, lost_settings, warn_of_lost_settings
 from .looks import RUN_DASHES, Look, inked, label_of, look_of
 from .style import plain
 
@@ -56,7 +56,7 @@ def series_in(result: xr.Dataset, members: xr.Dataset) -> list[Series]:
     """The cells of an estimate that have data, with the verdicts on the `members` that it was made from."""
     cells = [cell for cell in each_cell(result) if cell.array("seeds")]
     made = [provenance_of(cell.within(members)) for cell in cells]
-    verdicts = [judge_whole(each) for each in made]
+    verdicts = [verdict_on_whole(cell.within(members), each) for cell, each in zip(cells, made, strict=True)]
     warn_of_lost_settings(list(zip(cells, verdicts, strict=True)))
     return _series(cells, [int(cell.array("seeds")) for cell in cells], made, verdicts)
 

@@ -19,6 +19,15 @@ from ..errors import InputError
 COLUMN_INCHES = 3.4
 FONT_POINTS = 8
 _MOST_ENTRIES = 22
+_LEAST_PART = 14  # letters
+_SYMBOLS = {
+    "orientation=": "",
+    "seed_rate=none": "instant",
+    "seed_rate=": "K=",
+    "growth_power=": "p=",
+    "growth_spread=": "s=",
+    "initial=4, or 8 where aspect >= 100": "usual start",
+}
 _LETTERS_BY_COLUMNS = {1: math.inf, 2: 24, 3: 14}  # the longest label of a legend with so many columns
 
 
@@ -77,8 +86,16 @@ def _legend_columns(labels: Sequence[str]) -> int:
 
 
 def shortened(label: str, most: int) -> str:
-    """Without its middle, where long names differ least. One that has escapes stays whole."""
-    return label if len(label) <= most or "\\" in label else f"{label[: most // 3]}…{label[most // 3 - most + 1 :]}"
+    """Settings get their symbols. Then each part that is still long loses its middle, where names differ least."""
+    if len(label) <= most or "\\" in label:  # one that has escapes stays whole
+        return label
+    for words, symbol in _SYMBOLS.items():
+        label = label.replace(words, symbol)
+    parts = label.split(", ")
+    room = max(_LEAST_PART, most - len(label) + max(map(len, parts)))
+    return ", ".join(
+        part if len(part) <= room else f"{part[: room // 3]}…{part[room // 3 - room + 1 :]}" for part in parts
+    )
 
 
 def small_font(ax: Axes) -> float:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..arguments.aliases import Number
 from ..arguments.checks import real_number
-from ..dataset import member_coords
+from ..dataset import member_settings
 from ..dataset.cells import WITHIN_A_CELL, Cell, cell_dims, each_cell
 from ..dataset.provenance import recorded_provenance
 from ..errors import EnsembleWarning, InputError
@@ -41,7 +41,7 @@ def gathered(
 ) -> xr.Dataset:
     """Over the cells of `ds`, with its coordinates."""
     dims = cell_dims(ds)
-    of_members = (*WITHIN_A_CELL, *member_coords.NAMES)
+    of_members = (*WITHIN_A_CELL, *member_settings.NAMES)
     unused = [name for name, each in ds.coords.items() if name in of_members or not set(each.dims) <= set(dims)]
     result = ds.drop_vars([*ds.data_vars, *unused])
     if along is not None:

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..errors.wording import some
 from ..model.summary_axes import BINS_A_DECADE
 from .by_case import Estimates, gathered, warn, warn_of_one_seed
-from .exponents import OF_THE_VERDICT, Measured
+from .exponents import OF_THE_VERDICT, Measured, verdict_on_whole
 from .sizes import BIN_STEP, bin_centres, counts_of
 from .slopes import mean_and_error
 from .trust import Verdict, judge, warn_of_doubts
@@ -96,7 +96,9 @@ def _fit_case(cell: Cell, r: np.ndarray, bins: slice | None) -> DirectFit | None
     if not len(counts := counts_of(cell, "size_counts")):
         return None
     made = provenance_of(cell)
-    verdict = judge(made, made.objects or counts[0].sum())
+    verdict = verdict_on_whole(cell, made) if "phi" in cell else judge(made, made.objects or counts[0].sum())
+    if np.isnan(counts[:, bins or slice(None)]).any() or (not bins and counts[0].sum() < (made.objects or 0)):
+        raise InputError("the direct fit needs all bins of r, and some are cut or masked; use r_range to choose sizes")
     bins = bins or _scaling_bins(counts, counts_of(cell, "late_size_counts"), made.dimension)
     if bins.stop - bins.start < _FEWEST_BINS or np.count_nonzero(counts[:, bins].sum(axis=0)) < 2:
         return DirectFit(cell, len(counts), verdict)

@@ -1,5 +1,6 @@
 """β and α of each case, and their drift with n."""
 
+import contextlib
 import math
 import warnings
 from dataclasses import dataclass
@@ -153,6 +154,8 @@ def fit_cases(
     for cell in each_cell(rising_n(members)):
         if len(phi := cell.rows("phi", "n")):
             made = provenance_of(cell)
+            if made.objects and len({row.tobytes() for row in phi}) < len(phi):
+                warn(f"{cell.name} has one packing under several seeds, which shrinks its errors")
             try:
                 fits.append(_fit_case(cell, made, phi, method, fit_range, confidence))
             except TooShortError as shortage:  # other runs beside it may be longer
@@ -179,20 +182,31 @@ def limits_if_possible(members: xr.Dataset) -> list[CaseFit]:
         return []
 
 
+def verdict_on_whole(cell: Cell, made: Provenance) -> Verdict:
+    """For what is read from packings with no fit of Φ: the verdict on their last decade, where that is there."""
+    if "phi" not in cell or "n" not in cell.dims("phi") or "n" not in cell:
+        return judge(made, made.objects or math.inf)
+    length = made.objects or cell.last_n
+    with warnings.catch_warnings(action="ignore"), contextlib.suppress(InputError):
+        if length == cell.last_n and np.all(np.diff(cell.array("n")) > 0) and len(phi := cell.rows("phi", "n")):
+            return _fit_case(cell, made, phi, "weighted", None, 0.95).verdict
+    return judge(made, length)
+
+
 def _fit_case(
     cell: Cell, made: Provenance, phi: np.ndarray, method: str, fit_range: Range | None, confidence: float
 ) -> CaseFit:
     unmasked, seeds = ~np.isnan(phi[0]), len(phi)
     n, phi = cell.array("n")[unmasked], phi[:, unmasked]
     perimeter, lost = None, tuple[str, ...]()
-    if method == "limit" and perimeter_is_free(cell.shape_at_aspect_1, made.orientation):
-        perimeter = _perimeters(cell, seeds)[:, unmasked]
+    if made.orientation == "random" or perimeter_is_free(cell.shape_at_aspect_1, made.orientation):
+        perimeter = _perimeters(cell, unmasked, seeds, is_needed=method == "limit")
     elif method == "limit" and cell.shape_at_aspect_1 is None:
         lost = ("shape",)  # it may have been a round one, whose perimeter is free at any angle
 
     result = fit(method, n, phi, perimeter, made.dimension, fit_range)
     first, last = n[result.window][[0, -1]].tolist()
-    verdict = judge(made, last, result.limit, lost)
+    verdict = judge(made, last, result, lost)
     reach = math.nan if method == "paper" else float(result.error * t_factor(confidence, seeds - 1))
     beta = Measured(result.beta, result.error, result.beta - reach, result.beta + reach)
     alpha = _alpha_of(beta, made.dimension)
@@ -215,12 +229,16 @@ def _alpha_of(beta: Measured, dimension: int) -> Measured:
     return Measured(value, alpha_error(beta.value, beta.error, dimension), low, high)
 
 
-def _perimeters(cell: Cell, seeds: int) -> np.ndarray:
-    if "perimeter" not in cell:
+def _perimeters(cell: Cell, columns: np.ndarray, seeds: int, is_needed: bool) -> np.ndarray | None:
+    """The limit needs them. A plain slope only checks its start against them, if they are there."""
+    is_there = "perimeter" in cell and "n" in cell.dims("perimeter")
+    if is_there and len(perimeter := cell.rows("perimeter", "n")) == seeds:
+        return perimeter[:, columns]
+    if not is_needed:
+        return None
+    if not is_there:
         raise InputError("the limit needs the variable perimeter as well as phi")
-    if len(perimeter := cell.rows("perimeter", "n")) != seeds:
-        raise InputError(f"the limit needs perimeter and phi of the same members, and {cell.name} has others masked")
-    return perimeter
+    raise InputError(f"the limit needs perimeter and phi of the same members, and {cell.name} has others masked")
 
 
 def _drift(n: np.ndarray, phi: np.ndarray) -> Drift:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arguments.aliases import Range
-from .limit import Limit, limit_of
+from .limit import Limit, limit_of, objects_to_forget_by
 from .slopes import check_length, fit_window, least_squares_slope, mean_and_error, sliding_windows, weighted_slope
 
 WITH_STANDARD_ERRORS = ("weighted", "least_squares", "limit")
@@ -16,6 +16,7 @@ class Fit(NamedTuple):
     beta: float
     error: float
     window: slice
+    objects_needed: float  # to forget the start; 0 if the curves show that they have
     limit: Limit | None = None
 
 
@@ -28,14 +29,16 @@ def fit(
     fit_range: Range | None = None,
 ) -> Fit:
     """β of one case, from a row for each seed."""
-    if method == "paper":
-        return Fit(*_by_wander(n, phi, fit_range))
     if method == "limit":
         limit = limit_of(n, phi, perimeter, dimension, fit_range)
-        return Fit(*mean_and_error(limit.betas), limit.window, limit)
-    window = fit_window(n, fit_range)
-    slope = weighted_slope if method == "weighted" else least_squares_slope
-    return Fit(*mean_and_error(slope(n[window], phi[:, window])), window)
+        return Fit(*mean_and_error(limit.betas), limit.window, limit.objects_needed, limit)
+    if method == "paper":
+        beta, error, window = _by_wander(n, phi, fit_range)
+    else:
+        window = fit_window(n, fit_range)
+        slope = weighted_slope if method == "weighted" else least_squares_slope
+        beta, error = mean_and_error(slope(n[window], phi[:, window]))
+    return Fit(beta, error, window, objects_to_forget_by(window, n, phi, perimeter, dimension))
 
 
 def _by_wander(n: np.ndarray, phi: np.ndarray, fit_range: Range | None) -> tuple[float, float, slice]:

@@ -21,6 +21,7 @@ from .slopes import fit_window, mean_and_error, nearest_point, weighted_slope
 _BLEND = 1.1  # times β. In the plane the memory cancels near 0.9 and the noise near 1.2; for spheres, the memory here
 _DECADES = (2.5, 2.0, 1.5)  # the longest window that has forgotten the start is used
 _EARLIEST_N = 100
+_EARLIEST_JUDGED = 300  # before this, any start is felt, and the drift says so
 _LARGEST_GAP = 0.03  # between the two local values, up to which one term describes the memory
 _DOUBT = 0.2  # of the term that is taken out: what its uncertain power and the next term may leave
 _FEW_SEEDS = 10  # fewer may scatter far less than they should
@@ -52,13 +53,7 @@ def limit_of(
     n: np.ndarray, phi: np.ndarray, perimeter: np.ndarray | None, dimension: int, fit_range: Range | None = None
 ) -> Limit:
     """From a row for each seed. Only the seeds' mean β enters the weights, and they hardly depend on it."""
-    steps = np.diff(np.log(n))
-    by_phi = -np.diff(np.log(phi)) / steps
-    if perimeter is None:  # the gap that would go with this much memory in Φ
-        late = slice(nearest_point(n, n[-1] / 10), None)
-        gaps = 1 - by_phi / weighted_slope(n[late], phi[:, late]).mean()
-    else:
-        gaps = dimension / (dimension - 1) * (1 - np.diff(np.log(perimeter)) / steps) - 1 - by_phi
+    by_phi, gaps = _local_values(n, phi, perimeter, dimension)
     windows = _windows(n) if fit_range is None else [fit_window(n, fit_range)]
     for window in windows:
         if window.stop - window.start < 4:
@@ -89,6 +84,31 @@ def limit_of(
         return Limit(betas, window, correction, 0, needs_seeds=True)
     needed = n[-1] * min(leftover / error, 100) ** (1 / (_power(beta) - 0.5))
     return Limit(betas, window, correction, round_up(needed))
+
+
+def objects_to_forget_by(
+    window: slice, n: np.ndarray, phi: np.ndarray, perimeter: np.ndarray | None, dimension: int
+) -> float:
+    """For a plain slope: 0, unless the curves show that the start is still felt in the last decade of its window."""
+    start = max(window.start, nearest_point(n, n[window][-1] / 10))
+    if n[start] < _EARLIEST_JUDGED or n[window][-1] < 3 * n[start]:
+        return 0
+    _, gaps = _local_values(n, phi, perimeter, dimension)
+    if not _gap_after(n, gaps, start) > _LARGEST_GAP:
+        return 0
+    return _objects_to_forget(n[: window.stop], gaps, slice(start, window.stop), dimension)
+
+
+def _local_values(
+    n: np.ndarray, phi: np.ndarray, perimeter: np.ndarray | None, dimension: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each seed and increment: β from Φ, and how far β from S lies above it."""
+    steps = np.diff(np.log(n))
+    by_phi = -np.diff(np.log(phi)) / steps
+    if perimeter is None:  # the gap that would go with this much memory in Φ
+        late = slice(min(nearest_point(n, n[-1] / 10), len(n) - 2), None)
+        return by_phi, 1 - by_phi / weighted_slope(n[late], phi[:, late]).mean()
+    return by_phi, dimension / (dimension - 1) * (1 - np.diff(np.log(perimeter)) / steps) - 1 - by_phi
 
 
 def _expected_error(slopes: np.ndarray, weights: np.ndarray) -> float:

@@ -105,7 +105,7 @@ class Precision:
         rows = np.searchsorted(members.seeds, job.seeds[:count])
         perimeter = members.summaries["perimeter"][rows] if perimeter_is_free(case, job.model.orientation) else None
         result = fit(self.method, stored_n(job.objects), members.summaries["phi"][rows], perimeter, case.dimension)
-        verdict = judge(Provenance(asdict(job.model) | {"dimension": case.dimension}), job.objects, result.limit)
+        verdict = judge(Provenance(asdict(job.model) | {"dimension": case.dimension}), job.objects, result)
         return alpha_error(result.beta, result.error, case.dimension) if verdict.allows_an_error else math.nan, verdict
 
     def warn_of_misses(self, job: Job, collection: Collection) -> None:

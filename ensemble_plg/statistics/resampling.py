@@ -12,15 +12,17 @@ from ..arguments.aliases import Count, Number
 from ..arguments.checks import whole_number
 from ..dataset.access import as_members
 from ..dataset.cells import Cell, cell_dims, each_cell
-from ..dataset.member_coords import CHECKSUM
+from ..dataset.member_settings import CHECKSUM, OF_SETTING
 from ..dataset.own_shapes import DEFINITIONS
 from ..dataset.provenance import recorded_provenance
 from ..errors import EnsembleWarning, InputError
 from .by_case import checked_confidence, t_factor, warn
-from .trust import DoubtWarning, judge_whole, warn_of_doubts
+from .exponents import verdict_on_whole
+from .trust import DoubtWarning, warn_of_doubts
 
 Sample = TypeVar("Sample", xr.Dataset, xr.DataArray)
 
+_ALIKE_IN_A_CELL = {*DEFINITIONS, *OF_SETTING.values()}
 _MOST_FAILED = 0.05  # of the resamples. Those that are left are the tame ones, so with more their spread misleads
 
 
@@ -36,12 +38,10 @@ class _Members(NamedTuple):
         variables = {
             name: data.variable.transpose(..., dim).compute()
             for name, data in ds.items()
-            if dim in data.dims and name not in DEFINITIONS  # which `concat` and `where` repeat for each seed
+            if dim in data.dims and name not in _ALIKE_IN_A_CELL
         }
         if not variables:
             return None
-        if dim == "seed" and CHECKSUM in ds.coords and dim in ds[CHECKSUM].dims:
-            variables[CHECKSUM] = ds[CHECKSUM].variable.transpose(..., dim).compute()
         marker = variables["phi" if "phi" in variables else next(iter(variables))]
         dims = [*cell_dims(ds), dim]
         ran = marker.notnull().any([each for each in marker.dims if each not in dims])
@@ -167,13 +167,13 @@ def _spread(draws: np.ndarray, value: np.ndarray) -> tuple[np.ndarray, np.ndarra
 
 
 def _with_doubts(evaluate: Callable[[xr.Dataset], xr.DataArray], ds: xr.Dataset) -> tuple[xr.DataArray, list[Cell]]:
-    """The value, and the cells that the statistic's own fits doubt or that are in their crowded start."""
+    """The value, and the cells that the statistic's own fits doubt or that remember their start."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         value = evaluate(ds)
     for each in caught:
         warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
     doubted = [cell for each in caught if isinstance(each.message, DoubtWarning) for cell in each.message.cells]
-    judged = [(cell, judge_whole(recorded_provenance(cell))) for cell in each_cell(ds)]
+    judged = [(cell, verdict_on_whole(cell, recorded_provenance(cell))) for cell in each_cell(ds)]
     crowded = [(cell, verdict) for cell, verdict in judged if not verdict.trusted]
     if not doubted:
         warn_of_doubts("an exponent", crowded)

@@ -1,5 +1,7 @@
 """The sizes of the objects: N(r) and P_ins. Both are of whole packings, whichever n is selected."""
 
+import math
+
 import numpy as np
 import xarray as xr
 
@@ -7,10 +9,10 @@ from ..dataset.access import Ensemble, as_members
 from ..dataset.cells import Cell, each_cell
 from ..dataset.provenance import SEVERAL, provenance_of, recorded_provenance
 from ..errors import InputError
-from ..model.summary_axes import BINS_A_DECADE, late_objects
+from ..model.summary_axes import BINS_A_DECADE, R_CENTRES, late_objects
 from .by_case import Estimates, by_case
 from .slopes import mean_and_error
-from .trust import judge_whole, warn_of_lost_settings
+from .trust import judge, warn_of_lost_settings
 
 BIN_STEP = np.log(10) / BINS_A_DECADE  # a bin's width in log r
 
@@ -18,7 +20,10 @@ BIN_STEP = np.log(10) / BINS_A_DECADE  # a bin's width in log r
 def bin_centres(ds: xr.Dataset) -> np.ndarray:
     if "r" not in ds.indexes:
         raise InputError("the dataset lacks the counts of sizes over r")
-    return ds["r"].values
+    r = ds["r"].values
+    if not np.isclose(r[:, None], R_CENTRES, rtol=1e-6, atol=0).any(axis=1).all():
+        raise InputError("r has other bins than the file had, so their widths are unknown; rebin the result instead")
+    return r
 
 
 def _bin_widths(ds: xr.Dataset) -> np.ndarray:
@@ -115,5 +120,5 @@ def insertion_probability(ds: Ensemble) -> xr.Dataset:
     }
     result = by_case(ds, estimate, names, ds["r"])
     ran = [cell for cell in each_cell(ds) if cell.within(result).array("seeds")]
-    warn_of_lost_settings([(cell, judge_whole(provenance_of(cell))) for cell in ran])
+    warn_of_lost_settings([(cell, judge(provenance_of(cell), math.inf)) for cell in ran])
     return result

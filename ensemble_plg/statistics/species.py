@@ -12,15 +12,16 @@ from ..dataset.provenance import Provenance, recorded_provenance
 from ..errors import InputError
 from ..shapes import case_name
 from .by_case import Estimates, gathered, warn_of_one_seed
+from .exponents import verdict_on_whole
 from .slopes import mean_and_error
-from .trust import Verdict, judge_whole, warn_of_doubts
+from .trust import Verdict, warn_of_doubts
 
 _NO_MIXTURE = "the dataset holds no mixture, so there are no species; see --mix and --together"
 _LONG_NAMES = {
     "share": "the species' share of the area that the last tenth of the objects cover",
     "share_err": "standard error of the share",
     "seed_share": "the species' share of the seeds",
-    "trusted": "whether the packings have forgotten a crowded start",
+    "trusted": "whether the packings have forgotten their start",
 }
 
 
@@ -80,7 +81,7 @@ def grounds(members: xr.Dataset) -> list[Ground]:
         if len(shares := cell.rows(GROUND, "species")):
             made = recorded_provenance(cell)
             mean, error = mean_and_error(shares)
-            found.append(Ground(cell, made, len(shares), judge_whole(made), mean, error, _seed_shares(cell)))
+            found.append(Ground(cell, made, len(shares), verdict_on_whole(cell, made), mean, error, _seed_shares(cell)))
     if not found:
         raise InputError(_NO_MIXTURE)
     warn_of_one_seed([each.cell for each in found if each.seeds == 1], len(found))

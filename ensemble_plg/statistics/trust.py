@@ -1,6 +1,5 @@
 """Whether an exponent can be trusted. It is judged here alone; tables, figures and warnings only show the verdict."""
 
-import math
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from ..errors import EnsembleWarning
 from ..errors.wording import some
 from ..model import parameters
 from ..model.crowded_start import objects_to_forget
-from .limit import Limit
+from .fitting import Fit
 
 _DECISIVE = ("dimension", "orientation", "seed_rate")  # the settings that an exponent or its verdict depends on
 
@@ -21,7 +20,7 @@ class Doubt(Enum):
     """Why not, in a few words."""
 
     CROWDED = "the crowded start is remembered"  # a slope from there is a fact, but it gives no exponent
-    REMEMBERS = "the start is remembered"  # more than the limit's error allows for
+    REMEMBERS = "the start is remembered"  # more than the error allows for
     NO_FIT = "the packings are too short for this fit"
     FEW_SEEDS = "too few seeds"
 
@@ -63,24 +62,19 @@ class Verdict:
         return "; ".join(reasons + lost_settings([self]))
 
 
-def judge(made: Provenance, last_n: float, limit: Limit | None = None, also_unknown: tuple[str, ...] = ()) -> Verdict:
-    """For an exponent from objects up to `last_n`, which may be their `limit`."""
+def judge(made: Provenance, last_n: float, fit: Fit | None = None, also_unknown: tuple[str, ...] = ()) -> Verdict:
+    """For an exponent from objects up to `last_n`."""
     doubt, needed = None, 0.0
     if made.model and last_n < objects_to_forget(made.model):
         doubt, needed = Doubt.CROWDED, objects_to_forget(made.model)  # surer than what the curves suggest this early
-    elif limit and limit.objects_needed:
-        doubt, needed = Doubt.REMEMBERS, limit.objects_needed
-    elif limit and limit.needs_seeds:
+    elif fit and fit.objects_needed:
+        doubt, needed = Doubt.REMEMBERS, fit.objects_needed
+    elif fit and fit.limit and fit.limit.needs_seeds:
         doubt = Doubt.FEW_SEEDS
     # How long a crowded start lasts is worked out from the whole model.
     decisive = ("dimension", *parameters()) if made.settings.get("seed_rate") else _DECISIVE
     assumed = tuple(name for name in _DECISIVE if name in made.assumed)
     return Verdict(doubt, needed, made.lacking(decisive) + also_unknown, assumed)
-
-
-def judge_whole(made: Provenance) -> Verdict:
-    """For what is read from packings as a whole, with no fit."""
-    return judge(made, made.objects or math.inf)
 
 
 def lost_settings(verdicts: Iterable[Verdict]) -> list[str]:
@@ -91,7 +85,7 @@ def lost_settings(verdicts: Iterable[Verdict]) -> list[str]:
         names = ("dimension (the plane is assumed)" if name == "dimension" else name for name in unknown)
         clauses.append(f"not known: {', '.join(names)}")
     if assumed := dict.fromkeys(name for verdict in verdicts for name in verdict.assumed):
-        clauses.append(f"taken from attributes, which may be another run's: {', '.join(assumed)}")
+        clauses.append(f"that could be another run's: {', '.join(assumed)}")
     return clauses
 
 
@@ -130,8 +124,8 @@ def warn_of_lost_settings(judged: Sequence[tuple[Cell, Verdict]]) -> None:
     if cells := [cell for cell, verdict in judged if verdict.unknown or verdict.assumed]:
         clauses = "; ".join(lost_settings(verdict for _, verdict in judged))
         message = (
-            f"the dataset does not say how {_names(cells)} was made ({clauses}); "
-            "open files with plg.load, and keep their coordinates"
+            f"the dataset does not say how {_names(cells)} was made (settings {clauses}); "
+            "open files with plg.load, and keep phi and the variables member_* as they are"
         )
         warnings.warn(message, EnsembleWarning, stacklevel=4)
 

@@ -11,7 +11,7 @@ import xarray as xr
 import ensemble_plg as plg
 from ensemble_plg.cli import main
 
-from ..helpers import without_member_coords
+from ..helpers import without_member_settings
 from ..plots.test_plots import PLOTS, names_in, rendered
 from ..reference import DART, leaf
 
@@ -83,7 +83,7 @@ def test_a_member_of_joined_runs_is_never_packed_by_the_wrong_rule(runs, two_rul
         plg.packing_from(plg.load(two_rules), "star")
     assert not plg.packing_from(xr.concat(runs, "rule").isel(rule=1), "star").theta.any()
     with pytest.raises(plg.InputError, match="attributes of another run"):
-        plg.packing_from(without_member_coords(xr.concat(runs, "rule")).isel(rule=1), "star")
+        plg.packing_from(without_member_settings(xr.concat(runs, "rule")).isel(rule=1), "star")
 
 
 def test_runs_of_other_lengths_shapes_and_outlines_stand_side_by_side(here):
@@ -118,7 +118,7 @@ def test_xarray_joins_runs_with_outlines(here):
     fits = plg.exponents(xr.concat([parts[0], other], "shape", join="outer"))
     assert fits["alpha_theory"].values.ravel().tolist() == [plg.theory(DART).alpha, plg.theory(leaf(9)).alpha]
     renamed = other.assign_coords(shape=["dart"], seed=[8, 9])
-    with pytest.raises(plg.InputError, match="outline of dart differs along seed"):
+    with pytest.raises(plg.InputError, match="members of dart differ in shape"):
         plg.exponents(xr.concat([parts[0], renamed], "seed", data_vars="all", join="outer"))
 
 

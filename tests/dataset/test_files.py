@@ -10,7 +10,7 @@ import xarray as xr
 import ensemble_plg as plg
 from ensemble_plg.model import STREAM_VERSION
 
-from ..helpers import ROOT, assert_same_members, without_member_coords
+from ..helpers import ROOT, assert_same_members, without_member_settings
 
 DISKS = {"shapes": "disk", "objects": 500, "jobs": 1, "output": "e.nc"}
 
@@ -44,7 +44,7 @@ def test_a_selection_saved_by_xarray_loads(small, here, pick):
 def test_a_format_1_file_opens_whole(here):
     path = ROOT / "tests" / "data" / "format_1.nc"
     ds = plg.load(path)
-    xr.testing.assert_identical(without_member_coords(ds), xr.load_dataset(path))
+    xr.testing.assert_identical(without_member_settings(ds), xr.load_dataset(path))
     assert ds["shape"].values.tolist() == ["disk", "cross", "dart"]
     assert ds["phi"].sel(shape="cross", aspect=3, seed=1, n=1000) == 0.2460015483836465
     assert plg.exponents(ds)["seeds"].values.tolist() == [[3, 0], [0, 3], [0, 3]]
@@ -55,7 +55,7 @@ def test_a_format_1_file_opens_whole(here):
 @pytest.mark.parametrize("name", ["format_2.nc", "format_2_timed.nc"])
 def test_a_format_2_file_opens_whole(here, name):
     ds = plg.load(path := ROOT / "tests" / "data" / name)
-    xr.testing.assert_identical(without_member_coords(ds), xr.load_dataset(path))
+    xr.testing.assert_identical(without_member_settings(ds), xr.load_dataset(path))
     xr.testing.assert_equal(plg.merge([path], "copy.nc"), ds)
     for shape in ds["shape"].values:
         for seed in (0, 1):  # kept, and packed again
@@ -131,7 +131,9 @@ def test_a_copy_in_an_older_kind_of_netcdf_loads_and_is_extended(small, here, ki
     small.to_netcdf("e.nc", format=kind, engine="netcdf4")
     xr.testing.assert_identical(plg.load("e.nc"), small)
     plg.simulate("disk", seeds=7, objects=3000, jobs=1, output="e.nc")
-    assert_same_members(plg.load("e.nc").isel(seed=slice(6)), small)
+    extended = plg.load("e.nc").isel(seed=slice(6))
+    extended["phi"].attrs["members"] = small["phi"].attrs["members"]  # which lists the new member too
+    assert_same_members(extended, small)
 
 
 def test_a_users_variables_load_as_xarray_loads_them(small, here):

@@ -13,7 +13,7 @@ import xarray as xr
 import ensemble_plg as plg
 from ensemble_plg.cli import main
 
-from ..helpers import ROOT, without_member_coords
+from ..helpers import ROOT, without_member_settings
 from ..reference import DART
 
 OBJECTS = 6000
@@ -186,9 +186,52 @@ def test_an_old_file_gains_its_settings_from_load_and_is_warned_of_without(here,
     assert outcomes(plg.merge(["copy.nc"]), "weighted") == (found, False)
 
 
+def test_arrays_of_unlike_cases_and_runs_go_into_one_dataset(files):
+    runs = {name: plg.load(path)["phi"].sel(aspect=1, drop=True) for name, path in files.items()}
+    arrays = {
+        f"{name} {shape}": phi.sel(shape=shape, drop=True)
+        for name, phi in runs.items()
+        for shape in phi["shape"].values
+    }
+    assert len(xr.merge([each.rename(name) for name, each in arrays.items()], join="outer", compat="equals")) == 10
+
+
+def test_unlike_cases_are_never_pooled(files):
+    ds = plg.load(files["random"]).drop_dims("kept_seed").sel(aspect=1)
+    for drop, names in [(True, list(ds)), (False, ["phi"])]:
+        disks, squares = (ds[names].sel(shape=shape, drop=drop) for shape in ("disk", "rectangle"))
+        with pytest.raises(plg.InputError, match="differ in shape"):
+            plg.exponents(xr.concat([disks, squares.assign_coords(seed=[7, 8, 9])], "seed", **JOINING))
+    with pytest.warns(plg.EnsembleWarning, match="one packing under several seeds"):
+        plg.exponents(xr.concat([ds, ds.assign_coords(seed=[7, 8, 9])], "seed", **JOINING))
+
+
+def test_what_cannot_be_shown_to_be_a_members_own_is_warned_of(files):
+    ds, spheres = plg.load(files["random"]), plg.load(files["spheres"])
+    with pytest.warns(plg.EnsembleWarning, match="could be another run's: orientation"):
+        rescaled = plg.exponents(ds.assign(phi=ds["phi"] * 100), "limit")
+    xr.testing.assert_allclose(rescaled["alpha"], plg.exponents(ds, "limit")["alpha"])
+    alone = [ds["phi"].isel(shape=0, drop=True), spheres["phi"].isel(shape=1, drop=True)]
+    late = xr.concat(alone, "run", join="outer", coords="minimal", compat="override").sel(n=slice(101, 5000))
+    assert outcomes(late.isel(run=1), "weighted")[1]
+    with pytest.warns(plg.EnsembleWarning, match="kept objects of disk, seed 0, do not give the stored phi"):
+        plg.packing_from(ds.assign_coords(seed=[2, 1, 0]), "disk", seed=0)
+
+
+def test_sizes_in_other_bins_are_refused(files):
+    ds = plg.load(files["random"])
+    with pytest.raises(plg.InputError, match="other bins than the file had"):
+        plg.size_distribution(ds["size_counts"].coarsen(r=4).sum())
+    for cut in (ds.where(ds["r"] > 1e-3), ds.sel(r=slice(1e-3, None))):
+        with pytest.raises(plg.InputError, match="needs all bins of r"):
+            plg.direct_alpha(cut)
+
+
 def test_a_loss_is_named_in_the_warning_the_table_and_the_figure(files):
-    ds = without_member_coords(plg.load(files["crowded"])).drop_attrs()
-    with pytest.warns(plg.EnsembleWarning, match="does not say how square was made .not known: orientation, seed_rate"):
+    ds = without_member_settings(plg.load(files["crowded"])).drop_attrs()
+    with pytest.warns(
+        plg.EnsembleWarning, match="does not say how square was made .settings not known: orientation, seed_rate"
+    ):
         table, title = plg.format_table(ds), plg.plot_phi(ds).get_title()
     assert "Quote" not in table and "2.635" not in table
     assert all("not known: orientation, seed_rate" in text for text in (table, title))

@@ -12,6 +12,7 @@ from matplotlib.text import Text
 
 import ensemble_plg as plg
 from ensemble_plg.plots.looks import look_of
+from ensemble_plg.plots.style import shortened
 from ensemble_plg.tables.published import PAPER
 
 from ..helpers import ROOT, outline_of
@@ -166,3 +167,8 @@ def test_many_shapes_are_shown_as_a_population():
     solidities = [(4 - (1 - k / 70)) / 4 for k in range(1, 62)]
     points = plg.plot_solidity(ds).containers[0].lines[0].get_xydata()
     np.testing.assert_allclose(points, np.column_stack([solidities, alphas]))
+
+
+def test_shortening_keeps_what_tells_runs_apart():
+    labels = [shortened(f"square, orientation={rule}, seed_rate=none ?", 24) for rule in ("random", "aligned")]
+    assert labels == ["square, random, instant ?", "square, aligned, instant ?"]

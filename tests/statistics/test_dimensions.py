@@ -10,7 +10,7 @@ import xarray as xr
 import ensemble_plg as plg
 from ensemble_plg.cli import main
 
-from ..helpers import assert_same_members, without_member_coords
+from ..helpers import assert_same_members, without_member_settings
 from ..reference import DART
 
 SHAPES = ["disk", "sphere", "sphere_4"]
@@ -57,7 +57,7 @@ def test_a_selection_that_has_lost_its_shape_is_not_taken_for_a_plane(mixed):
     bare = mixed["phi"].sel(shape="sphere", drop=True)
     assert plg.exponents(bare)["alpha"] == plg.exponents(mixed)["alpha"].sel(shape="sphere")
     with pytest.raises(plg.InputError, match="shapes of several dimensions"):
-        plg.exponents(without_member_coords(bare))
+        plg.exponents(without_member_settings(mixed)["phi"].sel(shape="sphere", drop=True))
     alone = plg.simulate("sphere", seeds=2, objects=1000, jobs=1)
     assert plg.exponents(alone["phi"].squeeze(drop=True))["alpha"] == plg.exponents(alone)["alpha"].item()
     assert "volume" in alone["phi"].long_name and "volume" in plg.plot_phi(alone).get_ylabel()

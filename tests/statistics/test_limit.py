@@ -61,7 +61,9 @@ def test_a_correction_of_the_assumed_power_drops_out():
     n, beta = stored_n(10**5).astype(float), 0.2
     memory = n ** -(1 - beta / 2)
     curves = {"phi": n**-beta * np.exp(-3 * memory), "perimeter": n ** ((1 - beta) / 2) * np.exp(0.5 * memory)}
-    ds = xr.Dataset({name: (("seed", "n"), [values]) for name, values in curves.items()}, {"n": n, **USUAL_SETTINGS})
+    ds = xr.Dataset({name: (("seed", "n"), [values]) for name, values in curves.items()}, {"n": n}).assign(
+        USUAL_SETTINGS
+    )
     with pytest.warns(plg.EnsembleWarning, match="one seed"):
         plain, limit = plg.exponents(ds), plg.exponents(ds, "limit")
     assert abs(limit["beta"] - beta) < 1e-3 * abs(plain["beta"] - beta)

@@ -92,3 +92,10 @@ def test_resamples_that_fail_are_counted(small, every, has_error):
     with pytest.warns(plg.EnsembleWarning, match=f"failed.* in {100 // every} of 100 resamples"):
         result = plg.bootstrap(small["phi"].isel(shape=0, aspect=0, n=-1), statistic, 100)
     assert result["failed"] == 100 // every and result["err"].notnull() == has_error
+
+
+def test_a_slow_start_is_doubted_by_the_slope_and_the_sizes_too():
+    ds = plg.simulate(["disk", "star"], seeds=5, objects=20_000, initial=1000, initial_size=0.001, jobs=1)
+    for result in (plg.exponents(ds), plg.direct_alpha(ds, (2e-3, 1e-2)), plg.compare(ds, "disk", "star")):
+        assert not result["trusted"].any()
+    assert "not to be trusted" in plg.plot_phi(ds).get_title()

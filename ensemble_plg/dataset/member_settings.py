@@ -1,0 +1,130 @@
+"""The variables that say how each member was made.
+
+xarray drops attributes, or takes them from the first of the datasets that it joins. A variable over (shape, aspect,
+seed) stays with its member through selecting, joining and saving. They are all numbers, so that NaN pads them as it
+pads the members. They are no coordinates, since xarray refuses to put arrays with unlike coordinates in one dataset.
+
+`phi` taken alone has only its attributes. One of them, the roll, lists the settings with a mark of each member that has
+them, so that it can be believed of those members and of no others.
+"""
+
+import base64
+import json
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import asdict
+from functools import lru_cache
+
+import numpy as np
+
+from ..arguments.checks import positive_number, whole_number
+from ..model import Model, Setting, parameters
+from ..shapes import Case
+from ..shapes.catalogue import MOST_DIMENSIONS
+from .sparse import Attributes, SparseRows, Variable
+
+DIMS = ("shape", "aspect", "seed")
+OF_SETTING = {name: f"member_{name}" for name in ("dimension", "unit_area", "objects", *parameters())}
+CHECKSUM = "member_checksum"
+NAMES = (*OF_SETTING.values(), CHECKSUM)
+ROLL = "members"
+MARKED_N = 100  # a member's mark is its phi here
+
+_NONE = -1.0  # NaN is taken: it means "not known"
+
+# The checksum has a digit for phi at each power of ten, so that any decade of n can be checked alone.
+_CHECKED_N = 10 ** np.arange(1, 9)
+_BASE = 64
+
+
+def with_settings(
+    phi: Variable, n: np.ndarray, cases: Mapping[tuple[int, int], Case], objects: int, model: Model
+) -> dict[str, Variable]:
+    """`phi` with its roll, and the variables for its members. `cases` has that of each cell."""
+    variables = {name: SparseRows(phi.data.shape[:3], np.dtype(float), {}) for name in NAMES}
+    of_the_model = {name: _as_number(name, value) for name, value in asdict(model).items()}
+    marks = defaultdict(list)
+    for cell, (seeds, rows) in phi.data.cells.items():
+        case = cases[cell]
+        own = {"dimension": case.dimension, "unit_area": _unit_area(case), "objects": objects}
+        for name, number in (of_the_model | own).items():
+            variables[OF_SETTING[name]].cells[cell] = seeds, np.broadcast_to(float(number), len(seeds))
+        places, digits = _digits(n, rows)
+        variables[CHECKSUM].cells[cell] = seeds, np.nansum(digits * places, axis=1)
+        if model.starting_objects(case.aspect) < MARKED_N:  # or unlike runs would have the same marks
+            marks[case.dimension].append(rows[:, n == MARKED_N].ravel())
+    roll = [_roll_line(of_the_model | {"dimension": dimension}, own) for dimension, own in sorted(marks.items())]
+    return {
+        "phi": phi._replace(attrs=phi.attrs | {ROLL: "\n".join(roll)}) if roll else phi,
+        **{name: Variable(DIMS, data, usual_attrs(name)) for name, data in variables.items()},
+    }
+
+
+def _unit_area(case: Case) -> float:
+    """To six digits, which no rounding of an aspect or an outline reaches."""
+    return float(f"{np.dot([figure.area for figure in case.figures], case.shares):.6g}")
+
+
+def _roll_line(numbers: Mapping[str, float], marks: list[np.ndarray]) -> str:
+    packed = np.sort(np.concatenate(marks)).astype("<f4").tobytes()
+    return json.dumps({**numbers, "marks": base64.b64encode(packed).decode()})
+
+
+@lru_cache(maxsize=4)
+def read_roll(text: str) -> list[tuple[dict[str, float], frozenset[float]]]:
+    """For each line its settings as numbers, and the marks of its members, as float32 rounds them."""
+    try:
+        lines = [json.loads(line) for line in text.splitlines()]
+        return [(line, frozenset(np.frombuffer(base64.b64decode(line.pop("marks")), "<f4").tolist())) for line in lines]
+    except (ValueError, KeyError, TypeError, AttributeError):  # a user's own attribute of that name
+        return []
+
+
+def usual_attrs(variable: str) -> Attributes:
+    if variable == CHECKSUM:
+        return {"long_name": "checksum of phi, which ties the member's settings to it", "units": "1"}
+    name = variable.removeprefix("member_")
+    meaning = "area of the member's shape at r = 1" if name == "unit_area" else f"{name} of the member's run"
+    if parameter := parameters().get(name):
+        if parameter.choices:
+            meaning += ": " + ", ".join(f"{number} {word}" for number, word in enumerate(parameter.choices))
+        elif parameter.default is None:
+            meaning += f"; {_NONE:g} means {parameter.none_means}"
+    return {"long_name": meaning, "units": "1"}
+
+
+def _as_number(name: str, value: Setting) -> float:
+    if value is None:
+        return _NONE
+    return float(parameters()[name].choices.index(value) if isinstance(value, str) else value)
+
+
+@lru_cache(maxsize=256)
+def as_setting(name: str, number: float) -> Setting:
+    """The value that a number of the setting's variable stands for. One that stands for none is an InputError."""
+    if name == "dimension":
+        return whole_number(number, name, 2, MOST_DIMENSIONS)
+    if name == "objects":
+        return whole_number(number, name, 1)
+    if name == "unit_area":
+        return positive_number(number, name)
+    parameter = parameters()[name]
+    if number == _NONE and parameter.default is None:
+        return None
+    words: dict[float, str] = dict(enumerate(parameter.choices))
+    return parameter.checked(words.get(number, number), name)
+
+
+def checksums_hold(n: np.ndarray, phi: np.ndarray, checksums: np.ndarray) -> bool:
+    """Whether each row of `phi` is the member that its checksum was made of, as far as these n can tell."""
+    places, digits = _digits(n, phi)
+    stated = checksums[:, None] // places % _BASE
+    return bool(np.all((stated == digits) | np.isnan(digits)))
+
+
+def _digits(n: np.ndarray, phi: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The places of the checksum that these n fill, and each row's digits there; NaN where phi is."""
+    columns = np.flatnonzero(np.isin(n, _CHECKED_N))
+    places = float(_BASE) ** np.searchsorted(_CHECKED_N, n[columns])
+    values = np.ascontiguousarray(phi[:, columns], np.float32)  # a copy that was saved as float32 is still the member
+    return places, np.where(np.isnan(values), np.nan, values.view(np.uint32) % _BASE)
