@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from ..errors.wording import counted
 from ..shapes.geometry import cross, edges_of, length
 from ..shapes.mending import check_crossings, polygons_in, rings_of
 from ..shapes.traces import Trace
@@ -51,4 +52,13 @@ def traces_without_specks(region: Any) -> list[Trace]:
 
 
 def specks_note(count: int) -> tuple[str, ...]:
-    return (f"left out {count:,} speck{'s' * (count > 1)}",) if count else ()
+    return (f"left out {counted(count, 'speck')}",) if count else ()
+
+
+def small_pieces_note(count: int, min_area: float | None) -> list[str]:
+    """On what a reader that takes --min-area has left out, with the option or without."""
+    if not count:
+        return []
+    if min_area is None:
+        return [f"left out {counted(count, 'speck')}; --min-area sets the least area kept"]
+    return [f"left out {counted(count, 'piece')} below --min-area {min_area:g}"]

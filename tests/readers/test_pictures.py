@@ -5,9 +5,12 @@ from scipy import ndimage
 from shapely import affinity
 
 import ensemble_plg as plg
+from ensemble_plg.readers.formats import read_file
+from ensemble_plg.readers.reading import Choices
 
 from ..reference import leaf, unit_polygon
 from .samples import inked, picture
+from .seeing import said
 
 pytestmark = pytest.mark.filterwarnings("ignore::ensemble_plg.EnsembleWarning")
 
@@ -66,7 +69,7 @@ def test_specks_pinholes_and_a_scanners_rim_are_no_shapes(tmp_path):
     mask[10:16, 10:16] = mask[:, -3:] = True
     (outline,) = read(tmp_path, picture(mask))
     assert_shows(outline, HOLED)
-    assert all(any(word in note for note in outline.notes) for word in ("specks", "pinholes", "strip"))
+    assert all(word in said(read_file(tmp_path / "scan", Choices())) for word in ("specks", "pinholes", "1 strip"))
 
 
 @pytest.mark.parametrize("grain", [0, 14])

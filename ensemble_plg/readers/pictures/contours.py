@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ..shapes.mending import area_within, rings_of
-from ..shapes.traces import Trace
-from .regions import SPECK
+from ...errors.wording import counted
+from ...shapes.mending import area_within, rings_of
+from ...shapes.traces import Trace
+from ..regions import SPECK
 
 _BLUR = 0.8  # pixels: it takes out the staircase, and keeps a stalk of two pixels
 _TOLERANCE = 0.4  # pixels by which the trace is simplified
@@ -26,8 +27,11 @@ class Patch(NamedTuple):
     contrast: np.ndarray | None
 
 
-def traces_around(patch: Patch, origin: tuple[int, int]) -> list[Trace]:
-    """In pixels of the picture, whose first pixel spans 0 to 1. The patch starts at `origin`."""
+def traces_around(patch: Patch, origin: tuple[int, int], least: float | None) -> tuple[list[Trace], int]:
+    """The traces, and the number of specks left out: pieces under `least` pixels, or else far below the largest.
+
+    The picture's first pixel spans 0 to 1, and the patch starts at `origin`.
+    """
     step = int(np.ceil(np.sqrt(patch.inside.size / _MOST_PIXELS)))
     cover, notes = _cover(patch)
     if step > 1:
@@ -39,12 +43,18 @@ def traces_around(patch: Patch, origin: tuple[int, int]) -> list[Trace]:
         [(ring - _MARGIN + 0.5) * step + origin for ring in np.split(points, offsets[1:-1])]
         for points, offsets in zip(*lines, strict=True)
     ]
-    largest, traces = max(map(area_within, pieces), default=0), []
-    for outer, *holes in (rings for rings in pieces if area_within(rings) >= SPECK * largest):
+    if least is None or len(pieces) == 1:  # a single piece was judged by its pixels already
+        least = SPECK * max(map(area_within, pieces), default=0)
+    traces = []
+    for outer, *holes in (rings for rings in pieces if area_within(rings) >= least):
         polygon = shapely.Polygon(outer, [hole for hole in holes if area_within([hole]) > _PINHOLE_PIXELS / 2])
         tolerance = np.clip(_TOLERANCE * step, *np.ptp(outer, axis=0).max() * np.array(_TOLERANCE_OF_EXTENT))
         traces.append(Trace(rings_of(polygon.simplify(tolerance)), notes=notes, y_down=True))
-    return traces
+    if patch.contrast is not None:
+        return traces, len(pieces) - len(traces)
+    # The smallest pieces of a label vanish in the blur, so its pieces are counted in pixels too.
+    count = max(len(pieces), ndimage.label(patch.inside, np.ones((3, 3)))[1]) if pieces else 0
+    return traces, count - len(traces)
 
 
 def _cover(patch: Patch) -> tuple[np.ndarray, tuple[str, ...]]:
@@ -73,9 +83,7 @@ def _cover(patch: Patch) -> tuple[np.ndarray, tuple[str, ...]]:
         notes = ("it is a thin closed line, so its inside is filled",)
     elif count := int(np.count_nonzero(sizes[~stays])):
         what = "pinhole" if is_mask and not is_large[~stays].any() else "highlight"
-        notes = (
-            f"filled {count:,} {what}{'s' * (count > 1)}, {100 * sizes[~stays].sum() / solid.sum():.2g}% of the area",
-        )
+        notes = (f"filled {counted(count, what)}, {100 * sizes[~stays].sum() / solid.sum():.2g}% of the area",)
 
     cover = solid * np.uint8(255)
     if contrast is not None and is_mask and core.any():  # shades at a mask's edge place it within a pixel

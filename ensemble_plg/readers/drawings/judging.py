@@ -1,0 +1,123 @@
+"""Exact corners where they agree with the rendering, and a trace of the rendering where they do not."""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from ...errors.wording import counted
+from ...shapes.mending import polygons_in
+from .figures import Figure
+from .likeness import are_alike
+from .proposals import Proposal
+from .silhouettes import Seen, without_pinholes
+
+_ROOM = 3  # pixels by which a figure may stand out of a piece, and still lie within it
+_THIN_STROKE = 0.1  # of the area: a stroke that adds more is part of the shape
+_HAIRLINE = 0.02  # of the area: a stroke that adds less needs no note
+_PEN_LINE = 0.15  # of its hole: a ring with less area may be meant as a line
+
+
+class Judged(NamedTuple):
+    polygon: Any
+    place: int  # among the proposals; past them all if it has none
+    id: str  # none if no proposal stands for it, specks aside
+    is_exact: bool
+    notes: tuple[str, ...] = ()
+
+
+def judged(seen: Seen, proposals: list[Proposal], figures: list[Figure]) -> tuple[list[Judged], int]:
+    """An outline for each piece that is seen, or several where shapes only touch; and how many proposals are unseen."""
+    pieces, places_in = shapely.STRtree(seen.pieces), defaultdict(list)
+    for place, proposal in enumerate(proposals):
+        near = pieces.query(proposal.polygon, predicate="intersects")
+        if len(near) > 1:
+            near = near[np.argsort(-shapely.area(shapely.intersection(pieces.geometries[near], proposal.polygon)))]
+        places_in[near[0] if len(near) else None].append(place)
+    fills = shapely.STRtree([each.region for each in figures if each.fill is not None])
+    found = []
+    for index, piece in enumerate(seen.pieces):
+        places = places_in[index]
+        own = [proposals[place] for place in places]
+        shapely.prepare(piece)
+        if own and not _is_one_illustration(own) and _agree(piece, own, seen.pixel):
+            notes = _exact_notes(piece, own, seen.pixel)
+            for place in places:
+                polygon, filled = _with_true_holes(proposals[place], piece)
+                found.append(Judged(polygon, place, proposals[place].id, True, notes + filled))
+        else:
+            polygon, notes = _as_rendered(piece, fills, seen.pixel)
+            place = places[0] if places else len(proposals)
+            found.append(Judged(polygon, place, next((each.id for each in own if each.id), ""), False, notes))
+    unseen = sum(1 for place in places_in[None] if proposals[place].id)
+    return sorted(found, key=lambda each: (each.place, each.polygon.bounds[1::-1])), unseen
+
+
+def _figures_of(proposals: list[Proposal]) -> list[Figure]:
+    groups = {id(each.figures): each.figures for each in proposals}
+    return [figure for group in groups.values() for figure in group]
+
+
+def _is_one_illustration(touching: list[Proposal]) -> bool:
+    """Patches of several colours make one silhouette, unless each is named or outlined by itself, as on a map."""
+    sizeable = [each for each in touching if each.id]
+    figures = _figures_of(sizeable)
+    if len(sizeable) < 2 or len({each.fill for each in figures}) == 1:
+        return False
+    are_single = all(len(each.figures) == 1 for each in sizeable)
+    return not (are_single and all(each.id or each.stroke is not None for each in figures))
+
+
+def _agree(piece: Any, proposals: list[Proposal], pixel: float) -> bool:
+    exact, figures = [each.polygon for each in proposals], _figures_of(proposals)
+    area = shapely.area(exact).sum()
+    is_a_line = all(each.fill is None for each in figures)  # then its middle is meant, however thick the pen
+    if not is_a_line and abs(piece.area - area) > _THIN_STROKE * area + pixel * piece.length:
+        return False
+    return are_alike(piece, exact, pixel, max(each.stroke_width for each in figures) / 2)
+
+
+def _with_true_holes(proposal: Proposal, piece: Any) -> tuple[Any, tuple[str, ...]]:
+    """In an illustration of several colours, a hole that does not show is a highlight or a seam; and a note."""
+    holes = shapely.get_rings(proposal.polygon)[1:]
+    are_painted = shapely.contains(piece, shapely.point_on_surface(shapely.polygons(holes)))
+    if len({each.fill for each in proposal.figures}) == 1 or not are_painted.any():
+        return proposal.polygon, ()
+    note = f"filled {counted(np.count_nonzero(are_painted), 'highlight')}"
+    return shapely.Polygon(proposal.polygon.exterior, list(holes[~are_painted])), (note,)
+
+
+def _exact_notes(piece: Any, proposals: list[Proposal], pixel: float) -> tuple[str, ...]:
+    figures, notes = _figures_of(proposals), []
+    sizeable = sum(1 for each in proposals if each.id)
+    area, length = sum(each.polygon.area for each in proposals), sum(each.polygon.length for each in proposals)
+    if sizeable > 1:
+        notes.append("it touches another shape without overlapping it, so the two are kept apart")
+    elif len({each.fill for each in figures}) > 1:
+        notes.append("it is the silhouette of shapes in several colours")
+    is_stroked = any(each.fill is not None and each.stroke is not None for each in figures)
+    if sizeable == 1 and is_stroked and piece.area - area > _HAIRLINE * area + pixel * length / 4:
+        notes.append(f"it follows the middle of its stroke, whose outer half would add {piece.area / area - 1:.0%}")
+    return (*notes, *_ring_notes(piece))
+
+
+def _ring_notes(polygon: Any) -> tuple[str, ...]:
+    if polygon.area < _PEN_LINE * shapely.Polygon(polygon.exterior).area:
+        return ("it is a thin ring, whose inside is kept as a hole; if it is meant as a line, fill it in the drawing",)
+    return ()
+
+
+def _as_rendered(piece: Any, fills: Any, pixel: float) -> tuple[Any, tuple[str, ...]]:
+    """The filled figures within the piece may still make it up exactly."""
+    solid = without_pinholes(piece)
+    roomy = solid.simplify(pixel).buffer(_ROOM * pixel, quad_segs=1)
+    within = fills.geometries[fills.query(roomy, predicate="contains")]
+    parts = polygons_in(shapely.union_all(within))
+    notes = ["it is traced from the rendering, as its paths alone give another shape"]
+    if len(parts) == 1 and are_alike(solid, [without_pinholes(parts[0])], pixel):
+        solid = without_pinholes(parts[0])
+        notes = [f"it is the silhouette of {len(within):,} shapes"] if len(within) > 1 else []
+    if (filled := len(piece.interiors) - len(solid.interiors)) > 0:
+        notes.append(f"filled {counted(filled, 'pinhole')}")
+    return solid, (*notes, *_ring_notes(solid))

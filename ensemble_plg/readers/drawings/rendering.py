@@ -1,0 +1,115 @@
+"""What a real renderer shows of a drawing, as polygons in the drawing's units."""
+
+import io
+import math
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+import contourpy
+import numpy as np
+import shapely
+from PIL import Image
+from scipy import ndimage
+
+from ...errors import InputError, RunError
+from ...shapes.mending import polygons_in
+from .. import limits
+from ..colours import unpacked
+from .document import SVG
+
+MOST_BYTES = 1 << 30  # of memory for the renderer
+MOST_SECONDS = 60  # of its processor time
+NO_STROKES = "* { stroke: none !important; marker: none !important }"
+_PIXELS = 1600  # along the longer side
+_PIXELS_TO_FIND = 500  # for finding the part of the page that is drawn on
+_FAINTEST = 12  # of 255: any less is not seen
+_SAME_COLOUR = 8  # of 255, in each channel
+_TOLERANCE = 0.2  # pixels by which a trace is simplified
+
+
+class Window(NamedTuple):
+    """A part of the drawing."""
+
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+
+class Rendering(NamedTuple):
+    rgba: np.ndarray
+    origin: tuple[float, float]
+    pixel: float  # its side
+
+    def paint(self) -> list[Any]:
+        """All that is painted, in whatever colour."""
+        return self._pieces(self.rgba[..., 3])
+
+    def ink(self, ground: int) -> list[Any]:
+        """All that is painted in another colour than the ground's."""
+        return self._pieces((self._distance_from(ground) * (self.rgba[..., 3] / np.float32(255))).astype(np.uint8))
+
+    def of_colour(self, colour: int) -> list[Any]:
+        """All that shows in this colour."""
+        return self._pieces(np.where(self._distance_from(colour) <= _SAME_COLOUR, self.rgba[..., 3], 0))
+
+    def _distance_from(self, colour: int) -> np.ndarray:
+        levels = unpacked(colour).astype(np.int16)
+        return np.maximum.reduce([abs(self.rgba[..., channel] - levels[channel]) for channel in range(3)])
+
+    def _pieces(self, strength: np.ndarray) -> list[Any]:
+        """An edge lies at half of the strength beside it, so that pale paint and hairlines count in full."""
+        strength = np.pad(strength, 1)
+        beside = ndimage.maximum_filter(strength, 3)
+        cover = np.where(beside >= _FAINTEST, strength / np.maximum(beside, 1).astype(np.float32), 0)
+        inside = cover > 0.5
+        limits.check_count(np.count_nonzero(inside[1:] != inside[:-1]), limits.MOST_POINTS // 3, "points once rendered")
+        lines: Any = contourpy.contour_generator(z=cover, fill_type="OuterOffset").filled(0.499, np.inf)
+        pieces = []
+        for points, offsets in zip(*lines, strict=True):
+            outer, *holes = np.split((points - 0.5) * self.pixel + self.origin, offsets[1:-1])
+            pieces.append(shapely.Polygon(outer, holes))
+        return polygons_in(shapely.simplify(np.array(pieces, object), _TOLERANCE * self.pixel, preserve_topology=False))
+
+
+def drawn_part(root: Element, whole: Window) -> Window:
+    """The window on all that is painted, so that a small drawing on a large page is rendered finely."""
+    rough = rendered(root, whole, pixels=_PIXELS_TO_FIND)
+    rows, columns = np.nonzero(rough.rgba[..., 3])
+    if not len(rows):
+        return whole
+    left, top = rough.origin + (np.array([columns.min(), rows.min()]) - 2) * rough.pixel
+    right, bottom = rough.origin + (np.array([columns.max(), rows.max()]) + 3) * rough.pixel
+    return Window(max(left, whole.left), max(top, whole.top), min(right, whole.right), min(bottom, whole.bottom))
+
+
+def rendered(root: Element, window: Window, style: str = "", pixels: int = _PIXELS) -> Rendering:
+    """The drawing is set in a page of our own, so that its own size never decides the number of pixels."""
+    width, height = window.right - window.left, window.bottom - window.top
+    pixel = max(width, height) / pixels
+    if not 1e-30 < pixel < 1e30:
+        raise InputError("has a page too large or too small to be rendered")
+    columns, rows = max(1, math.ceil(width / pixel)), max(1, math.ceil(height / pixel))
+    view = f"{window.left} {window.top} {columns * pixel} {rows * pixel}"
+    page = Element(SVG + "svg", width=str(columns), height=str(rows), viewBox=view)
+    page.append(root)
+    with Image.open(io.BytesIO(_png_of(ElementTree.tostring(page), style)), formats=["PNG"]) as image:
+        return Rendering(np.asarray(image.convert("RGBA")), (window.left, window.top), pixel)
+
+
+def _png_of(drawing: bytes, style: str) -> bytes:
+    program = Path(__file__).with_name("renderer.py")
+    command = [sys.executable, "-P", str(program), str(MOST_BYTES), str(MOST_SECONDS), style]
+    result = subprocess.run(command, input=drawing, capture_output=True, check=False)
+    if result.returncode == 0:
+        return result.stdout
+    cause = result.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+    if result.returncode < 0 or cause == "MemoryError":
+        raise InputError(f"takes over {MOST_BYTES >> 20:,} MiB or {MOST_SECONDS} s to render, which is the limit")
+    if cause.startswith(("ImportError", "ModuleNotFoundError")):
+        raise RunError(f"the renderer of SVG drawings cannot be started ({cause}); install resvg-py")
+    raise InputError(f"is not an SVG that can be rendered ({ascii(cause[:100])[1:-1]})")

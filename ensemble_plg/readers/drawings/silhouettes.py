@@ -1,0 +1,111 @@
+"""The objects that a rendering shows: what white paint and bare lines stand for."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from ...errors.wording import counted
+from ...shapes.mending import polygons_in
+from ..colours import colour_name
+from .figures import Figure
+from .proposals import is_rectangle
+from .rendering import Rendering
+
+_LINE_WORK = 0.5  # a piece with less of its area in fills is mainly strokes
+_LINE = 44  # perimeter squared over area: about ten times as long as it is wide
+_PEN_LINE = 0.15  # of the painted area: any less ink is the edge of a white body
+_PINHOLE = 1e-3  # of the area
+_CLOSED = 0.85  # of a figure's boundary must be drawn, for it to be a closed line
+
+
+class Seen(NamedTuple):
+    pieces: list[Any]
+    pixel: float
+    notes: list[str]
+
+
+def silhouettes(whole: Rendering, fills: Rendering | None, figures: list[Figure], ground: int) -> Seen:
+    """Each painted piece is an object. `fills` is the same rendering without strokes, if there are any."""
+    painted, erased = _less_erasures(whole, figures, ground)
+    notes = []
+    if erased:
+        notes.append(
+            f"took paint of the ground's colour, {colour_name(ground)}, as cut out of {counted(erased, 'shape')}"
+        )
+    if fills is None:
+        return Seen(painted, whole.pixel, notes)
+    filled = shapely.STRtree(fills.paint())
+    bare = shapely.STRtree([each.region for each in figures if each.fill is None])
+    pieces, insides, lines = [], [], 0
+    for piece in painted:
+        if _area_shared(piece, filled) > _LINE_WORK * piece.area:
+            pieces.append(piece)
+        elif inside := _enclosed(piece, bare, filled, whole.pixel):
+            insides.append(inside)
+        elif piece.length**2 > _LINE * piece.area and not _area_shared(piece, filled):
+            lines += 1
+        else:
+            pieces.append(piece)
+    if lines:
+        notes.append(f"left out {counted(lines, 'stroke')} around no object, such as open lines and frames")
+    if insides:
+        pieces = polygons_in(shapely.union_all(pieces + insides))
+    return Seen(pieces, whole.pixel, notes)
+
+
+def without_pinholes(polygon: Any) -> Any:
+    """Seams between figures leave holes that nobody drew."""
+    holes = shapely.get_rings(polygon)[1:]
+    return shapely.Polygon(
+        polygon.exterior, list(holes[shapely.area(shapely.polygons(holes)) > _PINHOLE * polygon.area])
+    )
+
+
+def _area_shared(piece: Any, others: Any) -> float:
+    near = others.geometries[others.query(piece, predicate="intersects")]
+    return float(shapely.area(shapely.intersection(near, piece)).sum())
+
+
+def _less_erasures(whole: Rendering, figures: list[Figure], ground: int) -> tuple[list[Any], int]:
+    """Beside a single ink, the ground's colour rubs out. Among several, or within a stroke, it is one more colour."""
+    painted = whole.paint()
+    if not any(ground in (each.fill, each.stroke) for each in figures):
+        return painted, 0
+    inked = shapely.STRtree(whole.ink(ground))
+    points = shapely.STRtree([each.region.point_on_surface() for each in figures])
+    pieces, erased = [], 0
+    for piece in painted:
+        own = [figures[place] for place in np.sort(points.query(piece, predicate="contains"))]
+        inks = {colour for each in own for colour in (each.fill, each.stroke)} - {None, ground}
+        is_outlined = any(each.fill == ground and each.stroke in inks for each in own)
+        # White over the ink is meant to cut it. White beneath it is a body, unless the ink covers most of that.
+        least_ink = 0.5 if own and own[0].fill == ground else _PEN_LINE
+        has_blank = any(ground in (each.fill, each.stroke) for each in own)
+        if has_blank and len(inks) == 1 and not is_outlined and _area_shared(piece, inked) > least_ink * piece.area:
+            near = inked.geometries[inked.query(piece, predicate="intersects")]
+            pieces += list(near)
+            erased += 1
+        else:
+            pieces.append(piece)
+    return pieces, erased
+
+
+def _enclosed(line: Any, bare: Any, filled: Any, pixel: float) -> Any | None:
+    """A closed line with its inside; None if it encloses nothing, or is a frame around other shapes."""
+    holes = [shapely.Polygon(ring) for ring in without_pinholes(line).interiors]
+    if holes and all(map(is_rectangle, holes)) and any(len(filled.query(hole, predicate="contains")) for hole in holes):
+        return None
+    # The figures know of a small gap in a line, and of a hole that is drawn as a second line.
+    near = bare.geometries[bare.query(line, predicate="intersects")]
+    roomy = line.buffer(pixel, quad_segs=1) if len(near) else line
+    closed = [each for each in near if _is_drawn_by(each, roomy)]
+    if closed:
+        gaps = shapely.union_all([shapely.Polygon(ring) for each in polygons_in(closed) for ring in each.interiors])
+        return shapely.union_all([shapely.Polygon(line.exterior).difference(gaps), line, *closed])
+    return shapely.Polygon(line.exterior) if holes else None
+
+
+def _is_drawn_by(region: Any, line: Any) -> bool:
+    rings = shapely.get_rings(polygons_in(region))
+    return bool((shapely.length(shapely.intersection(rings, line)) > _CLOSED * shapely.length(rings)).any())
