@@ -1,7 +1,6 @@
 """SVG: what is read is what a renderer shows."""
 
 import base64
-import os
 
 import numpy as np
 import pytest
@@ -54,6 +53,9 @@ def assert_shows(reading, *expected):
             [affinity.affine_transform(disk(0, 0, 10), [2, 1, 0, 1, 40, 30])],
         ),
         ('<path d="M0 0Q10 40 20 0z"/>', [shapely.Polygon([(x, x * (20 - x) / 5) for x in np.linspace(0, 20, 99)])]),
+        ('<path d="M10 10H50V70H10z" fill="none" stroke="red" stroke-dasharray="3"/>', [RING.envelope]),
+        ('<path d="M10 10H50V70H10z" style="fill:none;stroke:red;stroke-width:0.001;"/>', [RING.envelope]),
+        (f'<circle cx="40" cy="45" r="60" fill="white"/><path d="{BOTH_WAYS}"/>', [RING]),
         (f'<g opacity="0.2">{TRIANGLE_PATH}</g>', [TRIANGLE]),
         (
             f'{TRIANGLE_PATH}<rect x="20" y="20" width="70" height="70" class="h"/><style>.h{{fill:none}}</style>',
@@ -76,16 +78,19 @@ def test_paths_that_agree_with_the_rendering_keep_their_corners(tmp_path, body, 
     ("body", "expected"),
     [
         (
-            '<clipPath id="c"><rect width="50" height="100"/></clipPath><circle cx="50" cy="50" r="40" clip-path="url(#c)"/>',
+            '<clipPath id="c"><rect width="50" height="100"/></clipPath>'
+            '<circle cx="50" cy="50" r="40" clip-path="url(#c)"/>',
             [disk(50, 50, 40) & shapely.box(0, 0, 50, 100)],
         ),
         (
-            '<mask id="m"><circle cx="30" cy="40" r="20" fill="#fff"/></mask><rect width="90" height="70" mask="url(#m)"/>',
+            '<mask id="m"><circle cx="30" cy="40" r="20" fill="#fff"/></mask>'
+            '<rect width="90" height="70" mask="url(#m)"/>',
             [disk(30, 40, 20)],
         ),
         (
             '<symbol id="s" viewBox="0 0 100 100"><circle cx="50" cy="50" r="50"/></symbol>'
-            '<use href="#s" x="10" y="10" width="30" height="30"/><use href="#s" x="55" y="20" width="30" height="30"/>',
+            '<use href="#s" x="10" y="10" width="30" height="30"/>'
+            '<use href="#s" x="55" y="20" width="30" height="30"/>',
             [disk(25, 25, 15), disk(70, 35, 15)],
         ),
         (
@@ -154,6 +159,11 @@ def test_all_that_is_left_out_is_counted(tmp_path):
         read(tmp_path, svg('<path d="M5 5L50 60 95 9" fill="none" stroke="red"/>'))
 
 
+def test_a_line_that_was_saved_as_a_thin_shape_is_named(tmp_path):
+    reading = read(tmp_path, svg('<path d="M10 10H50V70H10zM11 11V69H49V11z"/>'))
+    assert len(reading.traces[0].rings) == 2 and "only thin bands" in said(reading)
+
+
 def test_the_plain_entities_of_a_drawing_program_are_read(tmp_path):
     head = '<?xml version="1.0" encoding="iso-8859-1"?><!DOCTYPE svg PUBLIC "a" "none.dtd" [<!ENTITY ink "fill:red">]>'
     assert_shows(read(tmp_path, svg(f'<path d="{BOTH_WAYS}" style="&ink;"/>', head)), RING)
@@ -170,8 +180,12 @@ RELEASED = {
     "curves": svg('<path d="M11 11C19 10 30 15 30 30A9 9 0 0 1 12 30zM15 20v4h4z" transform="scale(2 1.5)"/>'),
     "millimetres": page(TRIANGLE_PATH, 'width="210mm" height="297mm" viewBox="0 0 210 297"'),
     "no namespace": b'<svg><path d="M-10 -10L90 10L10 90Z"/></svg>',
+    "shifted": page(TRIANGLE_PATH, 'x="30" y="40" width="50" height="50" viewBox="0 0 100 100"'),
+    "flipped": page(TRIANGLE_PATH, 'transform="scale(1 -1)" width="50" height="50" viewBox="0 0 100 100"'),
+    "far off": page('<path d="M500010.1 4000010.2l8.1 0l-8.3 8.1z"/>', 'viewBox="500009 4000009 10 10"'),
     "named": svg('<circle id="b" cx="70" cy="70" r="9"/><path id="a" d="M5 5H40V30zM5 50H40V90z"/>'),
     "overlapping": svg('<circle cx="40" cy="40" r="19" fill="red"/><circle cx="60" cy="50" r="25" stroke="black"/>'),
+    "thin neck": svg('<path d="M5 5H45V24.9995H45.2V5H90V45H45.2V25.0005H45V45H5z"/>'),
     "crescent": svg('<circle cx="50" cy="50" r="30"/><circle cx="65" cy="50" r="25" fill="white"/>'),
     "map": svg('<g stroke="white"><path d="M5 5H40V30H5z" fill="red"/><path d="M40 5H90L40 30z" fill="tan"/></g>'),
     "cells": svg('<g fill="none" stroke="red"><path d="M5 5H40V30H5z"/><path d="M40 5H90L40 30z"/></g>'),
@@ -180,8 +194,12 @@ FINGERPRINTS = {
     "curves": "file c5df284e4145",
     "millimetres": "file 05339960abef",
     "no namespace": "file 680265edc21e",
+    "shifted": "file 4064b2b40cdf",
+    "flipped": "file a810b861da79",
+    "far off": "file 9a08ad3ba95b",
     "named": "file_b file_a_1 file_a_2 52431ded6be1",
     "overlapping": "file d7186f457bc3",
+    "thin neck": "file dd166bde1cbc",
     "crescent": "file fe91a23d3654",
     "map": "file_1 file_2 89862d32d9de",
     "cells": "file_1 file_2 89862d32d9de",
@@ -194,12 +212,12 @@ def test_what_the_release_read_rightly_keeps_its_names_and_corners(tmp_path, for
 
 
 def test_no_other_file_is_opened(tmp_path, monkeypatch):
-    """To open a pipe that nobody writes to would wait for ever."""
-    os.mkfifo(pipe := tmp_path / "other.svg")
+    (other := tmp_path / "other.svg").write_bytes(svg('<rect id="a" width="99" height="99"/>'))
     dot = base64.b64encode(picture(np.zeros((9, 9), np.uint8))).decode()
     links = (
-        f'<image href="{pipe}" width="99" height="99"/><use href="{pipe}#a"/><style>@import "{pipe}";</style>'
-        f'<filter id="f"><feImage href="{pipe}"/></filter><image href="data:image/png;base64,{dot}" width="99" height="99"/>'
+        f'<image href="{other}" width="99" height="99"/><use href="{other}#a"/><style>@import "{other}";</style>'
+        f'<filter id="f"><feImage href="{other}"/></filter>'
+        f'<image href="data:image/png;base64,{dot}" width="99" height="99"/>'
     )
     sent = []
     render = rendering._png_of
@@ -221,6 +239,7 @@ def test_the_limits_hold_under_a_cap_on_memory(here):
     laughs = "".join(f'<!ENTITY e{k} "{f"&e{k - 1};" * 10}">' for k in range(1, 10))
     copies = "".join(f'<g id="{k}">' + f'<use href="#{k - 1}"/>' * 10 + "</g>" for k in range(1, 10))
     tile = '<pattern id="p" width="9000" height="9000" patternUnits="userSpaceOnUse"><circle r="9000"/></pattern>'
+    dots = '<pattern id="p" width=".6" height=".6" patternUnits="userSpaceOnUse"><circle r=".3"/></pattern>'
     files = {
         "entity that is nested": svg("&e9;", f'<!DOCTYPE svg [<!ENTITY e0 "ha">{laughs}]>'),
         "outside the file": svg("&a;", '<!DOCTYPE svg [<!ENTITY a SYSTEM "other.svg">]>'),
@@ -229,6 +248,7 @@ def test_the_limits_hold_under_a_cap_on_memory(here):
         "100 levels": svg('<g id="a"><use href="#a"/></g>'),
         "levels of nesting": svg("<g>" * 1000 + "</g>" * 1000),
         "1,024 MiB or 60 s to render": svg(f'{tile}<circle cx="50" cy="50" r="40" fill="url(#p)"/>'),
+        "20,000 pieces": svg(f'{dots}<rect width="99" height="99" fill="url(#p)"/>'),
         "read 1": page(TRIANGLE_PATH, 'width="1e9" height="1e9" viewBox="0 0 100 100"'),
     }
     for number, content in enumerate(files.values()):

@@ -210,6 +210,12 @@ def test_the_backdrop_is_small_and_shows_low_labels(tmp_path):
     assert np.unique(backdrop.pixels).tolist() == [0, 64, 128, 191, 255]
 
 
+def test_what_a_map_has_no_data_for_is_no_label(tmp_path):
+    labels = np.pad(TOUCHING.astype(np.int16), 9, constant_values=-9999)
+    reading = read(tmp_path, tiff(labels, extratags=[(42113, "s", 0, "-9999")]))
+    assert [trace.id for trace in reading.traces] == list("1234") and "-9999, which it marks" in said(reading)
+
+
 def test_further_pages_are_counted(tmp_path):
     assert "left out 4 more pages" in said(read(tmp_path, tiff(np.stack([TOUCHING] * 5))))
 

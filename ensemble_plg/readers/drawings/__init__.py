@@ -1,6 +1,7 @@
 """SVG drawings: the pieces that a renderer shows, with their exact corners where those agree with it."""
 
 import itertools
+from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 import shapely
@@ -14,13 +15,13 @@ from ..colours import colour_name, colour_named
 from ..reading import Choices, Reading
 from ..regions import SPECK, small_pieces_note
 from .document import left_out_notes, parsed
-from .figures import Figure, Page, figures_in, page_of
+from .figures import Figure, figures_in
 from .judging import Judged, judged
+from .page import hide, is_too_far_off, page_of, placed, widen_hairlines
 from .proposals import backgrounds, proposed
 from .rendering import NO_STROKES, Rendering, Window, drawn_part, rendered
 from .silhouettes import Seen, silhouettes
 
-_DEFAULT_PAGE = 1000  # the side that svgelements gives a drawing without a size
 _OVERHANG = 3  # pixels by which a figure may leave the page without a note
 
 
@@ -48,54 +49,48 @@ def read_drawing(text: str, choices: Choices) -> Reading:
             notes.append("it has faults, or parts that only the renderer can read")
         behind, ground = backgrounds(figures, page)
         figures = figures[len(behind) :]
-        _hide(behind, figures)
+        hide(behind, figures)
         if behind:
             notes.append(f"left out {counted(len(behind), 'rectangle')} as the background")
 
-        whole = _whole_window(root, page, figures)
-        window = drawn_part(root, whole)
-        rendering = rendered(root, window)
-        if choices.label is None:
-            fills = rendered(root, window, NO_STROKES) if "stroke" in text else None
-            seen = silhouettes(rendering, fills, figures, ground)
+        whole = placed(root, page, figures)
+        if choices.label is None and is_too_far_off(figures):
+            notes.append("its coordinates have too many digits for the renderer, so only its paths were read")
+            proposals = proposed(figures, ground)
+            found = [Judged(each.polygon, place, each.id, is_exact=True) for place, each in enumerate(proposals)]
         else:
-            seen, figures = _of_one_colour(rendering, figures, choices.label)
-        found, unseen = judged(seen, proposed(figures, ground), figures)
-    notes += seen.notes
-    if unseen:
-        notes.append(f"left out {counted(unseen, 'shape')} hidden by a style, a clip or the page's edge")
+            seen = _seen(root, whole, figures, ground, choices.label)
+            if choices.label is not None:
+                figures = [each for each in figures if each.fill == colour_named(choices.label)]
+            found, unseen = judged(seen, proposed(figures, ground), figures)
+            found = _with_notes_on_cuts(found, figures, whole, seen.pixel)
+            notes += seen.notes
+            if unseen:
+                notes.append(f"left out {counted(unseen, 'shape')} hidden by a style, a clip or the page's edge")
     kept = _without_specks(found, choices.min_area)
     notes += small_pieces_note(len(found) - len(kept), choices.min_area)
+    areas = [each.polygon.area for each in kept]
+    least = SPECK * max(areas, default=0)
+    if choices.min_area is None and (small := sum(area < least for area in areas)):
+        notes.append(f"kept {counted(small, 'shape')} under 1% of the largest; --min-area leaves out letters and marks")
     if not kept and left_out["embedded picture"]:
         raise InputError("holds no closed shape, only a picture; give the picture's own file")
     if not kept:
         raise InputError("; ".join(["holds no outline", *notes]))
-    return Reading(_traces(kept, figures, whole, rendering.pixel), tuple(notes))
+    return Reading(_traces(kept), tuple(notes))
 
 
-def _hide(backgrounds: list[Figure], others: list[Figure]) -> None:
-    """With the ground gone, what is painted can be told from what is not, whatever its colour."""
-    for element in {each.element for each in backgrounds} - {each.element for each in others}:
-        element.tag = "hidden"
+def _seen(root: Element, page: Window, figures: list[Figure], ground: int, label: str | None) -> Seen:
+    widen_hairlines(figures)
+    window = drawn_part(root, page)
+    if label is not None:
+        return _of_one_colour(rendered(root, window), figures, label)
+    has_strokes = b"stroke" in ElementTree.tostring(root)
+    fills = rendered(root, window, NO_STROKES) if has_strokes else None
+    return silhouettes(rendered(root, window), fills, figures, ground)
 
 
-def _whole_window(root: Element, page: Page | None, figures: list[Figure]) -> Window:
-    """Give the root the size that the figures were read with. Without a page, there is room for all of them."""
-    root.attrib.pop("x", None)
-    root.attrib.pop("y", None)
-    root.set("width", str(page.width if page else _DEFAULT_PAGE))
-    root.set("height", str(page.height if page else _DEFAULT_PAGE))
-    root.set("overflow", "visible")
-    if page:
-        return Window(0, 0, page.width, page.height)
-    if not figures:
-        return Window(0, 0, _DEFAULT_PAGE, _DEFAULT_PAGE)
-    left, top, right, bottom = shapely.total_bounds([each.region for each in figures])
-    room = 2 * max(right - left, bottom - top)
-    return Window(left - room, top - room, right + room, bottom + room)
-
-
-def _of_one_colour(rendering: Rendering, figures: list[Figure], label: str) -> tuple[Seen, list[Figure]]:
+def _of_one_colour(rendering: Rendering, figures: list[Figure], label: str) -> Seen:
     colour = colour_named(label)
     if colour is None:
         raise InputError(f"is a drawing, so --label needs a colour, such as '#ff0000', not {label!r}", "label")
@@ -103,36 +98,41 @@ def _of_one_colour(rendering: Rendering, figures: list[Figure], label: str) -> t
     if not pieces:
         fills = sorted({colour_name(each.fill) for each in figures if each.fill is not None})
         raise InputError(f"shows nothing in --label {label}; its shapes are filled with {some(fills, most=8)}", "label")
-    return Seen(pieces, rendering.pixel, []), [
-        each._replace(stroke_width=0.0) for each in figures if each.fill == colour
-    ]
+    return Seen(pieces, rendering.pixel, [])
 
 
 def _without_specks(found: list[Judged], min_area: float | None) -> list[Judged]:
     if min_area is not None:
         return [each for each in found if each.polygon.area >= min_area]
-    least = SPECK * max((each.polygon.area for each in found), default=0)
-    return [each for each in found if (each.is_exact and each.id) or (not each.is_exact and each.polygon.area >= least)]
+    largest = max((each.polygon.area for each in found), default=0)
+    return [each for each in found if not _is_speck(each, largest)]
 
 
-def _traces(kept: list[Judged], figures: list[Figure], page: Window, pixel: float) -> list[Trace]:
-    """Where exact corners stand, each outline keeps the id that it was proposed with, and others get free numbers."""
-    has_ids = any(each.is_exact for each in kept) or all(each.id and not each.id.isdigit() for each in kept)
-    if not has_ids:
-        kept = sorted(kept, key=lambda each: each.polygon.bounds[1::-1])
-    taken = {each.id for each in kept}
-    free = (str(number) for number in itertools.count(1) if str(number) not in taken)
+def _is_speck(piece: Judged, largest: float) -> bool:
+    """A shape that was drawn by itself may be far smaller than a stray part of another."""
+    if piece.is_exact:
+        return not piece.id
+    return piece.polygon.area < (SPECK**2 if piece.id else SPECK) * largest
+
+
+def _with_notes_on_cuts(found: list[Judged], figures: list[Figure], page: Window, pixel: float) -> list[Judged]:
     edge, roomy_page = shapely.box(*page).exterior, shapely.box(*page).buffer(_OVERHANG * pixel)
     overhanging = shapely.STRtree([each.region for each in figures if not roomy_page.contains(each.region.envelope)])
-    traces = []
-    for each in kept:
-        notes = each.notes
-        if (
-            not each.is_exact
-            and each.polygon.dwithin(edge, pixel)
-            and len(overhanging.query(each.polygon, "intersects"))
-        ):
-            notes += ("it reaches past the page's edge, and is cut off there",)
-        own_id = (each.id or next(free)) if has_ids else ""
-        traces.append(Trace(rings_of(each.polygon), own_id, notes=notes, y_down=True))
-    return traces
+    noted = []
+    for each in found:
+        is_cut = each.polygon.dwithin(edge, pixel) and len(overhanging.query(each.polygon, "intersects"))
+        if is_cut and not each.is_exact:
+            each = each._replace(notes=(*each.notes, "it reaches past the page's edge, and is cut off there"))
+        noted.append(each)
+    return noted
+
+
+def _traces(kept: list[Judged]) -> list[Trace]:
+    """Where exact corners stand, each outline keeps the id that it was proposed with, and others get free numbers."""
+    if any(each.is_exact for each in kept) or all(each.id and not each.id.isdigit() for each in kept):
+        taken = {each.id for each in kept}
+        free = (str(number) for number in itertools.count(1) if str(number) not in taken)
+        kept = [each._replace(id=each.id or next(free)) for each in kept]
+    else:
+        kept = sorted((each._replace(id="") for each in kept), key=lambda each: each.polygon.bounds[1::-1])
+    return [Trace(rings_of(each.polygon), each.id, notes=each.notes, y_down=True) for each in kept]

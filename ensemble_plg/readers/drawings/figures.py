@@ -29,40 +29,8 @@ class Figure(NamedTuple):
     stroke_width: float  # 0 without a stroke
     id: str
     element: Element
-
-
-class Page(NamedTuple):
-    """In the units of the figures."""
-
-    width: float
-    height: float
-    area: float  # of its view box, which may be less than the whole
-
-
-def page_of(root: Element) -> Page | None:
-    """None if the drawing states no size. A size that svgelements cannot work out, such as 1em, is taken off."""
-    for _ in range(2):
-        try:
-            empty = _parse(Element(root.tag, root.attrib), "raise")
-            width, height = empty.width + 0.0, empty.height + 0.0
-            if isinstance(width * height, float) and 0 < width * height < np.inf:
-                break
-        except (ArithmeticError, AttributeError, TypeError, ValueError):
-            pass
-        root.attrib.pop("width", None)
-        root.attrib.pop("height", None)
-    else:
-        root.attrib.pop("viewBox", None)
-        return None
-    view = empty.viewbox
-    if view is None or not (view.width and view.height):
-        return Page(width, height, width * height) if _is_sized(root) else None
-    view_area = view.width * view.height * abs(svg.Matrix(empty.viewbox_transform).determinant)
-    return Page(width, height, min(width * height, view_area))
-
-
-def _is_sized(root: Element) -> bool:
-    return not any(root.get(side, "100%").strip().endswith("%") for side in ("width", "height"))
+    scale: float  # from the element's own units to those of the page
+    shift: float  # likewise
 
 
 def figures_in(root: Element) -> tuple[list[Figure], bool]:
@@ -74,7 +42,7 @@ def figures_in(root: Element) -> tuple[list[Figure], bool]:
     for on_error in ("raise", "ignore"):
         try:
             with warnings.catch_warnings(action="ignore"):
-                shapes = [each for each in _parse(own, on_error).elements() if isinstance(each, svg.Shape)]
+                shapes = [each for each in svg_of(own, on_error).elements() if isinstance(each, svg.Shape)]
                 figures = [_figure(shape, elements[int(shape.values[_PLACE])]) for shape in shapes]
             return [each for each in figures if each], on_error == "raise"
         except (InputError, MemoryError):
@@ -84,7 +52,8 @@ def figures_in(root: Element) -> tuple[list[Figure], bool]:
     return [], False
 
 
-def _parse(root: Element, on_error: str) -> Any:
+def svg_of(root: Element, on_error: str) -> Any:
+    """The drawing as svgelements has it."""
     return svg.SVG.parse(io.BytesIO(ElementTree.tostring(root)), reify=False, on_error=on_error)
 
 
@@ -115,7 +84,11 @@ def _figure(shape: Any, element: Element) -> Figure | None:
     if not 0 < region.area < np.inf:
         return None
     width = shape.implicit_stroke_width if stroke is not None else 0.0
-    return Figure(region, fill, stroke, width if isinstance(width, float) else 0.0, shape.id or "", element)
+    if not isinstance(width, float):  # in units that it cannot work out
+        width = 0.0
+    matrix = shape.transform
+    scale, shift = abs(matrix.determinant) ** 0.5, max(abs(matrix.e), abs(matrix.f))
+    return Figure(region, fill, stroke, width, shape.id or "", element, scale, shift)
 
 
 def _colour(paint: Any) -> int | None:

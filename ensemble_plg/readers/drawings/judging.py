@@ -14,9 +14,11 @@ from .proposals import Proposal
 from .silhouettes import Seen, without_pinholes
 
 _ROOM = 3  # pixels by which a figure may stand out of a piece, and still lie within it
+_TOO_SMALL = 6  # pixels across: the rendering shows only that such a piece is there
 _THIN_STROKE = 0.1  # of the area: a stroke that adds more is part of the shape
 _HAIRLINE = 0.02  # of the area: a stroke that adds less needs no note
-_PEN_LINE = 0.15  # of its hole: a ring with less area may be meant as a line
+_HOLLOW = 0.6  # of what it surrounds, or of half its convex hull: a piece with less area may be line work
+_THIN = 150  # perimeter squared over area: bands some 35 times as long as they are wide
 
 
 class Judged(NamedTuple):
@@ -29,29 +31,44 @@ class Judged(NamedTuple):
 
 def judged(seen: Seen, proposals: list[Proposal], figures: list[Figure]) -> tuple[list[Judged], int]:
     """An outline for each piece that is seen, or several where shapes only touch; and how many proposals are unseen."""
-    pieces, places_in = shapely.STRtree(seen.pieces), defaultdict(list)
-    for place, proposal in enumerate(proposals):
-        near = pieces.query(proposal.polygon, predicate="intersects")
-        if len(near) > 1:
-            near = near[np.argsort(-shapely.area(shapely.intersection(pieces.geometries[near], proposal.polygon)))]
-        places_in[near[0] if len(near) else None].append(place)
-    fills = shapely.STRtree([each.region for each in figures if each.fill is not None])
-    found = []
-    for index, piece in enumerate(seen.pieces):
-        places = places_in[index]
+    tree = shapely.STRtree(seen.pieces)
+    under = [_pieces_under(each.polygon, tree) for each in proposals]
+    places_in = defaultdict(list)
+    for place, indices in enumerate(under):
+        if indices:
+            places_in[indices[0]].append(place)
+    found: list[Judged] = []
+    to_trace = set(range(len(seen.pieces)))
+    for index, places in places_in.items():
+        # A neck thinner than a pixel leaves a further piece, which has no proposal of its own.
+        indices = {index} | {other for place in places for other in under[place] if other not in places_in}
+        whole = shapely.MultiPolygon([seen.pieces[each] for each in indices])
+        shapely.prepare(whole)
         own = [proposals[place] for place in places]
-        shapely.prepare(piece)
-        if own and not _is_one_illustration(own) and _agree(piece, own, seen.pixel):
-            notes = _exact_notes(piece, own, seen.pixel)
-            for place in places:
-                polygon, filled = _with_true_holes(proposals[place], piece)
-                found.append(Judged(polygon, place, proposals[place].id, True, notes + filled))
-        else:
-            polygon, notes = _as_rendered(piece, fills, seen.pixel)
-            place = places[0] if places else len(proposals)
-            found.append(Judged(polygon, place, next((each.id for each in own if each.id), ""), False, notes))
-    unseen = sum(1 for place in places_in[None] if proposals[place].id)
+        if _is_one_illustration(own) or not _agree(whole, own, seen.pixel):
+            continue
+        to_trace -= indices
+        notes = _exact_notes(whole, own, seen.pixel)
+        for place in places:
+            polygon, filled = _with_true_holes(proposals[place], whole)
+            found.append(Judged(polygon, place, proposals[place].id, True, notes + filled + _thinness_notes(polygon)))
+
+    fills = shapely.STRtree([each.region for each in figures if each.fill is not None])
+    for index in to_trace:
+        polygon, notes = _as_rendered(seen.pieces[index], fills, seen.pixel)
+        places = places_in.get(index, [])
+        own_id = next((proposals[place].id for place in places if proposals[place].id), "")
+        found.append(Judged(polygon, min(places, default=len(proposals)), own_id, False, notes))
+    unseen = sum(1 for each, indices in zip(proposals, under, strict=True) if each.id and not indices)
     return sorted(found, key=lambda each: (each.place, each.polygon.bounds[1::-1])), unseen
+
+
+def _pieces_under(polygon: Any, pieces: Any) -> list[int]:
+    """Their places in the tree, from the one that it shares most with."""
+    near = pieces.query(polygon, predicate="intersects")
+    if len(near) > 1:
+        near = near[np.argsort(-shapely.area(shapely.intersection(pieces.geometries[near], polygon)))]
+    return near.tolist()
 
 
 def _figures_of(proposals: list[Proposal]) -> list[Figure]:
@@ -72,6 +89,8 @@ def _is_one_illustration(touching: list[Proposal]) -> bool:
 def _agree(piece: Any, proposals: list[Proposal], pixel: float) -> bool:
     exact, figures = [each.polygon for each in proposals], _figures_of(proposals)
     area = shapely.area(exact).sum()
+    if max(piece.envelope.area, area) < (_TOO_SMALL * pixel) ** 2:
+        return True
     is_a_line = all(each.fill is None for each in figures)  # then its middle is meant, however thick the pen
     if not is_a_line and abs(piece.area - area) > _THIN_STROKE * area + pixel * piece.length:
         return False
@@ -84,7 +103,7 @@ def _with_true_holes(proposal: Proposal, piece: Any) -> tuple[Any, tuple[str, ..
     are_painted = shapely.contains(piece, shapely.point_on_surface(shapely.polygons(holes)))
     if len({each.fill for each in proposal.figures}) == 1 or not are_painted.any():
         return proposal.polygon, ()
-    note = f"filled {counted(np.count_nonzero(are_painted), 'highlight')}"
+    note = f"filled {counted(int(are_painted.sum()), 'highlight')}"
     return shapely.Polygon(proposal.polygon.exterior, list(holes[~are_painted])), (note,)
 
 
@@ -99,12 +118,14 @@ def _exact_notes(piece: Any, proposals: list[Proposal], pixel: float) -> tuple[s
     is_stroked = any(each.fill is not None and each.stroke is not None for each in figures)
     if sizeable == 1 and is_stroked and piece.area - area > _HAIRLINE * area + pixel * length / 4:
         notes.append(f"it follows the middle of its stroke, whose outer half would add {piece.area / area - 1:.0%}")
-    return (*notes, *_ring_notes(piece))
+    return tuple(notes)
 
 
-def _ring_notes(polygon: Any) -> tuple[str, ...]:
-    if polygon.area < _PEN_LINE * shapely.Polygon(polygon.exterior).area:
-        return ("it is a thin ring, whose inside is kept as a hole; if it is meant as a line, fill it in the drawing",)
+def _thinness_notes(polygon: Any) -> tuple[str, ...]:
+    """Some programs save a pen's line as a thin filled shape."""
+    is_hollow = polygon.area < _HOLLOW * max(shapely.Polygon(polygon.exterior).area, polygon.convex_hull.area / 2)
+    if is_hollow and polygon.length**2 > _THIN * polygon.area:
+        return ("it is only thin bands of paint; if they are meant as the lines around an object, fill that first",)
     return ()
 
 
@@ -120,4 +141,4 @@ def _as_rendered(piece: Any, fills: Any, pixel: float) -> tuple[Any, tuple[str, 
         notes = [f"it is the silhouette of {len(within):,} shapes"] if len(within) > 1 else []
     if (filled := len(piece.interiors) - len(solid.interiors)) > 0:
         notes.append(f"filled {counted(filled, 'pinhole')}")
-    return solid, (*notes, *_ring_notes(solid))
+    return solid, (*notes, *_thinness_notes(solid))

@@ -9,6 +9,7 @@ from scipy import ndimage
 
 _MOST_PIXELS = 600  # along a side
 _BLUR = 2  # pixels within which an edge is sure
+_TIP = 8  # pixels that a sharp tip may lose in the rendering
 _MOST_ASTRAY = 0.005  # of the area may lie beyond the blur and the stroke
 _FARTHEST = 0.02  # of the extent: no part may stray farther, however thin
 _MITRE = 4  # half widths by which a stroke may stand out at a corner
@@ -20,12 +21,12 @@ def are_alike(piece: Any, exact: list[Any], pixel: float, stroke: float = 0) -> 
     extent = (highest - lowest).max()
     pixel = max(pixel, extent / _MOST_PIXELS)
     size = np.ceil((highest - lowest) / pixel).astype(int) + 1
-    seen, meant = _drawn([piece], lowest, pixel, size), _drawn(exact, lowest, pixel, size)
+    seen, meant = _drawn(list(shapely.get_parts(piece)), lowest, pixel, size), _drawn(exact, lowest, pixel, size)
     near = _BLUR + stroke / pixel
-    far = _BLUR + (_MITRE * stroke + _FARTHEST * extent) / pixel
+    far = _TIP + (_MITRE * stroke + _FARTHEST * extent) / pixel
     for one, other in ((seen, meant), (meant, seen)):
         distances = ndimage.distance_transform_edt(~other)[one]
-        if np.mean(distances > near) > _MOST_ASTRAY or distances.max() > far:
+        if np.count_nonzero(distances > near) > _MOST_ASTRAY * len(distances) + _TIP or distances.max() > far:
             return False
     return True
 

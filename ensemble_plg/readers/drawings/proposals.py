@@ -11,7 +11,8 @@ from ...shapes.mending import polygons_in
 from .. import limits
 from ..colours import WHITE
 from ..regions import SPECK
-from .figures import Figure, Page
+from .figures import Figure
+from .page import Page
 
 _PAGE = 0.9  # a rectangle that covers this much of the page is its ground
 _OVERLAP = 1e-3  # of the smaller figure: any less is touching
@@ -32,7 +33,8 @@ def is_rectangle(region: Any) -> bool:
 
 def backgrounds(figures: list[Figure], page: Page | None) -> tuple[list[Figure], int]:
     """The rectangles that the drawing starts with, if they fill the page or have its colour; and that colour."""
-    found, ground = [], WHITE
+    found: list[Figure] = []
+    ground = WHITE
     for figure in figures[:-1]:
         fills_the_page = page is not None and figure.region.area >= _PAGE * page.area
         is_unseen = figure.fill == ground and figure.stroke in (None, ground)

@@ -24,7 +24,8 @@ from .document import SVG
 MOST_BYTES = 1 << 30  # of memory for the renderer
 MOST_SECONDS = 60  # of its processor time
 NO_STROKES = "* { stroke: none !important; marker: none !important }"
-_PIXELS = 1600  # along the longer side
+_SOLID_LINES = "* { stroke-dasharray: none !important }"  # a dashed line closes as any other does
+PIXELS = 1600  # along the longer side
 _PIXELS_TO_FIND = 500  # for finding the part of the page that is drawn on
 _FAINTEST = 12  # of 255: any less is not seen
 _SAME_COLOUR = 8  # of 255, in each channel
@@ -67,8 +68,10 @@ class Rendering(NamedTuple):
         beside = ndimage.maximum_filter(strength, 3)
         cover = np.where(beside >= _FAINTEST, strength / np.maximum(beside, 1).astype(np.float32), 0)
         inside = cover > 0.5
-        limits.check_count(np.count_nonzero(inside[1:] != inside[:-1]), limits.MOST_POINTS // 3, "points once rendered")
+        edge_pixels = int(np.count_nonzero(inside[1:] != inside[:-1]))
+        limits.check_count(edge_pixels, limits.MOST_POINTS // 3, "points once rendered")
         lines: Any = contourpy.contour_generator(z=cover, fill_type="OuterOffset").filled(0.499, np.inf)
+        limits.check_count(len(lines[0]), limits.MOST_OUTLINES, "pieces once rendered")
         pieces = []
         for points, offsets in zip(*lines, strict=True):
             outer, *holes = np.split((points - 0.5) * self.pixel + self.origin, offsets[1:-1])
@@ -87,7 +90,7 @@ def drawn_part(root: Element, whole: Window) -> Window:
     return Window(max(left, whole.left), max(top, whole.top), min(right, whole.right), min(bottom, whole.bottom))
 
 
-def rendered(root: Element, window: Window, style: str = "", pixels: int = _PIXELS) -> Rendering:
+def rendered(root: Element, window: Window, style: str = "", pixels: int = PIXELS) -> Rendering:
     """The drawing is set in a page of our own, so that its own size never decides the number of pixels."""
     width, height = window.right - window.left, window.bottom - window.top
     pixel = max(width, height) / pixels
@@ -97,7 +100,7 @@ def rendered(root: Element, window: Window, style: str = "", pixels: int = _PIXE
     view = f"{window.left} {window.top} {columns * pixel} {rows * pixel}"
     page = Element(SVG + "svg", width=str(columns), height=str(rows), viewBox=view)
     page.append(root)
-    with Image.open(io.BytesIO(_png_of(ElementTree.tostring(page), style)), formats=["PNG"]) as image:
+    with Image.open(io.BytesIO(_png_of(ElementTree.tostring(page), _SOLID_LINES + style)), formats=["PNG"]) as image:
         return Rendering(np.asarray(image.convert("RGBA")), (window.left, window.top), pixel)
 
 

@@ -12,7 +12,7 @@ from .figures import Figure
 from .proposals import is_rectangle
 from .rendering import Rendering
 
-_LINE_WORK = 0.5  # a piece with less of its area in fills is mainly strokes
+_MOST = 0.5  # of a piece's area
 _LINE = 44  # perimeter squared over area: about ten times as long as it is wide
 _PEN_LINE = 0.15  # of the painted area: any less ink is the edge of a white body
 _PINHOLE = 1e-3  # of the area
@@ -27,19 +27,14 @@ class Seen(NamedTuple):
 
 def silhouettes(whole: Rendering, fills: Rendering | None, figures: list[Figure], ground: int) -> Seen:
     """Each painted piece is an object. `fills` is the same rendering without strokes, if there are any."""
-    painted, erased = _less_erasures(whole, figures, ground)
-    notes = []
-    if erased:
-        notes.append(
-            f"took paint of the ground's colour, {colour_name(ground)}, as cut out of {counted(erased, 'shape')}"
-        )
+    painted, notes = _less_erasures(whole, figures, ground)
     if fills is None:
         return Seen(painted, whole.pixel, notes)
     filled = shapely.STRtree(fills.paint())
     bare = shapely.STRtree([each.region for each in figures if each.fill is None])
     pieces, insides, lines = [], [], 0
     for piece in painted:
-        if _area_shared(piece, filled) > _LINE_WORK * piece.area:
+        if _area_shared(piece, filled) > _MOST * piece.area:
             pieces.append(piece)
         elif inside := _enclosed(piece, bare, filled, whole.pixel):
             insides.append(inside)
@@ -50,6 +45,7 @@ def silhouettes(whole: Rendering, fills: Rendering | None, figures: list[Figure]
     if lines:
         notes.append(f"left out {counted(lines, 'stroke')} around no object, such as open lines and frames")
     if insides:
+        notes.append(f"filled the inside of {counted(len(insides), 'closed line')}")
         pieces = polygons_in(shapely.union_all(pieces + insides))
     return Seen(pieces, whole.pixel, notes)
 
@@ -67,28 +63,41 @@ def _area_shared(piece: Any, others: Any) -> float:
     return float(shapely.area(shapely.intersection(near, piece)).sum())
 
 
-def _less_erasures(whole: Rendering, figures: list[Figure], ground: int) -> tuple[list[Any], int]:
-    """Beside a single ink, the ground's colour rubs out. Among several, or within a stroke, it is one more colour."""
+def _less_erasures(whole: Rendering, figures: list[Figure], ground: int) -> tuple[list[Any], list[str]]:
+    """Beside a single ink, the ground's colour may rub out. Among several, it is one more colour. With notes."""
     painted = whole.paint()
     if not any(ground in (each.fill, each.stroke) for each in figures):
-        return painted, 0
+        return painted, []
     inked = shapely.STRtree(whole.ink(ground))
     points = shapely.STRtree([each.region.point_on_surface() for each in figures])
-    pieces, erased = [], 0
+    pieces, erased, kept = [], 0, 0
     for piece in painted:
         own = [figures[place] for place in np.sort(points.query(piece, predicate="contains"))]
-        inks = {colour for each in own for colour in (each.fill, each.stroke)} - {None, ground}
-        is_outlined = any(each.fill == ground and each.stroke in inks for each in own)
-        # White over the ink is meant to cut it. White beneath it is a body, unless the ink covers most of that.
-        least_ink = 0.5 if own and own[0].fill == ground else _PEN_LINE
-        has_blank = any(ground in (each.fill, each.stroke) for each in own)
-        if has_blank and len(inks) == 1 and not is_outlined and _area_shared(piece, inked) > least_ink * piece.area:
-            near = inked.geometries[inked.query(piece, predicate="intersects")]
-            pieces += list(near)
+        ink = list(inked.geometries[inked.query(piece, predicate="intersects")])
+        if not (ink and any(ground in (each.fill, each.stroke) for each in own)):
+            pieces.append(piece)
+        elif _rubs_out(piece, ink, own, ground):
+            pieces += ink
             erased += 1
         else:
             pieces.append(piece)
-    return pieces, erased
+            kept += 1
+    paint, notes = f"paint of the ground's colour, {colour_name(ground)},", []
+    if erased:
+        notes.append(f"took {paint} as no part of {counted(erased, 'shape')}")
+    if kept:
+        notes.append(f"took {paint} as part of {counted(kept, 'silhouette')}")
+    return pieces, notes
+
+
+def _rubs_out(piece: Any, ink: list[Any], figures: list[Figure], ground: int) -> bool:
+    """Whether the ground's colour in this piece is an eraser or a backing, and not a body with ink around it."""
+    inks = {colour for each in figures for colour in (each.fill, each.stroke)} - {None, ground}
+    if len(inks) != 1 or any(each.fill == ground and each.stroke in inks for each in figures):
+        return False
+    is_beneath = figures[0].fill == ground
+    is_a_backing = shapely.MultiPolygon(ink).convex_hull.area < _MOST * piece.area
+    return bool(is_a_backing or shapely.area(ink).sum() > (_MOST if is_beneath else _PEN_LINE) * piece.area)
 
 
 def _enclosed(line: Any, bare: Any, filled: Any, pixel: float) -> Any | None:

@@ -11,6 +11,7 @@ from .raster import CLEAR, Raster, border_of, histogram, sample_step
 from .scene import FEWEST_PIXELS, Scene
 
 _MOST_FLAT_VALUES = 8  # so few are classes, however thin their bands
+_NEAR = 0.125  # of the range of shades: a pixel farther from the value is never taken for it
 _AROUND = 0.5  # of the border
 
 
@@ -80,17 +81,17 @@ def _exactly(raster: Raster, label: str, value: float) -> np.ndarray:
 
 
 def _nearly(raster: Raster, value: float) -> tuple[np.ndarray, float]:
-    """The pixels that Otsu's threshold puts with the value, and how far from it they may be."""
+    """The near pixels that Otsu's threshold puts with the value, and how far from it they may be."""
     if raster.is_coloured:
         contrast, farthest = contrast_with(raster.pixels, unpacked(int(value)))
     else:
         contrast, farthest = contrast_with(raster.pixels[..., None], np.array([value]))
-    threshold = otsu(contrast)
+    whole_range = float(raster.pixels.max()) - float(raster.pixels.min())
+    threshold = min(otsu(contrast), 255 * _NEAR * whole_range / farthest)
     chosen = contrast <= threshold
     if raster.opacity is not None:
         chosen &= raster.opacity >= 128
-    is_there = contrast.min() < threshold / 2
-    return chosen if is_there else np.zeros_like(chosen), threshold * farthest / 255
+    return chosen, threshold * farthest / 255
 
 
 def _piece_around(objects: np.ndarray) -> int:

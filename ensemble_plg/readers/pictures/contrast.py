@@ -21,7 +21,7 @@ def by_contrast(raster: Raster) -> Scene:
     shades = shades if shades.ndim == 3 else shades[..., None]
     border, corners = border_of(shades).astype(float), shades[[0, 0, -1, -1], [0, -1, 0, -1]].astype(float)
     # An object that is cropped tightly may fill most of the border, but seldom its corners.
-    corners_agree = not np.ptp(corners, axis=0).any()
+    corners_agree = (corners == corners[0]).all()
     ground = np.median(corners if corners_agree else border, axis=0)
     contrast, _ = contrast_with(shades, ground)
     threshold = otsu(contrast)
@@ -88,12 +88,14 @@ def _photograph_notes(contrast: np.ndarray, threshold: int, ground: str) -> list
     notes = []
     core = sample[ndimage.minimum_filter(inside, 5)]
     if is_uneven(core):
-        notes.append(f"read as a photograph: an object is what stands out from {ground}, and any that touch are one")
+        notes.append(
+            f"read as a photograph: an object is what stands out from {ground}, and any that touch are one; "
+            "if it is a map of objects with lines between them, --label takes their value or colour"
+        )
     faint = ndimage.minimum_filter(~inside & (sample > _FAINT * threshold), 5)
-    share = np.count_nonzero(ndimage.maximum_filter(faint, 5)) / max(1, np.count_nonzero(inside))
+    share = np.count_nonzero(ndimage.maximum_filter(faint, 5)) / (np.count_nonzero(inside) or 1)
     if share > _MUCH:
         notes.append(
-            f"left out fainter parts, with {share:.0%} of the objects' area: shadows, uneven light or pale objects; "
-            "--label takes one value or colour"
+            f"left out fainter parts, with {share:.0%} of the objects' area: shadows, uneven light or pale objects"
         )
     return notes

@@ -61,7 +61,8 @@ def _of_a_tiff(raw: bytes) -> Raster:
             raster = tiffs.by_tifffile(raw)
     if not raster.pixels.any() and facts.has_deep_colour:  # Pillow keeps only the upper 8 bits
         raster = tiffs.by_tifffile(raw)
-    return raster._replace(stretch=facts.stretch or raster.stretch, notes=raster.notes + _pages_note(facts.pages))
+    notes = raster.notes + _pages_note(facts.pages)
+    return raster._replace(stretch=facts.stretch or raster.stretch, notes=notes, no_data=facts.no_data)
 
 
 def _pages_note(pages: int) -> tuple[str, ...]:

@@ -30,13 +30,17 @@ def by_labels(raster: Raster) -> Scene | None:
             own[rows == ground] = 0
     del values
     areas = histogram(objects, len(labels) + 1)
-    if raster.is_coloured and np.count_nonzero(areas[1:] >= FEWEST_PIXELS) < 2:
+    has_colours = raster.is_coloured or raster.was_coloured or raster.palette is not None
+    if has_colours and np.count_nonzero(areas[1:] >= FEWEST_PIXELS) == 1:
         return None  # a mask with a few stray pixels
 
+    notes = []
+    if raster.no_data in labels:
+        objects[objects == np.argmax(labels == raster.no_data) + 1] = 0
+        notes.append(f"left out the pixels of {raster.no_data:g}, which it marks as having no data")
     may_be_classes = len(labels) <= _MOST_CLASSES
     if may_be_classes and ground != 0 and _rim(objects + 1) == 1 and _pieces(objects > 0) > 2 * len(labels):
         raise _classes_error(raster, distinct, ", with rims along the border")
-    notes = []
     if rim := _rim(objects):
         within = len(labels) - 1
         if may_be_classes and (within == 1 or _pieces((objects > 0) & (objects != rim)) > 2 * within):
@@ -44,7 +48,7 @@ def by_labels(raster: Raster) -> Scene | None:
         objects[objects == rim] = 0
         notes.append(f"left out {raster.name_of(labels[rim - 1])}, which is a rim around the other labels")
     is_usual = ground == 0 and _is_whole_numbers(raster)
-    if not (is_usual or rim) and (mask := _as_a_mask(raster, objects)):
+    if not (is_usual or notes) and (mask := _as_a_mask(raster, objects)):
         note = f"took all {len(labels):,} values or colours besides {mask.ground} for objects; --label takes one"
         return mask._replace(notes=(note,))
     ground_name = "nothing" if ground is None else raster.name_of(ground)
@@ -68,6 +72,8 @@ def _ground(raster: Raster, values: np.ndarray, distinct: np.ndarray) -> float |
     shares = counts / counts.sum()
     if shares[on_border == 0].sum() > _ZERO_IS_GROUND and distinct[0] == 0:
         return 0
+    if raster.no_data in distinct:
+        return 0 if 0 in distinct else distinct[distinct == raster.no_data][0]
     if shares.max() >= PLAIN:
         return on_border[shares.argmax()]
     if len(distinct) <= _MOST_CLASSES:

@@ -63,7 +63,7 @@ def traced(scene: Scene, stretch: float, min_area: float | None) -> tuple[list[T
     if in_pieces and scene.ids:
         notes.append(
             f"found {counted(in_pieces, 'label')} in several pieces; if the labels are classes, --label takes one "
-            "and keeps all its pieces apart"
+            f"and keeps all its pieces apart ({scene.ground} was taken for the ground)"
         )
     elif in_pieces:
         notes.append(f"found {counted(in_pieces, 'object')} whose parts meet only at corners; --label parts them")
@@ -108,7 +108,7 @@ def _scanner_strips(scene: Scene, boxes: list[Box]) -> set[int]:
 
 def _is_in_pieces(patch: Patch, least: float) -> bool:
     pieces, count = ndimage.label(patch.inside)
-    return count > 1 and np.count_nonzero(histogram(pieces, count + 1)[1:] >= least) > 1
+    return count > 1 and int(np.count_nonzero(histogram(pieces, count + 1)[1:] >= least)) > 1
 
 
 def _finished(trace: Trace, own_id: str, stretch: float, shape: tuple[int, ...], box: Box) -> Trace:

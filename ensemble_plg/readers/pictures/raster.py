@@ -20,6 +20,7 @@ class Raster(NamedTuple):
     opacity: np.ndarray | None = None  # of a cut-out
     stretch: float = 1.0  # a pixel's height over its width
     notes: tuple[str, ...] = ()
+    no_data: float = np.nan  # the value that a map has where nothing is known; no pixel is NaN
     was_coloured: bool = False  # greys that were saved as RGB
 
     @property

@@ -32,6 +32,7 @@ _BOUNDED = (
 class Facts(NamedTuple):
     pages: int = 1
     stretch: float | None = None  # a pixel's height over its width on the ground, if it is a map
+    no_data: float = math.nan
     is_beyond_pillow: bool = False  # it would open the file, but give other numbers
     has_deep_colour: bool = False
 
@@ -60,7 +61,8 @@ def facts_of(raw: bytes) -> Facts:
             has_channels = page.samplesperpixel > 1 and page.photometric == PHOTOMETRIC.MINISBLACK and not _alpha(page)
             is_beyond_pillow = page.dtype in (np.uint32, np.int8) or has_channels
             has_deep_colour = page.samplesperpixel > 1 and page.bitspersample > 8
-            return Facts(len(file.pages), _stretch_on_the_ground(page), is_beyond_pillow, has_deep_colour)
+            no_data = float(page.tags.valueof("GDAL_NODATA", "nan"))
+            return Facts(len(file.pages), _stretch_on_the_ground(page), no_data, is_beyond_pillow, has_deep_colour)
     except InputError:
         raise
     except Exception:  # Pillow may still read it, and if not, it names the fault
@@ -96,6 +98,8 @@ def by_tifffile(raw: bytes) -> Raster:
             raise InputError(f"is damaged, or has a compression ({kind}) that is not read; save it with LZW or none")
         if page.dtype is None or page.dtype.kind not in "biuf":
             raise InputError("holds no real numbers")
+        if len(page.dataoffsets) < math.prod(page.chunked):  # tifffile would fill the rest with zeros
+            raise InputError("is damaged: it holds fewer strips or tiles than its size needs")
         planes = page.asarray(squeeze=False, maxworkers=1)  # over (channel, depth, row, column, channel)
         pixels = np.moveaxis(planes[:, 0, ..., 0], 0, -1) if len(planes) > 1 else planes[0, 0]
         is_rgb = page.photometric == PHOTOMETRIC.RGB and pixels.shape[-1] >= 3
