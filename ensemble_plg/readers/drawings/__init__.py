@@ -69,10 +69,8 @@ def read_drawing(text: str, choices: Choices) -> Reading:
                 notes.append(f"left out {counted(unseen, 'shape')} hidden by a style, a clip or the page's edge")
     kept = _without_specks(found, choices.min_area)
     notes += small_pieces_note(len(found) - len(kept), choices.min_area)
-    areas = [each.polygon.area for each in kept]
-    least = SPECK * max(areas, default=0)
-    if choices.min_area is None and (small := sum(area < least for area in areas)):
-        notes.append(f"kept {counted(small, 'shape')} under 1% of the largest; --min-area leaves out letters and marks")
+    if choices.min_area is None:
+        notes += _small_shapes_note(kept)
     if not kept and left_out["embedded picture"]:
         raise InputError("holds no closed shape, only a picture; give the picture's own file")
     if not kept:
@@ -113,6 +111,13 @@ def _is_speck(piece: Judged, largest: float) -> bool:
     if piece.is_exact:
         return not piece.id
     return piece.polygon.area < (SPECK**2 if piece.id else SPECK) * largest
+
+
+def _small_shapes_note(kept: list[Judged]) -> list[str]:
+    least = SPECK * max((each.polygon.area for each in kept), default=0)
+    if count := sum(each.polygon.area < least for each in kept):
+        return [f"kept {counted(count, 'shape')} under {SPECK:.0%} of the largest; --min-area leaves out such marks"]
+    return []
 
 
 def _with_notes_on_cuts(found: list[Judged], figures: list[Figure], page: Window, pixel: float) -> list[Judged]:

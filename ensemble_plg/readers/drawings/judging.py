@@ -41,13 +41,13 @@ def judged(seen: Seen, proposals: list[Proposal], figures: list[Figure]) -> tupl
     to_trace = set(range(len(seen.pieces)))
     for index, places in places_in.items():
         # A neck thinner than a pixel leaves a further piece, which has no proposal of its own.
-        indices = {index} | {other for place in places for other in under[place] if other not in places_in}
-        whole = shapely.MultiPolygon([seen.pieces[each] for each in indices])
+        spanned = {index} | {other for place in places for other in under[place] if other not in places_in}
+        whole = shapely.MultiPolygon([seen.pieces[each] for each in spanned])
         shapely.prepare(whole)
         own = [proposals[place] for place in places]
         if _is_one_illustration(own) or not _agree(whole, own, seen.pixel):
             continue
-        to_trace -= indices
+        to_trace -= spanned
         notes = _exact_notes(whole, own, seen.pixel)
         for place in places:
             polygon, filled = _with_true_holes(proposals[place], whole)

@@ -15,7 +15,7 @@ import shapely
 from PIL import Image
 from scipy import ndimage
 
-from ...errors import InputError, RunError
+from ...errors import InputError
 from ...shapes.mending import polygons_in
 from .. import limits
 from ..colours import unpacked
@@ -113,6 +113,4 @@ def _png_of(drawing: bytes, style: str) -> bytes:
     cause = result.stderr.decode(errors="replace").strip().rpartition("\n")[2]
     if result.returncode < 0 or cause == "MemoryError":
         raise InputError(f"takes over {MOST_BYTES >> 20:,} MiB or {MOST_SECONDS} s to render, which is the limit")
-    if cause.startswith(("ImportError", "ModuleNotFoundError")):
-        raise RunError(f"the renderer of SVG drawings cannot be started ({cause}); install resvg-py")
-    raise InputError(f"is not an SVG that can be rendered ({ascii(cause[:100])[1:-1]})")
+    raise InputError(f"could not be rendered by resvg-py ({ascii(cause[:100])[1:-1]})")

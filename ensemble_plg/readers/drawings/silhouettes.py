@@ -74,7 +74,9 @@ def _less_erasures(whole: Rendering, figures: list[Figure], ground: int) -> tupl
     for piece in painted:
         own = [figures[place] for place in np.sort(points.query(piece, predicate="contains"))]
         ink = list(inked.geometries[inked.query(piece, predicate="intersects")])
-        if not (ink and any(ground in (each.fill, each.stroke) for each in own)):
+        if not ink and len(inked.geometries):  # it cannot be seen, and something else can
+            erased += 1
+        elif not (ink and any(ground in (each.fill, each.stroke) for each in own)):
             pieces.append(piece)
         elif _rubs_out(piece, ink, own, ground):
             pieces += ink
