@@ -103,8 +103,8 @@ def _with_true_holes(proposal: Proposal, piece: Any) -> tuple[Any, tuple[str, ..
     are_painted = shapely.contains(piece, shapely.point_on_surface(shapely.polygons(holes)))
     if len({each.fill for each in proposal.figures}) == 1 or not are_painted.any():
         return proposal.polygon, ()
-    note = f"filled {counted(int(are_painted.sum()), 'highlight')}"
-    return shapely.Polygon(proposal.polygon.exterior, list(holes[~are_painted])), (note,)
+    solid = without_pinholes(shapely.Polygon(proposal.polygon.exterior, list(holes[~are_painted])))
+    return solid, (f"filled {counted(len(holes) - len(solid.interiors), 'highlight')}",)
 
 
 def _exact_notes(piece: Any, proposals: list[Proposal], pixel: float) -> tuple[str, ...]:
