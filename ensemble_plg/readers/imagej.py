@@ -17,8 +17,8 @@ from ..shapes.mending import polygons_in, rings_of
 from ..shapes.trig import cos_sin
 from . import limits
 from .curves import along_bezier, spline
+from .filling import filled
 from .reading import Choices, Reading
-from .regions import filled
 
 _AREAS = (ROI_TYPE.POLYGON, ROI_TYPE.FREEHAND, ROI_TYPE.TRACED)
 _LINES = (ROI_TYPE.POLYLINE, ROI_TYPE.FREELINE)

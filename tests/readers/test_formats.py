@@ -107,11 +107,18 @@ def test_a_workbook(tmp_path):
         read(tmp_path, workbook(oak=[[0, 0], [4, 0], [4, "four"], [0, 4]]))
 
 
-@pytest.mark.parametrize("form", one_of_each())
-def test_a_cut_or_garbled_file_gives_outlines_or_an_input_error(tmp_path, form):
+# Each trial of a drawing starts the renderer, so most of those are among the slow tests.
+@pytest.mark.parametrize(
+    ("form", "trials"),
+    [
+        *((form, 15 if form == "svg" else 150) for form in one_of_each()),
+        pytest.param("svg", 150, marks=pytest.mark.slow),
+    ],
+)
+def test_a_cut_or_garbled_file_gives_outlines_or_an_input_error(tmp_path, form, trials):
     whole, rng, outcomes = one_of_each()[form], np.random.default_rng(0), set()
     assert read(tmp_path, whole)
-    for trial in range(150):
+    for trial in range(trials):
         content, place = bytearray(whole), rng.integers(len(whole))
         other = rng.integers(len(whole))
         content[place : [len(whole), place + 1, place + 1, place + 5, place][trial % 5]] = [

@@ -5,7 +5,7 @@ from scipy import stats
 
 import ensemble_plg as plg
 
-from ..helpers import synthetic
+from ..helpers import USUAL_SETTINGS, synthetic
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -60,7 +60,7 @@ def test_intervals_cover_and_would_not_if_errors_were_halved_or_doubled(seeds):
     split = xr.Dataset(
         {"phi": (("aspect", "seed", "n"), ds["phi"].values.reshape(ensembles, seeds, -1))}, {"n": ds["n"]}
     )
-    fits = plg.exponents(split)
+    fits = plg.exponents(split.assign(USUAL_SETTINGS))
     miss = abs(fits["alpha"] - pooled)
 
     def is_consistent(held):

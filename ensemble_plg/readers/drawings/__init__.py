@@ -12,8 +12,8 @@ from ...shapes.mending import rings_of
 from ...shapes.traces import Trace
 from .. import limits
 from ..colours import colour_name, colour_named
+from ..filling import SPECK, small_pieces_note
 from ..reading import Choices, Reading
-from ..regions import SPECK, small_pieces_note
 from .document import left_out_notes, parsed
 from .figures import Figure, figures_in
 from .judging import Judged, judged

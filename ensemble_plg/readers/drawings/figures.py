@@ -12,8 +12,9 @@ import shapely
 import svgelements as svg
 
 from ...errors import InputError
+from ...shapes.lines import nearly_closes
 from .. import limits
-from ..regions import filled, nearly_closes
+from ..filling import filled
 from .document import tag_of
 
 _POINTS_A_CURVE = 32

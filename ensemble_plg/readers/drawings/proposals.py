@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from ...shapes.mending import polygons_in
 from .. import limits
 from ..colours import WHITE
-from ..regions import SPECK
+from ..filling import SPECK
 from .figures import Figure
 from .page import Page
 

@@ -10,7 +10,7 @@ from scipy import ndimage
 from ...errors.wording import counted
 from ...shapes.mending import area_within, rings_of
 from ...shapes.traces import Trace
-from ..regions import SPECK
+from ..filling import SPECK
 
 _BLUR = 0.8  # pixels: it takes out the staircase, and keeps a stalk of two pixels
 _TOLERANCE = 0.4  # pixels by which the trace is simplified

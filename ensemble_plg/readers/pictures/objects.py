@@ -7,7 +7,7 @@ from ...errors import InputError
 from ...errors.wording import counted
 from ...shapes.traces import Trace
 from .. import limits
-from ..regions import SPECK, small_pieces_note
+from ..filling import SPECK, small_pieces_note
 from .contours import Patch, traces_around
 from .doubts import doubts_about
 from .raster import histogram, strips_of

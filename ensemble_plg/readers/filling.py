@@ -7,16 +7,10 @@ import numpy as np
 import shapely
 
 from ..errors.wording import counted
-from ..shapes.geometry import cross, edges_of, length
-from ..shapes.mending import check_crossings, polygons_in, rings_of
-from ..shapes.traces import Trace
+from ..shapes.geometry import cross, edges_of
+from ..shapes.mending import check_crossings
 
 SPECK = 0.01  # of the largest piece's area
-_CLOSING_GAP = 0.1  # of a line's length
-
-
-def nearly_closes(line: np.ndarray) -> bool:
-    return bool(length(line[-1] - line[0]) <= _CLOSING_GAP * length(np.diff(line, axis=0)).sum())
 
 
 def filled(paths: Sequence[np.ndarray], even_odd: bool) -> Any:
@@ -41,18 +35,6 @@ def _turns_about(path: np.ndarray) -> int:
     steps = edges_of(path)
     passes = (path[:, 1] > 0) != np.roll(path[:, 1] > 0, -1)
     return int(np.sign(steps[passes & (cross(path, steps) * steps[:, 1] > 0), 1]).sum())
-
-
-def traces_without_specks(region: Any) -> list[Trace]:
-    """A trace for each piece, with y downwards, from the top left on."""
-    pieces = polygons_in(region)
-    largest = max((piece.area for piece in pieces), default=0)
-    kept = sorted((piece for piece in pieces if piece.area >= SPECK * largest), key=lambda piece: piece.bounds[1::-1])
-    return [Trace(rings_of(piece), notes=specks_note(len(pieces) - len(kept)), y_down=True) for piece in kept]
-
-
-def specks_note(count: int) -> tuple[str, ...]:
-    return (f"left out {counted(count, 'speck')}",) if count else ()
 
 
 def small_pieces_note(count: int, min_area: float | None) -> list[str]:
