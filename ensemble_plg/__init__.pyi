@@ -6,7 +6,7 @@ from .errors import InputError as InputError
 from .errors import RunError as RunError
 from .errors import TooShortError as TooShortError
 from .packing import Packing as Packing
-from .packing import pack as pack
+from .packing.making import pack as pack
 from .plots.animation import animate as animate
 from .plots.curves import plot_insertion as plot_insertion
 from .plots.curves import plot_phi as plot_phi
@@ -26,8 +26,10 @@ from .plots.style import new_figure as new_figure
 from .plots.style import save_figure as save_figure
 from .readers.files import read_outline as read_outline
 from .readers.files import read_outlines as read_outlines
+from .readers.regions import read_region as read_region
 from .shapes import Mixture as Mixture
 from .shapes import Outline as Outline
+from .shapes import Region as Region
 from .simulation import simulate as simulate
 from .statistics.comparison import compare as compare
 from .statistics.curves import local_slopes as local_slopes

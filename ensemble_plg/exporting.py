@@ -1,10 +1,12 @@
 """A packing's objects, as files that other programs read."""
 
+import importlib.util
 import json
-from collections.abc import Callable, Container
-from dataclasses import asdict
+import warnings
+from collections.abc import Callable, Container, Iterator
+from functools import partial
 from pathlib import Path
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 import numpy as np
 
@@ -22,18 +24,42 @@ def _csv(packing: Packing, file: TextIO) -> None:
 def _geojson(packing: Packing, file: TextIO) -> None:
     import shapely
 
-    about = {"shape": packing.shape, "aspect": packing.aspect, "seed": packing.seed, **asdict(packing.model)}
-    file.write(f'{{"type": "FeatureCollection", "packing": {json.dumps(about)}, "features": [')
+    about = {"shape": packing.shape, "aspect": packing.aspect, "seed": packing.seed, **packing.model.by_name()}
+    about["region"] = packing.region and str(packing.region)
+    head: dict[str, object] = {"type": "FeatureCollection", "packing": about}
+    if packing.region and packing.region.system:  # GeoJSON has dropped this member, but GDAL and so QGIS read it
+        head["crs"] = {"type": "name", "properties": {"name": packing.region.system}}
+    file.write(f'{json.dumps(head).removesuffix("}")}, "features": [')
     table = packing.to_dataframe().reset_index()
-    step = 1 + _VERTICES_AT_ONCE // max(len(figure.vertices) for figure in packing.case.figures)
-    for start in range(0, len(packing), step):
-        part = slice(start, start + step)
+    for part in _parts(packing):
         for row, geometry in zip(
             table[part].to_dict("records"), shapely.to_geojson(packing.polygons(part)), strict=True
         ):
             file.write(",\n" if row["n"] > 1 else "\n")
             file.write(f'{{"type": "Feature", "properties": {json.dumps(row)}, "geometry": {geometry}}}')
     file.write("\n]}\n")
+
+
+def _parts(packing: Packing) -> Iterator[slice]:
+    step = 1 + _VERTICES_AT_ONCE // max(len(figure.vertices) for figure in packing.case.figures)
+    return (slice(start, start + step) for start in range(0, len(packing), step))
+
+
+def _geopackage(packing: Packing, path: Path) -> None:
+    import shapely
+    from pyogrio.errors import DataLayerError, DataSourceError
+    from pyogrio.raw import write
+
+    table, system = packing.to_dataframe().reset_index(), packing.region.system if packing.region else ""
+    options = {"layer": "packing", "driver": "GPKG", "geometry_type": "Polygon", "crs": system or None}
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of the draft's suffix, and of a plot that has no system
+            for part in _parts(packing):
+                columns = [table[name].to_numpy()[part] for name in table]
+                geometries = shapely.to_wkb(packing.polygons(part))
+                write(str(path), geometries, columns, list(table), append=part.start > 0, **options)
+    except (DataLayerError, DataSourceError) as error:
+        raise OSError(0, str(error)) from None
 
 
 def _xyz(packing: Packing, file: TextIO) -> None:
@@ -55,21 +81,35 @@ def _vtk(packing: Packing, file: TextIO) -> None:
         np.savetxt(file, values, form, header=heading, comments="")
 
 
-# Each writer, and the dimensions that it serves.
-_WRITERS: dict[str, tuple[Callable[[Packing, TextIO], None], Container[int]]] = {
-    ".csv": (_csv, range(2, MOST_DIMENSIONS + 1)),
-    ".geojson": (_geojson, [2]),
-    ".json": (_geojson, [2]),
-    ".xyz": (_xyz, [3]),
-    ".vtk": (_vtk, [3]),
+def _as_text(write: Callable[[Packing, TextIO], None], packing: Packing, path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        write(packing, file)
+
+
+class _Format(NamedTuple):
+    write: Callable[[Packing, Path], None]
+    dimensions: Container[int]
+
+
+_FORMATS = {
+    ".csv": _Format(partial(_as_text, _csv), range(2, MOST_DIMENSIONS + 1)),
+    ".geojson": _Format(partial(_as_text, _geojson), [2]),
+    ".json": _Format(partial(_as_text, _geojson), [2]),
+    ".gpkg": _Format(_geopackage, [2]),
+    ".xyz": _Format(partial(_as_text, _xyz), [3]),
+    ".vtk": _Format(partial(_as_text, _vtk), [3]),
 }
 
 
 def check_suffix(path: Path, dimension: int | None = None) -> None:
-    if path.suffix.lower() not in _WRITERS:
-        raise InputError(f"{path} should end in .csv or .geojson, or for spheres in .xyz or .vtk", "output")
-    if dimension and dimension not in _WRITERS[path.suffix.lower()][1]:
-        others = " or ".join(suffix for suffix, (_, served) in _WRITERS.items() if dimension in served)
+    if path.suffix.lower() not in _FORMATS:
+        raise InputError(f"{path} should end in .csv, .geojson or .gpkg, or for spheres in .xyz or .vtk", "output")
+    if path.suffix.lower() == ".gpkg" and not importlib.util.find_spec("pyogrio"):
+        raise InputError(
+            'a GeoPackage needs the extra maps; in the project\'s folder, run: pip install ".[maps]"', "output"
+        )
+    if dimension and dimension not in _FORMATS[path.suffix.lower()].dimensions:
+        others = " or ".join(suffix for suffix, each in _FORMATS.items() if dimension in each.dimensions)
         raise InputError(
             f"a {path.suffix} file cannot hold a packing in {dimension} dimensions; use {others}", "output"
         )
@@ -80,8 +120,8 @@ def export(packing: Packing, path: Path) -> None:
     check_suffix(path, packing.dimension)
     draft = path.with_name(f".{path.name}.draft")
     try:
-        with draft.open("w", encoding="utf-8", newline="") as file:
-            _WRITERS[path.suffix.lower()][0](packing, file)
+        draft.unlink(missing_ok=True)
+        _FORMATS[path.suffix.lower()].write(packing, draft)
         draft.replace(path)
     except OSError as error:
         raise RunError(f"could not write {path}: {error.strerror}") from None

@@ -2,36 +2,42 @@
 
 import contextlib
 import logging
+import os
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .arguments.aliases import Count, FilePath, Number
 from .arguments.checks import whole_number
+from .arguments.names import name_meant
 from .dataset.collection import Settings
 from .dataset.files import Saved, real_path, sole_writer
 from .dataset.layout import to_contents
 from .dataset.store import FileStore, Store
 from .errors import InputError, RunError
 from .errors.wording import counted
+from .host.progress import Progress
 from .model import Model
 from .model.crowded_start import check_in_proportion, warn_if_too_short
-from .shapes import Case, Shapes, make_cases
+from .shapes import Case, Region, Shapes, make_cases
 from .statistics.precision import Precision
 from .workers.cluster import connected
-from .workers.costs import rough_seconds
+from .workers.costs import in_words, rough_seconds
 from .workers.dispatch import Workers, choose_workers, describe, finish_tasks
 from .workers.job import Job, Shard, make_seeds
 from .workers.members import Members, Task
-from .workers.progress import Progress
 from .workers.stopping import StopRequest
 
 if TYPE_CHECKING:
     import xarray as xr
 
+    from .readers.regions import RegionLike
+
 DEFAULT_SEEDS = 50
+_SECONDS_WORTH_TELLING = 60
 
 log = logging.getLogger(__package__)
 
@@ -52,6 +58,7 @@ def simulate(
     seed_rate: Number | None = None,
     growth_power: Number = 1.0,
     growth_spread: Number = 0.0,
+    region: "RegionLike | None" = None,
     precision: Number | None = None,
     min_seeds: Count | None = None,
     max_seeds: Count | None = None,
@@ -87,6 +94,9 @@ def simulate(
         Seeds that fall on the box in unit time. Without it, each object grows at once.
     growth_power, growth_spread
         With a seed rate, size = speed × age^power, and the logarithm of the speed has this standard deviation.
+    region
+        Walls in place of the periodic box: "square", "disk", a file of outlines, a Shapely polygon or multipolygon,
+        or the name of the region that `output` holds. Sizes and rates are then in units in which its area is 1.
     precision, min_seeds, max_seeds
         Add seeds, from the one number to the other, until α's standard error is this small.
     method
@@ -112,9 +122,9 @@ def simulate(
     >>> ds = plg.simulate("rectangle", aspects=[1, 10], seeds=20, output="e.nc")
     """
     given = dict(locals())
-    model = Model.of(given)
-    record = _one_line(command or _as_call(given | asdict(model)))
     path = None if output is None else real_path(output)
+    model = Model.of(given | {"region": _region(region, path)})
+    record = _one_line(command or _as_call(given | model.by_name()))
     objects = whole_number(objects, "objects", 1)
     check_in_proportion(model, objects)
     goal = Precision.parse(precision, seeds, min_seeds, max_seeds, objects, method)
@@ -150,6 +160,18 @@ def simulate(
     from .dataset.lazy import as_dataset
 
     return as_dataset(to_contents(store.collection))
+
+
+def _region(given: "RegionLike | None", path: Path | None) -> Region | None:
+    """The output's own may be given by its name alone."""
+    if given is None:
+        return None
+    from .readers.regions import BY_NAME, read_region
+
+    if path and isinstance(given, str) and given not in BY_NAME and not os.path.exists(given):
+        if (stored := Saved(path).region()) and name_meant(given, [stored.name, str(stored)], "region"):
+            return stored
+    return read_region(given)
 
 
 def _cases(
@@ -196,11 +218,11 @@ def _run(
         )
         if not tasks:
             break
-        progress.expect(
-            sum(len(task.seeds) for task in tasks),
-            _time_needed(job, tasks, workers),
-            f" on {counted(workers.count, 'core')}",
-        )
+        members, seconds = sum(len(task.seeds) for task in tasks), _time_needed(job, tasks, workers)
+        if seconds > _SECONDS_WORTH_TELLING:
+            cores = counted(workers.count, "core")
+            progress.announce(f"{members:,} packings to go, which take {in_words(seconds)} on {cores}")
+        progress.expect(members)
         for event in finish_tasks(workers, tasks, failed):
             if isinstance(event, Members):
                 store.add(event)

@@ -14,16 +14,8 @@ from ..host.system import quoted
 from .mixtures import own_shapes
 from .one_packing import one_packing
 from .outlines import list_outlines
-from .words import (
-    PICTURE_SUFFIXES,
-    PROGRAM,
-    invocation,
-    model_options,
-    numbers,
-    output_path,
-    print_as_utf8,
-    shape_and_aspect,
-)
+from .regions import model_options
+from .words import PICTURE_SUFFIXES, PROGRAM, invocation, numbers, output_path, print_as_utf8, shape_and_aspect
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -128,7 +120,9 @@ def plot(options: Namespace) -> None:
 
 def draw(options: Namespace) -> None:
     is_film = options.output.lower().endswith(".gif")
-    path = output_path(options.output, [options.source, options.outline], None if is_film else PICTURE_SUFFIXES)
+    path = output_path(
+        options.output, [options.source, options.outline, options.region], None if is_film else PICTURE_SUFFIXES
+    )
     packing = one_packing(options, until=options.time)
     if is_film:
         print(plg.animate(packing, path, options.time))
@@ -139,7 +133,7 @@ def draw(options: Namespace) -> None:
 def export(options: Namespace) -> None:
     from .. import exporting
 
-    path = output_path(options.output, [options.source, options.outline], None)
+    path = output_path(options.output, [options.source, options.outline, options.region], None)
     exporting.check_suffix(path)
     exporting.export(one_packing(options, whole=True), path)
     print(path)

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..model import parameters
 from .mixtures import own_shapes
 from .outlines import READING_OPTIONS
-from .words import model_options
+from .regions import REGION_OPTIONS, model_options
 
 _FEWEST_OBJECTS, _MOST_UNASKED = 1000, 10**6
 
@@ -46,10 +46,14 @@ def _stored_member(options: Namespace, whole: bool) -> "plg.Packing":
     from ..dataset.packings import member_of
     from ..dataset.provenance import provenance_of
 
-    for name in (*parameters(), *READING_OPTIONS, "outline", "centre", "mix", "together"):
+    for name in (*parameters(), *READING_OPTIONS, *REGION_OPTIONS, "outline", "centre", "mix", "together"):
         if getattr(options, name) is not None:
             raise InputError("is decided by the file", name)
     ds, which = plg.load(options.source), (options.shape, options.aspect, options.seed)
+    if options.porosity is not None:
+        first = plg.packing_from(ds, *which, objects=1)
+        shape, request = first.case.own_shape or first.shape, first.model.by_name()
+        return plg.pack(shape, first.aspect, options.objects, first.seed, porosity=options.porosity, **request)
     objects = options.objects
     if whole and not objects:
         objects = provenance_of(member_of(ds, *which)).objects
@@ -62,10 +66,13 @@ def _packed(
     from ..shapes import make_case
 
     case = make_case(shape, options.aspect or 1)
+    request = {"seed": options.seed or 0, **model_options(options)}
+    if options.porosity is not None:
+        return plg.pack(shape, case.aspect, options.objects, porosity=options.porosity, **request)
     for_a_slice = min(_FEWEST_OBJECTS * 10 ** (case.dimension - 2), _MOST_UNASKED)  # it meets few of the spheres
     objects = options.objects or (_FEWEST_OBJECTS if whole else for_a_slice)
     while True:
-        packing = plg.pack(shape, case.aspect, objects, options.seed or 0, **model_options(options))
+        packing = plg.pack(shape, case.aspect, objects, **request)
         if until is None or options.objects or objects >= _MOST_UNASKED or not packing.sizes_at(until)[-1]:
             return packing
         objects = min(4 * objects, _MOST_UNASKED)

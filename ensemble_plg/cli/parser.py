@@ -8,6 +8,7 @@ from .. import __version__
 from ..model import parameters
 from .mixtures import add_mixture_options
 from .outlines import add_listing_options, add_outline_options
+from .regions import add_region_options
 from .words import MANY, PROGRAM
 
 SHAPES = (
@@ -80,6 +81,7 @@ def _model(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the model").add_argument
     for name, parameter in parameters().items():
         add(f"--{name.replace('_', '-')}", metavar=parameter.metavar, help=parameter.help)
+    add_region_options(parser)
 
 
 def _method(add: Callable[..., object], more: str) -> None:
@@ -126,6 +128,7 @@ def _one_packing(parser: argparse.ArgumentParser, objects: str, output: str, for
     add("--aspect", metavar="A", help="(default: 1, or the file's only one)")
     add("--seed", metavar="S", help="(default: 0, or the file's first)")
     add("--objects", metavar="N", help=f"(default: 1000, or {objects})")
+    add("--porosity", metavar="P", help="in place of --objects: stop once this share of the ground is left")
     add("-o", "--output", default=output, metavar="FILE", help=f"{formats} (default: {output})")
     add_outline_options(parser, {})
     add_mixture_options(parser)
@@ -138,7 +141,9 @@ def _draw(parser: argparse.ArgumentParser) -> None:
 
 
 def _export(parser: argparse.ArgumentParser) -> None:
-    _one_packing(parser, "all of the file's", "packing.csv", ".csv or .geojson; for a sphere, .csv, .xyz or .vtk")
+    _one_packing(
+        parser, "all of the file's", "packing.csv", ".csv, .geojson or .gpkg; for a sphere, .csv, .xyz or .vtk"
+    )
 
 
 def _merge(parser: argparse.ArgumentParser) -> None:

@@ -3,13 +3,11 @@
 import re
 import shutil
 import sys
-from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..host.system import quoted
-from ..model import parameters
 
 PROGRAM = "ensemble-plg"
 MANY: dict[str, Any] = {"nargs": "+", "action": "extend"}  # an option that takes a list, and may be repeated
@@ -25,10 +23,6 @@ def shape_and_aspect(word: str) -> str | tuple[str, str]:
     """From SHAPE or SHAPE:ASPECT."""
     match = re.fullmatch(r"(.+):([-+.\deE_ ]+)", word)
     return (match[1], match[2]) if match else word
-
-
-def model_options(options: Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in parameters() if getattr(options, name) is not None}
 
 
 def print_as_utf8(text: str) -> None:

@@ -166,7 +166,7 @@ class Cell:
 def _first_text(values: np.ndarray, spare_axes: int) -> np.ndarray:
     """Along the first so many axes, past the NaN that joining leaves."""
     rows = values.reshape(-1, *values.shape[spare_axes:])
-    return max(rows, key=lambda row: sum(isinstance(text, str) and bool(text) for text in np.ravel(row)))
+    return np.asarray(max(rows, key=lambda row: sum(isinstance(text, str) and bool(text) for text in np.ravel(row))))
 
 
 def is_small(variable: xr.Variable) -> bool:

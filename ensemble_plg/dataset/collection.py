@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import EnsembleWarning, InputError
 from ..model import STREAM_VERSION, Model, Setting
-from ..shapes import Case, Mixture, Outline
+from ..shapes import Case, Mixture, Outline, Region
 from ..shapes.cases import name_clash
 from ..workers.job import Held
 from ..workers.members import Members
@@ -35,11 +35,13 @@ class Settings:
         return {"objects": self.objects, **self.model.in_words(), "stream_version": self.stream_version}
 
     @classmethod
-    def from_attrs(cls, attrs: Attributes) -> "Settings":
-        return cls(int(attrs["objects"]), Model.from_attrs(attrs), int(attrs["stream_version"]))
+    def from_attrs(cls, attrs: Attributes, region: Region | None = None) -> "Settings":
+        return cls(int(attrs["objects"]), Model.from_attrs(attrs, region), int(attrs["stream_version"]))
 
     def differences(self, other: "Settings", here: str, there: str) -> str:
         ours, theirs = self.in_words(), other.in_words()
+        if self.model.region == other.model.region:  # whatever each is called
+            del ours["region"]
         return "; ".join(
             f"{name} is {ours[name]} {here} and {theirs[name]} {there}" for name in ours if ours[name] != theirs[name]
         )

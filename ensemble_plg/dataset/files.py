@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 
 from ..arguments.aliases import FilePath
 from ..errors import EnsembleWarning, InputError
-from ..shapes import Mixture, Outline
+from ..shapes import Mixture, Outline, Region
 from . import netcdf
 from .collection import Collection, Conflict
 from .journal import Journal, journal_of, read_journal
 from .layout import to_contents
-from .reopening import stored_shapes, to_collection, with_member_settings
+from .reopening import stored_region, stored_shapes, to_collection, with_member_settings
 from .sparse import Contents
 
 if TYPE_CHECKING:
@@ -79,6 +79,12 @@ class Saved:
             shapes |= self.journal.collection.own_shapes if self.journal.collection else {}
             shapes |= {case.shape: case.own_shape for case in stored_shapes(self.contents) if case.own_shape}
         return shapes
+
+    def region(self) -> Region | None:
+        with contextlib.suppress(ValueError, KeyError):
+            journalled = self.journal.collection
+            return journalled.settings.model.region if journalled else stored_region(self.contents)
+        return None
 
     def latest(self) -> Contents:
         """The two together, with a warning if a run has not finished."""

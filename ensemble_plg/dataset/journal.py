@@ -23,7 +23,7 @@ from ..shapes import Case, Mixture
 from ..workers.members import Members
 from .collection import Collection, Settings
 from .layout import GROUND, SUMMARY_DIMS, check_format, format_needed
-from .own_shapes import arrays_of, case_from
+from .own_shapes import arrays_of, arrays_of_region, case_from, region_from
 
 _MARK = b"PLGJ"
 _OPENING_BYTES = 64  # these hold the name of the first record's first entry
@@ -57,8 +57,8 @@ def read_journal(path: Path) -> Journal:
                     continue
                 header = json.loads(str(record.pop("header")))
                 check_format(header, record, path)
-                collection = Collection(Settings.from_attrs(header)) if collection is None else collection
-                if not (members := _members(header, record, collection)):
+                collection = _collection_for(header, record) if collection is None else collection
+                if collection is None or not (members := _members(header, record, collection)):
                     start = file.tell()
                     continue
                 collection.add(members)
@@ -117,6 +117,12 @@ def _is_torn(file: BinaryIO, start: int, size: int) -> bool:
     return not any(ending) or (end > size and not (ending.startswith(_ENDING) and len(ending) == _ENDING_BYTES))
 
 
+def _collection_for(header: dict, record: dict[str, np.ndarray]) -> Collection | None:
+    """None for a region whose defining record was damaged."""
+    region = region_from(record)
+    return None if "region" in header and not region else Collection(Settings.from_attrs(header, region))
+
+
 def _members(header: dict, record: dict[str, np.ndarray], earlier: Collection) -> Members | None:
     """None for a mixture whose defining record was damaged."""
     case = case_from(header["shape"], header["aspect"], record)
@@ -150,6 +156,8 @@ class JournalWriter:
         arrays |= {f"kept_{seed}": objects for seed, objects in members.kept.items()}
         if case.shape not in self._defined:
             arrays |= arrays_of(case)
+        if self._file is None:  # as with a mixture
+            arrays |= arrays_of_region(self._settings.model.region)
         np.savez(archive := io.BytesIO(), **arrays)
         try:
             if self._file is None:

@@ -53,6 +53,11 @@ LONG_NAMES = {
     "corner": "number of a row of species_outlines",
     "species_outlines": "corners of the species' outlines at r = 1 and aspect 1, one outline after another",
     "ground_share": "the species' share of the area that the late objects cover",
+    "region_name": "name of the region, and a mark that tells it from others of that name",
+    "region_kind": "what the region's coordinates are: flat, y_down, degrees, or disk for a true circle",
+    "region_system": "coordinate system of the region",
+    "region_corner": "number of a row of region_corners",
+    "region_corners": "corners of the region in its own coordinates, with a row of NaN after each ring",
     "vertex": "number of a corner of the outline",
     "outline": "corners of the outline at r = 1 and aspect 1",
 }
@@ -131,6 +136,7 @@ def to_contents(collection: Collection) -> Contents:
     variables |= _kept_objects(cells, (len(shapes), len(aspects)), collection.settings)
     variables |= _own_shapes(collection.cases, shapes)
     variables |= _ground_shares(cells, variables["phi"].data)
+    variables |= _region(model)
 
     attrs = {"title": TITLE, **recorded_attrs(collection)}
     for (owner, name), value in collection.users_attrs.items():
@@ -167,6 +173,15 @@ def _own_shapes(cases: Iterable[Case], shapes: list[str]) -> dict[str, Variable]
     return variables
 
 
+def _region(model: Model) -> dict[str, Variable]:
+    arrays = own_shapes.arrays_of_region(model.region)
+    variables = {name: _variable(name, own_shapes.OF_A_REGION[name], values) for name, values in arrays.items()}
+    if arrays:
+        rows = np.arange(len(arrays["region_corners"]))
+        variables["region_corner"] = _variable("region_corner", ("region_corner",), rows)
+    return variables
+
+
 def _ground_shares(cells: Mapping[tuple[int, int], Members], phi: SparseRows) -> dict[str, Variable]:
     mixtures = {cell: each for cell, each in cells.items() if each.case.mixture}
     if not mixtures:
@@ -185,7 +200,7 @@ def recorded_attrs(collection: Collection) -> Attributes:
     return {
         "format_version": format_needed(collection.settings, collection.cases),
         **collection.settings.to_attrs(),
-        "circumradius_cap": CIRCUMRADIUS_CAP,
+        "circumradius_cap": "none" if collection.settings.model.region else CIRCUMRADIUS_CAP,
         "late_objects": late_objects(collection.settings.objects),
         "command": collection.commands[-1] if collection.commands else "",
         "history": "\n".join(collection.commands),

@@ -10,21 +10,22 @@ them, so that it can be believed of those members and of no others.
 
 import base64
 import json
+import math
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import asdict
 from functools import lru_cache
 
 import numpy as np
 
-from ..arguments.checks import positive_number, whole_number
+from ..arguments.checks import number_within, positive_number, whole_number
 from ..model import Model, Setting, parameters
-from ..shapes import Case
+from ..shapes import Case, Region
 from ..shapes.catalogue import MOST_DIMENSIONS
+from ..shapes.region import region_mark
 from .sparse import Attributes, SparseRows, Variable
 
 DIMS = ("shape", "aspect", "seed")
-OF_SETTING = {name: f"member_{name}" for name in ("dimension", "unit_area", "objects", *parameters())}
+OF_SETTING = {name: f"member_{name}" for name in ("dimension", "unit_area", "objects", "wall_length", *parameters())}
 CHECKSUM = "member_checksum"
 NAMES = (*OF_SETTING.values(), CHECKSUM)
 ROLL = "members"
@@ -42,7 +43,8 @@ def with_settings(
 ) -> dict[str, Variable]:
     """`phi` with its roll, and the variables for its members. `cases` has that of each cell."""
     variables = {name: SparseRows(phi.data.shape[:3], np.dtype(float), {}) for name in NAMES}
-    of_the_model = {name: _as_number(name, value) for name, value in asdict(model).items()}
+    of_the_model = {name: _as_number(name, value) for name, value in model.by_name().items()}
+    of_the_model["wall_length"] = model.region.wall_length if model.region else 0.0
     marks = defaultdict(list)
     for cell, (seeds, rows) in phi.data.cells.items():
         case = cases[cell]
@@ -96,6 +98,8 @@ def usual_attrs(variable: str) -> Attributes:
 def _as_number(name: str, value: Setting) -> float:
     if value is None:
         return _NONE
+    if isinstance(value, Region):
+        return float(value.number)
     return float(parameters()[name].choices.index(value) if isinstance(value, str) else value)
 
 
@@ -108,9 +112,13 @@ def as_setting(name: str, number: float) -> Setting:
         return whole_number(number, name, 1)
     if name == "unit_area":
         return positive_number(number, name)
+    if name == "wall_length":
+        return number_within(0, math.inf, number, name)
     parameter = parameters()[name]
     if number == _NONE and parameter.default is None:
         return None
+    if name == "region":
+        return region_mark(whole_number(number, name))
     words: dict[float, str] = dict(enumerate(parameter.choices))
     return parameter.checked(words.get(number, number), name)
 

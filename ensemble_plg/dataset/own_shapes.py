@@ -1,10 +1,10 @@
-"""The shapes that users define, outlines and mixtures, as the arrays that a file or a journal holds."""
+"""The shapes that users define, outlines, mixtures and regions, as the arrays that a file or a journal holds."""
 
 from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from ..shapes import Case, Mixture, Outline
+from ..shapes import Case, Mixture, Outline, Region
 
 # What each array lies over, besides `shape`. A file pads them to the longest.
 OF_AN_OUTLINE = {"outline": ("vertex", "xy")}
@@ -16,6 +16,15 @@ OF_A_MIXTURE = {
     "species_outlines": ("corner", "xy"),
 }
 DEFINITIONS = OF_AN_OUTLINE | OF_A_MIXTURE
+
+# All shapes share these.
+OF_A_REGION: dict[str, tuple[str, ...]] = {
+    "region_name": (),
+    "region_kind": (),
+    "region_system": (),
+    "region_corners": ("region_corner", "xy"),
+}
+_NO_SYSTEM = "none"
 
 
 def arrays_of(case: Case) -> dict[str, np.ndarray]:
@@ -56,6 +65,22 @@ def case_from(name: str, aspect: float, arrays: Mapping[str, np.ndarray]) -> Cas
     if "species_share" in arrays and not np.isnan(arrays["species_share"]).all():
         return Case(name, aspect, mixture=_mixture_from(name, arrays))
     return Case(name, aspect)
+
+
+def arrays_of_region(region: Region | None) -> dict[str, np.ndarray]:
+    if not region:
+        return {}
+    words = {"region_name": str(region), "region_kind": region.kind, "region_system": region.system or _NO_SYSTEM}
+    return {**{name: np.array(word) for name, word in words.items()}, "region_corners": region.stored}
+
+
+def region_from(arrays: Mapping[str, np.ndarray]) -> Region | None:
+    if not OF_A_REGION.keys() <= arrays.keys() or np.isnan(arrays["region_corners"]).all():
+        return None
+    label, kind, system = (np.asarray(arrays[f"region_{name}"]).item() for name in ("name", "kind", "system"))
+    return Region.restore(
+        label.rpartition(" #")[0], arrays["region_corners"], kind, "" if system == _NO_SYSTEM else system
+    )
 
 
 def _mixture_from(name: str, arrays: Mapping[str, np.ndarray]) -> Mixture:

@@ -1,7 +1,7 @@
 """The objects of one member of a dataset."""
 
 import warnings
-from dataclasses import asdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,11 +10,14 @@ from ..arguments.checks import whole_number
 from ..errors import EnsembleWarning, InputError
 from ..model import STREAM_VERSION, Model, parameters
 from ..model.summary_axes import kept_columns
-from ..packing import Packing, pack
-from ..shapes import Case
+from ..packing import Packing
+from ..packing.making import pack
+from ..shapes import Case, Region
+from ..shapes.region import region_mark
 from .access import Ensemble, as_members, select_case
 from .cells import Cell, cell_dims
-from .provenance import provenance_of
+from .own_shapes import OF_A_REGION, region_from
+from .provenance import Provenance, provenance_of
 
 _MOST_BY_DEFAULT = 100_000
 _ANOTHER_RUNS = (
@@ -57,6 +60,7 @@ def packing_from(
         raise InputError(f"the dataset does not say how it was made: it lacks {lacking}; open it with plg.load")
     if made.dimension != case.dimension:
         raise InputError(f"the dataset lacks the outline of {member.name}")
+    model = replace(made.model, region=_region_of(member, made))
     length = made.objects or member.last_n
     count = whole_number(min(length, _MOST_BY_DEFAULT) if objects is None else objects, "objects", 1, length)
     if objects is None and count < length:
@@ -64,7 +68,7 @@ def packing_from(
         warnings.warn(message, EnsembleWarning, stacklevel=2)
 
     is_whole = member.ds.sizes.get("object", 0) >= length
-    if is_whole and (kept := _as_kept(member, case, made.model, count)):
+    if is_whole and (kept := _as_kept(member, case, model, count)):
         if not _gives_the_stored_phi(kept, member):
             warnings.warn(
                 f"the kept objects of {case}, seed {kept.seed}, {_ANOTHER_RUNS}", EnsembleWarning, stacklevel=2
@@ -73,7 +77,7 @@ def packing_from(
             message = "the packing's settings could be another run's; open files with plg.load"
             warnings.warn(message, EnsembleWarning, stacklevel=2)
         return kept
-    return _packed_again(member, case, made.model, count)
+    return _packed_again(member, case, model, count)
 
 
 def member_of(ds: Ensemble, shape: str | None, aspect: Number | None, seed: Count | None) -> Cell:
@@ -90,6 +94,16 @@ def member_of(ds: Ensemble, shape: str | None, aspect: Number | None, seed: Coun
     if seed not in ran:
         raise InputError(f"{seed} was not run for {cell.name}, whose seeds lie from {min(ran)} to {max(ran)}", "seed")
     return Cell(members.sel(seed=seed) if "seed" in members.dims else members)
+
+
+def _region_of(member: Cell, made: Provenance) -> Region | None:
+    if not (named := made.settings["region"]):
+        return None
+    whole = [name for name, dims in OF_A_REGION.items() if name in member and set(dims) <= set(member.dims(name))]
+    region = region_from({name: member.values(name, list(OF_A_REGION[name])) for name in whole})
+    if not (region and str(named).endswith(region_mark(region.number))):
+        raise InputError(f"the dataset lacks the corners of this member's region, {named}")
+    return region
 
 
 def _as_kept(member: Cell, case: Case, model: Model, count: int) -> Packing | None:
@@ -114,7 +128,7 @@ def _packed_again(member: Cell, case: Case, model: Model, count: int) -> Packing
             f"{stream}, and this version has {STREAM_VERSION}"
         )
     seed = int(member.ds["seed"])
-    packing = pack(case.own_shape or case.shape, case.aspect, count, seed, **asdict(model))
+    packing = pack(case.own_shape or case.shape, case.aspect, count, seed, **model.by_name())
     if not _gives_the_stored_phi(packing, member):
         raise InputError(f"the objects of {case}, seed {seed}, when packed again, {_ANOTHER_RUNS}")
     return packing

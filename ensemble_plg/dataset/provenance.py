@@ -29,7 +29,8 @@ class Provenance:
 
     @property
     def dimension(self) -> int:
-        return int(self.settings.get("dimension") or 2)
+        dimension = self.settings.get("dimension")
+        return dimension if isinstance(dimension, int) else 2
 
     @property
     def objects(self) -> int | None:
@@ -42,9 +43,10 @@ class Provenance:
 
     @cached_property
     def model(self) -> Model | None:
+        """Without its region, of which only the name is known here."""
         if self.lacking(parameters()):
             return None
-        return Model.of(self.settings)
+        return Model.of({**self.settings, "region": None})
 
     def lacking(self, names: Iterable[str]) -> tuple[str, ...]:
         return tuple(name for name in names if name not in self.settings)
@@ -70,6 +72,8 @@ def recorded_provenance(cell: Cell) -> Provenance:
     if all(np.isnan(each).all() for each in numbers.values()):
         return _by_the_roll(cell, ran) or provenance_by_attrs(cell)
     settings = _shared_settings(cell, numbers)
+    if settings.get("region"):
+        settings["region"] = _region_label(cell, str(settings["region"]))
     return Provenance(settings, frozenset() if _belong_to_members(cell, ran) else frozenset(settings))
 
 
@@ -88,6 +92,12 @@ def _shared_settings(cell: Cell, numbers_by_name: Mapping[str, np.ndarray]) -> d
         if not np.isnan(numbers).all(axis=1).any():
             settings[name] = SEVERAL if len(values) > 1 else values[0]
     return settings
+
+
+def _region_label(cell: Cell, mark: str) -> str:
+    """With its name, if the dataset has kept that."""
+    label = str(np.asarray(cell.values("region_name", [])).item()) if "region_name" in cell else ""
+    return label if label.endswith(mark) else mark
 
 
 def _unlike(cell: Cell, difference: str) -> InputError:
@@ -154,10 +164,10 @@ def _stated(words: Mapping[str, object]) -> dict[str, Setting]:
     for name, word in words.items():
         if name == "objects" and isinstance(word, int | np.integer):
             settings[name] = int(word)
-        elif parameter := parameters().get(name):
+        elif (parameter := parameters().get(name)) and str(word) != UNKNOWN:
             try:
                 settings[name] = None if str(word) == parameter.none_means else parameter.checked(word, name)
-            except InputError:  # such as UNKNOWN
+            except InputError:
                 continue
     return settings
 

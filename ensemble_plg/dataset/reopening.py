@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.summary_axes import R_CENTRES, R_EDGES, count_type, kept_columns, stored_n
-from ..shapes import Case
+from ..shapes import Case, Region
 from ..workers.members import Members
 from . import member_settings
 from .collection import Collection, Settings
@@ -22,7 +22,7 @@ from .layout import (
     summary_names,
     usual_attrs,
 )
-from .own_shapes import DEFINITIONS, case_from
+from .own_shapes import DEFINITIONS, OF_A_REGION, case_from, region_from
 from .sparse import Attributes, Contents, SparseRows, Variable
 
 _SET_ANEW = ("_FillValue", "_Encoding", member_settings.ROLL)
@@ -33,6 +33,7 @@ _EXACT = (
     "species_aspect",
     "species_share",
     "species_outlines",
+    "region_corners",
     *OBJECT_VARIABLES,
     *(name for name in SUMMARY_DIMS if name not in COUNTS),
 )
@@ -40,7 +41,9 @@ _EXACT = (
 
 def to_collection(contents: Contents, source: object) -> Collection:
     try:
-        collection = Collection(Settings.from_attrs(contents.attrs), str(contents.attrs["history"]).splitlines())
+        collection = Collection(
+            Settings.from_attrs(contents.attrs, stored_region(contents)), str(contents.attrs["history"]).splitlines()
+        )
         _check_nothing_would_be_lost(contents, collection.settings)
         collection.unfinished = str(contents.attrs.get("unfinished", "")).splitlines()
         _add_members(contents, collection)
@@ -65,7 +68,7 @@ def with_member_settings(contents: Contents) -> Contents:
 
 
 def _member_settings_by_attrs(contents: Contents) -> dict[str, Variable]:
-    phi, settings = contents.variables["phi"], Settings.from_attrs(contents.attrs)
+    phi, settings = contents.variables["phi"], Settings.from_attrs(contents.attrs, stored_region(contents))
     if not isinstance(phi.data, SparseRows) or phi.dims != (*member_settings.DIMS, "n"):
         raise ValueError("it is not over shape, aspect and seed")
     shapes, aspects = stored_shapes(contents), contents.variables["aspect"].data
@@ -101,6 +104,14 @@ def stored_shapes(contents: Contents) -> list[Case]:
         case_from(shape, 1.0, {name: values[number] for name, values in arrays.items()})
         for number, shape in enumerate(shapes)
     ]
+
+
+def stored_region(contents: Contents) -> Region | None:
+    present = OF_A_REGION.keys() & contents.variables.keys()
+    arrays = {name: _as_text(contents.variables[name].data) for name in present}
+    if any(arrays[name].ndim != len(OF_A_REGION[name]) for name in present):
+        raise ValueError("its region is repeated along a dimension")
+    return region_from(arrays)
 
 
 def _as_text(names: np.ndarray) -> np.ndarray:

@@ -67,9 +67,11 @@ def _setting(run: xr.Dataset, name: str) -> str | float:
     else:
         stated = provenance_by_attrs(Cell(run)).settings
         values = [stated[name]] if name in stated else []
+    if name == "region" and any(values) and "region_name" in run and not run["region_name"].ndim:
+        return run["region_name"].item()
     if len(values) != 1:
         return " or ".join(setting_in_words(name, value) for value in values) or UNKNOWN
-    return parameters()[name].none_means if values[0] is None else values[0]
+    return values[0] if isinstance(values[0], int | float) else setting_in_words(name, values[0])
 
 
 def _labels(paths: Sequence[Path], settings: Sequence[dict[str, str | float]]) -> list[str]:
@@ -102,7 +104,12 @@ def _with_the_same_variables(runs: Sequence[xr.Dataset]) -> list[xr.Dataset]:
     """NaN for what one run lacks. Left to `concat`, that works in some orders only."""
     examples = {name: variable for run in reversed(runs) for name, variable in run.items()}
     names = dict.fromkeys(name for run in runs for name in run)
-    return [run.assign({name: examples[name].where(False) for name in names if name not in run}) for run in runs]
+    blanks = {name: _blank(examples[name]) for name in names if not all(name in run for run in runs)}
+    return [run.assign({name: blank for name, blank in blanks.items() if name not in run}) for run in runs]
+
+
+def _blank(example: xr.DataArray) -> xr.DataArray:
+    return xr.full_like(example, "") if example.dtype.kind in "OU" else example.where(False)
 
 
 def _shared_attrs(runs: Sequence[xr.Dataset]) -> Attributes:

@@ -33,6 +33,13 @@ def kept_bytes(case: Case, model: Model) -> int:
     return 8 * len(kept_columns(case, model))
 
 
+def most_objects_that_fit(case: Case, model: Model) -> int:
+    """In one packing that is kept, in this process."""
+    fixed = packing_bytes(case, model, 0, keep=True)
+    free = memory.usable_bytes() - (fixed - PROCESS_BYTES)
+    return int(0.95 * free / (packing_bytes(case, model, 1, keep=True) - fixed))  # what is free drifts
+
+
 def check_packing_fits(case: Case, model: Model, objects: int) -> None:
     need = packing_bytes(case, model, objects, keep=True) - PROCESS_BYTES
     free = memory.usable_bytes()

@@ -9,15 +9,15 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from ..arguments.checks import number_within, one_of, positive_number, whole_number
 from ..errors import InputError
 
 if TYPE_CHECKING:
-    from ..shapes import Case, Figure
+    from ..shapes import Case, Figure, Region
 
-Setting = str | float | None  # the value of a parameter
+Setting: TypeAlias = "str | float | Region | None"  # the value of a parameter
 
 # Raise this with any change that alters the packing that a seed gives.
 STREAM_VERSION = 1
@@ -43,9 +43,14 @@ def _declared(*parts: Any, **named: Any) -> Any:
     return field(default=parameter.default, metadata={"parameter": parameter})
 
 
+def _as_it_is(region: "Region", option: str) -> "Region":
+    """The readers have checked it."""
+    return region
+
+
 @dataclass(frozen=True)
 class Model:
-    """How objects are turned, how a packing starts, and how fast objects grow."""
+    """How objects are turned, how a packing starts, how fast objects grow, and what bounds them."""
 
     orientation: str = _declared(
         "random",
@@ -58,7 +63,7 @@ class Model:
         None,
         partial(whole_number, most=1000),
         "N",
-        "starting objects (default: 4, or 8 from aspect 100)",
+        "starting objects (default: 4, or 8 from aspect 100; none in a region)",
         none_means="4, or 8 where aspect >= 100",
     )
     initial_size: float = _declared(0.125, positive_number, "R", "their size (default: 0.125)")
@@ -75,6 +80,13 @@ class Model:
     growth_spread: float = _declared(
         0.0, partial(number_within, 0, 2), "S", "deviation of ln speed (default: 0)", format=2
     )
+    region: "Region | None" = _declared(
+        None,
+        _as_it_is,
+        "FILE|square|disk",
+        "walls in place of the periodic box: all the outlines of a file, or one of those two",
+        format=3,
+    )
 
     def __post_init__(self) -> None:
         for name, parameter in parameters(self).items():
@@ -90,10 +102,15 @@ class Model:
                 "seed_rate",
             )
 
+    def by_name(self) -> dict[str, Any]:
+        """As `pack` takes them."""
+        return {name: getattr(self, name) for name in parameters(self)}
+
     def in_words(self) -> dict[str, Setting]:
         """Every parameter, as a file spells it."""
         values = {name: (getattr(self, name), each) for name, each in parameters(self).items()}
-        return {name: each.none_means if value is None else value for name, (value, each) in values.items()}
+        words = {name: each.none_means if value is None else value for name, (value, each) in values.items()}
+        return words | {"region": str(self.region)} if self.region else words
 
     def to_attrs(self) -> dict[str, Setting]:
         declared, later = parameters(self), self._later_choices()
@@ -110,7 +127,12 @@ class Model:
         return {name: each.default for name, each in parameters(cls).items() if each.format > 1}
 
     @classmethod
-    def from_attrs(cls, attrs: Mapping[str, Any]) -> "Model":
+    def from_attrs(cls, attrs: Mapping[str, Any], region: "Region | None" = None) -> "Model":
+        """An attribute only names the `region`, which must come with it."""
+        if "region" in attrs:
+            if region is None or str(region) != attrs["region"]:
+                raise InputError(f"the corners of its region, {attrs['region']}, are missing")
+            attrs = {**attrs, "region": region}
         stored = {name: each for name, each in parameters(cls).items() if each.format == 1 or name in attrs}
         return cls(**{name: attrs[name] for name, each in stored.items() if attrs[name] != each.none_means})
 
@@ -126,12 +148,15 @@ class Model:
     def stream_key(self, case: "Case") -> int:
         """With the seed, this decides a member's random numbers."""
         start = self.starting_objects(case.aspect), self.initial_size
-        text = repr((case.shape, case.aspect, self.orientation, *start, *sorted(self._later_choices().items())))
+        later = self._later_choices() | ({"region": self.region.form} if self.region else {})
+        text = repr((case.shape, case.aspect, self.orientation, *start, *sorted(later.items())))
         return int.from_bytes(hashlib.sha256(text.encode()).digest()[:16], "big")
 
     def starting_objects(self, aspect: float) -> int:
         if self.initial is not None:
             return self.initial
+        if self.region:
+            return 0
         return 8 if aspect >= 100 else 4
 
     def check(self, case: "Case") -> None:
@@ -141,7 +166,7 @@ class Model:
             name = f"{species} (in {case})" if case.mixture else str(case)
             self._check_figure(figure, name)
             largest = CIRCUMRADIUS_CAP / figure.circumradius
-            if count and self.initial_size > largest:
+            if count and self.initial_size > largest and not self.region:
                 raise InputError(
                     f"{name} at r = {self.initial_size:g} would meet its own periodic image; "
                     f"the most is {math.floor(largest * 1e4) / 1e4:g}",
@@ -149,9 +174,10 @@ class Model:
                 )
         covered = count * min(figure.area for figure in case.figures) * self.initial_size**case.dimension
         if covered >= 1:
+            whole = f"{'region' if self.region else 'box'}'s {'area' if case.dimension == 2 else 'volume'}"
             raise InputError(
                 f"{count} starting objects of r = {self.initial_size:g} cannot be placed: for {case} they "
-                f"have {covered:.3g} times the box's {'area' if case.dimension == 2 else 'volume'}; "
+                f"have {covered:.3g} times the {whole}; "
                 "use fewer or smaller ones",
                 "initial",
             )
@@ -161,6 +187,8 @@ class Model:
             raise InputError(f"means nothing for a {name}, which has no angle", "orientation")
         if figure.dimension > 2 and self.seed_rate is not None:
             raise InputError(f"growth at finite speed is for the plane only, not for a {name}", "seed_rate")
+        if figure.dimension > 2 and self.region:
+            raise InputError(f"is a part of the plane, so it cannot hold a {name}", "region")
         if self.seed_rate is not None and not figure.is_star_shaped:
             raise InputError(
                 f"needs a shape whose centre sees every side, since {name} would uncover ground as it grows",

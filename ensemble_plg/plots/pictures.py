@@ -10,14 +10,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.colors import to_rgba
-from matplotlib.patches import Patch
+from matplotlib.patches import Circle, Patch, PathPatch
 from matplotlib.path import Path
 
 from ..arguments.aliases import Number
 from ..packing import Packing
-from ..shapes import Figure, make_case
+from ..shapes import Figure, Region, make_case
 from ..statistics.by_case import warn
-from .looks import ink, is_dark, label_of
+from .looks import Look, ink, is_dark, label_of
 from .style import COLUMN_INCHES, new_figure, shortened, small_font
 
 _MOST_AS_VECTORS = 5000
@@ -38,6 +38,7 @@ def draw(
 ) -> Axes:
     """The box, with objects wrapped at its edges, from dark (first) to light (last) on a scale of log n.
 
+    A region is shown with its walls, in its own coordinates and its own way up.
     A mixture has a colour for each species, and a legend if there are at most 10.
 
     Parameters
@@ -57,7 +58,7 @@ def draw(
     -------
     matplotlib.axes.Axes
     """
-    ax = ax or new_figure(height=COLUMN_INCHES + 0.2 + 0.16 * _legend_rows(packing))[1]
+    ax = ax or new_figure(height=COLUMN_INCHES * _tallness(packing.region) + 0.2 + 0.16 * _legend_rows(packing))[1]
     count, about = len(packing), f"{len(packing):,} objects"
     colours = _colours_by_species(ax, packing) if packing.case.mixture else _colours_by_age(ax, count)
     shown = packing
@@ -77,10 +78,36 @@ def draw(
         shown = replace(packing, case=make_case("disk"), r=np.sqrt(np.maximum(shown.r**2 - depths, 0)), further_axes=())
         about = f"a slice through {count:,}"
     _add_objects(ax, shown, colours)
-    ax.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect="equal")
+    if packing.region:
+        _add_walls(ax, packing.region)
+    else:
+        ax.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect="equal")
     default = f"{shortened(label_of(packing.shape, packing.aspect), 30)}: {about}, seed {packing.seed}"
     ax.set_title(default if title is None else title, fontsize=ax.xaxis.label.get_fontsize(), pad=3)
     return ax
+
+
+def _tallness(region: Region | None) -> float:
+    """Height over width, within what a page can show."""
+    width, height = np.ptp(np.vstack(region.walls), axis=0) if region else (1, 1)
+    return float(np.clip(height / width, 0.3, 2))
+
+
+def _add_walls(ax: Axes, region: Region) -> None:
+    look: Look = {"fill": False, "edgecolor": ink(ax, "black"), "linewidth": 0.7, "joinstyle": "round"}
+    rings = [region.in_own_coordinates(ring) for ring in region.walls]
+    ax.add_artist(Circle((0, 0), 1, **look) if region.kind == "disk" else PathPatch(Path(*one_path(rings)), **look))
+    low, high = np.vstack(rings).min(axis=0), np.vstack(rings).max(axis=0)
+    (left, bottom), (right, top) = low - 0.01 * (high - low), high + 0.01 * (high - low)
+    stretch = 1 / math.cos(math.radians((bottom + top) / 2)) if region.kind == "degrees" else 1
+    ax.set(xlim=(left, right), ylim=(top, bottom) if region.kind == "y_down" else (bottom, top), aspect=stretch)
+    ax.set(xticks=[], yticks=[], frame_on=False)
+
+
+def _sizes_in_view(packing: Packing) -> np.ndarray:
+    """Each object's r, over the longer side of the picture."""
+    region = packing.region
+    return packing.r / (region.scale * np.ptp(np.vstack(region.walls), axis=0).max()) if region else packing.r
 
 
 def _colours_by_age(ax: Axes, count: int) -> np.ndarray:
@@ -118,10 +145,11 @@ def _legend_rows(packing: Packing) -> int:
 
 def _add_objects(ax: Axes, packing: Packing, colours: np.ndarray) -> None:
     paths: list[Path] = []
+    sizes = _sizes_in_view(packing)
     owners, needles = [np.empty(0, int)], np.zeros(len(packing), bool)
     for figure, objects in packing.by_species(np.arange(len(packing))):
         needles[objects] = figure.area / figure.perimeter < _NEEDLE
-        for shown, own_paths in _images(packing, figure, objects):
+        for shown, own_paths in _images(packing, figure, objects, sizes[objects] * figure.circumradius):
             paths += own_paths
             owners.append(shown)
     shown = np.concatenate(owners)
@@ -131,19 +159,25 @@ def _add_objects(ax: Axes, packing: Packing, colours: np.ndarray) -> None:
         paths,
         facecolors=colours[shown],
         edgecolors=np.where(needles[shown, None], colours[shown], parting),
-        linewidths=np.minimum(0.25, np.where(needles[shown], 30, 15) * packing.r[shown]),
+        linewidths=np.minimum(0.25, np.where(needles[shown], 30, 15) * sizes[shown]),
         rasterized=np.count_nonzero(packing.r) > _MOST_AS_VECTORS,
     )
     ax.add_collection(collection, autolim=False)
 
 
-def _images(packing: Packing, figure: Figure, objects: np.ndarray) -> Iterator[tuple[np.ndarray, list[Path]]]:
+def _images(
+    packing: Packing, figure: Figure, objects: np.ndarray, reach: np.ndarray
+) -> Iterator[tuple[np.ndarray, list[Path]]]:
     """Some of these objects, and a path for each of their periodic images that shows in the box."""
-    x, y, reach = packing.x[objects], packing.y[objects], packing.r[objects] * figure.circumradius
+    x, y = packing.x[objects], packing.y[objects]
     corners = len(figure.vertices)
     rough = [figure.vertices[:: corners // 12]] if corners > 48 else figure.rings
     for rings, is_of_this_size in ((figure.rings, reach >= _SPECK), (rough, (0 < reach) & (reach < _SPECK))):
         points, codes = one_path(rings)
+        if packing.region:
+            shown = objects[is_of_this_size]
+            yield shown, [Path(each, codes) for each in packing.placed(points, shown)]
+            continue
         for shift in product((-1, 0, 1), repeat=2):
             off_centre = np.maximum(abs(x + shift[0] - 0.5), abs(y + shift[1] - 0.5))
             if len(shown := objects[is_of_this_size & (off_centre < 0.5 + reach)]):

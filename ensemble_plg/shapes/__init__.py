@@ -4,6 +4,7 @@ from .case import Case, Mixture, case_name
 from .cases import ShapeLike, Shapes, make_case, make_cases
 from .geometry import Ball, Bars, Ellipse, Figure, Polygon
 from .outline import Outline
+from .region import Region
 
 __all__ = [
     "Ball",
@@ -14,6 +15,7 @@ __all__ = [
     "Mixture",
     "Outline",
     "Polygon",
+    "Region",
     "ShapeLike",
     "Shapes",
     "case_name",

@@ -23,10 +23,10 @@ _SPECKS_TO_THE_ORIGIN = 20
 
 
 class Projection:
-    def __init__(self, ring: np.ndarray) -> None:
+    def __init__(self, *rings: np.ndarray) -> None:
         # The mean over the boundary's length, in exact sums: winding, start and the date line leave no trace.
-        verticals = _verticals(_in_short_sides(ring))
-        following = np.roll(verticals, -1, axis=0)
+        by_ring = [_verticals(_in_short_sides(ring)) for ring in rings]
+        verticals, following = np.vstack(by_ring), np.vstack([np.roll(each, -1, axis=0) for each in by_ring])
         weighted = (verticals + following) * _norm(following - verticals)[:, None]
         mean = np.array([math.fsum(axis) for axis in weighted.T])
         if not (_dot(verticals, mean) > 0).all():
@@ -36,7 +36,8 @@ class Projection:
         self._east = np.array([-y / off_axis, x / off_axis, 0.0] if off_axis else [0.0, 1.0, 0.0])
         self._north = np.array([-z * self._east[1], z * self._east[0], off_axis])
         self._centre = _on_the_ellipsoid(self._up)
-        self._middle_longitude = float(ring[:, 0].min() + ring[:, 0].max()) / 2
+        longitudes = max(rings, key=len)[:, 0]
+        self._middle_longitude = float(longitudes.min() + longitudes.max()) / 2
 
     def of_ring(self, ring: np.ndarray) -> np.ndarray:
         return self.metres(_in_short_sides(ring))
@@ -49,16 +50,17 @@ class Projection:
         stretch = np.divide(_norm(chords), level, out=np.ones_like(level), where=level > 0)
         return np.stack([east * stretch, north * stretch], axis=-1)
 
-    def degrees(self, point: np.ndarray) -> np.ndarray:
-        """The way back, for one point: the sphere's answer, corrected by what it misses."""
-        aim = point
+    def degrees(self, points: np.ndarray) -> np.ndarray:
+        """The way back: the sphere's answer, corrected by what it misses."""
+        aim = points
         for _ in range(_STEPS_BACK):
-            east, north = aim / _RADIUS
+            east, north = np.split(aim / _RADIUS, 2, axis=-1)
             drop = (east * east + north * north) / 2
-            x, y, z = (1 - drop) * self._up + math.sqrt(1 - drop / 2) * (east * self._east + north * self._north)
-            found = np.degrees([math.atan2(y, x), math.atan2(z, math.hypot(x, y))])
-            aim = aim + point - self.metres(found)
-        found[0] += 360 * round((self._middle_longitude - found[0]) / 360)  # some files count from 0 to 360
+            level = np.sqrt(1 - drop / 2) * (east * self._east + north * self._north)
+            x, y, z = np.moveaxis((1 - drop) * self._up + level, -1, 0)
+            found = np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=-1))
+            aim = aim + points - self.metres(found)
+        found[..., 0] += 360 * np.round((self._middle_longitude - found[..., 0]) / 360)  # some files count to 360
         return found
 
 

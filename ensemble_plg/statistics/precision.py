@@ -8,7 +8,7 @@ only when all planned seeds are in.
 import math
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -105,7 +105,7 @@ class Precision:
         rows = np.searchsorted(members.seeds, job.seeds[:count])
         perimeter = members.summaries["perimeter"][rows] if perimeter_is_free(case, job.model.orientation) else None
         result = fit(self.method, stored_n(job.objects), members.summaries["phi"][rows], perimeter, case.dimension)
-        verdict = judge(Provenance(asdict(job.model) | {"dimension": case.dimension}), job.objects, result)
+        verdict = judge(Provenance(job.model.by_name() | {"dimension": case.dimension}), job.objects, result)
         return alpha_error(result.beta, result.error, case.dimension) if verdict.allows_an_error else math.nan, verdict
 
     def warn_of_misses(self, job: Job, collection: Collection) -> None:

@@ -13,7 +13,7 @@ from ..arguments.checks import whole_number
 from ..dataset.access import as_members
 from ..dataset.cells import Cell, cell_dims, each_cell
 from ..dataset.member_settings import CHECKSUM, OF_SETTING
-from ..dataset.own_shapes import DEFINITIONS
+from ..dataset.own_shapes import DEFINITIONS, OF_A_REGION
 from ..dataset.provenance import recorded_provenance
 from ..errors import EnsembleWarning, InputError
 from .by_case import checked_confidence, t_factor, warn
@@ -22,7 +22,7 @@ from .trust import DoubtWarning, warn_of_doubts
 
 Sample = TypeVar("Sample", xr.Dataset, xr.DataArray)
 
-_ALIKE_IN_A_CELL = {*DEFINITIONS, *OF_SETTING.values()}
+_ALIKE_IN_A_CELL = {*DEFINITIONS, *OF_A_REGION, *OF_SETTING.values()}
 _MOST_FAILED = 0.05  # of the resamples. Those that are left are the tame ones, so with more their spread misleads
 
 

@@ -98,6 +98,9 @@ def _notes(table: Table) -> list[str]:
     if model and model.seed_rate and all(fit.made.model == model for fit in fits):
         law = f"K = {model.seed_rate:g}, p = {model.growth_power:g} and s = {model.growth_spread:g}"
         notes.append(f"Objects grow at finite speed, with {law}.")
+    region = fits[0].made.settings.get("region")
+    if region and all(fit.made.settings.get("region") == region for fit in fits):
+        notes.append(f"Objects lie within the walls of the region {region}.")
     notes += advice(each.verdict for each in fits + limits)
     if table.is_unfinished:
         notes.append("A run of this file has not finished, so some members are missing.")

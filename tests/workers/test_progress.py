@@ -1,11 +1,12 @@
 import re
 import sys
 
+import pytest
+
 import ensemble_plg as plg
+from ensemble_plg.host import progress
 from ensemble_plg.model import Model
-from ensemble_plg.shapes import make_case, make_cases
-from ensemble_plg.workers import progress
-from ensemble_plg.workers.costs import rough_seconds
+from ensemble_plg.shapes import make_case
 from ensemble_plg.workers.members import Task
 
 from ..reference import leaf
@@ -39,7 +40,8 @@ def test_a_long_member_reports_as_it_goes():
     assert heard == sorted(heard) and len(heard) > 6 and heard[-1] == 1
 
 
-def test_a_long_wait_is_announced(capsys):
-    many = dict.fromkeys(make_cases([plg.Outline(leaf(20 + k), str(k)) for k in range(400)]), 50)
-    progress.Progress(shown=True).expect(20_000, rough_seconds(many, Model(), 10**5), " on 1 core")
+def test_a_long_wait_is_announced(capsys, monkeypatch):
+    monkeypatch.setattr("ensemble_plg.simulation.finish_tasks", lambda *work: pytest.fail("stop here"))
+    with pytest.raises(pytest.fail.Exception):
+        plg.simulate([plg.Outline(leaf(20 + k), str(k)) for k in range(400)], jobs=1)
     assert re.fullmatch(r"20,000 packings to go, which take about \d+ minutes on 1 core\n", capsys.readouterr().err)

@@ -35,15 +35,19 @@ def read_json(text: str) -> Reading:
         raise InputError("is JSON, but not a GeoJSON polygon (it lacks 'type') or a list of points")
     traces, notes = geojson_traces(document)
     is_from_a_microscope = any(_QUPATH_FIELDS & trace.attributes.keys() for trace in traces)
-    coordinates = "flat" if is_from_a_microscope else _declared(document.get("crs"))
-    return Reading([trace._replace(coordinates=coordinates) for trace in traces], notes)
+    system = _declared_system(document.get("crs"))
+    coordinates: Coordinates = by_name(system) if system else "geojson"
+    if is_from_a_microscope:
+        coordinates = "flat"
+    return Reading([trace._replace(coordinates=coordinates) for trace in traces], notes, system=system)
 
 
-def _declared(crs: Any) -> Coordinates:
+def _declared_system(crs: Any) -> str:
     properties = crs.get("properties") if isinstance(crs, dict) else None
     if not isinstance(properties, dict):
-        return "geojson"
-    return by_name(str(properties.get("name", properties.get("code"))))
+        return ""
+    name = str(properties.get("name", properties.get("code")))
+    return f"EPSG:{name}" if name.isdecimal() else name
 
 
 def _check_nesting(text: str) -> None:

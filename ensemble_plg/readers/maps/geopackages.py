@@ -3,7 +3,7 @@
 from ...errors.wording import some
 from ...shapes.features import Feature, traces_of
 from ...shapes.traces import ids_among
-from ..reading import Reading
+from ..reading import SEVERAL_SYSTEMS, Reading
 from .gdal import Layer, read_layers
 from .systems import by_definition
 
@@ -19,7 +19,8 @@ def read_geopackage(raw: bytes) -> Reading:
     traces, notes = traces_of([each for layer in layers for each in _features(layer, is_one_of_several=len(used) > 1)])
     if len(used) > 1:
         notes = (*notes, f"read {len(used):,} layers ({some(used)}); --pick layer=NAME takes one")
-    return Reading(traces, (*notes, *complaints))
+    systems = {layer.system for layer in layers if layer.name in used}
+    return Reading(traces, (*notes, *complaints), system=systems.pop() if len(systems) == 1 else SEVERAL_SYSTEMS)
 
 
 def _features(layer: Layer, is_one_of_several: bool) -> list[Feature]:

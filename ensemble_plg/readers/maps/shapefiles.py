@@ -33,7 +33,8 @@ def read_shapefile(raw: bytes, companions: Mapping[str, bytes]) -> Reading:
     records, table_notes = records_in(companions, len(features))
     live = {number: record for number, record in enumerate(records, start=1) if record is not None}
     ids = ids_among(list(live.values()), list(live)) if len(features) > 1 else [""] * len(live)
-    coordinates = by_definition(companions.get(".prj", b"").decode("latin-1"))
+    system = companions.get(".prj", b"").decode("latin-1").strip()
+    coordinates = by_definition(system)
     kept = [
         features[number - 1]._replace(id=own_id, attributes=record, coordinates=coordinates)
         for (number, record), own_id in zip(live.items(), ids, strict=True)
@@ -41,7 +42,7 @@ def read_shapefile(raw: bytes, companions: Mapping[str, bytes]) -> Reading:
     traces, notes = traces_of(kept, keep_lines=True)
     if deleted := len(features) - len(kept):
         notes = (*notes, f"left out {counted(deleted, 'deleted record')}")
-    return Reading(traces, (*notes, *table_notes))
+    return Reading(traces, (*notes, *table_notes), system=system)
 
 
 def _as_indexed(raw: bytes, index: bytes) -> bytes:

@@ -38,7 +38,7 @@ def read_wkt(text: str) -> Reading:
     traces, notes = traces_of(features)
     if curved := len(_NOT_READ.findall(rest)):
         notes = (*notes, f"left out {counted(curved, 'curved feature')}; a GeoPackage of them can be read")
-    return Reading(traces, notes)
+    return Reading(traces, notes, system=f"EPSG:{srid[1]}" if srid else "")
 
 
 def _geometries(text: str) -> tuple[list[Any], str]:

@@ -7,14 +7,12 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from .arguments.aliases import Count, Number
-from .arguments.checks import number_within, whole_number
-from .engine.footprint import check_packing_fits
-from .errors import InputError
-from .model import MOST_OBJECTS, Model
-from .model.crowded_start import check_in_proportion
-from .model.summary_axes import AXES
-from .shapes import Case, Figure, ShapeLike, make_case
+from ..arguments.aliases import Number
+from ..arguments.checks import number_within
+from ..errors import InputError
+from ..model import Model
+from ..model.summary_axes import AXES
+from ..shapes import Case, Figure, Region
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +28,9 @@ class Packing:
     At finite speed, `born` and `speed` hold each one's time of birth and its g; starting objects have 0 for both.
     For spheres, `centres` has all the coordinates, `phi` is a volume and `theta` is 0.
     In a mixture, `species` says which shape each object has.
+
+    In a `region`, places and sizes are in its own coordinates, and `phi` is the share of it that is left. If those are
+    degrees, sizes are in metres. `theta` turns anticlockwise as the region is seen, even where y runs downwards.
     """
 
     case: Case
@@ -47,10 +48,19 @@ class Packing:
 
     @classmethod
     def of(cls, case: Case, model: Model, seed: int, columns: Mapping[str, np.ndarray]) -> "Packing":
+        """From columns in the model's frame."""
         further = tuple(columns[axis] for axis in AXES[2 : case.dimension])
         x, y, theta, r, phi = (columns[name] for name in ("x", "y", "theta", "r", "phi"))
         species = columns["species"].astype(np.int32, copy=False) if case.mixture else None
-        return cls(case, model, seed, x, y, theta, r, phi, columns.get("born"), columns.get("speed"), further, species)
+        born, speed = columns.get("born"), columns.get("speed")
+        if region := model.region:
+            x, y = np.ascontiguousarray(region.in_own_coordinates(np.column_stack([x, y])).T)
+            r, speed = r * region.scale, None if speed is None else speed * region.scale
+        return cls(case, model, seed, x, y, theta, r, phi, born, speed, further, species)
+
+    @property
+    def region(self) -> Region | None:
+        return self.model.region
 
     @property
     def dimension(self) -> int:
@@ -109,6 +119,8 @@ class Packing:
         u, v = points.T
         x, y, theta, r = (np.atleast_1d(values[which])[:, None] for values in (self.x, self.y, self.theta, self.r))
         c, s = r * np.cos(theta), r * np.sin(theta)
+        if self.region:
+            return self.region.displaced(np.stack([x, y], axis=-1), np.stack([u * c - v * s, u * s + v * c], axis=-1))
         return np.stack([x + u * c - v * s, y + u * s + v * c], axis=-1)
 
     def by_species(self, objects: np.ndarray) -> Iterator[tuple[Figure, np.ndarray]]:
@@ -145,60 +157,3 @@ class Packing:
             names = np.array([str(each) for each in self.case.species], object)
             columns |= {"species": self.species, "species_name": names[self.species]}
         return pd.DataFrame(columns, pd.RangeIndex(1, len(self) + 1, name="n"))
-
-
-def pack(
-    shape: ShapeLike,
-    aspect: Number = 1,
-    objects: Count = 1000,
-    seed: Count = 0,
-    *,
-    orientation: str = "random",
-    initial: Count | None = None,
-    initial_size: Number = 0.125,
-    seed_rate: Number | None = None,
-    growth_power: Number = 1.0,
-    growth_spread: Number = 0.0,
-) -> Packing:
-    """Pack one box: the very member that `simulate` runs for these arguments.
-
-    Parameters
-    ----------
-    shape
-        A name such as "disk" or "cross", an `Outline`, a list of vertices, a Shapely polygon or a `Mixture`.
-    aspect
-        The long side over the short, from 1 to 10,000.
-    objects
-        How many, the starting ones included.
-    seed
-        Decides the random numbers.
-    orientation
-        "random", "aligned", or "rotating" to the angle at which each object grows largest.
-    initial, initial_size
-        The number of starting objects (by default 4, or 8 from aspect 100), and their r.
-    seed_rate
-        Seeds that fall on the box in unit time. Without it, each object grows at once.
-    growth_power, growth_spread
-        With a seed rate, size = speed × age^power, and the logarithm of the speed has this standard deviation.
-
-    Returns
-    -------
-    Packing
-        `x`, `y`, `theta`, `r` and `phi` hold one value for each object.
-
-    Examples
-    --------
-    >>> plg.pack("cross", aspect=3, objects=1000, seed=7).phi[-1]
-    """
-    model, case = Model.of(locals()), make_case(shape, aspect)
-    objects, seed = whole_number(objects, "objects", 1, MOST_OBJECTS), whole_number(seed, "seed")
-    model.check(case)
-    check_in_proportion(model, objects)
-    check_packing_fits(case, model, objects)
-
-    from .engine.machine.pages import let_go_if_large
-    from .engine.packers import packer_for
-
-    columns = packer_for(case, model).pack(seed, objects, True, lambda placed: None).objects
-    let_go_if_large()
-    return Packing.of(case, model, seed, columns)

@@ -6,20 +6,18 @@ import time
 
 from tqdm import tqdm
 
-from .costs import in_words
-
-_FORMAT = "{percentage:3.0f}% |{bar}| {desc}/{total} packings, {rate_noinv_fmt}, {remaining} left{postfix}"
-_LOG_FORMAT = "{desc}/{total} packings after {elapsed}, {rate_noinv_fmt}, {remaining} left"
+_FORMAT = "{percentage:3.0f}% |{bar}| {desc}/{total} {unit}, {rate_noinv_fmt}, {remaining} left{postfix}"
+_LOG_FORMAT = "{desc}/{total} {unit} after {elapsed}, {rate_noinv_fmt}, {remaining} left"
 _FIRST_LINE_SECONDS = 30.0
 _MOST_SECONDS_BETWEEN_LINES = 900
 _BAR_OPTIONS = {"desc": "0", "nrows": 24, "unit": "", "smoothing": 0, "miniters": 0, "leave": False}
 _SECONDS_TO_START = 4
-_SECONDS_WORTH_TELLING = 60
 
 
 class Progress:
-    def __init__(self, shown: bool) -> None:
-        self._shown = shown
+    def __init__(self, shown: bool, what: str = "packings", seconds_unseen: float = 0) -> None:
+        self._shown, self._seconds_unseen = shown, seconds_unseen
+        self._format, self._log_format = (each.replace("{unit}", what) for each in (_FORMAT, _LOG_FORMAT))
         self._is_live = sys.stderr.isatty() or "ipykernel" in sys.modules
         self._bar: tqdm | None = None
         self._total = self._done = 0
@@ -27,15 +25,18 @@ class Progress:
         self._start = time.monotonic()
         self._next_line = _FIRST_LINE_SECONDS
 
-    def expect(self, members: int, seconds: float = 0, where: str = "") -> None:
-        """A long wait is announced."""
-        if self._shown and seconds > _SECONDS_WORTH_TELLING:
-            tqdm.write(f"{members:,} packings to go, which take {in_words(seconds)}{where}", file=sys.stderr)
-        self._total += members
+    def announce(self, line: str) -> None:
+        if self._shown:
+            tqdm.write(line, file=sys.stderr)
+
+    def expect(self, count: int) -> None:
+        self._total += count
         if self._shown and self._is_live:
             if self._bar is None:
                 width = shutil.get_terminal_size().columns or 80  # a terminal that reports no size would get no bar
-                self._bar = tqdm(total=members, ncols=width - 1, bar_format=_FORMAT, **_BAR_OPTIONS)
+                self._bar = tqdm(
+                    total=count, ncols=width - 1, bar_format=self._format, delay=self._seconds_unseen, **_BAR_OPTIONS
+                )
             self._bar.total = self._total
 
     def advance(self, finished: int = 0, in_hand: float = 0.0) -> None:
@@ -51,7 +52,7 @@ class Progress:
         elif self._shown and elapsed > self._next_line:
             self._next_line = elapsed + min(elapsed, _MOST_SECONDS_BETWEEN_LINES)
             line = tqdm.format_meter(
-                self._highest, self._total, elapsed, prefix=self._count(), unit="", bar_format=_LOG_FORMAT
+                self._highest, self._total, elapsed, prefix=self._count(), unit="", bar_format=self._log_format
             )
             print(line, file=sys.stderr, flush=True)
 

@@ -1,0 +1,159 @@
+"""Making one packing: of so many objects, or down to a porosity."""
+
+import contextlib
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arguments.aliases import Count, Number
+from ..arguments.checks import real_number, round_up, whole_number
+from ..engine.footprint import check_packing_fits, most_objects_that_fit
+from ..errors import InputError
+from ..host.progress import Progress
+from ..model import MOST_OBJECTS, Model
+from ..model.crowded_start import check_in_proportion, crowded_objects, extra_births
+from ..shapes import Case, ShapeLike, make_case
+from . import Packing
+
+if TYPE_CHECKING:
+    from ..readers.regions import RegionLike
+
+Columns = dict[str, np.ndarray]
+
+_USUAL_OBJECTS = 1000
+_SECONDS_UNSEEN = 2
+_FIRST_TRY = 10_000  # objects
+_TO_SEE_A_SLOPE = 30  # times the objects of the start, crowded or placed
+_LONGEST_STEP, _USUAL_STEP = (
+    30,
+    10,
+)  # times the objects so far: straight to the goal if it is this near, or else towards it
+
+
+def pack(
+    shape: ShapeLike,
+    aspect: Number = 1,
+    objects: Count | None = None,
+    seed: Count = 0,
+    *,
+    orientation: str = "random",
+    initial: Count | None = None,
+    initial_size: Number = 0.125,
+    seed_rate: Number | None = None,
+    growth_power: Number = 1.0,
+    growth_spread: Number = 0.0,
+    region: "RegionLike | None" = None,
+    porosity: Number | None = None,
+    progress: bool = True,
+) -> Packing:
+    """Pack one box: the very member that `simulate` runs for these arguments.
+
+    Parameters
+    ----------
+    shape
+        A name such as "disk" or "cross", an `Outline`, a list of vertices, a Shapely polygon or a `Mixture`.
+    aspect
+        The long side over the short, from 1 to 10,000.
+    objects
+        How many, the starting ones included; by default 1000.
+    seed
+        Decides the random numbers.
+    orientation
+        "random", "aligned", or "rotating" to the angle at which each object grows largest.
+    initial, initial_size
+        The number of starting objects (by default 4, or 8 from aspect 100, or none in a region), and their r.
+    seed_rate
+        Seeds that fall on the box in unit time. Without it, each object grows at once.
+    growth_power, growth_spread
+        With a seed rate, size = speed × age^power, and the logarithm of the speed has this standard deviation.
+    region
+        Walls in place of the periodic box: "square", "disk", a file of outlines, or a Shapely polygon or multipolygon.
+        The result is in its coordinates, but the options above are in units in which its area is 1.
+    porosity
+        In place of `objects`: stop at the first object after which Φ is at most this.
+    progress
+        Whether to show it, if the packing takes long.
+
+    Returns
+    -------
+    Packing
+        `x`, `y`, `theta`, `r` and `phi` hold one value for each object.
+
+    Examples
+    --------
+    >>> plg.pack("cross", aspect=3, objects=1000, seed=7).phi[-1]
+    """
+    given = dict(locals())
+    case, seed = make_case(shape, aspect), whole_number(seed, "seed")
+    if region is not None:
+        from ..readers.regions import read_region
+
+        given["region"] = read_region(region)
+    model = Model.of(given)
+    model.check(case)
+    if porosity is None:
+        count = whole_number(_USUAL_OBJECTS if objects is None else objects, "objects", 1, MOST_OBJECTS)
+        return Packing.of(case, model, seed, _packed(case, model, seed, count, progress))
+    if objects is not None:
+        raise InputError("decides the number of objects, so give it or --objects, and not both", "porosity")
+    if not 0 < (goal := real_number(porosity, "porosity")) < 1:
+        raise InputError(f"is the share of the ground that is left, between 0 and 1, not {porosity}", "porosity")
+    return Packing.of(case, model, seed, _down_to(goal, case, model, seed, progress))
+
+
+def _packed(case: Case, model: Model, seed: int, objects: int, is_shown: bool) -> Columns:
+    check_in_proportion(model, objects)
+    check_packing_fits(case, model, objects)
+
+    from ..engine.machine.pages import let_go_if_large
+    from ..engine.packers import packer_for
+
+    packer = packer_for(case, model)
+    with contextlib.closing(Progress(is_shown, "objects", _SECONDS_UNSEEN)) as progress:
+        progress.expect(objects)
+        columns = packer.pack(seed, objects, True, lambda placed: progress.advance(in_hand=placed)).objects
+    let_go_if_large()
+    return columns
+
+
+def _down_to(goal: float, case: Case, model: Model, seed: int, is_shown: bool) -> Columns:
+    """A longer packing starts with the shorter one, so each try tells how long the next must be."""
+    start = max(crowded_objects(model), model.starting_objects(case.aspect))
+    objects = int(max(_FIRST_TRY, _TO_SEE_A_SLOPE * start, extra_births(model)))
+    most = min(most_objects_that_fit(case, model), MOST_OBJECTS)
+    while True:
+        columns = _packed(case, model, seed, objects, is_shown)
+        if columns["phi"][-1] <= goal:
+            count = int(np.argmax(columns["phi"] <= goal)) + 1
+            return {name: values[:count].copy() for name, values in columns.items()}
+        fewest, likely, enough = _objects_needed(columns["phi"], goal)
+        if fewest > most or objects >= most:
+            raise InputError(
+                f"{goal:g} needs {_about(likely)} objects of {case}, and at most {most:,} fit in memory; "
+                f"the first {objects:,} leave {columns['phi'][-1]:.3g}",
+                "porosity",
+            )
+        del columns
+        objects = min(most, int(enough) if enough < _LONGEST_STEP * objects else _USUAL_STEP * objects)
+
+
+def _objects_needed(phi: np.ndarray, goal: float) -> tuple[float, float, float]:
+    """By the slope of the last decade: at the fewest, most likely, and surely enough.
+
+    The slope's doubt is its noise, and how much it has changed between the two halves of that decade.
+    """
+    n = len(phi)
+    first, middle, last = np.log(phi[[n // 10 - 1, int(n / 10**0.5) - 1, -1]])
+    early, late = 2 * (first - middle) / math.log(10), 2 * (middle - last) / math.log(10)
+    doubt = abs(late - early) + 8 * late / math.sqrt(n)
+    slopes = np.array([late + doubt, late, max(late - doubt, late / 2)])
+    with np.errstate(over="ignore", divide="ignore"):
+        fewest, likely, enough = n * np.exp((last - math.log(goal)) / slopes)
+    return fewest, likely, 1.05 * enough
+
+
+def _about(count: float) -> str:
+    if count < 1e12:
+        return f"about {round_up(count):,.0f}"
+    return f"about 1e{math.log10(count):.0f}" if math.isfinite(count) else "over 1e300"

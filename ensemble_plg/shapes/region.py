@@ -1,0 +1,143 @@
+"""A region: ground with walls, in place of the periodic box."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from .geometry import Ellipse, cross, edges_of, length
+from .projection import Projection
+
+# What its coordinates are. A disk is flat too, but its wall is a true circle and its ring serves drawing only.
+Kind = Literal["flat", "y_down", "degrees", "disk"]
+
+_KEY_DIGITS = 6
+
+
+class Region:
+    """Ground with walls: one or more polygons, with any holes. `read_region` makes one.
+
+    The model measures it in a frame of its own, in which its area is 1, y runs upwards and the origin is the middle of
+    its bounding box. Sizes and rates then mean what they mean in the periodic box.
+
+    Attributes
+    ----------
+    name : str
+    rings : list of numpy.ndarray
+        In its own coordinates: each part's outer boundary and then its holes. Seen the right way up, the ground is on
+        the left of each.
+    system : str
+        Its coordinate system, as its file gave it; or empty.
+    """
+
+    def __init__(self, name: str, rings: Sequence[np.ndarray], kind: Kind = "flat", system: str = "") -> None:
+        self.name, self.rings, self.kind, self.system = name, list(rings), kind, system
+
+    @classmethod
+    def square(cls) -> "Region":
+        return cls("square", [np.array([(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)])])
+
+    @classmethod
+    def disk(cls) -> "Region":
+        """Of radius 1, about the origin."""
+        return cls("disk", [Ellipse(1).vertices], "disk")
+
+    @cached_property
+    def _projection(self) -> Projection | None:
+        return Projection(*self.rings) if self.kind == "degrees" else None
+
+    @cached_property
+    def _flat_rings(self) -> list[np.ndarray]:
+        """With y upwards, and in metres if it is in degrees."""
+        if self._projection:
+            return [self._projection.of_ring(ring) for ring in self.rings]
+        return [ring * self._flip for ring in self.rings]
+
+    @property
+    def _flip(self) -> np.ndarray:
+        return np.array([1, -1 if self.kind == "y_down" else 1])
+
+    @cached_property
+    def _middle(self) -> np.ndarray:
+        points = np.vstack(self._flat_rings)
+        return (points.min(axis=0) + points.max(axis=0)) / 2
+
+    @cached_property
+    def area(self) -> float:
+        """In its own units, or in square metres if those are degrees."""
+        if self.kind == "disk":
+            return math.pi
+        near = [ring - self._middle for ring in self._flat_rings]  # first, so that map coordinates keep their digits
+        return math.fsum(np.concatenate([cross(ring, edges_of(ring)) for ring in near])) / 2
+
+    @property
+    def scale(self) -> float:
+        """The model's unit of length, in the region's own."""
+        return math.sqrt(self.area)
+
+    @cached_property
+    def walls(self) -> list[np.ndarray]:
+        """The rings in the model's frame."""
+        return [(ring - self._middle) / self.scale for ring in self._flat_rings]
+
+    @cached_property
+    def wall_length(self) -> float:
+        """In the model's frame."""
+        if self.kind == "disk":
+            return 2 * math.pi / self.scale
+        return math.fsum(np.concatenate([length(edges_of(ring)) for ring in self.walls]))
+
+    def in_own_coordinates(self, points: np.ndarray) -> np.ndarray:
+        """From the model's frame. The last axis is (x, y)."""
+        flat = points * self.scale + self._middle
+        return self._projection.degrees(flat) if self._projection else flat * self._flip
+
+    def displaced(self, centres: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+        """Points that lie so far right of and above the centres, in units of its own or in metres."""
+        if self._projection:
+            return self._projection.degrees(self._projection.metres(centres) + offsets)
+        return centres + offsets * self._flip
+
+    @cached_property
+    def stored(self) -> np.ndarray:
+        """The rings, with a row of NaN after each."""
+        return np.vstack([part for ring in self.rings for part in (ring, np.full((1, 2), np.nan))])
+
+    @classmethod
+    def restore(cls, name: str, stored: np.ndarray, kind: Kind, system: str) -> "Region":
+        """Bit for bit. Further rows of NaN are padding."""
+        pieces = np.split(stored, np.flatnonzero(np.isnan(stored[:, 0])) + 1)
+        return cls(name, [piece[:-1] for piece in pieces if len(piece) > 1], kind, system)
+
+    @cached_property
+    def number(self) -> int:
+        """48 bits that tell it from any other region, whatever it is called."""
+        corners = np.vstack(self.rings).astype("<f8") + 0.0
+        described = repr((self.kind, [len(ring) for ring in self.rings])).encode()
+        return int.from_bytes(hashlib.sha256(described + corners.tobytes()).digest()[:6])
+
+    @property
+    def form(self) -> str:
+        """For the random stream. It is the same wherever the region lies, and in whatever unit."""
+        corners = np.vstack(self.walls).round(_KEY_DIGITS).astype("<f8") + 0.0
+        return hashlib.sha256(corners.tobytes()).hexdigest()[:16]
+
+    def __str__(self) -> str:
+        return f"{self.name} {region_mark(self.number)}"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Region) and self.number == other.number
+
+    def __hash__(self) -> int:
+        return self.number
+
+    def __repr__(self) -> str:
+        return f"<Region {self.name!r}, {sum(map(len, self.rings)):,} vertices>"
+
+
+def region_mark(number: int) -> str:
+    """What tells two regions of one name apart."""
+    return f"#{number >> 32:04x}"
