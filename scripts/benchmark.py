@@ -1,24 +1,18 @@
 """The engine's speed and memory on one core. Times drift, so every figure is a ratio within this run.
 
-    scripts/benchmark [--quick] [--only speed precision scaling shapes growth spheres]
+    scripts/benchmark [--quick] [--only speed precision scaling shapes growth spheres mixtures]
 
 The baselines are the C programs in scripts/baseline, which are built if there is a compiler.
 """
 
 import argparse
-import contextlib
-import multiprocessing
-import resource
-import sys
-import time
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
-from typing import Any
 
 import baselines
 import numpy as np
+from benchmark_mixtures import mixtures
+from measuring import INSTANT, OBJECTS_A_TIMING, engine_ns, in_a_new_process, peak_bytes, peak_of, side_by_side
 from tabulate import tabulate
 
 from ensemble_plg.model import Model
@@ -28,26 +22,9 @@ from ensemble_plg.statistics.fitting import fit
 from ensemble_plg.statistics.slopes import alpha_error
 from ensemble_plg.workers.members import Task
 
-OBJECTS_A_TIMING = 500_000
-INSTANT = Model()
-
-
-def engine_ns(case: Case, objects: int, model: Model = INSTANT) -> float:
-    """Of what a worker does, sums included."""
-    seeds = tuple(range(max(1, OBJECTS_A_TIMING // objects)))
-    start = time.perf_counter()
-    Task(case, model, objects, seeds)(keep_pool=True)
-    return (time.perf_counter() - start) * 1e9 / (objects * len(seeds))
-
 
 def baseline_ns(program: str, case: Case, objects: int) -> float:
     return baselines.grid_run(program, case, objects, max(1, OBJECTS_A_TIMING // objects)).ns_an_object
-
-
-def side_by_side(timers: Sequence[Callable[[], float]], rounds: int) -> np.ndarray:
-    """The first timer's median, and the others' at their median ratios to it. Taking turns evens out the noise."""
-    times = np.array([[timer() for timer in timers] for _ in range(rounds)])
-    return np.median(times / times[:, :1], axis=0) * np.median(times[:, 0])
 
 
 def geometric_mean(values: Sequence[float]) -> float:
@@ -70,12 +47,6 @@ def speed(baseline: str | None, rounds: int, lengths: Sequence[int]) -> None:
         if baseline:
             ratios = [row[-1] for row in rows]
             print(f"against the baseline: geometric mean {geometric_mean(ratios):.2f}, worst {min(ratios):.2f}")
-
-
-def peak_bytes() -> int:
-    with contextlib.suppress(OSError):  # on Linux, the other count starts from the parent's
-        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def scaling_of(case: Case) -> list:
@@ -142,19 +113,6 @@ def precision(baseline: str | None, rounds: int, seeds: int = 100) -> None:
     print("geometric means:", *(f"{geometric_mean(column):.2f}" for column in list(zip(*rows, strict=True))[1:]))
 
 
-def peak_of(case: Case, objects: int, model: Model) -> float:
-    engine_ns(case, 1000, INSTANT if model.seed_rate is None else Model(seed_rate=1))
-    idle = peak_bytes()
-    engine_ns(case, objects, model)
-    return (peak_bytes() - idle) / objects
-
-
-def in_a_new_process(function: Callable, *arguments: object) -> Any:
-    """Since peak memory cannot be reset."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
-
-
 def growth(rounds: int) -> None:
     laws = [(1e4, 1, 0), (1e4, 0.5, 1), (1e4, 2, 1), (1e8, 1, 0)]
     models = [
@@ -213,7 +171,7 @@ def spheres(rounds: int) -> None:
 
 
 def main() -> None:
-    parts = ["speed", "precision", "scaling", "shapes", "growth", "spheres"]
+    parts = ["speed", "precision", "scaling", "shapes", "growth", "spheres", "mixtures"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("baseline", nargs="?", help="a build of plg_grid.c of your own")
     parser.add_argument("--quick", action="store_true", help="only the speed at 1e5 objects, in under two minutes")
@@ -235,6 +193,8 @@ def main() -> None:
         growth(options.rounds)
     if "spheres" in options.only:
         spheres(options.rounds)
+    if "mixtures" in options.only:
+        mixtures(options.rounds)
 
 
 if __name__ == "__main__":

@@ -16,11 +16,11 @@ import tempfile
 import time
 from itertools import chain
 
-from benchmark import in_a_new_process, peak_bytes
+from measuring import in_a_new_process, peak_bytes
 
 TIMED_RUN = """
 import json, sys, time
-from benchmark import peak_bytes
+from measuring import peak_bytes
 import ensemble_plg as plg
 from ensemble_plg.dataset.store import FileStore
 

@@ -1,5 +1,6 @@
 """Slow and obvious geometry that shares nothing with the package. Figures are written out from the paper."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -89,24 +90,27 @@ def _ray_hits(directions, starts, ends):
     return np.where((along > 0) & (abs(share - 0.5) <= 0.5 + 1e-12), along, np.inf)
 
 
-def polygon_contact(rings, new, olds):
+def _ends(rings):
+    return np.vstack([ring[:-1] for ring in rings]), np.vstack([ring[1:] for ring in rings])
+
+
+def polygon_contact(rings, new, old_rings, olds):
     """As in the paper's appendix: the least size at which a new corner meets an old side, or an old corner a new side.
 
     `new` is (x, y, theta), `olds` is (x, y, theta, r) of arrays. Gives the least size over `olds`.
     """
-    ends = np.vstack([ring[:-1] for ring in rings]), np.vstack([ring[1:] for ring in rings])
-    mine = [placed(each, 0.0, 0.0, new[2], 1.0)[0] for each in ends]
-    theirs = [placed(each, olds[0] - new[0], olds[1] - new[1], olds[2], olds[3]).reshape(-1, 2) for each in ends]
+    mine = [placed(each, 0.0, 0.0, new[2], 1.0)[0] for each in _ends(rings)]
+    theirs = [placed(each, olds[0] - new[0], olds[1] - new[1], *olds[2:]).reshape(-1, 2) for each in _ends(old_rings)]
     new_corners, old_corners = _ray_hits(mine[0], *theirs), _ray_hits(theirs[0], *mine)
     return min(new_corners.min(), 1 / old_corners[np.isfinite(old_corners)].max())
 
 
-def ellipse_contact(aspect, new, olds):
+def ellipse_contact(aspect, new, old_aspect, olds):
     """The least size at which the new ellipse reaches a point of an old one, by search along it."""
     x, y, theta, r = (np.atleast_1d(values) for values in olds)
 
     def size(angle, k):
-        point = r[k] * np.exp(1j * theta[k]) * (np.cos(angle) / aspect + 1j * np.sin(angle))
+        point = r[k] * np.exp(1j * theta[k]) * (np.cos(angle) / old_aspect + 1j * np.sin(angle))
         point = (point + (x[k] - new[0]) + 1j * (y[k] - new[1])) * np.exp(-1j * new[2])
         return np.hypot(point.real * aspect, point.imag)
 
@@ -126,10 +130,82 @@ def ellipse_contact(aspect, new, olds):
     return best
 
 
-class Reference:
-    """Sizes by comparing with all objects and all their periodic images."""
+def _stretched(rings, aspect, ellipse, polygon):
+    """The polygon's sides where the ellipse is a circle about the origin. Both are (x, y, theta, r)."""
+    offset = (polygon[0] - ellipse[0] + 1j * (polygon[1] - ellipse[1])) * np.exp(-1j * ellipse[2])
+    sides = [placed(each, offset.real, offset.imag, polygon[2] - ellipse[2], polygon[3]) for each in _ends(rings)]
+    return np.stack(sides, axis=-2).reshape(-1, 2, 2) * [aspect, 1]
+
+
+def ellipse_to_polygon(aspect, new, old_rings, olds):
+    """Shapely's distance from the centre to the nearest side."""
+    return shapely.distance(shapely.Point(0, 0), shapely.linestrings(_stretched(old_rings, aspect, new, olds))).min()
+
+
+def polygon_to_ellipse(rings, new, old_aspect, olds):
+    """By bisection, on whether the ground that the polygon has swept, a fan of triangles, reaches the ellipse."""
+    high = 4.0  # beyond any cap
+    for old in np.transpose(olds):
+        centre = _stretched(rings, old_aspect, old, (*new, 0.0))[:, :1]
+        spokes = _stretched(rings, old_aspect, (0, 0, old[2]), (0, 0, new[2], 1.0))
+        low = 0.0
+        while low < (size := (low + high) / 2) < high:
+            fan = shapely.polygons(np.concatenate([centre, centre + size * spokes], axis=1))
+            low, high = (low, size) if shapely.distance(shapely.Point(0, 0), fan).min() < old[3] else (size, high)
+    return high
+
+
+class AllPairs:
+    """Sizes by comparing with all objects and all their periodic images. `species` has a `Reference` for each."""
+
+    def __init__(self, species):
+        self.species = species
+
+    def of_each(self, packing, name):
+        return np.array([getattr(figure, name) for figure in self.species])[packing.species]
+
+    def size(self, packing, n, theta=None, at_most=None, among=None):
+        """The size that object n should have, given those before it: -1 inside one of them."""
+        own = self.species[packing.species[n]]
+        best = at_most or 0.5 / own.reach
+        earlier = np.arange(n) if among is None else among[among < n]
+        new = packing.x[n], packing.y[n], packing.theta[n] if theta is None else theta
+        x, y = (packing.x[earlier] + SHIFTS[:, :1]).ravel(), (packing.y[earlier] + SHIFTS[:, 1:]).ravel()
+        owners = np.tile(earlier, 9)
+        olds = np.array([x, y, packing.theta[owners], packing.r[owners]])
+        reach = olds[3] * self.of_each(packing, "reach")[owners]
+        circles = (np.hypot(x - new[0], y - new[1]) - reach) / own.reach  # a lower bound
+        for k in np.argsort(circles):
+            if circles[k] >= best:
+                break
+            other, old = self.species[packing.species[owners[k]]], olds[:, k : k + 1]
+            if circles[k] < 0 and other.contains(old, *new[:2]).any():
+                return -1.0
+            best = min(best, own.contact(new, old, other))
+        return best
+
+    def polygons(self, packing, scale=1.0):
+        """Shapely polygons of all objects and of the images that reach the box, and each one's object."""
+        reach = packing.r * self.of_each(packing, "reach")
+        polygons, owners = [], []
+        for (dx, dy), (number, figure) in product(SHIFTS, enumerate(self.species)):
+            x, y = packing.x + dx, packing.y + dy
+            in_reach = np.maximum(abs(x - 0.5), abs(y - 0.5)) < 0.5 + reach
+            seen = np.flatnonzero(in_reach & (packing.species == number))
+            outer, *holes = (
+                shapely.linearrings(placed(ring, x[seen], y[seen], packing.theta[seen], (packing.r * scale)[seen]))
+                for ring in figure.rings
+            )
+            polygons.append(shapely.polygons(outer, np.stack(holes, axis=-1) if holes else None))
+            owners.append(seen)
+        return np.concatenate(polygons), np.concatenate(owners)
+
+
+class Reference(AllPairs):
+    """One figure, and packings of it alone."""
 
     def __init__(self, shape, aspect=1):
+        super().__init__([self])
         self.aspect = aspect
         self.curved = isinstance(shape, str) and shape in ("disk", "ellipse")
         if self.curved:  # inscribed: it serves where an error on the small side is safe
@@ -142,50 +218,26 @@ class Reference:
             if isinstance(shape, Hollow)
             else []
         )
+        self.rings = [self.ring, *self.holes]
         self.polygon = shapely.Polygon(self.ring, self.holes)
         self.reach = np.hypot(*self.ring.T).max()
         self.area = np.pi / aspect if self.curved else self.polygon.area
 
-    def contact(self, new, olds):
-        if self.curved and self.aspect == 1:
+    def contact(self, new, olds, other=None):
+        """The old ones have the `other` figure, or else this one."""
+        other = other or self
+        if self.curved and other.curved and self.aspect == other.aspect == 1:
             return np.min(np.hypot(olds[0] - new[0], olds[1] - new[1]) - olds[3])
+        if self.curved and other.curved:
+            return ellipse_contact(self.aspect, new, other.aspect, olds)
         if self.curved:
-            return ellipse_contact(self.aspect, new, olds)
-        return polygon_contact([self.ring, *self.holes], new, olds)
+            return ellipse_to_polygon(self.aspect, new, other.rings, olds)
+        if other.curved:
+            return polygon_to_ellipse(self.rings, new, other.aspect, olds)
+        return polygon_contact(self.rings, new, other.rings, olds)
 
     def contains(self, old, x, y):
         local = (x - old[0] + 1j * (y - old[1])) * np.exp(-1j * old[2]) / old[3]
         if self.curved:
             return np.hypot(local.real * self.aspect, local.imag) < 1
         return shapely.contains_xy(self.polygon, local.real, local.imag)
-
-    def size(self, packing, n, theta=None, at_most=None, among=None):
-        """The size that object n should have, given those before it: -1 inside one of them."""
-        best = at_most or 0.5 / self.reach
-        earlier = np.arange(n) if among is None else among[among < n]
-        new = packing.x[n], packing.y[n], packing.theta[n] if theta is None else theta
-        x, y = (packing.x[earlier] + SHIFTS[:, :1]).ravel(), (packing.y[earlier] + SHIFTS[:, 1:]).ravel()
-        olds = np.array([x, y, np.tile(packing.theta[earlier], 9), np.tile(packing.r[earlier], 9)])
-        circles = np.hypot(x - new[0], y - new[1]) / self.reach - olds[3]  # a lower bound
-        if self.contains(olds[:, circles < 0], *new[:2]).any():
-            return -1.0
-        for k in np.argsort(circles):
-            if circles[k] >= best:
-                break
-            best = min(best, self.contact(new, olds[:, k : k + 1]))
-        return best
-
-    def polygons(self, packing, scale=1.0):
-        """Shapely polygons of all objects and of the images that reach the box, and each one's object."""
-        reach = packing.r * self.reach
-        polygons, owners = [], []
-        for dx, dy in SHIFTS:
-            x, y = packing.x + dx, packing.y + dy
-            seen = np.flatnonzero(np.maximum(abs(x - 0.5), abs(y - 0.5)) < 0.5 + reach)
-            outer, *holes = (
-                shapely.linearrings(placed(ring, x[seen], y[seen], packing.theta[seen], (packing.r * scale)[seen]))
-                for ring in (self.ring, *self.holes)
-            )
-            polygons.append(shapely.polygons(outer, np.stack(holes, axis=-1) if holes else None))
-            owners.append(seen)
-        return np.concatenate(polygons), np.concatenate(owners)

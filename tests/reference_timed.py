@@ -12,7 +12,9 @@ from .reference import SHIFTS
 
 def final_sizes(reference, packing, power):
     """Each object's size, NaN if it is still growing at the last birth; and how often each kind of event was seen."""
-    born, speed, cap = packing.born, packing.speed, 0.5 / reference.reach
+    born, speed = packing.born, packing.speed
+    figures = [reference.species[k] for k in packing.species]
+    cap = [0.5 / figure.reach for figure in figures]
     final, seen = np.where(speed > 0, np.nan, packing.r), Counter()
 
     # A moment is given by the age of the younger of a pair, since the clock's digits are too few for a tiny object.
@@ -23,11 +25,11 @@ def final_sizes(reference, packing, power):
         dx, dy = packing.x[other] + shift[0] - packing.x[grower], packing.y[other] + shift[1] - packing.y[grower]
         own, others = (size(k, max(grower, other), age) for k in (grower, other))
         if roughly:  # between the circumcircles
-            return np.hypot(dx, dy) / reference.reach - others - own
+            return (np.hypot(dx, dy) - others * figures[other].reach) / figures[grower].reach - own
         old = np.array([[dx], [dy], [packing.theta[other]], [max(others, 1e-30)]])
-        if reference.contains(old, 0.0, 0.0).any():
+        if figures[other].contains(old, 0.0, 0.0).any():
             return -own - 1e-30
-        return reference.contact((0.0, 0.0, packing.theta[grower]), old) - own
+        return figures[grower].contact((0.0, 0.0, packing.theta[grower]), old, figures[other]) - own
 
     def meeting(*pair):
         birth = born[max(pair[:2])]
@@ -40,7 +42,7 @@ def final_sizes(reference, packing, power):
 
     # An event is (time, age, young, old, shift, how many of the two had stopped when it was found, or -1 for a bound).
     growers = np.flatnonzero(speed > 0)
-    events = [(born[k] + (cap / speed[k]) ** (1 / power), np.inf, k, k, (0, 0), 0) for k in growers]
+    events = [(born[k] + (cap[k] / speed[k]) ** (1 / power), np.inf, k, k, (0, 0), 0) for k in growers]
     for young, shift in product(growers, map(tuple, SHIFTS)):
         events += [(*meeting(young, old, shift, True), young, old, shift, -1) for old in range(young)]
     heapq.heapify(events)
@@ -48,7 +50,7 @@ def final_sizes(reference, packing, power):
         _, age, young, old, shift, stopped = heapq.heappop(events)
         growing = [k for k in (young, old) if np.isnan(final[k])]
         if growing and young == old:
-            final[young] = cap
+            final[young] = cap[young]
             seen["cap"] += 1
         elif growing and stopped != 2 - len(growing):
             pair = (young, old, shift) if young in growing else (old, young, (-shift[0], -shift[1]))

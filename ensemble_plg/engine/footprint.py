@@ -14,18 +14,29 @@ BYTES_AN_OBJECT = 160
 _BYTES_A_SPHERE = {3: 170, 4: 400, 5: 900, 6: 2200}
 _BYTES_A_GROWER = 400
 _COPIES_IN_TRANSIT = 3.5
+_MIXED_COPIES = 6 / 5  # each copy of an object also holds its species
+_BYTES_A_SPECIES, _BYTES_A_VERTEX = 4000, 450  # the mixture itself, and its tables while they are built
 
 
 def packing_bytes(case: Case, model: Model, objects: int, keep: bool) -> float:
     """The peak of a process that packs so many objects."""
-    if case.figure.dimension > 2:
-        each: float = _BYTES_A_SPHERE[case.figure.dimension]
+    if case.dimension > 2:
+        each: float = _BYTES_A_SPHERE[case.dimension]
     else:
         each = BYTES_AN_OBJECT + 25 * (needle_spread(case, model) - 1)
+    if case.mixture:
+        each *= _MIXED_COPIES
     extra = extra_births(model) * (each + _BYTES_A_GROWER)
     if keep:
         each += _COPIES_IN_TRANSIT * kept_bytes(case, model)
-    return PROCESS_BYTES + extra + objects * each
+    return PROCESS_BYTES + mixture_bytes(case) + extra + objects * each
+
+
+def mixture_bytes(case: Case) -> int:
+    """What a process needs for a mixture's species, however few the objects."""
+    if not case.mixture:
+        return 0
+    return _BYTES_A_SPECIES * len(case.species) + _BYTES_A_VERTEX * case.mixture.vertex_count
 
 
 def kept_bytes(case: Case, model: Model) -> int:

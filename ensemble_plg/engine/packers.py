@@ -10,7 +10,7 @@ from .common.driving import Packer
 def packer_for(case: Case, model: Model) -> Packer:
     """A packer whose kernels are compiled or loaded. Only its own model is imported, which shortens a run's start."""
     model.check(case)
-    if case.figure.dimension > 2:
+    if case.dimension > 2:
         from .spheres.driver import SpherePacker
 
         return SpherePacker(case, model, case.figure)

@@ -1,7 +1,8 @@
 """A case is a shape at an aspect. A mixture is a shape that is made of several cases."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+import pickle
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -173,6 +174,19 @@ class Mixture:
             digest.update(case.outline.stored.tobytes() if case.outline else b"")
         return digest.digest()
 
+    @cached_property
+    def vertex_count(self) -> int:
+        """How many all its figures have, which decides what it costs to hold and to send."""
+        return sum(len(ring) for figure in self.figures for ring in figure.rings)
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps((self.name, self.species, self.shares))
+
+    def __reduce__(self) -> tuple[Callable[[bytes], "Mixture"], tuple[bytes]]:
+        """Every task and every result carries its mixture, so that is pickled once, and unpickled once a process."""
+        return _unpickled, (self._pickled,)
+
     def matches(self, other: object) -> bool:
         """Whether the two are one mixture, but for the rounding of another way to give it."""
         if self == other:
@@ -191,6 +205,22 @@ class Mixture:
 
     def __repr__(self) -> str:
         return f"<Mixture {self.name!r} of {len(self.species):,} species>"
+
+
+_received: dict[bytes, Mixture] = {}
+
+
+def _unpickled(pickled: bytes) -> Mixture:
+    """The latest are kept, up to the most species that one mixture may have, and the engine's tables with them."""
+    if (mixture := _received.get(pickled)) is None:
+        mixture = _received[pickled] = Mixture.restore(*pickle.loads(pickled))
+        mixture._pickled = pickled
+        species = 0
+        for key, kept in reversed(list(_received.items())):
+            species += len(kept.species)
+            if species > MOST_SPECIES:
+                _received.pop(key, None)
+    return mixture
 
 
 def _one_species(shape: Species) -> Case:

@@ -1,15 +1,18 @@
 """How long members take. These estimates size tasks and tell users what to expect; they never change a packing."""
 
 import math
+import operator
 from collections.abc import Mapping
 
 from ..engine.plane.crowding import needle_spread
 from ..model import Model
 from ..model.crowded_start import extra_births
-from ..shapes import Ball, Bars, Case, Ellipse
+from ..shapes import Ball, Bars, Case, Ellipse, Figure
 
 _SET_UP_IN_OBJECTS = 2000
 _SECONDS_A_SQUARE = 2e-7  # at 10^5 objects, on a server's core; half as much again for each further decade
+_LEAST_IN_A_MIXTURE = 3  # squares an object: there, no contact is worked out for four objects at once
+_SQUARES_A_SPECIES_SENT, _SQUARES_A_VERTEX_SENT = 20, 0.5
 _SECONDS_IN = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
 
 
@@ -34,19 +37,31 @@ def member_cost(case: Case, model: Model, objects: int) -> float:
     return (objects + _SET_UP_IN_OBJECTS) * _object_cost(case, model)
 
 
+def sending_cost(case: Case) -> float:
+    """In squares: what a task costs before its first packing, since it carries a mixture there and back."""
+    if not case.mixture:
+        return 0
+    return _SQUARES_A_SPECIES_SENT * len(case.species) + _SQUARES_A_VERTEX_SENT * case.mixture.vertex_count
+
+
 def _object_cost(case: Case, model: Model) -> float:
     """In squares. The numbers are rough fits to measured times."""
-    match figure := case.figure:
+    costs = [_figure_cost(figure, model, is_mixed=case.mixture is not None) for figure in case.figures]
+    return math.fsum(map(operator.mul, costs, case.shares)) * needle_spread(case, model)
+
+
+def _figure_cost(figure: Figure, model: Model, is_mixed: bool) -> float:
+    match figure:
         case Ball(axes=dimension):
             return 1.2 * 2.1 ** (dimension - 3)
         case Ellipse(aspect=1):
-            return 1
+            return _LEAST_IN_A_MIXTURE if is_mixed else 1
         case Bars(count=count):
-            cost = (1 + count) / 2 + count**2 / 40
+            cost = _LEAST_IN_A_MIXTURE + count / 2 if is_mixed else (1 + count) / 2 + count**2 / 40
         case _ if not figure.is_star_shaped:
             cost = 3 + len(figure.vertices) ** 0.33
         case _:
             cost = 3 + len(figure.vertices) / 32
     if model.orientation == "rotating":
         return cost * (50 + 12 * figure.steepness)
-    return cost * needle_spread(case, model)
+    return cost

@@ -15,10 +15,11 @@ from ..host.system import address_space_bytes
 from ..model import MOST_OBJECTS, Model
 from ..model.summary_axes import R_CENTRES, stored_n
 from ..shapes import Case
-from .costs import member_cost
+from .costs import member_cost, sending_cost
 from .members import Task
 
 _OBJECTS_A_TASK = 600_000  # about a fifth of a second for squares
+_WORK_OVER_SENDING = 20  # in a task of a large mixture
 _COPIES_OF_A_SUMMARY = 2.5  # at the peak, while a case is sorted or analysed
 _LEAST_TASKS_A_WORKER = 4  # so that all finish at about the same time
 
@@ -114,7 +115,8 @@ class Job:
         by_case = []
         for case, seeds in missing.items():
             cost = member_cost(case, self.model, self.objects)
-            size = max(1, min(int(_OBJECTS_A_TASK / cost), most_seeds))
+            worth_sending = max(_OBJECTS_A_TASK, _WORK_OVER_SENDING * sending_cost(case))
+            size = max(1, min(int(worth_sending / cost), most_seeds))
             portions = (tuple(seeds[start : start + size]) for start in range(0, len(seeds), size))
             by_case.append([Task(case, self.model, self.objects, part, keep.intersection(part)) for part in portions])
         return [task for turn in zip_longest(*by_case) for task in turn if task]
@@ -140,7 +142,8 @@ class Job:
         new = _not_among(self.share(), self.held.seeds)
         members = new + _total(self.held.seeds)
         curves = 2 if self.model.seed_rate is None else 4  # phi and perimeter; time and phi_then
-        a_summary = 8 * (curves * len(stored_n(self.objects)) + len(R_CENTRES)) + 100
+        species = max(len(case.species) if case.mixture else 0 for case in self.cases)  # each has its late area
+        a_summary = 8 * (curves * len(stored_n(self.objects)) + len(R_CENTRES) + species) + 100
         summaries = a_summary * (new + members * (_COPIES_OF_A_SUMMARY - 1))
         to_keep = _not_among(dict.fromkeys(self.cases, self.seeds[: self.keep_objects]), self.held.kept)
         a_packing = self.objects * max(footprint.kept_bytes(case, self.model) for case in self.cases)

@@ -1,5 +1,6 @@
 """Running sums over the objects of a packing. Beyond the plane, area stands for volume and perimeter for surface."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,11 +22,27 @@ _KEYED = (np.arange(_KEY_OF_ONE + 1, dtype=np.int64) << _KEY_SHIFT).view(np.floa
 _BIN_OF_KEY = np.searchsorted(R_EDGES[1:-1], _KEYED, side="right").astype(np.uint8)
 _UPPER_EDGES = np.append(R_EDGES[1:-1], np.inf)
 
+NO_SPECIES = np.empty(0, np.int32)  # of the objects of one shape
+
+
+class Units(NamedTuple):
+    """The measures of each species at r = 1."""
+
+    dimension: int
+    is_mixed: bool
+    areas: np.ndarray
+    perimeter: float  # of the first species
+    relative_perimeters: np.ndarray  # to that
+
+    @classmethod
+    def of(cls, figures: Sequence[Figure], is_mixed: bool = False) -> "Units":
+        areas = np.array([figure.area for figure in figures])
+        perimeters = np.array([figure.perimeter for figure in figures])
+        return cls(figures[0].dimension, is_mixed, areas, figures[0].perimeter, perimeters / perimeters[0])
+
 
 class Tally(NamedTuple):
-    dimension: int
-    unit_area: float
-    unit_perimeter: float
+    units: Units
     early_objects: int
     stored_n: np.ndarray
     bin_of_key: np.ndarray
@@ -35,50 +52,57 @@ class Tally(NamedTuple):
     perimeter: np.ndarray
     size_counts: np.ndarray
     late_size_counts: np.ndarray
+    late_areas: np.ndarray  # for each species
 
     @classmethod
-    def start(cls, figure: Figure, objects: int) -> "Tally":
+    def start(cls, units: Units, objects: int) -> "Tally":
         points = stored_n(objects)
         sums = np.zeros(1, SUMS)
         sums["phi"] = 1.0
         early = objects - late_objects(objects)
-        curves = np.empty((2, len(points)))
-        counts = np.zeros((2, len(_UPPER_EDGES)), np.int32)
-        units = figure.dimension, figure.area, figure.perimeter
-        return cls(*units, early, points, _BIN_OF_KEY, _UPPER_EDGES, sums, *curves, *counts)
+        phi, perimeter = np.empty((2, len(points)))
+        counts, late_counts = np.zeros((2, len(_UPPER_EDGES)), np.int32)
+        late_areas = np.zeros(len(units.areas))
+        return cls(
+            units, early, points, _BIN_OF_KEY, _UPPER_EDGES, sums, phi, perimeter, counts, late_counts, late_areas
+        )
 
     def summary(self) -> dict[str, np.ndarray]:
         """The member's values, named as in the file."""
         counts = count_type(self.stored_n[-1])
-        return {
+        summary = {
             "phi": self.phi,
             "perimeter": self.perimeter,
             "size_counts": self.size_counts.astype(counts),
             "late_size_counts": self.late_size_counts.astype(counts),
             "late_perimeter_over_phi": self.sums[0]["late_ratio"] / (self.stored_n[-1] - self.early_objects),
         }
+        return summary | {"species_area": self.late_areas} if self.units.is_mixed else summary
 
 
 @kernel
-def add_up(tally: Tally, sizes: np.ndarray, pores: np.ndarray) -> float:
-    """Count in objects of these sizes, and return the pore area. `pores` gets that after each, unless it is empty."""
-    tally, sizes, pores = bare(tally), bare(sizes), bare(pores)
-    sums = tally.sums[0]
+def add_up(tally: Tally, sizes: np.ndarray, species: np.ndarray, pores: np.ndarray) -> float:
+    """Count in these objects, and return the pore area. `pores` gets that after each, unless it is empty."""
+    tally, sizes, species, pores = bare(tally), bare(sizes), bare(species), bare(pores)
+    sums, units = tally.sums[0], tally.units
     n, phi, phi_residue, rims, rims_residue = sums.n, sums.phi, sums.phi_residue, sums.rims, sums.rims_residue
     for k in range(len(sizes)):
         r = rim = sizes[k]
-        for _ in range(tally.dimension - 2):
+        for _ in range(units.dimension - 2):
             rim *= r
+        own = species[k] if units.is_mixed else 0
+        area = units.areas[own] * rim * r
+        rim *= units.relative_perimeters[own]
         key = as_int(np.float64(r).view(np.int64)) >> _KEY_SHIFT
         index = as_int(tally.bin_of_key[min(key, len(tally.bin_of_key) - 1)])
         index += r >= tally.upper_edges[index]  # one more if so; a branch would often be mispredicted
         tally.size_counts[index] += 1
         if n >= tally.early_objects:
             tally.late_size_counts[index] += 1
-            sums.late_ratio += tally.unit_perimeter * rims / phi
+            tally.late_areas[own] += area
+            sums.late_ratio += units.perimeter * rims / phi
 
         # The residues keep what each sum rounds off, so the error does not grow with n.
-        area = tally.unit_area * rim * r
         phi, phi_residue = phi - area, phi_residue + ((phi - (phi - area)) - area)
         rims, rims_residue = rims + rim, rims_residue + (rim - ((rims + rim) - rims))
         if len(pores):
@@ -86,7 +110,7 @@ def add_up(tally: Tally, sizes: np.ndarray, pores: np.ndarray) -> float:
         n += 1
         if n == tally.stored_n[sums.point]:
             tally.phi[sums.point] = phi + phi_residue
-            tally.perimeter[sums.point] = tally.unit_perimeter * (rims + rims_residue)
+            tally.perimeter[sums.point] = units.perimeter * (rims + rims_residue)
             sums.point += 1
     sums.n, sums.phi, sums.phi_residue, sums.rims, sums.rims_residue = n, phi, phi_residue, rims, rims_residue
     return phi + phi_residue

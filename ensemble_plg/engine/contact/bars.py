@@ -32,8 +32,8 @@ class Rectangles(NamedTuple):
         new_sides = greater((abs(new_u) - old.r * narrow) * self.aspect, abs(new_v) - old.r * wide)
         return greater(old_sides, new_sides)
 
-    def extent(self, c: float, s: float) -> tuple[float, float]:
-        return _half_extents(self.thickness, c, s)
+    def extent(self, body: Body) -> tuple[float, float]:
+        return _half_extents(self.thickness, body.c, body.s)
 
     def clearance(self, old: Body, x: Lanes, y: Lanes, half: float) -> Lanes:
         return _bar_clearance(self.thickness, old, x, y, half)
@@ -65,7 +65,8 @@ class BarUnions(NamedTuple):
             return _union_contact(self, 2, old, new)
         return _union_contact(self, self.bars, old, new)
 
-    def extent(self, c: float, s: float) -> tuple[float, float]:
+    def extent(self, body: Body) -> tuple[float, float]:
+        c, s = body.c, body.s
         wide = high = 0.0
         for _ in range(self.bars):
             bar_wide, bar_high = _half_extents(self.thickness, c, s)
@@ -97,13 +98,14 @@ def _half_extents(thin: float, c: Lanes, s: Lanes) -> tuple[Lanes, Lanes]:
 @inline
 def _separations(old: Body, new: Body) -> tuple[tuple[Lanes, Lanes], tuple[Lanes, Lanes]]:
     """Between the centres, along the old one's axes and along the new one's."""
-    return in_frame(old, new.x, new.y), in_frame(Body(old.x, old.y, old.r, new.c, new.s), new.x, new.y)
+    turned = Body(old.x, old.y, old.r, new.c, new.s, old.species)
+    return in_frame(old, new.x, new.y), in_frame(turned, new.x, new.y)
 
 
 @inline
 def _next_bar(union: BarUnions, bar: Body) -> Body:
     c, s = rotate(bar.c, bar.s, union.turn_c, union.turn_s)
-    return Body(bar.x, bar.y, bar.r, c, s)
+    return Body(bar.x, bar.y, bar.r, c, s, bar.species)
 
 
 @inline

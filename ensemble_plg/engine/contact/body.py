@@ -17,6 +17,12 @@ class Body(NamedTuple):
     r: Lanes
     c: Lanes
     s: Lanes
+    species: Lanes  # its place in a mixture, and else 0: an integer, or floats in lanes
+
+
+@inline
+def resized(body: Body, r: float) -> Body:
+    return Body(body.x, body.y, r, body.c, body.s, body.species)
 
 
 @inline

@@ -14,7 +14,7 @@ class Disks(NamedTuple):
         dx, dy = new.x - old.x, new.y - old.y
         return sqrt(dx * dx + dy * dy) - old.r
 
-    def extent(self, c: float, s: float) -> tuple[float, float]:
+    def extent(self, body: Body) -> tuple[float, float]:
         return 1.0, 1.0
 
     def clearance(self, old: Body, x: Lanes, y: Lanes, half: float) -> Lanes:

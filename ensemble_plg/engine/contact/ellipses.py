@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..machine.compiler import inline
-from ..machine.lanes import WIDTH, Lanes, greater, sqrt
+from ..machine.lanes import WIDTH, Lanes, choose, greater, lesser, sqrt
 from .body import MARGIN, Body, in_frame, relative_axis, rotate
 from .tiles import TILES, row_heights, tiles_between
 
@@ -36,28 +36,10 @@ class Ellipses(NamedTuple):
         return greater(by_normal, greater(across, abs(v) - old.r * (self.thickness * abs(s) + abs(c))))
 
     def contact(self, old: Body, new: Body) -> float:
-        # Stretch the plane until the new ellipse is a circle; the old one's axes then lie along
-        # the eigenvectors of [[xx, xy], [xy, yy]], whose determinant is 1.
-        c, s = relative_axis(new, old)
-        u, v = in_frame(new, old.x, old.y)
-        xx, yy = c * c + (s * self.aspect) ** 2, c * c + (s * self.thickness) ** 2
-        xy = c * s * (self.thickness - self.aspect)
-        major_x = (xx - yy) / 2 + sqrt((xx - yy) ** 2 / 4 + xy * xy) + 1e-100  # any axis serves a circle
-        major_squared = yy + major_x
-        scale = 1 / sqrt(major_x * major_x + xy * xy)
-        axis_c, axis_s = major_x * scale, xy * scale
-        along, across = rotate(u * self.aspect / old.r, v / old.r, axis_c, -axis_s)
-        along, across = _normal_through(along, across, major_squared, 1 / major_squared)
+        return ellipse_contact(self, self, 1.0, old, new)
 
-        # Back in the plain frame, an error in the normal only enters squared.
-        normal_u, normal_v = rotate(along, across, axis_c, axis_s)
-        normal_u *= self.aspect
-        old_u, old_v = rotate(normal_u, normal_v, c, -s)
-        gap = u * normal_u + v * normal_v - old.r * _half_extent(self.thickness, old_u, old_v)
-        return gap / _half_extent(self.thickness, normal_u, normal_v)
-
-    def extent(self, c: float, s: float) -> tuple[float, float]:
-        return _half_extent(self.thickness, c, s), _half_extent(self.thickness, s, c)
+    def extent(self, body: Body) -> tuple[float, float]:
+        return _half_extent(self.thickness, body.c, body.s), _half_extent(self.thickness, body.s, body.c)
 
     def clearance(self, old: Body, x: Lanes, y: Lanes, half: float) -> Lanes:
         pad = half * (abs(old.c) + abs(old.s))
@@ -79,6 +61,30 @@ class Ellipses(NamedTuple):
             half_chord = sqrt(greater((r * height - dy) * (r * height + dy), 0.0)) * (self.thickness / height**2)
             covered |= tiles_between(half, row, middle - half_chord, middle + half_chord)
         return covered
+
+
+@inline
+def ellipse_contact(old_form: Ellipses, new_form: Ellipses, ratio: float, old: Body, new: Body) -> float:
+    """`ratio` is the new one's aspect over the old one's."""
+    # Stretch the plane until the new ellipse is a circle; the old one's axes then lie along
+    # the eigenvectors of [[xx, xy], [xy, yy]], whose determinant is ratio².
+    c, s = relative_axis(new, old)
+    u, v = in_frame(new, old.x, old.y)
+    xx, yy = (c * ratio) ** 2 + (s * new_form.aspect) ** 2, c * c + (s * old_form.thickness) ** 2
+    xy = c * s * (ratio * old_form.thickness - new_form.aspect)
+    lead = abs(xx - yy) / 2 + sqrt((xx - yy) ** 2 / 4 + xy * xy) + 1e-100  # any axis serves a circle
+    major_squared = lesser(xx, yy) + lead
+    scale = 1 / sqrt(lead * lead + xy * xy)
+    axis_c, axis_s = choose(xx, yy, xy, lead) * scale, choose(xx, yy, lead, xy) * scale
+    along, across = rotate(u * new_form.aspect / old.r, v / old.r, axis_c, -axis_s)
+    along, across = _normal_through(along, across, major_squared, ratio * ratio / major_squared)
+
+    # Back in the plain frame, an error in the normal only enters squared.
+    normal_u, normal_v = rotate(along, across, axis_c, axis_s)
+    normal_u *= new_form.aspect
+    old_u, old_v = rotate(normal_u, normal_v, c, -s)
+    gap = u * normal_u + v * normal_v - old.r * _half_extent(old_form.thickness, old_u, old_v)
+    return gap / _half_extent(new_form.thickness, normal_u, normal_v)
 
 
 @inline

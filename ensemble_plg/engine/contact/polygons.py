@@ -46,7 +46,9 @@ class Polygons(NamedTuple):
     def of(cls, figure: Figure, scratch: np.ndarray) -> Self:
         corners, box = figure.vertices, abs(figure.vertices).max(axis=0)
         sectors, first_sector = sectors_of(corners, corners, edges_of(corners), box)
-        sides, chains = _chains(corners)
+        chains = chains_of(corners, edges_of(corners))
+        order = _filled_up(len(corners), chains.total * chains.sides)
+        sides = Sides.of(corners[order], edges_of(corners)[order])
         sizes = figure.circumradius, float(box.min() / 1.5), float(box[0]), float(box[1])
         return cls(*sizes, sectors, first_sector, sides, chains, scratch)
 
@@ -80,8 +82,9 @@ class Polygons(NamedTuple):
             chain = take_least(chains.bounds, chains.total, best) if chains.total > 1 else -1
         return best
 
-    def extent(self, c: float, s: float) -> tuple[float, float]:
-        wide, high = self.box_x * abs(c) + self.box_y * abs(s), self.box_x * abs(s) + self.box_y * abs(c)
+    def extent(self, body: Body) -> tuple[float, float]:
+        c, s = abs(body.c), abs(body.s)
+        wide, high = self.box_x * c + self.box_y * s, self.box_x * s + self.box_y * c
         return lesser(wide, self.circumradius), lesser(high, self.circumradius)
 
     def clearance(self, old: Body, x: Lanes, y: Lanes, half: float) -> Lanes:
@@ -141,15 +144,19 @@ def _next_sides_in(polygon: Polygons, old: Body, x: float, y: float, half: float
     return 0, 0
 
 
-def _chains(vertices: np.ndarray) -> tuple[Sides, Chains]:
-    corners = len(vertices)
+def chains_of(starts: np.ndarray, steps: np.ndarray) -> Chains:
+    corners = len(starts)
     # A few sides make one chain. Beyond that, the number of chains and their length both grow as the root.
     per_chain = WIDTH * (math.ceil(corners / WIDTH) if corners <= 16 else round((corners / 48) ** 0.5) + 1)
     count = math.ceil(corners / per_chain)
-    order = np.minimum(np.arange(count * per_chain), corners - 1)
-    starts, steps = vertices[order], edges_of(vertices)[order]
+    order = _filled_up(corners, count * per_chain)
+    starts, steps = starts[order], steps[order]
     points = np.concatenate([starts.reshape(count, -1, 2), (starts + steps).reshape(count, -1, 2)], axis=1)
-    circles = np.pad(circles_around(points), [(0, -count % WIDTH), (0, 0)])
-    circles[count:, 2] = -np.inf
+    circles = np.full((count + -count % WIDTH, 3), [0, 0, -np.inf])  # whole lanes
+    circles[:count] = circles_around(points)
     x, y, radius = np.ascontiguousarray(circles.T)
-    return Sides.of(starts, steps), Chains(count, per_chain, x, y, radius, np.zeros(len(circles)))
+    return Chains(count, per_chain, x, y, radius, np.zeros(len(circles)))
+
+
+def _filled_up(sides: int, places: int) -> np.ndarray:
+    return np.minimum(np.arange(places), sides - 1)

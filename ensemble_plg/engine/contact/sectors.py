@@ -43,15 +43,19 @@ def box_gauge(polygon: Sectored, x: Lanes, y: Lanes) -> Lanes:
 
 
 def bearings(points: np.ndarray, box: np.ndarray) -> np.ndarray:
-    return np.array([bearing_of.py_func(x * box[1], y * box[0]) for x, y in points])  # type: ignore[attr-defined]
+    """`bearing_of` each point, to the last bit, as `sector_of` scales it."""
+    x, y = points[:, 0] * box[1], points[:, 1] * box[0]
+    share = x / (abs(x) + abs(y) + 1e-300)
+    return np.where(y < 0, 3 + share, 1 - share)
 
 
 def sectors_of(
-    corners: np.ndarray, starts: np.ndarray, edges: np.ndarray, box: np.ndarray
+    corners: np.ndarray, starts: np.ndarray, edges: np.ndarray, box: np.ndarray, fineness: int = 8
 ) -> tuple[np.ndarray, np.ndarray]:
     """`sectors` and `first_sector`, from each sector's first corner and the side that bounds it.
 
-    Sectors go by rising bearing: the last one, then all twice. `first_sector` is for evenly spaced bearings.
+    Sectors go by rising bearing: the last one, then all twice. `first_sector` is for evenly spaced bearings,
+    4 × `fineness` of them a corner. More only make the search quicker.
     """
     sectors = np.empty(len(corners), SECTOR)
     sectors["x"], sectors["y"] = corners.T
@@ -61,5 +65,5 @@ def sectors_of(
     rounds = np.concatenate([sectors[-1:], sectors, sectors, sectors[:1]])
     rounds["bearing"][0] -= 5  # safely below 0
     rounds["bearing"][1 + len(sectors) :] = np.inf
-    steps = 8 * len(corners)
+    steps = fineness * len(corners)
     return rounds, np.searchsorted(rounds["bearing"], np.arange(4 * steps + 1) / steps - 1e-9) - 1

@@ -18,8 +18,8 @@ class Shape(Protocol):
     def contact(self, old: Body, new: Body) -> Lanes:
         """The size at which `new` touches `old`; or, if that is more than `new.r`, anything from `new.r` up."""
 
-    def extent(self, c: float, s: float) -> tuple[float, float]:
-        """At least the half-width and half-height of the object at r = 1."""
+    def extent(self, body: Body) -> tuple[float, float]:
+        """At least the half-width and half-height that the object would have at r = 1."""
 
     def clearance(self, old: Body, x: Lanes, y: Lanes, half: float) -> Lanes:
         """Negative if the object may meet the square."""

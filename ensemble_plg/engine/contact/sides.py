@@ -13,8 +13,28 @@ from .sectors import Sectored, box_gauge
 from .tiles import TILES, row_heights, solve_for_x, tiles_between
 
 
+@callable_when_compiled
+class AnySides(Protocol):
+    """Each side starts at (x, y), and has the inside on its left."""
+
+    @property
+    def x(self) -> np.ndarray: ...
+
+    @property
+    def y(self) -> np.ndarray: ...
+
+    def step(self, side: int) -> tuple[float, float]:
+        """From its start to its end."""
+
+    def steps(self, first: int) -> tuple[Lanes, Lanes]:
+        """The same for four sides."""
+
+    def per_lengths(self, first: int) -> Lanes:
+        """One over the length of each of four sides."""
+
+
 class Sides(NamedTuple):
-    """Each side from (x, y) by (dx, dy), with the inside on its left."""
+    """With all worked out beforehand."""
 
     x: np.ndarray
     y: np.ndarray
@@ -26,11 +46,37 @@ class Sides(NamedTuple):
     def of(cls, starts: np.ndarray, steps: np.ndarray) -> Self:
         return cls(*np.ascontiguousarray(np.column_stack([starts, steps, 1 / length(steps)]).T))
 
+    def step(self, side: int) -> tuple[float, float]:
+        return self.dx[side], self.dy[side]
+
+    def steps(self, first: int) -> tuple[Lanes, Lanes]:
+        return load(self.dx, first), load(self.dy, first)
+
+    def per_lengths(self, first: int) -> Lanes:
+        return load(self.per_length, first)
+
+
+class Path(NamedTuple):
+    """Sides from each point to the next, in the least memory. A point that is NaN makes a gap, which nothing meets."""
+
+    x: np.ndarray
+    y: np.ndarray
+
+    def step(self, side: int) -> tuple[float, float]:
+        return self.x[side + 1] - self.x[side], self.y[side + 1] - self.y[side]
+
+    def steps(self, first: int) -> tuple[Lanes, Lanes]:
+        return load(self.x, first + 1) - load(self.x, first), load(self.y, first + 1) - load(self.y, first)
+
+    def per_lengths(self, first: int) -> Lanes:
+        dx, dy = self.steps(first)
+        return 1.0 / sqrt(dx * dx + dy * dy)
+
 
 @callable_when_compiled
 class Sided(Protocol):
     @property
-    def sides(self) -> Sides: ...
+    def sides(self) -> AnySides: ...
 
     def least_gauge(self, x: float, y: float, dx: float, dy: float) -> float:
         """The size at which it first reaches a side that faces it, from (x, y) by (dx, dy)."""
@@ -48,7 +94,7 @@ def seen_from(new: Body, old: Body) -> Body:
     """The old polygon in the new one's frame, its axis scaled by its size."""
     u, v = in_frame(new, old.x, old.y)
     c, s = relative_axis(new, old)
-    return Body(u, v, old.r, c * old.r, s * old.r)
+    return Body(u, v, old.r, c * old.r, s * old.r, old.species)
 
 
 @inline
@@ -56,10 +102,11 @@ def _side_bounds(polygon: Sectored, old: Body, first: int) -> Lanes:
     """At most the contact size with each of four sides of `old`, which is `seen_from` the new polygon."""
     sides = polygon.sides
     x, y = rotate(load(sides.x, first), load(sides.y, first), old.c, old.s)
-    dx, dy = rotate(load(sides.dx, first), load(sides.dy, first), old.c, old.s)
+    dx, dy = sides.steps(first)
+    dx, dy = rotate(dx, dy, old.c, old.s)
     x, y = x + old.x, y + old.y
     facing = y * dx - x * dy  # positive where the side faces the seed, and only such a side is met first
-    per_length = load(sides.per_length, first) * (1 / old.r)
+    per_length = sides.per_lengths(first) * (1 / old.r)
     ahead = greater(greater(x * dx + y * dy, 0.0), 0.0 - ((x + dx) * dx + (y + dy) * dy))
     bound = sqrt(facing * facing + ahead * ahead) * per_length * (1 / polygon.circumradius)
     bound = greater(bound, box_gauge(polygon, abs(x + dx * 0.5) - abs(dx * 0.5), abs(y + dy * 0.5) - abs(dy * 0.5)))
@@ -67,10 +114,11 @@ def _side_bounds(polygon: Sectored, old: Body, first: int) -> Lanes:
 
 
 @inline
-def _side_of(sides: Sides, side: int, old: Body) -> tuple[float, float, float, float]:
+def _side_of(sides: AnySides, side: int, old: Body) -> tuple[float, float, float, float]:
     """The start and the step of a side of `old`, which is `seen_from` the new polygon."""
     x, y = rotate(sides.x[side], sides.y[side], old.c, old.s)
-    dx, dy = rotate(sides.dx[side], sides.dy[side], old.c, old.s)
+    dx, dy = sides.step(side)
+    dx, dy = rotate(dx, dy, old.c, old.s)
     return x + old.x, y + old.y, dx, dy
 
 
@@ -87,10 +135,11 @@ def contact_with_sides(polygon: Sided, old: Body, first: int, best: float) -> fl
 
 
 @inline
-def sides_in_square(sides: Sides, side: int, old: Body, x: float, y: float, half: float) -> int:
+def sides_in_square(sides: AnySides, side: int, old: Body, x: float, y: float, half: float) -> int:
     """The bits of those of four sides that meet the square."""
     px, py = rotate(load(sides.x, side), load(sides.y, side), old.c * old.r, old.s * old.r)
-    dx, dy = rotate(load(sides.dx, side), load(sides.dy, side), old.c * old.r / 2, old.s * old.r / 2)
+    dx, dy = sides.steps(side)
+    dx, dy = rotate(dx, dy, old.c * old.r / 2, old.s * old.r / 2)
     px, py = px + dx + (old.x - x), py + dy + (old.y - y)
     off_axes = greater(abs(px) - abs(dx), abs(py) - abs(dy)) - half
     off_line = abs(px * dy - py * dx) - half * (abs(dx) + abs(dy))
@@ -98,9 +147,10 @@ def sides_in_square(sides: Sides, side: int, old: Body, x: float, y: float, half
 
 
 @inline
-def tiles_behind(sides: Sides, side: int, old: Body, x: float, y: float, half: float) -> int:
+def tiles_behind(sides: AnySides, side: int, old: Body, x: float, y: float, half: float) -> int:
     px, py = rotate(sides.x[side], sides.y[side], old.c * old.r, old.s * old.r)
-    dx, dy = rotate(sides.dx[side], sides.dy[side], old.c, old.s)
+    dx, dy = sides.step(side)
+    dx, dy = rotate(dx, dy, old.c, old.s)
     limit = (px + (old.x - x)) * dy - (py + (old.y - y)) * dx - (half / TILES + MARGIN) * (abs(dx) + abs(dy))
     per_dy = solve_for_x(dy)
     behind = 0

@@ -18,8 +18,8 @@ class InstantPacker:
         self.plane = plane
         self.pace = Pace()
         self.turning: Turning | None = None
-        if plane.model.orientation == "rotating" and plane.figure != Ellipse(1):
-            self.turning = Turning.of(plane.figure)
+        if plane.model.orientation == "rotating" and any(figure != Ellipse(1) for figure in plane.case.figures):
+            self.turning = Turning.of(plane.case.figures, plane.caps)
             compile_once(f"{plane.family_name}-turning", {"turning": self._compile_turning})
 
     def _compile_turning(self) -> None:
@@ -29,12 +29,14 @@ class InstantPacker:
     def pack(self, seed: int, objects: int, keep: bool, report: Report) -> Packed:
         plane = self.plane
         batch = SeedBatch.start(plane.stream_key, seed)
-        tally = Tally.start(plane.figure, objects)
-        placed = Placed.empty(objects if keep else LARGEST_CALL)  # unless kept, each call writes over the last
+        tally = Tally.start(plane.units, objects)
+        # Unless the objects are kept, each call writes over the last.
+        placed = Placed.empty(objects if keep else LARGEST_CALL, plane.is_mixed)
         pores = np.empty(objects if keep else 0)
-        builder, started = plane.start(batch, objects, placed)
-        n = min(started, objects)
-        phi = add_up(tally, placed.r[:n], pores[:n])
+        builder, start = plane.start(batch, objects)
+        placed.begin_with(start)
+        n = min(len(start.r), objects)
+        phi = add_up(tally, placed.r[:n], placed.species[:n], pores[:n])
         stop = min(objects, plane.next_split(builder.grid.side, n, phi))
         while n < objects:
             if n == stop:
@@ -46,12 +48,10 @@ class InstantPacker:
             count = grow(plane.family, plane.rule, builder.grid, batch, portion, self.turning)
             if count < len(portion.r):
                 builder.enlarge_pool()
-            phi = add_up(tally, portion.r[:count], pores[n : n + count])
+            phi = add_up(tally, portion.r[:count], portion.species[:count], pores[n : n + count])
             n += count
             self.pace.note(count)
             report(n)
         if not keep:
             return Packed(tally.summary(), {})
-        if self.turning:  # it tries whole turns
-            placed.turns[:] %= plane.period
-        return Packed(tally.summary(), placed.into_columns() | {"phi": pores})
+        return Packed(tally.summary(), plane.into_columns(placed) | {"phi": pores})

@@ -1,12 +1,12 @@
 """The model: draw a seed in the pore, grow it until it touches, add it to the packing."""
 
 from ..common.driving import Rule
-from ..contact.body import Body
+from ..contact.body import resized
 from ..machine.bare import bare
 from ..machine.compiler import kernel
 from ..plane.grid.cells import PoreGrid, enter
 from ..plane.grid.search import largest_size
-from ..plane.seeds.batch import SeedBatch, batch_number, is_used_up, put_seed_back, take_seed
+from ..plane.seeds.batch import SeedBatch, batch_number, body_of, is_used_up, put_seed_back, take_seed
 from ..plane.seeds.drawing import draw_seeds
 from ..plane.seeds.screening import enter_screened, screen, still_holds
 from ..plane.seeds.visiting import ScreeningFamily
@@ -25,23 +25,25 @@ def grow(
     family, grid, batch, placed = bare(family), bare(grid), bare(batch), bare(placed)
     done = 0
     while done < len(placed.r):
-        # Draw: points in the pore, each with an angle, and the size it could reach as things stand.
+        # Draw: points in the pore, each with an angle and a species, and the size it could reach as things stand.
         if is_used_up(batch):
             if batch_number(batch) == rule.last_batch:
                 break
-            screen(family, grid, batch, draw_seeds(grid, batch, rule.most, rule.most_turns), rule.least)
+            drawn = draw_seeds(grid, batch, rule.most, rule.most_turns)
+            family.draw_species(batch, drawn)
+            screen(family, grid, batch, drawn, rule.least)
             continue
 
         # Grow and add, in the order drawn. The screened size is final unless a newcomer may be in the way.
         seed = take_seed(grid, batch)
-        new, turns = Body(seed.x, seed.y, seed.size, seed.c, seed.s), seed.turns
+        new, turns = body_of(seed, seed.size), seed.turns
         if turning is None and still_holds(grid, seed, batch_number(batch)):
             enter_screened(grid, seed, family.fields(), new, batch_number(batch))
         else:
             if turning is None:
-                new = Body(new.x, new.y, largest_size(family, grid, new), new.c, new.s)
+                new = resized(new, largest_size(family, grid, new))
             else:
-                new, turns = best_angle(family, bare(turning), grid, new, turns, rule.most)
+                new, turns = best_angle(family, bare(turning), grid, new, turns)
             if new.r < rule.least:
                 continue
             if not enter(family, grid, new, batch_number(batch)):
@@ -49,5 +51,7 @@ def grow(
                 break
 
         placed.x[done], placed.y[done], placed.turns[done], placed.r[done] = new.x, new.y, turns, new.r
+        if len(placed.species):
+            placed.species[done] = new.species
         done += 1
     return done

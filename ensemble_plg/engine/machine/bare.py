@@ -50,6 +50,18 @@ def bare(typing: Any, value: Any) -> Any:
     return _bare_type(value)(value), lambda context, builder, _, values: _bare_value(context, builder, value, values[0])
 
 
+@intrinsic
+def part(typing: Any, array: Any, start: Any, count: Any) -> Any:
+    """`array[start : start + count]`, of a bare array."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        piece = context.make_helper(builder, array)
+        piece.data, piece.length = element_address(context, builder, signature, values), values[2]
+        return piece._getvalue()
+
+    return array(array, types.int64, types.int64), lower
+
+
 def element_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     """Of `array[index]`, where these are the first two arguments, and the array is bare or not."""
     kind, index = signature.args[0], context.cast(builder, values[1], signature.args[1], types.int64)

@@ -205,18 +205,19 @@ def runs_of_bits(typing: Any, start: Any, stop: Any) -> Any:
 
 @intrinsic
 def gather(typing: Any, array: Any, places: Any) -> Any:
-    """`array[int(place)]` for each lane."""
+    """`array[int(place)]` for each lane, or for one place."""
 
     def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> Any:
-        indices = builder.fptosi(values[1], ir.VectorType(_INT32, WIDTH))
-        found = []
-        for lane in range(WIDTH):
-            given = values[0], builder.extract_element(indices, _INT32(lane))
-            value = builder.load(element_address(context, builder, types.none(array, types.int32), given))
-            found.append(context.cast(builder, value, array.dtype, types.float64))
-        return _vector(builder, found)
+        def at(index: Any) -> Any:
+            value = builder.load(element_address(context, builder, types.none(array, types.int32), (values[0], index)))
+            return context.cast(builder, value, array.dtype, types.float64)
 
-    return _LANES(array, _LANES), lower
+        if places != _LANES:
+            return at(context.cast(builder, values[1], places, types.int32))
+        indices = builder.fptosi(values[1], ir.VectorType(_INT32, WIDTH))
+        return _vector(builder, [at(builder.extract_element(indices, _INT32(lane))) for lane in range(WIDTH)])
+
+    return _widest(places)(array, places), lower
 
 
 def _bits_of(builder: ir.IRBuilder, a: ir.Value) -> ir.Value:

@@ -4,19 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...shapes import Bars, Ellipse, Figure
+from ...shapes import Bars, Ellipse, Figure, Mixture
 from ..contact.bars import BarUnions, Rectangles
 from ..contact.body import Body
 from ..contact.disks import Disks
 from ..contact.ellipses import Ellipses
+from ..contact.mixed import Mixed
+from ..contact.mixed_tables import tables_of
 from ..contact.outlines import Outlines
 from ..contact.polygons import Polygons
 from ..machine.compiler import as_int
 from ..machine.lanes import Lanes
-from .grid.blocks import ALL_FIELDS, DISK_FIELDS
+from .grid.blocks import DISK_FIELDS, MIXED_FIELDS, TURNED_FIELDS
 from .grid.cells import PoreGrid
 from .grid.nearest import BOUNDS_AT_ONCE, nearest_by_bounds, nearest_of_all, touch_by_formula, touch_from_outside
 from .seeds.batch import SeedBatch
+from .seeds.fetching import prepare_if_large
+from .seeds.species import draw_by_shares
 from .seeds.visiting import Round, ScreeningFamily, visit_by_blocks, visit_by_cells
 
 
@@ -30,15 +34,25 @@ def family_of(figure: Figure) -> ScreeningFamily:
     return kind.of(figure, np.zeros(BOUNDS_AT_ONCE))
 
 
+def mixed_family(mixture: Mixture) -> ScreeningFamily:
+    return MixedFamily.of(tables_of(mixture), np.zeros(BOUNDS_AT_ONCE))
+
+
 class _Defaults:
     def fields(self) -> int:
-        return as_int(ALL_FIELDS)
+        return as_int(TURNED_FIELDS)
 
     def reaches(self, old: Body, x: float, y: float, half: float) -> bool:
         return True
 
     def looks_twice(self) -> bool:
         return False
+
+    def draw_species(self, batch: SeedBatch, count: int) -> None:
+        pass
+
+    def prepare_for(self, grid: PoreGrid, batch: SeedBatch, visit: int) -> None:
+        pass
 
 
 class _ByFormula(_Defaults):
@@ -82,6 +96,14 @@ class OutlineFamily(Outlines, _ByBounds):
     pass
 
 
+class MixedFamily(Mixed, _ByBounds):
+    draw_species = draw_by_shares
+    prepare_for = prepare_if_large
+
+    def fields(self) -> int:
+        return as_int(MIXED_FIELDS)
+
+
 class _Choice(NamedTuple):
     bars: int  # none in a disk
     thickness: float
@@ -100,7 +122,7 @@ class ClosedForms(_Choice, _Defaults):
         return cls(bars, 1 / aspect, DiskFamily(), rectangles, UnionFamily.of(bars, aspect, figure))
 
     def fields(self) -> int:
-        return ALL_FIELDS if self.bars else DISK_FIELDS
+        return TURNED_FIELDS if self.bars else DISK_FIELDS
 
     def looks_twice(self) -> bool:
         return self.bars > 1
@@ -125,10 +147,10 @@ class ClosedForms(_Choice, _Defaults):
         else:
             self.unions.visit(grid, batch, work)
 
-    def extent(self, c: float, s: float) -> tuple[float, float]:
+    def extent(self, body: Body) -> tuple[float, float]:
         if self.bars == 1:
-            return self.rectangles.extent(c, s)
-        return self.unions.extent(c, s) if self.bars else self.disks.extent(c, s)
+            return self.rectangles.extent(body)
+        return self.unions.extent(body) if self.bars else self.disks.extent(body)
 
     def clearance(self, old: Body, x: Lanes, y: Lanes, half: float) -> Lanes:
         if self.bars == 1:

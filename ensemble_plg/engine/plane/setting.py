@@ -1,5 +1,6 @@
 """One case in the plane, at any speed of growth: its family, its rule, its start, and when its cells split."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -8,10 +9,10 @@ import numpy as np
 from ...model import CIRCUMRADIUS_CAP, Model
 from ...shapes import Case, Polygon
 from ..common.driving import ANY_SIZE, Columns, Rule, start_attempts
-from ..common.tally import Tally, add_up
+from ..common.tally import NO_SPECIES, Tally, Units, add_up
 from ..machine.cache import compile_once
 from .crowding import crowding
-from .families import family_of
+from .families import family_of, mixed_family
 from .grid.builder import GridBuilder
 from .grid.cells import PoreGrid
 from .seeds.batch import SeedBatch
@@ -25,18 +26,20 @@ class Placed(NamedTuple):
     y: np.ndarray
     turns: np.ndarray
     r: np.ndarray
+    species: np.ndarray  # empty, but for a mixture
 
     @classmethod
-    def empty(cls, count: int) -> "Placed":
-        return cls(np.empty(count), np.empty(count), np.empty(count), np.empty(count))
+    def empty(cls, count: int, is_mixed: bool = False) -> "Placed":
+        species = np.empty(count if is_mixed else 0, np.int32)
+        return cls(np.empty(count), np.empty(count), np.empty(count), np.empty(count), species)
 
     def part(self, start: int, count: int) -> "Placed":
         return Placed._make([column[start : start + count] for column in self])
 
-    def into_columns(self) -> Columns:
-        """The angles become radians in place, since a copy may not fit in memory."""
-        theta = np.multiply(self.turns, 2 * np.pi, out=self.turns)
-        return {"x": self.x, "y": self.y, "theta": theta, "r": self.r}
+    def begin_with(self, first: "Placed") -> None:
+        """Copy in as many of these as each column has room for."""
+        for column, values in zip(self, first, strict=True):
+            column[: len(values)] = values[: len(column)]
 
 
 # A loop that adds objects to the grid until `Placed` is full or the rule gives up, and returns how many.
@@ -47,13 +50,17 @@ class Plane:
     """What a packer of either model holds. `place_at_once` is the loop that places the starting objects."""
 
     def __init__(self, case: Case, model: Model, place_at_once: Placing) -> None:
-        self.case, self.model, self.figure = case, model, case.figure
-        self.family = family_of(self.figure)
+        self.case, self.model = case, model
+        self.is_mixed = case.mixture is not None
+        self.family = mixed_family(case.mixture) if case.mixture else family_of(case.figure)
+        self.units = Units.of(case.figures, self.is_mixed)
         self.family_name = type(self.family).__name__
         self.stream_key = model.stream_key(case)
-        self.period = 1.0 if isinstance(self.figure, Polygon) else 0.5  # in turns; the others repeat after half
-        most_turns = 0.0 if model.orientation == "aligned" else self.period
-        self.rule = Rule(ANY_SIZE, CIRCUMRADIUS_CAP / self.figure.circumradius, most_turns)
+        # For each species: its largest r, and the range of its angles in turns. All but polygons repeat after half.
+        self.caps = np.array([CIRCUMRADIUS_CAP / figure.circumradius for figure in case.figures])
+        self._periods = np.array([1.0 if isinstance(figure, Polygon) else 0.5 for figure in case.figures])
+        most_turns = 0.0 if model.orientation == "aligned" else float(self._periods.max())
+        self.rule = Rule(ANY_SIZE, float(self.caps.max()), most_turns)
         self._crowding = crowding(case, model)
         self._place_at_once = place_at_once
         compile_once(self.family_name, {"growing": self._compile_placing, "bookkeeping": self._compile_bookkeeping})
@@ -63,13 +70,13 @@ class Plane:
         self._place_at_once(self.family, self.rule, grid, SeedBatch.start(0, 0), Placed.empty(0))
 
     def _compile_bookkeeping(self) -> None:
-        add_up(Tally.start(self.figure, 1), np.empty(0), np.empty(0))
+        add_up(Tally.start(self.units, 1), np.empty(0), NO_SPECIES, np.empty(0))
         GridBuilder(self.family, 0).refine(0, 1.0)
 
-    def start(self, batch: SeedBatch, objects: int, placed: Placed) -> tuple[GridBuilder, int]:
-        """Place the starting objects, from the beginning again if the first ones leave no room; and count them."""
+    def start(self, batch: SeedBatch, objects: int) -> tuple[GridBuilder, Placed]:
+        """Place the starting objects, from the beginning again if the first ones leave no room."""
         count, size = self.model.starting_objects(self.case.aspect), self.model.initial_size
-        start = Placed.empty(count)
+        start = Placed.empty(count, self.is_mixed)
         for last_batch in start_attempts(self.case, self.model):
             builder = GridBuilder(self.family, objects)
             rule = Rule(size, size, self.rule.most_turns, last_batch)
@@ -77,9 +84,21 @@ class Plane:
             batch.discard()  # the seeds left over were screened for the starting size
             if done == count:
                 break
-        for column, values in zip(placed, start, strict=True):
-            column[:count] = values[: len(column)]
-        return builder, count
+        return builder, start
+
+    def starting_area(self, start: Placed) -> float:
+        areas = self.units.areas
+        at_unit_size = math.fsum(areas[start.species]) if self.is_mixed else len(start.r) * areas[0]
+        return float(at_unit_size * self.model.initial_size**2)
+
+    def into_columns(self, placed: Placed) -> Columns:
+        """The angles become radians in place, since a copy may not fit in memory."""
+        # The rotating rule tries whole turns, and a mixture draws its angles over the longest period.
+        if self.is_mixed or self.model.orientation == "rotating":
+            np.mod(placed.turns, self._periods[placed.species if self.is_mixed else 0], out=placed.turns)
+        theta = np.multiply(placed.turns, 2 * np.pi, out=placed.turns)
+        columns = {"x": placed.x, "y": placed.y, "theta": theta, "r": placed.r}
+        return columns | {"species": placed.species} if self.is_mixed else columns
 
     def next_split(self, side: int, n: int, phi: float) -> int:
         """The n at which a grid of this side is refined.

@@ -6,7 +6,7 @@ from ...model import CIRCUMRADIUS_CAP, Model
 from ...model.summary_axes import AXES
 from ...shapes import Case, Figure
 from ..common.driving import ANY_SIZE, LARGEST_CALL, Pace, Packed, Report, Rule, start_attempts
-from ..common.tally import Tally, add_up
+from ..common.tally import NO_SPECIES, Tally, Units, add_up
 from ..machine.cache import compile_once
 from .cells import Space
 from .halving import empty_space, halved, with_larger_pool
@@ -30,12 +30,12 @@ class SpherePacker:
         grow_spheres(_GROWING, empty_space(2, 0), Seeds.start(0, 0, 2), Spheres(np.empty(0), np.empty(0)), 0)
 
     def _compile_bookkeeping(self) -> None:
-        add_up(Tally.start(self.figure, 1), np.empty(0), np.empty(0))
+        add_up(Tally.start(Units.of([self.figure]), 1), np.empty(0), NO_SPECIES, np.empty(0))
         halved(empty_space(2, 0), 0.0)
 
     def pack(self, seed: int, objects: int, keep: bool, report: Report) -> Packed:
         dimension = self.figure.dimension
-        tally = Tally.start(self.figure, objects)
+        tally = Tally.start(Units.of([self.figure]), objects)
         space, seeds, start = self._start(seed, objects)
         kept = objects if keep else 0
         centres, pores = np.empty(kept * dimension), np.empty(kept)
@@ -43,7 +43,7 @@ class SpherePacker:
         n = min(len(start.r), objects)
         r[:n] = start.r[:n]
         centres[: len(start.centres)] = start.centres[: len(centres)]
-        phi = add_up(tally, r[:n], pores[:n])
+        phi = add_up(tally, r[:n], NO_SPECIES, pores[:n])
         while n < objects:
             stop = int(_CROWDING[dimension] * phi * len(space.cells))
             if _WORTH_HALVING * stop >= objects:
@@ -58,7 +58,7 @@ class SpherePacker:
             count = grow_spheres(_GROWING, space, seeds, portion, enough)
             if count < most and not seeds.is_used_up():
                 space = with_larger_pool(space)
-            phi = add_up(tally, portion.r[:count], pores[n : n + count])
+            phi = add_up(tally, portion.r[:count], NO_SPECIES, pores[n : n + count])
             n += count
             self.pace.note(min(count, enough))
             report(n)

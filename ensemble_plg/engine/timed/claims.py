@@ -3,12 +3,13 @@
 from ..machine.compiler import inline, routine
 from ..plane.grid.cells import PoreGrid, Span, find_cell, span_of
 from ..plane.grid.nearest import Family
+from ..plane.seeds.batch import body_of
 from .state import NONE, Grower, Growers
 
 
 @inline
 def span_planned(family: Family, grid: PoreGrid, grower: Grower) -> Span:
-    wide, high = family.extent(grower.c, grower.s)
+    wide, high = family.extent(body_of(grower, grower.limit))
     return span_of(grid.side, grower.x, grower.y, grower.limit * wide, grower.limit * high)
 
 

@@ -9,23 +9,24 @@ from ..machine.pages import doubled
 from ..plane.grid.builder import GridBuilder
 from ..plane.seeds.batch import SeedBatch
 from ..plane.setting import Placed, Plane
-from .law import Births, Law
+from .law import MEASURES, Births, Law
 from .loop import FINISHED, NEEDS_CLAIMS, NEEDS_POOL, NEEDS_RECORDS, PAUSED, History, advance
 from .state import Growers
 
 
 class TimedPacker:
     def __init__(self, plane: Plane) -> None:
-        model, figure = plane.model, plane.figure
+        model, figures = plane.model, plane.case.figures
         assert model.seed_rate is not None
         self.plane = plane
         self.pace = Pace()
-        self.law = Law(model.seed_rate, model.growth_power, model.growth_spread, figure.circumradius, figure.area)
+        measures = [(figure.circumradius, figure.area, cap) for figure, cap in zip(figures, plane.caps, strict=True)]
+        self.law = Law(model.seed_rate, model.growth_power, model.growth_spread, np.array(measures, MEASURES))
         compile_once(f"{plane.family_name}-timed", {"timed": self._compile_advancing})
 
     def _compile_advancing(self) -> None:
         builder = GridBuilder(self.plane.family, 0)
-        history = _history(Tally.start(self.plane.figure, 1), keep=False)
+        history = _history(Tally.start(self.plane.units, 1), keep=False)
         self._advance(builder, SeedBatch.start(0, 0), Births.empty(), Growers.none(len(builder.grid.cells)), history, 0)
 
     def _advance(
@@ -37,14 +38,16 @@ class TimedPacker:
     def pack(self, seed: int, objects: int, keep: bool, report: Report) -> Packed:
         plane = self.plane
         batch, births = SeedBatch.start(plane.stream_key, seed), Births.empty()
-        tally = Tally.start(plane.figure, objects)
+        tally = Tally.start(plane.units, objects)
         history = _history(tally, keep)
-        builder, n = plane.start(batch, objects, history.placed)
+        builder, start = plane.start(batch, objects)
+        history.placed.begin_with(start)
+        n = len(start.r)
         growers = Growers.none(len(builder.grid.cells))
         counts = growers.counts[0]
         counts["born"], counts["awaited"] = n, max(0, objects - n)
         counts["point"] = np.searchsorted(tally.stored_n, n, "right")
-        counts["stopped_area"] = n * plane.figure.area * plane.model.initial_size**2
+        counts["stopped_area"] = plane.starting_area(start)
         history.pores_then[:] = 1 - counts["stopped_area"]
 
         stop = plane.next_split(builder.grid.side, n, 1 - counts["stopped_area"])
@@ -73,18 +76,20 @@ class TimedPacker:
             report(objects - int(counts["awaited"]))
 
         pores = np.empty(objects if keep else 0)
-        add_up(tally, history.placed.r, pores)
+        add_up(tally, history.placed.r, history.placed.species, pores)
         summary = tally.summary() | {"time": history.times, "phi_then": history.pores_then}
-        columns = history.placed.into_columns() | {"phi": pores, "born": history.born, "speed": history.speed}
-        return Packed(summary, columns if keep else {})
+        if not keep:
+            return Packed(summary, {})
+        columns = plane.into_columns(history.placed) | {"phi": pores, "born": history.born, "speed": history.speed}
+        return Packed(summary, columns)
 
 
 def _history(tally: Tally, keep: bool) -> History:
     """The starting objects stand at time 0, and have no speed."""
     objects, points = int(tally.stored_n[-1]), len(tally.stored_n)
     kept = objects if keep else 0
-    sizes = np.empty(objects if keep else min(objects, 2 * LARGEST_CALL))
-    placed = Placed.empty(kept)._replace(r=sizes)
+    held = Placed.empty(objects if keep else min(objects, 2 * LARGEST_CALL), tally.units.is_mixed)
+    placed = held if keep else Placed.empty(0)._replace(r=held.r, species=held.species)
     return History(placed, 0, np.zeros(kept), np.zeros(kept), tally.stored_n, np.zeros(points), np.empty(points))
 
 
@@ -93,7 +98,9 @@ def _moved_on(history: History, tally: Tally, growers: Growers) -> History:
     born = int(growers.counts[0]["born"])
     growing = growers.schedule["grower"][: growers.counts[0]["growing"]]
     oldest = int(growers.records["n"][growing].min(initial=born))
-    add_up(tally, history.placed.r[: oldest - history.first], np.empty(0))
-    sizes = np.empty(min(int(tally.stored_n[-1]) - oldest, 2 * (born - oldest + LARGEST_CALL)))
-    sizes[: born - oldest] = history.placed.r[oldest - history.first : born - history.first]
-    return history._replace(placed=history.placed._replace(r=sizes), first=oldest)
+    stopped = history.placed.part(0, oldest - history.first)
+    add_up(tally, stopped.r, stopped.species, np.empty(0))
+    waiting = history.placed.part(oldest - history.first, born - oldest)
+    held = Placed.empty(min(int(tally.stored_n[-1]) - oldest, 2 * (born - oldest + LARGEST_CALL)), tally.units.is_mixed)
+    held.begin_with(waiting)
+    return history._replace(placed=history.placed._replace(r=held.r, species=held.species), first=oldest)

@@ -14,6 +14,9 @@ from .state import Grower
 _LEAST_SIZE = 1e-100  # contact formulas divide by a size
 _MOST_SIZE = 4.0  # beyond any cap
 
+# Of a species: its circumradius and area at r = 1, and its largest r.
+MEASURES = np.dtype([(name, "f8") for name in ("circumradius", "area", "cap")])
+
 
 class Law(NamedTuple):
     """r = speed × age^power, with the logarithm of the speed normal."""
@@ -21,8 +24,7 @@ class Law(NamedTuple):
     seed_rate: float
     power: float
     spread: float
-    circumradius: float  # at r = 1
-    area: float
+    species: np.ndarray  # MEASURES records
 
 
 class Births(NamedTuple):
@@ -40,6 +42,12 @@ class Births(NamedTuple):
 @inline
 def size_at(law: Law, grower: Grower, age: float) -> float:
     return min(max(grower.speed * raised(age, law.power), _LEAST_SIZE), _MOST_SIZE)
+
+
+@inline
+def planned_reach(law: Law, grower: Grower) -> float:
+    """The circumradius of its planned body."""
+    return grower.limit * law.species[grower.species].circumradius
 
 
 @inline

@@ -5,12 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.driving import Rule
-from ..contact.body import Body
 from ..machine.bare import bare
 from ..machine.compiler import as_int, inline, kernel
 from ..plane.grid.cells import PoreGrid, enter, span_of
 from ..plane.grid.search import largest_size
-from ..plane.seeds.batch import Seed, SeedBatch, batch_number, is_used_up, next_seed_number, put_seed_back, take_seed
+from ..plane.seeds.batch import (
+    Seed,
+    SeedBatch,
+    batch_number,
+    body_of,
+    is_used_up,
+    next_seed_number,
+    put_seed_back,
+    take_seed,
+)
 from ..plane.seeds.drawing import draw_seeds
 from ..plane.seeds.screening import screen, still_holds
 from ..plane.seeds.visiting import ScreeningFamily
@@ -25,7 +33,7 @@ PAUSED, FINISHED, NEEDS_POOL, NEEDS_RECORDS, NEEDS_CLAIMS = range(5)
 
 
 class History(NamedTuple):
-    """Of the objects that count. Only their sizes are needed, and the other columns may be empty."""
+    """Of the objects that count. Only their sizes and species are needed, and the other columns may be empty."""
 
     placed: Placed
     first: int  # the object whose size comes first in `placed.r`; those before it are in the sums already
@@ -54,7 +62,7 @@ def advance(
     It also returns when it needs more memory; a further call goes on from there.
     """
     family, grid, batch = bare(family), bare(grid), bare(batch)
-    births, growers, history = bare(births), bare(growers), bare(history)
+    law, births, growers, history = bare(law), bare(births), bare(growers), bare(history)
     counts = growers.counts[0]
     if counts.side_claimed_in != grid.side:
         if not claim_anew(family, grid, growers):
@@ -63,9 +71,10 @@ def advance(
     while counts.awaited:
         if counts.born == pause:
             return PAUSED
-        # Draw: points that no stopped object covers, each with an angle, a time and a speed.
+        # Draw: points that no stopped object covers, each with an angle, a species, a time and a speed.
         if is_used_up(batch):
             drawn = draw_seeds(grid, batch, rule.most, rule.most_turns)
+            family.draw_species(batch, drawn)
             counts.clock = draw_births(law, batch.draws, births, drawn, counts.clock, open_area)
             screen(family, grid, batch, drawn, rule.least)
             continue
@@ -76,23 +85,23 @@ def advance(
             number = growers.schedule[0].grower
             grower = growers.records[number]
             if _touches(growers, grower):
-                stopped = Body(grower.x, grower.y, grower.limit, grower.c, grower.s)
+                stopped = body_of(grower, grower.limit)
                 if not enter(family, grid, stopped, batch_number(batch)):
                     return NEEDS_POOL
                 _stop(law, growers, history, number)
                 continue
-            reach = horizon(law, grid, growers, grower.limit, rule.most)
-            size = largest_size(family, grid, Body(grower.x, grower.y, reach, grower.c, grower.s))
+            reach = horizon(law.species[grower.species], grid, growers, grower.limit)
+            size = largest_size(family, grid, body_of(grower, reach))
             if not _has_room_to_claim(law, grid, growers, grower, size):
                 return NEEDS_CLAIMS
             give_up_claims(growers, grower)
         else:
             # A seed falls, and is lost if it lands in an object.
             seed = take_seed(grid, batch)
-            reach = horizon(law, grid, growers, 0.0, rule.most)
+            reach = horizon(law.species[seed.species], grid, growers, 0.0)
             size = min(seed.size, reach)
             if not still_holds(grid, seed, batch_number(batch)):
-                size = largest_size(family, grid, Body(seed.x, seed.y, size, seed.c, seed.s))
+                size = largest_size(family, grid, body_of(seed, size))
             if size < rule.least or lands_on_a_grower(family, law, growers, seed, now):
                 continue
             if counts.growing == len(growers.records) or not _has_room_to_claim(law, grid, growers, seed, size):
@@ -101,14 +110,15 @@ def advance(
             number = _bear(law, growers, history, seed, now, speed)
             grower = growers.records[number]
         grower.limit = size
-        grower.partner = LOOKS_AGAIN if size == reach and reach < rule.most else STOPS
+        grower.partner = LOOKS_AGAIN if size == reach and reach < law.species[grower.species].cap else STOPS
         plan(family, law, grid, growers, number)
     return FINISHED
 
 
 @inline
 def _has_room_to_claim(law: Law, grid: PoreGrid, growers: Growers, centre: Seed | Grower, size: float) -> bool:
-    return can_claim(growers, span_of(grid.side, centre.x, centre.y, size * law.circumradius, size * law.circumradius))
+    reach = size * law.species[centre.species].circumradius
+    return can_claim(growers, span_of(grid.side, centre.x, centre.y, reach, reach))
 
 
 @inline
@@ -125,7 +135,7 @@ def _touches(growers: Growers, grower: Grower) -> bool:
 @inline
 def _stop(law: Law, growers: Growers, history: History, number: int) -> None:
     counts, grower = growers.counts[0], growers.records[number]
-    counts.stopped_area += law.area * grower.limit * grower.limit
+    counts.stopped_area += law.species[grower.species].area * grower.limit * grower.limit
     if grower.n - history.first < len(history.placed.r):
         history.placed.r[grower.n - history.first] = grower.limit
         counts.awaited -= 1
@@ -141,17 +151,20 @@ def _bear(law: Law, growers: Growers, history: History, seed: Seed, now: float, 
     if n < len(history.born):
         history.placed.x[n], history.placed.y[n], history.placed.turns[n] = seed.x, seed.y, seed.turns
         history.born[n], history.speed[n] = now, speed
+    if n - history.first < len(history.placed.species):
+        history.placed.species[n - history.first] = seed.species
     if counts.point < len(history.stored_n) and n + 1 == history.stored_n[counts.point]:
         covered = counts.stopped_area
         for turn in range(counts.growing):
             other = growers.records[growers.schedule[turn].grower]
-            covered += law.area * size_at(law, other, now - other.born) ** 2
+            covered += law.species[other.species].area * size_at(law, other, now - other.born) ** 2
         history.times[counts.point], history.pores_then[counts.point] = now, 1 - covered
         counts.point += 1
 
     number = new_record(growers)
     grower = growers.records[number]
     grower.x, grower.y, grower.c, grower.s, grower.born, grower.speed = seed.x, seed.y, seed.c, seed.s, now, speed
+    grower.species = seed.species
     grower.n, grower.seen_by, grower.claims = n, 0, NONE
     schedule_last(growers, number)
     return number

@@ -28,7 +28,8 @@ def touch(family: Family, old: Body, new: Body) -> float:
 def _state(family: Family, law: Law, young: Grower, old: Grower, dx: float, dy: float, x: float) -> tuple[float, float]:
     """When the younger has size x: the size at which it would touch the older, and the older's own."""
     old_size = size_at(law, old, age_at(law, young, x) + (young.born - old.born))
-    return touch(family, Body(dx, dy, old_size, old.c, old.s), Body(0.0, 0.0, np.inf, young.c, young.s)), old_size
+    older = Body(dx, dy, old_size, old.c, old.s, old.species)
+    return touch(family, older, Body(0.0, 0.0, np.inf, young.c, young.s, young.species)), old_size
 
 
 @inline

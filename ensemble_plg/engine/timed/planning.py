@@ -6,13 +6,13 @@ body, so that disturbs no plan: one that was to meet it looks again when its own
 """
 
 from ..contact.body import MARGIN, Body
-from ..machine.compiler import as_int, inline, routine
+from ..machine.compiler import Record, as_int, inline, routine
 from ..machine.lanes import nearest_whole
 from ..plane.grid.cells import PoreGrid, find_cell
 from ..plane.grid.nearest import Family
 from ..plane.seeds.batch import Seed
 from .claims import claim, span_planned
-from .law import Law, age_at, size_at
+from .law import Law, age_at, planned_reach, size_at
 from .meeting import meeting, touch
 from .schedule import reschedule
 from .state import NONE, Growers
@@ -22,11 +22,11 @@ _CELLS_A_GROWER = 4  # with more room than this, growers seldom meet, and plans 
 
 
 @inline
-def horizon(law: Law, grid: PoreGrid, growers: Growers, size: float, cap: float) -> float:
+def horizon(measures: Record, grid: PoreGrid, growers: Growers, size: float) -> float:
     """How far ahead to plan from this size. In a crowd, a long plan would meet many that a nearer one forestalls."""
     if _CELLS_A_GROWER * growers.counts[0].growing < len(grid.cells):
-        return cap
-    return min(max(2 * size, _FIRST_LOOK / (grid.side * law.circumradius)), cap)
+        return measures.cap
+    return min(max(2 * size, _FIRST_LOOK / (grid.side * measures.circumradius)), measures.cap)
 
 
 @routine
@@ -45,7 +45,7 @@ def plan(family: Family, law: Law, grid: PoreGrid, growers: Growers, number: int
                 link = as_int(growers.claims[link].after)
                 dx, dy = other.x - own.x, other.y - own.y
                 dx, dy = dx - nearest_whole(dx), dy - nearest_whole(dy)
-                reach = (own.limit + other.limit) * law.circumradius
+                reach = planned_reach(law, own) + planned_reach(law, other)
                 if dx * dx + dy * dy < (reach + MARGIN) ** 2 and other.seen_by != counts.plans:
                     other.seen_by = counts.plans
                     _settle_pair(family, law, growers, number, neighbour, dx, dy)
@@ -57,13 +57,13 @@ def plan(family: Family, law: Law, grid: PoreGrid, growers: Growers, number: int
 def _settle_pair(family: Family, law: Law, growers: Growers, number: int, neighbour: int, dx: float, dy: float) -> None:
     """The neighbour's nearest image lies at (dx, dy); long objects may meet another."""
     own, other = growers.records[number], growers.records[neighbour]
-    images = 4 if (own.limit + other.limit) * law.circumradius > 0.5 else 1
+    images = 4 if planned_reach(law, own) + planned_reach(law, other) > 0.5 else 1
     for image in range(images):
         # The second nearest image along an axis lies on the other side.
         x = dx - (1.0 if dx > 0 else -1.0) if image % 2 else dx
         y = dy - (1.0 if dy > 0 else -1.0) if image >= 2 else dy
-        planned = Body(x, y, other.limit, other.c, other.s)
-        if not touch(family, planned, Body(0.0, 0.0, own.limit, own.c, own.s)) < own.limit:
+        planned = Body(x, y, other.limit, other.c, other.s, other.species)
+        if not touch(family, planned, Body(0.0, 0.0, own.limit, own.c, own.s, own.species)) < own.limit:
             continue
         is_younger = own.n > other.n
         young, old, sign = (own, other, 1.0) if is_younger else (other, own, -1.0)
@@ -84,8 +84,8 @@ def lands_on_a_grower(family: Family, law: Law, growers: Growers, seed: Seed, no
         link = as_int(growers.claims[link].after)
         dx, dy = other.x - seed.x, other.y - seed.y
         dx, dy = dx - nearest_whole(dx), dy - nearest_whole(dy)  # no object reaches past half the box
-        if dx * dx + dy * dy < (other.limit * law.circumradius + MARGIN) ** 2:
-            body = Body(dx, dy, size_at(law, other, now - other.born), other.c, other.s)
-            if not touch(family, body, Body(0.0, 0.0, MARGIN, seed.c, seed.s)) > 0:
+        if dx * dx + dy * dy < (planned_reach(law, other) + MARGIN) ** 2:
+            body = Body(dx, dy, size_at(law, other, now - other.born), other.c, other.s, other.species)
+            if not touch(family, body, Body(0.0, 0.0, MARGIN, seed.c, seed.s, seed.species)) > 0:
                 return True
     return False

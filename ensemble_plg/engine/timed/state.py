@@ -22,6 +22,7 @@ GROWER = np.dtype(
         ("partner", "i4"),  # the grower that it is to meet at its limit, or STOPS, or LOOKS_AGAIN
         ("turn", "i4"),  # its place in the schedule; in a free record, the next free one
         ("claims", "i8"),  # the first of its chain
+        ("species", "i8"),
     ]
 )
 Grower = Record  # of GROWER

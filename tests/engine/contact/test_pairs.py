@@ -23,7 +23,7 @@ NEARLY_PARALLEL = st.builds(
 
 @numba.njit
 def nearest(family, pool, x, y, c, s):
-    return bare(family).nearest(bare(pool), np.int64(0), np.int64(1), Body(x, y, 1e9, c, s))
+    return bare(family).nearest(bare(pool), np.int64(0), np.int64(1), Body(x, y, 1e9, c, s, np.int64(0)))
 
 
 def engine_contact(shape, aspect, old, new):

@@ -8,7 +8,7 @@ import numpy as np
 from ...common.pool import CHUNK, enlarged, starting_pool
 from ...contact.tiles import ALL_TILES, TILES
 from ...machine.pages import borrow
-from .blocks import ALL_FIELDS
+from .blocks import TURNED_FIELDS
 from .cells import CELL, PoreGrid
 from .codes import WORD_CELLS
 from .nearest import Family
@@ -27,8 +27,9 @@ class GridBuilder:
     def __init__(self, family: Family, objects: int) -> None:
         self.family = family
         cells = _first_cells().copy()
-        # Always for all fields, so that the same pages serve the next packing whatever its shape.
-        floats = borrow("copies", (_SLOTS_AN_OBJECT * objects + _SPARE_CHUNKS * CHUNK) * ALL_FIELDS, float)
+        # A disk takes no fewer than a turned shape, so that the same pages serve the next packing.
+        fields = max(int(family.fields()), TURNED_FIELDS)
+        floats = borrow("copies", (_SLOTS_AN_OBJECT * objects + _SPARE_CHUNKS * CHUNK) * fields, float)
         pool = starting_pool(floats, int(family.fields()), cells)
         directory = np.array([(1 << len(cells)) - 1])  # every place has a cell
         self.grid = PoreGrid(_FIRST_SIDE, cells, directory, _interleaved(_FIRST_SIDE), pool)

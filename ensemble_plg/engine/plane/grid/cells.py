@@ -91,7 +91,7 @@ def span_of(side: int, x: float, y: float, wide: float, high: float) -> Span:
 def image_for(cell: Cell, i: int, j: int, side: int, body: Body) -> Body:
     """The periodic image that lies to `cell` as `body` lies to (i, j)."""
     width = 1.0 / side
-    return Body(body.x + (cell.i - i) * width, body.y + (cell.j - j) * width, body.r, body.c, body.s)
+    return Body(body.x + (cell.i - i) * width, body.y + (cell.j - j) * width, body.r, body.c, body.s, body.species)
 
 
 @inline
@@ -115,7 +115,7 @@ def append(pool: Pool, cell: Cell, fields: int, body: Body, batch: int) -> None:
 @inline
 def enter(family: Family, grid: PoreGrid, body: Body, batch: int) -> bool:
     """Copy the body into every cell that it meets; or into none, if the pool might run out."""
-    wide, high = family.extent(body.c, body.s)
+    wide, high = family.extent(body)
     span = span_of(grid.side, body.x, body.y, body.r * wide, body.r * high)
     if not can_allocate(grid.pool, (span.right - span.left + 1) * (span.high - span.low + 1)):
         return False

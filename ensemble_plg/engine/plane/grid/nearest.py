@@ -4,7 +4,7 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from ...contact.body import MARGIN, Body
+from ...contact.body import MARGIN, Body, resized
 from ...contact.shape import Shape
 from ...machine.bits import WORD, lowest_bit, without_lowest
 from ...machine.compiler import callable_when_compiled
@@ -37,7 +37,8 @@ class Family(Shape, Protocol):
 
 
 def touch_by_formula(self: FormulaFamily, old: Body, new: Body) -> float:
-    return least(self.contact(Body(spread(old.x), spread(old.y), spread(old.r), spread(old.c), spread(old.s)), new))
+    block = Body(spread(old.x), spread(old.y), spread(old.r), spread(old.c), spread(old.s), spread(old.species))
+    return least(self.contact(block, new))
 
 
 def touch_from_outside(self: CostlyFamily, old: Body, new: Body) -> float:
@@ -74,5 +75,5 @@ def nearest_by_bounds(self: CostlyFamily, pool: np.ndarray, first: int, count: i
             if k < 0:
                 break
             old = read_body(pool, start + k, self.fields())
-            best = lesser(best, self.contact(old, Body(new.x, new.y, best, new.c, new.s)))
+            best = lesser(best, self.contact(old, resized(new, best)))
     return best

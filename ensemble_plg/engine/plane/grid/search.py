@@ -1,7 +1,7 @@
 """How large an object can grow."""
 
 from ...common.pool import first_slot
-from ...contact.body import Body
+from ...contact.body import Body, resized
 from ...machine.compiler import as_int, routine
 from .cells import NO_CELL, PoreGrid, find_cell, image_for, span_of
 from .nearest import Family
@@ -13,7 +13,7 @@ def largest_size(family: Family, grid: PoreGrid, new: Body) -> float:
 
     Searches rings of cells about its own, until the object at the best size so far lies within them.
     """
-    wide, high = family.extent(new.c, new.s)
+    wide, high = family.extent(new)
     i0, j0 = int(new.x * grid.side), int(new.y * grid.side)
     best, ring = new.r, 0
     while best > 0:
@@ -25,7 +25,7 @@ def largest_size(family: Family, grid: PoreGrid, new: Body) -> float:
                 number = find_cell(grid, i, j) if max(abs(i - i0), abs(j - j0)) == ring else NO_CELL
                 if number >= 0:
                     cell = grid.cells[number]
-                    image = image_for(cell, i, j, grid.side, Body(new.x, new.y, best, new.c, new.s))
+                    image = image_for(cell, i, j, grid.side, resized(new, best))
                     best = family.nearest(grid.pool.floats, first_slot(cell), as_int(cell.count), image)
         ring += 1
     return best

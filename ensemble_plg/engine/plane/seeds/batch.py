@@ -6,6 +6,7 @@ import numpy as np
 
 from ...common.pool import CHUNK
 from ...common.stream import start_stream
+from ...contact.body import Body
 from ...machine.compiler import Record, inline
 from ...machine.lanes import WIDTH, prefetch
 from ..grid.cells import PoreGrid
@@ -25,6 +26,7 @@ SEED = np.dtype(
         ("extents", "f8", WIDTH),  # towards those sides, at r = 1
         ("size", "f8"),
         ("turns", "f8"),
+        ("species", "i8"),  # 0, unless the family draws it
         ("home", "i4"),  # its cell
         ("neighbours", "i4"),  # a bit for each other cell that it enters, or UNSURE
         ("around", "i4", NEIGHBOURS),  # those cells
@@ -71,10 +73,16 @@ class SeedBatch(NamedTuple):
         draws = Draws._make([start_stream(stream_key, seed), *integers(BATCH, 3 * BATCH), *np.zeros((3, BATCH))])
         trials = Trials(*integers(_TRIAL_ROOM, _MOST_VISITS, _MOST_VISITS))
         survivors, leavers, visits = integers(BATCH, BATCH, 1 + _MOST_VISITS)
-        return cls(np.empty(BATCH, SEED), survivors, leavers, visits, np.zeros(1, CURSOR), draws, trials)
+        return cls(np.zeros(BATCH, SEED), survivors, leavers, visits, np.zeros(1, CURSOR), draws, trials)
 
     def discard(self) -> None:
         self.cursor["end"] = self.cursor["next"]
+
+
+@inline
+def body_of(seed: Seed, r: float) -> Body:
+    """It also serves any other record that has a place, an axis and a species."""
+    return Body(seed.x, seed.y, r, seed.c, seed.s, seed.species)
 
 
 @inline

@@ -14,7 +14,7 @@ from ...machine.lanes import WIDTH, below, floor, lanes, least, load, prefetch, 
 from ..grid.cells import PoreGrid, append, find_cell
 from ..grid.codes import cell_visited, column_of_neighbour, neighbours_reached, row_of_neighbour, visit_to, visitor
 from ..grid.nearest import Family
-from .batch import UNSURE, Seed, SeedBatch, open_batch
+from .batch import UNSURE, Seed, SeedBatch, body_of, open_batch
 from .visiting import Round, ScreeningFamily
 
 _EVERY_COPY = 1 << 30
@@ -61,7 +61,7 @@ def _sort_out(family: Family, grid: PoreGrid, batch: SeedBatch, count: int, leas
     for k in range(count):
         own = batch.survivors[survivors] = batch.leavers[leavers] = batch.survivors[k]
         seed = batch.seeds[visitor(own)]
-        wide, high = family.extent(seed.c, seed.s)
+        wide, high = family.extent(body_of(seed, 1.0))
         extents = lanes(wide, wide, high, high)
         size = least(load(seed.sizes, 0))
         # Counted in cells from the left, the right, below and above, its place has the room as its fraction.

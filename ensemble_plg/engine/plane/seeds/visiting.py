@@ -5,15 +5,15 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ...common.pool import first_slot
-from ...contact.body import MARGIN, Body
+from ...contact.body import MARGIN
 from ...machine.bits import WORD, lowest_bit, without_lowest
 from ...machine.compiler import as_int, callable_when_compiled, routine
 from ...machine.lanes import WIDTH, below, least, lesser, load, spread, store, store_steps
-from ..grid.blocks import ALL_FIELDS, prefetch_block, read_block
+from ..grid.blocks import TURNED_FIELDS, prefetch_block, read_block
 from ..grid.cells import PoreGrid, prefetch_objects
 from ..grid.codes import cell_visited, seed_tried, slot_tried, trial_of, visitor
 from ..grid.nearest import CostlyFamily, Family, FormulaFamily
-from .batch import MOST_TRIALS, SeedBatch, Trials
+from .batch import MOST_TRIALS, SeedBatch, Trials, body_of
 
 _BLOCKS_AHEAD = 20
 _CELLS_AHEAD = 3
@@ -33,8 +33,14 @@ class Round(NamedTuple):
 class ScreeningFamily(Family, Protocol):
     """A family as the loops need it: one that can also screen a batch."""
 
+    def draw_species(self, batch: SeedBatch, count: int) -> None:
+        """For seeds that have just been drawn. A family of one shape does nothing."""
+
     def visit(self, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
         """Lower each seed's `sizes` to its contact with the copies."""
+
+    def prepare_for(self, grid: PoreGrid, batch: SeedBatch, visit: int) -> None:
+        """Start to fetch from memory whatever the next visit will need beside its cell. It changes no result."""
 
     def looks_twice(self) -> bool:
         """Whether to visit a cell's oldest copies first, and then only those within reach of the size found.
@@ -54,7 +60,7 @@ def visit_by_blocks(self: FormulaFamily, grid: PoreGrid, batch: SeedBatch, work:
         for k in range(total):
             prefetch_block(floats, slot_tried(trials[k + _BLOCKS_AHEAD]), fields)
             seed, old = batch.seeds[seed_tried(trials[k])], read_block(floats, slot_tried(trials[k]), fields)
-            size = self.contact(old, Body(seed.x, seed.y, np.inf, seed.c, seed.s))
+            size = self.contact(old, body_of(seed, np.inf))
             # Without the sum LLVM makes this a masked store, which AMD's processors are slow at.
             store(seed.sizes, 0, lesser(size, load(seed.sizes, 0)) + 0.0)
 
@@ -62,10 +68,11 @@ def visit_by_blocks(self: FormulaFamily, grid: PoreGrid, batch: SeedBatch, work:
 def visit_by_cells(self: CostlyFamily, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
     """`visit` for a family that does best with a whole cell at once."""
     for k in range(work.total):
+        self.prepare_for(grid, batch, work.visits[min(k + 1, work.total - 1)])
         ahead = work.visits[min(k + _CELLS_AHEAD, work.total - 1)]
         prefetch_objects(grid, grid.cells[cell_visited(ahead)], self.fields())
         seed, cell = batch.seeds[visitor(work.visits[k])], grid.cells[cell_visited(work.visits[k])]
-        new = Body(seed.x, seed.y, least(load(seed.sizes, 0)), seed.c, seed.s)
+        new = body_of(seed, least(load(seed.sizes, 0)))
         size = self.nearest(grid.pool.floats, first_slot(cell), as_int(cell.count), new)
         store(seed.sizes, 0, spread(size))
 
@@ -105,9 +112,9 @@ def _keep_blocks_in_reach(floats: np.ndarray, batch: SeedBatch, total: int, circ
     for start in range(0, total, WORD):
         in_reach = 0
         for k in range(start, min(start + WORD, total)):
-            prefetch_block(floats, slot_tried(trials[k + _BLOCKS_AHEAD]), as_int(ALL_FIELDS))
+            prefetch_block(floats, slot_tried(trials[k + _BLOCKS_AHEAD]), as_int(TURNED_FIELDS))
             seed = batch.seeds[seed_tried(trials[k])]
-            old = read_block(floats, slot_tried(trials[k]), as_int(ALL_FIELDS))
+            old = read_block(floats, slot_tried(trials[k]), as_int(TURNED_FIELDS))
             dx, dy = old.x - seed.x, old.y - seed.y
             reach = (old.r + seed.size) * circumradius + MARGIN
             in_reach |= as_int(below(dx * dx + dy * dy, reach * reach) != 0) << (k - start)

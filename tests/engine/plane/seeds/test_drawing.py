@@ -12,6 +12,7 @@ from ensemble_plg.engine.plane import setting
 
 from ....helpers import outline_of
 from ....reference import DART, FRAME, SPIRAL, Hollow, Reference, leaf, placed
+from ...mixtures import EVERY_KIND, mixture_and_reference
 
 LEAST_P = 1e-3
 
@@ -71,6 +72,7 @@ def test_seeds_are_uniform_in_the_pore(shape, aspect, objects):
         (leaf(60), 2),
         (FRAME, 1),
         (SPIRAL, 1),
+        ("a mixture", 1),
     ],
     ids=lambda value: str(value)[:9],
 )
@@ -81,8 +83,11 @@ def test_every_point_of_the_pore_can_be_drawn(shape, aspect, orientation, monkey
     monkeypatch.setattr(
         setting, "GridBuilder", lambda *given, make=setting.GridBuilder: builders.append(make(*given)) or builders[-1]
     )
-    figure = outline_of(shape) if isinstance(shape, Hollow) else shape
-    packing, reference = plg.pack(figure, aspect, 3000, orientation=orientation), Reference(shape, aspect)
+    if isinstance(shape, str) and shape == "a mixture":
+        given, reference = mixture_and_reference(EVERY_KIND)
+    else:
+        given, reference = outline_of(shape) if isinstance(shape, Hollow) else shape, Reference(shape, aspect)
+    packing = plg.pack(given, aspect, 3000, orientation=orientation)
     grid = builders[-1].grid
     is_open = np.zeros((grid.side, 8, grid.side, 8), bool)
     bits = grid.cells["open_tiles"][:, None] >> np.arange(64) & 1
@@ -91,13 +96,14 @@ def test_every_point_of_the_pore_can_be_drawn(shape, aspect, orientation, monkey
     assert not is_open.all()
 
     # No object overlaps another, so each one's own boundary borders the pore.
-    shares = np.linspace(0, 1, 1 if reference.curved else 400 // len(reference.ring), endpoint=False)[:, None, None]
-    boundary = np.vstack(
-        [(ring[:-1] + shares * np.diff(ring, axis=0)).reshape(-1, 2) for ring in (reference.ring, *reference.holes)]
-    )
-    points = placed(boundary, packing.x, packing.y, packing.theta, packing.r).reshape(-1, 2)
-    column, row = (np.floor(points * len(is_open)).astype(int) % len(is_open)).T
-    assert is_open[row, column].all()
+    for species, figure in enumerate(reference.species):
+        shares = np.linspace(0, 1, 1 if figure.curved else 400 // len(figure.ring), endpoint=False)[:, None, None]
+        boundary = np.vstack([(ring[:-1] + shares * np.diff(ring, axis=0)).reshape(-1, 2) for ring in figure.rings])
+        points = placed(boundary, packing.x, packing.y, packing.theta, packing.r)[packing.species == species].reshape(
+            -1, 2
+        )
+        column, row = (np.floor(points * len(is_open)).astype(int) % len(is_open)).T
+        assert is_open[row, column].all()
 
 
 @pytest.mark.parametrize(("shape", "span"), [("cross", np.pi), ("polygon_3", 2 * np.pi)])
