@@ -1,7 +1,6 @@
 """How long members take. These estimates size tasks and tell users what to expect; they never change a packing."""
 
 import math
-import operator
 from collections.abc import Mapping
 
 from ..engine.plane.crowding import needle_spread
@@ -13,6 +12,7 @@ _SET_UP_IN_OBJECTS = 2000
 _SECONDS_A_SQUARE = 2e-7  # at 10^5 objects, on a server's core; half as much again for each further decade
 _LEAST_IN_A_MIXTURE = 3  # squares an object: there, no contact is worked out for four objects at once
 _SQUARES_A_SPECIES_SENT, _SQUARES_A_VERTEX_SENT = 20, 0.5
+_VERTICES_THAT_DOUBLE_THE_TIME = 40_000
 _SECONDS_IN = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
 
 
@@ -47,7 +47,15 @@ def sending_cost(case: Case) -> float:
 def _object_cost(case: Case, model: Model) -> float:
     """In squares. The numbers are rough fits to measured times."""
     costs = [_figure_cost(figure, model, is_mixed=case.mixture is not None) for figure in case.figures]
-    return math.fsum(map(operator.mul, costs, case.shares)) * needle_spread(case, model)
+    mean = sum(cost * share for cost, share in zip(costs, case.shares, strict=True))
+    return mean * needle_spread(case, model) * _waiting_for_tables(case)
+
+
+def _waiting_for_tables(case: Case) -> float:
+    """How many times slower a mixture is because its tables do not fit in the processor's cache."""
+    if not case.mixture:
+        return 1
+    return min(1 + case.mixture.vertex_count / _VERTICES_THAT_DOUBLE_THE_TIME, 3)
 
 
 def _figure_cost(figure: Figure, model: Model, is_mixed: bool) -> float:
