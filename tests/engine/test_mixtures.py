@@ -93,7 +93,7 @@ def test_known_answers(species, shares, expected, seeds):
     """Φ(100), Φ(1000), the slope between them and the first's ground share, from 1000 packings by a program in C."""
     summaries = summaries_of(mixture_and_reference(species, shares)[0], 1000, seeds, initial=0)
     early, late = summaries["phi"][:, np.isin(stored_n(1000), [100, 1000])].T
-    ground = summaries["species_area"][:, 0] / summaries["species_area"].sum(axis=1)
+    ground = summaries["ground_share"][:, 0]
     for values, (mean, error) in zip([early, late, np.log10(early / late), ground], expected, strict=True):
         assert abs(values.mean() - mean) < 4 * np.hypot(stats.sem(values), error)
 
@@ -139,8 +139,9 @@ def test_the_sums_use_each_objects_own_figure(options):
     rims = np.array([2 * np.pi, 5, 8])[packing.species] * packing.r
     assert summary["phi"] == pytest.approx(1 - np.cumsum(areas)[stored_n(70_000) - 1], rel=1e-11)
     assert summary["perimeter"] == pytest.approx(np.cumsum(rims)[stored_n(70_000) - 1], rel=1e-11)
-    assert summary["species_area"] == pytest.approx(np.bincount(packing.species[-7000:], areas[-7000:]), rel=1e-11)
-    assert "species_area" not in summaries_of("disk", 10, 1)
+    ground = np.bincount(packing.species[-7000:], areas[-7000:])
+    assert summary["ground_share"] == pytest.approx(ground / ground.sum(), rel=1e-11)
+    assert "ground_share" not in summaries_of("disk", 10, 1)
 
 
 @pytest.mark.parametrize("options", [{}, pytest.param(TIMED, marks=pytest.mark.slow)], ids=["instant", "timed"])

@@ -1,5 +1,6 @@
 """Running sums over the objects of a packing. Beyond the plane, area stands for volume and perimeter for surface."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -77,7 +78,9 @@ class Tally(NamedTuple):
             "late_size_counts": self.late_size_counts.astype(counts),
             "late_perimeter_over_phi": self.sums[0]["late_ratio"] / (self.stored_n[-1] - self.early_objects),
         }
-        return summary | {"species_area": self.late_areas} if self.units.is_mixed else summary
+        if self.units.is_mixed:
+            summary["ground_share"] = self.late_areas / math.fsum(self.late_areas)
+        return summary
 
 
 @kernel
