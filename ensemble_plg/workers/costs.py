@@ -6,10 +6,13 @@ from collections.abc import Mapping
 from ..engine.plane.crowding import needle_spread
 from ..model import Model
 from ..model.crowded_start import extra_births
-from ..shapes import Ball, Bars, Case, Ellipse
+from ..shapes import Ball, Bars, Case, Ellipse, Figure
 
 _SET_UP_IN_OBJECTS = 2000
 _SECONDS_A_SQUARE = 2e-7  # at 10^5 objects, on a server's core; half as much again for each further decade
+_LEAST_IN_A_MIXTURE = 3  # squares an object: there, no contact is worked out for four objects at once
+_SQUARES_A_SPECIES_SENT, _SQUARES_A_VERTEX_SENT = 20, 0.5
+_VERTICES_THAT_DOUBLE_THE_TIME = 40_000
 _SECONDS_IN = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
 
 
@@ -34,19 +37,39 @@ def member_cost(case: Case, model: Model, objects: int) -> float:
     return (objects + _SET_UP_IN_OBJECTS) * _object_cost(case, model)
 
 
+def sending_cost(case: Case) -> float:
+    """In squares: what a task costs before its first packing, since it carries a mixture there and back."""
+    if not case.mixture:
+        return 0
+    return _SQUARES_A_SPECIES_SENT * len(case.species) + _SQUARES_A_VERTEX_SENT * case.mixture.vertex_count
+
+
 def _object_cost(case: Case, model: Model) -> float:
     """In squares. The numbers are rough fits to measured times."""
-    match figure := case.figure:
+    costs = [_figure_cost(figure, model, is_mixed=case.mixture is not None) for figure in case.figures]
+    mean = sum(cost * share for cost, share in zip(costs, case.shares, strict=True))
+    return mean * needle_spread(case, model) * _waiting_for_tables(case)
+
+
+def _waiting_for_tables(case: Case) -> float:
+    """How many times slower a mixture is because its tables do not fit in the processor's cache."""
+    if not case.mixture:
+        return 1
+    return min(1 + case.mixture.vertex_count / _VERTICES_THAT_DOUBLE_THE_TIME, 3)
+
+
+def _figure_cost(figure: Figure, model: Model, is_mixed: bool) -> float:
+    match figure:
         case Ball(axes=dimension):
             return 1.2 * 2.1 ** (dimension - 3)
         case Ellipse(aspect=1):
-            return 1
+            return _LEAST_IN_A_MIXTURE if is_mixed else 1
         case Bars(count=count):
-            cost = (1 + count) / 2 + count**2 / 40
+            cost = _LEAST_IN_A_MIXTURE + count / 2 if is_mixed else (1 + count) / 2 + count**2 / 40
         case _ if not figure.is_star_shaped:
             cost = 3 + len(figure.vertices) ** 0.33
         case _:
             cost = 3 + len(figure.vertices) / 32
     if model.orientation == "rotating":
         return cost * (50 + 12 * figure.steepness)
-    return cost * needle_spread(case, model)
+    return cost
