@@ -140,7 +140,7 @@ def test_the_table_of_species(mixed, mixed_file, capsys):
 def test_mixtures_stand_beside_other_runs(mixed, mixed_file, small_file):
     with warnings.catch_warnings(action="ignore", category=plg.EnsembleWarning):
         both = plg.load([small_file, mixed_file]).isel(run=1)
-        joined = xr.concat([plg.load(small_file), mixed], "shape", join="outer", data_vars="all")
+        joined = xr.concat([plg.load(small_file).drop_dims("kept_seed"), mixed], "shape", join="outer", data_vars="all")
     for ds in (both, joined):
         assert np.array_equal(plg.packing_from(ds, "meadow", seed=2).r, plg.pack(MEADOW, objects=4000, seed=2).r)
         assert plg.format_table(ds.drop_vars("run", errors="ignore"), species=True) == plg.format_table(
@@ -177,7 +177,7 @@ def test_a_picture_has_a_colour_for_each_species():
         names_in(ax) == ["disk", "Blätter", "hollow 2"]
         and len(np.unique(ax.collections[0].get_facecolor(), axis=0)) == 3
     )
-    ax.collections[0].set_color("black")
+    ax.collections[0].set_facecolor("black")
     assert blank_share(ax) == pytest.approx(packing.phi[-1], abs=0.02)
 
 
