@@ -11,7 +11,7 @@ import ensemble_plg as plg
 from .helpers import ROOT
 
 FUNCTIONS = [name for name in plg.__all__ if inspect.isfunction(getattr(plg, name))]
-CLASSES = ["Outline", "Mixture", "Packing", "ScalingTheory"]
+CLASSES = ["Outline", "Mixture", "Packing", "Region", "ScalingTheory"]
 
 
 def test_the_stub_has_every_name_and_each_one_loads():

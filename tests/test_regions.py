@@ -1,0 +1,176 @@
+"""A region from the file to the map. The walls themselves are checked in tests/engine."""
+
+import json
+import sys
+import warnings
+
+import numpy as np
+import pytest
+import shapely
+import xarray as xr
+from PIL import Image
+
+import ensemble_plg as plg
+from ensemble_plg.cli import main
+
+from .helpers import ROOT, assert_same_members
+from .plots.test_plots import blank_share, names_in
+from .reference import DART
+
+L = shapely.from_wkt("POLYGON ((0 0, 10 0, 10 4, 5 4, 5 8, 0 8, 0 0), (1 1, 1 3, 3 3, 3 1, 1 1))")
+UTM = shapely.affinity.translate(L, 500_000, 6_000_000)
+REQUEST = {"shapes": ["disk", "square"], "objects": 1000, "jobs": 1, "keep_objects": 1}
+
+
+def as_geojson(path, geometries, system=None):
+    features = [{"type": "Feature", "geometry": shapely.geometry.mapping(each)} for each in geometries]
+    crs = {"crs": {"type": "name", "properties": {"name": system}}} if system else {}
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features, **crs}))
+    return path
+
+
+def test_a_region_is_the_same_however_it_is_written(here):
+    turned = shapely.Polygon(np.roll(L.exterior.coords[:-1], 2, axis=0)[::-1], [L.interiors[0].coords[::-1]])
+    (here / "plot.wkt").write_text(turned.wkt)
+    assert plg.read_region("plot.wkt") == plg.read_region(L) != plg.read_region(UTM)
+    region = plg.read_region(UTM)
+    assert (region.area, region.wall_length * region.scale) == pytest.approx((56, 44), rel=1e-14)
+
+
+def test_all_the_outlines_of_a_file_are_its_region(here):
+    fields = [shapely.box(100, 100, 110, 110), shapely.box(110, 100, 120, 110), shapely.box(150, 100, 151, 101)]
+    with pytest.warns(plg.EnsembleWarning, match="touch or overlap, and together make 2 parts"):
+        region = plg.read_region(as_geojson(here / "fields.geojson", fields))
+    assert (region.area, region.wall_length * region.scale) == pytest.approx((201, 64))
+
+
+def test_a_packing_lies_in_the_regions_own_coordinates():
+    packing = plg.pack("square", objects=300, region=UTM)
+    covered = shapely.union_all(packing.polygons())
+    assert covered.difference(UTM).area < 1e-7 and 1 - covered.area / 56 == pytest.approx(packing.phi[-1], abs=1e-7)
+    assert packing.to_dataframe()["area"].sum() == pytest.approx(56 * (1 - packing.phi[-1]))
+    assert np.array_equal(packing.phi, plg.pack("square", objects=300, region=L).phi)
+
+
+def test_a_picture_keeps_its_way_up_and_an_outline_its_hand(here):
+    mask = np.zeros((60, 100), np.uint8)
+    mask[5:55, 5:30] = mask[5:20, 5:95] = 255
+    Image.fromarray(mask).save("plot.png")
+    flag = plg.Outline([(0, 0), (3, 0), (3, 1), (1, 2)])
+    packing = plg.pack(flag, objects=200, region="plot.png", orientation="aligned")
+    assert mask[packing.y.astype(int), packing.x.astype(int)].mean() > 250
+    seen = (packing.vertices(0)[0] - [packing.x[0], packing.y[0]]) * [1, -1] / packing.r[0]
+    np.testing.assert_allclose(seen, flag.corners, atol=1e-12)
+    assert plg.draw(packing).yaxis_inverted()
+
+
+def test_a_region_in_degrees_is_packed_in_metres_and_given_back_in_degrees(here):
+    field = shapely.box(10, 60, 10.02, 60.01)  # nearly a square
+    with pytest.warns(plg.EnsembleWarning, match="projected from degrees"):
+        packing = plg.pack("disk", objects=100, region=as_geojson(here / "field.geojson", [field], "EPSG:4326"))
+    widths, heights = np.ptp(packing.vertices(), axis=1).T
+    np.testing.assert_allclose([widths * 55_800, heights * 111_412], [2 * packing.r] * 2, rtol=1e-3)
+    assert shapely.union_all(packing.polygons()).difference(field).area < 1e-4 * field.area
+
+
+def test_a_geopackage_keeps_the_system_and_the_species(here):
+    raw = pytest.importorskip("pyogrio.raw")
+    raw.write("plot.gpkg", np.array([UTM.wkb], object), [], [], crs="EPSG:32633", geometry_type="Polygon")
+    assert main("export --mix disk square --region plot.gpkg --objects 50 -o out.gpkg".split()) == 0
+    about, _, geometries, columns = raw.read("out.gpkg")
+    packing = plg.pack(plg.Mixture(["disk", "square"]), objects=50, region=UTM)
+    assert about["crs"] == "EPSG:32633" and shapely.equals(shapely.from_wkb(geometries), packing.polygons()).all()
+    assert columns[list(about["fields"]).index("species")].tolist() == packing.species.tolist()
+
+
+def test_a_picture_shows_the_walls_and_what_the_packing_covers():
+    packing = plg.pack("square", objects=30, region=UTM)
+    ax = plg.draw(packing)
+    ax.collections[0].set_facecolor("black")
+    assert len(ax.patches) == 1 and ax.get_xlim() == pytest.approx((499_999.9, 500_010.1), abs=1e-6)
+    ax.patches[0].remove()
+    assert 1 - blank_share(ax) == pytest.approx((1 - packing.phi[-1]) * 56 / (80 * 1.02**2), abs=0.02)
+
+
+def test_runs_in_a_region_resume_merge_and_stand_side_by_side(here):
+    (here / "plot.wkt").write_text(UTM.wkt)
+    whole = plg.simulate(**REQUEST, seeds=3, region="plot.wkt")
+    plg.simulate(**REQUEST, seeds=2, region="plot.wkt", output="e.nc")
+    plg.simulate(**REQUEST | {"keep_objects": 0}, seeds=[2], region=UTM, output="more.nc")
+    assert_same_members(plg.merge(["e.nc", "more.nc"]), whole)
+    (here / "plot.wkt").unlink()
+    assert_same_members(plg.simulate(**REQUEST, seeds=3, region="plot", output="e.nc"), whole)
+    assert whole.attrs["format_version"] == 3
+    for other, name in ((L, "region #"), ("disk", "disk #"), (None, "none")):
+        with pytest.raises(plg.InputError, match=f"region is plot #.... there and {name}"):
+            plg.simulate(**REQUEST, seeds=3, region=other, output="e.nc")
+
+    plg.simulate(**REQUEST, seeds=3, output="box.nc")
+    plg.simulate(**REQUEST, seeds=3, region="disk", output="dish.nc")
+    plg.load(["box.nc", "e.nc", "dish.nc"]).to_netcdf("all.nc")
+    runs = plg.load("all.nc")
+    assert [label.split(" #")[0] for label in runs["run"].values] == ["region=none", "region=plot", "region=disk"]
+    for seed in (0, 1):  # kept, and packed again
+        packing = plg.packing_from(runs.isel(run=1, drop=True), "disk", seed=seed)
+        np.testing.assert_array_equal(packing.centres, plg.pack("disk", seed=seed, region=UTM).centres)
+    joined = xr.concat([plg.load("box.nc"), whole], "shape", join="outer", data_vars="all")
+    with warnings.catch_warnings(action="ignore", category=plg.EnsembleWarning):
+        assert f"region={whole.attrs['region']}" in names_in(plg.plot_families(joined))
+
+
+def test_a_format_3_file_and_journal_with_a_region_open_whole(here):
+    ds = plg.load(path := ROOT / "tests" / "data" / "format_3_region.nc")
+    xr.testing.assert_identical(ds, xr.load_dataset(path))
+    xr.testing.assert_equal(plg.merge([path], "copy.nc"), ds)
+    for seed in (0, 1):
+        assert np.array_equal(plg.packing_from(ds, seed=seed).x, plg.pack("disk", 1, 100, seed, region=UTM).x)
+    with pytest.warns(plg.EnsembleWarning, match="has not finished"):
+        xr.testing.assert_equal(plg.load(path.with_stem("format_3_region_unfinished")), ds)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("run --region line.wkt", "--region: line.wkt: has no area"),
+        ("run --region sqare", "sqare is no file, nor one of the names square and disk"),
+        ("run --region disk --shapes sphere", "--region: is a part of the plane, so it cannot hold a sphere"),
+        ("run --region disk --shapes disk --initial 30", "times the region's area"),
+        ("draw disk --region square --initial 1 --initial-size 0.55", "starting objects"),
+        ("run --region square --pick 3", "--pick: goes with --outline"),
+        ("run --region-label 1", "--region-label: goes with --region"),
+        ("draw disk --porosity 1", "between 0 and 1"),
+        ("draw disk --porosity 0", "between 0 and 1"),
+        ("export disk --porosity 0.5 --objects 10", "give it or --objects, and not both"),
+    ],
+)
+def test_bad_input_gets_one_line(here, capsys, line, cause):
+    (here / "line.wkt").write_text("POLYGON ((0 0, 1 1, 2 2, 0 0))")
+    assert main(line.split()) == 2
+    errors = capsys.readouterr().err
+    assert cause in errors and errors.count("\n") == 1 and len(list(here.iterdir())) == 1
+
+
+@pytest.mark.parametrize(("porosity", "options"), [(0.5, {}), (0.04, {}), (0.15, {"region": L})], ids=str)
+def test_a_packing_stops_at_the_first_object_that_reaches_the_porosity(porosity, options):
+    packing = plg.pack("disk", seed=3, porosity=porosity, **options)
+    assert packing.phi[-1] <= porosity < packing.phi[-2]
+    assert np.array_equal(packing.r, plg.pack("disk", objects=len(packing), seed=3, **options).r)
+
+
+def test_a_porosity_out_of_reach_is_refused_early_with_the_number(monkeypatch):
+    reached = len(plg.pack("rectangle", 2, porosity=0.09))
+    monkeypatch.setattr("ensemble_plg.packing.making.most_objects_that_fit", lambda *job: 20_000)
+    with pytest.raises(plg.InputError, match="needs about .* the first 10,000 leave") as refusal:
+        plg.pack("rectangle", 2, porosity=0.09)
+    assert 0.7 < int(str(refusal.value).split()[4].replace(",", "")) / reached < 2
+    with pytest.raises(plg.InputError, match=r"needs about 1e\d\d objects"):
+        plg.pack(plg.Outline(DART), 100, porosity=0.5)
+
+
+def test_a_long_packing_shows_its_progress(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    plg.pack("disk")
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr("ensemble_plg.packing.making._SECONDS_UNSEEN", 0)
+    plg.pack("disk", objects=5000)
+    assert "/5000 objects" in capsys.readouterr().err
