@@ -95,21 +95,31 @@ def compare(options: Namespace) -> None:
 def plot(options: Namespace) -> None:
     from ..arguments.checks import one_of, positive_number
     from ..dataset.files import real_path
-    from ..plots.populations import MANY_CASES
+    from ..dataset.reuse import of_one_dataset
     from ..statistics.fitting import METHODS
 
-    one_of(METHODS, options.method, "method")
-    width = positive_number(options.width, "width")
+    method, width = one_of(METHODS, options.method, "method"), positive_number(options.width, "width")
     ds, folder = _load(options.files), real_path(options.output)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}", "output") from None
+    with of_one_dataset():
+        for name, make in _figures_of(ds, method, width).items():
+            try:
+                print(plg.save_figure(make(ds), folder / f"{name}.{options.format}"))
+            except TooShortError as shortage:
+                warnings.warn(f"no {name} figure: {shortage}", EnsembleWarning, stacklevel=1)
+
+
+def _figures_of(ds: "xr.Dataset", method: str, width: float) -> "dict[str, Callable[[xr.Dataset], Axes]]":
+    from ..plots.populations import MANY_CASES
+
     figures: dict[str, Callable[[xr.Dataset], Axes]] = {
         "phi": plg.plot_phi,
         "phi_compensated": plg.plot_compensated,
         "local_slopes": partial(plg.plot_local_slopes, width=width),
-        "alpha": partial(plg.plot_alpha, method=options.method),
+        "alpha": partial(plg.plot_alpha, method=method),
         "sizes": partial(plg.plot_sizes, apart=True),
         "insertion": plg.plot_insertion,
     }
@@ -118,12 +128,8 @@ def plot(options: Namespace) -> None:
     if "ground_share" in ds:
         figures["ground_shares"] = plg.plot_ground_shares
     if ds.sizes.get("shape", 1) > MANY_CASES and "outline" in ds:
-        figures["alpha_solidity"] = partial(plg.plot_solidity, method=options.method)
-    for name, make in figures.items():
-        try:
-            print(plg.save_figure(make(ds), folder / f"{name}.{options.format}"))
-        except TooShortError as shortage:
-            warnings.warn(f"no {name} figure: {shortage}", EnsembleWarning, stacklevel=1)
+        figures["alpha_solidity"] = partial(plg.plot_solidity, method=method)
+    return figures
 
 
 def draw(options: Namespace) -> None:

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..model import Model, Setting, parameters
 from .cells import CASE_DIMS, Cell
 from .member_settings import CHECKSUM, MARKED_N, OF_SETTING, ROLL, as_setting, checksums_hold, read_roll
+from .reuse import reused
 
 UNKNOWN = "unknown"  # in place of an attribute that could be another run's
 SEVERAL = "several"  # in place of the number of objects, where members differ in it
@@ -59,6 +60,10 @@ def provenance_of(cell: Cell) -> Provenance:
 
 def recorded_provenance(cell: Cell) -> Provenance:
     """Without a guess at a lost dimension. It refuses members that were made in different ways."""
+    return reused(("provenance", cell.key), lambda: _as_recorded(cell))
+
+
+def _as_recorded(cell: Cell) -> Provenance:
     marker = next((name for name in _MARKERS if name in cell), None)
     ran = ~np.isnan(cell.by_seed(marker)).all(axis=1) if marker else np.ones(cell.ds.sizes.get("seed", 1), bool)
     if not ran.any():

@@ -14,6 +14,7 @@ from ..arguments.checks import one_of
 from ..dataset.access import Ensemble, as_members
 from ..dataset.cells import Cell, each_cell
 from ..dataset.provenance import Provenance, provenance_of
+from ..dataset.reuse import reused
 from ..errors import EnsembleWarning, InputError, TooShortError
 from .by_case import checked_confidence, gathered, rising_n, t_factor, warn, warn_of_one_seed
 from .fitting import METHODS, fit
@@ -194,6 +195,13 @@ def verdict_on_whole(cell: Cell, made: Provenance) -> Verdict:
 
 
 def _fit_case(
+    cell: Cell, made: Provenance, phi: np.ndarray, method: str, fit_range: Range | None, confidence: float
+) -> CaseFit:
+    key = "fit", cell.key, method, str(fit_range), confidence
+    return reused(key, lambda: _fit_anew(cell, made, phi, method, fit_range, confidence))
+
+
+def _fit_anew(
     cell: Cell, made: Provenance, phi: np.ndarray, method: str, fit_range: Range | None, confidence: float
 ) -> CaseFit:
     unmasked, seeds = ~np.isnan(phi[0]), len(phi)

@@ -1,0 +1,28 @@
+"""Working something out once, for several figures of one dataset. A user may change a dataset, so that is not the rule."""
+
+import contextlib
+from collections.abc import Callable, Hashable, Iterator
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+_found: ContextVar[dict[Hashable, Any] | None] = ContextVar("found", default=None)
+
+
+@contextlib.contextmanager
+def of_one_dataset() -> Iterator[None]:
+    """Within this, all analysis must be of the same dataset, whole and unchanged."""
+    token = _found.set({})
+    try:
+        yield
+    finally:
+        _found.reset(token)
+
+
+def reused(key: Hashable, work_out: Callable[[], T]) -> T:
+    if (found := _found.get()) is None:
+        return work_out()
+    if key not in found:
+        found[key] = work_out()
+    return found[key]
