@@ -15,6 +15,7 @@ from .model import MOST_OBJECTS, Model
 from .model.crowded_start import check_in_proportion
 from .model.summary_axes import AXES
 from .shapes import Case, Figure, ShapeLike, make_case
+from .shapes.case import distinct_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -142,7 +143,7 @@ class Packing:
         if self.born is not None and self.speed is not None:
             columns |= {"born": self.born, "speed": self.speed}
         if self.case.mixture:
-            names = np.array([str(each) for each in self.case.species], object)
+            names = np.array(distinct_names([str(each) for each in self.case.species]), object)
             columns |= {"species": self.species, "species_name": names[self.species]}
         return pd.DataFrame(columns, pd.RangeIndex(1, len(self) + 1, name="n"))
 

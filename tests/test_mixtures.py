@@ -7,6 +7,7 @@ import shutil
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 import xarray as xr
@@ -51,6 +52,7 @@ def test_shares_in_any_unit_give_one_mixture():
         ("run --mix disk:3 square", "disk has no aspect but 1"),
         ("run --mix disk hook.csv --seed-rate 10", "since hook (in disk+hook) would uncover ground"),
         ("run --mix disk hook.csv --orientation rotating", "hook (in disk+hook) hides some"),
+        ("run --mix disk rectangle --aspects 10", "--aspects: do not apply to a mixture"),
         ("run --together", "--together: goes with --outline"),
         ("run --outline hook.csv --together species", "no outline has the attribute 'species'"),
         ("draw --mix disk square --aspect 2", "has no aspect but 1"),
@@ -60,6 +62,35 @@ def test_bad_input_gets_one_line_before_any_work(here, capsys, line, cause):
     (here / "hook.csv").write_text("0,0\n6,0\n6,6\n2,6\n2,4\n4,4\n4,2\n0,2\n")
     assert main(line.split()) == 2
     assert cause in capsys.readouterr().err.splitlines()[-1] and [path.name for path in here.iterdir()] == ["hook.csv"]
+
+
+def test_shares_that_would_be_matched_by_chance_are_refused():
+    for shapes, shares in [
+        ({"disk": 3, "star": 1}, None),
+        ({"disk", "star"}, [1, 9]),
+        (["disk", "star"], pd.Series({"star": 9, "disk": 1})),
+    ]:
+        with pytest.raises(plg.InputError, match="list"):
+            plg.Mixture(shapes, shares)
+
+
+def test_a_rare_species_is_not_trusted_and_has_no_error_of_zero():
+    ds = plg.simulate(plg.Mixture(["disk", "star", "star"], [1, 1e-2, 1e-9]), seeds=4, objects=1000, jobs=1).squeeze()
+    with pytest.warns(plg.EnsembleWarning, match="cannot be trusted for 2 species"):
+        shares, table = plg.ground_shares(ds), plg.format_table(ds, species=True)
+    assert shares["trusted"].values.tolist() == [True, False, False] and np.isnan(shares["share_err"][2])
+    assert shares["species_name"].values.tolist() == ["disk", "star [1]", "star [2]"]
+    assert [line.endswith("?") for line in table.splitlines()[2:5]] == [False, True, True]
+
+
+@pytest.mark.parametrize(
+    ("parts", "objects", "cause"), [(["star", "disk"], 100, "shape"), (["disk", "star"], 200, "their number")]
+)
+def test_the_ground_of_unlike_members_is_never_pooled(parts, objects, cause):
+    first = plg.simulate(plg.Mixture(["disk", "star"], name="m"), seeds=2, objects=100, jobs=1)
+    second = plg.simulate(plg.Mixture(parts, name="m"), seeds=[5, 6], objects=objects, jobs=1)
+    with pytest.raises(plg.InputError, match=f"members of m differ in {cause}"):
+        plg.ground_shares(first.combine_first(second))
 
 
 def test_a_name_means_one_mixture(mixed_file, here):

@@ -67,7 +67,12 @@ def _mixture(words: list[str], outlines: "dict[str, plg.Outline]") -> "plg.Mixtu
 def _species_named(name: str, outlines: "dict[str, plg.Outline]") -> "str | plg.Outline":
     if meant := name_meant(name, outlines, "mix"):
         return outlines[meant]
-    return plg.read_outline(name) if Path(name).suffix and Path(name).expanduser().exists() else name
+    if not (Path(name).suffix and Path(name).expanduser().exists()):
+        return name
+    try:
+        return plg.read_outline(name)
+    except InputError as error:
+        raise InputError(error.cause.replace("plg.read_outlines reads", "--outline names"), "mix") from None
 
 
 def _together(outlines: "list[plg.Outline]", files: list[str], attribute: str) -> "list[plg.Mixture]":

@@ -9,6 +9,7 @@ them, so that it can be believed of those members and of no others.
 """
 
 import base64
+import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Mapping
@@ -17,14 +18,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arguments.checks import positive_number, whole_number
+from ..arguments.checks import whole_number
 from ..model import Model, Setting, parameters
 from ..shapes import Case
 from ..shapes.catalogue import MOST_DIMENSIONS
 from .sparse import Attributes, SparseRows, Variable
 
 DIMS = ("shape", "aspect", "seed")
-OF_SETTING = {name: f"member_{name}" for name in ("dimension", "unit_area", "objects", *parameters())}
+OF_SETTING = {name: f"member_{name}" for name in ("dimension", "shape_mark", "objects", *parameters())}
 CHECKSUM = "member_checksum"
 NAMES = (*OF_SETTING.values(), CHECKSUM)
 ROLL = "members"
@@ -46,7 +47,7 @@ def with_settings(
     marks = defaultdict(list)
     for cell, (seeds, rows) in phi.data.cells.items():
         case = cases[cell]
-        own = {"dimension": case.dimension, "unit_area": _unit_area(case), "objects": objects}
+        own = {"dimension": case.dimension, "shape_mark": _shape_mark(case), "objects": objects}
         for name, number in (of_the_model | own).items():
             variables[OF_SETTING[name]].cells[cell] = seeds, np.broadcast_to(float(number), len(seeds))
         places, digits = _digits(n, rows)
@@ -60,9 +61,11 @@ def with_settings(
     }
 
 
-def _unit_area(case: Case) -> float:
-    """To six digits, which no rounding of an aspect or an outline reaches."""
-    return float(f"{np.dot([figure.area for figure in case.figures], case.shares):.6g}")
+def _shape_mark(case: Case) -> int:
+    """From its measures and not its name, and to six digits, which the rounding of an aspect does not reach."""
+    species = zip(case.figures, case.shares, strict=True)
+    measures = " ".join(f"{figure.area:.6g} {figure.perimeter:.6g} {share:.6g}" for figure, share in species)
+    return int.from_bytes(hashlib.sha256(measures.encode()).digest()[:3])  # float32 holds 24 bits
 
 
 def _roll_line(numbers: Mapping[str, float], marks: list[np.ndarray]) -> str:
@@ -84,7 +87,7 @@ def usual_attrs(variable: str) -> Attributes:
     if variable == CHECKSUM:
         return {"long_name": "checksum of phi, which ties the member's settings to it", "units": "1"}
     name = variable.removeprefix("member_")
-    meaning = "area of the member's shape at r = 1" if name == "unit_area" else f"{name} of the member's run"
+    meaning = "tells the member's shape from others" if name == "shape_mark" else f"{name} of the member's run"
     if parameter := parameters().get(name):
         if parameter.choices:
             meaning += ": " + ", ".join(f"{number} {word}" for number, word in enumerate(parameter.choices))
@@ -106,8 +109,8 @@ def as_setting(name: str, number: float) -> Setting:
         return whole_number(number, name, 2, MOST_DIMENSIONS)
     if name == "objects":
         return whole_number(number, name, 1)
-    if name == "unit_area":
-        return positive_number(number, name)
+    if name == "shape_mark":
+        return whole_number(number, name)
     parameter = parameters()[name]
     if number == _NONE and parameter.default is None:
         return None

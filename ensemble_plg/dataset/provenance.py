@@ -86,7 +86,7 @@ def _shared_settings(cell: Cell, numbers_by_name: Mapping[str, np.ndarray]) -> d
             values = [as_setting(name, number) for number in sorted(set(numbers[~np.isnan(numbers)].tolist()))]
         except InputError:  # arithmetic on the whole dataset has spoilt them all
             return {}
-        if len(values) > 1 and name == "unit_area":
+        if len(values) > 1 and name == "shape_mark":
             raise _unlike(cell, "shape or aspect")
         if len(values) > 1 and name != "objects":
             raise _unlike(cell, f"{name} ({' and '.join(setting_in_words(name, value) for value in values)})")

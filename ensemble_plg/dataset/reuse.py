@@ -1,4 +1,4 @@
-"""Working something out once, for several figures of one dataset. A user may change a dataset, so that is not the rule."""
+"""Working a thing out once for several figures. It is not the rule, since users may change a dataset in place."""
 
 import contextlib
 from collections.abc import Callable, Hashable, Iterator

@@ -78,7 +78,9 @@ def plot_alpha(ds: Ensemble, ax: Axes | None = None, fit_range: Range | None = N
     ax.set(xscale="log", xlabel="aspect ratio, $a$", ylabel=alpha_label(method), xlim=(widest**-0.06, widest**1.06))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     ax.xaxis.set_minor_formatter(NullFormatter() if widest >= 10 else StrMethodFormatter("{x:g}"))
-    legend_above(ax, handles, note_on_fits(fits, series, method, [r"lines: the theory's $\hat\alpha$"]))
+    legend_above(
+        ax, handles, note_on_fits(fits, series, method, [r"lines: the theory's $\hat\alpha$"] if cases else [])
+    )
     return ax
 
 

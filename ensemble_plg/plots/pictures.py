@@ -16,6 +16,7 @@ from matplotlib.path import Path
 from ..arguments.aliases import Number
 from ..packing import Packing
 from ..shapes import Figure, make_case
+from ..shapes.case import distinct_names
 from ..statistics.by_case import warn
 from .looks import ink, is_dark, label_of
 from .style import COLUMN_INCHES, new_figure, shortened, small_font
@@ -59,7 +60,7 @@ def draw(
     """
     ax = ax or new_figure(height=COLUMN_INCHES + 0.2 + 0.16 * _legend_rows(packing))[1]
     count, about = len(packing), f"{len(packing):,} objects"
-    colours = _colours_by_species(ax, packing) if packing.case.mixture else _colours_by_age(ax, count)
+    colours = _colours_by_species(ax, packing, time is not None) if packing.case.mixture else _colours_by_age(ax, count)
     shown = packing
     if first is not None:
         count = min(count, first)
@@ -78,7 +79,7 @@ def draw(
         about = f"a slice through {count:,}"
     _add_objects(ax, shown, colours)
     ax.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect="equal")
-    default = f"{shortened(label_of(packing.shape, packing.aspect), 30)}: {about}, seed {packing.seed}"
+    default = f"{shortened(label_of(packing.shape, packing.aspect), 44 - len(about))}: {about}, seed {packing.seed}"
     ax.set_title(default if title is None else title, fontsize=ax.xaxis.label.get_fontsize(), pad=3)
     return ax
 
@@ -89,14 +90,16 @@ def _colours_by_age(ax: Axes, count: int) -> np.ndarray:
     return mpl.colormaps["viridis"](darkest + (lightest - darkest) * lateness)
 
 
-def _colours_by_species(ax: Axes, packing: Packing) -> np.ndarray:
+def _colours_by_species(ax: Axes, packing: Packing, has_growers: bool) -> np.ndarray:
     """It also adds the legend."""
     species = packing.case.species
     if not _legend_rows(packing):
         return mpl.colormaps["turbo"](np.linspace(0.05, 0.95, len(species)))[packing.species]
     palette = np.array([to_rgba(ink(ax, colour)) for colour in _OF_SPECIES])
-    labels = [shortened(label_of(each.shape, each.aspect), 18) for each in species]
+    labels = distinct_names([shortened(label_of(each.shape, each.aspect), 18) for each in species])
     handles = [Patch(color=colour, label=label) for colour, label in zip(palette, labels, strict=False)]
+    if has_growers:
+        handles.append(Patch(color=_GROWING, label="still growing"))
     ax.legend(
         handles=handles,
         loc="upper center",

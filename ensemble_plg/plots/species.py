@@ -46,7 +46,8 @@ def _in_rows(mixtures: list[Ground], series: list[Series], ax: Axes) -> Axes:
         ax.text(0.01, row, shortened(case.label, 44), fontsize=small_font(ax), va="center", style="italic")
         places = [place for place, _ in mixture.species()]
         rows = row + 1 + np.arange(len(places))
-        names |= {row + 1 + k: plain(shortened(name, 24)) for k, (_, name) in enumerate(mixture.species())}
+        for own_row, (place, name) in zip(rows.tolist(), mixture.species(), strict=True):
+            names[own_row] = plain(shortened(name, 24)) + (" ?" if mixture.is_rare[place] else "")
         ax.hlines(rows, mixture.seed_share[places], mixture.share[places], color=grey, linewidth=0.5)
         ax.plot(mixture.seed_share[places], rows, "o", color=grey, fillstyle="none", markersize=5)
         ax.errorbar(mixture.share[places], rows, xerr=mixture.error[places], fmt="o", color=colour, markersize=3)
@@ -57,8 +58,13 @@ def _in_rows(mixtures: list[Ground], series: list[Series], ax: Axes) -> Axes:
         Line2D([], [], color=grey, marker="o", fillstyle="none", linestyle="", markersize=5, label="of the seeds"),
         Line2D([], [], color=colour, marker="o", linestyle="", markersize=3, label="of the ground"),
     ]
-    legend_above(ax, handles, note_on(series, "bars"))
+    legend_above(ax, handles, note_on(series, "bars", _on_the_rare(mixtures)))
     return ax
+
+
+def _on_the_rare(mixtures: list[Ground]) -> list[str]:
+    rare = sum(np.count_nonzero(each.is_rare) for each in mixtures)
+    return [f"?: {rare:,} species are not to be trusted; too few of their objects were counted"] if rare else []
 
 
 def _by_rank(mixtures: list[Ground], series: list[Series], ax: Axes) -> Axes:
@@ -72,6 +78,19 @@ def _by_rank(mixtures: list[Ground], series: list[Series], ax: Axes) -> Axes:
         ax.plot(ranks, mixture.seed_share[places], color=colour, linestyle=":", linewidth=0.8)
     if len(handles) > _MOST_NAMED:
         handles = [Line2D([], [], color=ink(ax, "0.3"), label=f"{len(mixtures):,} mixtures")]
-    ax.set(xlabel="species, by their share of the ground", ylabel="share", yscale="log")
-    legend_above(ax, handles, note_on(series, "bands", ["solid: share of the ground; dotted: of the seeds"]))
+    ax.set(xlabel="species, in the order of their share of the ground", ylabel="share", yscale="log")
+    ax.set_ylim(bottom=max(ax.get_ylim()[0], 0.01 * min(np.nanmin(each.seed_share) for each in mixtures)))
+    legend_above(
+        ax,
+        handles,
+        note_on(
+            series,
+            "bands",
+            [
+                "solid: share of the ground; dotted: of the seeds",
+                "noise alone gives such an order a slope",
+                *_on_the_rare(mixtures),
+            ],
+        ),
+    )
     return ax

@@ -2,7 +2,8 @@
 
 import hashlib
 import pickle
-from collections.abc import Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -133,8 +134,10 @@ class Mixture:
     def __init__(
         self, shapes: Iterable[Species], shares: Iterable[Number] | None = None, name: str | None = None
     ) -> None:
-        if isinstance(shapes, str) or not isinstance(shapes, Iterable):
-            raise InputError("a mixture needs a list of shapes, such as ['disk', ('rectangle', 10)]", "mix")
+        if not _is_in_order(shapes):
+            raise InputError(
+                "a mixture needs a list of shapes, such as ['disk', ('rectangle', 10)], and shares apart", "mix"
+            )
         self.species = tuple(map(_one_species, shapes))
         if not 1 <= len(self.species) <= MOST_SPECIES:
             raise InputError(f"a mixture has 1 to {MOST_SPECIES:,} shapes, not {len(self.species):,}", "mix")
@@ -223,6 +226,19 @@ def _unpickled(pickled: bytes) -> Mixture:
     return mixture
 
 
+def _is_in_order(values: object) -> bool:
+    """A set has no order, and the labels of a dict or a pandas Series would be passed over."""
+    if isinstance(values, str | Mapping | set | frozenset) or not isinstance(values, Iterable):
+        return False
+    return not (hasattr(values, "keys") and any(isinstance(label, str) for label in values.keys()))
+
+
+def distinct_names(names: Sequence[str]) -> list[str]:
+    """Of a mixture's species. Where several have one name, each also gets its place."""
+    counts = Counter(names)
+    return [name if counts[name] == 1 else f"{name} [{place}]" for place, name in enumerate(names)]
+
+
 def _one_species(shape: Species) -> Case:
     if isinstance(shape, Mixture):
         raise InputError(f"{shape.name} is a mixture itself; list its shapes one by one", "mix")
@@ -237,8 +253,8 @@ def _one_species(shape: Species) -> Case:
 
 
 def _normalised(shares: Iterable[Number], species: int) -> tuple[float, ...]:
-    if isinstance(shares, str | Mapping) or not isinstance(shares, Iterable):
-        raise InputError(f"needs a list with a share for each shape, not {shares!r}", "shares")
+    if not _is_in_order(shares):
+        raise InputError("go by their order and not by labels, so give a plain list with one for each shape", "shares")
     weights = [positive_number(share, "shares") for share in shares]
     if len(weights) != species:
         raise InputError(f"needs one for each shape, not {len(weights):,} for {counted(species, 'shape')}", "shares")

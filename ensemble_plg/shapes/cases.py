@@ -50,6 +50,8 @@ def make_cases(
             raise InputError(f"{clash}; rename one", "mix" if known.mixture or case.mixture else "outline")
         for aspect in _aspects_for(shape, chosen):
             cases[Case(known.shape, float(aspect), known.outline, known.mixture)] = None
+    if chosen and chosen != [1] and all(case.mixture for case in cases):
+        raise InputError("do not apply to a mixture; give each of its shapes its own, as in rectangle:10", "aspects")
     return list(cases)
 
 

@@ -8,20 +8,23 @@ import xarray as xr
 from ..dataset.access import Ensemble, as_members
 from ..dataset.cells import Cell, each_cell
 from ..dataset.layout import GROUND
-from ..dataset.provenance import Provenance, recorded_provenance
+from ..dataset.provenance import SEVERAL, Provenance, recorded_provenance
 from ..errors import InputError
-from ..shapes import case_name
-from .by_case import Estimates, gathered, warn_of_one_seed
+from ..model.summary_axes import late_objects
+from ..shapes.case import case_name, distinct_names
+from .by_case import Estimates, gathered, warn, warn_of_one_seed
 from .exponents import verdict_on_whole
 from .slopes import mean_and_error
 from .trust import Verdict, warn_of_doubts
 
 _NO_MIXTURE = "the dataset holds no mixture, so there are no species; see --mix and --together"
+FEWEST_COUNTED = 100  # objects of a species, in all seeds. Areas are so uneven that with fewer the scatter understates
+TOO_RARE = f"under {FEWEST_COUNTED} objects of each were counted, so the error is too small; raise --objects or --seeds"
 _LONG_NAMES = {
     "share": "the species' share of the area that the last tenth of the objects cover",
     "share_err": "standard error of the share",
     "seed_share": "the species' share of the seeds",
-    "trusted": "whether the packings have forgotten their start",
+    "trusted": "whether the packings have forgotten their start, and enough of the species' objects were counted",
 }
 
 
@@ -35,10 +38,15 @@ class Ground(NamedTuple):
     share: np.ndarray
     error: np.ndarray
     seed_share: np.ndarray
+    is_rare: np.ndarray  # too few of its objects were counted for its error to hold
+
+    @property
+    def trusted(self) -> np.ndarray:
+        return ~np.isnan(self.share) & ~self.is_rare & self.verdict.trusted
 
     def by_name(self) -> Estimates:
         shares = {"share": self.share, "share_err": self.error, "seed_share": self.seed_share}
-        return {**shares, "trusted": self.verdict.trusted, "seeds": self.seeds}
+        return {**shares, "trusted": self.trusted, "seeds": self.seeds}
 
     def species(self) -> list[tuple[int, str]]:
         """The place in the arrays and the name of each of its own."""
@@ -46,7 +54,8 @@ class Ground(NamedTuple):
         if not all(name in self.cell for name in ("species_name", "species_aspect")):
             return [(place, "") for place in places]
         names, aspects = (self.cell.values(name, ["species"]) for name in ("species_name", "species_aspect"))
-        return [(place, case_name(str(names[place]), aspects[place])) for place in places]
+        own = distinct_names([case_name(str(names[place]), aspects[place]) for place in places])
+        return list(zip(places, own, strict=True))
 
 
 def ground_shares(ds: Ensemble) -> xr.Dataset:
@@ -63,30 +72,51 @@ def ground_shares(ds: Ensemble) -> xr.Dataset:
     -------
     xarray.Dataset
         `share`, its standard error over seeds `share_err`, and `seed_share`, over (shape, aspect, species) in the order
-        of each mixture's shapes; and `seeds` and `trusted`. A shape that is no mixture has NaN.
+        of each mixture's shapes, with the coordinate `species_name`; and `seeds`. `trusted` is false for a species of
+        which too few objects were counted. A shape that is no mixture has NaN.
     """
     members = as_members(ds)
     whole = _over_species(members)
-    found = [(each.cell, each.by_name()) for each in grounds(whole)]
-    result = gathered(whole, found, _LONG_NAMES, whole["species"])
-    if "species_name" in whole and set(whole["species_name"].dims) <= set(result.dims):
-        result.coords["species_name"] = whole["species_name"].variable
+    mixtures = grounds(whole)
+    result = gathered(whole, [(each.cell, each.by_name()) for each in mixtures], _LONG_NAMES, whole["species"])
+    names = xr.full_like(result["share"], "", object).drop_attrs()
+    for each in mixtures:
+        own = names.variable.data[tuple(each.cell.place[dim] for dim in names.dims[:-1])]
+        for place, name in each.species():
+            own[place] = name
+    result.coords["species_name"] = names.variable
     return result if "species" in members.dims else result.squeeze("species")
 
 
 def grounds(members: xr.Dataset) -> list[Ground]:
     """Of each mixture that was run, with a warning of all that is weak."""
-    found = []
-    for cell in each_cell(_over_species(members)):
-        if len(shares := cell.rows(GROUND, "species")):
-            made = recorded_provenance(cell)
-            mean, error = mean_and_error(shares)
-            found.append(Ground(cell, made, len(shares), verdict_on_whole(cell, made), mean, error, _seed_shares(cell)))
+    found = [each for cell in each_cell(_over_species(members)) if (each := _ground_of(cell))]
     if not found:
         raise InputError(_NO_MIXTURE)
     warn_of_one_seed([each.cell for each in found if each.seeds == 1], len(found))
     warn_of_doubts("a share of the ground", [(each.cell, each.verdict) for each in found])
+    if rare := sum(np.count_nonzero(each.is_rare) for each in found):
+        warn(f"the share of the ground cannot be trusted for {rare:,} species: {TOO_RARE}")
     return found
+
+
+def _ground_of(cell: Cell) -> Ground | None:
+    if "species" in cell.place:
+        raise InputError("phi lies along species, as after `where`; choose species with sel or isel")
+    if not len(shares := cell.rows(GROUND, "species")):
+        return None
+    made, seed_shares = recorded_provenance(cell), _seed_shares(cell)
+    if made.settings.get("objects") == SEVERAL:
+        raise InputError(
+            f"the members of {cell.name} differ in their number of objects, so their ground cannot be pooled"
+        )
+    mean, error = mean_and_error(shares)
+    if made.objects:
+        is_rare = seed_shares * late_objects(made.objects) * len(shares) < FEWEST_COUNTED
+    else:  # the scatter is all there is to go by
+        is_rare = error > mean / np.sqrt(FEWEST_COUNTED / 4)
+    error = np.where(mean == 0, np.nan, error)
+    return Ground(cell, made, len(shares), verdict_on_whole(cell, made), mean, error, seed_shares, is_rare)
 
 
 def _seed_shares(cell: Cell) -> np.ndarray:
@@ -102,4 +132,4 @@ def _over_species(members: xr.Dataset) -> xr.Dataset:
     if "species" in members.dims:
         return members
     names = [name for name in (GROUND, "species_name", "species_aspect", "species_share") if name in members]
-    return members[names].expand_dims("species")
+    return members.drop_vars([*names, "species"], errors="ignore").assign(members[names].expand_dims("species"))

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ..dataset.cells import Label
 from ..dataset.labelling import labels_of
-from ..statistics.species import Ground, grounds
+from ..statistics.species import TOO_RARE, Ground, grounds
 from ..statistics.trust import advice
 from .notation import with_error
 from .setting import FOR_PROGRAMS, Column, Value, escape_for, set_out, write_records
@@ -26,6 +26,7 @@ class _Row(NamedTuple):
     share: float
     error: float
     seed_share: float
+    is_trusted: bool
 
 
 def species_table(members: xr.Dataset, format: str) -> str:
@@ -33,11 +34,20 @@ def species_table(members: xr.Dataset, format: str) -> str:
     for each, labels in zip(mixtures, labels_of([(each.cell, each.made) for each in mixtures]), strict=True):
         numbers = each.cell.ds["species"].values
         for place, name in each.species():
-            values = (float(array[place]) for array in (each.share, each.error, each.seed_share))
-            rows.append(_Row(each, labels, int(numbers[place]), name, *values))
+            share, error, seed_share = (float(array[place]) for array in (each.share, each.error, each.seed_share))
+            rows.append(
+                _Row(each, labels, int(numbers[place]), name, share, error, seed_share, bool(each.trusted[place]))
+            )
     if format in FOR_PROGRAMS:
         return write_records([_record(row) for row in rows], format)
-    return set_out(_columns(rows, format), _NOTES + advice(each.verdict for each in mixtures), format)
+    notes = _NOTES + advice(each.verdict for each in mixtures)
+    if any(each.is_rare.any() for each in mixtures):
+        notes.append(f"? Some species are rare: {TOO_RARE}.")
+    return set_out(_columns(rows, format), notes, format)
+
+
+def _marked(row: _Row, text: str) -> str:
+    return text if row.is_trusted else f"{text} ?"
 
 
 def _record(row: _Row) -> dict[str, Value]:
@@ -50,7 +60,7 @@ def _record(row: _Row) -> dict[str, Value]:
         "seed_share": row.seed_share,
         "share": row.share,
         "share_err": row.error,
-        "trusted": row.mixture.verdict.trusted,
+        "trusted": row.is_trusted,
     }
 
 
@@ -62,7 +72,7 @@ def _columns(rows: list[_Row], format: str) -> list[Column]:
         "species": [escape(row.name or str(row.number)) for row in rows],
         "seeds": [str(row.mixture.seeds) for row in rows],
         "seed share": [f"{row.seed_share:.4g}" for row in rows],
-        "ground share": [row.mixture.verdict.marked(with_error(row.share, row.error)) for row in rows],
-        "gain": [with_error(row.share / row.seed_share, row.error / row.seed_share) for row in rows],
+        "ground share": [_marked(row, with_error(row.share, row.error)) for row in rows],
+        "gain": [_marked(row, with_error(row.share / row.seed_share, row.error / row.seed_share)) for row in rows],
     }
     return [Column(heading, heading, own) for heading, own in cells.items()]
