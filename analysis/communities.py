@@ -51,7 +51,7 @@ middle.axhline(0, color="0.6", linewidth=0.5)
 bottom.plot([0, 1], [0, 1], color="0.6", linewidth=0.5)
 top.set(xlim=(0, 1), ylabel=r"$\beta$")
 middle.set(xlim=(0, 1), ylabel=r"$\beta$ less the weighted mean")
-bottom.set(xlim=(0, 1), ylabel="the first's share of the ground", xlabel="the first's share of the seeds")
+bottom.set(xlim=(0, 1), ylabel="its share of the ground", xlabel="the first shape's share of the seeds")
 top.legend(
     fontsize=7,
     frameon=False,
