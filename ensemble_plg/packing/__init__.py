@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..model import Model
 from ..model.summary_axes import AXES
 from ..shapes import Case, Figure, Region
+from ..shapes.case import distinct_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -154,6 +155,6 @@ class Packing:
         if self.born is not None and self.speed is not None:
             columns |= {"born": self.born, "speed": self.speed}
         if self.case.mixture:
-            names = np.array([str(each) for each in self.case.species], object)
+            names = np.array(distinct_names([str(each) for each in self.case.species]), object)
             columns |= {"species": self.species, "species_name": names[self.species]}
         return pd.DataFrame(columns, pd.RangeIndex(1, len(self) + 1, name="n"))
