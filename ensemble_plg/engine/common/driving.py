@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ...errors import InputError
+from ...errors.wording import counted
 from ...model import Model
 from ...shapes import Case
 
@@ -57,6 +58,13 @@ def start_attempts(case: Case, model: Model) -> Iterator[int]:
     """For each attempt to place the starting objects, the last batch of seeds that it may use. Then the error."""
     count = model.starting_objects(case.aspect)
     yield from (attempt * (2000 + 10 * count) for attempt in range(1, _START_ATTEMPTS + 1))
+    if model.region:
+        raise InputError(
+            f"{counted(count, 'starting object')} of r = {model.initial_size:g} cannot be placed for {case} within the "
+            f"walls, in {_START_ATTEMPTS} random starts; use fewer or smaller ones (r is in units in which the "
+            "region's area is 1)",
+            "initial",
+        )
     raise InputError(
         f"{count} starting objects of r = {model.initial_size:g} cannot be placed for {case}: {_START_ATTEMPTS} "
         "random starts all jammed; use fewer or smaller ones",

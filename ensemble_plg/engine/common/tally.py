@@ -34,12 +34,13 @@ class Units(NamedTuple):
     areas: np.ndarray
     perimeter: float  # of the first species
     relative_perimeters: np.ndarray  # to that
+    wall_length: float  # of a region, whose walls are an edge of the pore too
 
     @classmethod
-    def of(cls, figures: Sequence[Figure], is_mixed: bool = False) -> "Units":
+    def of(cls, figures: Sequence[Figure], is_mixed: bool = False, wall_length: float = 0.0) -> "Units":
         areas = np.array([figure.area for figure in figures])
         perimeters = np.array([figure.perimeter for figure in figures])
-        return cls(figures[0].dimension, is_mixed, areas, figures[0].perimeter, perimeters / perimeters[0])
+        return cls(figures[0].dimension, is_mixed, areas, figures[0].perimeter, perimeters / perimeters[0], wall_length)
 
 
 class Tally(NamedTuple):
@@ -103,7 +104,7 @@ def add_up(tally: Tally, sizes: np.ndarray, species: np.ndarray, pores: np.ndarr
         if n >= tally.early_objects:
             tally.late_size_counts[index] += 1
             tally.late_areas[own] += area
-            sums.late_ratio += units.perimeter * rims / phi
+            sums.late_ratio += (units.perimeter * rims + units.wall_length) / phi
 
         # The residues keep what each sum rounds off, so the error does not grow with n.
         phi, phi_residue = phi - area, phi_residue + ((phi - (phi - area)) - area)
@@ -113,7 +114,7 @@ def add_up(tally: Tally, sizes: np.ndarray, species: np.ndarray, pores: np.ndarr
         n += 1
         if n == tally.stored_n[sums.point]:
             tally.phi[sums.point] = phi + phi_residue
-            tally.perimeter[sums.point] = units.perimeter * (rims + rims_residue)
+            tally.perimeter[sums.point] = units.perimeter * (rims + rims_residue) + units.wall_length
             sums.point += 1
     sums.n, sums.phi, sums.phi_residue, sums.rims, sums.rims_residue = n, phi, phi_residue, rims, rims_residue
     return phi + phi_residue

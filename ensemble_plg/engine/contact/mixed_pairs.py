@@ -19,7 +19,7 @@ _MOST_LINES = 64  # of the cache, that are fetched ahead from one table
 _BEARINGS_A_LINE = 32
 
 # It only needs the gauge to be linear from each corner to the next, so it also serves a star hull.
-_least_gauge_of_hull: Callable[..., float] = inline(Polygons.least_gauge)
+least_gauge_of_hull: Callable[..., float] = inline(Polygons.least_gauge)
 
 
 class _Parts(NamedTuple):
@@ -44,7 +44,7 @@ class Pair(_Parts):
     def least_gauge(self, x: float, y: float, dx: float, dy: float) -> float:
         if self.kind == ELLIPSE:
             return ellipse_reaches_side(self.aspect, x, y, dx, dy)
-        return _least_gauge_of_hull(self, x, y, dx, dy)
+        return least_gauge_of_hull(self, x, y, dx, dy)
 
     def contains(self, old: Body, x: float, y: float) -> bool:
         """Whether an odd number of sides lie to the right of the point, in the polygon's own frame."""

@@ -1,5 +1,6 @@
 """What is worked out once for a mixture: the tables of all its species, end to end in a few arrays."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -54,19 +55,19 @@ _built: WeakKeyDictionary[Mixture, Tables] = WeakKeyDictionary()
 def tables_of(mixture: Mixture) -> Tables:
     """They are kept for as long as the mixture is, and serve any that equals it."""
     if (tables := _built.get(mixture)) is None:
-        tables = _built[mixture] = _tables(mixture)
+        tables = _built[mixture] = tables_for(mixture.figures, mixture.shares)
     return tables
 
 
-def _tables(mixture: Mixture) -> Tables:
-    forms = np.zeros(len(mixture.species), FORM)
-    pieces = [_describe(figure, form) for figure, form in zip(mixture.figures, forms, strict=True)]
+def tables_for(figures: Sequence[Figure], shares: tuple[float, ...]) -> Tables:
+    forms = np.zeros(len(figures), FORM)
+    pieces = [_describe(figure, form) for figure, form in zip(figures, forms, strict=True)]
     joined = []
     for name, arrays in zip(Pieces._fields, zip(*pieces, strict=True), strict=True):
         forms[name][1:] = np.cumsum([len(array) for array in arrays[:-1]])
         joined.append(np.concatenate(arrays))
     circumradii, boxes_x, boxes_y = (forms[name].copy() for name in ("circumradius", "box_x", "box_y"))
-    return Tables(forms, circumradii, boxes_x, boxes_y, Pieces(*joined), *_lottery(mixture.shares))
+    return Tables(forms, circumradii, boxes_x, boxes_y, Pieces(*joined), *_lottery(shares))
 
 
 def _lottery(shares: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:

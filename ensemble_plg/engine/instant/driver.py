@@ -6,7 +6,6 @@ from ...shapes import Ellipse
 from ..common.driving import LARGEST_CALL, Pace, Packed, Report
 from ..common.tally import Tally, add_up
 from ..machine.cache import compile_once
-from ..plane.grid.builder import GridBuilder
 from ..plane.seeds.batch import SeedBatch
 from ..plane.setting import Placed, Plane
 from .loop import grow
@@ -23,7 +22,7 @@ class InstantPacker:
             compile_once(f"{plane.family_name}-turning", {"turning": self._compile_turning})
 
     def _compile_turning(self) -> None:
-        grid = GridBuilder(self.plane.family, 0).grid
+        grid = self.plane.empty_grid(0).grid
         grow(self.plane.family, self.plane.rule, grid, SeedBatch.start(0, 0), Placed.empty(0), self.turning)
 
     def pack(self, seed: int, objects: int, keep: bool, report: Report) -> Packed:
@@ -41,13 +40,14 @@ class InstantPacker:
         while n < objects:
             if n == stop:
                 stop = min(objects, plane.next_split(2 * builder.grid.side, n, phi))
-                builder.refine(stop - n, phi)
+                plane.refine(builder, stop - n, phi)
                 batch.discard()
                 continue
             portion = placed.part(n if keep else 0, min(self.pace.objects, stop - n))
             count = grow(plane.family, plane.rule, builder.grid, batch, portion, self.turning)
             if count < len(portion.r):
                 builder.enlarge_pool()
+            plane.sizes_from_box(portion.r[:count])
             phi = add_up(tally, portion.r[:count], portion.species[:count], pores[n : n + count])
             n += count
             self.pace.note(count)

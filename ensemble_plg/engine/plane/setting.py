@@ -10,6 +10,8 @@ from ...model import CIRCUMRADIUS_CAP, Model
 from ...shapes import Case, Polygon
 from ..common.driving import ANY_SIZE, Columns, Rule, start_attempts
 from ..common.tally import NO_SPECIES, Tally, Units, add_up
+from ..contact.mixed_tables import tables_for, tables_of
+from ..contact.walls import Gauges
 from ..machine.cache import compile_once
 from .crowding import crowding
 from .families import family_of, mixed_family
@@ -17,6 +19,9 @@ from .grid.builder import GridBuilder
 from .grid.cells import PoreGrid
 from .seeds.batch import SeedBatch
 from .seeds.visiting import ScreeningFamily
+from .walls.tables import MIDDLE, Walls, unit_in_box
+
+_MOST_PATIENCE = 16  # times the seeds that the start may try in the periodic box
 
 
 class Placed(NamedTuple):
@@ -47,14 +52,24 @@ Placing = Callable[[ScreeningFamily, Rule, PoreGrid, SeedBatch, Placed], int]
 
 
 class Plane:
-    """What a packer of either model holds. `place_at_once` is the loop that places the starting objects."""
+    """What a packer of either model holds. `place_at_once` is the loop that places the starting objects.
+
+    Kernels work in the unit box. A region lies about its middle, shrunk so that the model's unit of length is `unit`.
+    """
 
     def __init__(self, case: Case, model: Model, place_at_once: Placing) -> None:
         self.case, self.model = case, model
         self.is_mixed = case.mixture is not None
         self.family = mixed_family(case.mixture) if case.mixture else family_of(case.figure)
-        self.units = Units.of(case.figures, self.is_mixed)
+        self.units = Units.of(case.figures, self.is_mixed, model.region.wall_length if model.region else 0.0)
         self.family_name = type(self.family).__name__
+        self.unit = 1.0
+        self.walls: Walls | None = None
+        if model.region:
+            tables = tables_of(case.mixture) if case.mixture else tables_for(case.figures, case.shares)
+            self.unit = unit_in_box(model.region)
+            self.walls = Walls.of(model.region, Gauges.of(tables))
+            self.family_name += "-walled"
         self.stream_key = model.stream_key(case)
         # For each species: its largest r, and the range of its angles in turns. All but polygons repeat after half.
         self.caps = np.array([CIRCUMRADIUS_CAP / figure.circumradius for figure in case.figures])
@@ -66,25 +81,43 @@ class Plane:
         compile_once(self.family_name, {"growing": self._compile_placing, "bookkeeping": self._compile_bookkeeping})
 
     def _compile_placing(self) -> None:
-        grid = GridBuilder(self.family, 0).grid
+        grid = self.empty_grid(0).grid
         self._place_at_once(self.family, self.rule, grid, SeedBatch.start(0, 0), Placed.empty(0))
 
     def _compile_bookkeeping(self) -> None:
         add_up(Tally.start(self.units, 1), np.empty(0), NO_SPECIES, np.empty(0))
-        GridBuilder(self.family, 0).refine(0, 1.0)
+        self.empty_grid(0).refine(0, 1.0)
+
+    def empty_grid(self, objects: int) -> GridBuilder:
+        """With room for about so many. Its cells are no larger than a region's area, so that seeds find the ground."""
+        builder = GridBuilder(self.family, objects, self.walls)
+        while builder.grid.side * self.unit < 1:
+            builder.refine(0, self.unit**2)
+        return builder
+
+    def refine(self, builder: GridBuilder, arrivals: int, phi: float) -> None:
+        builder.refine(arrivals, phi * self.unit**2)
 
     def start(self, batch: SeedBatch, objects: int) -> tuple[GridBuilder, Placed]:
         """Place the starting objects, from the beginning again if the first ones leave no room."""
-        count, size = self.model.starting_objects(self.case.aspect), self.model.initial_size
+        count, size = self.model.starting_objects(self.case.aspect), self.model.initial_size * self.unit
         start = Placed.empty(count, self.is_mixed)
         for last_batch in start_attempts(self.case, self.model):
-            builder = GridBuilder(self.family, objects)
-            rule = Rule(size, size, self.rule.most_turns, last_batch)
+            builder = self.empty_grid(objects)
+            # In a thin region most seeds miss the ground, so more are needed.
+            patience = min(math.ceil(builder.open_area / self.unit**2), _MOST_PATIENCE)
+            rule = Rule(size, size, self.rule.most_turns, last_batch * patience)
             done = self._place_at_once(self.family, rule, builder.grid, batch, start)
             batch.discard()  # the seeds left over were screened for the starting size
             if done == count:
                 break
+        self.sizes_from_box(start.r)
         return builder, start
+
+    def sizes_from_box(self, sizes: np.ndarray) -> None:
+        """Into the model's frame, in place."""
+        if self.walls:
+            sizes /= self.unit
 
     def starting_area(self, start: Placed) -> float:
         areas = self.units.areas
@@ -92,7 +125,11 @@ class Plane:
         return float(at_unit_size * self.model.initial_size**2)
 
     def into_columns(self, placed: Placed) -> Columns:
-        """The angles become radians in place, since a copy may not fit in memory."""
+        """Places go into the model's frame and angles become radians, in place, since a copy may not fit in memory."""
+        if self.walls:
+            for column in (placed.x, placed.y):
+                column -= MIDDLE
+                column /= self.unit
         # The rotating rule tries whole turns, and a mixture draws its angles over the longest period.
         if self.is_mixed or self.model.orientation == "rotating":
             np.mod(placed.turns, self._periods[placed.species if self.is_mixed else 0], out=placed.turns)
@@ -105,4 +142,4 @@ class Plane:
 
         It depends on the packing alone, so a longer run starts with the shorter one.
         """
-        return max(n, int(self._crowding * phi * side * side))
+        return max(n, int(self._crowding * phi * (side * self.unit) ** 2))

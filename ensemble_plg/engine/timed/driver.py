@@ -20,12 +20,15 @@ class TimedPacker:
         assert model.seed_rate is not None
         self.plane = plane
         self.pace = Pace()
-        measures = [(figure.circumradius, figure.area, cap) for figure, cap in zip(figures, plane.caps, strict=True)]
-        self.law = Law(model.seed_rate, model.growth_power, model.growth_spread, np.array(measures, MEASURES))
+        ground = plane.unit**2  # as a share of the box
+        measures = np.empty(len(figures), MEASURES)
+        measures["circumradius"] = [figure.circumradius for figure in figures]
+        measures["area"], measures["cap"] = plane.units.areas / ground, plane.caps
+        self.law = Law(model.seed_rate / ground, model.growth_power, model.growth_spread, plane.unit, measures)
         compile_once(f"{plane.family_name}-timed", {"timed": self._compile_advancing})
 
     def _compile_advancing(self) -> None:
-        builder = GridBuilder(self.plane.family, 0)
+        builder = self.plane.empty_grid(0)
         history = _history(Tally.start(self.plane.units, 1), keep=False)
         self._advance(builder, SeedBatch.start(0, 0), Births.empty(), Growers.none(len(builder.grid.cells)), history, 0)
 
@@ -56,7 +59,7 @@ class TimedPacker:
             if n == stop:
                 phi = float(1 - counts["stopped_area"])
                 stop = plane.next_split(2 * builder.grid.side, n, phi)
-                builder.refine(max(0, min(stop, objects) - n) + int(counts["growing"]), phi)
+                plane.refine(builder, max(0, min(stop, objects) - n) + int(counts["growing"]), phi)
                 growers = growers._replace(first_claims=np.empty(len(builder.grid.cells), np.int32))
                 batch.discard()
                 # Seeds have no memory, so those that have not yet fallen can be drawn anew.

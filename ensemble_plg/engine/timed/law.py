@@ -14,16 +14,17 @@ from .state import Grower
 _LEAST_SIZE = 1e-100  # contact formulas divide by a size
 _MOST_SIZE = 4.0  # beyond any cap
 
-# Of a species: its circumradius and area at r = 1, and its largest r.
+# Of a species: its circumradius and its share of the ground at r = 1, and its largest r.
 MEASURES = np.dtype([(name, "f8") for name in ("circumradius", "area", "cap")])
 
 
 class Law(NamedTuple):
     """r = speed × age^power, with the logarithm of the speed normal."""
 
-    seed_rate: float
+    seed_rate: float  # on the whole box
     power: float
     spread: float
+    unit: float  # the model's unit of length, in the box. The history's sizes and speeds are in this unit
     species: np.ndarray  # MEASURES records
 
 

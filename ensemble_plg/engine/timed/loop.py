@@ -137,7 +137,7 @@ def _stop(law: Law, growers: Growers, history: History, number: int) -> None:
     counts, grower = growers.counts[0], growers.records[number]
     counts.stopped_area += law.species[grower.species].area * grower.limit * grower.limit
     if grower.n - history.first < len(history.placed.r):
-        history.placed.r[grower.n - history.first] = grower.limit
+        history.placed.r[grower.n - history.first] = grower.limit / law.unit
         counts.awaited -= 1
     give_up_claims(growers, grower)
     unschedule(growers, number)
@@ -163,7 +163,8 @@ def _bear(law: Law, growers: Growers, history: History, seed: Seed, now: float, 
 
     number = new_record(growers)
     grower = growers.records[number]
-    grower.x, grower.y, grower.c, grower.s, grower.born, grower.speed = seed.x, seed.y, seed.c, seed.s, now, speed
+    grower.x, grower.y, grower.c, grower.s = seed.x, seed.y, seed.c, seed.s
+    grower.born, grower.speed = now, speed * law.unit
     grower.species = seed.species
     grower.n, grower.seen_by, grower.claims = n, 0, NONE
     schedule_last(growers, number)

@@ -8,13 +8,17 @@ import numpy as np
 from ...common.pool import CHUNK, enlarged, starting_pool
 from ...contact.tiles import ALL_TILES, TILES
 from ...machine.pages import borrow
+from ..walls.fitting import Coarser, fit_to_walls
+from ..walls.tables import NEAR, Nearby, Walls
 from .blocks import TURNED_FIELDS
 from .cells import CELL, PoreGrid
 from .codes import WORD_CELLS
+from .hashing import WORD_COLUMNS, table_for_quarters
 from .nearest import Family
 from .refine import MEETS, MOST_WORDS, PROGRESS, Splitting, split
 
-_FIRST_SIDE = 4
+_FIRST_HALVINGS = 2
+_FIRST_SIDE = 2**_FIRST_HALVINGS
 _SLOTS_AN_OBJECT = 4
 _SPARE_CHUNKS = 32
 _CELLS_A_CALL = 1 << 14  # short calls keep Ctrl-C prompt
@@ -24,7 +28,7 @@ _COPIES_AN_ARRIVAL = 1.15
 class GridBuilder:
     """An empty box at first, with room for about so many objects. A thread may use only one at a time."""
 
-    def __init__(self, family: Family, objects: int) -> None:
+    def __init__(self, family: Family, objects: int, walls: Walls | None) -> None:
         self.family = family
         cells = _first_cells().copy()
         # A disk takes no fewer than a turned shape, so that the same pages serve the next packing.
@@ -32,18 +36,25 @@ class GridBuilder:
         floats = borrow("copies", (_SLOTS_AN_OBJECT * objects + _SPARE_CHUNKS * CHUNK) * fields, float)
         pool = starting_pool(floats, int(family.fields()), cells)
         directory = np.array([(1 << len(cells)) - 1])  # every place has a cell
-        self.grid = PoreGrid(_FIRST_SIDE, cells, directory, _interleaved(_FIRST_SIDE), pool)
+        self.grid = PoreGrid(_FIRST_SIDE, cells, directory, _interleaved(_FIRST_SIDE), pool, None)
         self.open_area = 1.0  # of the tiles that seeds are drawn in
+        if walls:
+            self.grid = self.grid._replace(directory=table_for_quarters(cells), interleaved=_interleaved(WORD_COLUMNS))
+            whole_box = np.zeros(1, CELL)
+            self._fit(walls, Coarser(_FIRST_HALVINGS, whole_box, walls.nearby))
 
     def refine(self, arrivals: int, phi: float) -> None:
         """Halve the cells. The new ones should expect so many objects, in a pore of area `phi`."""
-        parents, pool = self.grid.cells, self.grid.pool
+        parents, pool, walls = self.grid.cells, self.grid.pool, self.grid.walls
         side = 2 * self.grid.side
         work = Splitting(parents, np.zeros(1, PROGRESS), np.zeros(len(pool.free), int), np.empty(MOST_WORDS, MEETS))
         # Two arrays take turns, as the parents and as their quarters.
         cells = borrow(f"cells {side.bit_length() % 2}", 4 * len(parents), CELL)
-        directory = np.zeros(math.ceil(side * side / WORD_CELLS), np.int64)
-        self.grid = PoreGrid(side, cells, directory, _interleaved(side), pool)
+        if walls:
+            directory, interleaved = table_for_quarters(parents), _interleaved(WORD_COLUMNS)
+        else:
+            directory, interleaved = np.zeros(math.ceil(side * side / WORD_CELLS), np.int64), _interleaved(side)
+        self.grid = PoreGrid(side, cells, directory, interleaved, pool, walls)
         tiles = (side * TILES) ** 2
         per_tile = _COPIES_AN_ARRIVAL * arrivals / (tiles * math.sqrt(phi * self.open_area))
         done = 0
@@ -53,8 +64,20 @@ class GridBuilder:
             done, made, open_tiles = work.progress.item()
             if done < stop:
                 self.enlarge_pool()
-        self.grid = PoreGrid(side, cells[:made], directory, _interleaved(side), self.grid.pool)
+        self.grid = self.grid._replace(cells=cells[:made])
         self.open_area = open_tiles / tiles
+        if walls:
+            self._fit(walls, Coarser(1, parents, walls.nearby))
+
+    def _fit(self, walls: Walls, coarser: Coarser) -> None:
+        """Close what lies outside the walls."""
+        side, cells = self.grid.side, self.grid.cells
+        records = borrow(f"near walls {side.bit_length() % 2}", len(cells), NEAR)
+        walls = walls._replace(nearby=Nearby(np.empty(len(cells), np.int8), records))
+        self.grid.directory[:] = 0
+        kept, open_tiles = fit_to_walls(self.grid._replace(walls=walls), walls, coarser)
+        self.grid = self.grid._replace(cells=cells[:kept], walls=walls)
+        self.open_area = open_tiles / (side * TILES) ** 2
 
     def enlarge_pool(self) -> None:
         self.grid = self.grid._replace(pool=enlarged(self.grid.pool, int(self.family.fields())))

@@ -13,8 +13,10 @@ from ...contact.body import MARGIN, Body
 from ...machine.bits import count_bits, rounded_down
 from ...machine.compiler import as_int, inline
 from ...machine.lanes import FLOATS_A_LINE, WIDTH, prefetch
+from ..walls.tables import Walls
 from .blocks import write_body
 from .codes import bit_of_place, directory_word, first_cell_in, places_in, word_of_place
+from .hashing import place_in_table
 from .nearest import Family
 
 NO_CELL = -1
@@ -38,6 +40,7 @@ class PoreGrid(NamedTuple):
     directory: np.ndarray  # which places on the curve have a cell, and its number
     interleaved: np.ndarray  # i with a zero between its bits
     pool: Pool
+    walls: Walls | None  # of a region
 
 
 class Span(NamedTuple):
@@ -50,15 +53,18 @@ class Span(NamedTuple):
 
 
 @inline
-def place_on_curve(grid: PoreGrid, i: int, j: int) -> int:
+def _place_in_directory(grid: PoreGrid, walls: Walls | None, i: int, j: int) -> int:
+    """In the periodic box it is the place on the curve. Numba drops a branch only for an argument that is None."""
+    if walls is not None:
+        return place_in_table(grid.directory, grid.interleaved, as_int(i), as_int(j))
     wrap = grid.side - 1  # the side is a power of two, so `& wrap` is `% side` without a division
     return grid.interleaved[i & wrap] | (grid.interleaved[j & wrap] << 1)
 
 
 @inline
 def find_cell(grid: PoreGrid, i: int, j: int) -> int:
-    """The number of the cell at (i, j), wrapped into the box; NO_CELL where objects cover all."""
-    place = place_on_curve(grid, i, j)
+    """The number of the cell at (i, j), wrapped into a periodic box; NO_CELL where there is no pore."""
+    place = _place_in_directory(grid, grid.walls, i, j)
     word, bit = grid.directory[word_of_place(place)], 1 << bit_of_place(place)
     number = first_cell_in(word) + count_bits(places_in(word) & (bit - 1))  # counting those before it in the word
     is_missing = as_int(places_in(word) & bit == 0)
@@ -68,7 +74,7 @@ def find_cell(grid: PoreGrid, i: int, j: int) -> int:
 @inline
 def list_cell(grid: PoreGrid, number: int) -> None:
     """Enter a cell in the directory. Cells must come in their order along the curve."""
-    place = place_on_curve(grid, grid.cells[number].i, grid.cells[number].j)
+    place = _place_in_directory(grid, grid.walls, grid.cells[number].i, grid.cells[number].j)
     word = grid.directory[word_of_place(place)]
     first = first_cell_in(word) if word else number
     grid.directory[word_of_place(place)] = directory_word(first, places_in(word) | (1 << bit_of_place(place)))

@@ -16,7 +16,10 @@ _, row_of_bit, column_of_bit = two_in_one(3)
 # A word of the directory serves 32 places on the curve: the number of their first cell, and which of them have one.
 WORD_CELLS = 32
 directory_word, first_cell_in, places_in = two_in_one(WORD_CELLS)
-_, word_of_place, bit_of_place = two_in_one(5)
+place_in_word, word_of_place, bit_of_place = two_in_one(5)
+
+# The key of a word in a region's directory: its row and its column.
+key_of_word, _, _ = two_in_one(32)
 
 # A corner: which of a cell's four quarters.
 _, row_of_corner, column_of_corner = two_in_one(1)

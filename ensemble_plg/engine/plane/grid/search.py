@@ -3,13 +3,14 @@
 from ...common.pool import first_slot
 from ...contact.body import Body, resized
 from ...machine.compiler import as_int, routine
+from ..walls.stopping import size_within
 from .cells import NO_CELL, PoreGrid, find_cell, image_for, span_of
 from .nearest import Family
 
 
 @routine
 def largest_size(family: Family, grid: PoreGrid, new: Body) -> float:
-    """The size, at most `new.r`, at which `new` first touches an object; not positive inside one.
+    """The size, at most `new.r`, at which `new` first touches an object or a wall; not positive inside an object.
 
     Searches rings of cells about its own, until the object at the best size so far lies within them.
     """
@@ -27,5 +28,7 @@ def largest_size(family: Family, grid: PoreGrid, new: Body) -> float:
                     cell = grid.cells[number]
                     image = image_for(cell, i, j, grid.side, resized(new, best))
                     best = family.nearest(grid.pool.floats, first_slot(cell), as_int(cell.count), image)
+        if ring == 0:  # by now the size is small, as a rule, and few walls are within reach
+            best = size_within(grid.walls, grid, new, best)
         ring += 1
     return best

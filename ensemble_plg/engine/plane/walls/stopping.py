@@ -1,0 +1,69 @@
+"""How walls stop a seed. In the periodic box `walls` is None, and Numba compiles nothing past the test for that."""
+
+from ...contact.body import MARGIN, Body, resized
+from ...contact.tiles import TILES
+from ...contact.walls import size_at_circle
+from ...machine.compiler import as_int, inline, routine
+from ...machine.lanes import least, lesser, load, prefetch, spread, store
+from ..grid.cells import NO_CELL, PoreGrid, find_cell
+from ..grid.codes import cell_visited, visitor
+from ..seeds.batch import Seed, SeedBatch, body_of
+from .tables import MIDDLE, ROOT, Walls
+from .walks import changes_ground, mark_of, size_at_sides, stack_nodes
+
+
+@inline
+def screen_by_walls(walls: Walls | None, side: int, batch: SeedBatch, count: int, least_size: float) -> None:
+    """Reject the seeds that miss the ground, and bound the others by the walls in their cell and the eight around."""
+    if walls is None:
+        return
+    near_walls = 0
+    for k in range(count):  # `leavers` is not in use yet; it is sifted as in `screening.py`
+        own = batch.leavers[near_walls] = batch.survivors[k]
+        size = least(load(batch.seeds[visitor(own)].sizes, 0))
+        near_walls += (walls.nearby.counts[cell_visited(own)] != 0) & (size >= least_size)
+    for k in range(near_walls):
+        prefetch(walls.nearby.records, cell_visited(batch.leavers[k]))
+    for k in range(near_walls):
+        seed, home = batch.seeds[visitor(batch.leavers[k])], cell_visited(batch.leavers[k])
+        size = -1.0
+        if _may_be_ground(walls, side, home, seed):
+            size = _size_at_walls(walls, home, body_of(seed, least(load(seed.sizes, 0))))
+        store(seed.sizes, 0, spread(size))
+
+
+@inline
+def size_within(walls: Walls | None, grid: PoreGrid, new: Body, size: float) -> float:
+    """The size at which `new`, which has passed the screening, first touches a wall; or `size`, if that is less."""
+    if walls is None:
+        return size
+    home = as_int(NO_CELL)
+    stays_near_home = size * walls.gauges.forms[new.species].circumradius + MARGIN < 1 / grid.side
+    if stays_near_home:
+        home = find_cell(grid, int(new.x * grid.side), int(new.y * grid.side))
+    if size <= 0 or (home != NO_CELL and not walls.nearby.counts[home]):
+        return size
+    return _size_at_walls(walls, home, resized(new, size))
+
+
+@routine
+def _size_at_walls(walls: Walls, cell: int, new: Body) -> float:
+    """At most `new.r`. It tries the walls near a cell; or, for NO_CELL, all that are within reach."""
+    new = Body(new.x - MIDDLE, new.y - MIDDLE, new.r, new.c, new.s, new.species)
+    if walls.radius:
+        return lesser(size_at_circle(walls.gauges, walls.radius, new), new.r)
+    walls.tree.pending[0] = ROOT
+    depth = 1 if cell == NO_CELL else stack_nodes(walls.tree, walls.nearby, cell)
+    return size_at_sides(walls.tree, depth, walls.gauges, new)
+
+
+@inline
+def _may_be_ground(walls: Walls, side: int, home: int, seed: Seed) -> bool:
+    """It is sure, but for a wall that is a circle."""
+    near = walls.nearby.records[home]
+    column, row = int(seed.x * (side * TILES)), int(seed.y * (side * TILES))
+    if not (near.crossed_tiles >> (row % TILES * TILES + column % TILES)) & 1:
+        return True
+    x, y = mark_of(side, column // TILES, row // TILES)
+    depth = stack_nodes(walls.tree, walls.nearby, home)
+    return changes_ground(walls.tree, depth, x, y, seed.x - MIDDLE, seed.y - MIDDLE) != near.mark_is_ground
