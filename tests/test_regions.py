@@ -135,7 +135,7 @@ def test_a_format_3_file_and_journal_with_a_region_open_whole(here):
         ("run --region sqare", "sqare is no file, nor one of the names square and disk"),
         ("run --region disk --shapes sphere", "--region: is a part of the plane, so it cannot hold a sphere"),
         ("run --region disk --shapes disk --initial 30", "times the region's area"),
-        ("draw disk --region square --initial 1 --initial-size 0.55", "starting objects"),
+        ("draw disk --region square --initial 1 --initial-size 0.55", "cannot be placed for disk within the walls"),
         ("run --region square --pick 3", "--pick: goes with --outline"),
         ("run --region-label 1", "--region-label: goes with --region"),
         ("draw disk --porosity 1", "between 0 and 1"),
