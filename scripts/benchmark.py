@@ -1,6 +1,6 @@
 """The engine's speed and memory on one core. Times drift, so every figure is a ratio within this run.
 
-    scripts/benchmark [--quick] [--only speed precision scaling shapes growth spheres mixtures]
+    scripts/benchmark [--quick] [--only speed precision scaling shapes growth spheres mixtures regions]
 
 The baselines are the C programs in scripts/baseline, which are built if there is a compiler.
 """
@@ -12,6 +12,7 @@ from functools import partial
 import baselines
 import numpy as np
 from benchmark_mixtures import mixtures
+from benchmark_regions import regions
 from measuring import INSTANT, OBJECTS_A_TIMING, engine_ns, in_a_new_process, peak_bytes, peak_of, side_by_side
 from tabulate import tabulate
 
@@ -171,7 +172,7 @@ def spheres(rounds: int) -> None:
 
 
 def main() -> None:
-    parts = ["speed", "precision", "scaling", "shapes", "growth", "spheres", "mixtures"]
+    parts = ["speed", "precision", "scaling", "shapes", "growth", "spheres", "mixtures", "regions"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("baseline", nargs="?", help="a build of plg_grid.c of your own")
     parser.add_argument("--quick", action="store_true", help="only the speed at 1e5 objects, in under two minutes")
@@ -195,6 +196,8 @@ def main() -> None:
         spheres(options.rounds)
     if "mixtures" in options.only:
         mixtures(options.rounds)
+    if "regions" in options.only:
+        regions(options.rounds)
 
 
 if __name__ == "__main__":

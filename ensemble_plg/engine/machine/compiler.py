@@ -32,6 +32,11 @@ def inline(function: F) -> F:
     return numba.njit(**_INLINE)(function)
 
 
+def inline_pruned(function: F) -> F:
+    """Like `inline`, for a helper that tests an argument for None. If it is None, the other branch is not compiled."""
+    return numba.njit(**_INLINE | {"no_rewrites": False})(function)
+
+
 def routine(function: F) -> F:
     """Like `inline`, for a helper with long loops of its own, which keeps its registers to itself."""
     return numba.njit(**_ROUTINE)(function)

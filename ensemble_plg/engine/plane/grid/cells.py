@@ -11,7 +11,7 @@ import numpy as np
 from ...common.pool import Cell, Pool, can_allocate, first_slot, take_slot
 from ...contact.body import MARGIN, Body
 from ...machine.bits import count_bits, rounded_down
-from ...machine.compiler import as_int, inline
+from ...machine.compiler import as_int, inline, inline_pruned
 from ...machine.lanes import FLOATS_A_LINE, WIDTH, prefetch
 from ..walls.tables import Walls
 from .blocks import write_body
@@ -52,9 +52,9 @@ class Span(NamedTuple):
     high: int
 
 
-@inline
+@inline_pruned
 def _place_in_directory(grid: PoreGrid, walls: Walls | None, i: int, j: int) -> int:
-    """In the periodic box it is the place on the curve. Numba drops a branch only for an argument that is None."""
+    """In the periodic box it is the place on the curve."""
     if walls is not None:
         return place_in_table(grid.directory, grid.interleaved, as_int(i), as_int(j))
     wrap = grid.side - 1  # the side is a power of two, so `& wrap` is `% side` without a division

@@ -23,7 +23,7 @@ def table_for_quarters(parents: np.ndarray) -> np.ndarray:
 
 @inline
 def place_in_table(table: np.ndarray, interleaved: np.ndarray, i: int, j: int) -> int:
-    """The index of the cell's word, and its bit. A search that ends at an empty word leaves its key, for `list_cell`."""
+    """The index of the cell's word, and its bit. A search leaves its key at an empty word, for `list_cell`."""
     key = key_of_word(j // WORD_ROWS, i // WORD_COLUMNS)
     at = 2 * high_product(np.uint64(key) * _SCATTER, len(table) >> 1)
     while (table[at + 1] != key) & (table[at] != 0):

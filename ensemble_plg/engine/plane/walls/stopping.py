@@ -1,9 +1,9 @@
-"""How walls stop a seed. In the periodic box `walls` is None, and Numba compiles nothing past the test for that."""
+"""How walls stop a seed. In the periodic box `walls` is None, and none of this is compiled."""
 
 from ...contact.body import MARGIN, Body, resized
 from ...contact.tiles import TILES
 from ...contact.walls import size_at_circle
-from ...machine.compiler import as_int, inline, routine
+from ...machine.compiler import as_int, inline, inline_pruned, routine
 from ...machine.lanes import least, lesser, load, prefetch, spread, store
 from ..grid.cells import NO_CELL, PoreGrid, find_cell
 from ..grid.codes import cell_visited, visitor
@@ -12,11 +12,23 @@ from .tables import MIDDLE, ROOT, Walls
 from .walks import changes_ground, mark_of, size_at_sides, stack_nodes
 
 
-@inline
+@inline_pruned
 def screen_by_walls(walls: Walls | None, side: int, batch: SeedBatch, count: int, least_size: float) -> None:
     """Reject the seeds that miss the ground, and bound the others by the walls in their cell and the eight around."""
+    if walls is not None:
+        _screen(walls, side, batch, count, least_size)
+
+
+@inline_pruned
+def size_within(walls: Walls | None, grid: PoreGrid, new: Body, size: float) -> float:
+    """The size at which `new`, which has passed the screening, first touches a wall; or `size`, if that is less."""
     if walls is None:
-        return
+        return size
+    return _size_within(walls, grid, resized(new, size))
+
+
+@routine
+def _screen(walls: Walls, side: int, batch: SeedBatch, count: int, least_size: float) -> None:
     near_walls = 0
     for k in range(count):  # `leavers` is not in use yet; it is sifted as in `screening.py`
         own = batch.leavers[near_walls] = batch.survivors[k]
@@ -33,17 +45,14 @@ def screen_by_walls(walls: Walls | None, side: int, batch: SeedBatch, count: int
 
 
 @inline
-def size_within(walls: Walls | None, grid: PoreGrid, new: Body, size: float) -> float:
-    """The size at which `new`, which has passed the screening, first touches a wall; or `size`, if that is less."""
-    if walls is None:
-        return size
+def _size_within(walls: Walls, grid: PoreGrid, new: Body) -> float:
     home = as_int(NO_CELL)
-    stays_near_home = size * walls.gauges.forms[new.species].circumradius + MARGIN < 1 / grid.side
+    stays_near_home = new.r * walls.gauges.forms[new.species].circumradius + MARGIN < 1 / grid.side
     if stays_near_home:
         home = find_cell(grid, int(new.x * grid.side), int(new.y * grid.side))
-    if size <= 0 or (home != NO_CELL and not walls.nearby.counts[home]):
-        return size
-    return _size_at_walls(walls, home, resized(new, size))
+    if new.r <= 0 or (home != NO_CELL and not walls.nearby.counts[home]):
+        return new.r
+    return _size_at_walls(walls, home, new)
 
 
 @routine
