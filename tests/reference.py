@@ -158,8 +158,14 @@ def polygon_to_ellipse(rings, new, old_aspect, olds):
 class AllPairs:
     """Sizes by comparing with all objects and all their periodic images. `species` has a `Reference` for each."""
 
+    shifts = SHIFTS
+
     def __init__(self, species):
         self.species = species
+
+    def size_alone(self, figure, new):
+        """With no other object: the cap."""
+        return 0.5 / figure.reach
 
     def of_each(self, packing, name):
         return np.array([getattr(figure, name) for figure in self.species])[packing.species]
@@ -167,11 +173,11 @@ class AllPairs:
     def size(self, packing, n, theta=None, at_most=None, among=None):
         """The size that object n should have, given those before it: -1 inside one of them."""
         own = self.species[packing.species[n]]
-        best = at_most or 0.5 / own.reach
         earlier = np.arange(n) if among is None else among[among < n]
         new = packing.x[n], packing.y[n], packing.theta[n] if theta is None else theta
-        x, y = (packing.x[earlier] + SHIFTS[:, :1]).ravel(), (packing.y[earlier] + SHIFTS[:, 1:]).ravel()
-        owners = np.tile(earlier, 9)
+        best = at_most or self.size_alone(own, new)
+        x, y = (packing.x[earlier] + self.shifts[:, :1]).ravel(), (packing.y[earlier] + self.shifts[:, 1:]).ravel()
+        owners = np.tile(earlier, len(self.shifts))
         olds = np.array([x, y, packing.theta[owners], packing.r[owners]])
         reach = olds[3] * self.of_each(packing, "reach")[owners]
         circles = (np.hypot(x - new[0], y - new[1]) - reach) / own.reach  # a lower bound

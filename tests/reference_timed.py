@@ -7,14 +7,12 @@ from itertools import product
 import numpy as np
 from scipy.optimize import brentq
 
-from .reference import SHIFTS
-
 
 def final_sizes(reference, packing, power):
     """Each object's size, NaN if it is still growing at the last birth; and how often each kind of event was seen."""
     born, speed = packing.born, packing.speed
     figures = [reference.species[k] for k in packing.species]
-    cap = [0.5 / figure.reach for figure in figures]
+    cap = [reference.size_alone(own, (packing.x[k], packing.y[k], packing.theta[k])) for k, own in enumerate(figures)]
     final, seen = np.where(speed > 0, np.nan, packing.r), Counter()
 
     # A moment is given by the age of the younger of a pair, since the clock's digits are too few for a tiny object.
@@ -43,7 +41,7 @@ def final_sizes(reference, packing, power):
     # An event is (time, age, young, old, shift, how many of the two had stopped when it was found, or -1 for a bound).
     growers = np.flatnonzero(speed > 0)
     events = [(born[k] + (cap[k] / speed[k]) ** (1 / power), np.inf, k, k, (0, 0), 0) for k in growers]
-    for young, shift in product(growers, map(tuple, SHIFTS)):
+    for young, shift in product(growers, map(tuple, reference.shifts)):
         events += [(*meeting(young, old, shift, True), young, old, shift, -1) for old in range(young)]
     heapq.heapify(events)
     while events and events[0][0] <= born[-1]:

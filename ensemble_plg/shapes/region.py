@@ -2,8 +2,9 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
-from functools import cached_property
+import pickle
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -125,6 +126,14 @@ class Region:
         corners = np.vstack(self.walls).round(_KEY_DIGITS).astype("<f8") + 0.0
         return hashlib.sha256(corners.tobytes()).hexdigest()[:16]
 
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps((self.name, self.rings, self.kind, self.system))
+
+    def __reduce__(self) -> tuple[Callable[[bytes], "Region"], tuple[bytes]]:
+        """Every task carries its region, so that is pickled once, and unpickled once a process."""
+        return _unpickled, (self._pickled,)
+
     def __str__(self) -> str:
         return f"{self.name} {region_mark(self.number)}"
 
@@ -136,6 +145,12 @@ class Region:
 
     def __repr__(self) -> str:
         return f"<Region {self.name!r}, {sum(map(len, self.rings)):,} vertices>"
+
+
+@lru_cache(maxsize=2)
+def _unpickled(pickled: bytes) -> Region:
+    """The latest are kept, and the engine's tables with them."""
+    return Region(*pickle.loads(pickled))
 
 
 def region_mark(number: int) -> str:
