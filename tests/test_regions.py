@@ -118,6 +118,26 @@ def test_runs_in_a_region_resume_merge_and_stand_side_by_side(here):
         assert f"region={whole.attrs['region']}" in names_in(plg.plot_families(joined))
 
 
+def test_a_region_that_is_still_felt_gets_the_doubt(here, capsys):
+    isles = shapely.MultiPolygon(
+        [shapely.box(2 * i, 2 * j, 2 * i + 1, 2 * j + 1) for i in range(10) for j in range(10)]
+    )
+    request = {"shapes": "disk", "seeds": 12, "objects": 10_000, "jobs": 1}
+    ds = plg.simulate(**request, region=isles, output="isles.nc")
+    for estimate in (plg.exponents, plg.direct_alpha, lambda ds: plg.exponents(ds["phi"])):
+        with pytest.warns(plg.EnsembleWarning, match="still feel the walls of their region; they need about"):
+            assert not estimate(ds)["trusted"].any()
+    main(["table", "isles.nc"])
+    assert "? The packings still feel the walls" in capsys.readouterr().out
+    with pytest.warns(plg.EnsembleWarning, match="still feel the walls"):
+        plg.simulate(**request, region=isles, precision=0.1, max_seeds=12)
+
+    limit = plg.exponents(plg.simulate(**request, region="square"), "limit").squeeze()
+    periodic = plg.exponents(plg.simulate(**request), "limit").squeeze()
+    assert limit["trusted"]
+    assert abs(limit["alpha"] - periodic["alpha"]) < 4 * np.hypot(limit["alpha_err"], periodic["alpha_err"])
+
+
 def test_a_format_3_file_and_journal_with_a_region_open_whole(here):
     ds = plg.load(path := ROOT / "tests" / "data" / "format_3_region.nc")
     xr.testing.assert_identical(ds, xr.load_dataset(path))

@@ -45,7 +45,7 @@ def with_settings(
     """`phi` with its roll, and the variables for its members. `cases` has that of each cell."""
     variables = {name: SparseRows(phi.data.shape[:3], np.dtype(float), {}) for name in NAMES}
     of_the_model = {name: _as_number(name, value) for name, value in model.by_name().items()}
-    of_the_model["wall_length"] = model.region.wall_length if model.region else 0.0
+    of_the_model["wall_length"] = model.wall_length
     marks = defaultdict(list)
     for cell, (seeds, rows) in phi.data.cells.items():
         case = cases[cell]

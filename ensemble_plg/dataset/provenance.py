@@ -39,6 +39,11 @@ class Provenance:
         return int(objects) if isinstance(objects, int | float) else None
 
     @property
+    def wall_length(self) -> float:
+        length = self.settings.get("wall_length")
+        return float(length) if isinstance(length, int | float) else 0.0
+
+    @property
     def orientation(self) -> Setting:
         return self.settings.get("orientation")
 

@@ -102,6 +102,10 @@ class Model:
                 "seed_rate",
             )
 
+    @property
+    def wall_length(self) -> float:
+        return self.region.wall_length if self.region else 0.0
+
     def by_name(self) -> dict[str, Any]:
         """As `pack` takes them."""
         return {name: getattr(self, name) for name in parameters(self)}

@@ -103,9 +103,11 @@ class Precision:
         """α's error from the first so many seeds, and whether it can be trusted."""
         members = collection.members(case)
         rows = np.searchsorted(members.seeds, job.seeds[:count])
-        perimeter = members.summaries["perimeter"][rows] if perimeter_is_free(case, job.model.orientation) else None
+        edges = members.summaries["perimeter"][rows]
+        perimeter = edges if perimeter_is_free(case, job.model.orientation) else None
         result = fit(self.method, stored_n(job.objects), members.summaries["phi"][rows], perimeter, case.dimension)
-        verdict = judge(Provenance(job.model.by_name() | {"dimension": case.dimension}), job.objects, result)
+        made = Provenance(job.model.by_name() | {"dimension": case.dimension, "wall_length": job.model.wall_length})
+        verdict = judge(made, job.objects, result, edge=edges[:, -1].mean())
         return alpha_error(result.beta, result.error, case.dimension) if verdict.allows_an_error else math.nan, verdict
 
     def warn_of_misses(self, job: Job, collection: Collection) -> None:

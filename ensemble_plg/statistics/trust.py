@@ -12,6 +12,7 @@ from ..errors.wording import some
 from ..model import parameters
 from ..model.crowded_start import objects_to_forget
 from .fitting import Fit
+from .walls import objects_to_outgrow
 
 _DECISIVE = ("dimension", "orientation", "seed_rate")  # the settings that an exponent or its verdict depends on
 
@@ -21,6 +22,7 @@ class Doubt(Enum):
 
     CROWDED = "the crowded start is remembered"  # a slope from there is a fact, but it gives no exponent
     REMEMBERS = "the start is remembered"  # more than the error allows for
+    WALLS = "the walls are still felt"
     NO_FIT = "the packings are too short for this fit"
     FEW_SEEDS = "too few seeds"
 
@@ -62,17 +64,27 @@ class Verdict:
         return "; ".join(reasons + lost_settings([self]))
 
 
-def judge(made: Provenance, last_n: float, fit: Fit | None = None, also_unknown: tuple[str, ...] = ()) -> Verdict:
-    """For an exponent from objects up to `last_n`."""
+def judge(
+    made: Provenance,
+    last_n: float,
+    fit: Fit | None = None,
+    also_unknown: tuple[str, ...] = (),
+    edge: float | None = None,
+) -> Verdict:
+    """For an exponent from objects up to `last_n`, where the pore's mean perimeter is `edge`."""
     doubt, needed = None, 0.0
     if made.model and last_n < objects_to_forget(made.model):
         doubt, needed = Doubt.CROWDED, objects_to_forget(made.model)  # surer than what the curves suggest this early
+    elif to_outgrow := objects_to_outgrow(made.wall_length, last_n, edge, fit):
+        doubt, needed = Doubt.WALLS, max(to_outgrow, fit.objects_needed if fit else 0)
     elif fit and fit.objects_needed:
         doubt, needed = Doubt.REMEMBERS, fit.objects_needed
     elif fit and fit.limit and fit.limit.needs_seeds:
         doubt = Doubt.FEW_SEEDS
     # How long a crowded start lasts is worked out from the whole model.
     decisive = ("dimension", *parameters()) if made.settings.get("seed_rate") else _DECISIVE
+    if made.settings.get("region"):
+        decisive += ("wall_length",)
     assumed = tuple(name for name in _DECISIVE if name in made.assumed)
     return Verdict(doubt, needed, made.lacking(decisive) + also_unknown, assumed)
 
@@ -93,10 +105,12 @@ def advice(verdicts: Iterable[Verdict]) -> list[str]:
     """A sentence for each kind of doubt, to stand under values that are marked."""
     verdicts = list(verdicts)
     doubts, sentences = {verdict.doubt for verdict in verdicts}, []
-    if needed := max((verdict.objects_needed for verdict in verdicts), default=0):
+    if needed := _most_needed(verdicts, Doubt.CROWDED, Doubt.REMEMBERS):
         sentences.append(
             f"? The packings remember their start too well for this value to hold: raise --objects to {needed:,.0f}."
         )
+    if needed := _most_needed(verdicts, Doubt.WALLS):
+        sentences.append(f"? The packings still feel the walls of their region: raise --objects to {needed:,.0f}.")
     if Doubt.NO_FIT in doubts:
         sentences.append("? The packings are too short for this fit: raise --objects.")
     if Doubt.FEW_SEEDS in doubts:
@@ -104,17 +118,22 @@ def advice(verdicts: Iterable[Verdict]) -> list[str]:
     return sentences + [f"Settings {clause}." for clause in lost_settings(verdicts)]
 
 
+def _most_needed(verdicts: Iterable[Verdict], *doubts: Doubt) -> float:
+    return max((verdict.objects_needed for verdict in verdicts if verdict.doubt in doubts), default=0)
+
+
 def warn_of_doubts(what: str, judged: Sequence[tuple[Cell, Verdict]]) -> None:
     """`what` is the estimate, such as "alpha"."""
-    needed = max((verdict.objects_needed for _, verdict in judged), default=0)
-    too_short = f"the packings remember their start too well; they need about {needed:,.0f} objects"
     for doubts, reason in [
-        ((Doubt.CROWDED, Doubt.REMEMBERS), too_short),
+        ((Doubt.CROWDED, Doubt.REMEMBERS), "the packings remember their start too well"),
+        ((Doubt.WALLS,), "the packings still feel the walls of their region"),
         ((Doubt.NO_FIT,), Doubt.NO_FIT.value),
         ((Doubt.FEW_SEEDS,), "the few seeds agree by chance, so the error is too small; run more seeds"),
     ]:
         if cells := [cell for cell, verdict in judged if verdict.doubt in doubts]:
-            warning = DoubtWarning(f"{what} cannot be trusted for {_names(cells)}: {reason}")
+            needed = _most_needed((verdict for _, verdict in judged), *doubts)
+            way_out = f"; they need about {needed:,.0f} objects" if needed else ""
+            warning = DoubtWarning(f"{what} cannot be trusted for {_names(cells)}: {reason}{way_out}")
             warning.cells = cells
             warnings.warn(warning, stacklevel=3)
     warn_of_lost_settings(judged)

@@ -61,7 +61,7 @@ class Plane:
         self.case, self.model = case, model
         self.is_mixed = case.mixture is not None
         self.family = mixed_family(case.mixture) if case.mixture else family_of(case.figure)
-        self.units = Units.of(case.figures, self.is_mixed, model.region.wall_length if model.region else 0.0)
+        self.units = Units.of(case.figures, self.is_mixed, model.wall_length)
         self.family_name = type(self.family).__name__
         self.unit = 1.0
         self.walls: Walls | None = None
