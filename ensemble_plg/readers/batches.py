@@ -1,6 +1,7 @@
 """From some files to their outlines, with all that is to be said of them."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -9,12 +10,12 @@ from ..arguments.aliases import Count, FilePath
 from ..arguments.checks import whole_number
 from ..errors import InputError
 from ..errors.wording import counted
-from ..shapes.naming import with_names
+from ..shapes.naming import renumbering_notes, with_names
 from ..shapes.outline import Outline, Point, Siblings
 from ..shapes.remarks import Remark, faults_in_brief, warn_of
 from .formats import read_file
 from .picking import Named, answering, picked, shuffled
-from .reading import Backdrop, Choices
+from .reading import Backdrop, Choices, Reading
 from .sifting import is_smaller
 
 NameOrId = TypeVar("NameOrId")  # a union would turn away a dict with only one kind of key
@@ -62,17 +63,28 @@ def read_batch(
     in_order = [] if centres is None or isinstance(centres, Mapping) else list(centres)
     found: list[Named] = []
     faults, notes, backdrops = [], [], {}
+    unsifted = set()
     for number, path in enumerate(Path(os.path.expanduser(os.fsdecode(each))) for each in paths):
         own_choices = choices._replace(centre=in_order[number] if len(in_order) == len(paths) else None)
         try:
-            own, own_notes, backdrops[str(path)] = _named_in(path, own_choices, path.stem if name is None else name)
+            own, reading = _named_in(path, own_choices, path.stem if name is None else name)
         except InputError as error:
             faults.append(Remark(str(path), error.cause))
         else:
             found += own
-            notes += [Remark(str(path), note) for note in own_notes]
+            notes += [Remark(str(path), note) for note in reading.notes]
+            backdrops[str(path)] = reading.backdrop
+            if not reading.is_sifted:
+                unsifted.add(str(path))
     try:
         found = picked(found, pick)
+        if choices.min_area is not None:
+            found, on_small, emptied = _large_enough(found, choices.min_area, unsifted)
+            notes += on_small
+            if pick is not None and found:  # a pick need not find something in every file
+                notes += emptied
+            else:
+                faults += emptied
         each_centre = _centres_for(found, centres)
     except InputError:
         if faults:  # the names and the count cannot be judged while files are missing
@@ -90,19 +102,28 @@ def read_batch(
     return Batch(list(built.values()), faults + more_faults, notes, [each for each in pictures if each.outlines])
 
 
-def _named_in(path: Path, choices: Choices, stem: str) -> tuple[list[Named], tuple[str, ...], Backdrop | None]:
+def _named_in(path: Path, choices: Choices, stem: str) -> tuple[list[Named], Reading]:
     reading = read_file(path, choices)
     pairs = with_names(reading.traces, stem)
     siblings = Siblings(stem, frozenset(name for name, _ in pairs))
     found = [Named(name, trace, str(path), siblings) for name, trace in pairs]
-    if choices.min_area is None or reading.is_sifted:
-        return found, reading.notes, reading.backdrop
-    # They are named first, so that the least area changes no name.
-    kept = [each for each in found if not is_smaller(each.trace, choices.min_area)]
-    small = f"left out {counted(len(found) - len(kept), 'outline')} with an area under {choices.min_area:g}"
-    if not kept:
-        raise InputError(f"{small}, which is all of them")
-    return kept, (*reading.notes, small) if len(kept) < len(found) else reading.notes, reading.backdrop
+    return found, reading._replace(notes=(*reading.notes, *renumbering_notes(pairs)))
+
+
+def _large_enough(
+    found: list[Named], least: float, sources: set[str]
+) -> tuple[list[Named], list[Remark], list[Remark]]:
+    """Less the small ones of these files; a count for each file that keeps some, and for each that keeps none."""
+    kept = [each for each in found if not (each.source in sources and is_smaller(each.trace, least))]
+    left = Counter(each.source for each in kept)
+    notes, emptied = [], []
+    for source, count in (Counter(each.source for each in found) - left).items():
+        small = f"left out {counted(count, 'outline')} with an area under {least:g}"
+        if left[source]:
+            notes.append(Remark(source, small))
+        else:
+            emptied.append(Remark(source, f"{small}, which is all of them"))
+    return kept, notes, emptied
 
 
 def _centres_for(
@@ -121,12 +142,15 @@ def _built(
 ) -> tuple[dict[int, Outline], list[Remark]]:
     """The good outlines by their places, and the faults. A sample is drawn until it has enough good ones."""
     outlines, faults = {}, []
+    off_centre = 0  # these are good but for the centre that was given, so they keep their places in a sample
     for k in shuffled(found, seed) if sample else range(len(found)):
         name, trace, source, siblings = found[k]
         try:
             outlines[k] = Outline.of(trace, name, centres[k], siblings=siblings)
         except InputError as error:
             faults.append(Remark(name, error.cause, source) if trace.id else Remark(source, error.cause))
-        if len(outlines) == sample:
+            if error.option == "centre":
+                off_centre += 1
+        if len(outlines) + off_centre == sample:
             break
     return dict(sorted(outlines.items())), faults

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from .rows import Row, numbers_in, rows_in
+from ..errors.wording import counted
+from ..shapes.lines import steps_of
+from .rows import FEWEST_POINTS, Row, numbers_in, rows_in
 
-FEWEST_POINTS = 3  # of an outline, so an id must last for as many rows
+_FAR_OFF = 3  # times a step between the other points
 _MOST_OTHER_COLUMNS = 30
 _LONGEST_CELL = 100
 _LONGITUDE = {"lon", "long", "lng", "longitude"}
@@ -24,6 +26,7 @@ class Columns(NamedTuple):
     others: list[tuple[str, np.ndarray]]  # each other column's heading, if it has one, and its cells
     in_degrees: bool
     heights: np.ndarray  # the column z, or zeros
+    notes: tuple[str, ...]
 
 
 def read_columns(text: str) -> Columns:
@@ -47,6 +50,12 @@ def read_columns(text: str) -> Columns:
             raise row.fault(f"has more numbers than line {data[0].line}")
 
     values = numbers_in(data, columns, delimiter)
+    notes = _struck_out_notes(rows, columns, len(data[0].cells))
+    if not above and data[0].cells == ["0", "1"]:
+        is_header, doubt = _judged_as_pandas_header(values)
+        notes += doubt
+        if is_header:
+            data, values = data[1:], values[1:]
     x, y = (0, 1) if named else _coordinates_among(values, data[0])
     headings = _headings(above[-1].cells if above else [], len(data[0].cells))
     others = [
@@ -54,14 +63,42 @@ def read_columns(text: str) -> Columns:
         for k, heading in enumerate(headings[:_MOST_OTHER_COLUMNS])
         if k not in (columns[x], columns[y])
     ]
-    x_words, y_words = _words(headings[columns[x]]), _words(headings[columns[y]])
-    in_degrees = bool(x_words & _LONGITUDE and y_words & _LATITUDE)
-    heights = _heights(data, headings, x_words, delimiter)
-    return Columns(values[:, [x, y]], np.array([row.line for row in data]), others, in_degrees, heights)
+    in_degrees = bool(
+        _words_within(headings[columns[x]]) & _LONGITUDE and _words_within(headings[columns[y]]) & _LATITUDE
+    )
+    heights = _heights(data, headings, _words(headings[columns[x]]), delimiter)
+    return Columns(values[:, [x, y]], np.array([row.line for row in data]), others, in_degrees, heights, notes)
+
+
+def _struck_out_notes(rows: list[Row], columns: tuple[int, ...], width: int) -> tuple[str, ...]:
+    """On comments that would be points, if their mark were part of an id."""
+    count = sum(row.is_comment and len(row.cells) == width and set(columns) <= set(row.numeric) for row in rows)
+    if not count:
+        return ()
+    return (f"left out {counted(count, 'point')} marked as comments; if an id starts with # or %, put it in quotes",)
+
+
+def _judged_as_pandas_header(points: np.ndarray) -> tuple[bool, tuple[str, ...]]:
+    """pandas heads unnamed columns 0 and 1. Whether the first point is that header, and a note if it may be."""
+    first, others = points[:1], points[1:]
+    if len(others) < FEWEST_POINTS or not np.all(abs(others) < 1e100):
+        return False, ()
+    nearest = steps_of(np.vstack([others[-1:], first, others[:1]])).min()
+    steps = steps_of(np.vstack([others, others[:1]]))
+    if nearest > _FAR_OFF * steps.max():
+        return True, ("took its first row, 0 and 1, for a header; if it is a point, put x and y above it",)
+    if nearest > min(steps.max(), _FAR_OFF * np.median(steps)):
+        return False, ("took its first row, 0 and 1, for a point; if it is a header, write x and y instead",)
+    return False, ()
 
 
 def _words(heading: str) -> set[str]:
     return set(re.findall("[a-z]+", heading.lower()))
+
+
+def _words_within(heading: str) -> set[str]:
+    """Also those that are run together with others, as in decimalLatitude or GPSLon."""
+    return _words(heading) | set(re.findall(r"longitude|latitude|(?:lat|long?|lng)$", heading.lower()))
 
 
 def _heights(data: list[Row], headings: list[str], x_words: set[str], delimiter: str) -> np.ndarray:
@@ -96,9 +133,12 @@ def _named_x_and_y(header: Row, first: Row, delimiter: str) -> tuple[int, ...] |
     may_be_row_name = len(first.numeric) < len(first.cells) or first.cells[0] in ("0", "1")
     if untitled > 1 or (untitled and not may_be_row_name):
         return None
-    words = [_words(name) for name in names]
-    xs, ys = ([k + untitled for k, own in enumerate(words) if own & axis] for axis in (_X_NAMES, _Y_NAMES))
-    return (*xs, *ys) if len(xs) == len(ys) == 1 and xs != ys and {*xs, *ys} <= set(first.numeric) else None
+    for words_of in (_words, _words_within):
+        words = [words_of(name) for name in names]
+        xs, ys = ([k + untitled for k, own in enumerate(words) if own & axis] for axis in (_X_NAMES, _Y_NAMES))
+        if len(xs) == len(ys) == 1 and xs != ys and {*xs, *ys} <= set(first.numeric):
+            return (*xs, *ys)
+    return None
 
 
 def _is_of_units(row: Row, first: Row, delimiter: str) -> bool:

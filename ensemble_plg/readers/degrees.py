@@ -13,9 +13,11 @@ from .reading import Reading
 _OPEN_SEA = 4  # degrees about 0,0: no land lies there, and many drawings do
 _LARGEST_AMONG_PIXELS = 15  # degrees. An outline that could be pixels is taken to be, if it is larger
 _GRAPH_PAPER = 30  # round numbers below this were typed by hand
+_EQUATORIAL_RADIUS = 6_378_137  # metres
+_TRUE_TO_SCALE = 1.02  # times the area on the ground, at most
 _PROJECTED = "each outline is projected from degrees about its own centre, and measured in metres"
 _IF_FLAT = "if they are flat, give --coordinates flat"
-_IF_DEGREES = "if they are longitude and latitude, give --coordinates degrees"
+_IF_DEGREES = "if they are longitude and latitude, in that order, give --coordinates degrees"
 
 Settled = Literal["flat", "degrees"]
 
@@ -46,22 +48,34 @@ def _chosen(traces: list[Trace], choice: str) -> tuple[Settled, str]:
 def _judged(traces: list[Trace], known: Coordinates) -> tuple[Settled, str]:
     if known == "flat" or traces[0].y_down or not (rings := _outer_rings(traces)):
         return "flat", ""
+    if known == "mercator":
+        return "flat", _mercator_note(np.vstack(rings))
     fitting = [ring for ring in rings if fits_the_globe(ring)]
     if known == "degrees":
         if len(fitting) < len(rings):
             return "flat", "it is marked as longitude and latitude, but has numbers beyond them, and is taken as flat"
         return "degrees", _PROJECTED
     points = np.vstack(rings)
-    if len(fitting) < len(rings) or abs(points).max() < _OPEN_SEA:
-        return "flat", ""
     are_specks = 2 * sum(map(is_a_speck_on_the_globe, rings)) > len(rings)
-    if known == "geojson" and _lies_like_land(rings, points):
-        return "degrees", f"its coordinates name no system, so {_PROJECTED}; {_IF_FLAT}"
+    is_at_sea = abs(points).max() < _OPEN_SEA
+    if len(fitting) < len(rings) or (is_at_sea and not are_specks):
+        return "flat", ""
+    unsaid = "its coordinates name an unfamiliar system" if known == "code" else "its coordinates name no system"
+    if known in ("geojson", "code") and not is_at_sea and _lies_like_land(rings, points):
+        return "degrees", f"{unsaid}, so {_PROJECTED}; {_IF_FLAT}"
     if are_specks:
         return "flat", f"it seems to be in degrees, {widening(points)}, but is taken as flat; {_IF_DEGREES}"
     if known == "unknown" or (are_pixel_steps(points) and not _lie_apart_from_the_origin(rings, 2)):
         return "flat", ""
-    return "flat", f"its coordinates name no system, and are taken as flat; {_IF_DEGREES}"
+    return "flat", f"{unsaid}, and are taken as flat; {_IF_DEGREES}"
+
+
+def _mercator_note(points: np.ndarray) -> str:
+    """It keeps the shapes of small things, but not their sizes."""
+    swelling = np.cosh(min(abs(points[:, 1]).max() / _EQUATORIAL_RADIUS, np.pi)) ** 2
+    if swelling < _TRUE_TO_SCALE:
+        return ""
+    return f"it is in Mercator's projection, whose areas are up to {swelling:.3g} times those on the ground here"
 
 
 def _lies_like_land(rings: list[np.ndarray], points: np.ndarray) -> bool:

@@ -12,6 +12,8 @@ from ..errors.wording import some
 from ..shapes.outline import Siblings
 from ..shapes.traces import Trace
 
+_MOST_DIGITS = 20  # of an id of 64 bits
+
 
 class Named(NamedTuple):
     name: str
@@ -32,9 +34,18 @@ def picked(found: Sequence[Named], words: str | int | Iterable[str | int] | None
 def answering(found: Sequence[Named], word: str, option: str) -> set[int]:
     """The places of those with this name or id, or else with this attribute. In names and values, * and ? are wild."""
     word = unicodedata.normalize("NFC", word)
-    names, ids = [each.name for each in found], [each.trace.id or None for each in found]
-    exact = {k for k, own in enumerate(ids) if own == word} | _exactly(names, word)
-    if places := exact or _loosely(names, word, option) or _loosely(ids, word, option):
+    names, own_ids = [each.name for each in found], [each.trace.own_id or None for each in found]
+    owners = {k for k, own in enumerate(own_ids) if own and unicodedata.normalize("NFC", own) == word}
+    # What may be one of a file's own ids does not mean the outline that only has it as its number.
+    claimed = {found[k].source for k in owners} | _files_with_ids_around(found, word)
+    ids = [None if each.source in claimed else each.trace.id or None for each in found]
+    exact = owners | {k for k, each in enumerate(ids) if each == word} | _exactly(names, word)
+    if (
+        places := exact
+        or _loosely(names, word, option)
+        or _loosely(own_ids, word, option)
+        or _loosely(ids, word, option)
+    ):
         return places
     if "=" not in word:
         raise InputError(f"no outline is named {word!r}; there are {some(names)}", option)
@@ -43,6 +54,19 @@ def answering(found: Sequence[Named], word: str, option: str) -> set[int]:
     if places := set.intersection(*(_meeting(fields, condition, option) for condition in conditions)):
         return places
     raise InputError(f"no outline has all of {word}", option)
+
+
+def _files_with_ids_around(found: Sequence[Named], word: str) -> set[str]:
+    """Those with lower and higher ids than this number, whose object may have been left out."""
+    if not _is_a_number(word):
+        return set()
+    numbers = [(each.source, int(each.trace.own_id)) for each in found if _is_a_number(each.trace.own_id)]
+    lower = {source for source, number in numbers if number < int(word)}
+    return lower & {source for source, number in numbers if number > int(word)}
+
+
+def _is_a_number(text: str) -> bool:
+    return text.isdecimal() and len(text) <= _MOST_DIGITS
 
 
 def flattened(attributes: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, str]]:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,15 @@ import numpy as np
 from ..errors import InputError
 from . import limits
 
+FEWEST_POINTS = 3  # of an outline, so an id must last for as many rows
 _LONGEST_LINE = 100_000
 _LINES_FOR_DELIMITER = 200
 _DELIMITERS = (";", "\t", "|", ",", " ")  # of those that do equally well, the first is taken
 _NUMBER = r"[-+]?(([1-9]\d{{0,2}}([{thousands}'’ ]\d{{3}})+|\d+)(\{mark}\d*)?|\{mark}\d+)([eE][-+]?\d+)?"
 _WITH_POINT = re.compile(_NUMBER.format(mark=".", thousands=","), re.ASCII)
 _WITH_COMMA = re.compile(_NUMBER.format(mark=",", thousands="."), re.ASCII)
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|%|//")  # but #N/A is a spreadsheet's missing value
+_ID_WITH_A_HASH = re.compile(r"#(\d+|[\da-f]{6}|[\da-f]{8})", re.I)  # a number or a colour
 
 
 class Row(NamedTuple):
@@ -22,10 +26,7 @@ class Row(NamedTuple):
     text: str
     cells: list[str]
     numeric: tuple[int, ...]  # which cells are numbers
-
-    @property
-    def is_comment(self) -> bool:
-        return bool(re.match(r"#(?!N/A|[A-Z/0]+[!?])|%|//", self.text))  # but #N/A is a spreadsheet's missing value
+    is_comment: bool
 
     def fault(self, cause: str) -> InputError:
         return InputError(f"line {self.line} ({self.text[:60]!r}): {cause}")
@@ -39,7 +40,17 @@ def rows_in(text: str) -> tuple[list[Row], str]:
         raise InputError(f"line {long[0]} has over {_LONGEST_LINE:,} characters; a table needs a row for each point")
     first = lines[:_LINES_FOR_DELIMITER]
     delimiter = max(_DELIMITERS, key=lambda each: sum(len(row.numeric) >= 2 for row in _split(first, each)))
-    return _split(lines, delimiter), delimiter
+    return _with_ids_uncommented(_split(lines, delimiter)), delimiter
+
+
+def _with_ids_uncommented(rows: list[Row]) -> list[Row]:
+    """In a first column of words, #2 and #00ff00 are ids. In one of numbers, #2 is a 2 that was struck out."""
+    points = [row for row in rows if len(row.numeric) >= 2]
+    if any(0 in row.numeric for row in points):
+        return rows
+    ids = Counter(row.cells[0] for row in points if row.is_comment and _ID_WITH_A_HASH.fullmatch(row.cells[0]))
+    lasting = {each for each, count in ids.items() if count >= FEWEST_POINTS}
+    return [row._replace(is_comment=False) if row.cells and row.cells[0] in lasting else row for row in rows]
 
 
 def _split(lines: list[tuple[int, str]], delimiter: str) -> list[Row]:
@@ -50,7 +61,7 @@ def _split(lines: list[tuple[int, str]], delimiter: str) -> list[Row]:
         if re.search(r"[^\s,;|\"]", tidy):
             cells = _cells(tidy, delimiter)
             numeric = (k for k, cell in enumerate(cells) if _WITH_POINT.fullmatch(cell) or _WITH_COMMA.fullmatch(cell))
-            rows.append(Row(number, line.strip(), cells, tuple(numeric)))
+            rows.append(Row(number, line.strip(), cells, tuple(numeric), bool(_COMMENT.match(line.strip()))))
     return rows
 
 

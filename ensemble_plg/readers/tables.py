@@ -4,26 +4,35 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
+import shapely
 
 from ..errors import InputError
 from ..shapes.lines import far_ends_note
 from ..shapes.outline import Outline, Point
 from ..shapes.traces import Trace, usable_points
 from . import limits
-from .columns import FEWEST_POINTS, Columns, read_columns
+from .columns import Columns, read_columns
+from .holes import rings_around
+from .reading import Reading
+from .rows import FEWEST_POINTS
 from .stretches import are_closed, end_to_end
 
 _NAMES_AN_OUTLINE = re.compile(
     r"id\b|name|label|specimen|sample|outline|contour|polygon|object|cell|leaf|roi|file", re.I
 )
 _NAMES_A_POINT = re.compile(r"coord|point|vertex|landmark|node|order|index", re.I)
+_ORDERS_POINTS = re.compile(r"((point|vertex)[ _.]?)?(order|seq|sequence)|vertex[ _.]?ind(ex)?", re.I)
 _GROUPS_TRIED = 200  # enough to tell outlines from stretches of one
 
 Groups = list[np.ndarray]  # the rows of each outline
 
 
-def table_traces(text: str, centre: Point | None = None) -> list[Trace]:
+def read_table(text: str, centre: Point | None = None) -> Reading:
     table = read_columns(text)
+    return Reading(_traces(table, centre), table.notes)
+
+
+def _traces(table: Columns, centre: Point | None) -> list[Trace]:
     whole = _trace(table, np.arange(len(table.points)))
     if not np.all(abs(table.points) < 1e100):
         return [whole]  # whose check names the line
@@ -43,30 +52,77 @@ def table_traces(text: str, centre: Point | None = None) -> list[Trace]:
             if _is_star_shaped(whole, centre):  # no two outlines make one such by chance
                 break
             limits.check_count(len(groups), limits.MOST_OUTLINES, "outlines")
-            return [_trace(table, rows, own_id) for own_id, rows in zip(_ids(table, groups), groups, strict=True)]
-    return [whole]
+            ids = _ids(table, groups)
+            traces = [_in_order(table, rows)._replace(id=own_id) for own_id, rows in zip(ids, groups, strict=True)]
+            return _with_holes(traces)
+    return [_in_order(table, np.arange(len(table.points)))]
 
 
-def _trace(table: Columns, rows: np.ndarray, own_id: str = "") -> Trace:
-    """Its attributes are the columns that have a heading, and one value in all of its rows."""
+def _in_order(table: Columns, rows: np.ndarray) -> Trace:
+    """The rows' trace, in the order that a column gives to them unless that makes it cross itself."""
+    trace = _trace(table, rows)
+    for heading, cells in table.others:
+        if not (_ORDERS_POINTS.fullmatch(heading) and all(cell.isdecimal() for cell in cells[rows])):
+            continue
+        places = np.array(cells[rows], float)
+        steps = np.diff(places)
+        if len(set(places)) < max(len(rows), FEWEST_POINTS + 1) or np.all(steps > 0) or np.all(steps < 0):
+            continue
+        ordered = _trace(table, rows[np.argsort(places)])
+        if shapely.LinearRing(ordered.rings[0]).is_simple:
+            return ordered._replace(notes=(*ordered.notes, f"its points are sorted by the column {heading!r}"))
+        return trace._replace(notes=(*trace.notes, f"its points keep the order of the rows, not that of {heading!r}"))
+    return trace
+
+
+def _with_holes(traces: list[Trace]) -> list[Trace]:
+    """Each that is marked as a hole becomes one, in the last outline above it that it lies within."""
+    are_holes = [_is_marked_as_a_hole(trace) for trace in traces]
+    if not any(are_holes):
+        return traces
+    kept = dict(enumerate(traces))
+    for k, around in enumerate(rings_around([trace.rings[0] for trace in traces])):
+        owners = [outer for outer in around if outer < k and not are_holes[outer]]
+        if are_holes[k] and owners:
+            owner = kept[max(owners)]
+            kept[max(owners)] = owner._replace(rings=[*owner.rings, *kept.pop(k).rings])
+    return list(kept.values())
+
+
+def _is_marked_as_a_hole(trace: Trace) -> bool:
+    """R's fortify and geom have a column `hole`. In st_coordinates, L1 counts the rings of the polygon L2."""
+    fields = {heading.lower(): str(value).lower() for heading, value in trace.attributes.items()}
+    is_a_further_ring = "l2" in fields and fields.get("l1", "1") != "1"
+    return is_a_further_ring or bool(re.fullmatch(r"true|t|[1-9]\d*", fields.get("hole", "")))
+
+
+def _trace(table: Columns, rows: np.ndarray) -> Trace:
     points, heights = table.points[rows], table.heights[rows]
     return Trace(
         [points],
-        own_id,
-        table.lines[rows].tolist(),
-        far_ends_note(usable_points(points)),
+        lines=table.lines[rows].tolist(),
+        notes=far_ends_note(usable_points(points)),
         coordinates="degrees" if table.in_degrees else "unknown",
-        attributes={
-            heading: cells[rows[0]] for heading, cells in table.others if heading and not _changes(cells[rows]).any()
-        },
+        attributes=_attributes(table, rows),
         relief=float(np.ptp(heights.clip(-1e100, 1e100))),
     )
+
+
+def _attributes(table: Columns, rows: np.ndarray) -> dict[str, str]:
+    """The columns that have a heading, and one value in all of these rows or in the first alone."""
+    attributes = {}
+    for heading, cells in table.others:
+        first, *others = cells[rows]
+        if heading and set(others) <= {first, ""}:
+            attributes[heading] = first
+    return attributes
 
 
 def _partings(table: Columns) -> Iterator[tuple[Groups, bool]]:
     """Each way in which the table may be parted, and whether a heading says so."""
     rows = np.arange(len(table.points))
     keys = [(heading, cells) for heading, cells in table.others if not _NAMES_A_POINT.search(heading)]
+    keys = [(heading, cells) for heading, cells in keys if _NAMES_AN_OUTLINE.search(heading) or not _is_sparse(cells)]
     in_runs = [(heading, cells) for heading, cells in keys if 0 < FEWEST_POINTS * _changes(cells).sum() < len(rows)]
     declared = [cells for heading, cells in in_runs if _NAMES_AN_OUTLINE.search(heading)]
     for columns, is_declared in (([cells for _, cells in in_runs], False), (declared, True)):
@@ -83,6 +139,12 @@ def _partings(table: Columns) -> Iterator[tuple[Groups, bool]]:
 
 def _changes(cells: np.ndarray) -> np.ndarray:
     return cells[1:] != cells[:-1]
+
+
+def _is_sparse(cells: np.ndarray) -> bool:
+    """Whether each value stands alone between blanks, as one does that is given only in an outline's first row."""
+    is_given = cells != ""
+    return not np.any(is_given[1:] & is_given[:-1])
 
 
 def _closed_rings(points: np.ndarray) -> Groups:

@@ -10,7 +10,7 @@ from .maps.code_pages import codec_named
 from .maps.geojson import read_json
 from .maps.wkt import WKT_START, read_wkt
 from .reading import Choices, Reading
-from .tables import table_traces
+from .tables import read_table
 from .tps import read_tps
 from .unread import not_read
 
@@ -80,7 +80,7 @@ def _by_form(text: str, choices: Choices) -> Reading:
         return read_wkt(text)
     if re.search(r"^[ \t]*LM3?[ \t]*=", text, re.I | re.M):
         return read_tps(text)
-    return Reading(table_traces(text, choices.centre))
+    return read_table(text, choices.centre)
 
 
 def read_sheets(sheets: dict[str, str], hidden: int, choices: Choices) -> Reading:

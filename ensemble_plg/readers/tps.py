@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..errors.wording import counted
 from ..shapes.lines import far_ends_note
-from ..shapes.traces import Trace, ids_among, numbered, usable_points
+from ..shapes.traces import Id, Trace, ids_among, numbered, usable_points
 from . import limits
 from .reading import Reading
 from .stretches import are_closed, end_to_end, is_open
@@ -38,7 +38,7 @@ class _Specimen:
 def read_tps(text: str) -> Reading:
     """A specimen's outlines; or if it has none, its curves; or else its landmarks, in their order."""
     specimens = _specimens(text)
-    ids = ids_among([_names(specimen) for specimen in specimens]) if len(specimens) > 1 else [""]
+    ids = ids_among([_names(specimen) for specimen in specimens]) if len(specimens) > 1 else [Id()]
     found = [[trace._replace(attributes=each.fields) for trace in _traces(each)] for each in specimens]
     traces = [trace for k, own in enumerate(found) for trace in numbered(own, ids[k])]
     empty = found.count([])

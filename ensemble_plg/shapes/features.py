@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..errors.wording import counted
 from .lines import loops_among
-from .traces import NO_ATTRIBUTES, Coordinates, Trace, ids_of_parts, usable_points
+from .traces import NO_ATTRIBUTES, Coordinates, Id, Trace, ids_of_parts, usable_points
 
 
 class Feature(NamedTuple):
@@ -20,6 +20,10 @@ class Feature(NamedTuple):
     id: str = ""
     attributes: Mapping[str, object] = NO_ATTRIBUTES
     coordinates: Coordinates = "unknown"
+    own_id: str = ""  # as a trace's
+
+    def called(self, given: Id) -> "Feature":
+        return self._replace(id=given.in_name, own_id=given.own)
 
 
 def traces_of(features: Sequence[Feature], keep_lines: bool = False) -> tuple[list[Trace], tuple[str, ...]]:
@@ -43,9 +47,9 @@ def traces_of(features: Sequence[Feature], keep_lines: bool = False) -> tuple[li
 
     # An open line takes up a number, so that closing it renames no other outline.
     traces = [
-        trace._replace(id=own_id, keeps_id=open_lines > 0)
+        trace._replace(id=part_id, own_id=feature.own_id, keeps_id=open_lines > 0)
         for feature, own in zip(features, parts, strict=True)
-        for trace, own_id in zip(own, ids_of_parts(len(own), feature.id), strict=True)
+        for trace, part_id in zip(own, ids_of_parts(len(own), feature.id), strict=True)
         if trace
     ]
     return traces, (f"left out {rest}",) if rest else ()

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError
 from .features import Feature, no_outline, traces_of
-from .traces import Trace, ids_among
+from .traces import Id, Trace, ids_among
 
 _KINDS = ("Polygon", "MultiPolygon", "LineString", "LinearRing", "MultiLineString", "Point", "MultiPoint")
 
@@ -32,8 +32,8 @@ def geojson_traces(document: Any) -> tuple[list[Trace], tuple[str, ...]]:
     """And a count of what was left out."""
     try:
         records = list(_records(document))
-        ids = ids_among([{"id": own_id, **fields} for own_id, fields, _ in records]) if len(records) > 1 else [""]
-        features = [_feature(geometry, ids[k], fields) for k, (_, fields, geometry) in enumerate(records)]
+        ids = ids_among([{"id": own_id, **fields} for own_id, fields, _ in records]) if len(records) > 1 else [Id()]
+        features = [_feature(geometry, fields).called(ids[k]) for k, (_, fields, geometry) in enumerate(records)]
         return traces_of(features)
     except (LookupError, TypeError, AttributeError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else "its parts are not nested as they should be"
@@ -51,7 +51,7 @@ def _records(node: Any) -> Iterator[tuple[object, Mapping[str, object], Any]]:
         yield None, {}, node
 
 
-def _feature(geometry: Any, own_id: str, fields: Mapping[str, object]) -> Feature:
+def _feature(geometry: Any, fields: Mapping[str, object]) -> Feature:
     polygons, lines, points = [], [], 0
     for member in _members(geometry) if geometry is not None else ():
         kind = member["type"].removeprefix("Multi")
@@ -63,7 +63,7 @@ def _feature(geometry: Any, own_id: str, fields: Mapping[str, object]) -> Featur
             points += len(parts)
         else:
             lines += parts
-    return Feature(polygons, lines, points, own_id, fields)
+    return Feature(polygons, lines, points, attributes=fields)
 
 
 def _members(node: Any) -> Iterator[Any]:

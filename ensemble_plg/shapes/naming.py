@@ -17,8 +17,18 @@ def with_names(traces: Sequence[Trace], stem: str) -> list[tuple[str, Trace]]:
         return [(checked_name(stem), traces[0]._replace(id=""))]
     ids = [_plain(trace.id) for trace in traces]
     if len(set(ids) - {""}) < len(ids):
+        traces = [trace._replace(own_id=trace.own_id or trace.id) for trace in traces]
         ids = [str(number) for number in range(1, len(ids) + 1)]
     return [(checked_name(f"{stem}_{own}"), trace._replace(id=own)) for own, trace in zip(ids, traces, strict=True)]
+
+
+def renumbering_notes(named: Sequence[tuple[str, Trace]]) -> tuple[str, ...]:
+    """If the number in any name is not the id that the file gives to that outline."""
+    for name, trace in named:
+        if trace.id and trace.own_id and f"_{_plain(trace.own_id)}_" not in f"_{trace.id}_":
+            example = f"{name} has the id {_plain(trace.own_id)}"
+            return (f"its outlines are named by number, not by its own ids ({example}); --pick takes an id first",)
+    return ()
 
 
 def _plain(text: str) -> str:

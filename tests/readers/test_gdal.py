@@ -208,3 +208,19 @@ for number in range({len(files)}):
 """
     for cause, message in zip(files, python(code, OPENBLAS_NUM_THREADS="1").splitlines(), strict=True):
         assert cause in message
+
+
+def test_a_geopackage_keeps_its_own_field_layer_and_every_digit_and_its_degrees(tmp_path):
+    path, code = tmp_path / "a.gpkg", 2**53 + 1
+    add_layer(path, "old", [FIELD, FIELD], "EPSG:4979", layer=[7, 8], code=[code, -1])
+    add_layer(path, "new", [FIELD], "EPSG:4979")
+    found, _ = outlines_in(tmp_path, path.read_bytes(), pick="gpkg_layer=old")
+    assert [(each.attributes["layer"], each.attributes["code"]) for each in found] == [(7, code), (8, None)]
+    assert found[0].area == pytest.approx(1.243e6, rel=1e-3)
+
+
+def test_extended_data_do_not_overwrite_a_placemarks_name(tmp_path):
+    data = '<ExtendedData><Data name="name"><value>oak</value></Data></ExtendedData>'
+    ring = "<LinearRing><coordinates>10,60 11,60 11,61 10,60</coordinates></LinearRing>"
+    found, _ = outlines_in(tmp_path, f"<kml><Placemark><name>x</name>{data}{ring}</Placemark></kml>")
+    assert dict(found[0].attributes) == {"name": "x", "data.name": "oak"}

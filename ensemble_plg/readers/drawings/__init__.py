@@ -17,6 +17,7 @@ from ..reading import Choices, Reading
 from .document import left_out_notes, parsed
 from .figures import Figure, figures_in
 from .judging import Judged, judged
+from .members import with_members
 from .page import hide, is_too_far_off, page_of, placed, widen_hairlines
 from .proposals import backgrounds, proposed
 from .rendering import NO_STROKES, Rendering, Window, drawn_part, rendered
@@ -75,7 +76,7 @@ def read_drawing(text: str, choices: Choices) -> Reading:
         raise InputError("holds no closed shape, only a picture; give the picture's own file")
     if not kept:
         raise InputError("; ".join(["holds no outline", *notes]))
-    return Reading(_traces(kept), tuple(notes))
+    return Reading(_traces(kept, figures), tuple(notes))
 
 
 def _seen(root: Element, page: Window, figures: list[Figure], ground: int, label: str | None) -> Seen:
@@ -132,7 +133,7 @@ def _with_notes_on_cuts(found: list[Judged], figures: list[Figure], page: Window
     return noted
 
 
-def _traces(kept: list[Judged]) -> list[Trace]:
+def _traces(kept: list[Judged], figures: list[Figure]) -> list[Trace]:
     """Where exact corners stand, each outline keeps the id that it was proposed with, and others get free numbers."""
     if any(each.is_exact for each in kept) or all(each.id and not each.id.isdigit() for each in kept):
         taken = {each.id for each in kept}
@@ -140,4 +141,5 @@ def _traces(kept: list[Judged]) -> list[Trace]:
         kept = [each._replace(id=each.id or next(free)) for each in kept]
     else:
         kept = sorted((each._replace(id="") for each in kept), key=lambda each: each.polygon.bounds[1::-1])
-    return [Trace(rings_of(each.polygon), each.id, notes=each.notes, y_down=True) for each in kept]
+    traces = [Trace(rings_of(each.polygon), each.id, notes=each.notes, y_down=True) for each in kept]
+    return with_members(traces, [each.polygon for each in kept], figures)

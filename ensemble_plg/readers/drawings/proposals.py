@@ -77,13 +77,22 @@ def _standing_out(figures: list[Figure], ground: int) -> list[Figure]:
     """The filled figures, less what is painted over them in the ground's colour. Failing those, the closed lines."""
     inked = [place for place, each in enumerate(figures) if each.fill not in (None, ground)]
     if not inked:
-        return [each for each in figures if each.stroke is not None] or figures
+        return _without_frames([each for each in figures if each.stroke is not None]) or figures
     tree, cut = shapely.STRtree([each.region for each in figures]), []
     for place in inked:
         figure = figures[place]
         over = [figures[k].region for k in tree.query(figure.region) if k > place and figures[k].fill == ground]
         cut.append(figure._replace(region=figure.region.difference(shapely.union_all(over))) if over else figure)
     return [each for each in cut if each.region.area]
+
+
+def _without_frames(lines: list[Figure]) -> list[Figure]:
+    tree = shapely.STRtree([each.region for each in lines])
+    return [
+        each
+        for each in lines
+        if not (each.fill is None and is_rectangle(each.region) and len(tree.query(each.region, "contains_properly")))
+    ]
 
 
 def _overlapping(figures: list[Figure]) -> list[list[Figure]]:

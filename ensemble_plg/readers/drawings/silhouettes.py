@@ -105,7 +105,8 @@ def _rubs_out(piece: Any, ink: list[Any], figures: list[Figure], ground: int) ->
 def _enclosed(line: Any, bare: Any, filled: Any, pixel: float) -> Any | None:
     """A closed line with its inside; None if it encloses nothing, or is a frame around other shapes."""
     holes = [shapely.Polygon(ring) for ring in without_pinholes(line).interiors]
-    if holes and all(map(is_rectangle, holes)) and any(len(filled.query(hole, predicate="contains")) for hole in holes):
+    has_contents = any(len(shapes.query(hole, predicate="contains")) for hole in holes for shapes in (filled, bare))
+    if has_contents and all(map(is_rectangle, holes)):
         return None
     # The figures know of a small gap in a line, and of a hole that is drawn as a second line.
     near = bare.geometries[bare.query(line, predicate="intersects")]

@@ -8,7 +8,7 @@ import shapely
 from ...errors.wording import counted
 from ...shapes.features import Feature, traces_of
 from ...shapes.mending import MOST_CHANGE
-from ...shapes.traces import Trace, numbered, usable_points
+from ...shapes.traces import Id, Trace, numbered, usable_points
 from .. import limits
 from ..reading import Reading
 from .dxf_entities import only_figures
@@ -33,7 +33,7 @@ def read_dxf(raw: bytes) -> Reading:
     if unread:
         notes = (*notes, "left out " + ", ".join(f"{count:,} {kind}" for kind, count in unread.most_common()))
     traces = [*figures, *_without_a_border(fills, loops)]
-    return Reading(numbered(traces, ""), (*nesting_notes, *notes, *complaints))
+    return Reading(numbered(traces, Id()), (*nesting_notes, *notes, *complaints))
 
 
 def _unescaped(name: object) -> str:

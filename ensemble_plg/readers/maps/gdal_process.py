@@ -10,6 +10,8 @@ import sys
 import warnings
 from typing import Any
 
+_EXACT_IN_A_FLOAT = 2**53
+
 
 def main() -> None:
     request = json.loads(sys.argv[1])
@@ -69,13 +71,23 @@ def _layer(raw: bytes, name: str, most: int, **which: str) -> dict[str, Any]:
     from pyogrio.raw import read
 
     about, fids, geometries, columns = read(raw, max_features=most, return_fids=True, datetime_as_string=True, **which)
-    fields = zip(about["fields"], columns, about["dtypes"], strict=True)
-    return {
-        "name": name,
-        "fids": fids.tolist(),
-        "geometries": geometries.tolist(),
-        "columns": {field: _values(column, str(kind)) for field, column, kind in fields},
-    }
+    values = {}
+    for field, column, kind in zip(about["fields"], columns, about["dtypes"], strict=True):
+        values[field] = _values(column, str(kind))
+        if str(kind) == "int64" and column.dtype.kind == "f" and (abs(column) >= _EXACT_IN_A_FLOAT).any():
+            exact = _without_gaps(raw, name, field, most)
+            values[field] = [exact.get(fid) for fid in fids.tolist()]
+    return {"name": name, "fids": fids.tolist(), "geometries": geometries.tolist(), "columns": values}
+
+
+def _without_gaps(raw: bytes, layer: str, field: str, most: int) -> dict[int, int]:
+    """By the feature's number. Read so, whole numbers keep all their digits."""
+    from pyogrio.raw import read
+
+    quoted = field.replace('"', '""')
+    is_given = f'"{quoted}" IS NOT NULL'
+    _, fids, _, (column,) = read(raw, layer=layer, columns=[field], where=is_given, max_features=most, return_fids=True)
+    return dict(zip(fids.tolist(), column.tolist(), strict=True))
 
 
 def _values(column: Any, kind: str) -> list[object]:
@@ -94,9 +106,17 @@ def _systems(raw: bytes) -> dict[str, str]:
     """Each layer's coordinate system. pyogrio gives only its code, which does not tell degrees from metres."""
     from pyogrio.raw import read
 
-    query = "SELECT table_name, definition FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id)"
-    tables, definitions = read(raw, sql=query)[3]
-    return {table.lower(): definition or "" for table, definition in zip(tables, definitions, strict=True)}
+    query = "SELECT table_name, s.* FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys AS s USING (srs_id)"
+    about, _, _, values = read(raw, sql=query)
+    columns = {field.lower(): column for field, column in zip(about["fields"], values, strict=True)}
+    # Systems with heights are "undefined" in the first column, and have their definition in a further one.
+    rows = zip(
+        columns["table_name"],
+        columns["definition"],
+        columns.get("definition_12_063", columns["definition"]),
+        strict=True,
+    )
+    return {table.lower(): (further if first == "undefined" else first) or "" for table, first, further in rows}
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 from ...errors.wording import some
 from ...shapes.features import Feature, traces_of
-from ...shapes.traces import ids_among
+from ...shapes.traces import Id, ids_among
 from ..reading import Reading
 from .gdal import Layer, read_layers
 from .systems import by_definition
@@ -16,21 +16,24 @@ def read_geopackage(raw: bytes) -> Reading:
     layers, complaints = read_layers(raw, "GPKG")
     with_polygons = [layer.name for layer in layers if any(each.polygons for each in layer.features)]
     used = with_polygons or [layer.name for layer in layers if any(each.lines for each in layer.features)]
-    traces, notes = traces_of([each for layer in layers for each in _features(layer, is_one_of_several=len(used) > 1)])
+    fields = {field for layer in layers for each in layer.features[:1] for field in each.attributes}
+    key = "gpkg_layer" if "layer" in fields else "layer"
+    traces, notes = traces_of([each for layer in layers for each in _features(layer, key if len(used) > 1 else None)])
     if len(used) > 1:
-        notes = (*notes, f"read {len(used):,} layers ({some(used)}); --pick layer=NAME takes one")
+        notes = (*notes, f"read {len(used):,} layers ({some(used)}); --pick {key}=NAME takes one")
     return Reading(traces, (*notes, *complaints))
 
 
-def _features(layer: Layer, is_one_of_several: bool) -> list[Feature]:
+def _features(layer: Layer, layer_key: str | None) -> list[Feature]:
+    """Where it is one of several, `layer_key` is the attribute that gets its name."""
     coordinates = by_definition(layer.system)
     ids = ids_among([each.attributes for each in layer.features], [each.id for each in layer.features])
     features = []
-    for feature, own_id in zip(layer.features, ids, strict=True):
-        feature = feature._replace(id=own_id if len(ids) > 1 else "", coordinates=coordinates)
-        if is_one_of_several:
+    for feature, given in zip(layer.features, ids, strict=True):
+        feature = feature.called(given if len(ids) > 1 else Id())._replace(coordinates=coordinates)
+        if layer_key:
             # An id is cut to 40 letters, and must not lose its end.
-            own_id = f"{layer.name[:20]}_{own_id}"
-            feature = feature._replace(id=own_id, attributes={**feature.attributes, "layer": layer.name})
+            in_name = f"{layer.name[:20]}_{given.in_name}"
+            feature = feature._replace(id=in_name, attributes={**feature.attributes, layer_key: layer.name})
         features.append(feature)
     return features

@@ -12,7 +12,7 @@ from xml.parsers import expat
 
 from ...errors.wording import counted
 from ...shapes.features import Feature, traces_of
-from ...shapes.traces import ids_among
+from ...shapes.traces import Id, ids_among
 from .. import limits
 from ..reading import Reading
 from .gdal import read_layers
@@ -35,16 +35,15 @@ def read_kml(text: str) -> Reading:
     for feature in (each for layer in layers for each in layer.features):
         parts[int(str(feature.attributes["Name"]))].append(feature)
     records = [_fields(placemark, folder) for placemark, folder in placemarks]
-    ids = ids_among(records) if len(records) > 1 else [""]
+    ids = ids_among(records) if len(records) > 1 else [Id()]
     features = [
         Feature(
             polygons=[rings for part in parts[k] for rings in part.polygons],
             lines=[line for part in parts[k] for line in part.lines],
             points=len(placemark.findall(".//Point")),
-            id=ids[k],
             attributes=records[k],
             coordinates="degrees",
-        )
+        ).called(ids[k])
         for k, (placemark, _) in enumerate(placemarks)
     ]
     traces, notes = traces_of(features)
@@ -77,8 +76,12 @@ def _placemarks(parent: Element, folder: str) -> Iterator[tuple[Element, str]]:
 def _fields(placemark: Element, folder: str) -> dict[str, object]:
     usual = {"name": placemark.findtext("name"), "description": placemark.findtext("description"), "folder": folder}
     fields: dict[str, object] = {key: text.strip() for key, text in usual.items() if text}
-    fields |= {data.get("name", ""): data.findtext("value", "").strip() for data in placemark.iter("Data")}
-    return fields | {data.get("name", ""): (data.text or "").strip() for data in placemark.iter("SimpleData")}
+    extended = {data.get("name", ""): data.findtext("value", "").strip() for data in placemark.iter("Data")}
+    extended |= {data.get("name", ""): (data.text or "").strip() for data in placemark.iter("SimpleData")}
+    for key, value in extended.items():
+        is_taken = fields.get(key, value) != value
+        fields[f"data.{key}" if is_taken else key] = value
+    return fields
 
 
 def _plain_list(placemarks: list[Element]) -> bytes:

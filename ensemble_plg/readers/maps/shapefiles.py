@@ -12,8 +12,9 @@ import shapely
 from ...errors import InputError
 from ...errors.wording import counted
 from ...shapes.features import Feature, traces_of
-from ...shapes.traces import ids_among
+from ...shapes.traces import Id, ids_among
 from .. import limits
+from ..holes import nested
 from ..reading import Reading
 from .dbase import records_in
 from .systems import by_definition
@@ -32,10 +33,10 @@ def read_shapefile(raw: bytes, companions: Mapping[str, bytes]) -> Reading:
         features = [_feature(shape) for shape in shapes]
     records, table_notes = records_in(companions, len(features))
     live = {number: record for number, record in enumerate(records, start=1) if record is not None}
-    ids = ids_among(list(live.values()), list(live)) if len(features) > 1 else [""] * len(live)
+    ids = ids_among(list(live.values()), list(live)) if len(features) > 1 else [Id()] * len(live)
     coordinates = by_definition(companions.get(".prj", b"").decode("latin-1"))
     kept = [
-        features[number - 1]._replace(id=own_id, attributes=record, coordinates=coordinates)
+        features[number - 1].called(own_id)._replace(attributes=record, coordinates=coordinates)
         for (number, record), own_id in zip(live.items(), ids, strict=True)
     ]
     traces, notes = traces_of(kept, keep_lines=True)
@@ -81,7 +82,12 @@ def _feature(shape: Any) -> Feature:
     parts = [part for part in np.split(points, list(shape.parts)[1:]) if len(part)]
     if shape.shapeType in _LINES and not all(len(part) > 3 and (part[0] == part[-1])[:2].all() for part in parts):
         return Feature(lines=parts)
-    return Feature(_polygons_of([ring for ring in parts if len(ring) >= 3]))
+    rings = [ring for ring in parts if len(ring) >= 3]
+    polygons = _polygons_of(rings)
+    if shape.shapeType in _AREAS and len(polygons) > 1:
+        # No part of a polygon lies on another, so such a ring is a hole, whichever way its writer wound it.
+        polygons = min(polygons, nested(rings), key=len)
+    return Feature(polygons)
 
 
 def _polygons_of(rings: list[np.ndarray]) -> list[list[np.ndarray]]:

@@ -11,7 +11,7 @@ import shapely
 from ...errors import InputError
 from ...errors.wording import counted
 from ...shapes.features import traces_of
-from ...shapes.traces import ids_among
+from ...shapes.traces import Id, ids_among
 from .. import limits
 from ..reading import Reading
 from .geometries import feature_of
@@ -32,7 +32,9 @@ def read_wkt(text: str) -> Reading:
     srid = re.search(r"SRID\s*=\s*(\d+)", rest, re.I)
     coordinates = by_name(srid[1]) if srid else "unknown"
     features = [
-        feature_of(geometry)._replace(id=own_id if len(ids) > 1 else "", attributes=record, coordinates=coordinates)
+        feature_of(geometry)
+        .called(own_id if len(ids) > 1 else Id())
+        ._replace(attributes=record, coordinates=coordinates)
         for geometry, record, own_id in zip(geometries, records, ids, strict=True)
     ]
     traces, notes = traces_of(features)
@@ -78,7 +80,7 @@ def _parsed(wkt: str, line: int) -> Any:
             raise InputError(f"line {line}: not valid WKT ({' '.join(str(error).split())[:100]})") from None
 
 
-def _other_columns(table: str, count: int) -> tuple[list[dict[str, str]], list[str]]:
+def _other_columns(table: str, count: int) -> tuple[list[dict[str, str]], list[Id]]:
     """The fields and the id of each geometry. Fields name them only where each row has one geometry."""
     limits.check_count(table.count("\n"), limits.MOST_ROWS, "lines")
     above_the_first = table.partition(_MARK)[0].rpartition("\n")[0]

@@ -32,5 +32,5 @@ def read_picture(raw: bytes, choices: Choices) -> Reading:
         scene = (by_labels(raster) if is_flat else None) or by_contrast(raster)
     backdrop, stretch, notes = backdrop_of(raster, is_flat), raster.stretch, raster.notes
     del raster  # a scan's pixels take as much memory as its objects
-    traces, left_out = traced(scene, stretch, choices.min_area)
+    traces, left_out = traced(scene, backdrop, stretch, choices.min_area)
     return Reading(traces, (*notes, *scene.notes, *left_out), backdrop)

@@ -11,6 +11,7 @@ from ...errors.wording import counted
 from ...shapes.mending import area_within, rings_of
 from ...shapes.traces import Trace
 from ..filling import SPECK
+from .thin_parts import HALF, WITH_CORNERS, with_thin_parts
 
 _BLUR = 0.8  # pixels: it takes out the staircase, and keeps a stalk of two pixels
 _TOLERANCE = 0.4  # pixels by which the trace is simplified
@@ -33,16 +34,19 @@ def traces_around(patch: Patch, origin: tuple[int, int], least: float | None) ->
     The picture's first pixel spans 0 to 1, and the patch starts at `origin`.
     """
     step = int(np.ceil(np.sqrt(patch.inside.size / _MOST_PIXELS)))
-    cover, notes = _cover(patch)
+    cover, is_mask, notes = _cover(patch)
     if step > 1:
         cover = np.pad(cover, [(0, -size % step) for size in cover.shape])
         cover = cover.reshape(len(cover) // step, step, -1, step).mean(axis=(1, 3), dtype=np.float32)
-    smooth = ndimage.gaussian_filter(np.pad(cover, _MARGIN), _BLUR, output=np.float32)
-    lines: Any = contourpy.contour_generator(z=smooth, fill_type="OuterOffset").filled(127.5, np.inf)
-    pieces = [
-        [(ring - _MARGIN + 0.5) * step + origin for ring in np.split(points, offsets[1:-1])]
-        for points, offsets in zip(*lines, strict=True)
-    ]
+    cover = np.pad(cover, _MARGIN)
+    smooth = ndimage.gaussian_filter(cover, _BLUR, output=np.float32)
+    pieces = _pieces_of(smooth)
+    if pieces:
+        firm, on_thin_parts = with_thin_parts(cover, smooth, len(pieces) > 1, is_mask)
+        notes += on_thin_parts
+        if firm is not smooth:
+            pieces = _pieces_of(firm)
+    pieces = [[(ring - _MARGIN + 0.5) * step + origin for ring in rings] for rings in pieces]
     if least is None or len(pieces) == 1:  # a single piece was judged by its pixels already
         least = SPECK * max(map(area_within, pieces), default=0)
     traces = []
@@ -50,15 +54,24 @@ def traces_around(patch: Patch, origin: tuple[int, int], least: float | None) ->
         polygon = shapely.Polygon(outer, [hole for hole in holes if area_within([hole]) > _PINHOLE_PIXELS / 2])
         tolerance = np.clip(_TOLERANCE * step, *np.ptp(outer, axis=0).max() * np.array(_TOLERANCE_OF_EXTENT))
         traces.append(Trace(rings_of(polygon.simplify(tolerance)), notes=notes, y_down=True))
+    if len(traces) > 1 and len(traces) > ndimage.label(patch.inside, WITH_CORNERS)[1]:
+        parted = f"it is one of {len(traces):,} parts of an object, whose necks are too thin to trace"
+        traces = [trace._replace(notes=(*notes, parted)) for trace in traces]
     if patch.contrast is not None:
         return traces, len(pieces) - len(traces)
     # The smallest pieces of a label vanish in the blur, so its pieces are counted in pixels too.
-    count = max(len(pieces), ndimage.label(patch.inside, np.ones((3, 3)))[1]) if pieces else 0
+    count = max(len(pieces), ndimage.label(patch.inside, WITH_CORNERS)[1]) if pieces else 0
     return traces, count - len(traces)
 
 
-def _cover(patch: Patch) -> tuple[np.ndarray, tuple[str, ...]]:
-    """How much of each pixel the object covers, from 0 to 255, with what is no true hole filled; and notes."""
+def _pieces_of(cover: np.ndarray) -> list[list[np.ndarray]]:
+    """The rings of each, the outer one first."""
+    lines: Any = contourpy.contour_generator(z=cover, fill_type="OuterOffset").filled(HALF, np.inf)
+    return [np.split(points, offsets[1:-1]) for points, offsets in zip(*lines, strict=True)]
+
+
+def _cover(patch: Patch) -> tuple[np.ndarray, bool, tuple[str, ...]]:
+    """How much of each pixel it covers, from 0 to 255, with false holes filled; whether it is a mask's; and notes."""
     inside, contrast = patch.inside, patch.contrast
     gaps = ndimage.label(np.pad(~inside, 1, constant_values=True))[0][1:-1, 1:-1]  # 1 is the ground around it
     sizes = np.bincount(gaps[gaps > 1], minlength=2)
@@ -89,4 +102,4 @@ def _cover(patch: Patch) -> tuple[np.ndarray, tuple[str, ...]]:
     if contrast is not None and is_mask and core.any():  # shades at a mask's edge place it within a pixel
         edge = ndimage.maximum_filter(solid, 3) & ~ndimage.minimum_filter(solid, 3)
         cover[edge] = np.minimum(255, np.rint(contrast[edge] * (255 / level)))
-    return cover, notes
+    return cover, bool(is_mask), notes

@@ -17,6 +17,7 @@ _SQUARE = 0.01  # sides that differ by less than this share do so by rounding
 _MOST_STRETCH = 20  # beyond it, one of the two resolutions was never set
 _QUARTER_TURNS = (5, 6, 7, 8)  # of EXIF's orientations
 _BLACK_AND_WHITE = np.array([[0, 0, 0], [255, 255, 255]], np.uint8)
+_WHITE_TO_BLACK = np.array([[grey] * 3 for grey in range(255, -1, -1)], np.uint8)
 
 
 def decoded(raw: bytes) -> Raster:
@@ -55,6 +56,8 @@ def _of_a_tiff(raw: bytes) -> Raster:
     else:
         try:
             raster = _by_pillow(raw)
+            if facts.is_inverted and not raster.is_coloured and raster.is_flat():  # labels keep their stored values
+                raster = raster._replace(pixels=255 - raster.pixels, palette=_WHITE_TO_BLACK)
         except InputError:
             raise
         except (OSError, ValueError, SyntaxError):

@@ -10,6 +10,7 @@ from .raster import CLEAR, Raster, border_of, histogram, sample_step, strips_of
 from .scene import FEWEST_PIXELS, Scene
 
 _ZERO_IS_GROUND = 0.2  # of the border is enough
+_LIKE_A_LABEL = 2  # times the largest label: a smaller ground may be one itself
 _MOST_CLASSES = 5  # more values than this are labels of single objects
 _RIM_CONTACT = 0.5  # of the other labels' boundary lies along a rim
 _RIM_THICKNESS = 0.5  # of the other labels' thickness, at most
@@ -50,11 +51,15 @@ def by_labels(raster: Raster) -> Scene | None:
     is_usual = ground == 0 and _is_whole_numbers(raster)
     if not (is_usual or notes) and (mask := _as_a_mask(raster, objects)):
         note = f"took all {len(labels):,} values or colours besides {mask.ground} for objects; --label takes one"
-        return mask._replace(notes=(note,))
+        own_values = [raster.name_of(labels[number - 1]) for number in _numbers_under(mask.objects, objects)]
+        return mask._replace(notes=(note,), values=None if raster.is_coloured else own_values)
     ground_name = "nothing" if ground is None else raster.name_of(ground)
     if not is_usual:
         kind = "flat colours" if raster.is_coloured or raster.palette is not None else "values"
         notes.append(f"read its {len(labels):,} {kind} as labels, with {ground_name} as the ground; --label takes one")
+    if ground is not None and _is_like_a_label(objects == 0, areas):
+        doubt = f"if it is a label too, --label {ground_name} takes it"
+        notes.append(f"left out {ground_name} as the ground, though it is one patch like the others; {doubt}")
     ids = [raster.name_of(label).removeprefix("#") for label in labels]
     return Scene(objects, ids=ids, ground=ground_name, notes=tuple(notes))
 
@@ -115,6 +120,20 @@ def _pieces(mask: np.ndarray) -> int:
     """How many pieces it has, specks aside. Far more pieces than labels are a sign of classes."""
     pieces, count = ndimage.label(mask)
     return int(np.count_nonzero(histogram(pieces, count + 1)[1:] >= FEWEST_PIXELS))
+
+
+def _is_like_a_label(ground: np.ndarray, areas: np.ndarray) -> bool:
+    """Superpixels are often counted from 0. `areas` are those of the ground, and then of each label."""
+    is_small = areas[0] < _LIKE_A_LABEL * areas[1:].max() and np.mean(border_of(ground)) < PLAIN
+    return bool(is_small) and _pieces(ground) == 1
+
+
+def _numbers_under(pieces: np.ndarray, objects: np.ndarray) -> np.ndarray:
+    """For each piece from 1 on, the object that it lies on."""
+    numbers = np.zeros(pieces.max() + 1, int)
+    for own, under in zip(strips_of(pieces), strips_of(objects), strict=True):
+        numbers[own] = under
+    return numbers[1:]
 
 
 def _as_a_mask(raster: Raster, objects: np.ndarray) -> Scene | None:

@@ -8,18 +8,18 @@ from ...errors.wording import counted
 from ...shapes.traces import Trace
 from .. import limits
 from ..filling import SPECK, small_pieces_note
+from ..reading import Backdrop
 from .contours import Patch, traces_around
-from .doubts import doubts_about
+from .doubts import wall_doubts
+from .margins import margin_doubts
 from .raster import histogram, strips_of
-from .scene import FEWEST_PIXELS, Scene
+from .scene import FEWEST_PIXELS, Box, Scene
 
 _SCANNERS_RIM = 0.03  # of the picture's width
 _ROOM = 2  # pixels around an object, for the shades at its edge
 
-Box = tuple[slice, ...]
 
-
-def traced(scene: Scene, stretch: float, min_area: float | None) -> tuple[list[Trace], list[str]]:
+def traced(scene: Scene, backdrop: Backdrop, stretch: float, min_area: float | None) -> tuple[list[Trace], list[str]]:
     """The traces and notes. `stretch` is a pixel's height, and so its area. The scene's objects are numbered anew."""
     areas = histogram(scene.objects, int(scene.objects.max()) + 1)[1:]
     least = _least_pixels(scene, areas) if min_area is None else min_area / stretch
@@ -34,8 +34,7 @@ def traced(scene: Scene, stretch: float, min_area: float | None) -> tuple[list[T
 
     notes = []
     if scene.ground is not None:
-        largest = int(areas[kept].argmax())
-        notes += doubts_about(_patch(scene, largest + 1, boxes[largest]), scene)
+        notes += _doubts(scene, boxes, int(areas[kept].argmax()), backdrop)
     strips = _scanner_strips(scene, boxes)
     traces, too_thin, in_pieces = [], 0, 0
     for index, box in enumerate(boxes):
@@ -49,8 +48,9 @@ def traced(scene: Scene, stretch: float, min_area: float | None) -> tuple[list[T
             too_thin += 1
         if scene.ground is not None and _is_in_pieces(patch, least):
             in_pieces += 1
-        own_id = scene.ids[kept[index]] if scene.ids else ""
-        traces += [_finished(trace, own_id, stretch, scene.objects.shape, box) for trace in own]
+        name = scene.ids[kept[index]] if scene.ids else ""
+        value = scene.values[kept[index]] if scene.values else name
+        traces += [_finished(each, stretch, scene.objects.shape, box)._replace(id=name, own_id=value) for each in own]
         limits.check_count(len(traces), limits.MOST_OUTLINES, "outlines (--min-area leaves out the small ones)")
     if not traces:
         raise InputError("shows only thin lines or specks; if the objects lie between the lines, give their --label")
@@ -68,6 +68,15 @@ def traced(scene: Scene, stretch: float, min_area: float | None) -> tuple[list[T
     elif in_pieces:
         notes.append(f"found {counted(in_pieces, 'object')} whose parts meet only at corners; --label parts them")
     return traces, notes
+
+
+def _doubts(scene: Scene, boxes: list[Box], largest: int, backdrop: Backdrop) -> list[str]:
+    """A frame has few pixels, but the widest box."""
+    widest = int(np.argmax([scene.objects[box].size for box in boxes]))
+    for index in dict.fromkeys([largest, widest]):
+        if notes := margin_doubts(_patch(scene, index + 1, boxes[index]), boxes[index], scene, backdrop):
+            return notes
+    return wall_doubts(_patch(scene, largest + 1, boxes[largest]), scene)
 
 
 def _least_pixels(scene: Scene, areas: np.ndarray) -> float:
@@ -111,10 +120,10 @@ def _is_in_pieces(patch: Patch, least: float) -> bool:
     return count > 1 and int(np.count_nonzero(histogram(pieces, count + 1)[1:] >= least)) > 1
 
 
-def _finished(trace: Trace, own_id: str, stretch: float, shape: tuple[int, ...], box: Box) -> Trace:
+def _finished(trace: Trace, stretch: float, shape: tuple[int, ...], box: Box) -> Trace:
     notes = trace.notes
     may_be_cut = any(part.start == 0 or part.stop == size for part, size in zip(box, shape, strict=True))
     outer = trace.rings[0]
     if may_be_cut and (outer.min() < _ROOM or (outer.max(axis=0) > np.subtract(shape[::-1], _ROOM)).any()):
         notes += ("touches the picture's edge, so it may be cut off",)
-    return trace._replace(rings=[ring * [1, stretch] for ring in trace.rings], id=own_id, notes=notes)
+    return trace._replace(rings=[ring * [1, stretch] for ring in trace.rings], notes=notes)

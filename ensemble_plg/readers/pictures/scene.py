@@ -6,6 +6,8 @@ import numpy as np
 
 FEWEST_PIXELS = 30  # of an object, unless the user gives a least area
 
+Box = tuple[slice, ...]  # the rows and columns around an object
+
 
 class Scene(NamedTuple):
     objects: np.ndarray  # over (row, column): 0 for the ground, and from 1 on for the objects
@@ -13,3 +15,4 @@ class Scene(NamedTuple):
     ids: list[str] | None = None  # of each object from 1 on, if it came as a label
     ground: str | None = None  # its value, as `--label` takes it; None if the user chose the objects
     notes: tuple[str, ...] = ()
+    values: list[str] | None = None  # of each object from 1 on, if labels were read as a mask

@@ -35,6 +35,7 @@ class Facts(NamedTuple):
     no_data: float = math.nan
     is_beyond_pillow: bool = False  # it would open the file, but give other numbers
     has_deep_colour: bool = False
+    is_inverted: bool = False  # 0 is white, and Pillow gives 255 less each value
 
 
 @contextmanager
@@ -62,7 +63,9 @@ def facts_of(raw: bytes) -> Facts:
             is_beyond_pillow = page.dtype in (np.uint32, np.int8) or has_channels
             has_deep_colour = page.samplesperpixel > 1 and page.bitspersample > 8
             no_data = float(page.tags.valueof("GDAL_NODATA", "nan"))
-            return Facts(len(file.pages), _stretch_on_the_ground(page), no_data, is_beyond_pillow, has_deep_colour)
+            is_inverted = page.photometric == PHOTOMETRIC.MINISWHITE and page.bitspersample == 8
+            stretch = _stretch_on_the_ground(page)
+            return Facts(len(file.pages), stretch, no_data, is_beyond_pillow, has_deep_colour, is_inverted)
     except InputError:
         raise
     except Exception:  # Pillow may still read it, and if not, it names the fault

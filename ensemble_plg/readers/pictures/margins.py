@@ -1,0 +1,63 @@
+"""Pictures inside a margin or a frame, as a plotting program saves them."""
+
+import numpy as np
+from scipy import ndimage
+
+from ...errors import InputError
+from ..reading import Backdrop
+from .contours import Patch
+from .doubts import advice, is_photograph
+from .raster import border_of, histogram
+from .scene import FEWEST_PIXELS, Box, Scene
+
+_PANEL, _LARGE_PANEL = 0.1, 0.3  # of the picture's area, at least
+_TICKS = 0.1  # of a row or column of its box: an object has less where only ticks stand out of it
+_STRAIGHT = 0.8  # of the border of a panel's box belongs to it
+_SURELY_A_MASK = 3  # holes or patches in a large panel
+_OTHER_COLOUR = 48  # of 255, in any channel
+_EVEN = 0.5  # of a mask's panel has just the colour of its ground
+
+
+def margin_doubts(patch: Patch, box: Box, scene: Scene, backdrop: Backdrop) -> list[str]:
+    """A note if the object is a rectangle with something in it. Where that is plainly a mask, it is refused."""
+    if patch.inside.size < _PANEL * scene.objects.size:
+        return []
+    gaps, count = ndimage.label(~patch.inside)
+    is_hole = np.arange(count + 1) > 0
+    if patch.inside.shape != scene.objects.shape:  # else what the picture's edge cuts off are holes too
+        is_hole[border_of(gaps)] = False
+    holes = np.count_nonzero(histogram(gaps, count + 1)[is_hole] >= FEWEST_PIXELS)
+    is_hole[border_of(gaps)] = False
+    solid = patch.inside | is_hole[gaps]
+    del gaps
+
+    full_rows, full_columns = (np.flatnonzero(solid.mean(axis=axis) > _TICKS) for axis in (1, 0))
+    if min(len(full_rows), len(full_columns)) < 3:
+        return []
+    rows, columns = (np.array([full[0] + 1, full[-1]]) for full in (full_rows, full_columns))  # its edge may be shaded
+    panel = solid[slice(*rows), slice(*columns)]
+    if np.mean(border_of(panel)) <= _STRAIGHT:
+        return []
+    height, width = np.divide(backdrop.pixels.shape[:2], scene.objects.shape)
+    in_backdrop = (rows + box[0].start) * height, (columns + box[1].start) * width
+    patches, is_even = _patches_in(backdrop.pixels[tuple(slice(*np.rint(ends).astype(int)) for ends in in_backdrop)])
+
+    is_a_frame = np.count_nonzero(patch.inside) < _TICKS * panel.size
+    shows_a_mask = holes >= _SURELY_A_MASK or (patches >= _SURELY_A_MASK and is_even and not is_a_frame)
+    is_shaded = is_photograph(patch)
+    if shows_a_mask and panel.size > _LARGE_PANEL * scene.objects.size and not is_shaded:
+        raise InputError(f"looks like a mask inside a margin; crop the margin, or else {advice(scene)}", "label")
+    if holes or patches or is_shaded:
+        doubt = "if it is a frame, or a picture inside a margin, crop that"
+        return [f"took a rectangle for an object; {doubt}, or else {advice(scene)}"]
+    return []
+
+
+def _patches_in(colours: np.ndarray) -> tuple[int, bool]:
+    """How many patches differ from the usual colour, which a threshold need not part them from; and if that is even."""
+    if not colours.size:
+        return 0, False
+    distance = abs(colours - np.median(colours, axis=(0, 1))).max(axis=2)
+    patches, count = ndimage.label(ndimage.minimum_filter(distance > _OTHER_COLOUR, 3))
+    sizeable = np.count_nonzero(histogram(patches, count + 1)[1:] >= FEWEST_PIXELS)
+    return int(sizeable), bool(np.mean(distance == 0) > _EVEN)
