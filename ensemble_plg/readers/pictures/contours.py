@@ -102,4 +102,6 @@ def _cover(patch: Patch) -> tuple[np.ndarray, bool, tuple[str, ...]]:
     if contrast is not None and is_mask and core.any():  # shades at a mask's edge place it within a pixel
         edge = ndimage.maximum_filter(solid, 3) & ~ndimage.minimum_filter(solid, 3)
         cover[edge] = np.minimum(255, np.rint(contrast[edge] * (255 / level)))
+    if contrast is not None and not core.any():  # a sliver has no core to judge by, so it must be of one tone
+        is_mask = not np.ptp(contrast[inside])
     return cover, bool(is_mask), notes
