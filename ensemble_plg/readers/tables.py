@@ -62,9 +62,11 @@ def _in_order(table: Columns, rows: np.ndarray) -> Trace:
     """The rows' trace, in the order that a column gives to them unless that makes it cross itself."""
     trace = _trace(table, rows)
     for heading, cells in table.others:
-        if not (_ORDERS_POINTS.fullmatch(heading) and all(cell.isdecimal() for cell in cells[rows])):
+        if not _ORDERS_POINTS.fullmatch(heading):
             continue
-        places = np.array(cells[rows], float)
+        places = np.array([_number_in(cell) for cell in cells[rows]])
+        if not np.isfinite(places).all():  # the order of a species, say
+            continue
         steps = np.diff(places)
         if len(set(places)) < max(len(rows), FEWEST_POINTS + 1) or np.all(steps > 0) or np.all(steps < 0):
             continue
@@ -92,8 +94,17 @@ def _with_holes(traces: list[Trace]) -> list[Trace]:
 def _is_marked_as_a_hole(trace: Trace) -> bool:
     """R's fortify and geom have a column `hole`. In st_coordinates, L1 counts the rings of the polygon L2."""
     fields = {heading.lower(): str(value).lower() for heading, value in trace.attributes.items()}
-    is_a_further_ring = "l2" in fields and fields.get("l1", "1") != "1"
-    return is_a_further_ring or bool(re.fullmatch(r"true|t|[1-9]\d*", fields.get("hole", "")))
+    is_a_further_ring = "l2" in fields and _number_in(fields.get("l1", "")) > 1
+    hole = fields.get("hole", "")
+    return is_a_further_ring or hole in ("true", "t") or _number_in(hole) > 0
+
+
+def _number_in(cell: str) -> float:
+    """NaN if it holds none."""
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return np.nan
 
 
 def _trace(table: Columns, rows: np.ndarray) -> Trace:

@@ -148,7 +148,11 @@ OUTER, HOLE = shapely.box(0, 0, 10, 10).exterior, shapely.box(1, 1, 3, 3).exteri
 
 @pytest.mark.parametrize(
     ("header", "marks", "expected"),
-    [("hole,piece", ("FALSE,1", "TRUE,2"), [100 - 4]), ("L1,L2", ("1,1", "2,1"), [100 - 4]), ("id", "ab", [100, 4])],
+    [
+        ("hole,piece", ("FALSE,1", "TRUE,2"), [100 - 4]),
+        ("L1,L2", ("1.0,1", "2.0,1"), [100 - 4]),
+        ("id", "ab", [100, 4]),
+    ],
 )
 def test_a_ring_that_a_table_marks_as_a_hole_is_one(tmp_path, header, marks, expected):
     content = f"x,y,{header}\n" + rows_of(OUTER, after=f",{marks[0]}") + rows_of(HOLE, after=f",{marks[1]}")
