@@ -16,6 +16,12 @@ _BYTES_A_GROWER = 400
 _COPIES_IN_TRANSIT = 3.5
 _MIXED_COPIES = 6 / 5  # each copy of an object also holds its species
 _BYTES_A_SPECIES, _BYTES_A_VERTEX = 4000, 450  # the mixture itself, and its tables while they are built
+_BYTES_A_CORNER = 300  # of a region: its rings, and the tree of its sides while that is built
+_BYTES_FOR_WALLS = 25  # an object: what the cells know of the walls
+# Cells that lie across a wall are partly empty. They take about 250 bytes × the wall's length × √objects, which these
+# two bound. Along a longer wall than the last, each cell serves several stretches.
+_BYTES_A_WALL_LENGTH, _BYTES_A_WALL_LENGTH_AN_OBJECT = 125_000, 0.125
+_LONGEST_WALL = 2500
 
 
 def packing_bytes(case: Case, model: Model, objects: int, keep: bool) -> float:
@@ -26,10 +32,12 @@ def packing_bytes(case: Case, model: Model, objects: int, keep: bool) -> float:
         each = BYTES_AN_OBJECT + 25 * (needle_spread(case, model) - 1)
     if case.mixture:
         each *= _MIXED_COPIES
+    if model.region:
+        each += _BYTES_FOR_WALLS + _BYTES_A_WALL_LENGTH_AN_OBJECT * min(model.region.wall_length, _LONGEST_WALL)
     extra = extra_births(model) * (each + _BYTES_A_GROWER)
     if keep:
         each += _COPIES_IN_TRANSIT * kept_bytes(case, model)
-    return PROCESS_BYTES + mixture_bytes(case) + extra + objects * each
+    return PROCESS_BYTES + mixture_bytes(case) + _region_bytes(model) + extra + objects * each
 
 
 def mixture_bytes(case: Case) -> int:
@@ -37,6 +45,14 @@ def mixture_bytes(case: Case) -> int:
     if not case.mixture:
         return 0
     return _BYTES_A_SPECIES * len(case.species) + _BYTES_A_VERTEX * case.mixture.vertex_count
+
+
+def _region_bytes(model: Model) -> float:
+    """What a process needs for a region, however few the objects."""
+    if not model.region:
+        return 0
+    corners = sum(map(len, model.region.rings))
+    return _BYTES_A_CORNER * corners + _BYTES_A_WALL_LENGTH * min(model.region.wall_length, _LONGEST_WALL)
 
 
 def kept_bytes(case: Case, model: Model) -> int:

@@ -6,13 +6,14 @@ from collections.abc import Mapping
 from ..engine.plane.crowding import needle_spread
 from ..model import Model
 from ..model.crowded_start import extra_births
-from ..shapes import Ball, Bars, Case, Ellipse, Figure
+from ..shapes import Ball, Bars, Case, Ellipse, Figure, Region
 
 _SET_UP_IN_OBJECTS = 2000
 _SECONDS_A_SQUARE = 2e-7  # at 10^5 objects, on a server's core; half as much again for each further decade
 _LEAST_IN_A_MIXTURE = 3  # squares an object: there, no contact is worked out for four objects at once
 _SQUARES_A_SPECIES_SENT, _SQUARES_A_VERTEX_SENT = 20, 0.5
 _VERTICES_THAT_DOUBLE_THE_TIME = 40_000
+_SQUARES_A_WALL_LENGTH, _SQUARES_A_ROOT_OF_CORNERS = 2.5, 8  # both times the root of the objects
 _SECONDS_IN = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
 
 
@@ -32,16 +33,28 @@ def in_words(seconds: float) -> str:
 
 def member_cost(case: Case, model: Model, objects: int) -> float:
     """Roughly the time of one packing, in units of the time for one square."""
+    walls = _walls_cost(model.region, objects) if model.region else 0
     if model.seed_rate is not None:
-        return (2 * (objects + _SET_UP_IN_OBJECTS) + 10 * extra_births(model)) * _object_cost(case, model)
-    return (objects + _SET_UP_IN_OBJECTS) * _object_cost(case, model)
+        return (2 * (objects + _SET_UP_IN_OBJECTS) + 10 * extra_births(model)) * _object_cost(case, model) + walls
+    return (objects + _SET_UP_IN_OBJECTS) * _object_cost(case, model) + walls
 
 
-def sending_cost(case: Case) -> float:
-    """In squares: what a task costs before its first packing, since it carries a mixture there and back."""
+def sending_cost(case: Case, model: Model) -> float:
+    """In squares: what a task costs before its first packing, since it carries its mixture and its region."""
+    region = _SQUARES_A_VERTEX_SENT * _corners(model.region) if model.region else 0
     if not case.mixture:
-        return 0
-    return _SQUARES_A_SPECIES_SENT * len(case.species) + _SQUARES_A_VERTEX_SENT * case.mixture.vertex_count
+        return region
+    return region + _SQUARES_A_SPECIES_SENT * len(case.species) + _SQUARES_A_VERTEX_SENT * case.mixture.vertex_count
+
+
+def _walls_cost(region: Region, objects: int) -> float:
+    """In squares. The cells along a wall, and the seeds in them, grow in number as the root of the objects."""
+    by_corners = _SQUARES_A_ROOT_OF_CORNERS * math.sqrt(_corners(region))
+    return (_SQUARES_A_WALL_LENGTH * region.wall_length + by_corners) * math.sqrt(objects)
+
+
+def _corners(region: Region) -> int:
+    return sum(map(len, region.rings))
 
 
 def _object_cost(case: Case, model: Model) -> float:

@@ -19,7 +19,7 @@ from .costs import member_cost, sending_cost
 from .members import Task
 
 _OBJECTS_A_TASK = 600_000  # about a fifth of a second for squares
-_WORK_OVER_SENDING = 20  # in a task of a large mixture
+_WORK_OVER_SENDING = 20  # in a task of a large mixture or region
 _COPIES_OF_A_SUMMARY = 2.5  # at the peak, while a case is sorted or analysed
 _LEAST_TASKS_A_WORKER = 4  # so that all finish at about the same time
 
@@ -115,7 +115,7 @@ class Job:
         by_case = []
         for case, seeds in missing.items():
             cost = member_cost(case, self.model, self.objects)
-            worth_sending = max(_OBJECTS_A_TASK, _WORK_OVER_SENDING * sending_cost(case))
+            worth_sending = max(_OBJECTS_A_TASK, _WORK_OVER_SENDING * sending_cost(case, self.model))
             size = max(1, min(int(worth_sending / cost), most_seeds))
             portions = (tuple(seeds[start : start + size]) for start in range(0, len(seeds), size))
             by_case.append([Task(case, self.model, self.objects, part, keep.intersection(part)) for part in portions])

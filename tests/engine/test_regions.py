@@ -17,6 +17,7 @@ from ensemble_plg.engine.plane.walls.tables import Walls, unit_in_box
 from ensemble_plg.model import STREAM_VERSION, Model
 from ensemble_plg.model.summary_axes import R_EDGES, stored_n
 from ensemble_plg.shapes import make_case
+from ensemble_plg.workers.costs import member_cost, sending_cost
 from ensemble_plg.workers.job import Job
 from ensemble_plg.workers.members import Task
 
@@ -361,8 +362,8 @@ def test_a_process_unpickles_a_region_and_builds_its_tables_once():
 
 
 def test_a_region_of_many_corners_gets_more_memory_and_longer_tasks():
-    case, seeds = make_case("disk"), range(100_000)
+    case, seeds = make_case("disk"), range(1000)
     few, many = (Model(region=plg.read_region(region)) for region in ("square", ragged(300_000)))
     assert footprint.packing_bytes(case, many, 1000, False) > footprint.packing_bytes(case, few, 1000, False) + 2**25
-    short_tasks, long_tasks = (Job([case], seeds, 1000, model).tasks({case: seeds}, 1) for model in (few, many))
-    assert len(long_tasks[0].seeds) > len(short_tasks[0].seeds)
+    task = Job([case], seeds, 1000, many).tasks({case: seeds}, 1)[0]
+    assert len(task.seeds) * member_cost(case, many, 1000) > 15 * sending_cost(case, many) > 10**6

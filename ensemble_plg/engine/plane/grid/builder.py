@@ -26,7 +26,7 @@ _COPIES_AN_ARRIVAL = 1.15
 
 
 class GridBuilder:
-    """An empty box at first, with room for about so many objects. A thread may use only one at a time."""
+    """An empty box or region at first, with room for about so many objects. A thread may use only one at a time."""
 
     def __init__(self, family: Family, objects: int, walls: Walls | None) -> None:
         self.family = family

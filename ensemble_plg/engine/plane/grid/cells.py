@@ -37,7 +37,7 @@ CELL = np.dtype(
 class PoreGrid(NamedTuple):
     side: int  # cells along an edge of the box, a power of two
     cells: np.ndarray
-    directory: np.ndarray  # which places on the curve have a cell, and its number
+    directory: np.ndarray  # which places on the curve have a cell, and its number; in a region, see `hashing.py`
     interleaved: np.ndarray  # i with a zero between its bits
     pool: Pool
     walls: Walls | None  # of a region

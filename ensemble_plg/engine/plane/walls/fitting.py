@@ -75,6 +75,9 @@ def _fit_to_sides(walls: Walls, side: int, cell: Cell, number: int, coarser: Coa
     tree, nearby, near = walls.tree, walls.nearby, walls.nearby.records[number]
     x, y, half = _block_about(side, cell)
     nearby.counts[number] = list_nodes(tree, stack_nodes(tree, coarser.nearby, parent), near, x, y, half)
+    if not coarser.nearby.records[parent].crossed_tiles:  # so it was ground throughout
+        near.crossed_tiles, near.mark_is_ground = 0, True
+        return
 
     x, y = mark_of(side, as_int(cell.i), as_int(cell.j))
     old_x, old_y = mark_of(side >> coarser.halvings, cell.i >> coarser.halvings, cell.j >> coarser.halvings)
@@ -83,10 +86,16 @@ def _fit_to_sides(walls: Walls, side: int, cell: Cell, number: int, coarser: Coa
 
     tiling = _tiling(side, cell)
     near.crossed_tiles = tiles_crossed(tree, stack_nodes(tree, nearby, number), tiling)
-    if not near.crossed_tiles:
-        if not near.mark_is_ground:
-            cell.open_tiles = 0
-        return
+    if near.crossed_tiles:
+        _close_patches_outside(walls, tiling, cell, number, x, y)
+    elif not near.mark_is_ground:
+        cell.open_tiles = 0
+
+
+@inline
+def _close_patches_outside(walls: Walls, tiling: Tiling, cell: Cell, number: int, x: float, y: float) -> None:
+    """One tile of each patch is compared with the cell's mark, which is at (x, y)."""
+    tree, nearby, near = walls.tree, walls.nearby, walls.nearby.records[number]
     unknown = cell.open_tiles & ~near.crossed_tiles
     while unknown:
         tile = lowest_bit(unknown)

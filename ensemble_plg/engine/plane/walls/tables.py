@@ -9,6 +9,7 @@ import numpy as np
 from ....shapes import Region
 from ....shapes.geometry import length
 from ...contact.body import MARGIN
+from ...contact.tiles import ALL_TILES
 from ...contact.walls import SIDE, Gauges
 from ...machine.lanes import WIDTH
 
@@ -61,7 +62,9 @@ class Walls(NamedTuple):
         unit, boxes, sides = _tables_of(region)
         tree = Tree(len(boxes) // FLOATS_A_NODE, boxes, sides, np.zeros(_STACK, np.int64), np.zeros(_STACK + WIDTH))
         radius = unit / math.sqrt(math.pi) if region.kind == "disk" else 0.0
-        return cls(radius, tree, gauges, Nearby(np.ones(1, np.int8), np.zeros(1, NEAR)))
+        whole_box = np.zeros(1, NEAR)
+        whole_box["nodes"], whole_box["crossed_tiles"], whole_box["mark_is_ground"] = ROOT, ALL_TILES, False
+        return cls(radius, tree, gauges, Nearby(np.ones(1, np.int8), whole_box))
 
 
 class _Tables(NamedTuple):

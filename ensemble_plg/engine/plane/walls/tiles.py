@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from ...contact.tiles import TILES
 from ...contact.walls import Side
-from ...machine.compiler import as_int, inline
-from ...machine.lanes import WIDTH, floor, greater, lesser, sqrt
+from ...machine.compiler import inline
+from ...machine.lanes import WIDTH, Lanes, choose, greater, lanes, lesser, runs_of_bits, spread, sqrt
 from .tables import FLOATS_A_NODE, Tree
 
 # A wall this near counts as crossing. It is far above rounding, even that of map coordinates, so a wall that runs along
@@ -27,16 +27,19 @@ class Tiling(NamedTuple):
 
 
 @inline
-def _between(low: float, high: float) -> tuple[int, int]:
-    """The first row or column that meets this range, and the one past the last."""
-    first, end = lesser(greater(floor(low), 0.0), TILES), lesser(greater(floor(high) + 1, 0.0), TILES)
-    return as_int(first), as_int(end)
+def _rows_from(first_row: int) -> Lanes:
+    """The lower edges of four rows."""
+    return lanes(0.0, 1.0, 2.0, 3.0) + first_row
 
 
 @inline
-def _row_between(left: float, right: float) -> int:
-    first, end = _between(left, right)
-    return (1 << end) - (1 << first)
+def _tiles_met(first_row: int, low: float, high: float, left: Lanes, right: Lanes) -> int:
+    """Of four rows, in those that meet the heights from `low` to `high`, the tiles that meet a range of their own."""
+    start = lesser(greater(left, 0.0), TILES)
+    stop = lesser(greater(right + 1.0, start), TILES)
+    rows = _rows_from(first_row)
+    stop = choose(greater(rows - high, low - (rows + 1.0)), 0.0, stop, start)
+    return runs_of_bits(start, stop) << (TILES * first_row)
 
 
 @inline
@@ -44,14 +47,12 @@ def _tiles_on_side(cell: Tiling, side: Side) -> int:
     x, end_x = (side.x - cell.left) * cell.per_length, (side.end_x - cell.left) * cell.per_length
     y, end_y = (side.y - cell.low) * cell.per_length, (side.end_y - cell.low) * cell.per_length
     low, high = lesser(y, end_y), greater(y, end_y)
+    is_level, lean = high - low < _PAD, (end_x - x) / (end_y - y)
     tiles = 0
-    first, end = _between(low - _PAD, high + _PAD)
-    for row in range(first, end):
-        enters, leaves = x, end_x
-        if high - low > _PAD:
-            lean = (end_x - x) / (end_y - y)
-            enters, leaves = x + (greater(row - _PAD, low) - y) * lean, x + (lesser(row + 1 + _PAD, high) - y) * lean
-        tiles |= _row_between(lesser(enters, leaves) - _PAD, greater(enters, leaves) + _PAD) << (TILES * row)
+    for row in (0, WIDTH):
+        enters = spread(x) if is_level else x + (greater(_rows_from(row) - _PAD, low) - y) * lean
+        leaves = spread(end_x) if is_level else x + (lesser(_rows_from(row) + (1 + _PAD), high) - y) * lean
+        tiles |= _tiles_met(row, low - _PAD, high + _PAD, lesser(enters, leaves) - _PAD, greater(enters, leaves) + _PAD)
     return tiles
 
 
@@ -61,10 +62,9 @@ def _tiles_under_box(cell: Tiling, tree: Tree, at: int) -> int:
     x, y = (tree.boxes[at] - cell.left) * cell.per_length, (tree.boxes[at + WIDTH] - cell.low) * cell.per_length
     wide = tree.boxes[at + 2 * WIDTH] * cell.per_length + 2 * _PAD
     high = tree.boxes[at + 3 * WIDTH] * cell.per_length + 2 * _PAD
-    columns, tiles = _row_between(x - wide, x + wide), 0
-    first, end = _between(y - high, y + high)
-    for row in range(first, end):
-        tiles |= columns << (TILES * row)
+    tiles = 0
+    for row in (0, WIDTH):
+        tiles |= _tiles_met(row, y - high, y + high, spread(x - wide), spread(x + wide))
     return tiles
 
 
@@ -102,9 +102,8 @@ def tiles_in_circle(cell: Tiling, radius: float) -> int:
     """Those that may meet a disk about the middle of the box."""
     x, y, radius = -cell.left * cell.per_length, -cell.low * cell.per_length, radius * cell.per_length + _PAD
     tiles = 0
-    for row in range(TILES):
-        dy = greater(abs(row + 0.5 - y) - 0.5, 0.0)
-        if dy < radius:
-            half_chord = sqrt((radius - dy) * (radius + dy))
-            tiles |= _row_between(x - half_chord, x + half_chord) << (TILES * row)
+    for row in (0, WIDTH):
+        dy = greater(abs(_rows_from(row) + (0.5 - y)) - 0.5, 0.0)
+        half_chord = sqrt(greater((radius - dy) * (radius + dy), 0.0))
+        tiles |= _tiles_met(row, y - radius, y + radius, x - half_chord, x + half_chord)
     return tiles
