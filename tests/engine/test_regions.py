@@ -332,7 +332,20 @@ FROZEN = {
     "timed": ([("rectangle", 4)], "islands", TIMED),
 }
 # If these change, packings have: raise STREAM_VERSION, and give it a new entry.
-FINGERPRINTS = {1: {}}
+FINGERPRINTS = {
+    1: {
+        "disks in a disk": "c354399498600bf5",
+        "squares in a square": "f85b3cee3a59566e",
+        "crosses": "521b02a3b00ba344",
+        "every kind": "917affa95a9d61e3",
+        "every kind in a disk": "3a2cefbd5bbdf7e5",
+        "ellipses": "bbb2cab718993fa9",
+        "polygons": "6e42e53aac711dde",
+        "outlines": "39dc1eedd52ba978",
+        "rotating": "4a5866b195bbcc58",
+        "timed": "c22568f115c4cb1e",
+    }
+}
 
 
 def fingerprint(name):
