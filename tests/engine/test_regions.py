@@ -195,8 +195,8 @@ def test_at_finite_speed_the_same_births_give_the_references_sizes(species, obje
 
 @pytest.mark.slow
 def test_the_seed_rate_and_the_speed_are_in_units_in_which_the_region_has_area_one():
-    packing = plg.pack("disk", objects=4000, region=ISLANDS, seed_rate=1e10)  # the ground is still all but bare
-    assert stats.kstest(np.diff(packing.born) * 1e10, "expon").pvalue > LEAST_P
+    packing = plg.pack("disk", objects=4000, region=ISLANDS, seed_rate=1e8)  # the ground is still all but bare
+    assert stats.kstest(np.diff(packing.born) * 1e8, "expon").pvalue > LEAST_P
     assert packing.speed == pytest.approx(np.sqrt(ISLANDS.area), rel=1e-14)
 
 
