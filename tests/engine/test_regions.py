@@ -17,6 +17,7 @@ from ensemble_plg.engine.plane.walls.tables import Walls, unit_in_box
 from ensemble_plg.model import STREAM_VERSION, Model
 from ensemble_plg.model.summary_axes import R_EDGES, stored_n
 from ensemble_plg.shapes import make_case
+from ensemble_plg.workers.costs import member_cost, sending_cost
 from ensemble_plg.workers.job import Job
 from ensemble_plg.workers.members import Task
 
@@ -194,8 +195,8 @@ def test_at_finite_speed_the_same_births_give_the_references_sizes(species, obje
 
 @pytest.mark.slow
 def test_the_seed_rate_and_the_speed_are_in_units_in_which_the_region_has_area_one():
-    packing = plg.pack("disk", objects=4000, region=ISLANDS, seed_rate=1e10)  # the ground is still all but bare
-    assert stats.kstest(np.diff(packing.born) * 1e10, "expon").pvalue > LEAST_P
+    packing = plg.pack("disk", objects=4000, region=ISLANDS, seed_rate=1e8)  # the ground is still all but bare
+    assert stats.kstest(np.diff(packing.born) * 1e8, "expon").pvalue > LEAST_P
     assert packing.speed == pytest.approx(np.sqrt(ISLANDS.area), rel=1e-14)
 
 
@@ -331,7 +332,20 @@ FROZEN = {
     "timed": ([("rectangle", 4)], "islands", TIMED),
 }
 # If these change, packings have: raise STREAM_VERSION, and give it a new entry.
-FINGERPRINTS = {1: {}}
+FINGERPRINTS = {
+    1: {
+        "disks in a disk": "c354399498600bf5",
+        "squares in a square": "f85b3cee3a59566e",
+        "crosses": "521b02a3b00ba344",
+        "every kind": "917affa95a9d61e3",
+        "every kind in a disk": "3a2cefbd5bbdf7e5",
+        "ellipses": "bbb2cab718993fa9",
+        "polygons": "6e42e53aac711dde",
+        "outlines": "39dc1eedd52ba978",
+        "rotating": "4a5866b195bbcc58",
+        "timed": "c22568f115c4cb1e",
+    }
+}
 
 
 def fingerprint(name):
@@ -361,8 +375,8 @@ def test_a_process_unpickles_a_region_and_builds_its_tables_once():
 
 
 def test_a_region_of_many_corners_gets_more_memory_and_longer_tasks():
-    case, seeds = make_case("disk"), range(100_000)
+    case, seeds = make_case("disk"), range(1000)
     few, many = (Model(region=plg.read_region(region)) for region in ("square", ragged(300_000)))
     assert footprint.packing_bytes(case, many, 1000, False) > footprint.packing_bytes(case, few, 1000, False) + 2**25
-    short_tasks, long_tasks = (Job([case], seeds, 1000, model).tasks({case: seeds}, 1) for model in (few, many))
-    assert len(long_tasks[0].seeds) > len(short_tasks[0].seeds)
+    task = Job([case], seeds, 1000, many).tasks({case: seeds}, 1)[0]
+    assert len(task.seeds) * member_cost(case, many, 1000) > 15 * sending_cost(case, many) > 10**6
