@@ -2,8 +2,10 @@
 
 import importlib.util
 import json
+import sqlite3
 import warnings
 from collections.abc import Callable, Container, Iterator
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TextIO
@@ -11,10 +13,12 @@ from typing import NamedTuple, TextIO
 import numpy as np
 
 from .errors import InputError, RunError
+from .errors.wording import some
 from .packing import Packing
 from .shapes.catalogue import MOST_DIMENSIONS
 
 _VERTICES_AT_ONCE = 1 << 18
+_LAYER = "packing"
 
 
 def _csv(packing: Packing, file: TextIO) -> None:
@@ -51,7 +55,7 @@ def _geopackage(packing: Packing, path: Path) -> None:
     from pyogrio.raw import write
 
     table, system = packing.to_dataframe().reset_index(), packing.region.system if packing.region else ""
-    options = {"layer": "packing", "driver": "GPKG", "geometry_type": "Polygon", "crs": system or None}
+    options = {"layer": _LAYER, "driver": "GPKG", "geometry_type": "Polygon", "crs": system or None}
     try:
         with warnings.catch_warnings(action="ignore"):  # of the draft's suffix, and of a plot that has no system
             for part in _parts(packing):
@@ -60,6 +64,15 @@ def _geopackage(packing: Packing, path: Path) -> None:
                 write(str(path), geometries, columns, list(table), append=part.start > 0, **options)
     except (DataLayerError, DataSourceError) as error:
         raise OSError(0, str(error)) from None
+
+
+def _other_layers(path: Path) -> list[str]:
+    """Those of a GeoPackage that is there already, vector or raster, which we did not write."""
+    try:
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+            return [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents") if name != _LAYER]
+    except sqlite3.Error:
+        return []
 
 
 def _xyz(packing: Packing, file: TextIO) -> None:
@@ -101,13 +114,15 @@ _FORMATS = {
 }
 
 
-def check_suffix(path: Path, dimension: int | None = None) -> None:
+def check_output(path: Path, dimension: int | None = None) -> None:
     if path.suffix.lower() not in _FORMATS:
         raise InputError(f"{path} should end in .csv, .geojson or .gpkg, or for spheres in .xyz or .vtk", "output")
     if path.suffix.lower() == ".gpkg" and not importlib.util.find_spec("pyogrio"):
         raise InputError(
             'a GeoPackage needs the extra maps; in the project\'s folder, run: pip install ".[maps]"', "output"
         )
+    if path.suffix.lower() == ".gpkg" and (layers := _other_layers(path)):
+        raise InputError(f"{path} has layers that would be lost ({some(layers)}); give another name", "output")
     if dimension and dimension not in _FORMATS[path.suffix.lower()].dimensions:
         others = " or ".join(suffix for suffix, each in _FORMATS.items() if dimension in each.dimensions)
         raise InputError(
@@ -117,7 +132,7 @@ def check_suffix(path: Path, dimension: int | None = None) -> None:
 
 def export(packing: Packing, path: Path) -> None:
     """In the format that the suffix names. A write that fails leaves what was there."""
-    check_suffix(path, packing.dimension)
+    check_output(path, packing.dimension)
     draft = path.with_name(f".{path.name}.draft")
     try:
         draft.unlink(missing_ok=True)

@@ -7,6 +7,7 @@ import warnings
 import numpy as np
 import pytest
 import shapely
+import tifffile
 import xarray as xr
 from PIL import Image
 
@@ -81,6 +82,68 @@ def test_a_geopackage_keeps_the_system_and_the_species(here):
     packing = plg.pack(plg.Mixture(["disk", "square"]), objects=50, region=UTM)
     assert about["crs"] == "EPSG:32633" and shapely.equals(shapely.from_wkb(geometries), packing.polygons()).all()
     assert columns[list(about["fields"]).index("species")].tolist() == packing.species.tolist()
+
+
+def test_a_geopackage_with_other_layers_is_not_overwritten(here, capsys):
+    raw = pytest.importorskip("pyogrio.raw")
+    raw.write("gis.gpkg", np.array([UTM.wkb], object), [], [], layer="trees", crs="EPSG:32633", geometry_type="Polygon")
+    before = (here / "gis.gpkg").read_bytes()
+    assert main("export disk --objects 20 -o gis.gpkg".split()) == 2
+    assert "layers that would be lost (trees)" in capsys.readouterr().err and (here / "gis.gpkg").read_bytes() == before
+    assert [main("export disk --objects 20 -o own.gpkg".split()) for _ in range(2)] == [0, 0]
+
+
+def test_the_labels_of_a_picture_are_one_ground_and_keep_its_small_obstacles(here):
+    labels = np.zeros((420, 620), np.uint8)
+    labels[10:410, 10:610] = np.repeat([1, 2, 3], 200)
+    labels[100:108, 100:108] = 0
+    Image.fromarray(labels).save("fields.png")
+    with pytest.warns(plg.EnsembleWarning, match="all its labels together are the region; --label takes one"):
+        region = plg.read_region("fields.png")
+    assert len(region.rings) == 2 and region.wall_length * region.scale == pytest.approx(2032, rel=0.005)
+
+
+@pytest.mark.parametrize(("raster_type", "shift"), [(1, 0), (2, 0.5)])
+def test_a_geotiff_keeps_its_place_on_the_map(here, raster_type, shift):
+    mask = np.zeros((100, 200), np.uint8)
+    mask[10:40, 20:180] = mask[10:90, 20:60] = 1
+    keys = (1, 1, 0, 3, 1024, 0, 1, 1, 1025, 0, 1, raster_type, 3072, 0, 1, 32633)
+    tags = [(33550, "d", 3, (2, 3, 0)), (33922, "d", 6, (0, 0, 0, 500_000, 6_600_000, 0)), (34735, "H", 16, keys)]
+    tifffile.imwrite("plot.tif", mask, extratags=tags)
+    with pytest.warns(plg.EnsembleWarning, match="coordinates, in EPSG:32633"):
+        region = plg.read_region("plot.tif")
+    in_pixels = shapely.box(20, 10, 180, 40) | shapely.box(20, 10, 60, 90)
+    meant = shapely.affinity.affine_transform(in_pixels, [2, 0, 0, -3, 500_000 - 2 * shift, 6_600_000 + 3 * shift])
+    found = shapely.Polygon(region.rings[0])
+    assert region.system == "EPSG:32633" and found.centroid.distance(meant.centroid) < 0.5
+    assert region.area == pytest.approx(meant.area, rel=0.02)
+
+
+def test_the_date_line_is_no_wall_and_a_parallel_is_followed(here):
+    def read(*boxes):
+        with pytest.warns(plg.EnsembleWarning, match="together make 1 part"):
+            return plg.read_region(as_geojson(here / "isle.geojson", [shapely.box(*box) for box in boxes], "EPSG:4326"))
+
+    cut = read((179.5, 60, 180, 60.9), (-180, 60, -179.6, 60.9))
+    whole = read((19.5, 60, 20, 60.9), (20, 60, 20.4, 60.9))
+    assert (cut.area, cut.wall_length) == pytest.approx((whole.area, whole.wall_length), rel=1e-8)
+    latitudes = plg.pack("disk", objects=2000, region=whole).vertices()[..., 1]
+    assert 60 - 1e-7 < latitudes.min() and latitudes.max() < 60.9 + 1e-7
+
+
+def test_parts_that_nearly_touch_are_noted():
+    with pytest.warns(plg.EnsembleWarning, match="2 of its parts nearly touch"):
+        plg.read_region([shapely.box(0, 0, 1, 1), shapely.box(1 + 1e-9, 0, 2, 1), shapely.box(3, 0, 4, 1)])
+
+
+def test_the_same_corners_in_another_system_are_joined_with_a_warning(here):
+    for seed, system in enumerate(["EPSG:32633", "EPSG:2263"]):
+        region = as_geojson(here / "plot.geojson", [UTM], system)
+        plg.simulate("disk", seeds=[seed], objects=100, jobs=1, region=region, output=f"{seed}.nc")
+    with pytest.warns(plg.EnsembleWarning, match="EPSG:32633 in 0.nc and EPSG:2263 in 1.nc"):
+        plg.merge(["0.nc", "1.nc"])
+    with pytest.warns(plg.EnsembleWarning, match="EPSG:32633 in 0.nc and EPSG:2263 in this run"):
+        plg.simulate("disk", seeds=2, objects=100, jobs=1, region=region, output="0.nc")
 
 
 def test_a_picture_shows_the_walls_and_what_the_packing_covers():

@@ -140,7 +140,7 @@ def export(options: Namespace) -> None:
     from .. import exporting
 
     path = output_path(options.output, [options.source, options.outline, options.region], None)
-    exporting.check_suffix(path)
+    exporting.check_output(path)
     exporting.export(one_packing(options, whole=True), path)
     print(path)
 

@@ -46,6 +46,16 @@ class Settings:
             f"{name} is {ours[name]} {here} and {theirs[name]} {there}" for name in ours if ours[name] != theirs[name]
         )
 
+    def warn_of_other_system(self, other: "Settings", here: str, there: str) -> None:
+        """No refusal, since one system has many spellings. These settings are the ones that are kept."""
+        ours, theirs = self.model.region, other.model.region
+        if ours and theirs and theirs.system and ours.system != theirs.system:
+            message = (
+                f"the region has the same corners, but its coordinate system is {ours.system_name} {here} and "
+                f"{theirs.system_name} {there}; the first is kept for all members"
+            )
+            warnings.warn(message, EnsembleWarning, stacklevel=2)
+
 
 class Conflict(InputError):
     """Members that cannot share a file."""

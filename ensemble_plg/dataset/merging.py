@@ -77,6 +77,7 @@ def _join(paths: list[Path], target: Path | None) -> Collection:
         part = _read(path, target)
         if different := whole.settings.differences(part.settings, f"in {paths[0]}", f"in {path}"):
             raise InputError(f"these runs cannot be joined: {different}")
+        whole.settings.warn_of_other_system(part.settings, f"in {paths[0]}", f"in {path}")
         try:
             whole.absorb(part)
         except Conflict:

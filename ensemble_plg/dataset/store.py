@@ -62,6 +62,8 @@ class FileStore(Store):
         for found, source in ((filed, self._path), (journalled, journal_of(self._path))):
             if found and (different := found.settings.differences(self.collection.settings, "there", "in this run")):
                 raise Conflict(f"{source} holds other packings ({different}): match its options")
+        if found := filed or journalled:
+            found.settings.warn_of_other_system(self.collection.settings, f"in {self._path}", "in this run")
         if filed and journalled:
             filed = joined(filed, journalled)
         self.collection = filed or journalled or self.collection

@@ -17,6 +17,7 @@ class Choices(NamedTuple):
     label: str | None = None  # only the pixels of this value or colour, as it was typed
     min_area: float | None = None  # in the file's units. It takes the place of a reader's own rule on specks
     coordinates: str | None = None  # "degrees" or "flat", whatever the file says
+    is_region: bool = False  # all its objects are one ground, in which every hole and its place on the map matter
 
 
 class Backdrop(NamedTuple):

@@ -12,7 +12,7 @@ from ..arguments.aliases import FilePath, Number
 from ..errors import EnsembleWarning, InputError
 from ..errors.wording import counted, some
 from ..shapes import Outline, Region
-from ..shapes.geojson import traces_in
+from ..shapes.geojson import is_geographic, traces_in
 from ..shapes.geometry import cross, edges_of, length
 from ..shapes.mending import check_crossings, polygons_in, rings_of
 from ..shapes.outline import Points, clean_name
@@ -32,6 +32,7 @@ RegionLike: TypeAlias = FilePath | Points | Outline | Region
 
 BY_NAME = {"square": Region.square, "disk": Region.disk, "disc": Region.disk, "circle": Region.disk}
 MOST_CORNERS = 1_000_000
+_HAIR = 1e-4  # of the root of the area
 _LEAST_FILL = 1e-6  # of the square about it: in a thinner region, too few digits are left for the objects
 
 
@@ -48,7 +49,7 @@ def read_region(
     ----------
     source
         "square" (from 0 to 1) or "disk" (of radius 1); a file, all of whose outlines together are the region; or a
-        Shapely polygon, a multipolygon, a GeoDataFrame or a list of vertices.
+        Shapely polygon or several, a GeoDataFrame or a list of vertices.
     label, min_area, coordinates
         How to read a file, as in `read_outlines`.
 
@@ -58,7 +59,7 @@ def read_region(
     """
     if isinstance(source, Region):
         return source
-    choices = checked_choices(label, min_area, coordinates)
+    choices = checked_choices(label, min_area, coordinates)._replace(is_region=True)
     if isinstance(source, str) and source.strip().lower() in BY_NAME:
         return BY_NAME[source.strip().lower()]()
     path, name = None, source.name if isinstance(source, Outline) else "region"
@@ -73,7 +74,7 @@ def read_region(
     except InputError as error:
         raise InputError(f"{path}: {error.cause}" if path else error.cause, "region") from None
     if notes:
-        warnings.warn(f"the region {path or name}: {some(notes, '; ')}", EnsembleWarning, stacklevel=2)
+        warnings.warn(f"the region{f' {path}' if path else ''}: {some(notes, '; ')}", EnsembleWarning, stacklevel=2)
     return region
 
 
@@ -87,7 +88,8 @@ def _from_a_file(path: Path, choices: Choices) -> Reading:
 
 
 def _from_an_object(source: object, choices: Choices) -> Reading:
-    traces = traces_in(source.polygon if isinstance(source, Outline) else source)
+    parts = source if isinstance(source, list | tuple) and all(map(is_geographic, source)) else [source]
+    traces = [trace for part in parts for trace in traces_in(part.polygon if isinstance(part, Outline) else part)]
     if choices.coordinates:
         traces = [
             trace._replace(coordinates="degrees" if choices.coordinates == "degrees" else "flat") for trace in traces
@@ -108,7 +110,9 @@ def _region_of(name: str, reading: Reading) -> tuple[Region, list[str]]:
         kind = "degrees"
     elif traces and traces[0].y_down:
         kind = "y_down"
-    parts, mended = _united(traces)
+    if kind == "degrees":
+        reading = _whole_at_the_date_line(reading)
+    parts, mended = _united(reading.traces)
     system = reading.system or ("EPSG:4326" if kind == "degrees" else "")
     region = Region(name, _in_order(parts, kind), kind, system)
     limits.check_count(sum(map(len, region.rings)), MOST_CORNERS, "corners")
@@ -116,7 +120,31 @@ def _region_of(name: str, reading: Reading) -> tuple[Region, list[str]]:
         raise InputError("has no area, or under a millionth of the square about it")
     own_notes = (note for trace in traces for note in trace.notes)
     notes = [note.replace("each outline is projected", "it is projected") for note in (*reading.notes, *own_notes)]
-    return region, list(dict.fromkeys([*notes, *mended]))
+    return region, list(dict.fromkeys([*notes, *mended, *_hairline_note(parts)]))
+
+
+def _whole_at_the_date_line(reading: Reading) -> Reading:
+    """Maps cut a region there, and the cut is no wall."""
+    by_trace = [[points_of(ring) for ring in trace.rings] for trace in reading.traces]
+    longitudes = np.concatenate([ring[:, 0] for rings in by_trace for ring in rings])
+    if not (len(longitudes) and np.ptp(longitudes % 360) < 180 < np.ptp(longitudes)):
+        return reading
+    traces = [
+        trace._replace(rings=[np.column_stack([ring[:, 0] % 360, ring[:, 1]]) for ring in rings])
+        for trace, rings in zip(reading.traces, by_trace, strict=True)
+    ]
+    return reading._replace(traces=traces).noting("it crosses the date line, so its longitudes count on past 180")
+
+
+def _hairline_note(parts: Sequence["shapely.Polygon"]) -> list[str]:
+    """Fields that were traced one by one seldom share their sides exactly."""
+    import shapely
+
+    hair = _HAIR * np.sqrt(shapely.area(parts).sum())
+    one, other = shapely.STRtree(parts).query(parts, "dwithin", hair)
+    if count := len(set(one[one != other].tolist())):
+        return [f"{count:,} of its parts nearly touch, and keep the walls between them"]
+    return []
 
 
 def _united(traces: Sequence[Trace]) -> tuple[list["shapely.Polygon"], list[str]]:

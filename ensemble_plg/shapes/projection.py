@@ -39,8 +39,8 @@ class Projection:
         longitudes = max(rings, key=len)[:, 0]
         self._middle_longitude = float(longitudes.min() + longitudes.max()) / 2
 
-    def of_ring(self, ring: np.ndarray) -> np.ndarray:
-        return self.metres(_in_short_sides(ring))
+    def of_ring(self, ring: np.ndarray, longest_side: float = _LONGEST_SIDE) -> np.ndarray:
+        return self.metres(_in_short_sides(ring, min(longest_side, _LONGEST_SIDE)))
 
     def metres(self, degrees: np.ndarray) -> np.ndarray:
         """East and north of the centre."""
@@ -64,11 +64,11 @@ class Projection:
         return found
 
 
-def _in_short_sides(ring: np.ndarray) -> np.ndarray:
+def _in_short_sides(ring: np.ndarray, longest: float = _LONGEST_SIDE) -> np.ndarray:
     steps = edges_of(ring)
     turns = np.round(steps[:, 0] / 360)  # across the date line
     ends = np.roll(ring, -1, axis=0) - turns[:, None] * [360, 0]
-    counts = np.maximum(1, np.ceil(abs(ends - ring).max(axis=1, initial=0) / _LONGEST_SIDE)).astype(int)
+    counts = np.maximum(1, np.ceil(abs(ends - ring).max(axis=1, initial=0) / longest)).astype(int)
     if counts.sum() - len(ring) > _MOST_ADDED_POINTS:
         raise InputError("goes to and fro across the globe; are the points in order around one outline?")
     side = np.repeat(np.arange(len(ring)), counts)

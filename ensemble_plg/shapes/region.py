@@ -16,6 +16,7 @@ from .projection import Projection
 Kind = Literal["flat", "y_down", "degrees", "disk"]
 
 _KEY_DIGITS = 6
+_SIDES_IN_DEGREES = 1000  # at least: a side that is straight on the map bends when it is projected
 
 
 class Region:
@@ -46,6 +47,11 @@ class Region:
         """Of radius 1, about the origin."""
         return cls("disk", [Ellipse(1).vertices], "disk")
 
+    @property
+    def system_name(self) -> str:
+        """A definition begins with its name, in quotes."""
+        return self.system.split('"')[1] if '"' in self.system else self.system or "none"
+
     @cached_property
     def _projection(self) -> Projection | None:
         return Projection(*self.rings) if self.kind == "degrees" else None
@@ -54,7 +60,8 @@ class Region:
     def _flat_rings(self) -> list[np.ndarray]:
         """With y upwards, and in metres if it is in degrees."""
         if self._projection:
-            return [self._projection.of_ring(ring) for ring in self.rings]
+            around = math.fsum(np.concatenate([length(edges_of(ring)) for ring in self.rings]))
+            return [self._projection.of_ring(ring, around / _SIDES_IN_DEGREES) for ring in self.rings]
         return [ring * self._flip for ring in self.rings]
 
     @property

@@ -1,5 +1,7 @@
 """Pictures: photographs, masks and segmentations."""
 
+from scipy import ndimage
+
 from ..reading import Choices, Reading
 from .backdrop import backdrop_of
 from .chosen import by_choice
@@ -7,6 +9,7 @@ from .contrast import by_contrast
 from .decoding import decoded
 from .labels import by_labels
 from .objects import traced
+from .scene import Scene
 
 
 def read_picture(raw: bytes, choices: Choices) -> Reading:
@@ -30,7 +33,18 @@ def read_picture(raw: bytes, choices: Choices) -> Reading:
         scene = by_choice(raster, choices.label.strip())
     else:
         scene = (by_labels(raster) if is_flat else None) or by_contrast(raster)
-    backdrop, stretch, notes = backdrop_of(raster, is_flat), raster.stretch, raster.notes
+    if choices.is_region:
+        scene = _as_one_region(scene)
+    backdrop, stretch, notes, placement = backdrop_of(raster, is_flat), raster.stretch, raster.notes, raster.placement
     del raster  # a scan's pixels take as much memory as its objects
     traces, left_out = traced(scene, backdrop, stretch, choices.min_area)
-    return Reading(traces, (*notes, *scene.notes, *left_out), backdrop)
+    reading = Reading(traces, (*notes, *scene.notes, *left_out), backdrop)
+    return placement.placed(reading, stretch) if placement and choices.is_region else reading
+
+
+def _as_one_region(scene: Scene) -> Scene:
+    """Labels that were traced one by one would keep walls between them."""
+    if scene.ids:
+        notes = (*scene.notes, "all its labels together are the region; --label takes one")
+        scene = Scene(ndimage.label(scene.objects > 0)[0], notes=notes)
+    return scene._replace(is_region=True)

@@ -26,6 +26,7 @@ _MARGIN = 4
 class Patch(NamedTuple):
     inside: np.ndarray
     contrast: np.ndarray | None
+    is_region: bool = False  # a stone in a dish is a wall, however large the dish
 
 
 def traces_around(patch: Patch, origin: tuple[int, int], least: float | None) -> tuple[list[Trace], int]:
@@ -76,7 +77,7 @@ def _cover(patch: Patch) -> tuple[np.ndarray, bool, tuple[str, ...]]:
     gaps = ndimage.label(np.pad(~inside, 1, constant_values=True))[0][1:-1, 1:-1]  # 1 is the ground around it
     sizes = np.bincount(gaps[gaps > 1], minlength=2)
     inked = np.count_nonzero(inside)
-    is_large = sizes >= max(_PINHOLE_PIXELS, _PINHOLE * inked)
+    is_large = sizes >= max(_PINHOLE_PIXELS, 0 if patch.is_region else _PINHOLE * inked)
     core = ndimage.minimum_filter(inside, 5)
     level = 255.0 if contrast is None else float(np.median(contrast[core if core.any() else inside]))
     is_mask = (

@@ -65,7 +65,8 @@ def _of_a_tiff(raw: bytes) -> Raster:
     if not raster.pixels.any() and facts.has_deep_colour:  # Pillow keeps only the upper 8 bits
         raster = tiffs.by_tifffile(raw)
     notes = raster.notes + _pages_note(facts.pages)
-    return raster._replace(stretch=facts.stretch or raster.stretch, notes=notes, no_data=facts.no_data)
+    stretch = facts.stretch or raster.stretch
+    return raster._replace(stretch=stretch, notes=notes, no_data=facts.no_data, placement=facts.placement)
 
 
 def _pages_note(pages: int) -> tuple[str, ...]:

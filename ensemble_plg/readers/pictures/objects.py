@@ -99,7 +99,8 @@ def _boxes(objects: np.ndarray, kept: np.ndarray, count: int) -> list[Box]:
 
 
 def _patch(scene: Scene, number: int, box: Box) -> Patch:
-    return Patch(scene.objects[box] == number, None if scene.contrast is None else scene.contrast[box])
+    contrast = None if scene.contrast is None else scene.contrast[box]
+    return Patch(scene.objects[box] == number, contrast, scene.is_region)
 
 
 def _scanner_strips(scene: Scene, boxes: list[Box]) -> set[int]:

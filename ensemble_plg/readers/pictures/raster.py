@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..colours import colour_name, packed
+from .placement import Placement
 
 CLEAR = -1  # the value of a transparent pixel among colours
 _SAMPLE = 1500  # pixels along a side that statistics are taken from
@@ -22,6 +23,7 @@ class Raster(NamedTuple):
     notes: tuple[str, ...] = ()
     no_data: float = np.nan  # the value that a map has where nothing is known; no pixel is NaN
     was_coloured: bool = False  # greys that were saved as RGB
+    placement: Placement | None = None
 
     @property
     def is_coloured(self) -> bool:

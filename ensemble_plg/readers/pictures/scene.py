@@ -16,3 +16,4 @@ class Scene(NamedTuple):
     ground: str | None = None  # its value, as `--label` takes it; None if the user chose the objects
     notes: tuple[str, ...] = ()
     values: list[str] | None = None  # of each object from 1 on, if labels were read as a mask
+    is_region: bool = False

@@ -13,10 +13,10 @@ from tifffile import COMPRESSION, PHOTOMETRIC
 
 from ...errors import InputError
 from .. import limits
+from .placement import GEOGRAPHIC, Placement, placement_in
 from .raster import Raster
 
 MOST_UNPACKED_BYTES = 600 << 20  # of a page or a tile: what the most pixels take at 32 bits
-_GEOGRAPHIC = 2  # GeoTIFF's model type for longitude and latitude
 # Other codecs take the size from their own stream, where no limit would hold.
 _BOUNDED = (
     COMPRESSION.NONE,
@@ -36,6 +36,7 @@ class Facts(NamedTuple):
     is_beyond_pillow: bool = False  # it would open the file, but give other numbers
     has_deep_colour: bool = False
     is_inverted: bool = False  # 0 is white, and Pillow gives 255 less each value
+    placement: Placement | None = None
 
 
 @contextmanager
@@ -64,8 +65,8 @@ def facts_of(raw: bytes) -> Facts:
             has_deep_colour = page.samplesperpixel > 1 and page.bitspersample > 8
             no_data = float(page.tags.valueof("GDAL_NODATA", "nan"))
             is_inverted = page.photometric == PHOTOMETRIC.MINISWHITE and page.bitspersample == 8
-            stretch = _stretch_on_the_ground(page)
-            return Facts(len(file.pages), stretch, no_data, is_beyond_pillow, has_deep_colour, is_inverted)
+            stretch, placement = _stretch_on_the_ground(page), placement_in(page.geotiff_tags or {})
+            return Facts(len(file.pages), stretch, no_data, is_beyond_pillow, has_deep_colour, is_inverted, placement)
     except InputError:
         raise
     except Exception:  # Pillow may still read it, and if not, it names the fault
@@ -82,7 +83,7 @@ def _stretch_on_the_ground(page: tifffile.TiffPage) -> float | None:
     width, height = tags.get("ModelPixelScale", (0, 0))[:2]
     if not (width and height):
         return None
-    if tags.get("GTModelTypeGeoKey") == _GEOGRAPHIC and "ModelTiepoint" in tags:
+    if tags.get("GTModelTypeGeoKey") == GEOGRAPHIC and "ModelTiepoint" in tags:
         _, row, _, _, latitude, _ = np.ravel(tags["ModelTiepoint"])[:6]
         width *= math.cos(math.radians(latitude - (page.imagelength / 2 - row) * height))
     return abs(height / width)
