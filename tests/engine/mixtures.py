@@ -17,6 +17,6 @@ def _as_given(shape, number):
     return shape if isinstance(shape, str) else plg.Outline(shape, f"outline_{number}")
 
 
-def mixture_and_reference(species, shares=None):
+def mixture_and_reference(species, shares=None, name=None):
     shapes = [(_as_given(shape, number), aspect) for number, (shape, aspect) in enumerate(species)]
-    return plg.Mixture(shapes, shares), AllPairs([Reference(*each) for each in species])
+    return plg.Mixture(shapes, shares, name), AllPairs([Reference(*each) for each in species])

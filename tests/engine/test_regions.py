@@ -63,7 +63,7 @@ def ragged(corners):
 def shape_and_figures(species):
     """One species is packed by its own family, and several as a mixture."""
     if len(species) > 1:
-        mixture, reference = mixture_and_reference(species)
+        mixture, reference = mixture_and_reference(species, name="community")
         return (mixture, 1), reference.species
     shape, aspect = species[0]
     return (outline_of(shape) if isinstance(shape, Hollow) else shape, aspect), [Reference(shape, aspect)]
@@ -337,8 +337,8 @@ FINGERPRINTS = {
         "disks in a disk": "c354399498600bf5",
         "squares in a square": "f85b3cee3a59566e",
         "crosses": "521b02a3b00ba344",
-        "every kind": "917affa95a9d61e3",
-        "every kind in a disk": "3a2cefbd5bbdf7e5",
+        "every kind": "8f194db9a3ad69f8",
+        "every kind in a disk": "c7d2fdd7ca93d95f",
         "ellipses": "bbb2cab718993fa9",
         "polygons": "6e42e53aac711dde",
         "outlines": "39dc1eedd52ba978",
