@@ -10,7 +10,7 @@ from tabulate import tabulate
 import ensemble_plg as plg
 from ensemble_plg.shapes import Case, make_case
 from ensemble_plg.shapes.case import Species
-from ensemble_plg.shapes.traces import traces_in
+from ensemble_plg.shapes.geojson import traces_in
 
 PAIRS: list[tuple[Species, Species]] = [
     ("square", ("rectangle", 10)),
