@@ -127,7 +127,7 @@ class Region:
         described = repr((self.kind, [len(ring) for ring in self.rings])).encode()
         return int.from_bytes(hashlib.sha256(described + corners.tobytes()).digest()[:6])
 
-    @property
+    @cached_property
     def form(self) -> str:
         """For the random stream. It is the same wherever the region lies, and in whatever unit."""
         corners = np.vstack(self.walls).round(_KEY_DIGITS).astype("<f8") + 0.0

@@ -140,7 +140,7 @@ def test_an_outline_is_picked_and_given_a_centre_by_name(files, capsys):
         ("run --outline two.wkt --min-area -1", "--min-area: must lie from 0"),
         ("outlines two.wkt --label 1", "two.wkt: is no picture"),
         ("draw two.wkt", "--pick: two.wkt holds 2 outlines"),
-        ("export disk -o a.txt", "should end in .csv or .geojson"),
+        ("export disk -o a.txt", "should end in .csv, .geojson or .gpkg"),
         ("export empty.csv -o empty.csv", "is the file to be read"),
     ]:
         assert main(line.split()) == 2 and message in capsys.readouterr().err

@@ -47,6 +47,8 @@ REGIONS = {
     "islands": (ISLANDS, Sides(ISLANDS)),
 }
 
+pytestmark = pytest.mark.filterwarnings("ignore:the region. 2 of its parts nearly touch")  # those of ISLANDS
+
 
 def slow(*values):
     """For a long test, or one that compiles kernels of its own."""
