@@ -136,7 +136,8 @@ def test_members_whose_mixture_was_in_a_damaged_record_are_packed_again(here):
     (here / "e.nc.journal").write_bytes(journal)
     with pytest.warns(plg.EnsembleWarning, match="is damaged: 0 members"):
         ds = plg.simulate(MEADOW, seeds=2, objects=100, jobs=1, keep_objects=1, output="e.nc")
-    assert_same_members(ds, ROOT / "tests" / "data" / "format_3.nc")
+    stored = plg.load(ROOT / "tests" / "data" / "format_3.nc")  # written with other versions of the libraries
+    assert_same_members(ds, stored.assign_attrs(software_versions=ds.attrs["software_versions"]))
 
 
 def test_the_ground_is_that_of_the_last_tenth_of_the_objects(mixed):
