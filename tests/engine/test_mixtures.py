@@ -170,7 +170,7 @@ def test_no_angle_beats_the_rotating_rule():
     [
         ([("disk", 1), ("rectangle", 1), ("polygon_3", 2)], 40, {"seed_rate": 300, "growth_spread": 0.5}),
         pytest.param(STAR_SHAPED, 100, {"seed_rate": 1e3, "growth_power": 0.7}, marks=pytest.mark.slow),
-        pytest.param(STAR_SHAPED, 14, {"seed_rate": 3, "growth_spread": 1, "initial": 0}, marks=pytest.mark.slow),
+        pytest.param(STAR_SHAPED, 14, {"seed_rate": 20, "growth_spread": 1, "initial": 0}, marks=pytest.mark.slow),
     ],
 )
 def test_at_finite_speed_the_same_births_give_the_references_sizes(species, objects, options):
