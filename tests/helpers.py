@@ -66,6 +66,23 @@ def python(code, **environment):
     return result.stdout
 
 
+def refusals_within_1_gib(contents):
+    """Writes the files into the working folder, and gives what `read_outlines` says of them under that cap."""
+    paths = [str(number) for number in range(len(contents))]
+    for path, content in zip(paths, contents, strict=True):
+        Path(path).write_bytes(content)
+    code = f"""
+import resource, ensemble_plg as plg
+resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
+for path in {paths}:
+    try:
+        plg.read_outlines(path)
+    except plg.InputError as error:
+        print(error)
+"""
+    return python(code, OPENBLAS_NUM_THREADS="1").splitlines()
+
+
 def is_running(process):
     with contextlib.suppress(psutil.NoSuchProcess):
         return process.status() != psutil.STATUS_ZOMBIE

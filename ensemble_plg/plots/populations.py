@@ -51,11 +51,12 @@ def draw_spread(fits: Sequence[CaseFit], ax: Axes | None, method: str) -> Axes:
     for case, own in runs:
         colour = run_colour(ax, case.run_number + 1)
         values = np.array([fit.alpha.value for fit in own if not math.isnan(fit.alpha.value)])
-        ax.stairs(below + np.histogram(values, edges)[0], edges, baseline=below, fill=True, color=colour, alpha=0.45)
+        above = below + np.histogram(values, edges)[0]
+        ax.stairs(above, edges, baseline=below, fill=True, color=colour, alpha=0.45)
         if doubted := [fit.alpha.value for fit in own if not fit.verdict.trusted]:
             tops = below + np.histogram(doubted, edges)[0]
             ax.stairs(tops, edges, baseline=below, fill=True, facecolor="none", edgecolor=colour, hatch="////", lw=0)
-        below = below + np.histogram(values, edges)[0]
+        below = above
         summary = f"mean {values.mean():.4f}, s.d. {values.std(ddof=1):.2g}" if len(values) > 1 else ""
         label = ": ".join(filter(None, [shortened(plain(case.run), 22), summary]))
         handles.append(Line2D([], [], color=colour, alpha=0.45, linewidth=5, label=label or "one case"))

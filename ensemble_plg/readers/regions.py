@@ -107,11 +107,9 @@ def _region_of(name: str, reading: Reading) -> tuple[Region, list[str]]:
         raise InputError(faults[0])
     kind: Kind = "flat"
     if traces and traces[0].coordinates == "degrees":
-        kind = "degrees"
+        kind, reading = "degrees", _whole_at_the_date_line(reading)
     elif traces and traces[0].y_down:
         kind = "y_down"
-    if kind == "degrees":
-        reading = _whole_at_the_date_line(reading)
     parts, mended = _united(reading.traces)
     system = reading.system or ("EPSG:4326" if kind == "degrees" else "")
     region = Region(name, _in_order(parts, kind), kind, system)

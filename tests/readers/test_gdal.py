@@ -12,7 +12,7 @@ import shapely
 import ensemble_plg as plg
 from ensemble_plg.readers.maps import gdal
 
-from ..helpers import python
+from ..helpers import refusals_within_1_gib
 from ..reference import DART, FRAME
 from .samples import outlines_in, zipped
 
@@ -195,18 +195,7 @@ def test_past_a_limit_the_refusal_is_clear_under_a_cap_on_memory(here):
         ),
         "1,000,000 XML elements": kml("<a/>" * 1_000_001),
     }
-    for number, content in enumerate(files.values()):
-        (here / str(number)).write_bytes(content)
-    code = f"""
-import resource, ensemble_plg as plg
-resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
-for number in range({len(files)}):
-    try:
-        plg.read_outlines(str(number))
-    except plg.InputError as error:
-        print(error)
-"""
-    for cause, message in zip(files, python(code, OPENBLAS_NUM_THREADS="1").splitlines(), strict=True):
+    for cause, message in zip(files, refusals_within_1_gib(files.values()), strict=True):
         assert cause in message
 
 

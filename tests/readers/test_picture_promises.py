@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import shapely
 
-from ..helpers import python
+from ..helpers import refusals_within_1_gib
 from ..reference import leaf
 from .samples import inked, picture
 from .seeing import fingerprint
@@ -66,16 +66,5 @@ def test_the_limits_hold_for_tiffs_under_a_cap_on_memory(here):
         "damaged": declared(swelling, 16, 16),
         "compression (JPEG2000) that is not read": declared(bytes(99), 16, 16, compression=34712),
     }
-    for number, content in enumerate(files.values()):
-        (here / str(number)).write_bytes(content)
-    code = f"""
-import resource, ensemble_plg as plg
-resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
-for number in range({len(files)}):
-    try:
-        plg.read_outlines(str(number))
-    except plg.InputError as error:
-        print(error)
-"""
-    for cause, message in zip(files, python(code, OPENBLAS_NUM_THREADS="1").splitlines(), strict=True):
+    for cause, message in zip(files, refusals_within_1_gib(files.values()), strict=True):
         assert cause in message and "emory" not in message
