@@ -10,10 +10,16 @@ from .sides import AnySides
 
 
 @inline
+def nearest_on_side(x: float, y: float, dx: float, dy: float) -> float:
+    """How far along a side, from 0 to 1, it comes nearest to the origin."""
+    return lesser(greater(-(x * dx + y * dy) / (dx * dx + dy * dy), 0.0), 1.0)
+
+
+@inline
 def ellipse_reaches_side(aspect: float, x: float, y: float, dx: float, dy: float) -> float:
     """The size at which an ellipse first reaches a side, which runs from (x, y) by (dx, dy) in its frame."""
     x, dx = x * aspect, dx * aspect
-    nearest = lesser(greater(-(x * dx + y * dy) / (dx * dx + dy * dy), 0.0), 1.0)
+    nearest = nearest_on_side(x, y, dx, dy)
     return sqrt((x + nearest * dx) ** 2 + (y + nearest * dy) ** 2)
 
 

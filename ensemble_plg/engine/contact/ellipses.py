@@ -66,6 +66,13 @@ class Ellipses(NamedTuple):
 @inline
 def ellipse_contact(old_form: Ellipses, new_form: Ellipses, ratio: float, old: Body, new: Body) -> float:
     """`ratio` is the new one's aspect over the old one's."""
+    normal_u, normal_v = common_normal(old_form, new_form, ratio, old, new)
+    return size_along(old_form, new_form, old, new, normal_u, normal_v)
+
+
+@inline
+def common_normal(old_form: Ellipses, new_form: Ellipses, ratio: float, old: Body, new: Body) -> tuple[float, float]:
+    """Where they touch. It points from the new one to the old, along the new one's axes, and has any length."""
     # Stretch the plane until the new ellipse is a circle; the old one's axes then lie along
     # the eigenvectors of [[xx, xy], [xy, yy]], whose determinant is ratio².
     c, s = relative_axis(new, old)
@@ -78,13 +85,27 @@ def ellipse_contact(old_form: Ellipses, new_form: Ellipses, ratio: float, old: B
     axis_c, axis_s = choose(xx, yy, xy, lead) * scale, choose(xx, yy, lead, xy) * scale
     along, across = rotate(u * new_form.aspect / old.r, v / old.r, axis_c, -axis_s)
     along, across = _normal_through(along, across, major_squared, ratio * ratio / major_squared)
-
-    # Back in the plain frame, an error in the normal only enters squared.
     normal_u, normal_v = rotate(along, across, axis_c, axis_s)
-    normal_u *= new_form.aspect
+    return normal_u * new_form.aspect, normal_v
+
+
+@inline
+def size_along(old_form: Ellipses, new_form: Ellipses, old: Body, new: Body, normal_u: float, normal_v: float) -> float:
+    """At which the gap along this normal closes. An error in the common normal only enters squared."""
+    c, s = relative_axis(new, old)
+    u, v = in_frame(new, old.x, old.y)
     old_u, old_v = rotate(normal_u, normal_v, c, -s)
     gap = u * normal_u + v * normal_v - old.r * _half_extent(old_form.thickness, old_u, old_v)
     return gap / _half_extent(new_form.thickness, normal_u, normal_v)
+
+
+@inline
+def farthest_point(form: Ellipses, body: Body, x: float, y: float) -> tuple[float, float]:
+    """Of the ellipse, in the direction (x, y)."""
+    u, v = rotate(x, y, body.c, -body.s)
+    scale = body.r / _half_extent(form.thickness, u, v)
+    x, y = rotate(u * (form.thickness * form.thickness) * scale, v * scale, body.c, body.s)
+    return body.x + x, body.y + y
 
 
 @inline

@@ -68,12 +68,16 @@ class Pair(_Parts):
 
 
 @inline
+def path_of(tables: Tables, form: Record) -> Path:
+    floats, at, count = tables.pieces.floats, as_int(form.floats), form.chains * form.sides_a_chain + 1
+    return Path(part(floats, at, count), part(floats, at + count, count))
+
+
+@inline
 def pair_of(tables: Tables, scratch: np.ndarray, old: Record, new: Record) -> Pair:
     """From the two species' forms."""
-    pieces = tables.pieces
-    floats, at, count = pieces.floats, as_int(old.floats), old.chains * old.sides_a_chain + 1
-    sides = Path(part(floats, at, count), part(floats, at + count, count))
-    at, count = at + 2 * count, old.circles
+    pieces, sides = tables.pieces, path_of(tables, old)
+    floats, at, count = pieces.floats, old.floats + 2 * len(sides.x), old.circles
     x, y, radius = part(floats, at, count), part(floats, at + count, count), part(floats, at + 2 * count, count)
     chains = Chains(as_int(old.chains), as_int(old.sides_a_chain), x, y, radius, scratch)
     sectors = part(pieces.sectors, new.sectors, 2 * new.corners + 2)

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...shapes import Bars, Ellipse, Figure, Mixture
+from ...shapes import Bars, Case, Ellipse, Figure, Mixture
 from ...shapes.geometry import cross, edges_of, length
 from .outline_tables import star_hull
 from .polygons import Chains, chains_of
@@ -57,6 +57,11 @@ def tables_of(mixture: Mixture) -> Tables:
     if (tables := _built.get(mixture)) is None:
         tables = _built[mixture] = tables_for(mixture.figures, mixture.shares)
     return tables
+
+
+def tables_of_case(case: Case) -> Tables:
+    """One shape counts as a mixture of one species."""
+    return tables_of(case.mixture) if case.mixture else tables_for(case.figures, case.shares)
 
 
 def tables_for(figures: Sequence[Figure], shares: tuple[float, ...]) -> Tables:

@@ -34,11 +34,18 @@ class Gauges(NamedTuple):
         return cls(tables.forms, tables.pieces.sectors, tables.pieces.first_sector)
 
 
-class _Hull(NamedTuple):
+class Hull(NamedTuple):
     box_x: float
     box_y: float
     sectors: np.ndarray
     first_sector: np.ndarray
+
+
+@inline
+def hull_of(form: Record, sectors: np.ndarray, first_sector: np.ndarray) -> Hull:
+    """Of one species, from the tables of all."""
+    own_sectors = part(sectors, form.sectors, 2 * form.corners + 2)
+    return Hull(form.box_x, form.box_y, own_sectors, part(first_sector, form.first_sector, form.bearings))
 
 
 @inline
@@ -59,8 +66,7 @@ def size_at_side(gauges: Gauges, side: Side, new: Body) -> float:
     dx, dy = rotate(dx, dy, new.c, -new.s)
     if form.kind == ELLIPSE:
         return lesser(ellipse_reaches_side(form.aspect, x, y, dx, dy), new.r)
-    sectors = part(gauges.sectors, form.sectors, 2 * form.corners + 2)
-    hull = _Hull(form.box_x, form.box_y, sectors, part(gauges.first_sector, form.first_sector, form.bearings))
+    hull = hull_of(form, gauges.sectors, gauges.first_sector)
     return lesser(least_gauge_of_hull(hull, x, y, dx, dy), new.r)
 
 

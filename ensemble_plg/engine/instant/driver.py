@@ -9,7 +9,7 @@ from ..machine.cache import compile_once
 from ..plane.seeds.batch import SeedBatch
 from ..plane.setting import Placed, Plane
 from .loop import grow
-from .turning import Turning
+from .turning.state import Turning
 
 
 class InstantPacker:
@@ -18,7 +18,7 @@ class InstantPacker:
         self.pace = Pace()
         self.turning: Turning | None = None
         if plane.model.orientation == "rotating" and any(figure != Ellipse(1) for figure in plane.case.figures):
-            self.turning = Turning.of(plane.case.figures, plane.caps)
+            self.turning = Turning.of(plane.case, plane.caps)
             compile_once(f"{plane.family_name}-turning", {"turning": self._compile_turning})
 
     def _compile_turning(self) -> None:

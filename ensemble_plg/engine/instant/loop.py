@@ -11,7 +11,8 @@ from ..plane.seeds.drawing import draw_seeds
 from ..plane.seeds.screening import enter_screened, screen, still_holds
 from ..plane.seeds.visiting import ScreeningFamily
 from ..plane.setting import Placed
-from .turning import Turning, best_angle
+from .turning.search import best_angle
+from .turning.state import Turning
 
 
 @kernel
@@ -40,12 +41,11 @@ def grow(
         if turning is None and still_holds(grid, seed, batch_number(batch)):
             enter_screened(grid, seed, family.fields(), new, batch_number(batch))
         else:
-            if turning is None:
-                new = resized(new, largest_size(family, grid, new))
-            else:
-                new, turns = best_angle(family, bare(turning), grid, new, turns)
+            new = resized(new, largest_size(family, grid, new))
             if new.r < rule.least:
                 continue
+            if turning is not None:
+                new, turns = best_angle(family, bare(turning), grid, new, turns)
             if not enter(family, grid, new, batch_number(batch)):
                 put_seed_back(batch)
                 break

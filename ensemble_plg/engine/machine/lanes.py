@@ -144,6 +144,12 @@ def least(typing: Any, a: Any) -> Any:
     return types.float64(a), _lowering(build)
 
 
+@intrinsic
+def lane(typing: Any, a: Any, k: Any) -> Any:
+    """The float in lane k."""
+    return types.float64(_LANES, types.int64), lambda context, builder, _, values: builder.extract_element(*values)
+
+
 def _address(context: Any, builder: ir.IRBuilder, signature: Any, values: Any, pointee: Any) -> Any:
     return builder.bitcast(element_address(context, builder, signature, values), pointee.as_pointer())
 

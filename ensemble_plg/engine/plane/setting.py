@@ -10,7 +10,7 @@ from ...model import CIRCUMRADIUS_CAP, Model
 from ...shapes import Case, Polygon
 from ..common.driving import ANY_SIZE, Columns, Rule, start_attempts
 from ..common.tally import NO_SPECIES, Tally, Units, add_up
-from ..contact.mixed_tables import tables_for, tables_of
+from ..contact.mixed_tables import tables_of_case
 from ..contact.walls import Gauges
 from ..machine.cache import compile_once
 from .crowding import crowding
@@ -66,9 +66,8 @@ class Plane:
         self.unit = 1.0
         self.walls: Walls | None = None
         if model.region:
-            tables = tables_of(case.mixture) if case.mixture else tables_for(case.figures, case.shares)
             self.unit = unit_in_box(model.region)
-            self.walls = Walls.of(model.region, Gauges.of(tables))
+            self.walls = Walls.of(model.region, Gauges.of(tables_of_case(case)))
             self.family_name += "-walled"
         self.stream_key = model.stream_key(case)
         # For each species: its largest r, and the range of its angles in turns. All but polygons repeat after half.

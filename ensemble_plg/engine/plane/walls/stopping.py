@@ -27,6 +27,15 @@ def size_within(walls: Walls | None, grid: PoreGrid, new: Body, size: float) -> 
     return _size_within(walls, grid, resized(new, size))
 
 
+@inline_pruned
+def may_meet_walls(walls: Walls | None, grid: PoreGrid, new: Body) -> bool:
+    """At any angle, and up to its size."""
+    if walls is None:
+        return False
+    home = _home_if_small(walls, grid, new)
+    return home == NO_CELL or walls.nearby.counts[home] != 0
+
+
 @routine
 def _screen(walls: Walls, side: int, batch: SeedBatch, count: int, least_size: float) -> None:
     near_walls = 0
@@ -45,11 +54,15 @@ def _screen(walls: Walls, side: int, batch: SeedBatch, count: int, least_size: f
 
 
 @inline
-def _size_within(walls: Walls, grid: PoreGrid, new: Body) -> float:
-    home = as_int(NO_CELL)
+def _home_if_small(walls: Walls, grid: PoreGrid, new: Body) -> int:
+    """Its cell, if it stays within the eight around that; and else NO_CELL."""
     stays_near_home = new.r * walls.gauges.forms[new.species].circumradius + MARGIN < 1 / grid.side
-    if stays_near_home:
-        home = find_cell(grid, int(new.x * grid.side), int(new.y * grid.side))
+    return find_cell(grid, int(new.x * grid.side), int(new.y * grid.side)) if stays_near_home else as_int(NO_CELL)
+
+
+@inline
+def _size_within(walls: Walls, grid: PoreGrid, new: Body) -> float:
+    home = _home_if_small(walls, grid, new)
     if new.r <= 0 or (home != NO_CELL and not walls.nearby.counts[home]):
         return new.r
     return _size_at_walls(walls, home, new)
