@@ -38,8 +38,8 @@ class Rectangles(NamedTuple):
     def clearance(self, old: Body, x: Lanes, y: Lanes, half: float) -> Lanes:
         return _bar_clearance(self.thickness, old, x, y, half)
 
-    def covers(self, old: Body, x: float, y: float, half: float) -> int:
-        return _bar_covers(self.thickness, old, x, y, half)
+    def covers(self, old: Body, x: float, y: float, half: float) -> tuple[int, bool]:
+        return _bar_covers(self.thickness, old, x, y, half), True
 
 
 class BarUnions(NamedTuple):
@@ -81,12 +81,12 @@ class BarUnions(NamedTuple):
             old = _next_bar(self, old)
         return clearance
 
-    def covers(self, old: Body, x: float, y: float, half: float) -> int:
+    def covers(self, old: Body, x: float, y: float, half: float) -> tuple[int, bool]:
         covered = 0
         for _ in range(self.bars):
             covered |= _bar_covers(self.thickness, old, x, y, half)
             old = _next_bar(self, old)
-        return covered
+        return covered, True
 
 
 @inline

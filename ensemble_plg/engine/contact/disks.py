@@ -21,11 +21,11 @@ class Disks(NamedTuple):
         dx, dy = greater(abs(x - old.x) - half, 0.0), greater(abs(y - old.y) - half, 0.0)
         return dx * dx + dy * dy - old.r * old.r
 
-    def covers(self, old: Body, x: float, y: float, half: float) -> int:
+    def covers(self, old: Body, x: float, y: float, half: float) -> tuple[int, bool]:
         pad = half / TILES + MARGIN
         covered = 0
         for row in (0, WIDTH):
             dy = abs(row_heights(half, row) + (y - old.y)) + pad
             half_chord = sqrt(greater((old.r - dy) * (old.r + dy), 0.0)) - pad
             covered |= tiles_between(half, row, (old.x - x) - half_chord, (old.x - x) + half_chord)
-        return covered
+        return covered, True

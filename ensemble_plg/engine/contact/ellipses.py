@@ -47,11 +47,11 @@ class Ellipses(NamedTuple):
         u, v = greater(abs(u) - pad, 0.0) * self.aspect, greater(abs(v) - pad, 0.0)
         return u * u + v * v - old.r * old.r
 
-    def covers(self, old: Body, x: float, y: float, half: float) -> int:
+    def covers(self, old: Body, x: float, y: float, half: float) -> tuple[int, bool]:
         """Shrunk by a tile's half-diagonal along its short axis, it lies that far inside itself."""
         r = old.r - (1.42 * half / TILES + MARGIN) * self.aspect  # 1.42 is safely above √2
         if r <= 0:
-            return 0
+            return 0, True
         height = _half_extent(self.thickness, old.s, old.c)
         lean = old.c * old.s * (self.thickness**2 - 1) / height**2
         covered = 0
@@ -60,7 +60,7 @@ class Ellipses(NamedTuple):
             middle = dy * lean + (old.x - x)
             half_chord = sqrt(greater((r * height - dy) * (r * height + dy), 0.0)) * (self.thickness / height**2)
             covered |= tiles_between(half, row, middle - half_chord, middle + half_chord)
-        return covered
+        return covered, True
 
 
 @inline

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..machine.compiler import Record, inline
 from ..machine.lanes import Lanes, gather, greater, lesser, sqrt
-from .body import Body, in_frame, relative_axis
+from .body import MARGIN, Body, in_frame, relative_axis
 from .curves_and_sides import polygon_reaches_ellipse
 from .ellipses import Ellipses, ellipse_contact
 from .mixed_pairs import pair_of
@@ -74,16 +74,11 @@ class Mixed(NamedTuple):
         by_axes = greater(dx - lesser(box_x * c + box_y * s, reach), dy - lesser(box_x * s + box_y * c, reach))
         return greater(by_box, by_axes)
 
-    def reaches(self, old: Body, x: float, y: float, half: float) -> bool:
+    def covers(self, old: Body, x: float, y: float, half: float) -> tuple[int, bool]:
         form = self.tables.forms[old.species]
         if form.kind == ELLIPSE:
-            return _ellipse(self, form).clearance(old, x, y, half) < 0
-        return pair_of(self.tables, self.chain_bounds, form, form).reaches(old, x, y, half)
-
-    def covers(self, old: Body, x: float, y: float, half: float) -> int:
-        form = self.tables.forms[old.species]
-        if form.kind == ELLIPSE:
-            return _ellipse(self, form).covers(old, x, y, half)
+            ellipse = _ellipse(self, form)
+            return ellipse.covers(old, x, y, half) if ellipse.clearance(old, x, y, half + MARGIN) < 0 else (0, False)
         return pair_of(self.tables, self.chain_bounds, form, form).covers(old, x, y, half)
 
 

@@ -38,8 +38,7 @@ class Pair(_Parts):
     """What the formulas of `Polygons` read: the gauge of a new figure, and the sides of an old polygon."""
 
     contact: Callable[..., float] = Polygons.contact
-    reaches: Callable[..., bool] = Polygons.reaches
-    covers: Callable[..., int] = Polygons.covers
+    covers: Callable[..., tuple[int, bool]] = Polygons.covers
 
     def least_gauge(self, x: float, y: float, dx: float, dy: float) -> float:
         if self.kind == ELLIPSE:

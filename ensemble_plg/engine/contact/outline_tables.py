@@ -6,12 +6,12 @@ import numpy as np
 
 from ...shapes.geometry import cross, edges_of, length
 from ..machine.compiler import inline
-from ..machine.lanes import WIDTH, Lanes, choose, floor, gather, greater, lesser, load, sqrt
+from ..machine.lanes import WIDTH, Lanes, load
 from .body import Body, rotate
-from .sectors import bearings
+from .circle_gauges import least_in_circles
+from .sectors import bearings, spans
 from .sides import circles_around
 
-BEARINGS, WIDTHS = 256, 16  # the steps of the table of `circle_gauges`
 LEAVES = 1 << 30  # a node from here up is a leaf, whose four sides begin at its number less this
 _SAME_BEARING = 1e-12
 _MOST_LISTINGS_A_SIDE = 16
@@ -61,18 +61,12 @@ class Strips(NamedTuple):
         count = max(1, int(len(low) * min(1, _MOST_LISTINGS_A_SIDE / climb)))
         per_height = count / (2 * box_y)
         first, last = (((end[:, 1] + box_y) * per_height).astype(np.int64) for end in (low, high))
-        side, strip = _spans(first, last - first + 1)
+        side, strip = spans(first, last - first + 1)
         order = np.argsort(strip, kind="stable")
         records = np.empty(len(low), [(name, "f8") for name in ("x", "y", "top", "lean")])
         records["x"], records["y"] = low.T
         records["top"], records["lean"] = high[:, 1], (high - low)[:, 0] / (high - low)[:, 1]
         return cls(per_height, np.searchsorted(strip[order], np.arange(count + 3)), records[side[order]])
-
-
-def _spans(firsts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each owner's number, repeated, beside the numbers that count up from its first."""
-    owners = np.repeat(np.arange(len(counts)), counts)
-    return owners, firsts[owners] + np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
 
 
 def star_hull(ring: np.ndarray, box: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -93,7 +87,7 @@ def star_hull(ring: np.ndarray, box: np.ndarray) -> tuple[np.ndarray, np.ndarray
     directions = outermost / length(outermost / box)[:, None]
     between = directions + np.roll(directions, -1, axis=0)
     goes_anticlockwise = cross(ring, edges) > 0
-    side, gap = _spans(ray, np.where(goes_anticlockwise, (np.roll(ray, -1) - ray) % rays, 0))
+    side, gap = spans(ray, np.where(goes_anticlockwise, (np.roll(ray, -1) - ray) % rays, 0))
     gap %= rays
     by_distance = np.lexsort((cross(ring, edges)[side] / cross(between[gap], edges[side]), gap))
     farthest = side[by_distance[np.searchsorted(gap[by_distance], np.arange(rays), side="right") - 1]]
@@ -101,39 +95,8 @@ def star_hull(ring: np.ndarray, box: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return outermost[is_new], farthest[is_new]
 
 
-def circle_gauges(corners: np.ndarray) -> np.ndarray:
-    """At most the gauge of any point in a circle at distance 1, by its bearing and the root of its radius.
-
-    `corners` are the star hull's. The table only prunes, so the last bits of its sines change no packing.
-    """
-    share = 1 - (np.arange(BEARINGS + 1) * (4 / BEARINGS) % 2)
-    edges = np.unwrap(np.arctan2(1 - abs(share), share) + np.pi * (np.arange(BEARINGS + 1) * 2 // BEARINGS))
-    # A side lies no farther out than the corners at the two ends of its sector.
-    angles, reach = np.arctan2(corners[:, 1], corners[:, 0]) % (2 * np.pi), length(corners)
-    steps = np.minimum(np.searchsorted(edges, angles, side="right") - 1, BEARINGS - 1)
-    sector, step = _spans(steps, (np.roll(steps, -1) - steps) % BEARINGS + 1)
-    farthest = np.zeros(BEARINGS)
-    np.maximum.at(farthest, step % BEARINGS, np.maximum(reach, np.roll(reach, -1))[sector])
-
-    middles, halves = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2 + 1e-9
-    turn = np.maximum(abs((middles - middles[:, None] + np.pi) % (2 * np.pi) - np.pi) - halves - halves[:, None], 0)
-    along, across = np.cos(turn), np.where(turn < np.pi / 2, np.sin(turn), 2)
-    table = np.zeros((BEARINGS + 1, WIDTHS + 1), np.float32)
-    for width in range(WIDTHS):
-        radius = ((width + 1) / WIDTHS) ** 2
-        entry = np.where(across <= radius, along - np.sqrt(np.maximum(radius**2 - across**2, 0)), np.inf)
-        table[:-1, width] = (entry / farthest).min(axis=1) * (1 - 1e-6)
-    table[-1] = table[0]
-    return table.ravel()
-
-
 @inline
 def circle_bounds(tree: Tree, table: np.ndarray, circumradius: float, old: Body, first: int) -> Lanes:
     """At most the contact size with anything in each of four circles of `old`, which is `seen_from` the new one."""
     x, y = rotate(load(tree.x, first), load(tree.y, first), old.c, old.s)
-    x, y, radius = x + old.x, y + old.y, load(tree.radius, first) * old.r
-    distance = sqrt(x * x + y * y)
-    share = x / (abs(x) + abs(y) + 1e-300)  # as in `bearing_of`, for lanes
-    bearing = floor(choose(y, 0.0, 3.0 + share, 1.0 - share) * (BEARINGS / 4))
-    gauges = gather(table, bearing * (WIDTHS + 1) + lesser(sqrt(radius / distance), 1.0) * WIDTHS)
-    return greater(distance * gauges, (distance - radius) * (1 / circumradius))
+    return least_in_circles(table, circumradius, x + old.x, y + old.y, load(tree.radius, first) * old.r)

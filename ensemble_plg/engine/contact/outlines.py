@@ -14,10 +14,12 @@ from ..machine.compiler import as_int, inline
 from ..machine.lanes import WIDTH, below, choose, least, lesser, load, spread, store
 from ..machine.ranking import first_lanes
 from .body import MARGIN, Body, in_frame
-from .outline_tables import LEAVES, Strips, Tree, circle_bounds, circle_gauges, star_hull
+from .circle_gauges import circle_gauges, reach_by_corners
+from .outline_tables import LEAVES, Strips, Tree, circle_bounds, star_hull
 from .polygons import Polygons
 from .sectors import gauge, sector_of, sectors_of
 from .sides import Sides, contact_with_sides, seen_from, sides_in_square, tiles_behind
+from .sieve import Sieve
 from .tiles import ALL_TILES
 
 
@@ -30,14 +32,16 @@ class Outlines(NamedTuple):
     first_sector: np.ndarray
     corner_x: np.ndarray  # of `sectors`, again, so that they load as lanes
     corner_y: np.ndarray
-    circle_gauges: np.ndarray
+    circle_gauges: np.ndarray  # they decide the order of `contact`, which decides its last bit at a flush side
     sides: Sides  # of all rings
     tree: Tree
     strips: Strips
+    sieve: Sieve
     scratch: np.ndarray  # for whoever sorts lower bounds
+    lists: tuple  # for whoever uses the sieve
 
     @classmethod
-    def of(cls, figure: Figure, scratch: np.ndarray) -> Self:
+    def of(cls, figure: Figure, scratch: np.ndarray, lists: tuple) -> Self:
         outer, box = figure.vertices, abs(figure.vertices).max(axis=0)
         corners, bounding = star_hull(outer, box)
         sectors, first_sector = sectors_of(corners, outer[bounding], edges_of(outer)[bounding], box)
@@ -45,9 +49,10 @@ class Outlines(NamedTuple):
         starts, steps = np.vstack(figure.rings), np.vstack([edges_of(ring) for ring in figure.rings])
         starts, steps = (np.pad(each, [(0, -len(each) % WIDTH), (0, 0)], "edge") for each in (starts, steps))
         sizes = figure.circumradius, float(box.min() / 1.5), *box.tolist()
-        hull = sectors, first_sector, corner_x, corner_y, circle_gauges(corners)
-        rings = Sides.of(starts, steps), Tree.of(starts, steps), Strips.of(figure.rings, box[1])
-        return cls._make([*sizes, *hull, *rings, scratch])
+        hull = sectors, first_sector, corner_x, corner_y, circle_gauges(reach_by_corners(corners))
+        sides = Sides.of(starts, steps)
+        rings = sides, Tree.of(starts, steps), Strips.of(figure.rings, box[1])
+        return cls._make([*sizes, *hull, *rings, Sieve.of(sides, sectors, box), scratch, lists])
 
     # These need only the box and the circumcircle.
     lower_bound = Polygons.lower_bound  # type: ignore[misc]
@@ -100,13 +105,10 @@ class Outlines(NamedTuple):
             shortfall = lesser(first_lanes(last + 1 - k, crosses), shortfall)
         return lesser(at_ends, (x * dy - y * dx) / least(shortfall))
 
-    def reaches(self, old: Body, x: float, y: float, half: float) -> bool:
-        return old.r < half or self.contains(old, x, y) or _behind_sides(self, old, x, y, half, as_int(0))[1]
-
-    def covers(self, old: Body, x: float, y: float, half: float) -> int:
+    def covers(self, old: Body, x: float, y: float, half: float) -> tuple[int, bool]:
         """As for `Polygons`: a tile is inside if it lies behind every side that crosses the square."""
-        covered, crossed = _behind_sides(self, old, x, y, half, as_int(ALL_TILES))
-        return covered if crossed or self.contains(old, x, y) else 0
+        covered, crossed = _behind_sides(self, old, x, y, half)
+        return (covered, True) if crossed or self.contains(old, x, y) else (0, False)
 
 
 @inline
@@ -123,21 +125,20 @@ def _is_inside(strips: Strips, box_y: float, x: float, y: float) -> bool:
 
 
 @inline
-def _behind_sides(outline: Outlines, old: Body, x: float, y: float, half: float, tiles: int) -> tuple[int, bool]:
-    """Those of the `tiles` that lie behind every side that crosses the square, and whether any does."""
-    tree, crossed = outline.tree, False
+def _behind_sides(outline: Outlines, old: Body, x: float, y: float, half: float) -> tuple[int, bool]:
+    """The tiles that lie behind every side that crosses the square, and whether any does."""
+    tree, tiles, crossed = outline.tree, as_int(ALL_TILES), False
     u, v = in_frame(old, x, y)
     tree.pending[0] = 0  # the root
     depth = 1
-    while depth and (tiles or not crossed):
+    while depth and tiles:
         depth -= 1
         node = tree.pending[depth]
         if node >= LEAVES:
             crossing = sides_in_square(outline.sides, node - LEAVES, old, x, y, half + MARGIN)
-            crossed |= crossing != 0
-            while crossing and tiles:
-                tiles &= tiles_behind(outline.sides, node - LEAVES + lowest_bit(crossing), old, x, y, half)
-                crossing = without_lowest(crossing)
+            if crossing:
+                tiles &= tiles_behind(outline.sides, node - LEAVES, crossing, old, x, y, half)
+                crossed = True
             continue
         du, dv = load(tree.x, node) * old.r - u, load(tree.y, node) * old.r - v
         reach = load(tree.radius, node) * old.r + 1.5 * half  # safely past the square's corners

@@ -10,13 +10,13 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...shapes.geometry import Figure, edges_of
-from ..machine.bits import lowest_bit, without_lowest
 from ..machine.compiler import inline
 from ..machine.lanes import WIDTH, Lanes, greater, lesser, load, sqrt, store
 from ..machine.ranking import take_least
 from .body import MARGIN, Body, in_frame, relative_axis, rotate
 from .sectors import box_gauge, gauge, sector_of, sectors_of
 from .sides import Sides, circles_around, contact_with_sides, seen_from, sides_in_square, tiles_behind
+from .sieve import Sieve
 from .tiles import ALL_TILES
 
 
@@ -40,17 +40,19 @@ class Polygons(NamedTuple):
     first_sector: np.ndarray
     sides: Sides
     chains: Chains
+    sieve: Sieve
     scratch: np.ndarray  # for whoever sorts lower bounds
+    lists: tuple  # for whoever uses the sieve
 
     @classmethod
-    def of(cls, figure: Figure, scratch: np.ndarray) -> Self:
+    def of(cls, figure: Figure, scratch: np.ndarray, lists: tuple) -> Self:
         corners, box = figure.vertices, abs(figure.vertices).max(axis=0)
         sectors, first_sector = sectors_of(corners, corners, edges_of(corners), box)
         chains = chains_of(corners, edges_of(corners))
         order = _filled_up(len(corners), chains.total * chains.sides)
         sides = Sides.of(corners[order], edges_of(corners)[order])
         sizes = figure.circumradius, float(box.min() / 1.5), float(box[0]), float(box[1])
-        return cls(*sizes, sectors, first_sector, sides, chains, scratch)
+        return cls(*sizes, sectors, first_sector, sides, chains, Sieve.of(sides, sectors, box), scratch, lists)
 
     def contains(self, old: Body, x: float, y: float) -> bool:
         u, v = in_frame(old, x, y)
@@ -106,10 +108,7 @@ class Polygons(NamedTuple):
             sector += 1
         return lesser(lesser(at_end, gauge(self, sector, x, y)), (y * dx - x * dy) / reach)
 
-    def reaches(self, old: Body, x: float, y: float, half: float) -> bool:
-        return old.r < half or self.contains(old, x, y) or _next_sides_in(self, old, x, y, half, 0)[1] != 0
-
-    def covers(self, old: Body, x: float, y: float, half: float) -> int:
+    def covers(self, old: Body, x: float, y: float, half: float) -> tuple[int, bool]:
         """A tile is inside if it lies behind every side that crosses the square.
 
         A line from it to any of those sides leaves the polygon at the first side that it meets.
@@ -120,12 +119,10 @@ class Polygons(NamedTuple):
             start, crossing = _next_sides_in(self, old, x, y, half + MARGIN, start)
             if not crossing:
                 break
-            while crossing:
-                covered &= tiles_behind(self.sides, start + lowest_bit(crossing), old, x, y, half)
-                crossing = without_lowest(crossing)
+            covered &= tiles_behind(self.sides, start, crossing, old, x, y, half)
             crossed = True
             start += WIDTH
-        return covered if crossed or self.contains(old, x, y) else 0
+        return (covered, True) if crossed or self.contains(old, x, y) else (0, False)
 
 
 @inline

@@ -49,6 +49,12 @@ def bearings(points: np.ndarray, box: np.ndarray) -> np.ndarray:
     return np.where(y < 0, 3 + share, 1 - share)
 
 
+def spans(firsts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each owner's number, repeated, beside the numbers that count up from its first."""
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, firsts[owners] + np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
+
+
 def sectors_of(
     corners: np.ndarray, starts: np.ndarray, edges: np.ndarray, box: np.ndarray, fineness: int = 8
 ) -> tuple[np.ndarray, np.ndarray]:

@@ -24,11 +24,11 @@ class Shape(Protocol):
     def clearance(self, old: Body, x: Lanes, y: Lanes, half: float) -> Lanes:
         """Negative if the object may meet the square."""
 
-    def reaches(self, old: Body, x: float, y: float, half: float) -> bool:
-        """A second look where `clearance` is negative: false only if the two do not meet."""
+    def covers(self, old: Body, x: float, y: float, half: float) -> tuple[int, bool]:
+        """The bits of some tiles of the square that lie wholly inside the object.
 
-    def covers(self, old: Body, x: float, y: float, half: float) -> int:
-        """The bits of some tiles of the square that lie wholly inside the object."""
+        Also a second look where `clearance` is negative: false only if the two do not meet.
+        """
 
 
 @callable_when_compiled

@@ -7,7 +7,7 @@ import numpy as np
 from ...shapes.geometry import length
 from ..machine.bits import lowest_bit, without_lowest
 from ..machine.compiler import callable_when_compiled, inline
-from ..machine.lanes import WIDTH, Lanes, below, choose, greater, lesser, load, sqrt
+from ..machine.lanes import WIDTH, Lanes, below, choose, greater, lane, lesser, load, spread, sqrt
 from .body import MARGIN, Body, in_frame, relative_axis, rotate
 from .sectors import Sectored, box_gauge
 from .tiles import TILES, row_heights, solve_for_x, tiles_between
@@ -98,7 +98,7 @@ def seen_from(new: Body, old: Body) -> Body:
 
 
 @inline
-def _side_bounds(polygon: Sectored, old: Body, first: int) -> Lanes:
+def side_bounds(polygon: Sectored, old: Body, first: int) -> Lanes:
     """At most the contact size with each of four sides of `old`, which is `seen_from` the new polygon."""
     sides = polygon.sides
     x, y = rotate(load(sides.x, first), load(sides.y, first), old.c, old.s)
@@ -114,7 +114,7 @@ def _side_bounds(polygon: Sectored, old: Body, first: int) -> Lanes:
 
 
 @inline
-def _side_of(sides: AnySides, side: int, old: Body) -> tuple[float, float, float, float]:
+def side_of(sides: AnySides, side: int, old: Body) -> tuple[float, float, float, float]:
     """The start and the step of a side of `old`, which is `seen_from` the new polygon."""
     x, y = rotate(sides.x[side], sides.y[side], old.c, old.s)
     dx, dy = sides.step(side)
@@ -125,10 +125,10 @@ def _side_of(sides: AnySides, side: int, old: Body) -> tuple[float, float, float
 @inline
 def contact_with_sides(polygon: Sided, old: Body, first: int, best: float) -> float:
     """With four sides of `old`, which is `seen_from` the new polygon; or `best`, if that is less."""
-    bound = _side_bounds(polygon, old, first)
+    bound = side_bounds(polygon, old, first)
     in_reach = below(bound, best)
     while in_reach:
-        x, y, dx, dy = _side_of(polygon.sides, first + lowest_bit(in_reach), old)
+        x, y, dx, dy = side_of(polygon.sides, first + lowest_bit(in_reach), old)
         best = lesser(best, polygon.least_gauge(x, y, dx, dy))
         in_reach = without_lowest(in_reach) & below(bound, best)
     return best
@@ -147,15 +147,26 @@ def sides_in_square(sides: AnySides, side: int, old: Body, x: float, y: float, h
 
 
 @inline
-def tiles_behind(sides: AnySides, side: int, old: Body, x: float, y: float, half: float) -> int:
-    px, py = rotate(sides.x[side], sides.y[side], old.c * old.r, old.s * old.r)
-    dx, dy = sides.step(side)
+def tiles_behind(sides: AnySides, first: int, wanted: int, old: Body, x: float, y: float, half: float) -> int:
+    """Behind all of those of four sides whose bits are `wanted`. Each cuts the rows of tiles from the left or right."""
+    px, py = rotate(load(sides.x, first), load(sides.y, first), old.c * old.r, old.s * old.r)
+    dx, dy = sides.steps(first)
     dx, dy = rotate(dx, dy, old.c, old.s)
     limit = (px + (old.x - x)) * dy - (py + (old.y - y)) * dx - (half / TILES + MARGIN) * (abs(dx) + abs(dy))
     per_dy = solve_for_x(dy)
-    behind = 0
-    for row in (0, WIDTH):
-        crossing = (row_heights(half, row) * dx + limit) * per_dy
-        left, right = choose(per_dy, 0.0, crossing, -1.0), choose(per_dy, 0.0, 1.0, crossing)
-        behind |= tiles_between(half, row, left, right)
-    return behind
+    low_left = high_left = spread(-1.0)
+    low_right = high_right = spread(1.0)
+    while wanted:
+        k = lowest_bit(wanted)
+        line = lane(dx, k), lane(limit, k), lane(per_dy, k)
+        low_left, low_right = _cut_rows(row_heights(half, 0), line, low_left, low_right)
+        high_left, high_right = _cut_rows(row_heights(half, WIDTH), line, high_left, high_right)
+        wanted = without_lowest(wanted)
+    return tiles_between(half, 0, low_left, low_right) | tiles_between(half, WIDTH, high_left, high_right)
+
+
+@inline
+def _cut_rows(heights: Lanes, line: tuple[float, float, float], left: Lanes, right: Lanes) -> tuple[Lanes, Lanes]:
+    dx, limit, per_dy = line
+    crossing = (heights * dx + limit) * per_dy
+    return greater(choose(per_dy, 0.0, crossing, -1.0), left), lesser(choose(per_dy, 0.0, 1.0, crossing), right)

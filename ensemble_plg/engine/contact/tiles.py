@@ -1,7 +1,7 @@
 """Each cell is 8 × 8 tiles, one bit a tile, row by row. Seeds are drawn only in tiles that are not covered."""
 
 from ..machine.compiler import inline
-from ..machine.lanes import Lanes, greater, lanes, lesser, runs_of_bits
+from ..machine.lanes import Lanes, choose, greater, lanes, lesser, runs_of_bits
 
 TILES = 8
 ALL_TILES = -1  # every bit is set
@@ -23,6 +23,6 @@ def tiles_between(half: float, first_row: int, left: Lanes, right: Lanes) -> int
 
 
 @inline
-def solve_for_x(slope: float) -> float:
+def solve_for_x(slope: Lanes) -> Lanes:
     """1 / slope, finite even for a side that is level."""
-    return 1 / (slope if abs(slope) > 1e-30 else 1e-30)
+    return 1.0 / choose(1e-30, abs(slope), slope, 1e-30)

@@ -183,6 +183,27 @@ def store_steps(typing: Any, array: Any, index: Any, first: Any, step: Any) -> A
     return types.none(array, types.int64, types.int64, types.int64), lower
 
 
+def _wanted_first(bits: int) -> list[int]:
+    wanted = [k for k in range(WIDTH) if bits >> k & 1]
+    return wanted + [0] * (WIDTH - len(wanted))
+
+
+@intrinsic
+def store_wanted(typing: Any, array: Any, index: Any, first: Any, step: Any, wanted: Any) -> Any:
+    """Store first + k × step for each lane k whose bit is `wanted`, side by side. It writes four integers in all."""
+
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> None:
+        kind = ir.VectorType(_INT64, WIDTH)
+        rows = [kind(_wanted_first(bits)) for bits in range(2**WIDTH)]
+        table = cgutils.global_constant(builder, "wanted_first", ir.Constant.literal_array(rows))
+        places = builder.load(builder.gep(table, [_INT64(0), values[4]]), align=8)
+        firsts, steps = (_vector(builder, [value] * WIDTH, kind) for value in values[2:4])
+        series = builder.add(firsts, builder.mul(steps, places))
+        builder.store(series, _address(context, builder, signature, values, kind), align=8)
+
+    return types.none(array, *[types.int64] * 4), lower
+
+
 @intrinsic
 def prefetch(typing: Any, array: Any, index: Any) -> Any:
     """Start to fetch `array[index]` from memory. Any index is safe."""
@@ -215,13 +236,14 @@ def gather(typing: Any, array: Any, places: Any) -> Any:
 
     def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> Any:
         def at(index: Any) -> Any:
-            value = builder.load(element_address(context, builder, types.none(array, types.int32), (values[0], index)))
-            return context.cast(builder, value, array.dtype, types.float64)
+            return builder.load(element_address(context, builder, types.none(array, types.int32), (values[0], index)))
 
         if places != _LANES:
-            return at(context.cast(builder, values[1], places, types.int32))
+            found = at(context.cast(builder, values[1], places, types.int32))
+            return context.cast(builder, found, array.dtype, types.float64)
         indices = builder.fptosi(values[1], ir.VectorType(_INT32, WIDTH))
-        return _vector(builder, [at(builder.extract_element(indices, _INT32(lane))) for lane in range(WIDTH)])
+        found = [at(builder.extract_element(indices, _INT32(k))) for k in range(WIDTH)]
+        return builder.fpext(_vector(builder, found, ir.VectorType(found[0].type, WIDTH)), _VECTOR)
 
     return _widest(places)(array, places), lower
 

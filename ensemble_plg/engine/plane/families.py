@@ -20,6 +20,7 @@ from .grid.cells import PoreGrid
 from .grid.nearest import BOUNDS_AT_ONCE, nearest_by_bounds, nearest_of_all, touch_by_formula, touch_from_outside
 from .seeds.batch import SeedBatch
 from .seeds.fetching import prepare_if_large
+from .seeds.sifting import Lists, visit_by_sifting
 from .seeds.species import draw_by_shares
 from .seeds.visiting import Round, ScreeningFamily, visit_by_blocks, visit_by_cells
 
@@ -31,7 +32,7 @@ def family_of(figure: Figure) -> ScreeningFamily:
         case Ellipse(aspect=aspect):
             return EllipseFamily(1 / aspect, aspect, np.zeros(BOUNDS_AT_ONCE))
     kind = PolygonFamily if figure.is_star_shaped else OutlineFamily
-    return kind.of(figure, np.zeros(BOUNDS_AT_ONCE))
+    return kind.of(figure, np.zeros(BOUNDS_AT_ONCE), Lists.empty())
 
 
 def mixed_family(mixture: Mixture) -> ScreeningFamily:
@@ -41,9 +42,6 @@ def mixed_family(mixture: Mixture) -> ScreeningFamily:
 class _Defaults:
     def fields(self) -> int:
         return as_int(TURNED_FIELDS)
-
-    def reaches(self, old: Body, x: float, y: float, half: float) -> bool:
-        return True
 
     def looks_twice(self) -> bool:
         return False
@@ -71,6 +69,12 @@ class _ByBounds(_Defaults):
     visit = visit_by_cells
 
 
+class _BySifting(_ByBounds):
+    """For a polygon."""
+
+    visit = visit_by_sifting
+
+
 class DiskFamily(Disks, _ByFormula):
     def fields(self) -> int:
         return as_int(DISK_FIELDS)
@@ -88,11 +92,11 @@ class EllipseFamily(Ellipses, _ByBounds):
     pass
 
 
-class PolygonFamily(Polygons, _ByBounds):
+class PolygonFamily(Polygons, _BySifting):
     pass
 
 
-class OutlineFamily(Outlines, _ByBounds):
+class OutlineFamily(Outlines, _BySifting):
     pass
 
 
@@ -157,7 +161,7 @@ class ClosedForms(_Choice, _Defaults):
             return self.rectangles.clearance(old, x, y, half)
         return self.unions.clearance(old, x, y, half) if self.bars else self.disks.clearance(old, x, y, half)
 
-    def covers(self, old: Body, x: float, y: float, half: float) -> int:
+    def covers(self, old: Body, x: float, y: float, half: float) -> tuple[int, bool]:
         if self.bars == 1:
             return self.rectangles.covers(old, x, y, half)
         return self.unions.covers(old, x, y, half) if self.bars else self.disks.covers(old, x, y, half)

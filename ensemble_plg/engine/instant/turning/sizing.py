@@ -90,7 +90,10 @@ def size_at_curves(
         some = min(BOUNDS_AT_ONCE, count - first)
         for k in range(0, some, WIDTH):
             store(bounds, k, first_lanes(some - k, family.lower_bound(four_neighbours(around, first + k), new)))
-        while (k := take_least(bounds, some, size)) >= 0:
+        while True:
+            k = take_least(bounds, some, size)
+            if k < 0:
+                break
             old = neighbour(around, first + k)
             if tables.forms[old.species].kind != ELLIPSE:
                 continue

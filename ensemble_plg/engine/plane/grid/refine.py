@@ -98,9 +98,9 @@ def _survey(
         large = met & meets[word].large
         while large and covered != ALL_TILES:
             old = read_body(fine.pool.floats, first_slot(parent) + word * WORD + lowest_bit(large), family.fields())
-            if family.reaches(old, x, y, half + MARGIN):
-                covered |= family.covers(old, x, y, half)
-            else:
+            tiles, does_meet = family.covers(old, x, y, half)
+            covered |= tiles
+            if not does_meet:
                 met &= ~(1 << lowest_bit(large))
             large = without_lowest(large)
         meets[word].quarters[corner] = met

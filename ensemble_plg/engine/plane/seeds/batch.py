@@ -15,7 +15,7 @@ from ..grid.codes import NEIGHBOURS, cell_visited, visitor
 BATCH = 256  # tiles tried at once
 MOST_TRIALS = 1024  # listing stops after the cell that passes this
 _MOST_VISITS = 8 * BATCH
-_TRIAL_ROOM = MOST_TRIALS + CHUNK // WIDTH + 72  # a full cell more, and slack for writing and fetching ahead
+TRIAL_ROOM = MOST_TRIALS + CHUNK // WIDTH + 72  # a full cell more, and slack for writing and fetching ahead
 _SEEDS_AHEAD = 3
 
 SEED = np.dtype(
@@ -71,7 +71,7 @@ class SeedBatch(NamedTuple):
             return [np.empty(size, np.int64) for size in sizes]
 
         draws = Draws._make([start_stream(stream_key, seed), *integers(BATCH, 3 * BATCH), *np.zeros((3, BATCH))])
-        trials = Trials(*integers(_TRIAL_ROOM, _MOST_VISITS, _MOST_VISITS))
+        trials = Trials(*integers(TRIAL_ROOM, _MOST_VISITS, _MOST_VISITS))
         survivors, leavers, visits = integers(BATCH, BATCH, 1 + _MOST_VISITS)
         return cls(np.zeros(BATCH, SEED), survivors, leavers, visits, np.zeros(1, CURSOR), draws, trials)
 

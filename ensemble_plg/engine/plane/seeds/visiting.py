@@ -15,7 +15,7 @@ from ..grid.codes import cell_visited, seed_tried, slot_tried, trial_of, visitor
 from ..grid.nearest import CostlyFamily, Family, FormulaFamily
 from .batch import MOST_TRIALS, SeedBatch, Trials, body_of
 
-_BLOCKS_AHEAD = 20
+BLOCKS_AHEAD = 20
 _CELLS_AHEAD = 3
 
 
@@ -54,11 +54,11 @@ def visit_by_blocks(self: FormulaFamily, grid: PoreGrid, batch: SeedBatch, work:
     trials, floats, fields = batch.trials.listed, grid.pool.floats, self.fields()
     listed = as_int(0)
     while listed < work.total:
-        listed, total = _list_blocks(grid, work, listed, batch.trials, fields)
+        listed, total = list_blocks(grid, work, listed, batch.trials, fields)
         if work.in_reach_only:
             total = _keep_blocks_in_reach(floats, batch, total, self.circumradius)
         for k in range(total):
-            prefetch_block(floats, slot_tried(trials[k + _BLOCKS_AHEAD]), fields)
+            prefetch_block(floats, slot_tried(trials[k + BLOCKS_AHEAD]), fields)
             seed, old = batch.seeds[seed_tried(trials[k])], read_block(floats, slot_tried(trials[k]), fields)
             size = self.contact(old, body_of(seed, np.inf))
             # Without the sum LLVM makes this a masked store, which AMD's processors are slow at.
@@ -78,7 +78,7 @@ def visit_by_cells(self: CostlyFamily, grid: PoreGrid, batch: SeedBatch, work: R
 
 
 @routine
-def _list_blocks(grid: PoreGrid, work: Round, first: int, room: Trials, fields: int) -> tuple[int, int]:
+def list_blocks(grid: PoreGrid, work: Round, first: int, room: Trials, fields: int) -> tuple[int, int]:
     """Turn visits from `first` on into trials. Returns the next visit and the trials' number."""
     trials, firsts, ends = room.listed, room.firsts, room.ends
     listed = total = 0
@@ -99,7 +99,7 @@ def _list_blocks(grid: PoreGrid, work: Round, first: int, room: Trials, fields: 
             if at >= end:
                 break
         at = end
-    for k in range(min(_BLOCKS_AHEAD, total)):
+    for k in range(min(BLOCKS_AHEAD, total)):
         prefetch_block(grid.pool.floats, slot_tried(trials[k]), fields)
     return first + listed, total
 
@@ -112,7 +112,7 @@ def _keep_blocks_in_reach(floats: np.ndarray, batch: SeedBatch, total: int, circ
     for start in range(0, total, WORD):
         in_reach = 0
         for k in range(start, min(start + WORD, total)):
-            prefetch_block(floats, slot_tried(trials[k + _BLOCKS_AHEAD]), as_int(TURNED_FIELDS))
+            prefetch_block(floats, slot_tried(trials[k + BLOCKS_AHEAD]), as_int(TURNED_FIELDS))
             seed = batch.seeds[seed_tried(trials[k])]
             old = read_block(floats, slot_tried(trials[k]), as_int(TURNED_FIELDS))
             dx, dy = old.x - seed.x, old.y - seed.y
