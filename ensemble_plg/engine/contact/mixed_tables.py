@@ -34,7 +34,7 @@ class Pieces(NamedTuple):
 
     floats: np.ndarray = np.empty(0)  # x and y of its `Path`; then x, y and radius of its chains' circles
     sectors: np.ndarray = np.empty(0, SECTOR)  # of its star hull
-    first_sector: np.ndarray = np.empty(0, np.int16)  # an outline has at most 5000 corners
+    first_sector: np.ndarray = np.empty(0, np.int16)
 
 
 class Tables(NamedTuple):
@@ -99,7 +99,7 @@ def _describe(figure: Figure, form: np.void) -> Pieces:
     form["box_x"], form["box_y"] = box
     form["chains"], form["sides_a_chain"], form["circles"] = chains.total, chains.sides, len(chains.x)
     form["corners"], form["bearings"] = len(corners), len(first_sector)
-    return Pieces(np.concatenate([*path, chains.x, chains.y, chains.radius]), sectors, first_sector.astype(np.int16))
+    return Pieces(np.concatenate([*path, chains.x, chains.y, chains.radius]), sectors, first_sector)
 
 
 def _path(rings: list[np.ndarray]) -> tuple[Path, Chains]:

@@ -14,8 +14,11 @@ from .sides import circles_around
 
 LEAVES = 1 << 30  # a node from here up is a leaf, whose four sides begin at its number less this
 _SAME_BEARING = 1e-12
-_MOST_LISTINGS_A_SIDE = 16
+_STRIPS_A_SIDE, _MOST_LISTINGS_A_SIDE = 2, 16
 _STACK = 64  # three a level, and 5000 sides make six levels
+
+# Four sides: x and y at the lower end, y at the upper end, and dx/dy.
+STRIP_BLOCK = np.dtype([(name, "f8", WIDTH) for name in ("x", "y", "top", "lean")])
 
 
 class Tree(NamedTuple):
@@ -49,8 +52,8 @@ class Strips(NamedTuple):
     """Level strips across the outline, each with the sides that meet it, for counting those beside a point."""
 
     per_height: float
-    firsts: np.ndarray  # in `sides`
-    sides: np.ndarray  # records of x and y at the lower end, y at the upper end, and dx/dy
+    firsts: np.ndarray  # in `blocks`
+    blocks: np.ndarray  # STRIP_BLOCK records
 
     @classmethod
     def of(cls, rings: list[np.ndarray], box_y: float) -> Self:
@@ -58,15 +61,19 @@ class Strips(NamedTuple):
         ends = ends[:, ends[0, :, 1] != ends[1, :, 1]]
         low, high = np.where((ends[0, :, 1] < ends[1, :, 1])[:, None], ends, ends[::-1])
         climb = (high - low)[:, 1].sum() / (2 * box_y)
-        count = max(1, int(len(low) * min(1, _MOST_LISTINGS_A_SIDE / climb)))
+        count = max(1, int(_STRIPS_A_SIDE * len(low) * min(1, _MOST_LISTINGS_A_SIDE / _STRIPS_A_SIDE / climb)))
         per_height = count / (2 * box_y)
         first, last = (((end[:, 1] + box_y) * per_height).astype(np.int64) for end in (low, high))
         side, strip = spans(first, last - first + 1)
-        order = np.argsort(strip, kind="stable")
-        records = np.empty(len(low), [(name, "f8") for name in ("x", "y", "top", "lean")])
-        records["x"], records["y"] = low.T
-        records["top"], records["lean"] = high[:, 1], (high - low)[:, 0] / (high - low)[:, 1]
-        return cls(per_height, np.searchsorted(strip[order], np.arange(count + 3)), records[side[order]])
+        side = side[np.argsort(strip, kind="stable")]
+        listed = np.bincount(strip, minlength=count + 2)
+        firsts = np.concatenate([[0], np.cumsum(-(-listed // WIDTH))])
+        _, places = spans(WIDTH * firsts[:-1], listed)
+        blocks = np.zeros(firsts[-1], STRIP_BLOCK)  # a side from 0 up to 0 is beside no point
+        lean = (high - low)[:, 0] / (high - low)[:, 1]
+        for name, values in [("x", low[:, 0]), ("y", low[:, 1]), ("top", high[:, 1]), ("lean", lean)]:
+            blocks[name][np.divmod(places, WIDTH)] = values[side]
+        return cls(per_height, firsts, blocks)
 
 
 def star_hull(ring: np.ndarray, box: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

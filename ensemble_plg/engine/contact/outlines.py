@@ -9,9 +9,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...shapes.geometry import Figure, edges_of
-from ..machine.bits import lowest_bit, without_lowest
+from ..machine.bits import count_bits, lowest_bit, without_lowest
 from ..machine.compiler import as_int, inline
-from ..machine.lanes import WIDTH, below, choose, least, lesser, load, spread, store
+from ..machine.lanes import WIDTH, below, choose, greater, least, lesser, load, spread, store
 from ..machine.ranking import first_lanes
 from .body import MARGIN, Body, in_frame
 from .circle_gauges import circle_gauges, reach_by_corners
@@ -114,14 +114,14 @@ class Outlines(NamedTuple):
 @inline
 def _is_inside(strips: Strips, box_y: float, x: float, y: float) -> bool:
     """Whether an odd number of sides lie to the right of the point."""
-    if not abs(y) < box_y:
-        return False
-    strip = int((y + box_y) * strips.per_height)
-    inside = False
+    strip = int((lesser(greater(y, -box_y), box_y) + box_y) * strips.per_height)
+    beside = 0
     for k in range(strips.firsts[strip], strips.firsts[strip + 1]):
-        side = strips.sides[k]
-        inside ^= (side.y <= y) & (y < side.top) & (x < side.x + (y - side.y) * side.lean)
-    return inside
+        sides = strips.blocks[k]
+        low = load(sides.y, 0)
+        spans_it = ~below(y, low) & below(y, load(sides.top, 0))
+        beside ^= spans_it & below(x, load(sides.x, 0) + (y - low) * load(sides.lean, 0))
+    return count_bits(beside) & 1 == 1
 
 
 @inline

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ...shapes.geometry import cross
-from ..machine.compiler import inline
+from ..machine.compiler import as_int, inline
 from ..machine.lanes import Lanes, greater
 
 # A polygon with `sectors`, `first_sector`, and the half-sides `box_x` and `box_y` of a box that holds it.
@@ -26,7 +26,8 @@ def bearing_of(x: float, y: float) -> float:
 def sector_of(polygon: Sectored, x: float, y: float) -> int:
     bearing = bearing_of(x * polygon.box_y, y * polygon.box_x)
     # Bearings run to 4, so each unit has a quarter of the table. A shift is quicker than `// 4`, which minds the sign.
-    sector = polygon.first_sector[int(bearing * (len(polygon.first_sector) >> 2))]
+    sector = as_int(polygon.first_sector[int(bearing * (len(polygon.first_sector) >> 2))])
+    sector += polygon.sectors[sector + 1].bearing <= bearing  # one step is common, and takes no branch this way
     while polygon.sectors[sector + 1].bearing <= bearing:
         sector += 1
     return sector
@@ -72,4 +73,5 @@ def sectors_of(
     rounds["bearing"][0] -= 5  # safely below 0
     rounds["bearing"][1 + len(sectors) :] = np.inf
     steps = fineness * len(corners)
-    return rounds, np.searchsorted(rounds["bearing"], np.arange(4 * steps + 1) / steps - 1e-9) - 1
+    first_sector = np.searchsorted(rounds["bearing"], np.arange(4 * steps + 1) / steps - 1e-9) - 1
+    return rounds, first_sector.astype(np.int16)  # an outline has at most 5000 corners

@@ -9,9 +9,9 @@ import numpy as np
 
 from ...shapes.geometry import length
 from ..machine.compiler import inline
-from ..machine.lanes import WIDTH, Lanes, choose, gather, load
+from ..machine.lanes import WIDTH, Lanes, load
 from .body import MARGIN, Body, rotate
-from .circle_gauges import centre_gauges, circle_gauges, extremes, least_in_circles, place_in_tables
+from .circle_gauges import centre_gauges, circle_gauges, extremes
 from .sides import Sides, circles_around
 
 
@@ -56,10 +56,7 @@ def _circles_on(starts: np.ndarray, steps: np.ndarray, run: int) -> np.ndarray:
 
 
 @inline
-def node_bounds(sieve: Sieve, circumradius: float, old: Body, node: int) -> tuple[Lanes, Lanes]:
-    """At most and at least the contact size with the sides in each circle. `old` is `seen_from` the new polygon."""
+def circles_of(sieve: Sieve, old: Body, node: int) -> tuple[Lanes, Lanes, Lanes]:
+    """The centres and the radii of a node's circles. `old` is `seen_from` the new polygon, and so are they."""
     x, y = rotate(load(sieve.x, WIDTH * node), load(sieve.y, WIDTH * node), old.c, old.s)
-    x, y, radius = x + old.x, y + old.y, load(sieve.radius, WIDTH * node) * old.r
-    lower = least_in_circles(sieve.circle_gauges, circumradius, x, y, radius)
-    upper = (abs(x) + abs(y) + MARGIN) * gather(sieve.centre_gauges, place_in_tables(x, y, radius))
-    return lower, choose(0.0, radius, upper, np.inf)
+    return x + old.x, y + old.y, load(sieve.radius, WIDTH * node) * old.r

@@ -20,6 +20,7 @@ Lanes = Any  # in annotations: lanes, or a float where the formula serves both
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
+_INDICES = ir.VectorType(_INT32, WIDTH)
 
 
 class _LanesType(types.Type):
@@ -230,22 +231,51 @@ def runs_of_bits(typing: Any, start: Any, stop: Any) -> Any:
     return types.int64(start, stop), lower
 
 
+def _elements(context: Any, builder: ir.IRBuilder, kind: Any, array: Any, indices: list) -> Any:
+    """Of an array of floats of either size, at these 32-bit indices: one float64, or lanes."""
+    signature = types.none(kind, types.int32)
+    found = [builder.load(element_address(context, builder, signature, (array, index))) for index in indices]
+    if len(found) == 1:
+        return builder.fpext(found[0], ir.DoubleType())
+    return builder.fpext(_vector(builder, found, ir.VectorType(found[0].type, WIDTH)), _VECTOR)
+
+
 @intrinsic
 def gather(typing: Any, array: Any, places: Any) -> Any:
     """`array[int(place)]` for each lane, or for one place."""
 
     def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> Any:
-        def at(index: Any) -> Any:
-            return builder.load(element_address(context, builder, types.none(array, types.int32), (values[0], index)))
-
-        if places != _LANES:
-            found = at(context.cast(builder, values[1], places, types.int32))
-            return context.cast(builder, found, array.dtype, types.float64)
-        indices = builder.fptosi(values[1], ir.VectorType(_INT32, WIDTH))
-        found = [at(builder.extract_element(indices, _INT32(k))) for k in range(WIDTH)]
-        return builder.fpext(_vector(builder, found, ir.VectorType(found[0].type, WIDTH)), _VECTOR)
+        if places == _LANES:
+            whole = builder.fptosi(values[1], _INDICES)
+            indices = [builder.extract_element(whole, _INT32(k)) for k in range(WIDTH)]
+        else:
+            indices = [context.cast(builder, values[1], places, types.int32)]
+        return _elements(context, builder, array, values[0], indices)
 
     return _widest(places)(array, places), lower
+
+
+@intrinsic
+def store_places(typing: Any, array: Any, index: Any, places: Any) -> Any:
+    """As four 32-bit integers, for `gather_stored`."""
+
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> None:
+        address = _address(context, builder, signature, values, _INDICES)
+        builder.store(builder.fptosi(values[2], _INDICES), address, align=4)
+
+    return types.none(array, types.int64, _LANES), lower
+
+
+@intrinsic
+def gather_stored(typing: Any, places: Any, index: Any, array: Any) -> Any:
+    """`array[places[index + k]]` in each lane k. It is quicker than `gather`, which must take its lanes apart."""
+
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> Any:
+        first = element_address(context, builder, signature, values)
+        indices = [builder.load(builder.gep(first, [_INT32(k)])) for k in range(WIDTH)]
+        return _elements(context, builder, array, values[2], indices)
+
+    return _LANES(places, types.int64, array), lower
 
 
 def _bits_of(builder: ir.IRBuilder, a: ir.Value) -> ir.Value:

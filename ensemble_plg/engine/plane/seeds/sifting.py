@@ -11,11 +11,26 @@ from typing import Any, NamedTuple, Self, TypeAlias
 import numpy as np
 
 from ...contact.body import MARGIN, Body
+from ...contact.circle_gauges import place_in_tables
 from ...contact.sides import seen_from, side_bounds, side_of
-from ...contact.sieve import node_bounds
+from ...contact.sieve import circles_of
 from ...machine.bits import count_bits
 from ...machine.compiler import Record, as_int, inline, routine
-from ...machine.lanes import WIDTH, below, greater, least, lesser, load, spread, store, store_wanted
+from ...machine.lanes import (
+    WIDTH,
+    below,
+    choose,
+    gather_stored,
+    greater,
+    least,
+    lesser,
+    load,
+    spread,
+    sqrt,
+    store,
+    store_places,
+    store_wanted,
+)
 from ..grid.blocks import prefetch_block, read_block, read_body
 from ..grid.cells import PoreGrid
 from ..grid.codes import (
@@ -38,27 +53,34 @@ SievedFamily: TypeAlias = Any  # a `CostlyShape` with `sides`, a `least_gauge`, 
 
 PAIR = np.dtype([*((name, "f8") for name in "xyrcs"), ("seed", "i8"), ("slot", "i8")])  # the copy, seen from the seed
 
+# Of a task's four circles: their places in the gauges' tables, and what to multiply the two tables' values by.
+CIRCLES = np.dtype([("distances", "f8", WIDTH), ("norms", "f8", WIDTH), ("places", "i4", WIDTH)])
+
 
 class Lists(NamedTuple):
     sizes: np.ndarray  # that each seed cannot pass
+    touched: np.ndarray  # the PAIR that gave each seed its size, so that a copy in a neighbouring cell is passed over
     least_bounds: np.ndarray  # of each seed, over the copies
     block_bounds: np.ndarray  # lanes for each of the batch's trials
     picked: np.ndarray  # trials, each of a single copy
     pairs: np.ndarray  # PAIR records
     tasks: np.ndarray
     task_bounds: np.ndarray  # lanes for each of them
+    circles: np.ndarray  # a CIRCLES record for each of them
     passed: np.ndarray  # what is left of those lanes
 
     @classmethod
     def empty(cls) -> Self:
         return cls(
             sizes=np.empty(BATCH),
+            touched=np.full(BATCH, np.nan).astype([("x", "f8"), ("y", "f8")]),
             least_bounds=np.empty(BATCH),
             block_bounds=np.empty(WIDTH * TRIAL_ROOM),
             picked=np.empty(WIDTH * TRIAL_ROOM, np.int64),
             pairs=np.empty(MOST_PAIRS, PAIR),
             tasks=np.empty(MOST_TASKS, np.int64),
             task_bounds=np.empty(WIDTH * MOST_TASKS),
+            circles=np.empty(MOST_TASKS, CIRCLES),
             passed=np.empty(WIDTH * MOST_TASKS, np.int64),
         )
 
@@ -129,7 +151,9 @@ def _pair_up(family: SievedFamily, floats: np.ndarray, seeds: np.ndarray, start:
         pair.x, pair.y, pair.r, pair.c, pair.s, _ = seen_from(body_of(seed, np.inf), old)
         pair.seed, pair.slot = seed_tried(trial), slot_tried(trial)
         lists.tasks[count] = task_of(0, k)
-        count += lists.sizes[seed_tried(trial)] > 0
+        touched = lists.touched[seed_tried(trial)]
+        is_new = (touched.x != pair.x) | (touched.y != pair.y)
+        count += is_new & (lists.sizes[seed_tried(trial)] > 0)
     return count
 
 
@@ -138,11 +162,7 @@ def _go_down(family: SievedFamily, floats: np.ndarray, seeds: np.ndarray, count:
     """Replace the tasks by their children that are within reach, down to the leaves. Returns how many those are."""
     lists, sieve = family.lists, family.sieve
     for level in range(sieve.levels + 1):
-        for k in range(count):
-            pair = lists.pairs[pair_of_task(lists.tasks[k])]
-            lower, upper = node_bounds(sieve, family.circumradius, _seen(pair), node_of_task(lists.tasks[k]))
-            store(lists.task_bounds, WIDTH * k, lower)
-            _lower(lists.sizes, pair.seed, least(upper))
+        _bound_circles(family, count)
         if level == sieve.levels:
             break
         passed = as_int(0)
@@ -157,6 +177,26 @@ def _go_down(family: SievedFamily, floats: np.ndarray, seeds: np.ndarray, count:
         for k in range(count, passed):  # there is no room for these
             _touch_alone(family, floats, seeds, lists.pairs[pair_of_task(lists.passed[k])])
     return count
+
+
+@inline
+def _bound_circles(family: SievedFamily, count: int) -> None:
+    """From below and from above. It takes two loops, since the processor overlaps the turns of a short one."""
+    lists, sieve = family.lists, family.sieve
+    for k in range(count):
+        task, circles = lists.tasks[k], lists.circles[k]
+        x, y, radius = circles_of(sieve, _seen(lists.pairs[pair_of_task(task)]), node_of_task(task))
+        distance = sqrt(x * x + y * y)
+        store(lists.task_bounds, WIDTH * k, (distance - radius) * (1 / family.circumradius))
+        store_places(circles.places, 0, place_in_tables(x, y, radius))
+        store(circles.distances, 0, distance)
+        store(circles.norms, 0, choose(0.0, radius, abs(x) + abs(y) + MARGIN, np.inf))  # infinite if there is no circle
+    for k in range(count):
+        circles = lists.circles[k]
+        lower = gather_stored(circles.places, 0, sieve.circle_gauges) * load(circles.distances, 0)
+        upper = gather_stored(circles.places, 0, sieve.centre_gauges) * load(circles.norms, 0)
+        store(lists.task_bounds, WIDTH * k, greater(lower, load(lists.task_bounds, WIDTH * k)))
+        _lower(lists.sizes, lists.pairs[pair_of_task(lists.tasks[k])].seed, least(upper))
 
 
 @routine
@@ -187,8 +227,10 @@ def _touch_sides(family: SievedFamily, floats: np.ndarray, seeds: np.ndarray, si
         size = family.least_gauge(*side_of(family.sides, _first_side(family, task) + lane_of_bound(place), _seen(pair)))
         if size < lists.task_bounds[place]:  # only by rounding; whether `contact` tries this side depends on its order
             _touch_alone(family, floats, seeds, pair)
-        else:
-            _lower(lists.sizes, pair.seed, size)
+            continue
+        touched, known = lists.touched[pair.seed], lists.sizes[pair.seed]
+        touched.x, touched.y = choose(size, known, pair.x, touched.x), choose(size, known, pair.y, touched.y)
+        _lower(lists.sizes, pair.seed, size)
 
 
 @routine
