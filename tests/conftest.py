@@ -1,3 +1,4 @@
+import math
 import signal
 
 import pytest
@@ -6,6 +7,13 @@ import ensemble_plg as plg
 
 # A background job ignores Ctrl-C, and so would the runs that the tests start.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(autouse=True)
+def no_progress_by_the_clock(monkeypatch):
+    """So that what a test sees does not depend on how long it waits for the compiler."""
+    monkeypatch.setattr("ensemble_plg.host.progress._FIRST_LINE_SECONDS", math.inf)
+    monkeypatch.setattr("ensemble_plg.packing.making._SECONDS_UNSEEN", math.inf)
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 import contextlib
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -58,6 +59,11 @@ def started(*words, module="ensemble_plg", **options):
         finally:
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(run.pid, signal.SIGKILL)
+
+
+def without_progress(errors):
+    """What a process wrote to stderr, less the lines that depend on how fast the machine is."""
+    return re.sub(r"(?m)^[\d.]+/\d+ \w+ after [\d:]+, .* left\n", "", errors)
 
 
 def python(code, **environment):

@@ -6,13 +6,17 @@ import mmap
 import os
 import shutil
 import time
+import types
 from pathlib import Path
 
+import netCDF4
 import pytest
+import xarray as xr
 
 import ensemble_plg as plg
 from ensemble_plg.cli import main
-from ensemble_plg.host import locks
+from ensemble_plg.dataset import netcdf
+from ensemble_plg.host import locks, system
 
 from .helpers import assert_same_members, members_in, python
 
@@ -112,6 +116,37 @@ from ensemble_plg.engine.machine import cache
 print(cache.cache_folder().is_dir(), ascii(cache.__file__))
 """
     assert python(code, NUMBA_CACHE_DIR=str(folder)).startswith(f"True {ascii(str(folder))[:-1]}")
+
+
+@pytest.mark.parametrize(("folder", "name"), [("Données 結果", "e.nc"), ("plain", "é.nc")])
+def test_on_windows_the_netcdf_library_gets_no_name_that_it_would_garble(here, monkeypatch, folder, name):
+    options = DISKS | {"shapes": ["disk", "cross"], "keep_objects": 1}
+    expected = plg.simulate(**options, seeds=3)
+
+    def as_on_windows(path, *rest, **named):
+        assert "memory" in named or os.path.abspath(path).isascii()
+        return netCDF4.Dataset(path, *rest, **named)
+
+    (here / folder).mkdir()
+    monkeypatch.chdir(folder)
+    monkeypatch.setattr(system, "sys", types.SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(netcdf, "netCDF4", types.SimpleNamespace(Dataset=as_on_windows))
+    for seeds in (2, 3):
+        plg.simulate(**options | {"output": name}, seeds=seeds)
+    assert os.listdir() == [name]
+    assert_same_members(name, expected)
+    assert_same_members(xr.load_dataset(name), xr.load_dataset(here / "e.nc"))
+
+
+@pytest.mark.parametrize("disk_can", [True, False])
+def test_on_macos_the_drive_is_told_to_empty_its_cache(here, monkeypatch, disk_can):
+    calls = []
+    monkeypatch.setattr(fcntl, "F_FULLFSYNC", 51, raising=False)
+    monkeypatch.setattr(fcntl, "fcntl", (lambda _, command: calls.append(command)) if disk_can else refusing(45))
+    monkeypatch.setattr(os, "fsync", lambda _: calls.append("fsync"))
+    with open("journal", "wb") as file:
+        system.sync(file.fileno())
+    assert calls == [51 if disk_can else "fsync"]
 
 
 def test_without_the_names_that_windows_lacks(here):

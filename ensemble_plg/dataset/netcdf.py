@@ -125,9 +125,7 @@ def write(contents: Contents, path: Path, check: Callable[[], None] = lambda: No
     draft = draft_of(path)
     try:
         draft.unlink(missing_ok=True)
-        # Latin-1 carries any bytes, so a name need not be UTF-8.
-        name = os.fsencode(draft).decode("latin-1")
-        with _one_thread, netCDF4.Dataset(name, "w", format="NETCDF4", encoding="latin-1") as dataset:
+        with _one_thread, _created(draft) as dataset:
             dataset.setncatts(contents.attrs)
             for name, variable in contents.variables.items():
                 _write_variable(dataset, name, variable, check)
@@ -144,6 +142,21 @@ def write(contents: Contents, path: Path, check: Callable[[], None] = lambda: No
             os.truncate(draft, 0)  # HDF5 keeps a file open that it could not close, and with it the space
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+@contextlib.contextmanager
+def _created(path: Path) -> Iterator[netCDF4.Dataset]:
+    if system.libraries_can_name(path):
+        name = os.fsencode(path).decode("latin-1")  # it carries any bytes, so a name need not be UTF-8
+        with netCDF4.Dataset(name, "w", format="NETCDF4", encoding="latin-1") as dataset:
+            yield dataset
+        return
+    dataset = netCDF4.Dataset("image", "w", format="NETCDF4", memory=0)
+    try:
+        yield dataset
+    finally:
+        image = dataset.close()
+    path.write_bytes(image)
 
 
 def _cause(error: Exception, path: Path) -> str:

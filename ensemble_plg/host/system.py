@@ -7,12 +7,14 @@ import os
 import shlex
 import signal
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
 _CANNOT_SYNC = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP)
+_FULL_SYNC = "F_FULLFSYNC"
 
 
 def address_space_bytes() -> float:
@@ -59,6 +61,11 @@ def quoted(word: str) -> str:
     return subprocess.list2cmdline([word]) if os.name == "nt" else shlex.quote(word)
 
 
+def libraries_can_name(path: Path) -> bool:
+    """On Windows, the NetCDF library garbles a path that is not ASCII, or fails to find it."""
+    return sys.platform != "win32" or str(path.absolute()).isascii()
+
+
 def image_of(file: BinaryIO) -> Any:
     """A file's bytes: mapped, or read on a disk that cannot map."""
     try:
@@ -70,6 +77,12 @@ def image_of(file: BinaryIO) -> Any:
 
 def sync(descriptor: int) -> None:
     """Flush to the disk, if it has that notion."""
+    # On macOS, fsync leaves the data in the drive's own cache. Other systems, and some disks there, lack this.
+    with contextlib.suppress(ImportError, AttributeError, OSError):
+        import fcntl
+
+        fcntl.fcntl(descriptor, getattr(fcntl, _FULL_SYNC))
+        return
     try:
         os.fsync(descriptor)
     except OSError as error:

@@ -12,7 +12,7 @@ from PIL import Image, ImageSequence
 import ensemble_plg as plg
 from ensemble_plg.cli import main
 
-from ..helpers import ROOT, started
+from ..helpers import ROOT, started, without_progress
 
 
 def test_the_main_job_takes_what_people_type(here):
@@ -22,7 +22,7 @@ def test_the_main_job_takes_what_people_type(here):
         *words, "-o", "~/mes données/é 1.nc", module="ensemble_plg.run", env=os.environ | home_at(here)
     ) as run:
         printed, errors = run.communicate()
-    assert (run.returncode, errors) == (0, "")
+    assert (run.returncode, without_progress(errors)) == (0, "")
     ds = plg.load(path := here / "mes données" / "é 1.nc")
     assert printed.startswith(plg.format_table(ds)) and f"Saved in {path}" in printed
     assert plg.exponents(ds)["seeds"].values.tolist() == [[2, 0], [2, 2]] and ds["seed"].values.tolist() == [5, 6]

@@ -6,12 +6,12 @@ import sys
 
 import ensemble_plg as plg
 
-from ..helpers import ROOT
+from ..helpers import ROOT, without_progress
 
 
 def command(line, module="ensemble_plg"):
     result = subprocess.run([sys.executable, "-m", module, *line.split()], capture_output=True, text=True)
-    assert (result.returncode, result.stderr) == (0, "")
+    assert (result.returncode, without_progress(result.stderr)) == (0, "")
     return result.stdout
 
 

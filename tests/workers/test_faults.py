@@ -17,7 +17,7 @@ import xarray as xr
 import ensemble_plg as plg
 from ensemble_plg.cli import main
 
-from ..helpers import PATIENCE, ROOT, assert_same_members, is_running, members_in, started, wait_for
+from ..helpers import PATIENCE, ROOT, assert_same_members, is_running, members_in, started, wait_for, without_progress
 
 RUN = "run --shapes disk cross --aspects 3 --seeds 60 --objects 5e4 -o e.nc -j 2".split()
 
@@ -60,7 +60,8 @@ def test_a_stopped_run_goes_on_to_the_same_result(here, undisturbed, capsys, sen
         assert run.wait(PATIENCE) == code
         if number != signal.SIGKILL:
             assert len(workers) == 2 and not any(map(is_running, workers))
-            assert re.fullmatch(r"ensemble-plg: \w+; \d+ members are saved, and the same .*\n", run.stderr.read())
+            said = without_progress(run.stderr.read())
+            assert re.fullmatch(r"ensemble-plg: \w+; \d+ members are saved, and the same .*\n", said)
             assert xr.load_dataset("e.nc")["phi"].isel(n=0).count() == members_in("e.nc")
         wait_for(lambda: not any(map(is_running, helpers)))
     assert saved <= members_in("e.nc") < 120
@@ -69,12 +70,12 @@ def test_a_stopped_run_goes_on_to_the_same_result(here, undisturbed, capsys, sen
 
 
 def test_a_signal_does_not_wait_for_a_long_member(here):
-    with started("run", "--shapes", "rectangle", "--aspects", "1000", "--orientation", "rotating", "-j", "1") as run:
+    with started(*"run --shapes rectangle --aspects 1000 --orientation rotating --objects 3e6 -j 1".split()) as run:
         worker = wait_for(lambda: workers_of(run))[0]
         wait_for(lambda: worker.cpu_times().user > 1.5)
         os.killpg(run.pid, signal.SIGINT)
-        assert run.wait(PATIENCE) == 130  # the member would take ten minutes
-        forecast, *rest = run.stderr.read().splitlines()
+        assert run.wait(PATIENCE) == 130  # the member would take minutes
+        forecast, *rest = without_progress(run.stderr.read()).splitlines()
         assert forecast.startswith("50 packings to go, which take about") and rest == ["ensemble-plg: interrupted"]
     assert not is_running(worker) and not os.listdir()
 
@@ -85,7 +86,7 @@ def test_a_dead_worker_costs_only_its_own_work_and_a_second_run_is_told(here, un
         victim, other = workers_of(run)
         victim.kill()
         assert main(RUN) == 2 and "another run is writing e.nc" in capsys.readouterr().err
-        assert "a worker died on" in run.stderr.readline()
+        assert "a worker died on" in next(filter(without_progress, run.stderr))
         assert is_running(other)
         assert run.wait(PATIENCE) == 0
     assert_same_members("e.nc", undisturbed)

@@ -9,6 +9,7 @@ from ensemble_plg.model import Model
 from ensemble_plg.shapes import make_case
 from ensemble_plg.workers.members import Task
 
+from ..helpers import without_progress
 from ..reference import leaf
 
 
@@ -25,6 +26,7 @@ def test_a_terminal_gets_count_rate_and_time_left(capsys, monkeypatch):
 
 def test_a_log_gets_few_lines(capsys, monkeypatch):
     clock = [0]
+    monkeypatch.undo()  # the usual wait for the first line
     monkeypatch.setattr(progress.time, "monotonic", lambda: clock[0])
     log = progress.Progress(shown=True)
     log.expect(3600)
@@ -32,6 +34,7 @@ def test_a_log_gets_few_lines(capsys, monkeypatch):
         log.advance(finished=1)
     lines = capsys.readouterr().err
     assert lines.count("\n") == 8 and "\r" not in lines and lines.startswith("32/3600 packings after 00:31")
+    assert without_progress(lines + "a warning\n") == "a warning\n"
 
 
 def test_a_long_member_reports_as_it_goes():
