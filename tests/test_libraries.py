@@ -14,7 +14,7 @@ import pytest
 
 from ensemble_plg.dataset import lazy
 from ensemble_plg.engine.instant.loop import grow
-from ensemble_plg.engine.machine import compiler
+from ensemble_plg.engine.machine import apart, compiler
 from ensemble_plg.engine.machine.bare import bare
 from ensemble_plg.engine.machine.cache import cache_folder
 
@@ -102,6 +102,23 @@ def test_numba_still_takes_our_options():
     assert "cfunc." not in code, "Numba ignores no_cfunc_wrapper"
     (helper,) = first.inspect_llvm().values()
     assert "cpython" not in helper.replace("cpython.", ""), "Numba ignores no_cpython_wrapper"
+
+
+def test_numba_still_passes_tuples_to_code_that_is_kept_apart():
+    call = apart.caller_for(np.zeros(1), 0.0)
+
+    def weighted(parked, arguments):
+        (weights, offset), (values, factor) = parked[0], arguments
+        return offset + factor * weights[1] * values[2]
+
+    @numba.njit
+    def park_and_call(words, address, data, values):
+        apart.park(words, 0, bare(data))
+        return call(words, 0, address, (bare(values), 2.0))
+
+    data, words = (np.array([1.0, 3.0]), 7), np.zeros(apart.PARKING_WORDS, np.int64)
+    address = apart.address_of(weighted, data, np.zeros(1), 0.0)
+    assert park_and_call(words, address, data, np.arange(10.0)) == 19, "Numba's cfunc lays out its arguments anew"
 
 
 def test_numba_still_caches_where_we_say():

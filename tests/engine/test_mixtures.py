@@ -9,7 +9,7 @@ from scipy import stats
 
 import ensemble_plg as plg
 from ensemble_plg.engine.contact.mixed_tables import tables_of
-from ensemble_plg.engine.instant.turning import TOLERANCE
+from ensemble_plg.engine.instant.turning.trying import TOLERANCE
 from ensemble_plg.model import STREAM_VERSION, Model
 from ensemble_plg.model.summary_axes import stored_n
 from ensemble_plg.shapes import make_case

@@ -11,7 +11,7 @@ from shapely import affinity
 
 import ensemble_plg as plg
 from ensemble_plg.engine import footprint
-from ensemble_plg.engine.instant.turning import TOLERANCE
+from ensemble_plg.engine.instant.turning.trying import TOLERANCE
 from ensemble_plg.engine.plane import setting
 from ensemble_plg.engine.plane.walls.tables import Walls, unit_in_box
 from ensemble_plg.model import STREAM_VERSION, Model

@@ -24,30 +24,30 @@ class _BareModel(models.StructModel):
         super().__init__(manager, kind, [("data", types.CPointer(kind.dtype)), ("length", types.int64)])
 
 
-def _bare_type(kind: types.Type) -> Any:
+def bare_type(kind: types.Type) -> Any:
     if isinstance(kind, types.Array):
         return _BareType(kind.dtype)
-    if isinstance(kind, types.BaseNamedTuple):
-        return types.BaseTuple.from_types([_bare_type(member) for member in kind], kind.instance_class)
+    if isinstance(kind, types.BaseTuple):
+        return types.BaseTuple.from_types([bare_type(each) for each in kind], getattr(kind, "instance_class", None))
     return kind
 
 
 def _bare_value(context: Any, builder: Any, kind: types.Type, value: Any) -> Any:
     if isinstance(kind, types.Array):
         array = context.make_array(kind)(context, builder, value)
-        stripped = context.make_helper(builder, _bare_type(kind))
+        stripped = context.make_helper(builder, bare_type(kind))
         stripped.data, stripped.length = array.data, array.nitems
         return stripped._getvalue()
-    if isinstance(kind, types.BaseNamedTuple):
+    if isinstance(kind, types.BaseTuple):
         members = [_bare_value(context, builder, each, builder.extract_value(value, k)) for k, each in enumerate(kind)]
-        return context.make_tuple(builder, _bare_type(kind), members)
+        return context.make_tuple(builder, bare_type(kind), members)
     return value
 
 
 @intrinsic
 def bare(typing: Any, value: Any) -> Any:
     """The value with every array in it, which must be contiguous, made bare."""
-    return _bare_type(value)(value), lambda context, builder, _, values: _bare_value(context, builder, value, values[0])
+    return bare_type(value)(value), lambda context, builder, _, values: _bare_value(context, builder, value, values[0])
 
 
 @intrinsic

@@ -6,7 +6,7 @@ import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from itertools import product
 from pathlib import Path
@@ -56,7 +56,7 @@ def _cache_roots() -> Iterator[Path]:
             yield shared
 
 
-def compile_once(variant: str, parts: dict[str, Callable[[], object]]) -> None:
+def compile_once(variant: str, parts: Mapping[str, Callable[[], object]]) -> None:
     """Call each of `parts`, which compile kernels of their own, so that no two processes compile the same.
 
     A process that finds a part taken goes on to the next, and then waits to load the first from the cache.

@@ -1,7 +1,7 @@
 """Compile options."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, TypeAlias, TypeVar
 
 import numba
@@ -44,12 +44,21 @@ def routine(function: F) -> F:
 
 def kernel(function: F) -> F:
     """Compile and cache a function that Python calls."""
+    return _cached(partial(numba.njit, nogil=True, **_OPTIONS), function)
+
+
+def c_function(function: Callable[..., Any], signature: Any) -> Any:
+    """Compile and cache a function that is called by its address."""
+    return _cached(partial(numba.cfunc, signature, **_OPTIONS | {"no_cfunc_wrapper": False}), function)
+
+
+def _cached(decorator: Callable[..., Any], function: Callable[..., Any]) -> Any:
     folder = cache_folder()
     users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function)
+        return decorator(cache=folder is not None)(function)
     except UnicodeEncodeError:  # Numba cannot cache code that is installed under a name that is not UTF-8
-        return numba.njit(nogil=True, **_OPTIONS)(function)
+        return decorator()(function)
     finally:
         numba.config.CACHE_DIR = users_choice
 

@@ -68,7 +68,6 @@ class Plane:
         if model.region:
             self.unit = unit_in_box(model.region)
             self.walls = Walls.of(model.region, Gauges.of(tables_of_case(case)))
-            self.family_name += "-walled"
         self.stream_key = model.stream_key(case)
         # For each species: its largest r, and the range of its angles in turns. All but polygons repeat after half.
         self.caps = np.array([CIRCUMRADIUS_CAP / figure.circumradius for figure in case.figures])
@@ -77,15 +76,19 @@ class Plane:
         self.rule = Rule(ANY_SIZE, float(self.caps.max()), most_turns)
         self._crowding = crowding(case, model)
         self._place_at_once = place_at_once
-        compile_once(self.family_name, {"growing": self._compile_placing, "bookkeeping": self._compile_bookkeeping})
+        parts = {"growing": self._compile_placing, "bookkeeping": self._compile_bookkeeping}
+        if self.walls:
+            compile_once(f"{self.family_name}-walled", parts | {"walls": lambda: self.empty_grid(0)})
+        else:
+            compile_once(self.family_name, parts)
 
     def _compile_placing(self) -> None:
-        grid = self.empty_grid(0).grid
+        grid = GridBuilder(self.family, 0, None).grid
         self._place_at_once(self.family, self.rule, grid, SeedBatch.start(0, 0), Placed.empty(0))
 
     def _compile_bookkeeping(self) -> None:
         add_up(Tally.start(self.units, 1), np.empty(0), NO_SPECIES, np.empty(0))
-        self.empty_grid(0).refine(0, 1.0)
+        GridBuilder(self.family, 0, None).refine(0, 1.0)
 
     def empty_grid(self, objects: int) -> GridBuilder:
         """With room for about so many. Its cells are no larger than a region's area, so that seeds find the ground."""

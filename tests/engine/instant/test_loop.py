@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 import ensemble_plg as plg
-from ensemble_plg.engine.instant.turning import TOLERANCE
+from ensemble_plg.engine.instant.turning.trying import TOLERANCE
 
 from ...reference import DART, Reference, leaf
 

@@ -5,7 +5,9 @@ import sys
 import numba
 
 import ensemble_plg as plg
-from ensemble_plg.engine.machine import cache
+from ensemble_plg.engine.instant.loop import grow
+from ensemble_plg.engine.machine import apart, cache
+from ensemble_plg.engine.plane.walls.fitting import fit_to_walls
 
 from ...helpers import python
 
@@ -20,6 +22,20 @@ with event.install_recorder("numba:compile") as recorder:
 print(len(recorder.buffer))
 """
     assert python(code) == "0\n"
+
+
+def test_walls_are_compiled_once_for_all_shapes():
+    def versions():
+        return len(grow.signatures), len(fit_to_walls.signatures), apart._compiled.cache_info().currsize
+
+    shapes = ["cross", "ellipse", plg.Mixture(["disk", "square"])]
+    for shape in shapes:
+        plg.pack(shape, objects=3000)
+    plg.pack("disk", objects=3000, region="disk")
+    before = versions()
+    for shape in shapes:
+        plg.pack(shape, objects=3000, region=[(0, 0), (3, 0), (1, 2)])
+    assert versions() == before and all(before)
 
 
 def test_one_process_at_a_time_fills_a_cold_cache(tmp_path, monkeypatch):

@@ -14,7 +14,7 @@ from ...machine.lanes import WIDTH, below, greater, lane, load, spread, store
 from ...plane.grid.blocks import MIXED_FIELDS, read_block, read_body, write_body
 from ...plane.grid.cells import PoreGrid, find_cell, image_for, span_of
 from ...plane.grid.nearest import Family
-from ...plane.walls.stopping import may_meet_walls
+from ...plane.walls.link import may_meet_walls
 
 MOST_NEIGHBOURS, MOST_SIDES = 1 << 12, 1 << 15
 _KEYS = 1 << 10
@@ -62,7 +62,7 @@ def survey(family: Family, grid: PoreGrid, tables: Tables, around: Surroundings,
     """List all that the seed could reach up to its size."""
     found, reach = around.found[0], seed.r * tables.forms[seed.species].circumradius + MARGIN
     found.limit, found.neighbours, found.sides = seed.r, 0, 0
-    found.has_walls = may_meet_walls(grid.walls, grid, seed)
+    found.has_walls = may_meet_walls(grid, seed)
     found.farthest = 1.0 if found.has_walls else reach
     span = span_of(grid.side, seed.x, seed.y, reach, reach)
     for j in range(span.low, span.high + 1):

@@ -15,7 +15,7 @@ from ...machine.lanes import floor, lesser
 from ...plane.grid.cells import PoreGrid
 from ...plane.grid.nearest import Family
 from ...plane.grid.search import largest_size
-from ...plane.walls.stopping import size_within
+from ...plane.walls.link import size_within
 from .sizing import NOTHING, note_side, size_at_curves, size_at_sides
 from .state import Interval, Turning
 from .stoppers import Bounds, ellipse_bounds, forget, polygon_bounds
@@ -124,7 +124,7 @@ def _rough_size(family: Family, turning: Turning, grid: PoreGrid, new: Body) -> 
             note_side(tables, around, stoppers, side, new)
         size = size_at_curves(turning.has_curves, family, tables, around, stoppers, resized(new, size))
         if found.has_walls:
-            size = size_within(grid.walls, grid, new, size)
+            size = size_within(grid, new, size)
         if size < found.limit or new.r <= found.limit:
             return size
         wider = lesser(_WIDENING * found.limit, turning.searches[new.species].cap)

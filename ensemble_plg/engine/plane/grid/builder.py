@@ -9,6 +9,7 @@ from ...common.pool import CHUNK, enlarged, starting_pool
 from ...contact.tiles import ALL_TILES, TILES
 from ...machine.pages import borrow
 from ..walls.fitting import Coarser, fit_to_walls
+from ..walls.stopping import new_link
 from ..walls.tables import NEAR, Nearby, Walls
 from .blocks import TURNED_FIELDS
 from .cells import CELL, PoreGrid
@@ -23,29 +24,31 @@ _SLOTS_AN_OBJECT = 4
 _SPARE_CHUNKS = 32
 _CELLS_A_CALL = 1 << 14  # short calls keep Ctrl-C prompt
 _COPIES_AN_ARRIVAL = 1.15
+_NO_WALLS = np.empty(0, np.int64)
 
 
 class GridBuilder:
     """An empty box or region at first, with room for about so many objects. A thread may use only one at a time."""
 
     def __init__(self, family: Family, objects: int, walls: Walls | None) -> None:
-        self.family = family
+        self.family, self._walls = family, walls
         cells = _first_cells().copy()
         # A disk takes no fewer than a turned shape, so that the same pages serve the next packing.
         fields = max(int(family.fields()), TURNED_FIELDS)
         floats = borrow("copies", (_SLOTS_AN_OBJECT * objects + _SPARE_CHUNKS * CHUNK) * fields, float)
         pool = starting_pool(floats, int(family.fields()), cells)
         directory = np.array([(1 << len(cells)) - 1])  # every place has a cell
-        self.grid = PoreGrid(_FIRST_SIDE, cells, directory, _interleaved(_FIRST_SIDE), pool, None)
+        self.grid = PoreGrid(_FIRST_SIDE, cells, directory, _interleaved(_FIRST_SIDE), pool, _NO_WALLS)
         self.open_area = 1.0  # of the tiles that seeds are drawn in
         if walls:
-            self.grid = self.grid._replace(directory=table_for_quarters(cells), interleaved=_interleaved(WORD_COLUMNS))
+            table, link = table_for_quarters(cells), new_link(self.grid, walls)
+            self.grid = self.grid._replace(directory=table, interleaved=_interleaved(WORD_COLUMNS), walls=link)
             whole_box = np.zeros(1, CELL)
             self._fit(walls, Coarser(_FIRST_HALVINGS, whole_box, walls.nearby))
 
     def refine(self, arrivals: int, phi: float) -> None:
         """Halve the cells. The new ones should expect so many objects, in a pore of area `phi`."""
-        parents, pool, walls = self.grid.cells, self.grid.pool, self.grid.walls
+        parents, pool, walls = self.grid.cells, self.grid.pool, self._walls
         side = 2 * self.grid.side
         work = Splitting(parents, np.zeros(1, PROGRESS), np.zeros(len(pool.free), int), np.empty(MOST_WORDS, MEETS))
         # Two arrays take turns, as the parents and as their quarters.
@@ -54,7 +57,7 @@ class GridBuilder:
             directory, interleaved = table_for_quarters(parents), _interleaved(WORD_COLUMNS)
         else:
             directory, interleaved = np.zeros(math.ceil(side * side / WORD_CELLS), np.int64), _interleaved(side)
-        self.grid = PoreGrid(side, cells, directory, interleaved, pool, walls)
+        self.grid = PoreGrid(side, cells, directory, interleaved, pool, self.grid.walls)
         tiles = (side * TILES) ** 2
         per_tile = _COPIES_AN_ARRIVAL * arrivals / (tiles * math.sqrt(phi * self.open_area))
         done = 0
@@ -73,10 +76,11 @@ class GridBuilder:
         """Close what lies outside the walls."""
         side, cells = self.grid.side, self.grid.cells
         records = borrow(f"near walls {side.bit_length() % 2}", len(cells), NEAR)
-        walls = walls._replace(nearby=Nearby(np.empty(len(cells), np.int8), records))
+        # The link holds only the addresses of its arrays, so they are kept alive here.
+        self._walls = walls._replace(nearby=Nearby(np.empty(len(cells), np.int8), records))
         self.grid.directory[:] = 0
-        kept, open_tiles = fit_to_walls(self.grid._replace(walls=walls), walls, coarser)
-        self.grid = self.grid._replace(cells=cells[:kept], walls=walls)
+        kept, open_tiles = fit_to_walls(self.grid, self._walls, coarser)
+        self.grid = self.grid._replace(cells=cells[:kept])
         self.open_area = open_tiles / (side * TILES) ** 2
 
     def enlarge_pool(self) -> None:

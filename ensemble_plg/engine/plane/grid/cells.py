@@ -11,9 +11,8 @@ import numpy as np
 from ...common.pool import Cell, Pool, can_allocate, first_slot, take_slot
 from ...contact.body import MARGIN, Body
 from ...machine.bits import count_bits, rounded_down
-from ...machine.compiler import as_int, inline, inline_pruned
+from ...machine.compiler import as_int, inline
 from ...machine.lanes import FLOATS_A_LINE, WIDTH, prefetch
-from ..walls.tables import Walls
 from .blocks import write_body
 from .codes import bit_of_place, directory_word, first_cell_in, places_in, word_of_place
 from .hashing import place_in_table
@@ -40,7 +39,7 @@ class PoreGrid(NamedTuple):
     directory: np.ndarray  # which places on the curve have a cell, and its number; in a region, see `hashing.py`
     interleaved: np.ndarray  # i with a zero between its bits
     pool: Pool
-    walls: Walls | None  # of a region
+    walls: np.ndarray  # the link to those of a region, see `walls/link.py`; empty in the periodic box
 
 
 class Span(NamedTuple):
@@ -52,11 +51,11 @@ class Span(NamedTuple):
     high: int
 
 
-@inline_pruned
-def _place_in_directory(grid: PoreGrid, walls: Walls | None, i: int, j: int) -> int:
+@inline
+def _place_in_directory(grid: PoreGrid, i: int, j: int) -> int:
     """In the periodic box it is the place on the curve."""
-    if walls is not None:
-        return place_in_table(grid.directory, grid.interleaved, as_int(i), as_int(j))
+    if len(grid.walls):
+        return place_in_table(grid.directory, grid.interleaved, i, j)
     wrap = grid.side - 1  # the side is a power of two, so `& wrap` is `% side` without a division
     return grid.interleaved[i & wrap] | (grid.interleaved[j & wrap] << 1)
 
@@ -64,7 +63,7 @@ def _place_in_directory(grid: PoreGrid, walls: Walls | None, i: int, j: int) -> 
 @inline
 def find_cell(grid: PoreGrid, i: int, j: int) -> int:
     """The number of the cell at (i, j), wrapped into a periodic box; NO_CELL where there is no pore."""
-    place = _place_in_directory(grid, grid.walls, i, j)
+    place = _place_in_directory(grid, as_int(i), as_int(j))
     word, bit = grid.directory[word_of_place(place)], 1 << bit_of_place(place)
     number = first_cell_in(word) + count_bits(places_in(word) & (bit - 1))  # counting those before it in the word
     is_missing = as_int(places_in(word) & bit == 0)
@@ -74,7 +73,7 @@ def find_cell(grid: PoreGrid, i: int, j: int) -> int:
 @inline
 def list_cell(grid: PoreGrid, number: int) -> None:
     """Enter a cell in the directory. Cells must come in their order along the curve."""
-    place = _place_in_directory(grid, grid.walls, grid.cells[number].i, grid.cells[number].j)
+    place = _place_in_directory(grid, as_int(grid.cells[number].i), as_int(grid.cells[number].j))
     word = grid.directory[word_of_place(place)]
     first = first_cell_in(word) if word else number
     grid.directory[word_of_place(place)] = directory_word(first, places_in(word) | (1 << bit_of_place(place)))

@@ -3,7 +3,7 @@
 from ...common.pool import first_slot
 from ...contact.body import Body, resized
 from ...machine.compiler import as_int, routine
-from ..walls.stopping import size_within
+from ..walls.link import size_within
 from .cells import NO_CELL, PoreGrid, find_cell, image_for, span_of
 from .nearest import Family
 
@@ -29,6 +29,6 @@ def largest_size(family: Family, grid: PoreGrid, new: Body) -> float:
                     image = image_for(cell, i, j, grid.side, resized(new, best))
                     best = family.nearest(grid.pool.floats, first_slot(cell), as_int(cell.count), image)
         if ring == 0:  # by now the size is small, as a rule, and few walls are within reach
-            best = size_within(grid.walls, grid, new, best)
+            best = size_within(grid, new, best)
         ring += 1
     return best

@@ -14,7 +14,7 @@ from ...machine.lanes import WIDTH, below, floor, lanes, least, load, prefetch, 
 from ..grid.cells import PoreGrid, append, find_cell
 from ..grid.codes import cell_visited, column_of_neighbour, neighbours_reached, row_of_neighbour, visit_to, visitor
 from ..grid.nearest import Family
-from ..walls.stopping import screen_by_walls
+from ..walls.link import screen_by_walls
 from .batch import UNSURE, Seed, SeedBatch, body_of, open_batch
 from .visiting import Round, ScreeningFamily
 
@@ -31,7 +31,7 @@ def screen(family: ScreeningFamily, grid: PoreGrid, batch: SeedBatch, seeds: int
     if looks_twice:
         seeds = _keep_survivors(batch, seeds, least_size)
         family.visit(grid, batch, Round(batch.survivors, seeds, as_int(WIDTH), end, looks_twice))
-    screen_by_walls(grid.walls, grid.side, batch, seeds, least_size)
+    screen_by_walls(grid, batch, seeds, least_size)
     survivors, leavers = _sort_out(family, grid, batch, seeds, least_size)
     family.visit(grid, batch, Round(batch.visits, _plan_visits(grid, batch, leavers), first, end, looks_twice))
     _conclude(grid, batch, leavers, least_size)

@@ -7,11 +7,13 @@ import numpy as np
 from ...common.pool import Cell
 from ...contact.body import MARGIN
 from ...contact.tiles import TILES
+from ...machine.apart import park
 from ...machine.bare import bare
 from ...machine.bits import count_bits, lowest_bit
 from ...machine.compiler import as_int, inline, kernel
 from ..grid.cells import PoreGrid, list_cell
 from ..grid.codes import column_of_bit, row_of_bit
+from .link import PARKED, Parked
 from .tables import MIDDLE, Nearby, Walls
 from .tiles import Tiling, patch_of, tiles_crossed, tiles_in_circle
 from .walks import changes_ground, list_nodes, mark_of, stack_nodes
@@ -46,6 +48,7 @@ def fit_to_walls(grid: PoreGrid, walls: Walls, coarser: Coarser) -> tuple[int, i
             list_cell(grid, kept)
             kept += 1
             open_tiles += count_bits(cell.open_tiles)
+    park(grid.walls, PARKED, Parked(grid, walls))
     return kept, open_tiles
 
 

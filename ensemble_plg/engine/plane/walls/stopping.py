@@ -1,43 +1,34 @@
-"""How walls stop a seed. In the periodic box `walls` is None, and none of this is compiled."""
+"""How walls stop a seed. Kernels call the three functions that `new_link` lists, and `link.py` says what each does."""
 
-from ...contact.body import MARGIN, Body, resized
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...contact.body import MARGIN, Body
 from ...contact.tiles import TILES
 from ...contact.walls import size_at_circle
-from ...machine.compiler import as_int, inline, inline_pruned, routine
+from ...machine.apart import PARKING_WORDS, address_of
+from ...machine.compiler import as_int, inline, routine
 from ...machine.lanes import least, lesser, load, prefetch, spread, store
 from ..grid.cells import NO_CELL, PoreGrid, find_cell
 from ..grid.codes import cell_visited, visitor
 from ..seeds.batch import Seed, SeedBatch, body_of
+from .link import BODY_EXAMPLE, MAY_MEET, PARKED, SCREEN, SCREENING_EXAMPLE, SIZE, Parked
 from .tables import MIDDLE, ROOT, Walls
 from .walks import changes_ground, mark_of, size_at_sides, stack_nodes
 
 
-@inline_pruned
-def screen_by_walls(walls: Walls | None, side: int, batch: SeedBatch, count: int, least_size: float) -> None:
-    """Reject the seeds that miss the ground, and bound the others by the walls in their cell and the eight around."""
-    if walls is not None:
-        _screen(walls, side, batch, count, least_size)
+def new_link(grid: PoreGrid, walls: Walls) -> np.ndarray:
+    """With the addresses of the code. `fit_to_walls` parks the data in it."""
+    link, parked = np.zeros(PARKED + PARKING_WORDS, np.int64), Parked(grid, walls)
+    link[SCREEN] = address_of(_screen, parked, *SCREENING_EXAMPLE)
+    link[SIZE] = address_of(_size_within, parked, BODY_EXAMPLE)
+    link[MAY_MEET] = address_of(_may_meet, parked, BODY_EXAMPLE)
+    return link
 
 
-@inline_pruned
-def size_within(walls: Walls | None, grid: PoreGrid, new: Body, size: float) -> float:
-    """The size at which `new`, which has passed the screening, first touches a wall; or `size`, if that is less."""
-    if walls is None:
-        return size
-    return _size_within(walls, grid, resized(new, size))
-
-
-@inline_pruned
-def may_meet_walls(walls: Walls | None, grid: PoreGrid, new: Body) -> bool:
-    """At any angle, and up to its size."""
-    if walls is None:
-        return False
-    home = _home_if_small(walls, grid, new)
-    return home == NO_CELL or walls.nearby.counts[home] != 0
-
-
-@routine
-def _screen(walls: Walls, side: int, batch: SeedBatch, count: int, least_size: float) -> None:
+def _screen(parked: Sequence[Parked], arguments: tuple[SeedBatch, int, float]) -> float:
+    (grid, walls), (batch, count, least_size) = parked[0], arguments
     near_walls = 0
     for k in range(count):  # `leavers` is not in use yet; it is sifted as in `screening.py`
         own = batch.leavers[near_walls] = batch.survivors[k]
@@ -48,9 +39,24 @@ def _screen(walls: Walls, side: int, batch: SeedBatch, count: int, least_size: f
     for k in range(near_walls):
         seed, home = batch.seeds[visitor(batch.leavers[k])], cell_visited(batch.leavers[k])
         size = -1.0
-        if _may_be_ground(walls, side, home, seed):
+        if _may_be_ground(walls, grid.side, home, seed):
             size = _size_at_walls(walls, home, body_of(seed, least(load(seed.sizes, 0))))
         store(seed.sizes, 0, spread(size))
+    return near_walls
+
+
+def _size_within(parked: Sequence[Parked], arguments: tuple[Body]) -> float:
+    (grid, walls), (new,) = parked[0], arguments
+    home = _home_if_small(walls, grid, new)
+    if new.r <= 0 or (home != NO_CELL and not walls.nearby.counts[home]):
+        return new.r
+    return _size_at_walls(walls, home, new)
+
+
+def _may_meet(parked: Sequence[Parked], arguments: tuple[Body]) -> bool:
+    (grid, walls), (new,) = parked[0], arguments
+    home = _home_if_small(walls, grid, new)
+    return home == NO_CELL or walls.nearby.counts[home] != 0
 
 
 @inline
@@ -58,14 +64,6 @@ def _home_if_small(walls: Walls, grid: PoreGrid, new: Body) -> int:
     """Its cell, if it stays within the eight around that; and else NO_CELL."""
     stays_near_home = new.r * walls.gauges.forms[new.species].circumradius + MARGIN < 1 / grid.side
     return find_cell(grid, int(new.x * grid.side), int(new.y * grid.side)) if stays_near_home else as_int(NO_CELL)
-
-
-@inline
-def _size_within(walls: Walls, grid: PoreGrid, new: Body) -> float:
-    home = _home_if_small(walls, grid, new)
-    if new.r <= 0 or (home != NO_CELL and not walls.nearby.counts[home]):
-        return new.r
-    return _size_at_walls(walls, home, new)
 
 
 @routine
