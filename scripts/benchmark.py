@@ -13,7 +13,16 @@ import baselines
 import numpy as np
 from benchmark_mixtures import mixtures
 from benchmark_regions import regions
-from measuring import INSTANT, OBJECTS_A_TIMING, engine_ns, in_a_new_process, peak_bytes, peak_of, side_by_side
+from measuring import (
+    INSTANT,
+    OBJECTS_A_TIMING,
+    engine_ns,
+    geometric_mean,
+    in_a_new_process,
+    peak_bytes,
+    peak_of,
+    side_by_side,
+)
 from tabulate import tabulate
 
 from ensemble_plg.model import Model
@@ -26,10 +35,6 @@ from ensemble_plg.workers.members import Task
 
 def baseline_ns(program: str, case: Case, objects: int) -> float:
     return baselines.grid_run(program, case, objects, max(1, OBJECTS_A_TIMING // objects)).ns_an_object
-
-
-def geometric_mean(values: Sequence[float]) -> float:
-    return float(np.exp(np.log(values).mean()))
 
 
 def speed(baseline: str | None, rounds: int, lengths: Sequence[int]) -> None:

@@ -34,6 +34,10 @@ def side_by_side(timers: Sequence[Callable[[], float]], rounds: int) -> np.ndarr
     return np.median(times / times[:, :1], axis=0) * np.median(times[:, 0])
 
 
+def geometric_mean(values: Sequence[float]) -> float:
+    return float(np.exp(np.log(values).mean()))
+
+
 def peak_bytes() -> int:
     with contextlib.suppress(OSError):  # on Linux, the other count starts from the parent's
         return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
