@@ -149,6 +149,26 @@ def test_on_macos_the_drive_is_told_to_empty_its_cache(here, monkeypatch, disk_c
     assert calls == [51 if disk_can else "fsync"]
 
 
+def test_a_fork_does_half_the_jobs_and_hides_no_fault(here):
+    code = """
+import os, pathlib, warnings
+from ensemble_plg.host.forks import share_with_a_fork
+os.sched_getaffinity = lambda _: {0, 1}
+parent = os.getpid()
+def write(name):
+    pathlib.Path(name).write_text("here" if os.getpid() == parent else "there")
+def die():
+    write("dies") if os.getpid() == parent else os.kill(os.getpid(), 9)
+with warnings.catch_warnings(record=True) as given:
+    try:
+        for job in [lambda: write("second"), die, lambda: warnings.warn("a doubt"), lambda: write("no/folder")]:
+            share_with_a_fork([lambda: write("first"), job])
+    except FileNotFoundError as error:
+        print(*(open(name).read() for name in ["first", "second", "dies"]), given[-1].message, error.filename)
+"""
+    assert python(code) == "here there here a doubt no/folder\n"
+
+
 def test_without_the_names_that_windows_lacks(here):
     """Libraries choose their own ways by the system's name, so only this package is denied them."""
     (here / "sitecustomize.py").write_text("""

@@ -86,22 +86,28 @@ def compare(options: Namespace) -> None:
 
 def plot(options: Namespace) -> None:
     from ..arguments.checks import one_of, positive_number
+    from ..dataset.access import as_members
     from ..dataset.files import real_path
     from ..dataset.reuse import of_one_dataset
+    from ..host.forks import share_with_a_fork
     from ..statistics.fitting import METHODS
 
     method, width = one_of(METHODS, options.method, "method"), positive_number(options.width, "width")
-    ds, folder = _load(options.files), real_path(options.output)
+    ds, folder = as_members(_load(options.files)), real_path(options.output)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}", "output") from None
+    figures = {}
     with of_one_dataset():
         for name, make in _figures_of(ds, method, width).items():
             try:
-                print(plg.save_figure(make(ds), folder / f"{name}.{options.format}"))
+                figures[folder / f"{name}.{options.format}"] = make(ds)
             except TooShortError as shortage:
                 warnings.warn(f"no {name} figure: {shortage}", EnsembleWarning, stacklevel=1)
+    share_with_a_fork([partial(plg.save_figure, ax, path) for path, ax in figures.items()])
+    for path in figures:
+        print(path)
 
 
 def _figures_of(ds: "xr.Dataset", method: str, width: float) -> "dict[str, Callable[[xr.Dataset], Axes]]":

@@ -40,7 +40,8 @@ def label_curves(ax: Axes, lines: Sequence[Line2D]) -> None:
                 "color": line.get_color(),
                 "linewidth": 0.4,
                 "relpos": (0, 0.5),
-                "shrinkA": 0,
+                "patchA": None,  # Matplotlib is slow to cut the line at the text's edge
+                "shrinkA": 2,
                 "shrinkB": 0,
             },
             annotation_clip=False,
@@ -49,7 +50,7 @@ def label_curves(ax: Axes, lines: Sequence[Line2D]) -> None:
 
 def spread_out(wanted: np.ndarray, gap: float) -> np.ndarray:
     """Rising places from 0 to 1, at least `gap` apart and as near the wanted ones as can be."""
-    from scipy.optimize import isotonic_regression
-
     steps = gap * np.arange(len(wanted))
-    return np.clip(isotonic_regression(wanted - steps).x, 0, 1 - steps[-1]) + steps if len(wanted) else wanted
+    pushed_up = np.maximum.accumulate(wanted - steps)
+    pushed_down = np.minimum.accumulate((wanted - steps)[::-1])[::-1]
+    return np.clip((pushed_up + pushed_down) / 2, 0, 1 - steps.max(initial=0)) + steps

@@ -20,6 +20,7 @@ COLUMN_INCHES = 3.4
 FONT_POINTS = 8
 _MOST_ENTRIES = 22
 _LEAST_PART = 14  # letters
+_QUICK_PNG = {"compress_level": 3}  # two thirds of the usual time, for 7% more bytes
 _SYMBOLS = {
     "orientation=": "",
     "seed_rate=none": "instant",
@@ -156,9 +157,10 @@ def save_figure(figure: Figure | Axes, path: FilePath, dpi: float = 300) -> Path
         target = Path(f"{str(target).rstrip('.')}.{mpl.rcParams['savefig.format']}")
     if target.suffix[1:].lower() not in whole.canvas.get_supported_filetypes():
         raise InputError(f"{target} should end in the name of a format, such as .png, .pdf or .svg", "output")
+    options: dict[str, Any] = {"pil_kwargs": _QUICK_PNG} if target.suffix.lower() == ".png" else {}
     try:
         with mpl.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
-            whole.savefig(target, dpi=dpi)
+            whole.savefig(target, dpi=dpi, **options)
     except OSError as error:
         raise InputError(f"cannot write {target}: {error.strerror}", "output") from None
     return target
