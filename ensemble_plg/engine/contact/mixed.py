@@ -21,11 +21,12 @@ class Mixed(NamedTuple):
     tables: Tables
     chain_bounds: np.ndarray  # scratch
     scratch: np.ndarray  # for whoever sorts lower bounds
+    picks: tuple  # for whoever screens a batch
 
     @classmethod
-    def of(cls, tables: Tables, scratch: np.ndarray) -> Self:
+    def of(cls, tables: Tables, scratch: np.ndarray, picks: tuple) -> Self:
         thickness = float(np.minimum(tables.boxes_x, tables.boxes_y).max() / 1.5)
-        return cls(thickness, tables, np.zeros(tables.forms["circles"].max()), scratch)
+        return cls(thickness, tables, np.zeros(tables.forms["circles"].max()), scratch, picks)
 
     def lower_bound(self, old: Body, new: Body) -> Lanes:
         """The contact size of the circumcircles or of the boxes, whichever is more."""

@@ -38,10 +38,11 @@ class Outlines(NamedTuple):
     strips: Strips
     sieve: Sieve
     scratch: np.ndarray  # for whoever sorts lower bounds
+    picks: tuple  # for whoever screens a batch
     lists: tuple  # for whoever uses the sieve
 
     @classmethod
-    def of(cls, figure: Figure, scratch: np.ndarray, lists: tuple) -> Self:
+    def of(cls, figure: Figure, scratch: np.ndarray, picks: tuple, lists: tuple) -> Self:
         outer, box = figure.vertices, abs(figure.vertices).max(axis=0)
         corners, bounding = star_hull(outer, box)
         sectors, first_sector = sectors_of(corners, outer[bounding], edges_of(outer)[bounding], box)
@@ -52,7 +53,7 @@ class Outlines(NamedTuple):
         hull = sectors, first_sector, corner_x, corner_y, circle_gauges(reach_by_corners(corners))
         sides = Sides.of(starts, steps)
         rings = sides, Tree.of(starts, steps), Strips.of(figure.rings, box[1])
-        return cls._make([*sizes, *hull, *rings, Sieve.of(sides, sectors, box), scratch, lists])
+        return cls._make([*sizes, *hull, *rings, Sieve.of(sides, sectors, box), scratch, picks, lists])
 
     # These need only the box and the circumcircle.
     lower_bound = Polygons.lower_bound  # type: ignore[misc]

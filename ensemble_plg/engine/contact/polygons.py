@@ -42,17 +42,18 @@ class Polygons(NamedTuple):
     chains: Chains
     sieve: Sieve
     scratch: np.ndarray  # for whoever sorts lower bounds
+    picks: tuple  # for whoever screens a batch
     lists: tuple  # for whoever uses the sieve
 
     @classmethod
-    def of(cls, figure: Figure, scratch: np.ndarray, lists: tuple) -> Self:
+    def of(cls, figure: Figure, scratch: np.ndarray, picks: tuple, lists: tuple) -> Self:
         corners, box = figure.vertices, abs(figure.vertices).max(axis=0)
         sectors, first_sector = sectors_of(corners, corners, edges_of(corners), box)
         chains = chains_of(corners, edges_of(corners))
         order = _filled_up(len(corners), chains.total * chains.sides)
         sides = Sides.of(corners[order], edges_of(corners)[order])
         sizes = figure.circumradius, float(box.min() / 1.5), float(box[0]), float(box[1])
-        return cls(*sizes, sectors, first_sector, sides, chains, Sieve.of(sides, sectors, box), scratch, lists)
+        return cls(*sizes, sectors, first_sector, sides, chains, Sieve.of(sides, sectors, box), scratch, picks, lists)
 
     def contains(self, old: Body, x: float, y: float) -> bool:
         u, v = in_frame(old, x, y)

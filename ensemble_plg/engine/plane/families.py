@@ -19,7 +19,8 @@ from .grid.blocks import DISK_FIELDS, MIXED_FIELDS, TURNED_FIELDS
 from .grid.cells import PoreGrid
 from .grid.nearest import BOUNDS_AT_ONCE, nearest_by_bounds, nearest_of_all, touch_by_formula, touch_from_outside
 from .seeds.batch import SeedBatch
-from .seeds.fetching import prepare_if_large
+from .seeds.pairing import visit_by_pairs
+from .seeds.picking import Picks
 from .seeds.sifting import Lists, visit_by_sifting
 from .seeds.species import draw_by_shares
 from .seeds.visiting import Round, ScreeningFamily, visit_by_blocks, visit_by_cells
@@ -32,11 +33,11 @@ def family_of(figure: Figure) -> ScreeningFamily:
         case Ellipse(aspect=aspect):
             return EllipseFamily(1 / aspect, aspect, np.zeros(BOUNDS_AT_ONCE))
     kind = PolygonFamily if figure.is_star_shaped else OutlineFamily
-    return kind.of(figure, np.zeros(BOUNDS_AT_ONCE), Lists.empty())
+    return kind.of(figure, np.zeros(BOUNDS_AT_ONCE), Picks.empty(), Lists.empty())
 
 
 def mixed_family(mixture: Mixture) -> ScreeningFamily:
-    return MixedFamily.of(tables_of(mixture), np.zeros(BOUNDS_AT_ONCE))
+    return MixedFamily.of(tables_of(mixture), np.zeros(BOUNDS_AT_ONCE), Picks.empty())
 
 
 class _Defaults:
@@ -47,9 +48,6 @@ class _Defaults:
         return False
 
     def draw_species(self, batch: SeedBatch, count: int) -> None:
-        pass
-
-    def prepare_for(self, grid: PoreGrid, batch: SeedBatch, visit: int) -> None:
         pass
 
 
@@ -102,7 +100,7 @@ class OutlineFamily(Outlines, _BySifting):
 
 class MixedFamily(Mixed, _ByBounds):
     draw_species = draw_by_shares
-    prepare_for = prepare_if_large
+    visit = visit_by_pairs
 
     def fields(self) -> int:
         return as_int(MIXED_FIELDS)

@@ -12,8 +12,8 @@ trial_of, slot_tried, seed_tried = two_in_one(16)
 # A task: a pair of a seed and a copy is to be tried against a node of the copy's sieve.
 task_of, node_of_task, pair_of_task = two_in_one(16)
 
-# The number of a bound, of which each task has four.
-_, task_of_bound, lane_of_bound = two_in_one(2)
+# The number of a bound, of which each trial or task has four.
+_, owner_of_bound, lane_of_bound = two_in_one(2)
 
 # A tile of the grid: its cell, and its bit among that cell's 8 × 8, which go row by row.
 _, cell_of_tile, bit_of_tile = two_in_one(6)

@@ -39,9 +39,6 @@ class ScreeningFamily(Family, Protocol):
     def visit(self, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
         """Lower each seed's `sizes` to its contact with the copies."""
 
-    def prepare_for(self, grid: PoreGrid, batch: SeedBatch, visit: int) -> None:
-        """Start to fetch from memory whatever the next visit will need beside its cell. It changes no result."""
-
     def looks_twice(self) -> bool:
         """Whether to visit a cell's oldest copies first, and then only those within reach of the size found.
 
@@ -68,7 +65,6 @@ def visit_by_blocks(self: FormulaFamily, grid: PoreGrid, batch: SeedBatch, work:
 def visit_by_cells(self: CostlyFamily, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
     """`visit` for a family that does best with a whole cell at once."""
     for k in range(work.total):
-        self.prepare_for(grid, batch, work.visits[min(k + 1, work.total - 1)])
         ahead = work.visits[min(k + _CELLS_AHEAD, work.total - 1)]
         prefetch_objects(grid, grid.cells[cell_visited(ahead)], self.fields())
         seed, cell = batch.seeds[visitor(work.visits[k])], grid.cells[cell_visited(work.visits[k])]
