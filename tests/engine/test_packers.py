@@ -7,8 +7,12 @@ import pytest
 
 import ensemble_plg as plg
 from ensemble_plg.engine.common import pool
+from ensemble_plg.engine.instant.turning import surroundings
+from ensemble_plg.engine.packers import packer_for
 from ensemble_plg.engine.plane.grid import builder
-from ensemble_plg.model import STREAM_VERSION
+from ensemble_plg.engine.plane.seeds import sifting
+from ensemble_plg.model import STREAM_VERSION, Model
+from ensemble_plg.shapes import make_case
 
 from ..helpers import ROOT, outline_of, python
 from ..reference import DART, FRAME
@@ -74,6 +78,22 @@ def test_running_short_of_room_changes_nothing(monkeypatch):
     assert np.array_equal(plg.pack("cross", 3, 150_000).r, expected.r)
     assert len(enlargements) >= 3
     assert np.array_equal(plg.pack("cross", 3, 60_000, seed_rate=1e6).r, timed.r)
+
+
+@pytest.mark.parametrize(("shape", "rule"), [(DART, "random"), (outline_of(FRAME), "aligned"), (DART, "rotating")])
+def test_lists_that_are_too_short_change_nothing(monkeypatch, shape, rule):
+    expected = plg.pack(shape, objects=3000, orientation=rule)
+    for module, name in [(sifting, "MOST_PAIRS"), (sifting, "MOST_TASKS"), (surroundings, "MOST_NEIGHBOURS")]:
+        monkeypatch.setattr(module, name, 4)
+    monkeypatch.setattr(surroundings, "MOST_SIDES", 8)
+    assert np.array_equal(plg.pack(shape, objects=3000, orientation=rule).r, expected.r)
+
+
+@pytest.mark.parametrize("objects", [10, 3000])
+def test_a_packer_keeps_nothing_of_its_last_packing(objects):
+    packer = packer_for(make_case(outline_of(FRAME)), Model(initial=0))
+    first, second = (packer.pack(5, objects, True, lambda placed: None).objects["r"].copy() for _ in range(2))
+    assert np.array_equal(first, second)
 
 
 def test_a_search_for_angles_that_would_not_end_is_refused():

@@ -50,7 +50,7 @@ MOST_PAIRS, MOST_TASKS = 256, 4096  # at once
 
 SievedFamily: TypeAlias = Any  # a `CostlyShape` with `sides`, a `least_gauge`, a `sieve`, `picks` and `lists`
 
-PLACE = np.dtype([("x", "f8"), ("y", "f8")])
+TOUCH = np.dtype([(name, "f8") for name in ("x", "y", "size")])  # a copy, seen from the seed, and their contact
 PAIR = np.dtype([*((name, "f8") for name in "xyrcs"), ("seed", "i8"), ("slot", "i8")])  # the copy, seen from the seed
 
 # Of a task's four circles: their places in the gauges' tables, and what to multiply the two tables' values by.
@@ -58,7 +58,7 @@ CIRCLES = np.dtype([("distances", "f8", WIDTH), ("norms", "f8", WIDTH), ("places
 
 
 class Lists(NamedTuple):
-    touched: np.ndarray  # where each seed sees the copy that gave it its size, which other cells may also hold
+    touched: np.ndarray  # the TOUCH that gave each seed its size, to pass over when another cell holds that copy too
     pairs: np.ndarray  # PAIR records
     tasks: np.ndarray
     task_bounds: np.ndarray  # lanes for each of them
@@ -68,7 +68,7 @@ class Lists(NamedTuple):
     @classmethod
     def empty(cls) -> Self:
         return cls(
-            touched=np.full(BATCH, np.nan, PLACE),
+            touched=np.full(BATCH, np.nan, TOUCH),
             pairs=np.empty(MOST_PAIRS, PAIR),
             tasks=np.empty(MOST_TASKS, np.int64),
             task_bounds=np.empty(WIDTH * MOST_TASKS),
@@ -109,7 +109,7 @@ def _pair_up(family: SievedFamily, floats: np.ndarray, batch: SeedBatch, start: 
         pair.seed, pair.slot = number, slot_picked(batch, place)
         lists.tasks[count] = task_of(0, k)
         touched = lists.touched[number]
-        is_new = (touched.x != pair.x) | (touched.y != pair.y)
+        is_new = (touched.x != pair.x) | (touched.y != pair.y) | (family.picks.sizes[number] > touched.size)
         count += is_new & (family.picks.sizes[number] > 0)
     return count
 
@@ -187,6 +187,7 @@ def _touch_sides(family: SievedFamily, floats: np.ndarray, seeds: np.ndarray, si
             continue
         touched, known = lists.touched[pair.seed], family.picks.sizes[pair.seed]
         touched.x, touched.y = choose(size, known, pair.x, touched.x), choose(size, known, pair.y, touched.y)
+        touched.size = choose(size, known, size, touched.size)
         lower(family.picks.sizes, pair.seed, size)
 
 
