@@ -16,8 +16,8 @@ from ...plane.grid.cells import PoreGrid, find_cell, image_for, span_of
 from ...plane.grid.nearest import Family
 from ...plane.walls.link import may_meet_walls
 
-MOST_NEIGHBOURS, MOST_SIDES = 1 << 12, 1 << 15
-_KEYS = 1 << 10
+MOST_NEIGHBOURS, MOST_SIDES = 1 << 17, 1 << 18  # only needles come near these, and unused pages take no memory
+_KEYS = 1 << 14
 
 FOUND = np.dtype(
     [
