@@ -83,8 +83,9 @@ def test_running_short_of_room_changes_nothing(monkeypatch):
 @pytest.mark.parametrize(("shape", "rule"), [(DART, "random"), (outline_of(FRAME), "aligned"), (DART, "rotating")])
 def test_lists_that_are_too_short_change_nothing(monkeypatch, shape, rule):
     expected = plg.pack(shape, objects=3000, orientation=rule)
-    for module, name in [(sifting, "MOST_PAIRS"), (sifting, "MOST_TASKS"), (surroundings, "MOST_NEIGHBOURS")]:
-        monkeypatch.setattr(module, name, 4)
+    for name in ("MOST_PAIRS", "MOST_TASKS", "MOST_SIDES"):
+        monkeypatch.setattr(sifting, name, 4)
+    monkeypatch.setattr(surroundings, "MOST_NEIGHBOURS", 4)
     monkeypatch.setattr(surroundings, "MOST_SIDES", 8)
     assert np.array_equal(plg.pack(shape, objects=3000, orientation=rule).r, expected.r)
 

@@ -1,4 +1,8 @@
-"""Tables by bearing that bound a polygon's gauge."""
+"""Tables by bearing that bound a polygon's gauge.
+
+A circle is looked up by its bearing, and by its radius over its distance. The sieve takes that distance as |x| + |y|,
+which spares a root and a division. The tree of an outline takes the true one, since its order of search is frozen.
+"""
 
 from functools import cache
 
@@ -20,24 +24,33 @@ def _directions(bearing: np.ndarray) -> np.ndarray:
 
 
 @cache
-def _entries() -> tuple[np.ndarray, np.ndarray]:
-    """The angles between the steps of bearing; and how near a circle at distance 1 comes along each step.
-
-    The second is over (the root of the circle's radius, its own step, the step along which it is met).
-    """
+def _edges() -> np.ndarray:
+    """The angles between the steps of bearing."""
     share = 1 - (np.arange(BEARINGS + 1) * (4 / BEARINGS) % 2)
-    edges = np.unwrap(np.arctan2(1 - abs(share), share) + np.pi * (np.arange(BEARINGS + 1) * 2 // BEARINGS))
+    return np.unwrap(np.arctan2(1 - abs(share), share) + np.pi * (np.arange(BEARINGS + 1) * 2 // BEARINGS))
+
+
+@cache
+def _entries(by_sum: bool) -> np.ndarray:
+    """How near a circle at distance 1 comes along each step of bearing.
+
+    It is over (the root of the circle's radius, its own step, the step along which it is met).
+    """
+    edges = _edges()
     middles, halves = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2 + 1e-9
     turn = np.maximum(abs((middles - middles[:, None] + np.pi) % (2 * np.pi) - np.pi) - halves - halves[:, None], 0)
     along, across = np.cos(turn), np.where(turn < np.pi / 2, np.sin(turn), 2)
+    if by_sum:
+        distances = 1 / (abs(np.cos(edges)) + abs(np.sin(edges)))
+        nearest = np.minimum(distances[1:], distances[:-1])[:, None]
+        along, across = along * nearest, across * nearest
     radii = (np.arange(1, WIDTHS + 1) / WIDTHS) ** 2
-    entries = [np.where(across <= r, along - np.sqrt(np.maximum(r**2 - across**2, 0)), np.inf) for r in radii]
-    return edges, np.array(entries)
+    return np.array([np.where(across <= r, along - np.sqrt(np.maximum(r**2 - across**2, 0)), np.inf) for r in radii])
 
 
 def reach_by_corners(corners: np.ndarray) -> np.ndarray:
     """At least how far a star hull reaches at each step of bearing: no side lies farther out than its two corners."""
-    edges, _ = _entries()
+    edges = _edges()
     angles, reach = np.arctan2(corners[:, 1], corners[:, 0]) % (2 * np.pi), length(corners)
     steps = np.minimum(np.searchsorted(edges, angles, side="right") - 1, BEARINGS - 1)
     sector, step = spans(steps, (np.roll(steps, -1) - steps) % BEARINGS + 1)
@@ -62,10 +75,10 @@ def extremes(sectors: np.ndarray, box: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return farthest, greatest
 
 
-def circle_gauges(farthest: np.ndarray) -> np.ndarray:
+def circle_gauges(farthest: np.ndarray, by_sum: bool) -> np.ndarray:
     """At most the gauge of any point in a circle at distance 1, for a hull that reaches so far at each step."""
     table = np.zeros((BEARINGS + 1, WIDTHS + 1), np.float32)
-    for width, entry in enumerate(_entries()[1]):
+    for width, entry in enumerate(_entries(by_sum)):
         table[:-1, width] = (entry / farthest).min(axis=1) * (1 - _SLACK)
     table[-1] = table[0]
     return table.ravel()
@@ -78,15 +91,22 @@ def centre_gauges(greatest: np.ndarray) -> np.ndarray:
 
 
 @inline
-def place_in_tables(x: Lanes, y: Lanes, radius: Lanes) -> Lanes:
-    """Of four circles: by the bearing of each, and the root of its radius over its distance."""
-    share = x / (abs(x) + abs(y) + 1e-300)  # as in `bearing_of`, for lanes
-    bearing = floor(choose(y, 0.0, 3.0 + share, 1.0 - share) * (BEARINGS / 4))
-    return bearing * (WIDTHS + 1) + lesser(sqrt(radius / sqrt(x * x + y * y)), 1.0) * WIDTHS
+def place_by_sum(x: Lanes, y: Lanes, radius: Lanes) -> Lanes:
+    """Of four circles, in the tables that take |x| + |y| for the distance."""
+    per_sum = 1.0 / (abs(x) + abs(y) + 1e-300)
+    return _place(x * per_sum, y, radius * per_sum)
 
 
 @inline
 def least_in_circles(table: np.ndarray, circumradius: float, x: Lanes, y: Lanes, radius: Lanes) -> Lanes:
-    """At most the gauge of anything in each of four circles, from the table of `circle_gauges`."""
+    """At most the gauge of anything in each of four circles, from the table by true distance."""
     distance = sqrt(x * x + y * y)
-    return greater(distance * gather(table, place_in_tables(x, y, radius)), (distance - radius) * (1 / circumradius))
+    place = _place(x / (abs(x) + abs(y) + 1e-300), y, radius / distance)
+    return greater(distance * gather(table, place), (distance - radius) * (1 / circumradius))
+
+
+@inline
+def _place(share: Lanes, y: Lanes, width: Lanes) -> Lanes:
+    """`share` is as in `bearing_of`, and `width` is the radius over the distance."""
+    bearing = floor(choose(y, 0.0, 3.0 + share, 1.0 - share) * (BEARINGS / 4))
+    return bearing * (WIDTHS + 1) + lesser(sqrt(width), 1.0) * WIDTHS

@@ -50,7 +50,7 @@ class Outlines(NamedTuple):
         starts, steps = np.vstack(figure.rings), np.vstack([edges_of(ring) for ring in figure.rings])
         starts, steps = (np.pad(each, [(0, -len(each) % WIDTH), (0, 0)], "edge") for each in (starts, steps))
         sizes = figure.circumradius, float(box.min() / 1.5), *box.tolist()
-        hull = sectors, first_sector, corner_x, corner_y, circle_gauges(reach_by_corners(corners))
+        hull = sectors, first_sector, corner_x, corner_y, circle_gauges(reach_by_corners(corners), by_sum=False)
         sides = Sides.of(starts, steps)
         rings = sides, Tree.of(starts, steps), Strips.of(figure.rings, box[1])
         return cls._make([*sizes, *hull, *rings, Sieve.of(sides, sectors, box), scratch, picks, lists])
@@ -95,7 +95,9 @@ class Outlines(NamedTuple):
 
     def least_gauge(self, x: float, y: float, dx: float, dy: float) -> float:
         """Along a side that faces the seed: at its ends, or on the ray through a corner between them."""
-        first, last = sector_of(self, x + dx, y + dy), sector_of(self, x, y)
+        return self.least_gauge_between(sector_of(self, x + dx, y + dy), sector_of(self, x, y), x, y, dx, dy)
+
+    def least_gauge_between(self, first: int, last: int, x: float, y: float, dx: float, dy: float) -> float:
         at_ends = lesser(gauge(self, first, x + dx, y + dy), gauge(self, last, x, y))
         # Past bearing 0 the sectors begin their second round. A side that is seen edge-on may only seem to pass it.
         if (last < first) & (y + dy < 0) & (y >= 0):

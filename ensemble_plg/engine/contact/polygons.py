@@ -97,17 +97,10 @@ class Polygons(NamedTuple):
         return greater(by_box, greater(abs(x - old.x), abs(y - old.y)) - half - old.r * self.circumradius)
 
     def least_gauge(self, x: float, y: float, dx: float, dy: float) -> float:
-        """Along a side that faces the seed: walk anticlockwise from its end to its start, (x, y)."""
-        sector = sector_of(self, x + dx, y + dy)
-        at_end = gauge(self, sector, x + dx, y + dy)
-        reach = 1e-300
-        while True:
-            corner = self.sectors[sector + 1]
-            if not corner.x * y > corner.y * x:
-                break
-            reach = greater(reach, corner.y * dx - corner.x * dy)
-            sector += 1
-        return lesser(lesser(at_end, gauge(self, sector, x, y)), (y * dx - x * dy) / reach)
+        return _walk_along(self, sector_of(self, x + dx, y + dy), x, y, dx, dy)
+
+    def least_gauge_between(self, first: int, last: int, x: float, y: float, dx: float, dy: float) -> float:
+        return _walk_along(self, first, x, y, dx, dy)
 
     def covers(self, old: Body, x: float, y: float, half: float) -> tuple[int, bool]:
         """A tile is inside if it lies behind every side that crosses the square.
@@ -124,6 +117,20 @@ class Polygons(NamedTuple):
             crossed = True
             start += WIDTH
         return (covered, True) if crossed or self.contains(old, x, y) else (0, False)
+
+
+@inline
+def _walk_along(polygon: Polygons, sector: int, x: float, y: float, dx: float, dy: float) -> float:
+    """The least gauge on a side that faces the seed: anticlockwise from its end, in `sector`, to its start, (x, y)."""
+    at_end = gauge(polygon, sector, x + dx, y + dy)
+    reach = 1e-300
+    while True:
+        corner = polygon.sectors[sector + 1]
+        if not corner.x * y > corner.y * x:
+            break
+        reach = greater(reach, corner.y * dx - corner.x * dy)
+        sector += 1
+    return lesser(lesser(at_end, gauge(polygon, sector, x, y)), (y * dx - x * dy) / reach)
 
 
 @inline

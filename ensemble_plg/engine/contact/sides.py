@@ -81,6 +81,9 @@ class Sided(Protocol):
     def least_gauge(self, x: float, y: float, dx: float, dy: float) -> float:
         """The size at which it first reaches a side that faces it, from (x, y) by (dx, dy)."""
 
+    def least_gauge_between(self, first: int, last: int, x: float, y: float, dx: float, dy: float) -> float:
+        """The same, if the sectors of the side's end and of its start are known."""
+
 
 def circles_around(points: np.ndarray) -> np.ndarray:
     """Centre and radius for each set of points, which are given over (..., point, xy)."""

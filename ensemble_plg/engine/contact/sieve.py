@@ -40,7 +40,8 @@ class Sieve(NamedTuple):
         x, y, radius = np.concatenate(circles).T.copy()
         first_leaf = sum(WIDTH**level for level in range(levels))
         farthest, greatest = extremes(sectors, box)
-        return cls(levels, first_leaf, x, y, radius, circle_gauges(farthest), centre_gauges(greatest))
+        least = circle_gauges(farthest, by_sum=True).clip(min=0)
+        return cls(levels, first_leaf, x, y, radius, least, centre_gauges(greatest))
 
 
 def _circles_on(starts: np.ndarray, steps: np.ndarray, run: int) -> np.ndarray:

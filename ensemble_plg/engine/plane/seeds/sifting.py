@@ -11,7 +11,8 @@ from typing import Any, NamedTuple, Self, TypeAlias
 import numpy as np
 
 from ...contact.body import MARGIN, Body
-from ...contact.circle_gauges import place_in_tables
+from ...contact.circle_gauges import place_by_sum
+from ...contact.sectors import sector_of
 from ...contact.sides import seen_from, side_bounds, side_of
 from ...contact.sieve import circles_of
 from ...machine.bits import count_bits
@@ -24,7 +25,6 @@ from ...machine.lanes import (
     greater,
     least,
     load,
-    sqrt,
     store,
     store_places,
     store_wanted,
@@ -46,15 +46,24 @@ from .picking import (
 )
 from .visiting import Round, list_blocks
 
-MOST_PAIRS, MOST_TASKS = 256, 4096  # at once
+MOST_PAIRS, MOST_TASKS, MOST_SIDES = 256, 4096, 256  # at once
 
-SievedFamily: TypeAlias = Any  # a `CostlyShape` with `sides`, a `least_gauge`, a `sieve`, `picks` and `lists`
+SievedFamily: TypeAlias = Any  # a `CostlyShape` with `sides`, `sectors`, a `sieve`, `picks` and `lists`
 
 TOUCH = np.dtype([(name, "f8") for name in ("x", "y", "size")])  # a copy, seen from the seed, and their contact
 PAIR = np.dtype([*((name, "f8") for name in "xyrcs"), ("seed", "i8"), ("slot", "i8")])  # the copy, seen from the seed
 
-# Of a task's four circles: their places in the gauges' tables, and what to multiply the two tables' values by.
-CIRCLES = np.dtype([("distances", "f8", WIDTH), ("norms", "f8", WIDTH), ("places", "i4", WIDTH)])
+SIDE = np.dtype(
+    [
+        *((name, "f8") for name in ("x", "y", "dx", "dy")),  # seen from the seed
+        ("bound", "f8"),  # at most its contact
+        *((name, "i8") for name in ("first", "last")),  # the seed's sectors that hold its end and its start
+        ("pair", "i8"),
+    ]
+)
+
+# Of a task's four circles: their places in the gauges' tables, and |x| + |y| of their centres, rounded up.
+CIRCLES = np.dtype([("sums", "f8", WIDTH), ("places", "i4", WIDTH)])
 
 
 class Lists(NamedTuple):
@@ -64,6 +73,7 @@ class Lists(NamedTuple):
     task_bounds: np.ndarray  # lanes for each of them
     circles: np.ndarray  # a CIRCLES record for each of them
     passed: np.ndarray  # what is left of those lanes
+    sides: np.ndarray  # SIDE records
 
     @classmethod
     def empty(cls) -> Self:
@@ -73,6 +83,7 @@ class Lists(NamedTuple):
             tasks=np.empty(MOST_TASKS, np.int64),
             task_bounds=np.empty(WIDTH * MOST_TASKS),
             circles=np.empty(MOST_TASKS, CIRCLES),
+            sides=np.empty(MOST_SIDES, SIDE),
             passed=np.empty(WIDTH * MOST_TASKS, np.int64),
         )
 
@@ -143,16 +154,13 @@ def _bound_circles(family: SievedFamily, count: int) -> None:
     for k in range(count):
         task, circles = lists.tasks[k], lists.circles[k]
         x, y, radius = circles_of(sieve, _seen(lists.pairs[pair_of_task(task)]), node_of_task(task))
-        distance = sqrt(x * x + y * y)
-        store(lists.task_bounds, WIDTH * k, (distance - radius) * (1 / family.circumradius))
-        store_places(circles.places, 0, place_in_tables(x, y, radius))
-        store(circles.distances, 0, distance)
-        store(circles.norms, 0, choose(0.0, radius, abs(x) + abs(y) + MARGIN, np.inf))  # infinite if there is no circle
+        store_places(circles.places, 0, place_by_sum(x, y, radius))
+        store(circles.sums, 0, choose(0.0, radius, abs(x) + abs(y) + MARGIN, np.inf))  # infinite if there is no circle
     for k in range(count):
         circles = lists.circles[k]
-        least_sizes = gather_stored(circles.places, 0, sieve.circle_gauges) * load(circles.distances, 0)
-        most_sizes = gather_stored(circles.places, 0, sieve.centre_gauges) * load(circles.norms, 0)
-        store(lists.task_bounds, WIDTH * k, greater(least_sizes, load(lists.task_bounds, WIDTH * k)))
+        least_sizes = gather_stored(circles.places, 0, sieve.circle_gauges) * (load(circles.sums, 0) - 2 * MARGIN)
+        most_sizes = gather_stored(circles.places, 0, sieve.centre_gauges) * load(circles.sums, 0)
+        store(lists.task_bounds, WIDTH * k, least_sizes)
         lower(family.picks.sizes, lists.pairs[pair_of_task(lists.tasks[k])].seed, least(most_sizes))
 
 
@@ -174,15 +182,34 @@ def _bound_sides(family: SievedFamily, leaves: int) -> int:
 
 @routine
 def _touch_sides(family: SievedFamily, floats: np.ndarray, seeds: np.ndarray, sides: int) -> None:
+    for start in range(0, sides, len(family.lists.sides)):
+        count = min(len(family.lists.sides), sides - start)
+        _look_up_sides(family, start, count)
+        _touch_listed_sides(family, floats, seeds, count)
+
+
+@inline
+def _look_up_sides(family: SievedFamily, start: int, count: int) -> None:
+    """This has a loop of its own, in which no branch holds up the next side."""
     lists = family.lists
-    for k in range(sides):
-        place = lists.passed[k]
+    for k in range(count):
+        place, side = lists.passed[start + k], lists.sides[k]
         task = lists.tasks[owner_of_bound(place)]
-        pair = lists.pairs[pair_of_task(task)]
-        if not lists.task_bounds[place] < _reach(family, pair):
-            continue
-        size = family.least_gauge(*side_of(family.sides, _first_side(family, task) + lane_of_bound(place), _seen(pair)))
-        if size < lists.task_bounds[place]:  # only by rounding; whether `contact` tries this side depends on its order
+        side.pair, side.bound = pair_of_task(task), lists.task_bounds[place]
+        number = _first_side(family, task) + lane_of_bound(place)
+        x, y, dx, dy = side_of(family.sides, number, _seen(lists.pairs[side.pair]))
+        side.x, side.y, side.dx, side.dy = x, y, dx, dy
+        side.first, side.last = sector_of(family, x + dx, y + dy), sector_of(family, x, y)
+
+
+@inline
+def _touch_listed_sides(family: SievedFamily, floats: np.ndarray, seeds: np.ndarray, count: int) -> None:
+    lists = family.lists
+    for k in range(count):
+        side = lists.sides[k]
+        pair = lists.pairs[side.pair]
+        size = family.least_gauge_between(side.first, side.last, side.x, side.y, side.dx, side.dy)
+        if size < side.bound:  # only by rounding; whether `contact` tries this side depends on its order
             _touch_alone(family, floats, seeds, pair)
             continue
         touched, known = lists.touched[pair.seed], family.picks.sizes[pair.seed]
