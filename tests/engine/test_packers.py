@@ -51,6 +51,12 @@ def test_a_generic_processor_gives_the_same_packings(cases, index):
     assert python(code, NUMBA_CPU_NAME="generic", PYTHONPATH=str(ROOT)).strip() == FINGERPRINTS[STREAM_VERSION][index]
 
 
+def test_ties_between_flush_neighbours_fall_as_in_version_1_0():
+    plus = [(1, 0), (2, 0), (2, 1), (3, 1), (3, 2), (2, 2), (2, 3), (1, 3), (1, 2), (0, 2), (0, 1), (1, 1)]
+    packing = plg.pack(plus, 1000, 2200, seed=4, orientation="aligned")
+    assert packing.r[[1571, 2195]].tolist() == [0.15155407240990434, 0.1881429417097998]
+
+
 @pytest.mark.parametrize(("shape", "aspect"), [("disk", 1), ("cross", 100), ("polygon_3", 1)])
 def test_a_longer_run_starts_with_the_shorter(shape, aspect):
     longer = plg.pack(shape, aspect, 40_000, seed=2)
@@ -80,7 +86,7 @@ def test_running_short_of_room_changes_nothing(monkeypatch):
     assert np.array_equal(plg.pack("cross", 3, 60_000, seed_rate=1e6).r, timed.r)
 
 
-@pytest.mark.parametrize(("shape", "rule"), [(DART, "random"), (outline_of(FRAME), "aligned"), (DART, "rotating")])
+@pytest.mark.parametrize(("shape", "rule"), [(DART, "random"), (outline_of(FRAME), "random"), (DART, "rotating")])
 def test_lists_that_are_too_short_change_nothing(monkeypatch, shape, rule):
     expected = plg.pack(shape, objects=3000, orientation=rule)
     for name in ("MOST_PAIRS", "MOST_TASKS", "MOST_SIDES"):

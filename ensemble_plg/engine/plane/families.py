@@ -26,14 +26,14 @@ from .seeds.species import draw_by_shares
 from .seeds.visiting import Round, ScreeningFamily, visit_by_blocks, visit_by_cells
 
 
-def family_of(figure: Figure) -> ScreeningFamily:
+def family_of(figure: Figure, are_aligned: bool) -> ScreeningFamily:
     match figure:
         case Ellipse(aspect=1) | Bars():
             return ClosedForms.of(figure)  # type: ignore[return-value]  # it leaves `contact` to its members
         case Ellipse(aspect=aspect):
             return EllipseFamily(1 / aspect, aspect, np.zeros(BOUNDS_AT_ONCE))
     kind = PolygonFamily if figure.is_star_shaped else OutlineFamily
-    return kind.of(figure, np.zeros(BOUNDS_AT_ONCE), Picks.empty(), Lists.empty())
+    return kind.of(figure, np.zeros(BOUNDS_AT_ONCE), Picks.empty(), Lists.empty(are_aligned))
 
 
 def mixed_family(mixture: Mixture) -> ScreeningFamily:

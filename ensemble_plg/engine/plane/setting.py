@@ -60,7 +60,8 @@ class Plane:
     def __init__(self, case: Case, model: Model, place_at_once: Placing) -> None:
         self.case, self.model = case, model
         self.is_mixed = case.mixture is not None
-        self.family = mixed_family(case.mixture) if case.mixture else family_of(case.figure)
+        are_aligned = model.orientation == "aligned"
+        self.family = mixed_family(case.mixture) if case.mixture else family_of(case.figure, are_aligned)
         self.units = Units.of(case.figures, self.is_mixed, model.wall_length)
         self.family_name = type(self.family).__name__
         self.unit = 1.0
@@ -72,7 +73,7 @@ class Plane:
         # For each species: its largest r, and the range of its angles in turns. All but polygons repeat after half.
         self.caps = np.array([CIRCUMRADIUS_CAP / figure.circumradius for figure in case.figures])
         self._periods = np.array([1.0 if isinstance(figure, Polygon) else 0.5 for figure in case.figures])
-        most_turns = 0.0 if model.orientation == "aligned" else float(self._periods.max())
+        most_turns = 0.0 if are_aligned else float(self._periods.max())
         self.rule = Rule(ANY_SIZE, float(self.caps.max()), most_turns)
         self._crowding = crowding(case, model)
         self._place_at_once = place_at_once

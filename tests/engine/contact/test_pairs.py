@@ -29,7 +29,8 @@ def nearest(family, pool, x, y, c, s):
 def engine_contact(shape, aspect, old, new):
     pool = np.full((5, 4), np.nan)
     pool[:, 0] = old[0], old[1], old[3], np.cos(old[2]), np.sin(old[2])
-    return nearest(family_of(make_case(shape, aspect).figure), pool.ravel(), *new[:2], np.cos(new[2]), np.sin(new[2]))
+    family = family_of(make_case(shape, aspect).figure, are_aligned=False)
+    return nearest(family, pool.ravel(), *new[:2], np.cos(new[2]), np.sin(new[2]))
 
 
 @pytest.mark.parametrize(

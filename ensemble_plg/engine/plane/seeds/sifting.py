@@ -44,7 +44,7 @@ from .picking import (
     slot_picked,
     write_sizes,
 )
-from .visiting import Round, list_blocks
+from .visiting import Round, list_blocks, visit_by_cells
 
 MOST_PAIRS, MOST_TASKS, MOST_SIDES = 256, 4096, 256  # at once
 
@@ -65,8 +65,11 @@ SIDE = np.dtype(
 # Of a task's four circles: their places in the gauges' tables, and |x| + |y| of their centres, rounded up.
 CIRCLES = np.dtype([("sums", "f8", WIDTH), ("places", "i4", WIDTH)])
 
+_visit_in_order = routine(visit_by_cells)
+
 
 class Lists(NamedTuple):
+    are_aligned: bool  # the objects; the lists are then not used
     touched: np.ndarray  # the TOUCH that gave each seed its size, to pass over when another cell holds that copy too
     pairs: np.ndarray  # PAIR records
     tasks: np.ndarray
@@ -76,8 +79,9 @@ class Lists(NamedTuple):
     sides: np.ndarray  # SIDE records
 
     @classmethod
-    def empty(cls) -> Self:
+    def empty(cls, are_aligned: bool) -> Self:
         return cls(
+            are_aligned=are_aligned,
             touched=np.full(BATCH, np.nan, TOUCH),
             pairs=np.empty(MOST_PAIRS, PAIR),
             tasks=np.empty(MOST_TASKS, np.int64),
@@ -90,6 +94,10 @@ class Lists(NamedTuple):
 
 def visit_by_sifting(self: SievedFamily, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
     """`visit` for polygons."""
+    if self.lists.are_aligned:
+        # Flush neighbours tie but for rounding, and the last bit goes to the first tried. That order is frozen.
+        _visit_in_order(self, grid, batch, work)
+        return
     floats, picks, lists = grid.pool.floats, self.picks, self.lists
     read_sizes(picks, batch, work)
     listed = as_int(0)
