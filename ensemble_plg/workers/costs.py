@@ -79,10 +79,19 @@ def _figure_cost(figure: Figure, model: Model, is_mixed: bool) -> float:
             return _LEAST_IN_A_MIXTURE if is_mixed else 1
         case Bars(count=count):
             cost = _LEAST_IN_A_MIXTURE + count / 2 if is_mixed else (1 + count) / 2 + count**2 / 40
-        case _ if not figure.is_star_shaped:
-            cost = 3 + len(figure.vertices) ** 0.33
+        case Ellipse():
+            cost = 3.5
         case _:
-            cost = 3 + len(figure.vertices) / 32
-    if model.orientation == "rotating":
-        return cost * (50 + 12 * figure.steepness)
-    return cost
+            cost = 2 + len(figure.vertices) ** 0.33
+    return cost + _turning_cost(figure) if model.orientation == "rotating" else cost
+
+
+def _turning_cost(figure: Figure) -> float:
+    """The angles that are tried grow in number with the steepness, and each meets more sides the finer the outline."""
+    angles = 20 + 2 * figure.steepness / figure.symmetry
+    match figure:
+        case Ellipse():
+            return 2.5 * angles
+        case Bars():
+            return angles
+    return angles * (1 + len(figure.vertices) / figure.symmetry / 20)
