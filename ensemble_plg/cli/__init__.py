@@ -19,11 +19,7 @@ from .words import PROGRAM
 def launch(*words: str) -> NoReturn:
     """`main`, as the whole life of a process, which allows short cuts through its start and end."""
     gc.set_threshold(100_000)  # imports make many objects and no garbage
-    arguments = [*words, *sys.argv[1:]]
-    if arguments[:1] != ["run"]:
-        # Where Dask is installed, xarray takes half a second to import it, only to see that no array is Dask's.
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
-    code = main(arguments)
+    code = main([*words, *sys.argv[1:]])
     gc.freeze()  # spares a last collection of everything
     sys.exit(code)
 

@@ -5,6 +5,7 @@ import warnings
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import ensemble_plg as plg
@@ -98,15 +99,18 @@ def plot(options: Namespace) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}", "output") from None
-    figures = {}
+
+    def make_and_save(name: str, make: "Callable[[xr.Dataset], Axes]") -> Path | None:
+        try:
+            return plg.save_figure(make(ds), folder / f"{name}.{options.format}")
+        except TooShortError as shortage:
+            warnings.warn(f"no {name} figure: {shortage}", EnsembleWarning, stacklevel=1)
+            return None
+
+    jobs = [partial(make_and_save, name, make) for name, make in _figures_of(ds, method, width).items()]
     with of_one_dataset():
-        for name, make in _figures_of(ds, method, width).items():
-            try:
-                figures[folder / f"{name}.{options.format}"] = make(ds)
-            except TooShortError as shortage:
-                warnings.warn(f"no {name} figure: {shortage}", EnsembleWarning, stacklevel=1)
-    share_with_a_fork([partial(plg.save_figure, ax, path) for path, ax in figures.items()])
-    for path in figures:
+        paths = share_with_a_fork(jobs)
+    for path in filter(None, paths):
         print(path)
 
 

@@ -1,4 +1,4 @@
-"""A second core for short jobs that need all of this process's state, such as saving figures."""
+"""A second core for short jobs that need all of this process's state, such as figures."""
 
 import multiprocessing
 import os
@@ -6,40 +6,41 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Sequence
+from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
-from typing import TypeAlias
+from typing import TypeVar
 
-Jobs: TypeAlias = Sequence[Callable[[], object]]
+T = TypeVar("T")
 
 
-def share_with_a_fork(jobs: Jobs) -> None:
-    """A copy of this process does every other job, so a job may do no more than write a file.
+def share_with_a_fork(jobs: Sequence[Callable[[], T]]) -> list[T]:
+    """The jobs' results. A copy of this process does every other job, and its warnings are given here.
 
-    If one fails or warns there, that share is done again here, where the error or warning reaches the caller.
+    If it fails, its share is done again here, where the error reaches the caller.
     """
-    ours, theirs = jobs[::2], jobs[1::2]
-    if not theirs or not (child := _start(theirs)):
-        return _do(jobs)
-    try:
-        _do(ours)
-    finally:
-        child.join()
-    if child.exitcode:
-        _do(theirs)
+    ours, theirs = range(0, len(jobs), 2), range(1, len(jobs), 2)
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    with sender:
+        child = _start([jobs[k] for k in theirs], sender)
+    with receiver:
+        if not child:
+            return [job() for job in jobs]
+        try:
+            results = {k: jobs[k]() for k in ours}
+            results |= zip(theirs, _received(receiver), strict=False)
+        finally:
+            child.kill()
+            child.join()
+    return [results[k] if k in results else job() for k, job in enumerate(jobs)]
 
 
-def _do(jobs: Jobs) -> None:
-    for job in jobs:
-        job()
-
-
-def _start(jobs: Jobs) -> BaseProcess | None:
+def _start(jobs: Sequence[Callable[[], object]], sender: Connection) -> BaseProcess | None:
     """None where a fork is unsafe, of no use, or refused."""
     if sys.platform != "linux" or threading.active_count() > 1 or multiprocessing.current_process().daemon:
         return None
-    if len(os.sched_getaffinity(0)) < 2:
+    if not jobs or len(os.sched_getaffinity(0)) < 2:
         return None
-    child = multiprocessing.get_context("fork").Process(target=_do_silently, args=(jobs,))
+    child = multiprocessing.get_context("fork").Process(target=_do_and_send, args=(jobs, sender))
     try:
         child.start()
     except OSError:
@@ -47,10 +48,21 @@ def _start(jobs: Jobs) -> BaseProcess | None:
     return child
 
 
-def _do_silently(jobs: Jobs) -> None:
+def _do_and_send(jobs: Sequence[Callable[[], object]], sender: Connection) -> None:
     try:
         with warnings.catch_warnings(record=True) as given:
-            _do(jobs)
-    except BaseException:
-        os._exit(1)
-    os._exit(1 if given else 0)
+            results = [job() for job in jobs]
+        sender.send((results, [each.message for each in given]))
+    finally:
+        os._exit(0)  # with no traceback, even after Ctrl-C
+
+
+def _received(receiver: Connection) -> list:
+    """No results, if the fork ended without them."""
+    try:
+        results, given = receiver.recv()
+    except EOFError:
+        return []
+    for warning in given:
+        warnings.warn(warning, stacklevel=1)
+    return results

@@ -61,7 +61,7 @@ def panels_for(series: Sequence[Series], ax: Axes | None, together: bool = False
     for panel, title in zip(panels, titles, strict=True):
         panel.set_xscale("log")
         if panel is not ax:
-            lines = [shortened(line, 24 if columns > 1 else 50) for line in title.split(", ", int(are_runs))]
+            lines = [shortened(line, 22 if columns > 1 else 50) for line in title.split(", ", int(are_runs))]
             panel.set_title(",\n".join(lines), fontsize=small_font(ax), pad=2, y=1)
     return Grid(ax, list(zip(panels, groups, strict=True)), titles, notes)
 

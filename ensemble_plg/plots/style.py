@@ -19,7 +19,7 @@ from ..errors import InputError
 COLUMN_INCHES = 3.4
 FONT_POINTS = 8
 _MOST_ENTRIES = 22
-_LEAST_PART = 14  # letters
+_LEAST_PART, _LONGEST_ENTRY = 14, 44  # letters
 _QUICK_PNG = {"compress_level": 3}  # two thirds of the usual time, for 7% more bytes
 _SYMBOLS = {
     "orientation=": "",
@@ -117,12 +117,14 @@ def heading_or_legend(ax: Axes, handles: Sequence[Artist], note: str) -> None:
 
 def legend_above(ax: Axes, handles: Sequence[Artist], note: str, clear: float = 0.2) -> None:
     """Outside the axes, where it can hide no data, under a line that says what the errors are."""
+    labels = [shortened(str(handle.get_label()), _LONGEST_ENTRY) for handle in handles]
     ax.legend(
         handles=handles,
+        labels=labels,
         title=note,
         loc="lower center",
         bbox_to_anchor=(0.47, 1.0),
-        ncols=_legend_columns([str(handle.get_label()) for handle in handles]),
+        ncols=_legend_columns(labels),
         frameon=False,
         fontsize=small_font(ax),
         title_fontsize=small_font(ax),
