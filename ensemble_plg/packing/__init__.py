@@ -104,7 +104,7 @@ class Packing:
         return f"<Packing of {len(self):,} × {self.case}, seed {self.seed}, phi = {self.phi[-1]:.6g}>"
 
     def vertices(self, which: Selection = slice(None), every: int = 1) -> np.ndarray:
-        """Outer boundaries over (object, vertex, xy), not wrapped into the box. An ellipse gets 128 vertices.
+        """Outer boundaries over (object, vertex, xy), not wrapped into the box. A curve gets 128 vertices.
 
         Of a mixture, `which` must be objects of one species, such as `packing.species == 0`.
         """
@@ -133,7 +133,7 @@ class Packing:
             yield self.case.figures[number], places
 
     def polygons(self, which: Selection = slice(None)) -> np.ndarray:
-        """An array of Shapely polygons, with their holes, not wrapped into the box. An ellipse gets 128 vertices."""
+        """An array of Shapely polygons, with their holes, not wrapped into the box. A curve gets 128 vertices."""
         import shapely
 
         objects = np.atleast_1d(np.arange(len(self))[which])

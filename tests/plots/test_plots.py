@@ -63,6 +63,14 @@ def test_a_plot_takes_given_axes_and_an_awkward_name(plot):
     assert rendered(ax).std() > 0
 
 
+@pytest.mark.parametrize("plot", [plg.plot_alpha, plg.plot_insertion])
+def test_a_long_name_keeps_the_legend_on_the_page(plot):
+    ax = plot(plg.simulate({"leaf_" * 18: DART}, seeds=2, objects=1000, jobs=1))
+    rendered(ax)
+    legend = ax.get_legend().get_window_extent()
+    assert 0 <= legend.x0 and legend.x1 <= ax.figure.bbox.x1
+
+
 def test_every_local_slope_shows_its_own_error_bars(small):
     ax, slopes = plg.plot_local_slopes(small), plg.local_slopes(small).sel(shape="disk", aspect=1).isel(n1=-1)
     bars = [np.array(panel.containers[0].lines[2][0].get_segments())[:, :, 1] for panel in ax.child_axes]
