@@ -102,7 +102,7 @@ def doubts_in_words(verdicts: Sequence[Verdict]) -> list[str]:
     if needed := max(verdict.objects_needed for verdict in verdicts):
         walls = f"{Doubt.WALLS.value}, and it " if any(verdict.doubt is Doubt.WALLS for verdict in verdicts) else ""
         lines.append(f"?: not to be trusted; {walls}needs about {needed:,.0f} objects")
-    for doubt in (Doubt.NO_FIT, Doubt.FEW_SEEDS):
+    for doubt in (Doubt.NO_FIT, Doubt.DRIFTS, Doubt.FEW_SEEDS):
         if any(verdict.doubt is doubt for verdict in verdicts):
             lines.append(f"?: not to be trusted; {doubt.value}")
     return lines + [plain(f"settings {clause}") for clause in lost_settings(verdicts)]

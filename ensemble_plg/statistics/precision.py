@@ -107,7 +107,7 @@ class Precision:
         perimeter = edges if perimeter_is_free(case, job.model.orientation) else None
         result = fit(self.method, stored_n(job.objects), members.summaries["phi"][rows], perimeter, case.dimension)
         made = Provenance(job.model.by_name() | {"dimension": case.dimension, "wall_length": job.model.wall_length})
-        verdict = judge(made, job.objects, result, edge=edges[:, -1].mean())
+        verdict = judge(made, job.objects, result, edge=edges[:, -1].mean(), case=case)
         return alpha_error(result.beta, result.error, case.dimension) if verdict.allows_an_error else math.nan, verdict
 
     def warn_of_misses(self, job: Job, collection: Collection) -> None:

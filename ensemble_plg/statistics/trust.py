@@ -11,10 +11,14 @@ from ..errors import EnsembleWarning
 from ..errors.wording import some
 from ..model import parameters
 from ..model.crowded_start import objects_to_forget
+from ..shapes import Ball, Case, Ellipse
 from .fitting import Fit
+from .limit import perimeter_is_free
 from .walls import objects_to_outgrow
 
 _DECISIVE = ("dimension", "orientation", "seed_rate")  # the settings that an exponent or its verdict depends on
+_FOR_TURNING_ELLIPSES = 1e6  # objects. At 10^5 their limit is off by twice the error of 50 seeds
+_DRIFTS_ON = "where straight sides turn flush, alpha drifts on slowly; quote the slope with its range of n"
 
 
 class Doubt(Enum):
@@ -25,6 +29,7 @@ class Doubt(Enum):
     WALLS = "the walls are still felt"
     NO_FIT = "the packings are too short for this fit"
     FEW_SEEDS = "too few seeds"
+    DRIFTS = "the limit is out of reach for sides that turn flush"  # β moves on slowly, by no known law
 
 
 class DoubtWarning(EnsembleWarning):
@@ -70,15 +75,21 @@ def judge(
     fit: Fit | None = None,
     also_unknown: tuple[str, ...] = (),
     edge: float | None = None,
+    case: Case | None = None,
 ) -> Verdict:
     """For an exponent from objects up to `last_n`, where the pore's mean perimeter is `edge`."""
     doubt, needed = None, 0.0
+    is_turning_limit = fit and fit.limit and made.orientation == "rotating" and not _is_round(case)
     if made.model and last_n < objects_to_forget(made.model):
         doubt, needed = Doubt.CROWDED, objects_to_forget(made.model)  # surer than what the curves suggest this early
     elif to_outgrow := objects_to_outgrow(made.wall_length, last_n, edge, fit):
         doubt, needed = Doubt.WALLS, max(to_outgrow, fit.objects_needed if fit else 0)
     elif fit and fit.objects_needed:
         doubt, needed = Doubt.REMEMBERS, fit.objects_needed
+    elif is_turning_limit and not perimeter_is_free(case, made.orientation):
+        doubt = Doubt.DRIFTS
+    elif is_turning_limit and last_n < _FOR_TURNING_ELLIPSES:
+        doubt, needed = Doubt.REMEMBERS, _FOR_TURNING_ELLIPSES
     elif fit and fit.limit and fit.limit.needs_seeds:
         doubt = Doubt.FEW_SEEDS
     # How long a crowded start lasts is worked out from the whole model.
@@ -87,6 +98,10 @@ def judge(
         decisive += ("wall_length",)
     assumed = tuple(name for name in _DECISIVE if name in made.assumed)
     return Verdict(doubt, needed, made.lacking(decisive) + also_unknown, assumed)
+
+
+def _is_round(case: Case | None) -> bool:
+    return case is not None and all(isinstance(figure, Ball) or figure == Ellipse(1) for figure in case.figures)
 
 
 def lost_settings(verdicts: Iterable[Verdict]) -> list[str]:
@@ -113,6 +128,8 @@ def advice(verdicts: Iterable[Verdict]) -> list[str]:
         sentences.append(f"? The packings still feel the walls of their region: raise --objects to {needed:,.0f}.")
     if Doubt.NO_FIT in doubts:
         sentences.append("? The packings are too short for this fit: raise --objects.")
+    if Doubt.DRIFTS in doubts:
+        sentences.append(f"? The limit does not hold: {_DRIFTS_ON}.")
     if Doubt.FEW_SEEDS in doubts:
         sentences.append("? The few seeds agree by chance, so this error is too small: raise --seeds.")
     return sentences + [f"Settings {clause}." for clause in lost_settings(verdicts)]
@@ -128,6 +145,7 @@ def warn_of_doubts(what: str, judged: Sequence[tuple[Cell, Verdict]]) -> None:
         ((Doubt.CROWDED, Doubt.REMEMBERS), "the packings remember their start too well"),
         ((Doubt.WALLS,), "the packings still feel the walls of their region"),
         ((Doubt.NO_FIT,), Doubt.NO_FIT.value),
+        ((Doubt.DRIFTS,), _DRIFTS_ON),
         ((Doubt.FEW_SEEDS,), "the few seeds agree by chance, so the error is too small; run more seeds"),
     ]:
         if cells := [cell for cell, verdict in judged if verdict.doubt in doubts]:

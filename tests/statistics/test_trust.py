@@ -9,6 +9,7 @@ from matplotlib.text import Text
 import ensemble_plg as plg
 from ensemble_plg.cli import main
 
+from ..helpers import synthetic
 from ..plots.test_plots import PLOTS
 
 pytestmark = pytest.mark.filterwarnings("ignore::ensemble_plg.EnsembleWarning")
@@ -99,3 +100,24 @@ def test_a_slow_start_is_doubted_by_the_slope_and_the_sizes_too():
     for result in (plg.exponents(ds), plg.direct_alpha(ds, (2e-3, 1e-2)), plg.compare(ds, "disk", "star")):
         assert not result["trusted"].any()
     assert "not to be trusted" in plg.plot_phi(ds).get_title()
+
+
+@pytest.mark.parametrize(
+    ("shape", "rule", "objects", "way_out"),
+    [
+        ("rectangle", 2, 10**7, "quote the slope"),
+        ("ellipse", 2, 10**5, "raise --objects to 1,000,000"),
+        ("ellipse", 2, 10**6, None),
+        ("disk", 2, 10**5, None),
+        ("rectangle", 1, 10**5, None),
+    ],
+)
+def test_the_limit_of_objects_that_turn_is_doubted(shape, rule, objects, way_out):
+    ds = synthetic(0.3, seeds=20, objects=objects).assign(member_orientation=rule)
+    ds = ds.expand_dims(shape=[shape], aspect=[1.0 if shape == "disk" else 3.0])
+    ds["perimeter"] = np.sqrt(ds["phi"] * ds["n"])
+    with warnings.catch_warnings(record=True, action="always") as given:
+        assert plg.exponents(ds, "limit")["trusted"].item() == (way_out is None)
+    assert any("the limit cannot be trusted" in str(each.message) for each in given) == bool(way_out)
+    assert plg.exponents(ds)["trusted"].item()
+    assert (way_out or "Quote alpha limit") in plg.format_table(ds)
