@@ -12,21 +12,22 @@ from ..machine.lanes import Lanes, gather, greater, lesser, sqrt
 from .body import MARGIN, Body, in_frame, relative_axis
 from .curves_and_sides import polygon_reaches_ellipse
 from .ellipses import Ellipses, ellipse_contact
-from .mixed_pairs import pair_of
+from .mixed_pairs import hull_contains, pair_of
 from .mixed_tables import ELLIPSE, POLYGON, Tables
 
 
 class Mixed(NamedTuple):
     thickness: float  # of the stoutest species
     tables: Tables
-    chain_bounds: np.ndarray  # scratch
+    chain_bounds: np.ndarray  # scratch, also for the bounds of one chain's sides
     scratch: np.ndarray  # for whoever sorts lower bounds
     picks: tuple  # for whoever screens a batch
 
     @classmethod
     def of(cls, tables: Tables, scratch: np.ndarray, picks: tuple) -> Self:
         thickness = float(np.minimum(tables.boxes_x, tables.boxes_y).max() / 1.5)
-        return cls(thickness, tables, np.zeros(tables.forms["circles"].max()), scratch, picks)
+        most_bounds = (tables.forms["circles"] + 2 * tables.forms["sides_a_chain"]).max()
+        return cls(thickness, tables, np.zeros(most_bounds), scratch, picks)
 
     def lower_bound(self, old: Body, new: Body) -> Lanes:
         """The contact size of the circumcircles or of the boxes, whichever is more."""
@@ -35,12 +36,12 @@ class Mixed(NamedTuple):
         c, s = relative_axis(old, new)
         c, s = abs(c), abs(s)
         u, v = in_frame(old, new.x, new.y)
-        circles = (sqrt(u * u + v * v) - old_reach) * (1 / form.circumradius)
+        circles = (sqrt(u * u + v * v) - old_reach) * form.per_circumradius
         narrow, wide = form.box_x * c + form.box_y * s, form.box_x * s + form.box_y * c
         old_sides = greater((abs(u) - old_x) / narrow, (abs(v) - old_y) / wide)
         u, v = in_frame(new, old.x, old.y)
         across, along = abs(u) - (old_x * c + old_y * s), abs(v) - (old_x * s + old_y * c)
-        new_sides = greater(across * (1 / form.box_x), along * (1 / form.box_y))
+        new_sides = greater(across * form.per_box_x, along * form.per_box_y)
         return greater(circles, greater(old_sides, new_sides))
 
     def contact(self, old: Body, new: Body) -> float:
@@ -59,7 +60,8 @@ class Mixed(NamedTuple):
         form = self.tables.forms[old.species]
         if form.kind == ELLIPSE:
             return _ellipse(self, form).contains(old, x, y)
-        return pair_of(self.tables, self.chain_bounds, form, form).contains(old, x, y)
+        polygon = pair_of(self.tables, self.chain_bounds, form, form)
+        return hull_contains(polygon, old, x, y) if form.is_simple else polygon.contains(old, x, y)
 
     def extent(self, body: Body) -> tuple[float, float]:
         reach, box_x, box_y = _bounds_of(self.tables, body.species, 1.0)

@@ -8,18 +8,22 @@ import numpy as np
 from ..machine.bare import part
 from ..machine.bits import count_bits, lowest_bit, without_lowest
 from ..machine.compiler import Record, as_int, inline
-from ..machine.lanes import FLOATS_A_LINE, WIDTH, below, greater, load, prefetch
-from .body import Body, in_frame
+from ..machine.lanes import FLOATS_A_LINE, WIDTH, below, greater, lesser, load, prefetch, store
+from ..machine.ranking import take_least
+from .body import MARGIN, Body, in_frame
 from .curves_and_sides import ellipse_reaches_side
 from .mixed_tables import ELLIPSE, Tables
-from .polygons import Chains, Polygons
-from .sides import Path
+from .polygons import Chains, Polygons, nearest_chain, next_chain
+from .sides import Path, seen_from, side_bounds, side_of
 
-_MOST_LINES = 64  # of the cache, that are fetched ahead from one table
-_BEARINGS_A_LINE = 32
+_LINES_AT_ONCE, _MOST_LINES = 8, 64  # of the cache, that are fetched ahead from one table
+_BEARINGS_A_LINE, _SECTORS_A_LINE = 32, 1.6
+_UNSURE = -np.inf
 
 # It only needs the gauge to be linear from each corner to the next, so it also serves a star hull.
 least_gauge_of_hull: Callable[..., float] = inline(Polygons.least_gauge)
+hull_contains: Callable[..., bool] = inline(Polygons.contains)
+_contact_in_order: Callable[..., float] = inline(Polygons.contact)
 
 
 class _Parts(NamedTuple):
@@ -32,13 +36,17 @@ class _Parts(NamedTuple):
     first_sector: np.ndarray
     sides: Path
     chains: Chains
+    side_bounds: np.ndarray  # scratch
 
 
 class Pair(_Parts):
     """What the formulas of `Polygons` read: the gauge of a new figure, and the sides of an old polygon."""
 
-    contact: Callable[..., float] = Polygons.contact
     covers: Callable[..., tuple[int, bool]] = Polygons.covers
+
+    def contact(self, old: Body, new: Body) -> float:
+        size = _nearest_side_first(self, old, new) if self.chains.sides > WIDTH else _UNSURE
+        return _contact_in_order(self, old, new) if size == _UNSURE else size
 
     def least_gauge(self, x: float, y: float, dx: float, dy: float) -> float:
         if self.kind == ELLIPSE:
@@ -67,6 +75,29 @@ class Pair(_Parts):
 
 
 @inline
+def _nearest_side_first(pair: Pair, old: Body, new: Body) -> float:
+    """Quicker than `_contact_in_order`, and the same; or _UNSURE, where the order decides the last bit."""
+    seen, chains, best = seen_from(new, old), pair.chains, new.r
+    slack = MARGIN / lesser(pair.box_x, pair.box_y)  # far more than rounding could put a bound above its contact
+    chain = nearest_chain(pair, seen, best)
+    while chain >= 0:
+        first = chain * chains.sides
+        for k in range(0, chains.sides, WIDTH):
+            bounds = side_bounds(pair, seen, first + k)
+            store(pair.side_bounds, k, bounds)
+            store(pair.side_bounds, chains.sides + k, bounds)  # a copy that is not struck out
+        side = take_least(pair.side_bounds, chains.sides, best + slack)
+        while side >= 0:
+            size = pair.least_gauge(*side_of(pair.sides, first + side, seen))
+            if size < pair.side_bounds[chains.sides + side]:
+                return _UNSURE
+            best = lesser(best, size)
+            side = take_least(pair.side_bounds, chains.sides, best + slack)
+        chain = next_chain(chains, best)
+    return best
+
+
+@inline
 def path_of(tables: Tables, form: Record) -> Path:
     floats, at, count = tables.pieces.floats, as_int(form.floats), form.chains * form.sides_a_chain + 1
     return Path(part(floats, at, count), part(floats, at + count, count))
@@ -79,9 +110,11 @@ def pair_of(tables: Tables, scratch: np.ndarray, old: Record, new: Record) -> Pa
     floats, at, count = pieces.floats, old.floats + 2 * len(sides.x), old.circles
     x, y, radius = part(floats, at, count), part(floats, at + count, count), part(floats, at + 2 * count, count)
     chains = Chains(as_int(old.chains), as_int(old.sides_a_chain), x, y, radius, scratch)
+    side_scratch = part(scratch, count, 2 * chains.sides)
     sectors = part(pieces.sectors, new.sectors, 2 * new.corners + 2)
     first_sector = part(pieces.first_sector, new.first_sector, new.bearings)
-    return Pair(new.circumradius, new.box_x, new.box_y, new.kind, new.aspect, sectors, first_sector, sides, chains)
+    gauge = new.circumradius, new.box_x, new.box_y, as_int(new.kind), new.aspect, sectors, first_sector
+    return Pair(*gauge, sides, chains, side_scratch)
 
 
 @inline
@@ -89,16 +122,21 @@ def fetch_sides(tables: Tables, species: int) -> None:
     """Start to fetch what `contact` and `contains` read of an old object."""
     form = tables.forms[species]
     end = form.floats + 2 * (form.chains * form.sides_a_chain + 1) + 3 * form.circles
-    for at in range(max(form.floats, end - _MOST_LINES * FLOATS_A_LINE), end, FLOATS_A_LINE):
-        prefetch(tables.pieces.floats, at)
-    prefetch(tables.pieces.floats, end - 1)  # which may lie in one more line
+    start = max(form.floats, end - _MOST_LINES * FLOATS_A_LINE)
+    _fetch(tables.pieces.floats, start, end + FLOATS_A_LINE - start, FLOATS_A_LINE)
 
 
 @inline
 def fetch_gauge(tables: Tables, species: int) -> None:
     """Start to fetch what `contact` reads of a new object."""
     form = tables.forms[species]
-    for at in range(0, min(form.bearings, _MOST_LINES * _BEARINGS_A_LINE), _BEARINGS_A_LINE):
-        prefetch(tables.pieces.first_sector, form.first_sector + at)
-    for at in range(min(form.corners + 2, _MOST_LINES)):
-        prefetch(tables.pieces.sectors, form.sectors + at)
+    _fetch(tables.pieces.first_sector, as_int(form.first_sector), as_int(form.bearings), _BEARINGS_A_LINE)
+    _fetch(tables.pieces.sectors, as_int(form.sectors), form.corners + 2, _SECTORS_A_LINE)
+
+
+@inline
+def _fetch(table: np.ndarray, start: int, count: int, per_line: float) -> None:
+    """Rather too much than in a loop whose length the processor cannot foresee."""
+    for done in range(0, min(count, int(_MOST_LINES * per_line)), int(_LINES_AT_ONCE * per_line)):
+        for line in range(_LINES_AT_ONCE):
+            prefetch(table, start + done + int(line * per_line))

@@ -21,8 +21,10 @@ POLYGON, ELLIPSE = range(2)  # the kinds of species
 FORM = np.dtype(
     [
         *((name, "f8") for name in ("circumradius", "box_x", "box_y")),
+        *((name, "f8") for name in ("per_circumradius", "per_box_x", "per_box_y")),  # one over each of those
         ("aspect", "f8"),  # of an ellipse
-        ("kind", "i8"),
+        ("kind", "i4"),
+        ("is_simple", "i4"),  # a polygon that is its own star hull, with few sides
         *((name, "i4") for name in ("chains", "sides_a_chain", "circles", "corners", "bearings")),  # how many
         *((name, "i4") for name in ("floats", "sectors", "first_sector")),  # where its pieces begin
     ]
@@ -71,6 +73,8 @@ def tables_for(figures: Sequence[Figure], shares: tuple[float, ...]) -> Tables:
     for name, arrays in zip(Pieces._fields, zip(*pieces, strict=True), strict=True):
         forms[name][1:] = np.cumsum([len(array) for array in arrays[:-1]])
         joined.append(np.concatenate(arrays))
+    for name in ("circumradius", "box_x", "box_y"):
+        forms[f"per_{name}"] = 1 / forms[name]
     circumradii, boxes_x, boxes_y = (forms[name].copy() for name in ("circumradius", "box_x", "box_y"))
     return Tables(forms, circumradii, boxes_x, boxes_y, Pieces(*joined), *_lottery(shares))
 
@@ -98,6 +102,7 @@ def _describe(figure: Figure, form: np.void) -> Pieces:
     path, chains = _path(rings)
     form["box_x"], form["box_y"] = box
     form["chains"], form["sides_a_chain"], form["circles"] = chains.total, chains.sides, len(chains.x)
+    form["is_simple"] = figure.is_star_shaped and chains.total == 1
     form["corners"], form["bearings"] = len(corners), len(first_sector)
     return Pieces(np.concatenate([*path, chains.x, chains.y, chains.radius]), sectors, first_sector)
 

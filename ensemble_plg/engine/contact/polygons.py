@@ -14,7 +14,7 @@ from ..machine.compiler import inline
 from ..machine.lanes import WIDTH, Lanes, greater, lesser, load, sqrt, store
 from ..machine.ranking import take_least
 from .body import MARGIN, Body, in_frame, relative_axis, rotate
-from .sectors import box_gauge, gauge, sector_of, sectors_of
+from .sectors import Sectored, box_gauge, gauge, sector_of, sectors_of
 from .sides import Sides, circles_around, contact_with_sides, seen_from, sides_in_square, tiles_behind
 from .sieve import Sieve
 from .tiles import ALL_TILES
@@ -72,17 +72,11 @@ class Polygons(NamedTuple):
 
     def contact(self, old: Body, new: Body) -> float:
         seen, chains, best = seen_from(new, old), self.chains, new.r
-        if chains.total > 1:
-            for k in range(0, chains.total, WIDTH):
-                x, y = rotate(load(chains.x, k), load(chains.y, k), seen.c, seen.s)
-                x, y, radius = x + seen.x, y + seen.y, load(chains.radius, k) * old.r
-                by_circle = (sqrt(x * x + y * y) - radius) * (1 / self.circumradius)
-                store(chains.bounds, k, greater(by_circle, box_gauge(self, abs(x) - radius, abs(y) - radius)))
-        chain = take_least(chains.bounds, chains.total, best) if chains.total > 1 else 0
+        chain = nearest_chain(self, seen, best)
         while chain >= 0:
             for side in range(chain * chains.sides, (chain + 1) * chains.sides, WIDTH):
                 best = contact_with_sides(self, seen, side, best)
-            chain = take_least(chains.bounds, chains.total, best) if chains.total > 1 else -1
+            chain = next_chain(chains, best)
         return best
 
     def extent(self, body: Body) -> tuple[float, float]:
@@ -117,6 +111,25 @@ class Polygons(NamedTuple):
             crossed = True
             start += WIDTH
         return (covered, True) if crossed or self.contains(old, x, y) else (0, False)
+
+
+@inline
+def nearest_chain(polygon: Sectored, old: Body, limit: float) -> int:
+    """Bound the chains of `old`, which is `seen_from` the new polygon, and take the first; -1 if none is in reach."""
+    chains = polygon.chains
+    if chains.total == 1:
+        return 0
+    for k in range(0, chains.total, WIDTH):
+        x, y = rotate(load(chains.x, k), load(chains.y, k), old.c, old.s)
+        x, y, radius = x + old.x, y + old.y, load(chains.radius, k) * old.r
+        by_circle = (sqrt(x * x + y * y) - radius) * (1 / polygon.circumradius)
+        store(chains.bounds, k, greater(by_circle, box_gauge(polygon, abs(x) - radius, abs(y) - radius)))
+    return take_least(chains.bounds, chains.total, limit)
+
+
+@inline
+def next_chain(chains: Chains, limit: float) -> int:
+    return take_least(chains.bounds, chains.total, limit) if chains.total > 1 else -1
 
 
 @inline
