@@ -1,6 +1,6 @@
 """This code against an earlier commit, taking turns on one core. It also checks that the packings are the same.
 
-    .venv/bin/python scripts/benchmark_against.py COMMIT [--outlines FILE ...] [--only rotating outlines plot]
+    .venv/bin/python scripts/benchmark_against.py COMMIT [--outlines FILE ...] [--only paper rotating outlines plot]
 
 Without --outlines, it takes those in docs/. Of each file, the first outline is packed.
 """
@@ -22,6 +22,7 @@ from measuring import geometric_mean, side_by_side
 from tabulate import tabulate
 
 import ensemble_plg as plg
+from ensemble_plg.shapes import make_cases
 
 ROOT = Path(__file__).parent.parent
 
@@ -132,7 +133,7 @@ def plot(versions: Sequence[Version], rounds: int) -> None:
 
 
 def main() -> None:
-    parts = ["rotating", "outlines", "plot"]
+    parts = ["paper", "rotating", "outlines", "plot"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("commit")
     parser.add_argument("--outlines", nargs="+", type=Path, default=[ROOT / "docs/leaf.csv", ROOT / "docs/oak.png"])
@@ -141,6 +142,9 @@ def main() -> None:
     options = parser.parse_args()
     with ours_and(options.commit) as versions:
         square_microseconds(versions[0])
+        if "paper" in options.only:
+            cases = {str(case): {"shape": case.shape, "aspect": case.aspect, "objects": 10**5} for case in make_cases()}
+            compare(versions, cases, 3 * options.rounds)
         if "rotating" in options.only:
             rotating(versions, min(options.rounds, 3))
         if "outlines" in options.only:
