@@ -216,7 +216,8 @@ def _fit_anew(
     first, last = n[result.window][[0, -1]].tolist()
     edges = _perimeters(cell, unmasked, seeds, is_needed=False) if made.wall_length else None
     edge = None if edges is None else edges[:, result.window][:, -1].mean()
-    verdict = judge(made, last, result, lost, edge, cell.case if made.orientation == "rotating" else None)
+    case = cell.case if made.orientation == "rotating" else None  # only then does it count, and it is slow to make
+    verdict = judge(made, last, result, lost, edge, case)
     reach = math.nan if method == "paper" else float(result.error * t_factor(confidence, seeds - 1))
     beta = Measured(result.beta, result.error, result.beta - reach, result.beta + reach)
     alpha = _alpha_of(beta, made.dimension)

@@ -77,7 +77,10 @@ def judge(
     edge: float | None = None,
     case: Case | None = None,
 ) -> Verdict:
-    """For an exponent from objects up to `last_n`, where the pore's mean perimeter is `edge`."""
+    """For an exponent from objects up to `last_n`, where the pore's mean perimeter is `edge`.
+
+    The `case` is needed only for the limit under the rotating rule.
+    """
     doubt, needed = None, 0.0
     is_turning_limit = fit and fit.limit and made.orientation == "rotating" and not _is_round(case)
     if made.model and last_n < objects_to_forget(made.model):

@@ -154,6 +154,7 @@ def test_a_longer_run_starts_with_the_shorter(options):
             assert np.array_equal(getattr(shorter, name), getattr(longer, name)[:objects])
 
 
+@pytest.mark.slow
 def test_no_angle_beats_the_rotating_rule():
     mixture, reference = mixture_and_reference([("disk", 1), ("rectangle", 8), ("star", 1), ("polygon_3", 1.5)])
     packing = plg.pack(mixture, objects=200, orientation="rotating")

@@ -136,7 +136,7 @@ def fetch_gauge(tables: Tables, species: int) -> None:
 
 @inline
 def _fetch(table: np.ndarray, start: int, count: int, per_line: float) -> None:
-    """Rather too much than in a loop whose length the processor cannot foresee."""
+    """In whole groups of lines: a few too many cost less than a loop whose end the processor cannot foresee."""
     for done in range(0, min(count, int(_MOST_LINES * per_line)), int(_LINES_AT_ONCE * per_line)):
         for line in range(_LINES_AT_ONCE):
             prefetch(table, start + done + int(line * per_line))
