@@ -16,7 +16,7 @@ from ..arguments.checks import positive_number, real_number
 from ..errors import InputError
 from ..errors.wording import counted
 from .catalogue import built_in, is_a_spheres, look_up
-from .geometry import Figure
+from .geometry import Ball, Ellipse, Figure
 from .outline import Outline, Points, clean_name
 
 MOST_ASPECT = 10_000
@@ -67,6 +67,11 @@ class Case:
         if self.mixture:
             raise InputError(f"{self} is a mixture, which has a figure for each of its species and none of its own")
         return _figure(self)
+
+    @property
+    def is_round(self) -> bool:
+        """Whether it has only disks or spheres, which no turn changes."""
+        return all(isinstance(figure, Ball) or figure == Ellipse(1) for figure in self.figures)
 
     @property
     def figures(self) -> tuple[Figure, ...]:

@@ -11,7 +11,7 @@ from ..errors import EnsembleWarning
 from ..errors.wording import some
 from ..model import parameters
 from ..model.crowded_start import objects_to_forget
-from ..shapes import Ball, Case, Ellipse
+from ..shapes import Case
 from .fitting import Fit
 from .limit import perimeter_is_free
 from .walls import objects_to_outgrow
@@ -82,7 +82,7 @@ def judge(
     The `case` is needed only for the limit under the rotating rule.
     """
     doubt, needed = None, 0.0
-    is_turning_limit = fit and fit.limit and made.orientation == "rotating" and not _is_round(case)
+    is_turning_limit = fit and fit.limit and made.orientation == "rotating" and not (case and case.is_round)
     if made.model and last_n < objects_to_forget(made.model):
         doubt, needed = Doubt.CROWDED, objects_to_forget(made.model)  # surer than what the curves suggest this early
     elif to_outgrow := objects_to_outgrow(made.wall_length, last_n, edge, fit):
@@ -101,10 +101,6 @@ def judge(
         decisive += ("wall_length",)
     assumed = tuple(name for name in _DECISIVE if name in made.assumed)
     return Verdict(doubt, needed, made.lacking(decisive) + also_unknown, assumed)
-
-
-def _is_round(case: Case | None) -> bool:
-    return case is not None and all(isinstance(figure, Ball) or figure == Ellipse(1) for figure in case.figures)
 
 
 def lost_settings(verdicts: Iterable[Verdict]) -> list[str]:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...shapes import Ellipse
 from ..common.driving import LARGEST_CALL, Pace, Packed, Report
 from ..common.tally import Tally, add_up
 from ..machine.cache import compile_once
@@ -17,7 +16,7 @@ class InstantPacker:
         self.plane = plane
         self.pace = Pace()
         self.turning: Turning | None = None
-        if plane.model.orientation == "rotating" and any(figure != Ellipse(1) for figure in plane.case.figures):
+        if plane.model.orientation == "rotating" and not plane.case.is_round:
             self.turning = Turning.of(plane.case, plane.caps)
             compile_once(f"{plane.family_name}-turning", {"turning": self._compile_turning})
 
