@@ -19,9 +19,9 @@ from .grid.blocks import DISK_FIELDS, MIXED_FIELDS, TURNED_FIELDS
 from .grid.cells import PoreGrid
 from .grid.nearest import BOUNDS_AT_ONCE, nearest_by_bounds, nearest_of_all, touch_by_formula, touch_from_outside
 from .seeds.batch import SeedBatch
-from .seeds.pairing import touch_by_pairs
-from .seeds.picking import Picks, visit_by_picking
-from .seeds.sifting import Lists, touch_by_sifting, visit_by_sifting
+from .seeds.pairing import visit_by_pairs
+from .seeds.picking import Picks
+from .seeds.sifting import Lists, visit_by_sifting
 from .seeds.species import draw_by_shares
 from .seeds.visiting import Round, ScreeningFamily, visit_by_blocks, visit_by_cells
 
@@ -71,7 +71,6 @@ class _BySifting(_ByBounds):
     """For a polygon."""
 
     visit = visit_by_sifting
-    touch_picked = touch_by_sifting
 
 
 class DiskFamily(Disks, _ByFormula):
@@ -101,8 +100,7 @@ class OutlineFamily(Outlines, _BySifting):
 
 class MixedFamily(Mixed, _ByBounds):
     draw_species = draw_by_shares
-    visit = visit_by_picking
-    touch_picked = touch_by_pairs
+    visit = visit_by_pairs
 
     def fields(self) -> int:
         return as_int(MIXED_FIELDS)

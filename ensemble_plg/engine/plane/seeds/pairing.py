@@ -9,18 +9,39 @@ import numpy as np
 from ...contact.body import MARGIN
 from ...contact.mixed_pairs import fetch_gauge, fetch_sides
 from ...machine.compiler import as_int, inline, routine
+from ..grid.cells import PoreGrid
 from .batch import SeedBatch, body_of
-from .picking import PickingFamily, copy_picked, lower, reject_if_covered, seed_picked
+from .picking import (
+    PickingFamily,
+    bound_blocks,
+    copy_picked,
+    lower,
+    pick_copies,
+    read_sizes,
+    reject_if_covered,
+    seed_picked,
+    write_sizes,
+)
+from .visiting import Round, list_blocks
 
 _PAIRS_AHEAD = 3
 _FLOATS_THAT_STAY_CACHED = 1 << 14
 
 
-def touch_by_pairs(self: PickingFamily, floats: np.ndarray, batch: SeedBatch, picked: int, are_nearest: bool) -> None:
-    """`touch_picked` for a mixture."""
-    if are_nearest:
-        picked = _reject_covered(self, floats, batch, picked)
-    _touch(self, floats, batch, picked, are_nearest)
+def visit_by_pairs(self: PickingFamily, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
+    """`visit` for a mixture. To share this loop with `visit_by_sifting` makes outlines about 15% slower."""
+    floats, picks = grid.pool.floats, self.picks
+    read_sizes(picks, batch, work)
+    listed = as_int(0)
+    while listed < work.total:
+        listed, blocks = list_blocks(grid, work, listed, batch.trials, self.fields())
+        bound_blocks(self, floats, batch, blocks)
+        for are_nearest in (True, False):
+            picked = pick_copies(picks, batch, blocks, are_nearest)
+            if are_nearest:
+                picked = _reject_covered(self, floats, batch, picked)
+            _touch(self, floats, batch, picked, are_nearest)
+    write_sizes(picks, batch, work)
 
 
 @routine

@@ -3,21 +3,20 @@
 Each seed's nearest copies go first, since their contact rules out most of the others.
 """
 
-from typing import Any, NamedTuple, Protocol, Self, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
 from ...contact.body import MARGIN, Body
 from ...machine.bits import count_bits
-from ...machine.compiler import as_int, callable_when_compiled, inline
+from ...machine.compiler import as_int, inline
 from ...machine.lanes import WIDTH, below, greater, least, lesser, load, spread, store, store_wanted
 from ..grid.blocks import prefetch_block, read_block, read_body
-from ..grid.cells import PoreGrid
 from ..grid.codes import lane_of_bound, owner_of_bound, seed_tried, slot_tried, visitor
 from .batch import BATCH, TRIAL_ROOM, SeedBatch, body_of
-from .visiting import BLOCKS_AHEAD, Round, list_blocks
+from .visiting import BLOCKS_AHEAD, Round
 
-PickingFamily: TypeAlias = Any  # a `CostlyShape` and a `Toucher`, with `picks`
+PickingFamily: TypeAlias = Any  # a `CostlyShape` with `picks`
 
 
 class Picks(NamedTuple):
@@ -32,41 +31,22 @@ class Picks(NamedTuple):
         return cls(np.empty(BATCH), np.empty(BATCH), bounds, np.zeros(len(bounds), np.int64))
 
 
-@callable_when_compiled
-class Toucher(Protocol):
-    def touch_picked(self, floats: np.ndarray, batch: SeedBatch, picked: int, are_nearest: bool) -> None:
-        """Lower `picks.sizes` to the contacts with the picked copies. Only the nearest may cover a seed."""
-
-
-def visit_by_picking(self: PickingFamily, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
-    """`visit` for a family that does best with flat lists of pairs."""
-    floats, picks = grid.pool.floats, self.picks
-    _read_sizes(picks, batch, work)
-    listed = as_int(0)
-    while listed < work.total:
-        listed, blocks = list_blocks(grid, work, listed, batch.trials, self.fields())
-        _bound_blocks(self, floats, batch, blocks)
-        for are_nearest in (True, False):
-            self.touch_picked(floats, batch, _pick_copies(picks, batch, blocks, are_nearest), are_nearest)
-    _write_sizes(picks, batch, work)
-
-
 @inline
-def _read_sizes(picks: Picks, batch: SeedBatch, work: Round) -> None:
+def read_sizes(picks: Picks, batch: SeedBatch, work: Round) -> None:
     for k in range(work.total):
         number = visitor(work.visits[k])
         picks.sizes[number], picks.least_bounds[number] = least(load(batch.seeds[number].sizes, 0)), np.inf
 
 
 @inline
-def _write_sizes(picks: Picks, batch: SeedBatch, work: Round) -> None:
+def write_sizes(picks: Picks, batch: SeedBatch, work: Round) -> None:
     for k in range(work.total):
         number = visitor(work.visits[k])
         store(batch.seeds[number].sizes, 0, spread(picks.sizes[number]))
 
 
 @inline
-def _bound_blocks(family: PickingFamily, floats: np.ndarray, batch: SeedBatch, blocks: int) -> None:
+def bound_blocks(family: PickingFamily, floats: np.ndarray, batch: SeedBatch, blocks: int) -> None:
     trials, picks = batch.trials.listed, family.picks
     for k in range(blocks):
         prefetch_block(floats, slot_tried(trials[k + BLOCKS_AHEAD]), family.fields())
@@ -77,7 +57,7 @@ def _bound_blocks(family: PickingFamily, floats: np.ndarray, batch: SeedBatch, b
 
 
 @inline
-def _pick_copies(picks: Picks, batch: SeedBatch, blocks: int, are_nearest: bool) -> int:
+def pick_copies(picks: Picks, batch: SeedBatch, blocks: int, are_nearest: bool) -> int:
     """List those within reach. The nearest are all that may cover the seed, or else the one with the least bound."""
     picked = as_int(0)
     for k in range(blocks):

@@ -33,8 +33,18 @@ from ..grid.blocks import read_body
 from ..grid.cells import PoreGrid
 from ..grid.codes import lane_of_bound, node_of_task, owner_of_bound, pair_of_task, task_of
 from .batch import BATCH, SeedBatch, body_of
-from .picking import copy_picked, lower, reject_if_covered, seed_picked, slot_picked, visit_by_picking
-from .visiting import Round, visit_by_cells
+from .picking import (
+    bound_blocks,
+    copy_picked,
+    lower,
+    pick_copies,
+    read_sizes,
+    reject_if_covered,
+    seed_picked,
+    slot_picked,
+    write_sizes,
+)
+from .visiting import Round, list_blocks, visit_by_cells
 
 MOST_PAIRS, MOST_TASKS, MOST_SIDES = 256, 4096, 256  # at once
 
@@ -55,7 +65,7 @@ SIDE = np.dtype(
 # Of a task's four circles: their places in the gauges' tables, and |x| + |y| of their centres, rounded up.
 CIRCLES = np.dtype([("sums", "f8", WIDTH), ("places", "i4", WIDTH)])
 
-_visit_in_order, _visit_by_picking = routine(visit_by_cells), inline(visit_by_picking)
+_visit_in_order = routine(visit_by_cells)
 
 
 class Lists(NamedTuple):
@@ -87,19 +97,23 @@ def visit_by_sifting(self: SievedFamily, grid: PoreGrid, batch: SeedBatch, work:
     if self.lists.are_aligned:
         # Flush neighbours tie but for rounding, and the last bit goes to the first tried. That order is frozen.
         _visit_in_order(self, grid, batch, work)
-    else:
-        _visit_by_picking(self, grid, batch, work)
-
-
-def touch_by_sifting(self: SievedFamily, floats: np.ndarray, batch: SeedBatch, picked: int, are_nearest: bool) -> None:
-    """`touch_picked` for polygons."""
-    if are_nearest:
-        for k in range(picked):
-            reject_if_covered(self, floats, batch, self.picks.picked[k])
-    for start in range(0, picked, len(self.lists.pairs)):
-        count = _pair_up(self, floats, batch, start, min(start + len(self.lists.pairs), picked))
-        count = _go_down(self, floats, batch.seeds, count)
-        _touch_sides(self, floats, batch.seeds, _bound_sides(self, count))
+        return
+    floats, picks, lists = grid.pool.floats, self.picks, self.lists
+    read_sizes(picks, batch, work)
+    listed = as_int(0)
+    while listed < work.total:
+        listed, blocks = list_blocks(grid, work, listed, batch.trials, self.fields())
+        bound_blocks(self, floats, batch, blocks)
+        for are_nearest in (True, False):
+            picked = pick_copies(picks, batch, blocks, are_nearest)
+            if are_nearest:
+                for k in range(picked):
+                    reject_if_covered(self, floats, batch, picks.picked[k])
+            for start in range(0, picked, len(lists.pairs)):
+                count = _pair_up(self, floats, batch, start, min(start + len(lists.pairs), picked))
+                count = _go_down(self, floats, batch.seeds, count)
+                _touch_sides(self, floats, batch.seeds, _bound_sides(self, count))
+    write_sizes(picks, batch, work)
 
 
 @inline
