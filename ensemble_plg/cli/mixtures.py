@@ -90,7 +90,7 @@ def _together(outlines: "list[plg.Outline]", files: list[str], attribute: str) -
 
 
 def _by_attribute(outlines: "list[plg.Outline]", attribute: str) -> "dict[str, list[plg.Outline]]":
-    from ..readers.picking import flattened
+    from ..readers.selection import flattened
 
     fields = [dict(flattened(each.attributes)) for each in outlines]
     keys = list(dict.fromkeys(key for own in fields for key in own))

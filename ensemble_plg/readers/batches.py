@@ -14,8 +14,8 @@ from ..shapes.naming import renumbering_notes, with_names
 from ..shapes.outline import Outline, Point, Siblings
 from ..shapes.remarks import Remark, faults_in_brief, warn_of
 from .formats import read_file
-from .picking import Named, answering, picked, shuffled
 from .reading import Backdrop, Choices, Reading
+from .selection import Named, answering, picked, shuffled
 from .sifting import is_smaller
 
 NameOrId = TypeVar("NameOrId")  # a union would turn away a dict with only one kind of key

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from tabulate import tabulate
 
-from ..readers.picking import flattened
+from ..readers.selection import flattened
 from ..shapes.outline import Outline
 
 _NOTES_WIDTH = 70

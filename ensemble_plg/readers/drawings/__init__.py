@@ -17,7 +17,7 @@ from ..reading import Choices, Reading
 from .document import left_out_notes, parsed
 from .figures import Figure, figures_in
 from .judging import Judged, judged
-from .members import with_members
+from .marked_shapes import with_marked_shapes
 from .page import hide, is_too_far_off, page_of, placed, widen_hairlines
 from .proposals import backgrounds, proposed
 from .rendering import NO_STROKES, Rendering, Window, drawn_part, rendered
@@ -142,4 +142,4 @@ def _traces(kept: list[Judged], figures: list[Figure]) -> list[Trace]:
     else:
         kept = sorted((each._replace(id="") for each in kept), key=lambda each: each.polygon.bounds[1::-1])
     traces = [Trace(rings_of(each.polygon), each.id, notes=each.notes, y_down=True) for each in kept]
-    return with_members(traces, [each.polygon for each in kept], figures)
+    return with_marked_shapes(traces, [each.polygon for each in kept], figures)

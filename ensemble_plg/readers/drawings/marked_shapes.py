@@ -11,18 +11,18 @@ from .figures import Figure
 _MOSTLY = 0.9  # of a figure lies within the outline that it is part of
 
 
-def with_members(traces: list[Trace], polygons: list[Any], figures: list[Figure]) -> list[Trace]:
+def with_marked_shapes(traces: list[Trace], polygons: list[Any], figures: list[Figure]) -> list[Trace]:
     """A trace that is numbered still answers to its shape's id, and one that merges several says so."""
     marked = [each for each in figures if each.id or each.stroke is not None]
     tree = shapely.STRtree([each.region for each in marked])
-    members = [[marked[place] for place in _mostly_within(polygon, tree)] for polygon in polygons]
-    own_ids = [own[0].id if own else "" for own in members]
+    within = [[marked[place] for place in _mostly_within(polygon, tree)] for polygon in polygons]
+    own_ids = [own[0].id if own else "" for own in within]
     are_named = any(trace.id and not trace.id.isdigit() for trace in traces)
     if are_named or not are_mostly_distinct(own_ids):  # the copies of a symbol share its id
         own_ids = [""] * len(traces)
     return [
         trace._replace(notes=trace.notes + _merging_notes(len(own)), own_id=own_id)
-        for trace, own, own_id in zip(traces, members, own_ids, strict=True)
+        for trace, own, own_id in zip(traces, within, own_ids, strict=True)
     ]
 
 
