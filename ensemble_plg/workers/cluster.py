@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, RunError
+from ..host.extras import needs_extra
 from .members import PULSE_SECONDS, Event, Lost, Pulse, Task
 
 if TYPE_CHECKING:
@@ -102,10 +103,7 @@ def connected(address: str) -> Iterator[ClusterWorkers]:
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            'needs Dask: run pip install "dask[distributed]", or pip install ".[dask]" in the project',
-            "scheduler",
-        ) from None
+        raise InputError(needs_extra("dask"), "scheduler") from None
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

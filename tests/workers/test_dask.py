@@ -14,6 +14,7 @@ import pytest
 
 import ensemble_plg as plg
 from ensemble_plg.cli import main
+from ensemble_plg.host.extras import needs_extra
 
 from ..helpers import PATIENCE, assert_same_members, members_in, outline_of, started, wait_for
 from ..reference import FRAME
@@ -92,7 +93,7 @@ def test_a_member_that_kills_its_workers_is_named(here, tmp_path_factory):
 def test_without_dask_the_message_says_what_to_install(here, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert main(["run", "--scheduler", "tcp://127.0.0.1:1"]) == 2
-    assert '--scheduler: needs Dask: run pip install "dask[distributed]"' in capsys.readouterr().err
+    assert f"--scheduler: {needs_extra('dask')}" in capsys.readouterr().err
 
 
 def test_ctrl_c_cancels_the_work_on_a_users_own_client(here, tmp_path_factory):
