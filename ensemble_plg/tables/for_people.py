@@ -13,7 +13,7 @@ from .setting import Column, escape_for, set_out
 
 def for_people(table: Table, format: str, with_interval: bool) -> str:
     columns = [*_naming_columns(table.rows, escape_for(format)), *_measured_columns(table, with_interval)]
-    return set_out(columns, _notes(table), format)
+    return set_out(columns, _notes(table, escape_for(format)), format)
 
 
 def _naming_columns(rows: list[Row], escape: Callable[[str], str]) -> list[Column]:
@@ -79,7 +79,7 @@ def _drift(fit: CaseFit, is_limit: bool) -> str:
     return f"{text} *" if fit.drift.is_significant and not is_limit else text
 
 
-def _notes(table: Table) -> list[str]:
+def _notes(table: Table, escape: Callable[[str], str]) -> list[str]:
     fits, limits = [row.fit for row in table.rows], [row.limit for row in table.rows if row.limit]
     is_limit = table.method == "limit"
     spans = " or ".join(dict.fromkeys(f"{fit.span[0]:,} to {fit.span[1]:,}" for fit in fits if fit.span))
@@ -100,7 +100,7 @@ def _notes(table: Table) -> list[str]:
         notes.append(f"Objects grow at finite speed, with {law}.")
     region = fits[0].made.settings.get("region")
     if region and all(fit.made.settings.get("region") == region for fit in fits):
-        notes.append(f"Objects lie within the walls of the region {region}.")
+        notes.append(f"Objects lie within the walls of the region {escape(str(region))}.")
     notes += advice(each.verdict for each in fits + limits)
     if table.is_unfinished:
         notes.append("A run of this file has not finished, so some members are missing.")

@@ -15,6 +15,8 @@ _LATEX_FORMS = {
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)),  # LaTeX has no commands for these twins
 }
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)")
+_FORMULA = re.compile(r"\s*[=+\-@]")
+_NUMBER = re.compile(r"\s*[+-]([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?\s*")
 
 # What pdflatex sets with no package: Latin letters with these accents, and a few more signs.
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
@@ -33,6 +35,12 @@ def with_error(value: float, error: float) -> str:
 
 def decimals_for(error: float) -> int:
     return max(0, 1 - math.floor(math.log10(float(f"{error:.1e}")))) if 0 < error < math.inf else 5
+
+
+def plain_cell(value: object) -> object:
+    """For CSV. A spreadsheet would run text that starts like a formula; a number, even as text, stays one."""
+    is_formula = isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
+    return f"'{value}" if is_formula else value
 
 
 def plain_markdown(name: str) -> str:

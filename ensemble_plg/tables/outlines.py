@@ -1,7 +1,5 @@
 """Tables of what was read: one for people, and CSV and JSON for programs."""
 
-import csv
-import io
 import json
 import math
 import textwrap
@@ -12,6 +10,7 @@ from tabulate import tabulate
 
 from ..readers.selection import flattened
 from ..shapes.outline import Outline
+from .setting import write_csv
 
 _NOTES_WIDTH = 70
 
@@ -56,11 +55,9 @@ def as_csv(outlines: Sequence[Outline]) -> str:
     """Each attribute has a column. One that is called as a column of ours is headed as in "attributes.name"."""
     fields = [dict(flattened(each.attributes)) for each in outlines]
     keys = list(dict.fromkeys(key for own in fields for key in own))
-    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-    writer.writerow([*_Row._fields, *(f"attributes.{key}" if key in _Row._fields else key for key in keys)])
-    for outline, own in zip(outlines, fields, strict=True):
-        writer.writerow([*_row(outline), *(own.get(key, "") for key in keys)])
-    return text.getvalue().removesuffix("\n")
+    headings = [*_Row._fields, *(f"attributes.{key}" if key in _Row._fields else key for key in keys)]
+    rows = [[*_row(each), *(own.get(key, "") for key in keys)] for each, own in zip(outlines, fields, strict=True)]
+    return write_csv([headings, *rows])
 
 
 def as_json(outlines: Sequence[Outline]) -> str:

@@ -1,19 +1,19 @@
 """Setting any table out: for people as text, Markdown or LaTeX, and for programs as CSV or JSON."""
 
 import csv
-import io
 import json
 import math
 import re
 import textwrap
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from types import SimpleNamespace
 from typing import NamedTuple
 
 from tabulate import tabulate
 
 from ..errors import EnsembleWarning
-from .notation import beyond_pdflatex, plain_latex, plain_markdown
+from .notation import beyond_pdflatex, plain_cell, plain_latex, plain_markdown
 
 FOR_PROGRAMS = ("csv", "json")
 _WIDTH = 120
@@ -33,7 +33,7 @@ def escape_for(format: str) -> Callable[[str], str]:
 
 
 def set_out(columns: Sequence[Column], notes: list[str], format: str) -> str:
-    """Without the columns that are empty."""
+    """Without the columns that are empty. Names, in cells and in notes, have been through `escape_for`."""
     columns = [column for column in columns if any(column.cells)]
     lines = [list(line) for line in zip(*(column.cells for column in columns), strict=True)]
     headings = [column.heading for column in columns]
@@ -41,7 +41,7 @@ def set_out(columns: Sequence[Column], notes: list[str], format: str) -> str:
         return _latex([column.latex_heading for column in columns], lines, notes)
     if format == "markdown":
         body = tabulate(lines, headings, "pipe", disable_numparse=True)
-        return "\n\n".join([body, *(note.replace("*", r"\*") for note in notes)])
+        return "\n\n".join([body, *(re.sub(r"^\*", r"\\*", note) for note in notes)])
     return "\n".join([*_aligned(headings, lines), "", *(textwrap.fill(note, _WIDTH) for note in notes)])
 
 
@@ -52,7 +52,7 @@ def _latex(headings: list[str], lines: list[list[str]], notes: list[str]) -> str
         message = f"Plain pdflatex cannot set {letters[:20]}: use lualatex or xelatex, with a font that has them."
         warnings.warn(message, EnsembleWarning, stacklevel=4)
         notes = [*notes, message]
-    return "\n".join([body, *(f"% {note}" for note in notes)])
+    return "\n".join([body, *(textwrap.indent(note, "% ") for note in notes)])
 
 
 def _aligned(headings: list[str], lines: list[list[str]]) -> list[str]:
@@ -69,18 +69,15 @@ def write_records(records: Sequence[Mapping[str, Value]], format: str) -> str:
     rows = [{name: _or_none(value) for name, value in record.items()} for record in records]
     if format == "json":
         return json.dumps(rows, indent=2, ensure_ascii=False)
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    for line in (rows[0], *(row.values() for row in rows)):
-        writer.writerow(map(_no_formula, line))
-    return text.getvalue().rstrip("\n")
+    return write_csv([rows[0], *(row.values() for row in rows)])
+
+
+def write_csv(rows: Iterable[Iterable[object]]) -> str:
+    lines: list[str] = []  # csv quotes a lone carriage return only if its own lines end in one
+    csv.writer(SimpleNamespace(write=lines.append)).writerows(map(plain_cell, row) for row in rows)
+    return "\n".join(line.removesuffix("\r\n") for line in lines)
 
 
 def _or_none(value: Value) -> Value:
     is_missing = math.isnan(value) if isinstance(value, float) else value == ""
     return None if is_missing else value
-
-
-def _no_formula(value: Value) -> Value:
-    """A spreadsheet would run a name that starts like one."""
-    return f"'{value}" if isinstance(value, str) and re.match(r"[=+\-@]", value) else value
