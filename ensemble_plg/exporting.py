@@ -12,17 +12,25 @@ from typing import NamedTuple, TextIO
 
 import numpy as np
 
-from .errors import InputError, RunError
+from .dataset.files import sole_writer
+from .errors import InputError
 from .errors.wording import some
+from .host.extras import needs_extra
+from .host.system import is_open_anywhere
+from .host.writing import replacing
 from .packing import Packing
 from .shapes.catalogue import MOST_DIMENSIONS
+from .tables.notation import plain_cell
 
 _VERTICES_AT_ONCE = 1 << 18
 _LAYER = "packing"
 
 
 def _csv(packing: Packing, file: TextIO) -> None:
-    packing.to_dataframe().to_csv(file, lineterminator="\n")
+    table = packing.to_dataframe()
+    if "species_name" in table:
+        table["species_name"] = table["species_name"].map(plain_cell)
+    table.to_csv(file, lineterminator="\n")
 
 
 def _geojson(packing: Packing, file: TextIO) -> None:
@@ -57,22 +65,37 @@ def _geopackage(packing: Packing, path: Path) -> None:
     table, system = packing.to_dataframe().reset_index(), packing.region.system if packing.region else ""
     options = {"layer": _LAYER, "driver": "GPKG", "geometry_type": "Polygon", "crs": system or None}
     try:
-        with warnings.catch_warnings(action="ignore"):  # of the draft's suffix, and of a plot that has no system
+        with warnings.catch_warnings(action="ignore"):  # of a plot that has no system
             for part in _parts(packing):
                 columns = [table[name].to_numpy()[part] for name in table]
                 geometries = shapely.to_wkb(packing.polygons(part))
                 write(str(path), geometries, columns, list(table), append=part.start > 0, **options)
-    except (DataLayerError, DataSourceError) as error:
-        raise OSError(0, str(error)) from None
+        with closing(sqlite3.connect(path)) as database:  # GDAL adds the index last, and is silent if that fails
+            database.execute(f"SELECT count(*) FROM rtree_{_LAYER}_geom")
+    except (DataLayerError, DataSourceError, sqlite3.Error) as error:
+        raise OSError(str(error)) from None
 
 
-def _other_layers(path: Path) -> list[str]:
-    """Those of a GeoPackage that is there already, vector or raster, which we did not write."""
+def _check_geopackage(path: Path) -> None:
+    """Refuse to replace one that holds, or is about to get, anything that we did not write."""
+    if not importlib.util.find_spec("pyogrio"):
+        raise InputError(f"a GeoPackage {needs_extra('maps')}", "output")
+    in_use = InputError(f"{path} is open in another program; close it there, or give another name", "output")
+    if is_open_anywhere(path):
+        raise in_use
+    # SQLite would play such a log into the new file, and so corrupt it.
+    if logs := [log for end in ("-wal", "-journal") if (log := Path(f"{path}{end}")).exists()]:
+        raise InputError(f"{logs[0]} may hold edits; open and close {path} in your GIS, or give another name", "output")
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
-            return [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents") if name != _LAYER]
-    except sqlite3.Error:
-        return []
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=rw", uri=True, timeout=0)) as database:
+            database.execute("BEGIN EXCLUSIVE")
+            layers = [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents") if name != _LAYER]
+    except sqlite3.Error as error:
+        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:  # as by another user or machine
+            raise in_use from None
+        return  # there is no file, or it is no GeoPackage
+    if layers:
+        raise InputError(f"{path} has layers that would be lost ({some(layers)}); give another name", "output")
 
 
 def _xyz(packing: Packing, file: TextIO) -> None:
@@ -117,12 +140,8 @@ _FORMATS = {
 def check_output(path: Path, dimension: int | None = None) -> None:
     if path.suffix.lower() not in _FORMATS:
         raise InputError(f"{path} should end in .csv, .geojson or .gpkg, or for spheres in .xyz or .vtk", "output")
-    if path.suffix.lower() == ".gpkg" and not importlib.util.find_spec("pyogrio"):
-        raise InputError(
-            'a GeoPackage needs the extra maps; in the project\'s folder, run: pip install ".[maps]"', "output"
-        )
-    if path.suffix.lower() == ".gpkg" and (layers := _other_layers(path)):
-        raise InputError(f"{path} has layers that would be lost ({some(layers)}); give another name", "output")
+    if path.suffix.lower() == ".gpkg":
+        _check_geopackage(path)
     if dimension and dimension not in _FORMATS[path.suffix.lower()].dimensions:
         others = " or ".join(suffix for suffix, each in _FORMATS.items() if dimension in each.dimensions)
         raise InputError(
@@ -133,12 +152,6 @@ def check_output(path: Path, dimension: int | None = None) -> None:
 def export(packing: Packing, path: Path) -> None:
     """In the format that the suffix names. A write that fails leaves what was there."""
     check_output(path, packing.dimension)
-    draft = path.with_name(f".{path.name}.draft")
-    try:
-        draft.unlink(missing_ok=True)
+    with sole_writer(path), replacing(path) as draft:
         _FORMATS[path.suffix.lower()].write(packing, draft)
-        draft.replace(path)
-    except OSError as error:
-        raise RunError(f"could not write {path}: {error.strerror}") from None
-    finally:
-        draft.unlink(missing_ok=True)
+        check_output(path)  # a GIS may have opened it meanwhile

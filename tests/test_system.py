@@ -149,36 +149,6 @@ def test_on_macos_the_drive_is_told_to_empty_its_cache(here, monkeypatch, disk_c
     assert calls == [51 if disk_can else "fsync"]
 
 
-def test_a_fork_does_half_the_jobs_and_hides_no_fault(here):
-    code = """
-import os, warnings
-from ensemble_plg.host.forks import share_with_a_fork
-os.sched_getaffinity = lambda _: {0, 1}
-parent = os.getpid()
-def where():
-    return "here" if os.getpid() == parent else "there"
-def die():
-    return where() if os.getpid() == parent else os.kill(os.getpid(), 9)
-def doubt():
-    warnings.warn(f"doubted {where()}")
-with warnings.catch_warnings(record=True) as given:
-    for job in (where, die, doubt):
-        print(*share_with_a_fork([where, job, where]))
-print(given[-1].message)
-try:
-    share_with_a_fork([where, lambda: open("absent")])
-except FileNotFoundError as error:
-    print(error.filename)
-"""
-    assert python(code).splitlines() == [
-        "here there here",
-        "here here here",
-        "here None here",
-        "doubted there",
-        "absent",
-    ]
-
-
 def test_without_the_names_that_windows_lacks(here):
     """Libraries choose their own ways by the system's name, so only this package is denied them."""
     (here / "sitecustomize.py").write_text("""

@@ -35,10 +35,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options.words = words
     try:
         _execute(options)
-    except InputError as error:
-        return _fail(2, f"error: {_flag(error.option, options)}{error.cause}", error)
     except RunError as error:
         return _fail(1, f"error: {error}", error)
+    except InputError as error:
+        return _fail(2, f"error: {_flag(error.option, options)}{error.cause}", error)
     except MemoryError as error:
         return _fail(1, "error: out of memory", error)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough

@@ -5,12 +5,11 @@ import warnings
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import ensemble_plg as plg
 
-from ..errors import EnsembleWarning, InputError, TooShortError
+from ..errors import EnsembleWarning, TooShortError
 from ..host.system import quoted
 from .mixtures import own_shapes
 from .one_packing import one_packing
@@ -90,7 +89,7 @@ def plot(options: Namespace) -> None:
     from ..dataset.access import as_members
     from ..dataset.files import real_path
     from ..dataset.reuse import of_one_dataset
-    from ..host.forks import share_with_a_fork
+    from ..host.writing import refusal
     from ..statistics.fitting import METHODS
 
     method, width = one_of(METHODS, options.method, "method"), positive_number(options.width, "width")
@@ -98,20 +97,13 @@ def plot(options: Namespace) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}", "output") from None
-
-    def make_and_save(name: str, make: "Callable[[xr.Dataset], Axes]") -> Path | None:
-        try:
-            return plg.save_figure(make(ds), folder / f"{name}.{options.format}")
-        except TooShortError as shortage:
-            warnings.warn(f"no {name} figure: {shortage}", EnsembleWarning, stacklevel=1)
-            return None
-
-    jobs = [partial(make_and_save, name, make) for name, make in _figures_of(ds, method, width).items()]
+        raise refusal(f"cannot make the folder {folder}", error) from None
     with of_one_dataset():
-        paths = share_with_a_fork(jobs)
-    for path in filter(None, paths):
-        print(path)
+        for name, make in _figures_of(ds, method, width).items():
+            try:
+                print(plg.save_figure(make(ds), folder / f"{name}.{options.format}"))
+            except TooShortError as shortage:
+                warnings.warn(f"no {name} figure: {shortage}", EnsembleWarning, stacklevel=1)
 
 
 def _figures_of(ds: "xr.Dataset", method: str, width: float) -> "dict[str, Callable[[xr.Dataset], Axes]]":

@@ -48,7 +48,8 @@ def invocation() -> str:
 
 def output_path(word: str, inputs: list[str | None], suffixes: tuple[str, ...] | None = PICTURE_SUFFIXES) -> Path:
     """Checked before any work."""
-    from ..dataset.files import check_writable, real_path
+    from ..dataset.files import real_path
+    from ..host.writing import check_writable
 
     path = real_path(word)
     if suffixes and path.suffix.lower() not in suffixes:

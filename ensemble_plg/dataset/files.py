@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import tempfile
 import warnings
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from ..arguments.aliases import FilePath
 from ..errors import EnsembleWarning, InputError
+from ..host.writing import check_writable, discard_drafts
 from ..shapes import Mixture, Outline, Region
 from . import netcdf
 from .collection import Collection, Conflict
@@ -118,25 +118,11 @@ def joined(saved: Collection, journalled: Collection) -> Collection:
     return saved
 
 
-def check_writable(path: Path) -> None:
-    """Refuse, before any work, a place that results could not be written to."""
-    try:
-        if path.is_dir():
-            raise InputError(f"{path} is a folder; name a file, such as {path / 'ensemble.nc'}", "output")
-        if not path.parent.exists():
-            raise InputError(f"the folder {path.parent} does not exist", "output")
-        if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
-            raise InputError(f"{path} is not a file that may be written", "output")
-        tempfile.NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}").close()
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}", "output") from None
-
-
 @contextlib.contextmanager
 def sole_writer(path: Path) -> Iterator[None]:
     from ..host.locks import output_lock
 
     check_writable(path)
     with output_lock(path):
-        netcdf.draft_of(path).unlink(missing_ok=True)
+        discard_drafts(path)
         yield

@@ -3,7 +3,6 @@
 import contextlib
 import math
 import os
-import shutil
 import threading
 from collections.abc import Callable, Iterator
 from itertools import groupby
@@ -13,8 +12,9 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from ..errors import InputError, RunError
+from ..errors import InputError
 from ..host import system
+from ..host.writing import replacing
 from . import member_settings
 from .layout import OBJECT_VARIABLES, SUMMARY_DIMS, check_format
 from .sparse import Contents, SparseRows, Variable, fill_value
@@ -122,26 +122,14 @@ def _read_rows(stored: netCDF4.Variable, missing: float | None, members: SparseR
 
 def write(contents: Contents, path: Path, check: Callable[[], None] = lambda: None) -> None:
     """Replace the file in one step, or not at all. `check` may raise to give up. The caller holds the lock."""
-    draft = draft_of(path)
-    try:
-        draft.unlink(missing_ok=True)
-        with _one_thread, _created(draft) as dataset:
-            dataset.setncatts(contents.attrs)
-            for name, variable in contents.variables.items():
-                _write_variable(dataset, name, variable, check)
-        _sync(draft, os.O_RDWR)
-        with contextlib.suppress(OSError):  # there may be no file yet, and not every disk has permissions
-            shutil.copymode(path, draft)
-        draft.replace(path)
-        with contextlib.suppress(OSError):  # not every system can sync a folder
-            _sync(path.parent, os.O_RDONLY)
-    except (OSError, RuntimeError) as error:
-        raise RunError(f"could not write {path}: {_cause(error, path)}") from None
-    finally:
-        with contextlib.suppress(OSError):
-            os.truncate(draft, 0)  # HDF5 keeps a file open that it could not close, and with it the space
-        with contextlib.suppress(OSError):
-            draft.unlink()
+    with replacing(path) as draft:
+        try:
+            with _one_thread, _created(draft) as dataset:
+                dataset.setncatts(contents.attrs)
+                for name, variable in contents.variables.items():
+                    _write_variable(dataset, name, variable, check)
+        except RuntimeError as error:  # which is how the library reports a failed write
+            raise OSError(str(error)) from None
 
 
 @contextlib.contextmanager
@@ -157,29 +145,6 @@ def _created(path: Path) -> Iterator[netCDF4.Dataset]:
     finally:
         image = dataset.close()
     path.write_bytes(image)
-
-
-def _cause(error: Exception, path: Path) -> str:
-    with contextlib.suppress(OSError):
-        if shutil.disk_usage(path.parent).free < 1 << 20:
-            return "the disk is full"
-    if isinstance(error, PermissionError) and error.filename2:
-        return f"{error.strerror}; close any program that has it open"
-    if isinstance(error, OSError) and (error.errno or 0) > 0:
-        return str(error.strerror)
-    return f"{error}; is the disk or a quota full?"  # HDF5 does not pass on the system's reason
-
-
-def draft_of(path: Path) -> Path:
-    return path.with_name(f".{path.name}.draft")
-
-
-def _sync(path: Path, mode: int) -> None:
-    descriptor = os.open(path, mode)
-    try:
-        system.sync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 def _pays_to_compress(data: SparseRows, seeds_a_chunk: int) -> bool:

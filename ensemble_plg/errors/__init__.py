@@ -21,5 +21,9 @@ class RunError(RuntimeError):
     """Valid work could not be finished. The command line exits with 1."""
 
 
+class WriteError(InputError, RunError):
+    """The disk did not take a file. The command line exits with 1; programs may catch it as either kind."""
+
+
 class EnsembleWarning(UserWarning):
     """A result is missing, or weaker than it looks."""

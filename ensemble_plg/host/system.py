@@ -56,6 +56,14 @@ def is_ours(path: Path) -> bool:
     return not hasattr(os, "getuid") or path.lstat().st_uid == os.getuid()
 
 
+def is_open_anywhere(path: Path) -> bool:
+    """In any process that we may look into. Windows is slow to tell, and itself refuses to replace such a file."""
+    import psutil
+
+    processes = psutil.process_iter(["open_files"]) if path.exists() and os.name != "nt" else []
+    return os.path.realpath(path) in {file.path for each in processes for file in each.info["open_files"] or []}
+
+
 def quoted(word: str) -> str:
     """For this system's shell."""
     return subprocess.list2cmdline([word]) if os.name == "nt" else shlex.quote(word)

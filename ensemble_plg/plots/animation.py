@@ -11,6 +11,7 @@ from PIL import Image
 from ..arguments.aliases import Count, FilePath, Number
 from ..arguments.checks import whole_number
 from ..errors import InputError
+from ..host.writing import replacing_figure
 from ..packing import Packing
 from .pictures import draw
 from .style import COLUMN_INCHES, FONT_POINTS
@@ -57,9 +58,7 @@ def animate(packing: Packing, path: FilePath, time: Number | None = None, frames
         pictures.append(
             Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").quantize(dither=Image.Dither.NONE)
         )
-    try:
-        durations = [_MILLISECONDS] * (len(pictures) - 1) + [_AT_THE_END]
-        pictures[0].save(path, "GIF", save_all=True, append_images=pictures[1:], duration=durations, loop=0)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}", "output") from None
+    durations = [_MILLISECONDS] * (len(pictures) - 1) + [_AT_THE_END]
+    with replacing_figure(path) as draft:
+        pictures[0].save(draft, "GIF", save_all=True, append_images=pictures[1:], duration=durations, loop=0)
     return path

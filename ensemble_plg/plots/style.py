@@ -1,6 +1,7 @@
 """What all figures share: a journal column's size, legends clear of the data, and saving."""
 
 import importlib
+import io
 import math
 import os
 import sys
@@ -15,6 +16,7 @@ from matplotlib.figure import Figure
 
 from ..arguments.aliases import FilePath
 from ..errors import InputError
+from ..host.writing import replacing_figure
 
 COLUMN_INCHES = 3.4
 FONT_POINTS = 8
@@ -136,7 +138,7 @@ def legend_above(ax: Axes, handles: Sequence[Artist], note: str, clear: float = 
 
 
 def save_figure(figure: Figure | Axes, path: FilePath, dpi: float = 300) -> Path:
-    """Write a figure, with fonts that journals accept.
+    """Write a figure, with fonts that journals accept. A write that fails leaves the file that was there.
 
     Parameters
     ----------
@@ -157,12 +159,13 @@ def save_figure(figure: Figure | Axes, path: FilePath, dpi: float = 300) -> Path
     whole = whole.figure  # past any subfigure
     if target.suffix in ("", "."):
         target = Path(f"{str(target).rstrip('.')}.{mpl.rcParams['savefig.format']}")
-    if target.suffix[1:].lower() not in whole.canvas.get_supported_filetypes():
+    if (format := target.suffix[1:].lower()) not in whole.canvas.get_supported_filetypes():
         raise InputError(f"{target} should end in the name of a format, such as .png, .pdf or .svg", "output")
-    options: dict[str, Any] = {"pil_kwargs": _QUICK_PNG} if target.suffix.lower() == ".png" else {}
-    try:
-        with mpl.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
-            whole.savefig(target, dpi=dpi, **options)
-    except OSError as error:
-        raise InputError(f"cannot write {target}: {error.strerror}", "output") from None
+    options: dict[str, Any] = {"pil_kwargs": _QUICK_PNG} if format == "png" else {}
+    with replacing_figure(target) as draft, mpl.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+        if format == "pgf":  # which needs a name, to put its pictures beside it
+            whole.savefig(draft, dpi=dpi)
+        else:  # in memory first: on a full disk, Pillow cuts a JPEG or a TIFF short and says nothing
+            whole.savefig(content := io.BytesIO(), format=format, dpi=dpi, **options)
+            draft.write_bytes(content.getbuffer())
     return target
