@@ -17,7 +17,14 @@ from ..machine.compiler import as_int
 from ..machine.lanes import Lanes
 from .grid.blocks import DISK_FIELDS, MIXED_FIELDS, TURNED_FIELDS
 from .grid.cells import PoreGrid
-from .grid.nearest import BOUNDS_AT_ONCE, nearest_by_bounds, nearest_of_all, touch_by_formula, touch_from_outside
+from .grid.nearest import (
+    BOUNDS_AT_ONCE,
+    hides_inside,
+    nearest_by_bounds,
+    nearest_of_all,
+    touch_by_formula,
+    touch_from_outside,
+)
 from .seeds.batch import SeedBatch
 from .seeds.pairing import visit_by_pairs
 from .seeds.picking import Picks
@@ -50,6 +57,9 @@ class _Defaults:
     def draw_species(self, batch: SeedBatch, count: int) -> None:
         pass
 
+    def may_hide(self, old: Body, x: float, y: float) -> bool:
+        return False
+
 
 class _ByFormula(_Defaults):
     """For a shape whose `contact` works in lanes."""
@@ -64,6 +74,7 @@ class _ByBounds(_Defaults):
 
     nearest = nearest_by_bounds
     touch = touch_from_outside
+    may_hide = hides_inside
     visit = visit_by_cells
 
 

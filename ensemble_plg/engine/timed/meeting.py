@@ -6,22 +6,31 @@ would touch it. That falls as x rises, so the two meet at the one x at which it 
 
 import numpy as np
 
-from ..contact.body import Body
+from ..contact.body import Body, resized
 from ..machine.compiler import inline, routine
 from ..plane.grid.nearest import Family
 from .law import Law, age_at, size_at
 from .state import Grower
 
 _ROUNDING = 4e-16
+_ON_THE_EDGE = 1e-11  # of an object's size: above the rounding of a needle
+_FAR_FROM_THE_EDGE = 1e-6  # likewise: more than any contact from a centre that is on the edge
 _MOST_STEPS = 400  # halving alone would reach any float in fewer
 _STEPS_TO_HALVE = 4  # a bracket that has not halved in so many steps has stalled
 _AT_BIRTH, _AT_LIMIT = 0, 1  # the first two steps, which try the ends of the bracket
 
 
 @routine
-def touch(family: Family, old: Body, new: Body) -> float:
-    """The formula, compiled once for all its uses here."""
-    return family.touch(old, new)
+def touch(family: Family, old: Body, new: Body, size: float) -> float:
+    """The size at which `new` touches `old`, for holding against `size`. It is compiled once for all its uses.
+
+    At equal speeds a trial may put the old one's edge exactly through the new centre. Rounding may then have that centre
+    both outside the object and behind the side, which the formula passes over. So a clear way is checked. A contact
+    below `size` may be too large for the same reason, but it decides nothing wrongly, and its bits are frozen.
+    """
+    contact = family.touch(old, new)
+    is_clear = contact >= size and contact > _FAR_FROM_THE_EDGE * old.r
+    return 0.0 if is_clear and family.may_hide(resized(old, old.r * (1 + _ON_THE_EDGE)), new.x, new.y) else contact
 
 
 @inline
@@ -29,7 +38,7 @@ def _state(family: Family, law: Law, young: Grower, old: Grower, dx: float, dy: 
     """When the younger has size x: the size at which it would touch the older, and the older's own."""
     old_size = size_at(law, old, age_at(law, young, x) + (young.born - old.born))
     older = Body(dx, dy, old_size, old.c, old.s, old.species)
-    return touch(family, older, Body(0.0, 0.0, np.inf, young.c, young.s, young.species)), old_size
+    return touch(family, older, Body(0.0, 0.0, np.inf, young.c, young.s, young.species), x), old_size
 
 
 @inline

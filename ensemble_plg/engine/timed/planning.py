@@ -63,7 +63,7 @@ def _settle_pair(family: Family, law: Law, growers: Growers, number: int, neighb
         x = dx - (1.0 if dx > 0 else -1.0) if image % 2 else dx
         y = dy - (1.0 if dy > 0 else -1.0) if image >= 2 else dy
         planned = Body(x, y, other.limit, other.c, other.s, other.species)
-        if not touch(family, planned, Body(0.0, 0.0, own.limit, own.c, own.s, own.species)) < own.limit:
+        if not touch(family, planned, Body(0.0, 0.0, own.limit, own.c, own.s, own.species), own.limit) < own.limit:
             continue
         is_younger = own.n > other.n
         young, old, sign = (own, other, 1.0) if is_younger else (other, own, -1.0)
@@ -86,6 +86,6 @@ def lands_on_a_grower(family: Family, law: Law, growers: Growers, seed: Seed, no
         dx, dy = dx - nearest_whole(dx), dy - nearest_whole(dy)  # no object reaches past half the box
         if dx * dx + dy * dy < (planned_reach(law, other) + MARGIN) ** 2:
             body = Body(dx, dy, size_at(law, other, now - other.born), other.c, other.s, other.species)
-            if not touch(family, body, Body(0.0, 0.0, MARGIN, seed.c, seed.s, seed.species)) > 0:
+            if not touch(family, body, Body(0.0, 0.0, MARGIN, seed.c, seed.s, seed.species), MARGIN) > 0:
                 return True
     return False

@@ -35,6 +35,9 @@ class Family(Shape, Protocol):
     def touch(self, old: Body, new: Body) -> float:
         """As `nearest`, for one object that is not in the pool."""
 
+    def may_hide(self, old: Body, x: float, y: float) -> bool:
+        """Whether the point lies in the object, for a family whose formula holds only outside; else false."""
+
 
 def touch_by_formula(self: FormulaFamily, old: Body, new: Body) -> float:
     block = Body(spread(old.x), spread(old.y), spread(old.r), spread(old.c), spread(old.s), spread(old.species))
@@ -43,6 +46,10 @@ def touch_by_formula(self: FormulaFamily, old: Body, new: Body) -> float:
 
 def touch_from_outside(self: CostlyFamily, old: Body, new: Body) -> float:
     return 0.0 if self.contains(old, new.x, new.y) else self.contact(old, new)
+
+
+def hides_inside(self: CostlyFamily, old: Body, x: float, y: float) -> bool:
+    return self.contains(old, x, y)
 
 
 def nearest_of_all(self: FormulaFamily, pool: np.ndarray, first: int, count: int, new: Body) -> float:
