@@ -6,6 +6,8 @@ from importlib.util import resolve_name
 
 import pytest
 
+from ensemble_plg.engine.machine.cache import KEYED_FOLDERS
+
 from .helpers import ROOT
 
 # For each folder, its parts from the top down. Those in one string stand side by side, and know nothing of each other.
@@ -68,3 +70,10 @@ def test_a_part_imports_only_those_below_it(folder):
 
 def test_no_modules_import_each_other_in_a_circle():
     assert len(list(graphlib.TopologicalSorter(IMPORTS).static_order())) == len(SOURCES)
+
+
+def test_the_key_of_the_compiled_cache_holds_all_that_the_engine_imports():
+    reached = {name for name in SOURCES if name.startswith("ensemble_plg.engine")}
+    while more := set().union(*(IMPORTS[name] for name in reached)) - reached:
+        reached |= more
+    assert {name.split(".")[1] for name in reached} == set(KEYED_FOLDERS)

@@ -19,6 +19,7 @@ from ...host.system import is_ours
 
 _SECONDS_TO_COMPILE = 90  # several times the longest seen
 _MOST_KERNELS_A_PART = 6
+KEYED_FOLDERS = ("engine", "model", "shapes", "arguments", "host", "errors")  # the engine, and the layers below it
 
 _loaded: set[str] = set()
 
@@ -27,12 +28,12 @@ _loaded: set[str] = set()
 def cache_folder() -> Path | None:
     """The first usable place for compiled code, outside the install; None if there is none.
 
-    Numba notices edits to a kernel's own file but not to its helpers', so the folder is named
-    after all the sources.
+    Numba notices edits to a kernel's own file but not to its helpers or constants, so the folder is named
+    after all the sources that the engine may import.
     """
-    here = Path(__file__).parent.parent
-    digest = hashlib.sha256(os.fsencode(f"{here} {sys.version} {numba.__version__}"))
-    for source in [*sorted(here.rglob("*.py")), here.parent / "shapes" / "trig.py"]:
+    package = Path(__file__).parents[2]
+    digest = hashlib.sha256(os.fsencode(f"{package} {sys.version} {numba.__version__}"))
+    for source in sorted(source for folder in KEYED_FOLDERS for source in (package / folder).rglob("*.py")):
         digest.update(source.read_bytes())
     for root in _cache_roots():
         with contextlib.suppress(OSError):

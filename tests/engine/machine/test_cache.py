@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 
@@ -9,7 +10,7 @@ from ensemble_plg.engine.instant.loop import grow
 from ensemble_plg.engine.machine import apart, cache
 from ensemble_plg.engine.plane.walls.fitting import fit_to_walls
 
-from ...helpers import python
+from ...helpers import ROOT, python
 
 
 def test_a_new_process_compiles_nothing():
@@ -86,3 +87,18 @@ print(twice(4))
         (path,) = tmp_path.rglob(f"*.{suffix}")
         path.write_bytes(b"")
         assert run() == "8\n" and path.stat().st_size
+
+
+def test_an_edit_to_a_constant_of_the_model_gets_another_cache(tmp_path):
+    shutil.copytree(ROOT / "ensemble_plg", tmp_path / "ensemble_plg", ignore=shutil.ignore_patterns("__pycache__"))
+    code = f"""
+import sys
+sys.path.insert(0, {str(tmp_path)!r})
+from ensemble_plg.engine.machine.cache import cache_folder
+print(cache_folder())
+"""
+    before = python(code, NUMBA_CACHE_DIR=str(tmp_path))
+    assert python(code, NUMBA_CACHE_DIR=str(tmp_path)) == before
+    model = tmp_path / "ensemble_plg" / "model" / "__init__.py"
+    model.write_text(model.read_text("utf-8").replace("CAP = 0.5", "CAP = 0.45"), "utf-8")
+    assert python(code, NUMBA_CACHE_DIR=str(tmp_path)) != before
