@@ -73,9 +73,14 @@ def _packed(
     objects = options.objects or (_FEWEST_OBJECTS if whole else for_a_slice)
     while True:
         packing = plg.pack(shape, case.aspect, objects, **request)
-        if until is None or options.objects or objects >= _MOST_UNASKED or not packing.sizes_at(until)[-1]:
+        if until is None or options.objects or objects >= _MOST_UNASKED or _lasts_until(packing, until):
             return packing
         objects = min(4 * objects, _MOST_UNASKED)
+
+
+def _lasts_until(packing: "plg.Packing", time: str) -> bool:
+    """One that has no time is refused when it is drawn."""
+    return packing.born is None or packing.born[-1] >= number_within(0, math.inf, time, "time")
 
 
 def _is_a_run(word: str) -> bool:

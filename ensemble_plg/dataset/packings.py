@@ -66,6 +66,9 @@ def packing_from(
     if objects is None and count < length:
         message = f"these are the first {count:,} of the member's {length:,} objects; ask for more with `objects`"
         warnings.warn(message, EnsembleWarning, stacklevel=2)
+    if objects is None and "n" in member.dims("phi") and member.last_n < count:
+        message = f"these are {count:,} objects of the member, whichever n is selected; ask for fewer with `objects`"
+        warnings.warn(message, EnsembleWarning, stacklevel=2)
 
     is_whole = member.ds.sizes.get("object", 0) >= length
     if is_whole and (kept := _as_kept(member, case, model, count)):

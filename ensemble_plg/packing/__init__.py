@@ -1,6 +1,7 @@
 """One packing, object by object."""
 
 import math
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
@@ -9,7 +10,7 @@ import numpy as np
 
 from ..arguments.aliases import Number
 from ..arguments.checks import number_within
-from ..errors import InputError
+from ..errors import EnsembleWarning, InputError
 from ..model import Model
 from ..model.summary_axes import AXES
 from ..shapes import Case, Figure, Region
@@ -21,12 +22,15 @@ if TYPE_CHECKING:
 # Some of a packing's objects: a number, a slice, several numbers or a mask.
 Selection: TypeAlias = int | slice | Sequence[int] | np.ndarray
 
+_FEW = 0.01  # of the objects
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Packing:
     """Objects in the order placed: centre (x, y), angle `theta`, size `r`, and the pore area `phi` after each.
 
     At finite speed, `born` and `speed` hold each one's time of birth and its g; starting objects have 0 for both.
+    `r` is the final size, so an object may have been stopped by a later one that the packing does not hold.
     For spheres, `centres` has all the coordinates, `phi` is a volume and `theta` is 0.
     In a mixture, `species` says which shape each object has.
 
@@ -83,11 +87,32 @@ class Packing:
         return np.column_stack([self.x, self.y, *self.further_axes])
 
     def sizes_at(self, time: Number) -> np.ndarray:
-        """Each object's size at that time of growth at finite speed; 0 before its birth."""
+        """Each object's size at that time of growth at finite speed; 0 before its birth.
+
+        After the last one's birth, others would be born that the packing does not hold. A warning then says so.
+        """
         if self.born is None or self.speed is None:
             raise InputError("needs a seed rate, since without one a packing has no time", "time")
         ages = np.maximum(number_within(0, math.inf, time, "time") - self.born, 0)
+        if ages[-1] > 0:
+            message = (
+                f"objects born after t = {self.born[-1]:.3g} are not in this packing, so at t = {float(time):.3g} "
+                "it has too few, and too little cover; ask for more objects"
+            )
+            warnings.warn(message, EnsembleWarning, stacklevel=2)
         return np.where(self.speed > 0, np.minimum(self.speed * ages**self.model.growth_power, self.r), self.r)
+
+    def on_later_objects(self) -> str:
+        """A sentence, where many may seem to have stopped for no reason; or else nothing."""
+        if self.born is None:
+            return ""
+        growing = np.count_nonzero(self.sizes_at(self.born[-1]) < self.r)
+        if growing <= _FEW * len(self):
+            return ""
+        return (
+            f"{growing:,} of these {len(self):,} objects were still growing at the last one's birth. They have their "
+            "final sizes, so some were stopped by later objects that are not among them, and touch nothing here"
+        )
 
     @property
     def shape(self) -> str:
@@ -147,6 +172,8 @@ class Packing:
         """A row for each object, by `n`, which counts from 1: its place, size and area, and `phi` after it."""
         import pandas as pd
 
+        if remark := self.on_later_objects():
+            warnings.warn(remark, EnsembleWarning, stacklevel=2)
         columns = dict(zip(AXES, [self.x, self.y, *self.further_axes], strict=False))
         if self.dimension == 2:
             columns |= {"theta": self.theta, "r": self.r, "area": self.areas, "phi": self.phi}

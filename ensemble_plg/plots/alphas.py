@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from ..errors.wording import some
 from ..statistics.exponents import CaseFit
+from ..statistics.trust import Verdict
 from .series import Series, doubts_in_words, note_on, wrapped
 from .style import small_font
 
@@ -15,24 +16,15 @@ def alpha_label(method: str) -> str:
     return r"size exponent, $\alpha$, as $n \to \infty$" if method == "limit" else r"size exponent, $\alpha$"
 
 
-def mark(ax: Axes, fit: CaseFit, method: str, x: float, y: float, colour: str) -> None:
-    """Beside a point, as in the table: ? if it cannot be trusted, and * if it drifts."""
-    signs = fit.verdict.marked("*" if _drifts(fit, method) else "")
-    if signs and math.isfinite(x) and math.isfinite(y):
+def mark(ax: Axes, verdict: Verdict, x: float, y: float, colour: str) -> None:
+    """Beside a point, as in the table: ? if it cannot be trusted."""
+    if not verdict.trusted and math.isfinite(x) and math.isfinite(y):
         size = small_font(ax) + 1
-        ax.annotate(
-            signs, (x, y), (4, 0), textcoords="offset points", va="center", color=colour, fontsize=size, zorder=5
-        )
-
-
-def _drifts(fit: CaseFit, method: str) -> bool:
-    return fit.drift.is_significant and method != "limit" and fit.verdict.trusted
+        ax.annotate("?", (x, y), (4, 0), textcoords="offset points", va="center", color=colour, fontsize=size, zorder=5)
 
 
 def note_on_fits(fits: Sequence[CaseFit], series: Sequence[Series], method: str, more: Sequence[str] = ()) -> str:
     lines = list(more)
-    if any(_drifts(fit, method) for fit in fits):
-        lines.append("*: still drifts, which its error leaves out")
     if absent := [each.label for fit, each in zip(fits, series, strict=True) if math.isnan(fit.alpha.value)]:
         lines.append(f"no value: {some(absent, '; ', 3)}")
     if method == "paper":

@@ -8,7 +8,7 @@ from ..dataset.access import Ensemble, as_members
 from ..model import Model
 from ..model.summary_axes import R_EDGES
 from ..statistics.curves import mean_phi, phi_over_time
-from ..statistics.sizes import insertion_probability, size_distribution
+from ..statistics.sizes import IN_A_REGION, insertion_probability, size_distribution
 from .labels import MOST_LABELS, label_curves
 from .looks import Look, ink
 from .series import Series, note_on, series_in
@@ -113,14 +113,24 @@ def plot_sizes(ds: Ensemble, ax: Axes | None = None, apart: bool = False) -> Axe
         lines.append(_band(ax, case, r[shown], factor * density[shown], factor * error[shown]))
     ax.set(xscale="log", yscale="log", xlabel="size, $r$", ylabel="objects per unit size, $N(r)$")
     notes = ["each curve is 10 times higher than the one before"] if is_shifted else []
-    _name_curves(ax, series, lines, [*notes, "the starting objects' bin is left out"])
+    if any(case.made.wall_length for case in series):
+        notes.append(f"sizes are {IN_A_REGION}")
+    if any(map(_has_starting_objects, series)):
+        notes.append("the starting objects' bin is left out")
+    _name_curves(ax, series, lines, notes)
     return ax
 
 
 def _holds_the_start(r: np.ndarray, case: Series) -> np.ndarray:
     """The starting objects all have one size, and would make a spike."""
     size = (case.made.model or Model()).initial_size
-    return np.searchsorted(R_EDGES, r) == np.searchsorted(R_EDGES, size, side="right")
+    is_their_bin = np.searchsorted(R_EDGES, r) == np.searchsorted(R_EDGES, size, side="right")
+    return is_their_bin & _has_starting_objects(case)
+
+
+def _has_starting_objects(case: Series) -> bool:
+    initial = case.made.settings.get("initial")
+    return not case.made.wall_length if initial is None else bool(initial)
 
 
 def plot_insertion(ds: Ensemble, ax: Axes | None = None) -> Axes:

@@ -66,7 +66,7 @@ def plot_alpha(ds: Ensemble, ax: Axes | None = None, fit_range: Range | None = N
     for fit, each, aspect in zip(fits, series, aspects, strict=True):
         look: Look = each.look(ax) | _SYMBOL | {"linestyle": "", "fillstyle": fills[each.run]}
         ax.errorbar(aspect, fit.alpha.value, fit.alpha.error, **look)
-        mark(ax, fit, method, aspect, fit.alpha.value, look["color"])
+        mark(ax, fit.verdict, aspect, fit.alpha.value, look["color"])
 
     widest = max(2, *aspects)
     cases = {each.shape: fit.cell.case for fit, each in zip(fits, series, strict=True) if fit.theory}
@@ -129,7 +129,7 @@ def _in_rows(fits: list[CaseFit], ax: Axes | None, method: str) -> Axes:
     for fit, each, case, run in zip(fits, series, cases, runs, strict=True):
         colour = each.look(ax)["color"]
         ax.errorbar(fit.alpha.value, rows.index(case), xerr=fit.alpha.error, color=colour, **symbols[run])
-        mark(ax, fit, method, fit.alpha.value, rows.index(case), colour)
+        mark(ax, fit.verdict, fit.alpha.value, rows.index(case), colour)
     ax.set_yticks(range(len(rows)), [shortened(label_of(*row), 24) for row in rows])
     ax.tick_params(top=is_crowded, labeltop=is_crowded)
     ax.set(xlabel=alpha_label(method), ylim=(len(rows) - 0.4, -0.6), axisbelow=True)
@@ -193,7 +193,7 @@ def plot_dimensions(ds: Ensemble, ax: Axes | None = None, method: str = "limit")
         ax.errorbar(dimensions[own], excess[own], errors[own], color=colour, linewidth=0.9, capsize=2, **symbol)
         handles.append(Line2D([], [], color=colour, label=plain(run), **symbol))
     for fit, value in zip(fits, excess, strict=True):
-        mark(ax, fit, method, fit.made.dimension, value, colour)
+        mark(ax, fit.verdict, fit.made.dimension, value, colour)
 
     ax.set_yscale("symlog", linthresh=1e-3)
     ends = 2 * np.concatenate([excess - np.nan_to_num(errors), excess + np.nan_to_num(errors)])

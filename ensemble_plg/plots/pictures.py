@@ -69,11 +69,11 @@ def draw(
         about = f"{count:,} objects"
     if time is not None:
         shown = replace(packing, r=packing.sizes_at(time))
-        if packing.born is not None and float(time) > packing.born[-1]:
-            warn(f"objects born after t = {packing.born[-1]:.3g} are not in this packing; ask for more objects")
         colours[shown.r < packing.r] = to_rgba(_GROWING)
         growing = np.count_nonzero((shown.r > 0) & (shown.r < packing.r))
         about = f"t = {float(time):.3g}, {growing:,} of {np.count_nonzero(shown.r):,} growing"
+    elif first is None and (remark := packing.on_later_objects()):
+        warn(f"{remark}; give a time to see the packing as it then stood")
     if packing.dimension > 2:
         depths = sum((axis - 0.5) ** 2 for axis in packing.further_axes)
         shown = replace(packing, case=make_case("disk"), r=np.sqrt(np.maximum(shown.r**2 - depths, 0)), further_axes=())

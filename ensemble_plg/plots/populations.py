@@ -110,7 +110,7 @@ def plot_solidity(ds: Ensemble, ax: Axes | None = None, method: str = "weighted"
         ax.errorbar(solidities, alphas, errors, fmt="o", color=colour, markersize=2, linewidth=0.5, alpha=0.7)
         handles.append(Line2D([], [], color=colour, marker="o", markersize=3, linestyle="", label=plain(case.run)))
         for fit, solidity in zip(own, solidities, strict=True):
-            mark(ax, fit, method, solidity, fit.alpha.value, colour)
+            mark(ax, fit.verdict, solidity, fit.alpha.value, colour)
     ax.set(xlabel="solidity: area over that of the convex hull", ylabel=alpha_label(method))
     left_out = [f"left out {len(every) - len(fits):,} that have no solidity"] if len(fits) < len(every) else []
     note = note_on_fits(fits, series_of(fits), method, left_out)

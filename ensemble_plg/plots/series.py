@@ -98,12 +98,12 @@ def note_on(series: Sequence[Series], errors: str, more: Sequence[str] = ()) -> 
 
 
 def doubts_in_words(verdicts: Sequence[Verdict]) -> list[str]:
-    lines = []
+    lines, doubts = [], {verdict.doubt for verdict in verdicts}
     if needed := max(verdict.objects_needed for verdict in verdicts):
-        walls = f"{Doubt.WALLS.value}, and it " if any(verdict.doubt is Doubt.WALLS for verdict in verdicts) else ""
-        lines.append(f"?: not to be trusted; {walls}needs about {needed:,.0f} objects")
-    for doubt in (Doubt.NO_FIT, Doubt.DRIFTS, Doubt.FEW_SEEDS):
-        if any(verdict.doubt is doubt for verdict in verdicts):
+        reasons = "".join(f"{doubt.value}, and " for doubt in (Doubt.WALLS, Doubt.DRIFTS) if doubt in doubts)
+        lines.append(f"?: not to be trusted; {reasons}{'it ' if reasons else ''}needs about {needed:,.0f} objects")
+    for doubt in (Doubt.NO_FIT, Doubt.TURNS_FLUSH, Doubt.FEW_SEEDS):
+        if doubt in doubts:
             lines.append(f"?: not to be trusted; {doubt.value}")
     return lines + [plain(f"settings {clause}") for clause in lost_settings(verdicts)]
 

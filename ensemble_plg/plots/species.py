@@ -10,6 +10,7 @@ from .looks import ink, run_colour
 from .series import Series, note_on, series_of
 from .style import axes_or_new, legend_above, plain, shortened, small_font
 
+_THE_GROUND = "ground: the area of the last tenth of the objects"
 _MOST_ROWS = 40
 _MOST_NAMED = 6  # mixtures, in the legend of the ranks
 
@@ -58,7 +59,7 @@ def _in_rows(mixtures: list[Ground], series: list[Series], ax: Axes) -> Axes:
         Line2D([], [], color=grey, marker="o", fillstyle="none", linestyle="", markersize=5, label="of the seeds"),
         Line2D([], [], color=colour, marker="o", linestyle="", markersize=3, label="of the ground"),
     ]
-    legend_above(ax, handles, note_on(series, "bars", _on_the_rare(mixtures)))
+    legend_above(ax, handles, note_on(series, "bars", [_THE_GROUND, *_on_the_rare(mixtures)]))
     return ax
 
 
@@ -88,6 +89,7 @@ def _by_rank(mixtures: list[Ground], series: list[Series], ax: Axes) -> Axes:
             "bands",
             [
                 "solid: share of the ground; dotted: of the seeds",
+                _THE_GROUND,
                 "noise alone gives such an order a slope",
                 *_on_the_rare(mixtures),
             ],

@@ -1,11 +1,10 @@
 """Running an estimator over the cells of a dataset. Only `seed` is averaged; every other dimension is carried."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
 from ..arguments.aliases import Number
 from ..arguments.checks import real_number
@@ -63,6 +62,21 @@ def warn_of_one_seed(lonely: Sequence[Cell], cells: int, hint: str = "") -> None
         warn(f"errors are NaN with one seed{which}: they come from the scatter between seeds. Run more{hint}")
 
 
+def warn_if_n_is_cut(cells: Iterable[Cell], what: str) -> None:
+    """For `what` is stored once a packing, and so cannot follow a selection of n."""
+    for cell in cells:
+        if "n" not in cell.ds.coords or not (objects := recorded_provenance(cell).objects):
+            continue
+        n = np.atleast_1d(cell.array("n"))
+        last = cell.last_n if "phi" in cell and "n" in cell.dims("phi") else n.max(initial=0)
+        if n.min(initial=objects) > 1 or last < objects:
+            warn(
+                f"{what} is of the whole packings of {objects:,} objects, whichever n is selected; "
+                "for fewer, run again with fewer objects, which gives the start of the same packings"
+            )
+            return
+
+
 def warn(message: str) -> None:
     warnings.warn(message, EnsembleWarning, stacklevel=4)
 
@@ -79,10 +93,3 @@ def checked_confidence(confidence: Number) -> float:
     if not 0 < (level := real_number(confidence, "confidence")) < 1:
         raise InputError(f"is a probability between 0 and 1, such as 0.95, not {confidence}", "confidence")
     return level
-
-
-def t_factor(confidence: float, degrees: ArrayLike) -> np.ndarray:
-    """Standard errors on either side of a mean that hold the truth with this probability: Student's t."""
-    from scipy.special import stdtrit
-
-    return stdtrit(np.where(np.greater(degrees, 0), degrees, np.nan), (1 + confidence) / 2)

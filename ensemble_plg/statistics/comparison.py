@@ -11,13 +11,16 @@ from ..arguments.checks import one_of
 from ..dataset.access import Ensemble, as_members, select_case
 from ..dataset.cells import Cell, cell_dims, each_cell
 from ..errors import InputError
-from .by_case import checked_confidence, t_factor
+from .by_case import checked_confidence, warn
+from .drift import BIAS_IN_DRIFTS
 from .exponents import exponents
 from .fitting import WITH_STANDARD_ERRORS
+from .slopes import t_factor
 
 # A shape's name, or a name and an aspect.
 CaseName: TypeAlias = str | tuple[str, Number] | Sequence[str | Number]
 
+MAY_BE_DRIFT = "what is left of the two starts could account for it; compare with the method limit"
 _POINTS_THAT_TELL = 20  # two packings that agree in so many values of phi are one
 
 
@@ -45,7 +48,8 @@ def compare(
     -------
     xarray.Dataset
         Along any further dimensions: `difference` with `_err`, `_low` and `_high`; `t`, `degrees_of_freedom` and
-        `p_value`; and `trusted`, which says whether both values of α are.
+        `p_value`; `may_be_drift`, if the slopes differ by no more than their drifts could explain; and `trusted`, if
+        that is not so, and both values of α are trusted.
 
     Examples
     --------
@@ -68,6 +72,10 @@ def compare(
     difference, error = alpha[0] - alpha[1], np.hypot(*errors)
     degrees = error**4 / (errors**4 / np.maximum(seeds - 1, 1)).sum(axis=0)
     reach = error * t_factor(confidence, degrees)
+    is_trusted = fits[0]["trusted"].values & fits[1]["trusted"].values
+    leeway = np.zeros_like(error) if method == "limit" else _leeway_for_drift(*fits)
+    if (may_be_drift := is_trusted & (reach < abs(difference)) & (abs(difference) < reach + leeway)).any():
+        warn(f"the difference in alpha cannot be trusted: {MAY_BE_DRIFT}")
     values = {
         "difference": difference,
         "difference_err": error,
@@ -76,10 +84,18 @@ def compare(
         "t": difference / error,
         "degrees_of_freedom": degrees,
         "p_value": 2 * stdtr(degrees, -abs(difference / error)),
-        "trusted": fits[0]["trusted"].values & fits[1]["trusted"].values,
+        "may_be_drift": may_be_drift,
+        "trusted": is_trusted & ~may_be_drift,
     }
     attrs = {"first": Cell(cases[0]).name, "second": Cell(cases[1]).name, "confidence": confidence}
     return xr.Dataset({name: (fits[0]["alpha"].dims, each) for name, each in values.items()}, fits[0].coords, attrs)
+
+
+def _leeway_for_drift(first: xr.Dataset, second: xr.Dataset) -> np.ndarray:
+    """How far the biases of two slopes may differ, in α. A drift that is too small to doubt either still leaves one."""
+    to_alpha = [(fit["alpha"] - 1) / (1 + fit["beta"]) * BIAS_IN_DRIFTS for fit in (first, second)]
+    biases = first["drift"] * to_alpha[0] - second["drift"] * to_alpha[1]
+    return (abs(biases) + np.hypot(first["drift_err"] * to_alpha[0], second["drift_err"] * to_alpha[1])).values
 
 
 def _one_case(ds: Any, name: Any = ()) -> xr.Dataset:

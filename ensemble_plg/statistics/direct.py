@@ -14,7 +14,7 @@ from ..dataset.provenance import provenance_of
 from ..errors import InputError
 from ..errors.wording import some
 from ..model.summary_axes import BINS_A_DECADE
-from .by_case import Estimates, gathered, warn, warn_of_one_seed
+from .by_case import Estimates, gathered, warn, warn_if_n_is_cut, warn_of_one_seed
 from .exponents import OF_THE_VERDICT, Measured, verdict_on_whole
 from .sizes import BIN_STEP, bin_centres, counts_of
 from .slopes import mean_and_error
@@ -83,6 +83,7 @@ def direct_fits(members: xr.Dataset, r_range: Range | None = None) -> list[Direc
     fits = [each for cell in each_cell(members) if (each := _fit_case(cell, r, bins))]
 
     warn_of_one_seed([each.cell for each in fits if each.seeds == 1], len(fits))
+    warn_if_n_is_cut([each.cell for each in fits], "the direct alpha")
     if without := [each.cell.name for each in fits if math.isnan(each.alpha.value)]:
         way_out = (
             "widen r_range" if bins else "it needs about 50,000 objects in the plane, and a million or more beyond"

@@ -16,15 +16,14 @@ from ..dataset.cells import Cell, each_cell
 from ..dataset.provenance import Provenance, provenance_of
 from ..dataset.reuse import reused
 from ..errors import EnsembleWarning, InputError, TooShortError
-from .by_case import checked_confidence, gathered, rising_n, t_factor, warn, warn_of_one_seed
+from .by_case import checked_confidence, gathered, rising_n, warn, warn_of_one_seed
+from .drift import Drift
 from .fitting import METHODS, fit
 from .limit import perimeter_is_free
-from .slopes import alpha_error, alpha_from_beta, check_length, mean_and_error, nearest_point, weighted_slope
+from .obstacles import obstacles_in
+from .slopes import alpha_error, alpha_from_beta, t_factor
 from .theory import ScalingTheory
 from .trust import Doubt, Verdict, judge, warn_of_doubts
-
-DRIFT_CONFIDENCE = 0.99
-_ROUNDING = 1e-12
 
 _LONG_NAMES = {
     "beta": "exponent of the pore area",
@@ -61,13 +60,6 @@ class Measured(NamedTuple):
     error: float = math.nan
     low: float = math.nan
     high: float = math.nan
-
-
-class Drift(NamedTuple):
-    value: float = math.nan
-    error: float = math.nan
-    is_significant: bool = False
-    shortage: str = ""  # why there is none
 
 
 @dataclass(frozen=True)
@@ -212,7 +204,10 @@ def _fit_anew(
     elif method == "limit" and cell.shape_at_aspect_1 is None:
         lost = ("shape",)  # it may have been a round one, whose perimeter is free at any angle
 
-    result = fit(method, n, phi, perimeter, made.dimension, fit_range)
+    obstacles = obstacles_in(cell, made) if method == "limit" else 0
+    if obstacles is None:
+        lost += ("region_corners",)
+    result = fit(method, n, phi, perimeter, made.dimension, fit_range, obstacles)
     first, last = n[result.window][[0, -1]].tolist()
     edges = _perimeters(cell, unmasked, seeds, is_needed=False) if made.wall_length else None
     edge = None if edges is None else edges[:, result.window][:, -1].mean()
@@ -228,7 +223,7 @@ def _fit_anew(
         verdict,
         beta,
         alpha if verdict.allows_an_error else Measured(alpha.value),
-        _drift(n[: result.window.stop], phi[:, : result.window.stop]),
+        result.drift,
         (int(first), int(last)),
         result.limit.correction if result.limit else math.nan,
     )
@@ -250,17 +245,3 @@ def _perimeters(cell: Cell, columns: np.ndarray, seeds: int, is_needed: bool) ->
     if not is_there:
         raise InputError("the limit needs the variable perimeter as well as phi")
     raise InputError(f"the limit needs perimeter and phi of the same members, and {cell.name} has others masked")
-
-
-def _drift(n: np.ndarray, phi: np.ndarray) -> Drift:
-    """Taken seed by seed, so the error allows for the correlation between the two decades."""
-    try:
-        check_length(n, 2, "the drift of beta")
-    except TooShortError as shortage:
-        return Drift(shortage=str(shortage))
-    first, middle = nearest_point(n, n[-1] / 100), nearest_point(n, n[-1] / 10)
-    if not first < middle < len(n) - 1:
-        return Drift(shortage="the drift of beta needs a stored n near the start of each of the last two decades")
-    earlier = weighted_slope(n[first : middle + 1], phi[:, first : middle + 1])
-    drift, error = mean_and_error(weighted_slope(n[middle:], phi[:, middle:]) - earlier)
-    return Drift(drift, error, bool(abs(drift) > error * t_factor(DRIFT_CONFIDENCE, len(phi) - 1) + _ROUNDING))

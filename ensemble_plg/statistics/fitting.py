@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arguments.aliases import Range
+from .drift import Drift, drift_of
 from .limit import Limit, limit_of, objects_to_forget_by
 from .slopes import check_length, fit_window, least_squares_slope, mean_and_error, sliding_windows, weighted_slope
 
@@ -17,7 +18,9 @@ class Fit(NamedTuple):
     error: float
     window: slice
     objects_needed: float  # to forget the start; 0 if the curves show that they have
+    drift: Drift  # at the end of the window
     limit: Limit | None = None
+    is_biased_by_drift: bool = False  # the limit takes the drift out, and the paper's error holds it
 
 
 def fit(
@@ -27,18 +30,24 @@ def fit(
     perimeter: np.ndarray | None,
     dimension: int,
     fit_range: Range | None = None,
+    obstacles: int | None = 0,
 ) -> Fit:
-    """β of one case, from a row for each seed."""
+    """β of one case, from a row for each seed. Only the limit minds the `obstacles`, which are None if unknown."""
     if method == "limit":
-        limit = limit_of(n, phi, perimeter, dimension, fit_range)
-        return Fit(*mean_and_error(limit.betas), limit.window, limit.objects_needed, limit)
+        limit = limit_of(n, phi, perimeter, dimension, fit_range, obstacles)
+        drift = drift_of(n[: limit.window.stop], phi[:, : limit.window.stop])
+        return Fit(*mean_and_error(limit.betas), limit.window, limit.objects_needed, drift, limit)
     if method == "paper":
         beta, error, window = _by_wander(n, phi, fit_range)
     else:
         window = fit_window(n, fit_range)
         slope = weighted_slope if method == "weighted" else least_squares_slope
         beta, error = mean_and_error(slope(n[window], phi[:, window]))
-    return Fit(beta, error, window, objects_to_forget_by(window, n, phi, perimeter, dimension))
+    drift, needed = (
+        drift_of(n[: window.stop], phi[:, : window.stop]),
+        objects_to_forget_by(window, n, phi, perimeter, dimension),
+    )
+    return Fit(beta, error, window, needed, drift, is_biased_by_drift=drift.is_significant and method != "paper")
 
 
 def _by_wander(n: np.ndarray, phi: np.ndarray, fit_range: Range | None) -> tuple[float, float, slice]:

@@ -26,6 +26,12 @@ _LARGEST_GAP = 0.03  # between the two local values, up to which one term descri
 _DOUBT = 0.2  # of the term that is taken out: what its uncertain power and the next term may leave
 _FEW_SEEDS = 10  # fewer may scatter far less than they should
 
+# Obstacles leave a memory that the usual blend does not cancel. Among them only the shortest window is used.
+_SEVERAL_OBSTACLES = 3
+_BLEND_AMONG_OBSTACLES = 0.7
+# What is then left, in standard errors, is at most about this × obstacles / first n × √(seeds × last n).
+_SHIFT_BY_OBSTACLES, _MOST_SHIFT = 0.009, 0.6
+
 
 class Limit(NamedTuple):
     betas: np.ndarray  # of each seed; NaN if no window has forgotten the start
@@ -50,12 +56,18 @@ def perimeter_is_free(case: Case | None, orientation: Setting) -> bool:
 
 
 def limit_of(
-    n: np.ndarray, phi: np.ndarray, perimeter: np.ndarray | None, dimension: int, fit_range: Range | None = None
+    n: np.ndarray,
+    phi: np.ndarray,
+    perimeter: np.ndarray | None,
+    dimension: int,
+    fit_range: Range | None = None,
+    obstacles: int | None = 0,
 ) -> Limit:
     """From a row for each seed. Only the seeds' mean β enters the weights, and they hardly depend on it."""
     by_phi, gaps = _local_values(n, phi, perimeter, dimension)
+    is_among_obstacles = obstacles is None or obstacles >= _SEVERAL_OBSTACLES
     windows = _windows(n) if fit_range is None else [fit_window(n, fit_range)]
-    for window in windows:
+    for window in windows[-1:] if is_among_obstacles else windows:
         if window.stop - window.start < 4:
             raise TooShortError("the limit needs at least four stored values of n in its window", "fit_range")
         if _gap_after(n, gaps, window.start) <= _LARGEST_GAP:
@@ -68,13 +80,17 @@ def limit_of(
     by_phi, gaps = by_phi[:, inside], gaps[:, inside]
     plain = np.diff(n) / (n[-1] - n[0])  # the variance of an increment's slope falls as 1/Δn
     beta = float(np.mean(by_phi @ plain))
-    blended = by_phi if perimeter is None else by_phi + _BLEND * beta * gaps
+    blend = _BLEND_AMONG_OBSTACLES if is_among_obstacles else _BLEND
+    blended = by_phi if perimeter is None else by_phi + blend * beta * gaps
     memory = np.sqrt(n[1:] * n[:-1]) ** -_power(beta)
     excess = memory - memory @ plain
     weights = plain * (1 - excess * (memory @ plain) / (excess**2 @ plain))
     betas = blended @ weights
 
     correction = float(np.mean(blended @ plain - betas))
+    shift = _SHIFT_BY_OBSTACLES * (obstacles or 0) / n[0] * math.sqrt(len(betas) * n[-1])
+    if shift > _MOST_SHIFT:
+        return Limit(betas, window, correction, round_up(n[-1] * (shift / _MOST_SHIFT) ** 2))
     leftover, error = _DOUBT * abs(correction), mean_and_error(betas)[1] + 1e-12
     if len(betas) == 1 or leftover <= error:  # with one seed there is no error to hold it against
         return Limit(betas, window, correction, 0)

@@ -22,6 +22,7 @@ from ..shapes import Case
 from ..workers.job import Job
 from .fitting import WITH_STANDARD_ERRORS, fit
 from .limit import check_length, perimeter_is_free
+from .obstacles import count_obstacles
 from .slopes import alpha_error, fit_window
 from .trust import Verdict, advice, judge
 
@@ -105,7 +106,9 @@ class Precision:
         rows = np.searchsorted(members.seeds, job.seeds[:count])
         edges = members.summaries["perimeter"][rows]
         perimeter = edges if perimeter_is_free(case, job.model.orientation) else None
-        result = fit(self.method, stored_n(job.objects), members.summaries["phi"][rows], perimeter, case.dimension)
+        obstacles = count_obstacles(len(job.model.region.rings) if job.model.region else 0, job.model.initial)
+        phi = members.summaries["phi"][rows]
+        result = fit(self.method, stored_n(job.objects), phi, perimeter, case.dimension, obstacles=obstacles)
         made = Provenance(job.model.by_name() | {"dimension": case.dimension, "wall_length": job.model.wall_length})
         verdict = judge(made, job.objects, result, edge=edges[:, -1].mean(), case=case)
         return alpha_error(result.beta, result.error, case.dimension) if verdict.allows_an_error else math.nan, verdict

@@ -1,8 +1,8 @@
 """Errors for any statistic, by a bootstrap over whole seeds."""
 
 import warnings
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
 
 import numpy as np
 import xarray as xr
@@ -11,71 +11,18 @@ from numpy.typing import ArrayLike
 from ..arguments.aliases import Count, Number
 from ..arguments.checks import whole_number
 from ..dataset.access import as_members
-from ..dataset.cells import Cell, cell_dims, each_cell
-from ..dataset.member_settings import CHECKSUM, OF_SETTING
-from ..dataset.own_shapes import DEFINITIONS, OF_A_REGION
+from ..dataset.cells import Cell, each_cell
 from ..dataset.provenance import recorded_provenance
 from ..errors import EnsembleWarning, InputError
-from .by_case import checked_confidence, t_factor, warn
+from .by_case import checked_confidence, warn
 from .exponents import verdict_on_whole
+from .redrawing import Redrawn
+from .slopes import t_factor
 from .trust import DoubtWarning, warn_of_doubts
 
 Sample = TypeVar("Sample", xr.Dataset, xr.DataArray)
 
-_ALIKE_IN_A_CELL = {*DEFINITIONS, *OF_A_REGION, *OF_SETTING.values()}
 _MOST_FAILED = 0.05  # of the resamples. Those that are left are the tame ones, so with more their spread misleads
-
-
-class _Members(NamedTuple):
-    """The variables along `seed`, or those along `kept_seed`, with that dimension last."""
-
-    dim: str
-    variables: dict[Hashable, xr.Variable]
-    ran: xr.Variable  # over the cells' dimensions, and `dim`
-
-    @classmethod
-    def along(cls, ds: xr.Dataset, dim: str) -> "_Members | None":
-        variables = {
-            name: data.variable.transpose(..., dim).compute()
-            for name, data in ds.items()
-            if dim in data.dims and name not in _ALIKE_IN_A_CELL
-        }
-        if not variables:
-            return None
-        marker = variables["phi" if "phi" in variables else next(iter(variables))]
-        dims = [*cell_dims(ds), dim]
-        ran = marker.notnull().any([each for each in marker.dims if each not in dims])
-        return cls(dim, variables, ran.set_dims({each: ds.sizes[each] for each in dims}))
-
-    def draw(self, rng: np.random.Generator) -> np.ndarray:
-        """For each member, another of its own cell."""
-        ran = self.ran.values
-        own_first = np.argsort(~ran, axis=-1, kind="stable")
-        draws = rng.integers(np.maximum(ran.sum(axis=-1), 1)[..., None], size=ran.shape)
-        return np.where(ran, np.take_along_axis(own_first, draws, -1), np.arange(ran.shape[-1]))
-
-    def swapped(self, ds: xr.Dataset, picks: np.ndarray) -> xr.Dataset:
-        """Members change places under their seeds' labels, which so stay distinct."""
-        indexer = {self.dim: xr.Variable(self.ran.dims, picks)}
-        drawn = {name: data.isel(indexer).transpose(..., *ds[name].dims) for name, data in self.variables.items()}
-        return ds.assign(drawn)
-
-    def probes(self, ds: xr.Dataset, fewer_than: int) -> Iterator[tuple[int, xr.Dataset]]:
-        """Copies in which one small cell alone is changed, each with that cell's number of seeds."""
-        ran = self.ran.values
-        for cell in np.ndindex(ran.shape[:-1]):
-            own = np.flatnonzero(ran[cell])
-            if len(own) == 1:  # it has no other member to swap with
-                factor = self.ran.copy(data=np.ones(ran.shape))
-                factor.values[cell] = 0.99
-                numeric = [
-                    name for name, data in self.variables.items() if data.dtype.kind in "fiu" and name != CHECKSUM
-                ]
-                yield 1, ds.assign({name: ds[name].variable * factor for name in numeric})
-            for stand_in in own[[0, -1]] if 1 < len(own) < fewer_than else ():
-                picks = np.broadcast_to(np.arange(ran.shape[-1]), ran.shape).copy()
-                picks[cell][own] = stand_in
-                yield len(own), self.swapped(ds, picks)
 
 
 def bootstrap(
@@ -87,8 +34,8 @@ def bootstrap(
 ) -> xr.Dataset:
     """The error of any statistic, by drawing whole seeds again.
 
-    Each case draws from its own seeds alone, so unequal numbers of seeds are fine. Kept objects are drawn along
-    `kept_seed`.
+    Each shape and aspect draws from its own seeds alone, and so does each run with a model of its own, so unequal
+    numbers of seeds are fine. Along any other dimension a seed stays whole. Kept objects are drawn along `kept_seed`.
 
     Parameters
     ----------
@@ -113,7 +60,7 @@ def bootstrap(
     """
     members, confidence = as_members(ds), checked_confidence(confidence)
     resamples, rng = whole_number(resamples, "resamples", 2), np.random.default_rng(whole_number(seed, "seed"))
-    kinds = [kind for dim in ("seed", "kept_seed") if (kind := _Members.along(members, dim))]
+    kinds = [kind for dim in ("seed", "kept_seed") if (kind := Redrawn.along(members, dim))]
     if not kinds:
         raise InputError("a bootstrap needs several seeds, and this selection has one")
 
@@ -139,10 +86,11 @@ def bootstrap(
     return xr.Dataset({"value": value, "err": err, "low": value - reach, "high": value + reach, **verdicts})
 
 
-def _resampled(ds: xr.Dataset, kinds: list[_Members], count: int, rng: np.random.Generator) -> Iterator[xr.Dataset]:
+def _resampled(ds: xr.Dataset, kinds: list[Redrawn], count: int, rng: np.random.Generator) -> Iterator[xr.Dataset]:
     # Where every member is kept, its objects and its sums are drawn together.
     together = len(kinds) == 2 and np.array_equal(ds["seed"], ds["kept_seed"])
     together = together and np.array_equal(kinds[0].ran, kinds[1].ran)
+    together = together and np.array_equal(kinds[0].leaders, kinds[1].leaders)
     generators = [rng, *rng.spawn(1)]
     for _ in range(count):
         sample, picks = ds, None
@@ -193,7 +141,7 @@ def _trusted(value: xr.DataArray, doubted: Sequence[Cell]) -> xr.DataArray:
 
 
 def _fewest_seeds(
-    kinds: list[_Members], ds: xr.Dataset, evaluate: Callable[[xr.Dataset], xr.DataArray], value: np.ndarray
+    kinds: list[Redrawn], ds: xr.Dataset, evaluate: Callable[[xr.Dataset], xr.DataArray], value: np.ndarray
 ) -> np.ndarray:
     """For each number in the value, the seeds of the smallest cell that it depends on; changing each cell tells."""
     counts = np.concatenate([kind.ran.values.sum(axis=-1).ravel() for kind in kinds])

@@ -1,6 +1,7 @@
 """The sizes of the objects: N(r) and P_ins. Both are of whole packings, whichever n is selected."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
@@ -10,10 +11,11 @@ from ..dataset.cells import Cell, each_cell
 from ..dataset.provenance import SEVERAL, provenance_of, recorded_provenance
 from ..errors import InputError
 from ..model.summary_axes import BINS_A_DECADE, R_CENTRES, late_objects
-from .by_case import Estimates, by_case
+from .by_case import Estimates, by_case, warn_if_n_is_cut
 from .slopes import mean_and_error
 from .trust import judge, warn_of_lost_settings
 
+IN_A_REGION = "in units of the root of the region's area"
 BIN_STEP = np.log(10) / BINS_A_DECADE  # a bin's width in log r
 
 
@@ -45,7 +47,8 @@ def size_distribution(ds: Ensemble) -> xr.Dataset:
     Parameters
     ----------
     ds
-        An ensemble, or any selection of one.
+        An ensemble, or any selection of one. The sizes are of whole packings, so a selection of n gets a warning.
+        In a region they are in units of the root of its area.
 
     Returns
     -------
@@ -66,7 +69,18 @@ def size_distribution(ds: Ensemble) -> xr.Dataset:
         "N_err": "standard error of N",
         "count": "objects in the bin, in all seeds",
     }
-    return by_case(ds, estimate, names, ds["r"])
+    return _over_sizes(ds, estimate, names, "the distribution of sizes")
+
+
+def _over_sizes(
+    ds: xr.Dataset, estimate: Callable[[Cell], Estimates | None], names: dict[str, str], what: str
+) -> xr.Dataset:
+    result = by_case(ds, estimate, names, ds["r"])
+    ran = [cell for cell in each_cell(ds) if cell.within(result).array("seeds")]
+    warn_if_n_is_cut(ran, what)
+    if any(recorded_provenance(cell).wall_length for cell in ran):
+        result["r"] = result["r"].assign_attrs(long_name=f"object size, {IN_A_REGION}")
+    return result
 
 
 def insertion_probability(ds: Ensemble) -> xr.Dataset:
@@ -118,7 +132,7 @@ def insertion_probability(ds: Ensemble) -> xr.Dataset:
         "limit": "expected p_ins as r tends to 0",
         "limit_err": "standard error of the limit",
     }
-    result = by_case(ds, estimate, names, ds["r"])
+    result = _over_sizes(ds, estimate, names, "the insertion probability")
     ran = [cell for cell in each_cell(ds) if cell.within(result).array("seeds")]
     warn_of_lost_settings([(cell, judge(provenance_of(cell), math.inf)) for cell in ran])
     return result

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arguments.aliases import Number, Range
 from ..arguments.checks import positive_number, positive_pair
@@ -28,6 +29,13 @@ def mean_and_error(samples: np.ndarray) -> tuple[Any, Any]:
     if len(samples) < 2:
         return mean, np.full_like(mean, np.nan)[()]
     return mean, samples.std(axis=0, ddof=1) / math.sqrt(len(samples))
+
+
+def t_factor(confidence: float, degrees: ArrayLike) -> np.ndarray:
+    """Standard errors on either side of a mean that hold the truth with this probability: Student's t."""
+    from scipy.special import stdtrit
+
+    return stdtrit(np.where(np.greater(degrees, 0), degrees, np.nan), (1 + confidence) / 2)
 
 
 def weighted_slope(n: np.ndarray, phi: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from ..dataset.provenance import SEVERAL, Provenance, recorded_provenance
 from ..errors import InputError
 from ..model.summary_axes import late_objects
 from ..shapes.case import case_name, distinct_names
-from .by_case import Estimates, gathered, warn, warn_of_one_seed
+from .by_case import Estimates, gathered, warn, warn_if_n_is_cut, warn_of_one_seed
 from .exponents import verdict_on_whole
 from .slopes import mean_and_error
 from .trust import Verdict, warn_of_doubts
@@ -94,6 +94,7 @@ def grounds(members: xr.Dataset) -> list[Ground]:
     if not found:
         raise InputError(_NO_MIXTURE)
     warn_of_one_seed([each.cell for each in found if each.seeds == 1], len(found))
+    warn_if_n_is_cut([each.cell for each in found], "a share of the ground")
     warn_of_doubts("a share of the ground", [(each.cell, each.verdict) for each in found])
     if rare := sum(np.count_nonzero(each.is_rare) for each in found):
         warn(f"the share of the ground cannot be trusted for {rare:,} species: {TOO_RARE}")

@@ -29,7 +29,8 @@ class Doubt(Enum):
     WALLS = "the walls are still felt"
     NO_FIT = "the packings are too short for this fit"
     FEW_SEEDS = "too few seeds"
-    DRIFTS = "the limit is out of reach for sides that turn flush"  # β moves on slowly, by no known law
+    DRIFTS = "beta still drifts with n"  # by more than chance, so the slope is off by more than its error
+    TURNS_FLUSH = "the limit is out of reach for sides that turn flush"  # β moves on slowly, by no known law
 
 
 class DoubtWarning(EnsembleWarning):
@@ -89,8 +90,10 @@ def judge(
         doubt, needed = Doubt.WALLS, max(to_outgrow, fit.objects_needed if fit else 0)
     elif fit and fit.objects_needed:
         doubt, needed = Doubt.REMEMBERS, fit.objects_needed
+    elif fit and fit.is_biased_by_drift:
+        doubt, needed = Doubt.DRIFTS, fit.drift.objects_needed
     elif is_turning_limit and not perimeter_is_free(case, made.orientation):
-        doubt = Doubt.DRIFTS
+        doubt = Doubt.TURNS_FLUSH
     elif is_turning_limit and last_n < _FOR_TURNING_ELLIPSES:
         doubt, needed = Doubt.REMEMBERS, _FOR_TURNING_ELLIPSES
     elif fit and fit.limit and fit.limit.needs_seeds:
@@ -127,7 +130,12 @@ def advice(verdicts: Iterable[Verdict]) -> list[str]:
         sentences.append(f"? The packings still feel the walls of their region: raise --objects to {needed:,.0f}.")
     if Doubt.NO_FIT in doubts:
         sentences.append("? The packings are too short for this fit: raise --objects.")
-    if Doubt.DRIFTS in doubts:
+    if needed := _most_needed(verdicts, Doubt.DRIFTS):
+        sentences.append(
+            "? Beta still drifts with n (*: p < 0.01), which its error leaves out: "
+            f"use the limit if that has no ?, or raise --objects to {needed:,.0f}. More seeds do not help."
+        )
+    if Doubt.TURNS_FLUSH in doubts:
         sentences.append(f"? The limit does not hold: {_DRIFTS_ON}.")
     if Doubt.FEW_SEEDS in doubts:
         sentences.append("? The few seeds agree by chance, so this error is too small: raise --seeds.")
@@ -144,7 +152,8 @@ def warn_of_doubts(what: str, judged: Sequence[tuple[Cell, Verdict]]) -> None:
         ((Doubt.CROWDED, Doubt.REMEMBERS), "the packings remember their start too well"),
         ((Doubt.WALLS,), "the packings still feel the walls of their region"),
         ((Doubt.NO_FIT,), Doubt.NO_FIT.value),
-        ((Doubt.DRIFTS,), _DRIFTS_ON),
+        ((Doubt.DRIFTS,), "beta still drifts with n, which the error of a slope leaves out and the limit takes out"),
+        ((Doubt.TURNS_FLUSH,), _DRIFTS_ON),
         ((Doubt.FEW_SEEDS,), "the few seeds agree by chance, so the error is too small; run more seeds"),
     ]:
         if cells := [cell for cell, verdict in judged if verdict.doubt in doubts]:

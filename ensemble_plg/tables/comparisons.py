@@ -6,6 +6,7 @@ import sys
 import xarray as xr
 
 from ..dataset.cells import each_cell
+from ..statistics.comparison import MAY_BE_DRIFT
 from .notation import with_error
 
 
@@ -25,7 +26,9 @@ def format_comparison(result: xr.Dataset) -> str:
         if not math.isnan(t):
             chance = f"p = {p:.2g}" if p >= sys.float_info.min else "p < 1e-300"
             lines.append(f"t = {t:.2f} with {degrees:.0f} degrees of freedom, {chance}")
-        if not is_trusted:
+        if cell.array("may_be_drift"):
+            lines.append(f"? The difference cannot be trusted: {MAY_BE_DRIFT}.")
+        elif not is_trusted:
             lines.append("? One of the two cannot be trusted, so neither can their difference; `table` says why.")
         elif math.isnan(t):
             lines.append("There is no test, since one of the two has no error.")

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from ..statistics.exponents import CaseFit, Measured
-from ..statistics.trust import Verdict, advice
+from ..statistics.trust import Doubt, Verdict, advice
 from .notation import decimals_for, with_error
 from .rows import Row, Table
 from .setting import Column, escape_for, set_out
@@ -92,8 +92,10 @@ def _notes(table: Table, escape: Callable[[str], str]) -> list[str]:
     if rule not in ("random", None) and all(fit.made.orientation == rule for fit in fits):
         notes[-1] += f" Objects are {rule}."
     if any(limit.verdict.is_sure for limit in limits):
-        notes.append("Quote alpha limit: it is alpha for endless packings, free of the fit's bias.")
-    if not is_limit and any(fit.drift.is_significant for fit in fits):
+        is_marked = not all(limit.verdict.trusted for limit in limits)
+        which = "Where alpha limit has no ?, it is the value to quote" if is_marked else "Quote alpha limit"
+        notes.append(f"{which}: it is alpha for endless packings, free of the fit's bias.")
+    if not is_limit and any(fit.drift.is_significant and fit.verdict.doubt is not Doubt.DRIFTS for fit in fits):
         notes.append("* beta still drifts with n (p < 0.01), which its error leaves out: raise --objects, not --seeds.")
     if model and model.seed_rate and all(fit.made.model == model for fit in fits):
         law = f"K = {model.seed_rate:g}, p = {model.growth_power:g} and s = {model.growth_spread:g}"

@@ -24,7 +24,7 @@ _AT_BIRTH, _AT_LIMIT = 0, 1  # the first two steps, which try the ends of the br
 def touch(family: Family, old: Body, new: Body, size: float) -> float:
     """The size at which `new` touches `old`, for holding against `size`. It is compiled once for all its uses.
 
-    At equal speeds a trial may put the old one's edge exactly through the new centre. Rounding may then have that centre
+    At equal speeds a trial may put the old one's edge exactly through the new centre. Rounding may then have it
     both outside the object and behind the side, which the formula passes over. So a clear way is checked. A contact
     below `size` may be too large for the same reason, but it decides nothing wrongly, and its bits are frozen.
     """
