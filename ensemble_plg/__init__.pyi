@@ -1,8 +1,9 @@
-from .dataset.files import load as load
+from .dataset.loading import load as load
 from .dataset.merging import merge as merge
 from .dataset.packings import packing_from as packing_from
 from .errors import EnsembleWarning as EnsembleWarning
 from .errors import InputError as InputError
+from .errors import MeasureError as MeasureError
 from .errors import RunError as RunError
 from .errors import TooShortError as TooShortError
 from .packing import Packing as Packing

@@ -138,7 +138,10 @@ class Judged:
 
     def meeting(self, sizes):
         """The pairs in which the ground that the first has swept meets the second; and who reaches past a wall."""
-        (swept, sweepers), (polygons, owners) = self.polygons(sizes, "swept"), self.polygons(sizes, with_images=True)
+        has_bays = np.array([name in HOLLOW for name, _ in self.drawn.species])[self.packing.species]
+        swept, sweepers = self.polygons(sizes, "swept")
+        # Shrinking an outline would move the walls of its bays the wrong way.
+        polygons, owners = self.polygons(np.where(has_bays, self.packing.r, sizes), with_images=True)
         first, second = shapely.STRtree(polygons).query(swept, predicate="intersects")
         pairs = np.array([sweepers[first], owners[second]])
         if self.drawn.region == "disk":

@@ -35,10 +35,10 @@ def test_the_default_workers_are_lowered_to_fit(monkeypatch, caplog):
     monkeypatch.setattr("joblib.cpu_count", lambda: 16)
     job = Job(make_cases(), range(50), 10**7, Model())
     with caplog.at_level(logging.WARNING):
-        assert choose_workers(job, None, isolate=True).count == 3
+        assert choose_workers([job], None, isolate=True).count == 3
     assert "using 3 of 16 cores" in caplog.text
     with pytest.raises(plg.InputError, match="jobs: only 3 of these 8 workers"):
-        choose_workers(job, 8, isolate=True)
+        choose_workers([job], 8, isolate=True)
 
 
 def test_a_packing_that_cannot_fit_is_refused(monkeypatch):
@@ -71,7 +71,7 @@ def test_the_members_that_a_file_has_already_count(here, monkeypatch):
 def test_slurms_count_of_cores_is_honoured(monkeypatch):
     monkeypatch.setattr("joblib.cpu_count", lambda: 64)
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "3")
-    assert choose_workers(Job(make_cases(), range(50), 100, Model()), None, isolate=True).count == 3
+    assert choose_workers([Job(make_cases(), range(50), 100, Model())], None, isolate=True).count == 3
 
 
 @pytest.mark.parametrize("case", make_cases(["square", "sphere", "sphere_4", "sphere_5", "sphere_6"]), ids=str)

@@ -11,7 +11,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 from typing import NoReturn
 
-from ..errors import InputError, RunError
+from ..errors import InputError, MeasureError, RunError
 from .parser import build_parser
 from .words import PROGRAM
 
@@ -36,6 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         _execute(options)
     except RunError as error:
+        print(error.traceback if isinstance(error, MeasureError) else "", end="", file=sys.stderr)
         return _fail(1, f"error: {error}", error)
     except InputError as error:
         return _fail(2, f"error: {_flag(error.option, options)}{error.cause}", error)

@@ -11,11 +11,11 @@ from ..arguments.names import name_meant
 from ..errors import InputError
 from ..errors.wording import some
 from ..model import parameters
+from ..model.stored import OURS
 from ..shapes import make_case
 from ..shapes.catalogue import built_in
 from . import member_settings
 from .cells import CASE_DIMS, WITHIN_A_CELL, Cell, each_cell, further_dims, is_small, levels
-from .layout import SUMMARY_DIMS
 from .own_shapes import DEFINITIONS
 from .provenance import UNKNOWN
 
@@ -23,7 +23,7 @@ from .provenance import UNKNOWN
 Ensemble: TypeAlias = xr.Dataset | xr.DataArray
 
 _NEAR_ASPECT = 1e-6  # relative: it spans the rounding of float32
-_READ_BY_CELL = (*SUMMARY_DIMS, *member_settings.NAMES, *DEFINITIONS)
+_READ_BY_CELL = (*OURS, *member_settings.NAMES, *DEFINITIONS)
 _MOST_CASES_TOLD = 30
 
 

@@ -10,10 +10,11 @@ import numpy as np
 import xarray as xr
 
 from ..errors import EnsembleWarning, InputError
+from ..model.stored import OURS
 from ..shapes import Case, case_name
 from ..shapes.catalogue import built_in, look_up
 from . import member_settings
-from .layout import GROUND, OBJECT_VARIABLES, SUMMARY_DIMS
+from .layout import OBJECT_VARIABLES
 from .own_shapes import DEFINITIONS, case_from
 
 CASE_DIMS = ("shape", "aspect")
@@ -196,7 +197,7 @@ def levels(ds: xr.Dataset, dim: Hashable) -> list[Hashable]:
 
 def cell_dims(ds: xr.Dataset) -> list[Hashable]:
     """Further dimensions first. Those of a user's own variables are none of ours."""
-    ours: list[Hashable] = [name for name in ds.data_vars if name in (*SUMMARY_DIMS, *OBJECT_VARIABLES, "seeds")]
+    ours: list[Hashable] = [name for name in ds.data_vars if name in (*OURS, *OBJECT_VARIABLES, "seeds")]
     names = ours or [name for name in ds.data_vars if name not in member_settings.NAMES]
     dims = dict.fromkeys(dim for name in names for dim in ds.variables[name].dims if not _is_within(dim, name))
     return [dim for dim in dims if dim not in CASE_DIMS] + [dim for dim in CASE_DIMS if dim in dims]
@@ -204,7 +205,7 @@ def cell_dims(ds: xr.Dataset) -> list[Hashable]:
 
 def _is_within(dim: Hashable, name: Hashable) -> bool:
     """`species` is ours only where we gave it: an ecologist may well join runs along a dimension of that name."""
-    return dim in WITHIN_A_CELL or (dim == "species" and name == GROUND)
+    return dim in WITHIN_A_CELL or (name in OURS and dim in OURS[str(name)].dims)
 
 
 def further_dims(ds: xr.Dataset) -> list[Hashable]:

@@ -2,77 +2,59 @@
 
 import math
 import warnings
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import EnsembleWarning, InputError
-from ..model import STREAM_VERSION, Model, Setting
-from ..shapes import Case, Mixture, Outline, Region
+from ..model.stored import MENDED, OURS, Stored, may_tie
+from ..shapes import Case, Mixture, Outline
 from ..shapes.cases import name_clash
 from ..workers.job import Held
 from ..workers.members import Members
-from .sparse import Attributes
+from .settings import Settings
 
+_SAME_MEASURE = 1e-9  # relative: a user's function may round otherwise on another processor
 _SAME_ASPECT = 1e-11  # relative: rounding, as np.arange leaves it
-
-
-@dataclass(frozen=True)
-class Settings:
-    """What all members of a file share."""
-
-    objects: int
-    model: Model
-    stream_version: int = STREAM_VERSION
-
-    def to_attrs(self) -> dict[str, Setting]:
-        return {"objects": self.objects, **self.model.to_attrs(), "stream_version": self.stream_version}
-
-    def in_words(self) -> dict[str, Setting]:
-        """With the parameters too that a file leaves out at their defaults."""
-        return {"objects": self.objects, **self.model.in_words(), "stream_version": self.stream_version}
-
-    @classmethod
-    def from_attrs(cls, attrs: Attributes, region: Region | None = None) -> "Settings":
-        return cls(int(attrs["objects"]), Model.from_attrs(attrs, region), int(attrs["stream_version"]))
-
-    def differences(self, other: "Settings", here: str, there: str) -> str:
-        ours, theirs = self.in_words(), other.in_words()
-        if self.model.region == other.model.region:  # whatever each is called
-            del ours["region"]
-        return "; ".join(
-            f"{name} is {ours[name]} {here} and {theirs[name]} {there}" for name in ours if ours[name] != theirs[name]
-        )
-
-    def warn_of_other_system(self, other: "Settings", here: str, there: str) -> None:
-        """No refusal, since one system has many spellings. These settings are the ones that are kept."""
-        ours, theirs = self.model.region, other.model.region
-        if ours and theirs and theirs.system and ours.system != theirs.system:
-            message = (
-                f"the region has the same corners, but its coordinate system is {ours.system_name} {here} and "
-                f"{theirs.system_name} {there}; the first is kept for all members"
-            )
-            warnings.warn(message, EnsembleWarning, stacklevel=2)
 
 
 class Conflict(InputError):
     """Members that cannot share a file."""
 
 
+class Rows(NamedTuple):
+    """One variable of some members of a case."""
+
+    seeds: np.ndarray
+    values: np.ndarray
+
+    def of(self, seeds: Sequence[int] | np.ndarray) -> np.ndarray:
+        """The values of these, among rising seeds."""
+        return self.values[np.searchsorted(self.seeds, seeds)]
+
+    def without(self, seeds: Sequence[int] | np.ndarray) -> "Rows":
+        wanted = ~np.isin(self.seeds, seeds)
+        return Rows(self.seeds[wanted], self.values[wanted])
+
+
+_NO_ROWS = Rows(np.empty(0, np.int64), np.empty(0))
+
+
 class Collection:
-    """Each member once. Adding is cheap: portions are joined only when a case is asked for."""
+    """Each variable of each member once. Adding is cheap: portions are joined only when they are asked for."""
 
     def __init__(self, settings: Settings, commands: Iterable[str] = ()) -> None:
         self.settings = settings
         self.commands = list(commands)
         self.unfinished: list[str] = []  # the commands that were stopped
         self.users_attrs: dict[tuple[str, str], Any] = {}  # by variable, or "" for the file, and name
+        self.measures: dict[str, Stored] = {}
         self._by_shape: dict[str, Case] = {}
-        self._portions: dict[Case, list[Members]] = {}
+        self._portions: dict[Case, dict[str, list[Rows]]] = {}
         self._seeds: dict[Case, set[int]] = {}
-        self._kept: dict[Case, dict[int, np.ndarray]] = {}
+        self.kept: dict[Case, dict[int, np.ndarray]] = {}  # the objects of some seeds
 
     def __len__(self) -> int:
         return sum(map(len, self._seeds.values()))
@@ -99,37 +81,119 @@ class Collection:
 
     @property
     def held(self) -> Held:
-        return Held(self._seeds, self._kept)
+        return Held(self._seeds, self.kept)
+
+    @property
+    def variables(self) -> dict[str, Stored]:
+        """The table of those that some member has."""
+        held = {name for by_name in self._portions.values() for name, portions in by_name.items() if portions}
+        return {name: stored for name, stored in (OURS | dict(sorted(self.measures.items()))).items() if name in held}
+
+    def rows(self, case: Case, name: str) -> Rows:
+        """By rising seed."""
+        if not (portions := self._portions.get(case, {}).get(name)):
+            return _NO_ROWS
+        seeds = np.concatenate([portion.seeds for portion in portions])
+        if len(portions) > 1 or np.any(np.diff(seeds) < 0):
+            order = np.argsort(seeds)
+            portions[:] = [Rows(seeds[order], np.concatenate([portion.values for portion in portions])[order])]
+        return portions[0]
+
+    def lacking(self, case: Case, name: str) -> list[int]:
+        """The seeds that were run, but do not have this variable."""
+        return np.setdiff1d(self.rows(case, "phi").seeds, self.rows(case, name).seeds).tolist()
+
+    def may_overlap(self, case: Case) -> list[int]:
+        """The seeds that a release before 1.2 may have packed wrongly."""
+        return self.lacking(case, MENDED) if may_tie(case, self.settings.model) else []
 
     def missing(self, case: Case, seeds: Iterable[int], keep: frozenset[int] = frozenset()) -> list[int]:
         """Those of the seeds that were not run, or whose objects are to be kept and were not."""
-        done, kept = self._seeds.get(case, ()), self._kept.get(case, ())
+        done, kept = self._seeds.get(case, ()), self.kept.get(case, ())
         return [seed for seed in seeds if seed not in done or (seed in keep and seed not in kept)]
 
     def add(self, members: Members) -> None:
-        case = self.adopt(members.case)
-        done, kept = self._seeds.setdefault(case, set()), self._kept.setdefault(case, {})
-        again = np.array([seed in done for seed in members.seeds.tolist()])
-        if again.any():
-            self._check_agreement(case, members, again)
-            members = _rows(members, ~again)
-        for seed, objects in members.kept.items():
-            if not np.array_equal(kept.setdefault(seed, objects), objects):
-                raise Conflict(f"two copies of {case}, seed {seed}, disagree")
-        done.update(members.seeds.tolist())
-        self._portions.setdefault(case, []).append(members)
+        self.define(members.measures)
+        rows = {name: Rows(members.seeds, values) for name, values in members.summaries.items()}
+        self._vouch(members.measures, self.add_rows(members.case, rows, members.kept))
 
-    def _check_agreement(self, case: Case, members: Members, again: np.ndarray) -> None:
-        held, new = self.members(case), _rows(members, again)
-        rows = np.searchsorted(held.seeds, new.seeds)
-        for name, values in new.summaries.items():
-            differs = (held.summaries[name][rows] != values).reshape(len(rows), -1).any(axis=1)
-            if differs.any():
-                raise Conflict(f"two copies of {case}, seed {new.seeds[differs][0]}, disagree in {name}")
+    def define(self, measures: Mapping[str, Stored]) -> None:
+        """Refuse those that would not fit beside what is held."""
+        for name, stored in measures.items():
+            if change := stored.change_from(self.measures.get(name, stored)):
+                raise Conflict(f"the measure {name} gave {change}")
+            for other, held in self.measures.items():
+                if dim := stored.other_labels(held):
+                    raise Conflict(f"the measure {name} gave other values of {dim} than {other} has; rename one {dim}")
+            self.measures.setdefault(name, stored)
+
+    def accept(self, name: str, fingerprints: Iterable[int]) -> None:
+        """These versions of a measure's function give the values that are held."""
+        held = self.measures[name]
+        self.measures[name] = replace(held, fingerprints=tuple(dict.fromkeys([*held.fingerprints, *fingerprints])))
+
+    def _vouch(self, measures: Mapping[str, Stored], compared: set[str]) -> None:
+        for name, stored in measures.items():
+            if name not in compared and not set(stored.fingerprints) & set(self.measures[name].fingerprints):
+                raise Conflict(
+                    f"their measure {name} comes from different versions of a function, and no member was measured "
+                    "by both. Repeat each one's run with the function as it is now, which checks its stored values"
+                )
+            self.accept(name, stored.fingerprints)
+
+    def add_rows(self, case: Case, rows: Mapping[str, Rows], kept: Mapping[int, np.ndarray]) -> set[str]:
+        """Returns the variables that some member had already, and in which the two copies agree."""
+        case, compared = self.adopt(case), set()
+        done, held_objects = self._seeds.setdefault(case, set()), self.kept.setdefault(case, {})
+        portions, seeds = self._portions.setdefault(case, {}), rows["phi"].seeds.tolist()
+        if again := [seed for seed in seeds if seed in done]:
+            if may_tie(case, self.settings.model):  # a mended copy takes the place of one that may overlap
+                mended = rows.get(MENDED, _NO_ROWS).seeds
+                outdated = np.setdiff1d(np.intersect1d(again, self.rows(case, MENDED).seeds), mended)
+                rows = {name: each.without(outdated) for name, each in rows.items()}
+                kept = {seed: objects for seed, objects in kept.items() if seed not in outdated}
+                self._forget(case, np.intersect1d(self.may_overlap(case), mended))
+            compared = {name for name, each in rows.items() if self.check(case, name, each)}
+            rows = {name: each.without(self.rows(case, name).seeds) for name, each in rows.items()}
+        for seed, objects in kept.items():
+            if not np.array_equal(held_objects.setdefault(seed, objects), objects):
+                raise Conflict(f"two copies of {case}, seed {seed}, disagree")
+        done.update(seeds)
+        for name, each in rows.items():
+            if len(each.seeds):
+                portions.setdefault(name, []).append(each)
+        return compared
+
+    def _forget(self, case: Case, seeds: np.ndarray) -> None:
+        if len(seeds):
+            for name, portions in self._portions[case].items():
+                portions[:] = [rest] if len((rest := self.rows(case, name).without(seeds)).seeds) else []
+            for seed in seeds.tolist():
+                self.kept[case].pop(seed, None)
+
+    def check(self, case: Case, name: str, new: Rows) -> bool:
+        """Refuse rows that differ from those held for the same seeds. Says whether there were any such seeds."""
+        held = self.rows(case, name)
+        is_shared = np.isin(new.seeds, held.seeds)
+        if not is_shared.any():
+            return False
+        seeds = new.seeds[is_shared]
+        ours, theirs = held.of(seeds).reshape(len(seeds), -1), new.values[is_shared].reshape(len(seeds), -1)
+        if name in OURS:
+            agree = ours == theirs
+        else:
+            largest = np.abs(np.nan_to_num(ours, posinf=0, neginf=0)).max()
+            agree = np.isclose(ours, theirs, rtol=_SAME_MEASURE, atol=_SAME_MEASURE**1.5 * largest, equal_nan=True)
+        if not agree.all():
+            raise Conflict(f"two copies of {case}, seed {seeds[~agree.all(axis=1)][0]}, disagree in {name}")
+        return True
 
     def absorb(self, other: "Collection") -> None:
-        for case in other.cases:
-            self.add(other.members(case))
+        self.define(other.measures)
+        compared = set()
+        for case, by_name in other._portions.items():
+            compared |= self.add_rows(case, {name: other.rows(case, name) for name in by_name}, other.kept[case])
+        self._vouch(other.measures, compared)
         finished = {command for part in (self, other) for command in part.commands if command not in part.unfinished}
         self.unfinished = [each for each in dict.fromkeys(self.unfinished + other.unfinished) if each not in finished]
         self.note_commands(other.commands)
@@ -141,22 +205,3 @@ class Collection:
 
     def note_commands(self, commands: Iterable[str]) -> None:
         self.commands = list(dict.fromkeys([*self.commands, *commands]))
-
-    def members(self, case: Case) -> Members:
-        """All of the case, by rising seed."""
-        portions = self._portions[case]
-        seeds = np.concatenate([portion.seeds for portion in portions])
-        summaries = portions[0].summaries
-        if len(portions) > 1 or np.any(np.diff(seeds) < 0):
-            order = np.argsort(seeds)
-            seeds = seeds[order]
-            summaries = {
-                name: np.concatenate([portion.summaries[name] for portion in portions])[order] for name in summaries
-            }
-        portions[:] = [Members(case, seeds, summaries, self._kept[case])]
-        return portions[0]
-
-
-def _rows(members: Members, wanted: np.ndarray) -> Members:
-    summaries = {name: values[wanted] for name, values in members.summaries.items()}
-    return replace(members, seeds=members.seeds[wanted], summaries=summaries)

@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ..arguments.aliases import FilePath
 from ..errors import EnsembleWarning, InputError
@@ -17,10 +16,8 @@ from .collection import Collection, Conflict
 from .journal import Journal, journal_of, read_journal
 from .layout import to_contents
 from .reopening import stored_region, stored_shapes, to_collection, with_member_settings
+from .settings import Settings
 from .sparse import Contents
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 
 def real_path(path: FilePath) -> Path:
@@ -33,28 +30,6 @@ def real_paths(files: FilePath | Iterable[FilePath]) -> list[Path]:
     if isinstance(files, str | bytes | os.PathLike):
         return [real_path(files)]
     return [real_path(file) for file in files]
-
-
-def load(path: FilePath | Iterable[FilePath]) -> "xr.Dataset":
-    """Read a run's file, with what an unfinished run has added to it. No file stays open.
-
-    Parameters
-    ----------
-    path
-        The file. A list of files gets a further dimension, `run`, which is labelled by the settings that differ.
-
-    Returns
-    -------
-    xarray.Dataset
-        `phi` and `perimeter` over (shape, aspect, seed, n), and the counts of sizes. Members that were not run are NaN.
-        Write `ds["shape"]`, since `.shape` is an array's shape.
-    """
-    from .lazy import as_dataset
-    from .side_by_side import side_by_side
-
-    paths = real_paths(path)
-    runs = [as_dataset(Saved(each).latest()) for each in paths]
-    return runs[0] if isinstance(path, str | bytes | os.PathLike) else side_by_side(paths, runs)
 
 
 class Saved:
@@ -79,6 +54,12 @@ class Saved:
             shapes |= self.journal.collection.own_shapes if self.journal.collection else {}
             shapes |= {case.shape: case.own_shape for case in stored_shapes(self.contents) if case.own_shape}
         return shapes
+
+    def settings(self) -> Settings | None:
+        with contextlib.suppress(ValueError, KeyError):
+            journalled = self.journal.collection
+            return journalled.settings if journalled else Settings.from_attrs(self.contents.attrs, self.region())
+        return None
 
     def region(self) -> Region | None:
         with contextlib.suppress(ValueError, KeyError):

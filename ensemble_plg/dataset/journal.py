@@ -19,11 +19,14 @@ import numpy as np
 
 from ..errors import EnsembleWarning, InputError, RunError
 from ..host import system
+from ..model.stored import MENDED, OURS
 from ..shapes import Case, Mixture
 from ..workers.members import Members
-from .collection import Collection, Settings
-from .layout import GROUND, SUMMARY_DIMS, check_format, format_needed
+from . import measures
+from .collection import Collection
+from .layout import check_format, format_needed
 from .own_shapes import arrays_of, arrays_of_region, case_from, region_from
+from .settings import Settings
 
 _MARK = b"PLGJ"
 _OPENING_BYTES = 64  # these hold the name of the first record's first entry
@@ -126,13 +129,15 @@ def _collection_for(header: dict, record: dict[str, np.ndarray]) -> Collection |
 def _members(header: dict, record: dict[str, np.ndarray], earlier: Collection) -> Members | None:
     """None for a mixture whose defining record was damaged."""
     case = case_from(header["shape"], header["aspect"], record)
-    if GROUND in record and not case.mixture:
-        if not isinstance(mixture := earlier.own_shapes.get(case.shape), Mixture):
-            return None
+    if not case.own_shape and isinstance(mixture := earlier.own_shapes.get(case.shape), Mixture):
         case = Case(case.shape, case.aspect, mixture=mixture)
+    summaries = {name: record[name] for name in OURS if name in record}
+    if not all(OURS[name].applies(case, earlier.settings.model) for name in summaries if name != MENDED):
+        return None
     kept = {int(name.removeprefix("kept_")): record[name] for name in record if name.startswith("kept_")}
-    summaries = {name: record[name] for name in SUMMARY_DIMS if name in record}
-    return Members(case, record["seeds"], summaries, kept)
+    kinds = {name: measures.from_json(entry) for name, entry in header.get("measures", {}).items()}
+    summaries |= {name: record[f"measure_{name}"] for name in kinds}
+    return Members(case, record["seeds"], summaries, kept, kinds)
 
 
 class JournalWriter:
@@ -149,10 +154,14 @@ class JournalWriter:
     def append(self, members: Members) -> None:
         """Once this returns, the members outlive the process; after `sync_if_due`, a power cut too."""
         case = members.case
-        header = {"format_version": format_needed(self._settings, [case]), **self._settings.to_attrs()}
+        variables = [(OURS | members.measures)[name] for name in members.summaries]
+        header: dict = {"format_version": format_needed(self._settings, [case], variables), **self._settings.to_attrs()}
+        if members.measures:
+            header["measures"] = {name: measures.as_json(stored) for name, stored in members.measures.items()}
         header |= {"command": self._command, "shape": case.shape, "aspect": case.aspect}
         arrays: dict = {"header": json.dumps(header)}
-        arrays |= {"seeds": members.seeds, **members.summaries}
+        arrays["seeds"] = members.seeds
+        arrays |= {name if name in OURS else f"measure_{name}": rows for name, rows in members.summaries.items()}
         arrays |= {f"kept_{seed}": objects for seed, objects in members.kept.items()}
         if case.shape not in self._defined:
             arrays |= arrays_of(case)

@@ -10,18 +10,19 @@ import numpy as np
 from .. import __version__
 from ..errors import InputError
 from ..model import CIRCUMRADIUS_CAP, Model
+from ..model.stored import OURS, SPECIES, Stored
 from ..model.summary_axes import AXES, R_CENTRES, R_EDGES, kept_columns, late_objects, stored_n
 from ..shapes import Case
 from ..shapes.catalogue import sort_key
-from ..workers.members import Members
-from . import member_settings, own_shapes
-from .collection import Collection, Settings
+from . import measures, member_settings, own_shapes
+from .collection import Collection, Rows
+from .settings import Settings
 from .sparse import Attributes, Contents, SparseRows, Variable
 
-FORMAT_VERSION = 3  # the newest
+FORMAT_VERSION = 4  # the newest
 TITLE = "Ensemble of packing-limited growth"
 
-# Lengths and areas are in units of the box, so every unit is "1".
+# Of all but the members' own variables, which `model/stored.py` has.
 LONG_NAMES = {
     "shape": "shape of the objects",
     "aspect": "aspect ratio",
@@ -29,13 +30,6 @@ LONG_NAMES = {
     "n": "number of objects placed",
     "r": "object size, geometric centre of the bin",
     "r_edge": "edges of the bins of r",
-    "phi": "pore area",
-    "perimeter": "total perimeter of the objects",
-    "size_counts": "number of objects in the bin of r",
-    "late_size_counts": "number of the late objects in the bin of r",
-    "late_perimeter_over_phi": "mean, over the late objects, of perimeter / phi just before each",
-    "time": "time of the n-th birth",
-    "phi_then": "pore area at the time of the n-th birth, with growing objects as they then were",
     "kept_seed": "seed of a packing whose objects are kept",
     "object_x": "x of the object's centre",
     "object_y": "y of the object's centre",
@@ -52,7 +46,6 @@ LONG_NAMES = {
     "species_corners": "number of the species' rows in species_outlines; 0 for a built-in shape",
     "corner": "number of a row of species_outlines",
     "species_outlines": "corners of the species' outlines at r = 1 and aspect 1, one outline after another",
-    "ground_share": "the species' share of the area that the late objects cover",
     "region_name": "name of the region, and a mark that tells it from others of that name",
     "region_kind": "what the region's coordinates are: flat, y_down, degrees, or disk for a true circle",
     "region_system": "coordinate system of the region",
@@ -65,18 +58,12 @@ _BEYOND_THE_PLANE = {
     "phi": "pore volume, or area in the plane",
     "perimeter": "total surface of the objects, or perimeter in the plane",
 }
-TIMED = ("time", "phi_then")  # only at finite speed
-GROUND = "ground_share"  # only of mixtures
-SUMMARY_DIMS: dict[str, tuple[str, ...]] = {
-    "phi": ("n",),
-    "perimeter": ("n",),
-    "size_counts": ("r",),
-    "late_size_counts": ("r",),
-    "late_perimeter_over_phi": (),
-    **dict.fromkeys(TIMED, ("n",)),
-    GROUND: ("species",),
+_IN_THE_FRAME = ", in units of the root of the region's area"
+_WITHIN_WALLS = {
+    "perimeter": f" and the walls{_IN_THE_FRAME}",
+    **dict.fromkeys(["r", "r_edge", "object_x", "object_y", "object_r"], _IN_THE_FRAME),
 }
-COUNTS: tuple[str, ...] = ("size_counts", "late_size_counts")
+_FURTHER_NAMES = ("object", "xy", "run", "seeds", "stream_version", "late_objects")
 OBJECT_VARIABLES: tuple[str, ...] = tuple(name for name in LONG_NAMES if name.startswith("object_"))
 
 
@@ -84,59 +71,60 @@ def _variable(name: str, dims: tuple[str, ...], data: np.ndarray | SparseRows) -
     return Variable(dims, data, usual_attrs(name))
 
 
-def usual_attrs(name: str, dimensions: Sequence[int] = (2,)) -> Attributes:
+def usual_attrs(name: str, dimensions: Sequence[int] = (2,), has_walls: bool = False) -> Attributes:
     """Where there are spheres, phi says so itself, so that no selection from it is taken for a plane."""
     if name in member_settings.NAMES:
         return member_settings.usual_attrs(name)
-    attrs = {"long_name": LONG_NAMES[name], "units": "radian" if "theta" in name else "1"}
+    attrs = {
+        "long_name": OURS[name].long_name if name in OURS else LONG_NAMES[name],
+        "units": "radian" if "theta" in name else "1",
+    }
     if max(dimensions) > 2 and name in _BEYOND_THE_PLANE:
         attrs |= {"long_name": _BEYOND_THE_PLANE[name], "dimensions": " ".join(map(str, dimensions))}
+    if has_walls and name in _WITHIN_WALLS:
+        attrs["long_name"] += _WITHIN_WALLS[name]
     return attrs
+
+
+def is_ours(name: str) -> bool:
+    """Whether a file, or runs that are set side by side, may have a variable or a dimension of this name."""
+    return name in (*OURS, *LONG_NAMES, *member_settings.NAMES, *member_settings.OF_SETTING, *_FURTHER_NAMES)
 
 
 def dimensions_of(cases: Iterable[Case]) -> list[int]:
     return sorted({case.dimension for case in cases}) or [2]
 
 
-def summary_names(model: Model) -> list[str]:
-    """Those that every member has."""
-    lacking = {GROUND, *TIMED} if model.seed_rate is None else {GROUND}
-    return [name for name in SUMMARY_DIMS if name not in lacking]
-
-
 def to_contents(collection: Collection) -> Contents:
     """Coordinates are sorted, so the result does not depend on how the members came together."""
-    held = [collection.members(case) for case in collection.cases]
-    shapes = sorted({each.case.shape for each in held}, key=sort_key)
-    aspects = sorted({each.case.aspect for each in held})
-    cells = dict(sorted(((shapes.index(each.case.shape), aspects.index(each.case.aspect)), each) for each in held))
-    seeds = np.unique(np.concatenate([each.seeds for each in held]))
-    objects = collection.settings.objects
+    shapes = sorted({case.shape for case in collection.cases}, key=sort_key)
+    aspects = sorted({case.aspect for case in collection.cases})
+    cases = dict(sorted(((shapes.index(case.shape), aspects.index(case.aspect)), case) for case in collection.cases))
+    objects, model = collection.settings.objects, collection.settings.model
     axes = {
         "shape": np.array(shapes),
         "aspect": np.array(aspects, float),
-        "seed": seeds,
+        "seed": np.unique(np.concatenate([collection.rows(case, "phi").seeds for case in cases.values()])),
         "n": stored_n(objects).copy(),
         "r": R_CENTRES.copy(),
         "r_edge": R_EDGES.copy(),
     }
+    if any(SPECIES in stored.dims for stored in collection.variables.values()):
+        axes[SPECIES] = np.arange(max(len(case.species) for case in cases.values()))
     variables = {name: _variable(name, (name,), values) for name, values in axes.items()}
 
-    model, dimensions = collection.settings.model, dimensions_of(collection.cases)
-    for name in summary_names(model):
-        rows: dict = {cell: (np.searchsorted(seeds, each.seeds), each.summaries[name]) for cell, each in cells.items()}
-        dims = ("shape", "aspect", "seed", *SUMMARY_DIMS[name])
-        sizes = tuple(len(axes[dim]) for dim in dims)
-        variables[name] = Variable(
-            dims, SparseRows(sizes, held[0].summaries[name].dtype, rows), usual_attrs(name, dimensions)
-        )
+    for name, stored in collection.variables.items():
+        dims = (*member_settings.DIMS, *stored.dims)
+        sizes = tuple(len(stored.axes[dim].labels if dim in stored.axes else axes[dim]) for dim in dims)
+        data = _sparse({cell: collection.rows(case, name) for cell, case in cases.items()}, axes["seed"], sizes)
+        variables |= {name: _variable(name, dims, data)} if name in OURS else measures.variables_of(name, stored, data)
 
-    cases = {cell: each.case for cell, each in cells.items()}
-    variables |= member_settings.with_settings(variables["phi"], axes["n"], cases, objects, model)
-    variables |= _kept_objects(cells, (len(shapes), len(aspects)), collection.settings)
+    variables |= _kept_objects(collection, cases, (len(shapes), len(aspects)))
     variables |= _own_shapes(collection.cases, shapes)
-    variables |= _ground_shares(cells, variables["phi"].data)
     variables |= _region(model)
+    for name in variables.keys() & {*_BEYOND_THE_PLANE, *_WITHIN_WALLS}:
+        variables[name].attrs.update(usual_attrs(name, dimensions_of(cases.values()), bool(model.region)))
+    variables |= member_settings.with_settings(variables, cases, objects, model)
 
     attrs = {"title": TITLE, **recorded_attrs(collection)}
     for (owner, name), value in collection.users_attrs.items():
@@ -145,18 +133,30 @@ def to_contents(collection: Collection) -> Contents:
     return Contents(variables, attrs)
 
 
+def _sparse(by_cell: Mapping[tuple[int, int], Rows], seeds: np.ndarray, sizes: tuple[int, ...]) -> SparseRows:
+    """A case with fewer species than another is padded."""
+    cells = {}
+    for cell, (own_seeds, values) in by_cell.items():
+        if len(own_seeds):
+            padding = [(0, 0), *((0, size - own) for size, own in zip(sizes[3:], values.shape[1:], strict=True))]
+            padded = values if values.shape[1:] == sizes[3:] else np.pad(values, padding, constant_values=np.nan)
+            cells[cell] = np.searchsorted(seeds, own_seeds), padded
+    return SparseRows(sizes, next(iter(cells.values()))[1].dtype, cells)
+
+
 def _kept_objects(
-    cells: Mapping[tuple[int, int], Members], cases: tuple[int, int], settings: Settings
+    collection: Collection, cases: Mapping[tuple[int, int], Case], counts: tuple[int, int]
 ) -> dict[str, Variable]:
-    kept_seeds = sorted({seed for each in cells.values() for seed in each.kept})
+    kept, settings = collection.kept, collection.settings
+    kept_seeds = sorted({seed for by_seed in kept.values() for seed in by_seed})
     if not kept_seeds:
         return {}
-    sizes = (*cases, len(kept_seeds), settings.objects)
+    sizes = (*counts, len(kept_seeds), settings.objects)
     columns = {name: SparseRows(sizes, np.dtype(float), {}) for name in OBJECT_VARIABLES}
-    for cell, members in cells.items():
-        if seeds := sorted(members.kept):
-            for row, name in enumerate(kept_columns(members.case, settings.model)):
-                rows = [members.kept[seed][row] for seed in seeds]
+    for cell, case in cases.items():
+        if seeds := sorted(kept[case]):
+            for row, name in enumerate(kept_columns(case, settings.model)):
+                rows = [kept[case][seed][row] for seed in seeds]
                 columns[f"object_{name}"].cells[cell] = np.searchsorted(kept_seeds, seeds), rows
     variables = {"kept_seed": _variable("kept_seed", ("kept_seed",), np.array(kept_seeds, np.int64))}
     dims = ("shape", "aspect", "kept_seed", "object")
@@ -182,23 +182,11 @@ def _region(model: Model) -> dict[str, Variable]:
     return variables
 
 
-def _ground_shares(cells: Mapping[tuple[int, int], Members], phi: SparseRows) -> dict[str, Variable]:
-    mixtures = {cell: each for cell, each in cells.items() if each.case.mixture}
-    if not mixtures:
-        return {}
-    species = max(len(each.case.species) for each in mixtures.values())
-    shares = SparseRows((*phi.shape[:3], species), np.dtype(float), {})
-    for cell, each in mixtures.items():
-        padding = [(0, 0), (0, species - len(each.case.species))]
-        shares.cells[cell] = phi.cells[cell][0], np.pad(each.summaries[GROUND], padding, constant_values=np.nan)
-    return {GROUND: _variable(GROUND, ("shape", "aspect", "seed", "species"), shares)}
-
-
 def recorded_attrs(collection: Collection) -> Attributes:
     """The attributes that each write sets anew."""
     unfinished = {"unfinished": "\n".join(collection.unfinished)} if collection.unfinished else {}
     return {
-        "format_version": format_needed(collection.settings, collection.cases),
+        "format_version": format_needed(collection.settings, collection.cases, collection.variables.values()),
         **collection.settings.to_attrs(),
         "circumradius_cap": "none" if collection.settings.model.region else CIRCUMRADIUS_CAP,
         "late_objects": late_objects(collection.settings.objects),
@@ -215,9 +203,9 @@ def _software_versions() -> str:
     return ", ".join([f"ensemble_plg {__version__}", f"Python {platform.python_version()}", *libraries])
 
 
-def format_needed(settings: Settings, cases: Iterable[Case]) -> int:
+def format_needed(settings: Settings, cases: Iterable[Case], variables: Iterable[Stored]) -> int:
     """The oldest format whose readers would not misread these members."""
-    return max([settings.model.format_version, *map(_first_format_with, cases)])
+    return max([settings.model.format_version, *map(_first_format_with, cases), *(each.format for each in variables)])
 
 
 def _first_format_with(case: Case) -> int:

@@ -7,7 +7,7 @@ import xarray as xr
 from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing
 
-from .layout import COUNTS
+from ..model.stored import OURS
 from .sparse import Contents, SparseRows
 
 
@@ -48,7 +48,7 @@ class _InMemory(BackendEntrypoint):
                 ds[name] = xr.Variable(dims, indexing.LazilyIndexedArray(_PaddedRows(data)), attrs)
             if ds[name].dtype.kind == "U":
                 ds[name].encoding.pop("dtype", None)  # or saving a join would cut names to the longest of this file
-            if name not in stored or name in COUNTS:
+            if name not in stored or (name in OURS and OURS[name].is_count):
                 ds[name].encoding = {"zlib": True}  # and no type: saving would round what a user made of the counts
         return ds
 

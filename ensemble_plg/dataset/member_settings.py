@@ -20,6 +20,7 @@ import numpy as np
 
 from ..arguments.checks import number_within, whole_number
 from ..model import Model, Setting, parameters
+from ..model.stored import MENDED
 from ..shapes import Case, Region
 from ..shapes.catalogue import MOST_DIMENSIONS
 from ..shapes.region import region_mark
@@ -40,9 +41,11 @@ _BASE = 64
 
 
 def with_settings(
-    phi: Variable, n: np.ndarray, cases: Mapping[tuple[int, int], Case], objects: int, model: Model
+    held: Mapping[str, Variable], cases: Mapping[tuple[int, int], Case], objects: int, model: Model
 ) -> dict[str, Variable]:
     """`phi` with its roll, and the variables for its members. `cases` has that of each cell."""
+    phi, n = held["phi"], held["n"].data
+    mended = held[MENDED].data.cells if MENDED in held and isinstance(held[MENDED].data, SparseRows) else {}
     variables = {name: SparseRows(phi.data.shape[:3], np.dtype(float), {}) for name in NAMES}
     of_the_model = {name: _as_number(name, value) for name, value in model.by_name().items()}
     of_the_model["wall_length"] = model.wall_length
@@ -55,8 +58,12 @@ def with_settings(
         places, digits = _digits(n, rows)
         variables[CHECKSUM].cells[cell] = seeds, np.nansum(digits * places, axis=1)
         if model.starting_objects(case.aspect) < MARKED_N:  # or unlike runs would have the same marks
-            marks[case.dimension].append(rows[:, n == MARKED_N].ravel())
-    roll = [_roll_line(of_the_model | {"dimension": dimension}, own) for dimension, own in sorted(marks.items())]
+            is_mended = cell in mended and len(mended[cell][0]) == len(seeds)
+            marks[case.dimension, is_mended].append(rows[:, n == MARKED_N].ravel())
+    roll = [
+        _roll_line(of_the_model | {"dimension": dimension} | ({MENDED: 1} if is_mended else {}), own)
+        for (dimension, is_mended), own in sorted(marks.items())
+    ]
     return {
         "phi": phi._replace(attrs=phi.attrs | {ROLL: "\n".join(roll)}) if roll else phi,
         **{name: Variable(DIMS, data, usual_attrs(name)) for name, data in variables.items()},
@@ -113,7 +120,7 @@ def as_setting(name: str, number: float) -> Setting:
         return whole_number(number, name, 2, MOST_DIMENSIONS)
     if name == "objects":
         return whole_number(number, name, 1)
-    if name == "shape_mark":
+    if name in ("shape_mark", MENDED):
         return whole_number(number, name)
     if name == "wall_length":
         return number_within(0, math.inf, number, name)

@@ -15,8 +15,10 @@ import numpy as np
 from ..errors import InputError
 from ..host import system
 from ..host.writing import replacing
+from ..model.stored import OURS
 from . import member_settings
-from .layout import OBJECT_VARIABLES, SUMMARY_DIMS, check_format
+from .layout import OBJECT_VARIABLES, check_format
+from .measures import FINGERPRINTS, MARK_PREFIX
 from .sparse import Contents, SparseRows, Variable, fill_value
 
 _CHUNK_SEEDS = 256
@@ -25,7 +27,7 @@ _VALUES_A_READ = 1 << 19
 _MANY_FLOATS = 1 << 20
 SIGNATURES = (b"\x89HDF", b"CDF")
 _ROW_DIMS = (("shape", "aspect", "seed"), ("shape", "aspect", "kept_seed"))
-_MEMBERS_VARIABLES = {*SUMMARY_DIMS, *OBJECT_VARIABLES, *member_settings.NAMES}
+_MEMBERS_VARIABLES = {*OURS, *OBJECT_VARIABLES, *member_settings.NAMES}
 _FOR_XARRAY_TO_DECODE = {"coordinates", "scale_factor", "add_offset", "missing_value", "_Unsigned"}
 
 _Place = tuple[int | slice, ...]
@@ -68,7 +70,8 @@ def read(path: Path) -> Contents:
         for name in sorted(dataset.variables, key=lambda name: name != "phi"):
             stored = dataset[name]
             dims, attrs = stored.dimensions, stored.__dict__
-            is_ours = name in _MEMBERS_VARIABLES and not attrs.keys() & _FOR_XARRAY_TO_DECODE
+            is_of_members = name in _MEMBERS_VARIABLES or FINGERPRINTS in attrs or name.startswith(MARK_PREFIX)
+            is_ours = is_of_members and not attrs.keys() & _FOR_XARRAY_TO_DECODE
             data: Any
             if is_ours and dims[:3] in _ROW_DIMS and stored.size:
                 if dataset.disk_format == "HDF5":
@@ -172,8 +175,9 @@ def _write_variable(dataset: netCDF4.Dataset, name: str, variable: Variable, che
         chunk = [_shapes_at_once(data.shape), data.shape[1], min(data.shape[2], _CHUNK_VALUES)]
         pieces, is_compressed = _blocks_of_numbers(data, chunk[0]), True
     else:
-        seeds = min(data.shape[2], _CHUNK_SEEDS) if dims[2] == "seed" else 1
-        chunk = [1, 1, seeds, min(data.shape[3], _CHUNK_VALUES)]
+        a_row, further = math.prod(data.shape[3:]), data.shape[4:]
+        seeds = max(1, min(data.shape[2], _CHUNK_SEEDS, _VALUES_A_READ // a_row)) if dims[2] == "seed" else 1
+        chunk = [1, 1, seeds, max(1, min(data.shape[3], _CHUNK_VALUES // math.prod(further))), *further]
         pieces, is_compressed = _chunks_of_rows(data, seeds, chunk[3]), _pays_to_compress(data, seeds)
     missing = fill_value(data.stored_as)
     stored = dataset.createVariable(
@@ -201,7 +205,7 @@ def _chunks_of_rows(data: SparseRows, seeds: int, values: int) -> Iterator[tuple
     for cell, (present, rows) in data.cells.items():
         starts, firsts = np.unique(present // seeds * seeds, return_index=True)
         for start, first, last in zip(starts, firsts, [*firsts[1:], len(present)], strict=True):
-            sizes = min(seeds, data.shape[2] - start), data.shape[3]
+            sizes = min(seeds, data.shape[2] - start), *data.shape[3:]
             slab = np.full(sizes, fill_value(data.stored_as), data.stored_as)
             slab[present[first:last] - start] = rows[first:last]
             for at in range(0, data.shape[3], values):

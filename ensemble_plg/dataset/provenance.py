@@ -1,19 +1,28 @@
 """What a dataset knows of how some members were made. What it does not know is never filled in without a word."""
 
+import contextlib
+import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+import xarray as xr
 
-from ..errors import InputError
+from ..errors import EnsembleWarning, InputError
 from ..model import Model, Setting, parameters
-from .cells import CASE_DIMS, Cell
+from ..model.stored import MENDED, may_tie
+from .cells import CASE_DIMS, Cell, each_cell
 from .member_settings import CHECKSUM, MARKED_N, OF_SETTING, ROLL, as_setting, checksums_hold, read_roll
 from .reuse import reused
 
 UNKNOWN = "unknown"  # in place of an attribute that could be another run's
 SEVERAL = "several"  # in place of the number of objects, where members differ in it
+
+ON_OVERLAPS = (
+    "releases before 1.2 let some such objects grow through each other at finite speed. "
+    "Repeat the run with the same output, and it packs those members again"
+)
 
 _MARKERS = ("phi", "size_counts", "late_size_counts", "time")  # any of these tells which members were run
 
@@ -27,6 +36,7 @@ class Provenance:
 
     settings: Mapping[str, Setting] = field(default_factory=dict)
     assumed: frozenset[str] = frozenset()
+    may_overlap: bool = False  # some were packed by a release that got this case wrong
 
     @property
     def dimension(self) -> int:
@@ -67,7 +77,24 @@ def provenance_of(cell: Cell) -> Provenance:
 
 def recorded_provenance(cell: Cell) -> Provenance:
     """Without a guess at a lost dimension. It refuses members that were made in different ways."""
-    return reused(("provenance", cell.key), lambda: _as_recorded(cell))
+    return reused(("provenance", cell.key), lambda: _with_overlaps(cell, _as_recorded(cell)))
+
+
+def _with_overlaps(cell: Cell, made: Provenance) -> Provenance:
+    if not made.settings.get("seed_rate") or MENDED in made.settings:
+        return made
+    if not (made.model and (case := cell.case) and may_tie(case, made.model)):
+        return made
+    warnings.warn(f"objects may overlap in members of {cell.name}: {ON_OVERLAPS}", EnsembleWarning, stacklevel=2)
+    return replace(made, may_overlap=True)
+
+
+def warn_of_overlaps(ds: xr.Dataset) -> None:
+    """For a file that is only being opened. What else may be wrong with it is left to the analysis."""
+    if "seed_rate" in ds.attrs and "phi" in ds:
+        for cell in each_cell(ds):
+            with contextlib.suppress(InputError):
+                recorded_provenance(cell)
 
 
 def _as_recorded(cell: Cell) -> Provenance:
@@ -78,7 +105,8 @@ def _as_recorded(cell: Cell) -> Provenance:
     for name in CASE_DIMS:
         if name in cell.ds.coords and len(set(cell.by_seed(name)[ran].ravel().tolist())) > 1:
             raise _unlike(cell, name)
-    numbers = {name: cell.by_seed(variable)[ran] for name, variable in OF_SETTING.items() if variable in cell}
+    variables = OF_SETTING | {MENDED: MENDED}
+    numbers = {name: cell.by_seed(variable)[ran] for name, variable in variables.items() if variable in cell}
     if all(np.isnan(each).all() for each in numbers.values()):
         return _by_the_roll(cell, ran) or provenance_by_attrs(cell)
     settings = _shared_settings(cell, numbers)
@@ -149,7 +177,9 @@ def _by_the_roll(cell: Cell, ran: np.ndarray) -> Provenance | None:
             lines.append(numbers)
     if unlisted or not lines:
         return None
-    return Provenance(_shared_settings(cell, {name: np.array([[line[name]] for line in lines]) for name in lines[0]}))
+    return Provenance(
+        _shared_settings(cell, {name: np.array([[line.get(name, np.nan)] for line in lines]) for name in lines[0]})
+    )
 
 
 def setting_in_words(name: str, value: Setting) -> str:
@@ -176,7 +206,8 @@ def _stated(words: Mapping[str, object]) -> dict[str, Setting]:
             settings[name] = int(word)
         elif (parameter := parameters().get(name)) and str(word) != UNKNOWN:
             try:
-                settings[name] = None if str(word) == parameter.none_means else parameter.checked(word, name)
+                is_none = str(word) == parameter.none_means or word == parameter.none_as_number
+                settings[name] = None if is_none else parameter.checked(word, name)
             except InputError:
                 continue
     return settings
@@ -185,7 +216,9 @@ def _stated(words: Mapping[str, object]) -> dict[str, Setting]:
 def _with_dimension(cell: Cell, known: Provenance) -> Provenance:
     """Where it was lost, the shape may tell it, or else an attribute that files with spheres give to phi."""
     if case := cell.shape_at_aspect_1:
-        return Provenance({**known.settings, "dimension": case.dimension}, known.assumed - {"dimension"})
+        return replace(
+            known, settings={**known.settings, "dimension": case.dimension}, assumed=known.assumed - {"dimension"}
+        )
     if "dimension" in known.settings:
         return known
     listed = str(cell.ds.variables["phi"].attrs.get("dimensions", "")).split() if "phi" in cell else []

@@ -5,27 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError
+from ..model.stored import MENDED, OURS, SPECIES, Stored, names_for
 from ..model.summary_axes import R_CENTRES, R_EDGES, count_type, kept_columns, stored_n
 from ..shapes import Case, Region
-from ..workers.members import Members
 from . import member_settings
-from .collection import Collection, Settings
-from .layout import (
-    COUNTS,
-    GROUND,
-    LONG_NAMES,
-    OBJECT_VARIABLES,
-    SUMMARY_DIMS,
-    TITLE,
-    dimensions_of,
-    recorded_attrs,
-    summary_names,
-    usual_attrs,
-)
+from .collection import Collection, Rows
+from .layout import LONG_NAMES, OBJECT_VARIABLES, TITLE, dimensions_of, recorded_attrs, usual_attrs
+from .measures import FINGERPRINTS, FUNCTION, mark_of, measures_in
 from .own_shapes import DEFINITIONS, OF_A_REGION, case_from, region_from
-from .sparse import Attributes, Contents, SparseRows, Variable
+from .settings import Settings
+from .sparse import Attributes, Contents, SparseRows, Variable, as_text
 
-_SET_ANEW = ("_FillValue", "_Encoding", member_settings.ROLL)
+_SET_ANEW = ("_FillValue", "_Encoding", member_settings.ROLL, FUNCTION, FINGERPRINTS)
 _LOSSY = ("scale_factor", "add_offset", "least_significant_digit", "_Quantize")
 _EXACT = (
     "aspect",
@@ -35,7 +26,6 @@ _EXACT = (
     "species_outlines",
     "region_corners",
     *OBJECT_VARIABLES,
-    *(name for name in SUMMARY_DIMS if name not in COUNTS),
 )
 
 
@@ -44,7 +34,8 @@ def to_collection(contents: Contents, source: object) -> Collection:
         collection = Collection(
             Settings.from_attrs(contents.attrs, stored_region(contents)), str(contents.attrs["history"]).splitlines()
         )
-        _check_nothing_would_be_lost(contents, collection.settings)
+        collection.define(measures_in(contents.variables))
+        _check_nothing_would_be_lost(contents, collection)
         collection.unfinished = str(contents.attrs.get("unfinished", "")).splitlines()
         _add_members(contents, collection)
         _check_settings_are_the_members(contents)
@@ -73,7 +64,7 @@ def _member_settings_by_attrs(contents: Contents) -> dict[str, Variable]:
         raise ValueError("it is not over shape, aspect and seed")
     shapes, aspects = stored_shapes(contents), contents.variables["aspect"].data
     cases = {cell: replace(shapes[cell[0]], aspect=float(aspects[cell[1]])) for cell in phi.data.cells}
-    return member_settings.with_settings(phi, contents.variables["n"].data, cases, settings.objects, settings.model)
+    return member_settings.with_settings(contents.variables, cases, settings.objects, settings.model)
 
 
 def _check_settings_are_the_members(contents: Contents) -> None:
@@ -95,11 +86,11 @@ def stored_shapes(contents: Contents) -> list[Case]:
     for name in DEFINITIONS.keys() & contents.variables.keys():
         dims, values, _ = contents.variables[name]
         if values.dtype.kind == "S":
-            dims, values = dims[:-1], _as_text(values)
+            dims, values = dims[:-1], as_text(values)
         if dims != ("shape", *DEFINITIONS[name]):
             raise ValueError(f"its {name} is not over shape and {', '.join(DEFINITIONS[name])}")
         arrays[name] = values
-    shapes = _as_text(contents.variables["shape"].data).tolist()
+    shapes = as_text(contents.variables["shape"].data).tolist()
     return [
         case_from(shape, 1.0, {name: values[number] for name, values in arrays.items()})
         for number, shape in enumerate(shapes)
@@ -108,33 +99,30 @@ def stored_shapes(contents: Contents) -> list[Case]:
 
 def stored_region(contents: Contents) -> Region | None:
     present = OF_A_REGION.keys() & contents.variables.keys()
-    arrays = {name: _as_text(contents.variables[name].data) for name in present}
+    arrays = {name: as_text(contents.variables[name].data) for name in present}
     if any(arrays[name].ndim != len(OF_A_REGION[name]) for name in present):
         raise ValueError("its region is repeated along a dimension")
     return region_from(arrays)
 
 
-def _as_text(names: np.ndarray) -> np.ndarray:
-    """Older kinds of NetCDF hold text as rows of characters."""
-    if names.dtype.kind != "S":
-        return names
-    return np.char.decode(np.ascontiguousarray(names).view(f"S{names.shape[-1]}")[..., 0])
+def _axes_of(collection: Collection) -> set[str]:
+    return {dim for stored in collection.measures.values() for dim in stored.axes}
 
 
-def _check_nothing_would_be_lost(contents: Contents, settings: Settings) -> None:
-    objects, summaries = settings.objects, summary_names(settings.model)
+def _check_nothing_would_be_lost(contents: Contents, collection: Collection) -> None:
+    objects, table = collection.settings.objects, OURS | collection.measures
     data = {name: variable.data for name, variable in contents.variables.items()}
-    if GROUND in data:
-        summaries.append(GROUND)
-    ours = {*(LONG_NAMES.keys() - SUMMARY_DIMS.keys()), *summaries, *member_settings.NAMES}
+    of_measures = {*_axes_of(collection), *map(mark_of, collection.measures)}
+    ours = {*LONG_NAMES, *table, *member_settings.NAMES, *of_measures}
     if extra := sorted(data.keys() - ours) + [f"the group {name}" for name in contents.groups]:
         raise ValueError(f"it has gained {', '.join(extra)}")
     for name, variable in contents.variables.items():
         kind = variable.data.stored_as if isinstance(variable.data, SparseRows) else variable.data.dtype
-        if (name in _EXACT and kind != np.float64) or any(key.startswith(_LOSSY) for key in variable.attrs):
+        is_exact = name in _EXACT or (name in table and not table[name].is_count)
+        if (is_exact and kind != np.float64) or any(key.startswith(_LOSSY) for key in variable.attrs):
             raise ValueError(f"{name} is stored as {kind} with fewer digits")
-    for name in summaries:
-        if not isinstance(data[name], SparseRows) or contents.variables[name].dims[2:] != ("seed", *SUMMARY_DIMS[name]):
+    for name in table.keys() & data.keys():
+        if not isinstance(data[name], SparseRows) or contents.variables[name].dims[2:] != ("seed", *table[name].dims):
             raise ValueError("it is not over shape, aspect and seed")
     if "object_r" in data and not all(
         isinstance(data[name], SparseRows) and data[name].shape[3:] == (objects,)
@@ -153,8 +141,14 @@ def _users_attrs(contents: Contents, collection: Collection) -> dict[tuple[str, 
     recorded, dimensions = recorded_attrs(collection), dimensions_of(collection.cases)
     of_the_file = {name: value for name, value in contents.attrs.items() if name not in recorded}
     edited = _edited("", of_the_file, {"title": TITLE})
+    axes, marks = _axes_of(collection), set(map(mark_of, collection.measures))
     for name, variable in contents.variables.items():
-        edited |= _edited(name, variable.attrs, usual_attrs(name, dimensions))
+        if name in collection.measures or name in axes or name in marks:
+            edited |= _edited(name, variable.attrs, {key: variable.attrs.get(key) for key in ("long_name", "units")})
+        else:  # before 1.2, a region's variables had the usual names too
+            has_walls = bool(collection.settings.model.region)
+            usual = [_edited(name, variable.attrs, usual_attrs(name, dimensions, each)) for each in (has_walls, False)]
+            edited |= {key: value for key, value in usual[0].items() if key in usual[1]}
     return edited
 
 
@@ -168,31 +162,50 @@ def _add_members(contents: Contents, collection: Collection) -> None:
     shapes, settings = stored_shapes(contents), collection.settings
     for cell, (present, _) in data["phi"].cells.items():
         case = replace(shapes[cell[0]], aspect=float(data["aspect"][cell[1]]))
-        names = summary_names(settings.model)
-        if case.mixture:
-            names.append(GROUND)
-        summaries = {name: _summary(name, data[name].cells.get(cell), present, case, settings) for name in names}
+        seeds = data["seed"].astype(np.int64)
+        if len(np.unique(seeds[present])) < len(present):
+            raise ValueError("it holds a seed twice")
+        rows = {}
+        for name in names_for(case, settings.model):
+            own = _having(data.get(MENDED), cell, present) if name == MENDED else present
+            if len(own):
+                rows[name] = Rows(seeds[own], _summary(name, _rows(data[name], cell, own, OURS[name], case), settings))
+        for name, stored in collection.measures.items():
+            own = _having(data[mark_of(name)], cell, present)
+            rows[name] = Rows(seeds[own], _rows(data[name], cell, own, stored, case))
         kept = {}
         if "object_r" in data and cell in data["object_r"].cells:
             for row, index in enumerate(data["object_r"].cells[cell][0]):
                 columns = [data[f"object_{name}"].cells[cell][1][row] for name in kept_columns(case, settings.model)]
                 kept[int(data["kept_seed"][index])] = np.stack(columns)
-        seeds = data["seed"][present].astype(np.int64)
-        if len(np.unique(seeds)) < len(seeds):
-            raise ValueError("it holds a seed twice")
-        collection.add(Members(case, seeds, summaries, kept))
+        collection.add_rows(case, rows, kept)
 
 
-def _summary(
-    name: str, stored: tuple[np.ndarray, np.ndarray] | None, present: np.ndarray, case: Case, settings: Settings
-) -> np.ndarray:
-    """A row for each of the members that are `present`, as the run gave it."""
-    seeds, rows = stored or (np.empty(0), np.empty((0, 0)))
-    if name == GROUND:
-        rows = rows[:, : len(case.species)]
-    if not np.array_equal(seeds, present) or np.isnan(rows).any():
+def _having(marks: object, cell: tuple[int, int], present: np.ndarray) -> np.ndarray:
+    """Those of the members that have a mark."""
+    return (
+        np.intersect1d(present, marks.cells[cell][0])
+        if isinstance(marks, SparseRows) and cell in marks.cells
+        else present[:0]
+    )
+
+
+def _rows(data: SparseRows, cell: tuple[int, int], members: np.ndarray, stored: Stored, case: Case) -> np.ndarray:
+    """One for each of the members, over the case's own species. A row of NaN alone is not held."""
+    held, rows = data.cells.get(cell, (members[:0], np.empty((0, *data.shape[3:]))))
+    if not np.array_equal(held, members):
+        if not np.isin(held, members).all():
+            raise ValueError("part of a member is masked")
+        rows, known = np.full((len(members), *data.shape[3:]), np.nan), rows
+        rows[np.searchsorted(members, held)] = known
+    return rows[:, *(slice(len(case.species) if dim == SPECIES else None) for dim in stored.dims)]
+
+
+def _summary(name: str, rows: np.ndarray, settings: Settings) -> np.ndarray:
+    """One of our variables, as the run gave it."""
+    if np.isnan(rows).any():
         raise ValueError(f"part of a member's {name} is masked")
-    if name not in COUNTS:
+    if not OURS[name].is_count:
         return rows
     counts: np.ndarray = rows.astype(count_type(settings.objects), copy=False)
     if not np.array_equal(counts, rows):

@@ -1,5 +1,6 @@
 """Runs with different settings in one dataset, along `run`."""
 
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from ..errors import InputError
+from ..errors import EnsembleWarning, InputError
 from ..model import STREAM_VERSION, parameters
 from ..model.summary_axes import late_objects
 from ..shapes.catalogue import sort_key
@@ -44,8 +45,53 @@ def side_by_side(paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> xr.Datase
     if "shape" in ds.dims:
         shapes = ds["shape"].values.tolist()
         ds = ds.isel(shape=sorted(range(len(shapes)), key=lambda number: sort_key(shapes[number])))
-    along = {name: ("run", np.array([each[name] for each in settings])) for name in settings[0]}
+    along = {name: ("run", _coordinate(name, [each[name] for each in settings])) for name in settings[0]}
     return ds.assign_coords({"run": ("run", labels, {"long_name": "the settings that differ", "units": "1"}), **along})
+
+
+def along_parameters(swept: Sequence[str], paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> xr.Dataset:
+    """The points of a sweep, with a dimension for each parameter. A combination that was not run is NaN."""
+    ds = side_by_side(paths, runs).drop_vars("run")
+    labels = {name: _sweep_labels(name, ds[name].values.tolist()) for name in swept}
+    if len(set(zip(*labels.values(), strict=True))) < len(runs):
+        raise InputError(f"two files in {paths[0].parent} are the same point; was one copied or renamed?")
+    fixed = [str(name) for name in ds.coords if ds[name].dims == ("run",) and name not in swept]
+    if unlike := [name for name in fixed if len(np.unique(ds[name])) > 1]:
+        message = f"the points in {paths[0].parent} also differ in {', '.join(unlike)}, which is not swept"
+        warnings.warn(message, EnsembleWarning, stacklevel=2)
+    ds = ds.drop_vars([name for name in fixed if name not in unlike])
+    ds = ds.assign_coords({name: ("run", values) for name, values in labels.items()})
+    ds = ds.set_index(run=list(swept)).unstack("run") if len(swept) > 1 else ds.swap_dims(run=swept[0])
+    for name in swept:
+        ds = ds.sel(
+            {
+                name: sorted(
+                    set(labels[name].tolist()),
+                    key=parameters()[name].choices.index if parameters()[name].choices else None,
+                )
+            }
+        )
+        ds[name].attrs = {"long_name": name.replace("_", " "), "units": "1"}
+    return ds.transpose(*swept, ...)
+
+
+def _sweep_labels(name: str, words: list) -> np.ndarray:
+    """A region goes by its name alone, where that tells it from the others."""
+    names = [str(word).rpartition(" #")[0] or word for word in words]
+    return _as_numbers(name, names if len(set(names)) == len(set(words)) else words)
+
+
+def _coordinate(name: str, words: list[str | float]) -> np.ndarray:
+    """Numbers, unless all are words."""
+    return np.array(words) if all(isinstance(word, str) for word in words) else _as_numbers(name, words)
+
+
+def _as_numbers(name: str, words: list) -> np.ndarray:
+    """None has a number too, such as 0 for the seed rate of instant growth."""
+    parameter = parameters().get(name)
+    if parameter is None or parameter.none_as_number is None:
+        return np.array(words)
+    return np.array([parameter.none_as_number if word == parameter.none_means else word for word in words])
 
 
 def _settings(path: Path, run: xr.Dataset) -> dict[str, str | float]:

@@ -33,3 +33,10 @@ class Contents(NamedTuple):
 
 def fill_value(dtype: np.dtype) -> float:
     return np.nan if dtype.kind == "f" else -1
+
+
+def as_text(names: np.ndarray) -> np.ndarray:
+    """Older kinds of NetCDF hold text as rows of characters."""
+    if names.dtype.kind != "S":
+        return names
+    return np.char.decode(np.ascontiguousarray(names).view(f"S{names.shape[-1]}")[..., 0])

@@ -2,17 +2,20 @@
 
 import time
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from ..errors import InputError, RunError
 from ..shapes import Case
+from ..workers.job import Job
 from ..workers.members import Members
 from . import netcdf
-from .collection import Collection, Conflict, Settings
+from .collection import Collection, Conflict
 from .files import Saved, joined
 from .journal import Journal, JournalWriter, journal_of
 from .layout import to_contents
 from .reopening import to_collection
 from .rereading import check_against_stored
+from .settings import Settings
 
 _SECONDS_BETWEEN_REFRESHES = 3
 _SHARE_FOR_REFRESHES = 0.01
@@ -30,6 +33,9 @@ class Store:
         self.collection.add(members)
         self.collection.note_commands([self._command])
 
+    def note_a_change(self) -> None:
+        """To the collection, other than new members."""
+
     def tend(self, check: Callable[[], None]) -> None:
         """To be called often during a run. `check` may raise to cut a write short."""
 
@@ -40,13 +46,11 @@ class Store:
 class FileStore(Store):
     """Starts from what the file and its journal hold. The caller holds the file's lock."""
 
-    def __init__(
-        self, settings: Settings, command: str, saved: Saved, overwrite: bool, wanted: Mapping[Case, Sequence[int]]
-    ) -> None:
+    def __init__(self, settings: Settings, command: str, saved: Saved, overwrite: bool, job: Job) -> None:
         super().__init__(settings, command)
         self._path, self._start = saved.path, time.monotonic()
         try:
-            journal = self._resume_replacing(saved, wanted) if overwrite else self._resume_extending(saved, wanted)
+            journal = self._resume_replacing(saved, job) if overwrite else self._resume_extending(saved, job.share())
         except InputError as error:
             raise InputError(f"{error.cause}; {_WAY_OUT}", "output") from None
         self._journal = JournalWriter(journal_of(self._path), journal.sound, settings, command)
@@ -73,13 +77,15 @@ class FileStore(Store):
             self.collection.adopt(case)
         return saved.journal
 
-    def _resume_replacing(self, saved: Saved, wanted: Mapping[Case, Sequence[int]]) -> Journal:
+    def _resume_replacing(self, saved: Saved, job: Job) -> Journal:
         """The journal stays if it can be this very run's, so that the same command goes on after a stop."""
-        journalled = saved.journal.collection
+        journalled, wanted = saved.journal.collection, job.share()
+        functions = {(measure.name, measure.fingerprint) for measure in job.measures}
         if (
             journalled
             and journalled.settings == self.collection.settings
             and all(seeds <= set(wanted.get(case, ())) for case, seeds in journalled.held.seeds.items())
+            and all((name, stored.fingerprints[-1]) in functions for name, stored in journalled.measures.items())
         ):
             self.collection = journalled
             return saved.journal
@@ -88,8 +94,14 @@ class FileStore(Store):
     def add(self, members: Members) -> None:
         super().add(members)
         self._is_behind = True
-        self._journal.append(members)
+        # With every version of a function that is accepted, or the journal could not be joined to the file.
+        self._journal.append(
+            replace(members, measures={name: self.collection.measures[name] for name in members.measures})
+        )
         self.saved = len(self.collection)
+
+    def note_a_change(self) -> None:
+        self._is_behind = True
 
     def tend(self, check: Callable[[], None]) -> None:
         self._journal.sync_if_due()

@@ -25,5 +25,17 @@ class WriteError(InputError, RunError):
     """The disk did not take a file. The command line exits with 1; programs may catch it as either kind."""
 
 
+class MeasureError(InputError, RunError):
+    """A user's function failed on a member. The command line exits with 1; programs may catch it as either kind."""
+
+    traceback = ""  # the function's own, if it raised
+
+    def with_its_traceback(self) -> "MeasureError":
+        """An exception loses its cause on the way from a worker, so the text stands in for it."""
+        if self.traceback and not self.__cause__:
+            self.__cause__ = RuntimeError(f"on a worker:\n{self.traceback}")
+        return self
+
+
 class EnsembleWarning(UserWarning):
     """A result is missing, or weaker than it looks."""

@@ -34,6 +34,7 @@ class Parameter(NamedTuple):
     metavar: str
     help: str
     none_means: str = "none"  # what a file says for None
+    none_as_number: float | None = None  # and a coordinate of numbers, along a sweep or among several runs
     choices: tuple[str, ...] = ()  # if it is a word, and no number
     format: int = 1  # the first file format that has it. At its default, a later one is in neither file nor key
 
@@ -65,6 +66,7 @@ class Model:
         "N",
         "starting objects (default: 4, or 8 from aspect 100; none in a region)",
         none_means="4, or 8 where aspect >= 100",
+        none_as_number=-1,
     )
     initial_size: float = _declared(0.125, positive_number, "R", "their size (default: 0.125)")
     seed_rate: float | None = _declared(
@@ -72,6 +74,7 @@ class Model:
         partial(number_within, 1e-6, 1e12),
         "K",
         "seeds that fall on the box in unit time (default: growth is instant)",
+        none_as_number=0.0,
         format=2,
     )
     growth_power: float = _declared(

@@ -102,7 +102,7 @@ def doubts_in_words(verdicts: Sequence[Verdict]) -> list[str]:
     if needed := max(verdict.objects_needed for verdict in verdicts):
         reasons = "".join(f"{doubt.value}, and " for doubt in (Doubt.WALLS, Doubt.DRIFTS) if doubt in doubts)
         lines.append(f"?: not to be trusted; {reasons}{'it ' if reasons else ''}needs about {needed:,.0f} objects")
-    for doubt in (Doubt.NO_FIT, Doubt.TURNS_FLUSH, Doubt.FEW_SEEDS):
+    for doubt in (Doubt.OVERLAPS, Doubt.NO_FIT, Doubt.TURNS_FLUSH, Doubt.FEW_SEEDS):
         if doubt in doubts:
             lines.append(f"?: not to be trusted; {doubt.value}")
     return lines + [plain(f"settings {clause}") for clause in lost_settings(verdicts)]

@@ -10,8 +10,6 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..arguments.aliases import Count, Number
 from ..arguments.checks import one_of, positive_number, whole_number
 from ..dataset.collection import Collection
@@ -102,12 +100,9 @@ class Precision:
 
     def _outcome(self, job: Job, collection: Collection, case: Case, count: int) -> tuple[float, Verdict]:
         """α's error from the first so many seeds, and whether it can be trusted."""
-        members = collection.members(case)
-        rows = np.searchsorted(members.seeds, job.seeds[:count])
-        edges = members.summaries["perimeter"][rows]
+        phi, edges = (collection.rows(case, name).of(job.seeds[:count]) for name in ("phi", "perimeter"))
         perimeter = edges if perimeter_is_free(case, job.model.orientation) else None
         obstacles = count_obstacles(len(job.model.region.rings) if job.model.region else 0, job.model.initial)
-        phi = members.summaries["phi"][rows]
         result = fit(self.method, stored_n(job.objects), phi, perimeter, case.dimension, obstacles=obstacles)
         made = Provenance(job.model.by_name() | {"dimension": case.dimension, "wall_length": job.model.wall_length})
         verdict = judge(made, job.objects, result, edge=edges[:, -1].mean(), case=case)
@@ -118,17 +113,17 @@ class Precision:
             if collection.missing(case, seeds):
                 continue
             error, verdict = self._outcome(job, collection, case, len(seeds))
+            misses = []
             if math.isnan(error):
                 needed = verdict.objects_needed
-                message = f"{case} has no exponent to be precise about yet; raise --objects to {needed:,.0f}"
+                misses.append(f"{case} has no exponent to be precise about yet; raise --objects to {needed:,.0f}")
             elif not verdict.trusted:
                 reason = advice([verdict])[0].removeprefix("? ")
-                message = f"{case} has an error of {error:.2g} in alpha, but it cannot be trusted. {reason}"
-            elif error > self.target:
-                message = (
+                misses.append(f"{case} has an error of {error:.2g} in alpha, but it cannot be trusted. {reason}")
+            if error > self.target:
+                misses.append(
                     f"{case} stopped at {self.most:,} seeds with an error of {error:.2g} in alpha, "
                     f"not {self.target:g}; raise --max-seeds or --objects"
                 )
-            else:
-                continue
-            warnings.warn(message, EnsembleWarning, stacklevel=3)
+            for message in misses:
+                warnings.warn(message, EnsembleWarning, stacklevel=3)

@@ -7,9 +7,9 @@ import xarray as xr
 
 from ..dataset.access import Ensemble, as_members
 from ..dataset.cells import Cell, each_cell
-from ..dataset.layout import GROUND
 from ..dataset.provenance import SEVERAL, Provenance, recorded_provenance
 from ..errors import InputError
+from ..model.stored import GROUND
 from ..model.summary_axes import late_objects
 from ..shapes.case import case_name, distinct_names
 from .by_case import Estimates, gathered, warn, warn_if_n_is_cut, warn_of_one_seed

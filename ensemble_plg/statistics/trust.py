@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from ..dataset.cells import Cell
-from ..dataset.provenance import Provenance
+from ..dataset.provenance import ON_OVERLAPS, Provenance
 from ..errors import EnsembleWarning
 from ..errors.wording import some
 from ..model import parameters
@@ -24,6 +24,7 @@ _DRIFTS_ON = "where straight sides turn flush, alpha drifts on slowly; quote the
 class Doubt(Enum):
     """Why not, in a few words."""
 
+    OVERLAPS = "objects may overlap"
     CROWDED = "the crowded start is remembered"  # a slope from there is a fact, but it gives no exponent
     REMEMBERS = "the start is remembered"  # more than the error allows for
     WALLS = "the walls are still felt"
@@ -84,7 +85,9 @@ def judge(
     """
     doubt, needed = None, 0.0
     is_turning_limit = fit and fit.limit and made.orientation == "rotating" and not (case and case.is_round)
-    if made.model and last_n < objects_to_forget(made.model):
+    if made.may_overlap:
+        doubt = Doubt.OVERLAPS
+    elif made.model and last_n < objects_to_forget(made.model):
         doubt, needed = Doubt.CROWDED, objects_to_forget(made.model)  # surer than what the curves suggest this early
     elif to_outgrow := objects_to_outgrow(made.wall_length, last_n, edge, fit):
         doubt, needed = Doubt.WALLS, max(to_outgrow, fit.objects_needed if fit else 0)
@@ -128,6 +131,8 @@ def advice(verdicts: Iterable[Verdict]) -> list[str]:
         )
     if needed := _most_needed(verdicts, Doubt.WALLS):
         sentences.append(f"? The packings still feel the walls of their region: raise --objects to {needed:,.0f}.")
+    if Doubt.OVERLAPS in doubts:
+        sentences.append(f"? Objects may overlap: {ON_OVERLAPS}.")
     if Doubt.NO_FIT in doubts:
         sentences.append("? The packings are too short for this fit: raise --objects.")
     if needed := _most_needed(verdicts, Doubt.DRIFTS):
@@ -151,6 +156,7 @@ def warn_of_doubts(what: str, judged: Sequence[tuple[Cell, Verdict]]) -> None:
     for doubts, reason in [
         ((Doubt.CROWDED, Doubt.REMEMBERS), "the packings remember their start too well"),
         ((Doubt.WALLS,), "the packings still feel the walls of their region"),
+        ((Doubt.OVERLAPS,), Doubt.OVERLAPS.value),
         ((Doubt.NO_FIT,), Doubt.NO_FIT.value),
         ((Doubt.DRIFTS,), "beta still drifts with n, which the error of a slope leaves out and the limit takes out"),
         ((Doubt.TURNS_FLUSH,), _DRIFTS_ON),

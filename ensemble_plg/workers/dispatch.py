@@ -16,7 +16,7 @@ from ..errors import EnsembleWarning, InputError, RunError
 from ..errors.wording import some
 from .backends import BackendWorkers
 from .cluster import ClusterWorkers
-from .job import Job
+from .job import Job, spare_bytes, workers_that_fit
 from .local import LocalWorkers
 from .members import Event, Lost, Members, Pulse, Task
 
@@ -37,7 +37,7 @@ class Workers(Protocol):
         """Stop at once."""
 
 
-def choose_workers(job: Job, jobs: Count | None, isolate: bool, cluster: Workers | None = None) -> Workers:
+def choose_workers(work: Sequence[Job], jobs: Count | None, isolate: bool, cluster: Workers | None = None) -> Workers:
     """The `cluster`, or those of a surrounding `joblib.parallel_config`, or else as many local processes as fit.
 
     A single worker is this very process, unless `isolate`.
@@ -52,16 +52,16 @@ def choose_workers(job: Job, jobs: Count | None, isolate: bool, cluster: Workers
     if cluster is None and type(backend).__name__ == "DaskDistributedBackend":
         cluster = ClusterWorkers(backend.client, backend.wait_for_workers_timeout, backend.submit_kwargs)
     if cluster or not isinstance(backend, LokyBackend):
-        job.spare_bytes()  # the workers are elsewhere, but the results must fit here
+        spare_bytes(work)  # the workers are elsewhere, but the results must fit here
         return cluster or BackendWorkers(backend, asked)
 
-    fitting = job.workers_that_fit()
+    fitting = workers_that_fit(work)
     if multiprocessing.current_process().daemon:
         if asked > 1:
             message = "a worker of a pool cannot start processes of its own, so this runs as one job"
             warnings.warn(message, EnsembleWarning, stacklevel=4)
         return BackendWorkers()
-    count = max(1, min(job.members, asked if asked > 0 else usable_cores() + 1 + asked))
+    count = max(1, min(sum(job.members for job in work), asked if asked > 0 else usable_cores() + 1 + asked))
     if count > fitting:
         if asked > 0:
             raise InputError(f"only {fitting} of these {count} workers would fit in the free memory", "jobs")

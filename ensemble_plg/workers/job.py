@@ -1,5 +1,6 @@
 """What a run is to compute, and how that is cut into tasks."""
 
+import math
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,7 +13,9 @@ from ..engine import footprint
 from ..errors import InputError
 from ..host import memory
 from ..host.system import address_space_bytes
+from ..measures import Measure
 from ..model import MOST_OBJECTS, Model
+from ..model.stored import OURS, SPECIES, names_for
 from ..model.summary_axes import R_CENTRES, stored_n
 from ..shapes import Case
 from .costs import member_cost, sending_cost
@@ -89,6 +92,8 @@ class Job:
     keep_objects: int = 0
     shard: Shard = Shard()
     held: Held = field(default_factory=Held)
+    measures: tuple[Measure, ...] = ()
+    point: int = 0  # its place in a sweep
 
     def share(self) -> dict[Case, Sequence[int]]:
         """This shard's seeds. Members are dealt out like cards, so each case is split evenly too."""
@@ -118,42 +123,65 @@ class Job:
             worth_sending = max(_OBJECTS_A_TASK, _WORK_OVER_SENDING * sending_cost(case, self.model))
             size = max(1, min(int(worth_sending / cost), most_seeds))
             portions = (tuple(seeds[start : start + size]) for start in range(0, len(seeds), size))
-            by_case.append([Task(case, self.model, self.objects, part, keep.intersection(part)) for part in portions])
-        return [task for turn in zip_longest(*by_case) for task in turn if task]
-
-    def workers_that_fit(self) -> int:
-        """How many local workers fit in memory beside the results. Refuses a job for which none does."""
-        keep = self.keep_objects > 0
-        need = max(footprint.packing_bytes(case, self.model, self.objects, keep) for case in self.cases)
-        free = memory.usable_bytes()
-        if need <= free:  # else the packing is at fault, whatever the results take
-            free = min(self.spare_bytes(), address_space_bytes())
-        if need > free:
-            raise InputError(
-                f"one packing of {self.objects:,} objects needs about {memory.in_gib(need)} of memory, "
-                f"and {memory.in_gib(free)} is free",
-                "objects",
+            by_case.append(
+                [
+                    Task(case, self.model, self.objects, part, keep.intersection(part), self.measures, self.point)
+                    for part in portions
+                ]
             )
-        return int(self.spare_bytes() // need)
+        return in_turns(by_case)
 
-    def spare_bytes(self) -> float:
-        """The memory left when this process holds all results. Refuses a job whose results do not fit."""
+    def packing_bytes(self) -> float:
+        """The peak of a worker."""
+        keep = self.keep_objects > 0 or bool(self.measures)
+        return max(footprint.packing_bytes(case, self.model, self.objects, keep) for case in self.cases)
+
+    def results(self) -> tuple[int, float, float]:
+        """The members that this process will hold; and the bytes that their variables and kept objects will add."""
         whole_number(self.objects, "objects", most=MOST_OBJECTS)
         new = _not_among(self.share(), self.held.seeds)
         members = new + _total(self.held.seeds)
-        curves = 2 if self.model.seed_rate is None else 4  # phi and perimeter; time and phi_then
-        species = max(len(case.species) if case.mixture else 0 for case in self.cases)  # each has its late area
-        a_summary = 8 * (curves * len(stored_n(self.objects)) + len(R_CENTRES) + species) + 100
-        summaries = a_summary * (new + members * (_COPIES_OF_A_SUMMARY - 1))
+        summaries = max(map(self._bytes_a_member, self.cases)) * (new + members * (_COPIES_OF_A_SUMMARY - 1))
         to_keep = _not_among(dict.fromkeys(self.cases, self.seeds[: self.keep_objects]), self.held.kept)
         a_packing = self.objects * max(footprint.kept_bytes(case, self.model) for case in self.cases)
-        kept = min(self.members, to_keep) * a_packing
-        need = footprint.PROCESS_BYTES // 2 + summaries + kept
-        if need > memory.usable_bytes():
-            option, what = ("keep_objects", "the kept objects") if kept > summaries else ("seeds", "the results")
-            raise InputError(
-                f"{what} of {members:,} members need about {memory.in_gib(need)} of memory, "
-                f"and {memory.in_gib(memory.usable_bytes())} is free",
-                option,
-            )
-        return memory.available_bytes() - need
+        return members, summaries, min(self.members, to_keep) * a_packing
+
+    def _bytes_a_member(self, case: Case) -> int:
+        sizes = {"n": len(stored_n(self.objects)), "r": len(R_CENTRES), SPECIES: len(case.species)}
+        variables = (OURS[name] for name in names_for(case, self.model))
+        return 100 + sum(
+            math.prod(map(sizes.__getitem__, each.dims)) * (4 if each.is_count else 8) for each in variables
+        )
+
+
+def in_turns(lists: Iterable[list[Task]]) -> list[Task]:
+    """The first of each, then the second of each, and so on."""
+    return [task for turn in zip_longest(*lists) for task in turn if task]
+
+
+def workers_that_fit(jobs: Sequence[Job]) -> int:
+    """How many local workers fit in memory beside the results. Refuses jobs for which none does."""
+    need, free = max(job.packing_bytes() for job in jobs), memory.usable_bytes()
+    if need <= free:  # else the packing is at fault, whatever the results take
+        free = min(spare_bytes(jobs), address_space_bytes())
+    if need > free:
+        raise InputError(
+            f"one packing of {jobs[0].objects:,} objects needs about {memory.in_gib(need)} of memory, "
+            f"and {memory.in_gib(free)} is free",
+            "objects",
+        )
+    return int(spare_bytes(jobs) // need)
+
+
+def spare_bytes(jobs: Sequence[Job]) -> float:
+    """The memory left when this process holds all results. Refuses jobs whose results do not fit."""
+    members, summaries, kept = map(sum, zip(*(job.results() for job in jobs), strict=True))
+    need = footprint.PROCESS_BYTES // 2 + summaries + kept
+    if need > memory.usable_bytes():
+        option, what = ("keep_objects", "the kept objects") if kept > summaries else ("seeds", "the results")
+        raise InputError(
+            f"{what} of {members:,} members need about {memory.in_gib(need)} of memory, "
+            f"and {memory.in_gib(memory.usable_bytes())} is free",
+            option,
+        )
+    return memory.available_bytes() - need

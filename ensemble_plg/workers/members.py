@@ -5,9 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..errors import RunError
+from ..errors import MeasureError, RunError
+from ..measures import Measure
 from ..model import STREAM_VERSION, Model
+from ..model.stored import MENDED, Stored, may_tie
 from ..model.summary_axes import kept_columns
+from ..packing import Packing
 from ..shapes import Case
 
 
@@ -17,8 +20,11 @@ class Members:
 
     case: Case
     seeds: np.ndarray
-    summaries: dict[str, np.ndarray]  # a row for each seed
+    summaries: dict[str, np.ndarray]  # a row for each seed, of our variables and of the measures
     kept: dict[int, np.ndarray] = field(default_factory=dict)  # for some seeds: a row for each of the `kept_columns`
+    measures: dict[str, Stored] = field(default_factory=dict)
+    point: int = 0  # of the task
+    failure: MeasureError | None = None  # on the seed after these
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +36,8 @@ class Task:
     objects: int
     seeds: tuple[int, ...]
     keep: frozenset[int] = frozenset()
+    measures: tuple[Measure, ...] = ()
+    point: int = 0  # its place in a sweep
     is_retry: bool = False
     stream_version: int = STREAM_VERSION
 
@@ -44,22 +52,43 @@ class Task:
                 "install the same version of ensemble_plg on all machines"
             )
         packer = packer_for(self.case, self.model)
-        tallies: list[dict[str, np.ndarray]] = []
-        kept = {}
+        marks = {MENDED: np.array(1.0)} if may_tie(self.case, self.model) else {}
+        rows: list[dict[str, np.ndarray]] = []
+        measures: dict[str, Stored] = {}
+        kept, failure = {}, None
 
         def report_objects(n: int) -> None:
             if report:
-                report(len(tallies) + n / self.objects)
+                report(len(rows) + n / self.objects)
 
         for seed in self.seeds:
-            summary, columns = packer.pack(seed, self.objects, seed in self.keep, report_objects)
-            tallies.append(summary)
+            summary, columns = packer.pack(seed, self.objects, seed in self.keep or bool(self.measures), report_objects)
+            try:
+                rows.append(summary | marks | self._measured(seed, columns, measures))
+            except MeasureError as error:
+                failure = error
+                break
             if seed in self.keep:
                 kept[seed] = np.stack([columns[name] for name in kept_columns(self.case, self.model)])
+            del columns  # before the next member needs the room
         if not keep_pool:
             let_go_if_large()
-        summaries = {name: np.array([tally[name] for tally in tallies]) for name in tallies[0]}
-        return Members(self.case, np.array(self.seeds, np.int64), summaries, kept)
+        summaries = {name: np.array([row[name] for row in rows]) for name in (rows[0] if rows else ())}
+        seeds = np.array(self.seeds[: len(rows)], np.int64)
+        return Members(self.case, seeds, summaries, kept, measures, self.point, failure)
+
+    def _measured(self, seed: int, columns: dict[str, np.ndarray], kinds: dict[str, Stored]) -> dict[str, np.ndarray]:
+        """`kinds` gets what the first member gave, and the others must give the like."""
+        row = {}
+        for measure in self.measures:
+            # A function may sort its arrays in place.
+            is_needed_later = seed in self.keep or measure is not self.measures[-1]
+            own = {name: values.copy() for name, values in columns.items()} if is_needed_later else columns
+            packing = Packing.of(self.case, self.model, seed, own)
+            stored, row[measure.name] = measure.of(packing)
+            if change := stored.change_from(kinds.setdefault(measure.name, stored)):
+                raise measure.failure(packing, f"gave {change}")
+        return row
 
     def __str__(self) -> str:
         first = f"{self.case}, seed {self.seeds[0]}"

@@ -87,9 +87,9 @@ def test_a_flipped_bit_costs_one_record_at_most_and_never_in_silence(here):
         counts.add(len(found))
         assert any("is damaged" in str(each.message) for each in heard) == (len(found) < 9), place
         for case in found.cases:
-            ours, theirs = found.members(case), expected.members(case)
-            assert ours.kept.keys() == theirs.kept.keys()
-            assert all(np.array_equal(ours.summaries[name], theirs.summaries[name]) for name in theirs.summaries)
+            assert found.kept[case].keys() == expected.kept[case].keys()
+            for name in expected.variables:
+                assert np.array_equal(found.rows(case, name).values, expected.rows(case, name).values)
     assert counts == {6, 9}
 
 

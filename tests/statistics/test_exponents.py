@@ -20,13 +20,14 @@ def test_a_known_exponent_is_recovered_without_a_drift_mark(method):
 
 def test_a_correction_to_scaling_is_measured_and_marked():
     ds = synthetic(0.25, 200, correction=0.5)
-    fit = plg.exponents(ds)
+    with pytest.warns(plg.EnsembleWarning, match="beta still drifts"):
+        fit, table = plg.exponents(ds), plg.format_table(ds.assign_coords(shape="disk", aspect=1.0))
     # The local slope exceeds β by correction / 2√n, here averaged evenly in n over each decade.
     excess = [0.5 * (high**0.5 - (high / 10) ** 0.5) / (0.9 * high) for high in (1e5, 1e4)]
     assert abs(fit["beta"] - 0.25 - excess[0]) < 4 * fit["beta_err"]
     assert abs(fit["drift"] - (excess[0] - excess[1])) < 4 * fit["drift_err"]
-    assert fit["drift_significant"]
-    assert "raise --objects, not --seeds" in plg.format_table(ds.assign_coords(shape="disk", aspect=1.0))
+    assert fit["drift_significant"] and not fit["trusted"] and fit["objects_needed"] > 1e5
+    assert " ? " in table.splitlines()[2] and "More seeds do not help" in " ".join(table.split())
 
 
 def test_an_exact_power_law_has_no_drift():
@@ -55,12 +56,14 @@ def test_local_slopes_are_regressions_seed_by_seed():
 def test_intervals_cover_and_would_not_if_errors_were_halved_or_doubled(seeds):
     ensembles = 250
     ds = plg.simulate("rectangle", 5, ensembles * seeds, 1000, jobs=1)[["phi"]].squeeze(drop=True)
-    pooled = plg.exponents(ds)["alpha"]
+    with pytest.warns(plg.EnsembleWarning, match="beta still drifts"):  # so they are held against this very slope
+        pooled = plg.exponents(ds)["alpha"]
     # Ensembles stand in for aspects, so that one call fits them all.
     split = xr.Dataset(
         {"phi": (("aspect", "seed", "n"), ds["phi"].values.reshape(ensembles, seeds, -1))}, {"n": ds["n"]}
     )
-    fits = plg.exponents(split.assign(USUAL_SETTINGS))
+    with pytest.warns(plg.EnsembleWarning, match="beta still drifts"):
+        fits = plg.exponents(split.assign(USUAL_SETTINGS))
     miss = abs(fits["alpha"] - pooled)
 
     def is_consistent(held):

@@ -30,7 +30,8 @@ def in_ensembles(ds, seeds):
 
 
 def test_the_limit_removes_the_bias_and_shrinks_the_error(disks):
-    plain = plg.exponents(disks)
+    with pytest.warns(plg.EnsembleWarning, match="beta still drifts"):
+        plain = plg.exponents(disks)
     with pytest.warns(plg.EnsembleWarning, match="cannot be trusted for disk"):  # so many seeds outrun these packings
         limit = plg.exponents(disks.sel(n=slice(4000)), "limit")
     assert not limit["trusted"] and limit["objects_needed"] > 4000
@@ -53,7 +54,9 @@ def test_intervals_cover_the_long_run_value(disks, seeds):
 @pytest.mark.parametrize(("shape", "aspect"), [("square", 1), ("cross", 3)])
 def test_sides_that_lie_flush_do_not_bias_it(shape, aspect):
     ds = plg.simulate(shape, aspect, 40, 100_000, orientation="aligned", jobs=1).squeeze()
-    plain, limit = plg.exponents(ds), plg.exponents(ds, "limit")
+    with warnings.catch_warnings(action="ignore", category=plg.EnsembleWarning):  # it may drift, by chance
+        plain = plg.exponents(ds)
+    limit = plg.exponents(ds, "limit")
     assert limit["trusted"] and abs(limit["beta"] - plain["beta"]) < 2 * plain["beta_err"]
 
 
@@ -108,7 +111,9 @@ def test_it_serves_the_comparison_the_bootstrap_the_precision_and_the_commands(h
 
     assert main("run --shapes disk star --objects 1e4 --precision 2e-4 --method limit -j 1".split()) == 0
     ds = plg.load("ensemble.nc")
-    fits, plain = plg.exponents(ds, "limit"), plg.exponents(ds)
+    fits = plg.exponents(ds, "limit")
+    with pytest.warns(plg.EnsembleWarning, match="beta still drifts"):
+        plain = plg.exponents(ds)
     assert fits["alpha_err"].max() <= 2e-4 < plain["alpha_err"].min()
     assert plg.format_table(ds, method="limit") in capsys.readouterr().out
     assert plg.compare(ds, "star", "disk", method="limit")["difference"] == fits["alpha"].diff("shape").item()

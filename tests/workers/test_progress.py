@@ -44,7 +44,7 @@ def test_a_long_member_reports_as_it_goes():
 
 
 def test_a_long_wait_is_announced(capsys, monkeypatch):
-    monkeypatch.setattr("ensemble_plg.simulation.finish_tasks", lambda *work: pytest.fail("stop here"))
+    monkeypatch.setattr("ensemble_plg.simulation.running.finish_tasks", lambda *work: pytest.fail("stop here"))
     with pytest.raises(pytest.fail.Exception):
         plg.simulate([plg.Outline(leaf(20 + k), str(k)) for k in range(400)], jobs=1)
     assert re.fullmatch(r"20,000 packings to go, which take about \d+ minutes on 1 core\n", capsys.readouterr().err)

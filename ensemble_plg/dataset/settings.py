@@ -1,0 +1,47 @@
+"""What all members of a file share."""
+
+import warnings
+from collections.abc import Container
+from dataclasses import dataclass
+
+from ..errors import EnsembleWarning
+from ..model import STREAM_VERSION, Model, Setting
+from ..shapes import Region
+from .sparse import Attributes
+
+
+@dataclass(frozen=True)
+class Settings:
+    objects: int
+    model: Model
+    stream_version: int = STREAM_VERSION
+
+    def to_attrs(self) -> dict[str, Setting]:
+        return {"objects": self.objects, **self.model.to_attrs(), "stream_version": self.stream_version}
+
+    def in_words(self) -> dict[str, Setting]:
+        """With the parameters too that a file leaves out at their defaults."""
+        return {"objects": self.objects, **self.model.in_words(), "stream_version": self.stream_version}
+
+    @classmethod
+    def from_attrs(cls, attrs: Attributes, region: Region | None = None) -> "Settings":
+        return cls(int(attrs["objects"]), Model.from_attrs(attrs, region), int(attrs["stream_version"]))
+
+    def differences(self, other: "Settings", here: str, there: str, but: Container[str] = ()) -> str:
+        ours = {name: word for name, word in self.in_words().items() if name not in but}
+        theirs = other.in_words()
+        if self.model.region == other.model.region:  # whatever each is called
+            ours.pop("region", None)
+        return "; ".join(
+            f"{name} is {ours[name]} {here} and {theirs[name]} {there}" for name in ours if ours[name] != theirs[name]
+        )
+
+    def warn_of_other_system(self, other: "Settings", here: str, there: str) -> None:
+        """No refusal, since one system has many spellings. These settings are the ones that are kept."""
+        ours, theirs = self.model.region, other.model.region
+        if ours and theirs and theirs.system and ours.system != theirs.system:
+            message = (
+                f"the region has the same corners, but its coordinate system is {ours.system_name} {here} and "
+                f"{theirs.system_name} {there}; the first is kept for all members"
+            )
+            warnings.warn(message, EnsembleWarning, stacklevel=2)

@@ -1,0 +1,101 @@
+"""A measure is a function of a `Packing`, which runs on the workers. They import this, so it stays light."""
+
+import pickle
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, MeasureError
+from ..model.stored import FORMAT_OF_MEASURES, SPECIES, Axis, Stored
+from ..packing import Packing
+
+Function = Callable[[Packing], ArrayLike]
+
+
+class Measure:
+    """The function, with what a file says of it. It travels as bytes, so a worker that cannot load it can say so."""
+
+    def __init__(self, name: str, function: Function, about: str, fingerprint: int) -> None:
+        self.name, self.about, self.fingerprint = name, about, fingerprint
+        self._function: Function | None = function
+
+    @cached_property
+    def pickled(self) -> bytes:
+        """By value, as a lambda or a function from a notebook must be."""
+        import cloudpickle
+
+        try:
+            return cloudpickle.dumps(self._function)
+        except Exception as error:  # whatever the function holds may raise anything
+            cause = f"{self.name} cannot be sent to the workers ({error}); let it hold plain data, or use jobs=1"
+            raise InputError(cause, "measure") from None
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "pickled": self.pickled, "_function": None}
+
+    def of(self, packing: Packing) -> tuple[Stored, np.ndarray]:
+        """What kind of variable it gives, and this member's row of it."""
+        try:
+            self._function = self._function or pickle.loads(self.pickled)
+            result = self._function(packing)
+        except (Exception, SystemExit) as error:
+            failure = self.failure(packing, f"raised {traceback.format_exception_only(error)[-1].strip()}")
+            its_own = error.__traceback__.tb_next if error.__traceback__ else None
+            failure.traceback = "".join(traceback.format_exception(type(error), error, its_own))
+            raise failure from error
+        try:
+            stored, values = _as_a_row(self.name, result, len(packing.case.species))
+        except ValueError as error:
+            raise self.failure(packing, f"gave {error}") from None
+        return replace(stored, function=self.about, fingerprints=(self.fingerprint,)), values
+
+    def failure(self, packing: Packing, what: str) -> MeasureError:
+        return MeasureError(f"for {packing.case}, seed {packing.seed}, the measure {self.name} {what}")
+
+
+def _as_a_row(name: str, result: Any, species: int) -> tuple[Stored, np.ndarray]:
+    """A DataArray is known by its attributes, so that xarray is imported only by a function that uses it."""
+    result = result.to_xarray() if hasattr(result, "to_xarray") else result  # a pandas Series
+    values = _numbers(result)
+    is_labelled = hasattr(result, "coords")
+    attrs, axes, dims = result.attrs if is_labelled else {}, {}, []
+    for number, size in enumerate(values.shape):
+        dim = str(result.dims[number]) if is_labelled else f"dim_{number}"
+        coordinate = result.coords[dim] if is_labelled and dim in result.coords else None
+        dim = f"{name}_{dim}" if dim == f"dim_{number}" else dim
+        if dim == SPECIES and size != species:
+            raise ValueError(f"{size:,} values over species, of which the packing has {species:,}")
+        if dim != SPECIES:
+            axes[dim] = Axis(np.arange(size), dim) if coordinate is None else _axis(dim, coordinate)
+        dims.append(dim)
+    long_name, units = str(attrs.get("long_name", name)), str(attrs.get("units", "1"))
+    return Stored(tuple(dims), long_name, units, format=FORMAT_OF_MEASURES, axes=axes), values
+
+
+def _numbers(result: Any) -> np.ndarray:
+    """A copy, since the function may fill the same array again."""
+    try:
+        values = np.asanyarray(result)
+    except (ValueError, TypeError):  # ragged lists, or a Dataset
+        values = np.asarray(None)
+    if values.dtype.kind == "c":
+        raise ValueError("complex numbers; return their real part, or their absolute value")
+    if values.dtype.kind not in "biuf":
+        kind = "None" if result is None else f"a {type(result).__name__} that is not of numbers alone"
+        raise ValueError(f"{kind}; return a number, an array or a DataArray, or NaN where there is none")
+    if not values.size:
+        raise ValueError("an empty array; return NaN where there is no value")
+    return np.array(np.ma.filled(values.astype(float), np.nan))
+
+
+def _axis(dim: str, coordinate: Any) -> Axis:
+    labels = np.asarray(coordinate.values)
+    labels = labels.astype({"b": np.int64, "i": np.int64, "u": np.int64, "f": float}.get(labels.dtype.kind, str))
+    if len(np.unique(labels)) < len(labels) or np.any(labels != labels):
+        raise ValueError(f"a coordinate {dim} with NaN or with a value twice")
+    return Axis(labels, str(coordinate.attrs.get("long_name", dim)), str(coordinate.attrs.get("units", "1")))

@@ -1,0 +1,84 @@
+"""From what users give as `measure` to a list of measures."""
+
+import os
+import runpy
+import sys
+import traceback
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TypeAlias
+
+from ..errors import InputError
+from ..errors.wording import some
+from . import Function, Measure
+from .built_in import BUILT_IN
+from .fingerprint import fingerprint_of
+
+# Functions of a `Packing`, names of built-in measures, or "FILE.py:FUNCTION"; alone, in a list, or by name.
+Measures: TypeAlias = Function | str | Iterable[Function | str] | Mapping[str, Function | str]
+
+
+def make_measures(given: Measures | None) -> tuple[Measure, ...]:
+    if given is None:
+        return ()
+    if isinstance(given, Mapping):
+        measures = [_measure(each, str(name)) for name, each in given.items()]
+    else:
+        measures = [
+            _measure(each) for each in ([given] if isinstance(given, str) or not isinstance(given, Iterable) else given)
+        ]
+    by_name: dict[str, Measure] = {}
+    for measure in measures:
+        if by_name.setdefault(measure.name, measure).fingerprint != measure.fingerprint:
+            raise InputError(f"two functions are named {measure.name}; give each a name of its own", "measure")
+    return tuple(by_name.values())
+
+
+def _measure(given: object, name: str | None = None) -> Measure:
+    if isinstance(given, str) and given in BUILT_IN:
+        return Measure(_checked(name or given), BUILT_IN[given], given, fingerprint_of(given))
+    if isinstance(given, str):
+        function, about = _from_a_file(given), given
+        name = name or given.rpartition(":")[2]
+    elif callable(given):
+        function, about = given, getattr(given, "__qualname__", type(given).__name__)
+        name = name or getattr(given, "__name__", "<unnamed>")
+    else:
+        raise InputError(f"takes functions of a Packing, or names, and not a {type(given).__name__}", "measure")
+    return Measure(_checked(str(name)), function, about, fingerprint_of(function))
+
+
+def _checked(name: str) -> str:
+    if name.startswith("<"):
+        raise InputError('a lambda or a partial has no name; give it one, as in {"mean_size": function}', "measure")
+    if not name.isidentifier() or name.startswith("_"):
+        raise InputError(
+            f"{name!r} cannot name a variable: use letters, digits and _, and begin with a letter", "measure"
+        )
+    return name
+
+
+def _from_a_file(words: str) -> Function:
+    """The file is run, not imported, so its functions travel by value to workers that do not have it."""
+    file, _, name = words.rpartition(":")
+    path = Path(os.path.expanduser(file))
+    if not file or words.endswith(".py"):
+        known = f"one of {', '.join(BUILT_IN)}, or " if BUILT_IN else ""
+        raise InputError(f"{words!r} is not {known}FILE.py:FUNCTION", "measure")
+    if not path.is_file():
+        raise InputError(f"{path} does not exist", "measure")
+    if (folder := str(path.parent.resolve())) not in sys.path:
+        sys.path.append(folder)  # it may import its neighbours, as a script does
+    try:
+        defined = runpy.run_path(str(path), run_name=f"<{path.name}>")
+    except (Exception, SystemExit) as error:
+        lines = [
+            f", line {frame.lineno}"
+            for frame in traceback.extract_tb(error.__traceback__)
+            if frame.filename == str(path)
+        ]
+        raise InputError(f"{path}{''.join(lines[-1:])} raised {type(error).__name__}: {error}", "measure") from error
+    if not callable(function := defined.get(name)):
+        own = [key for key, each in defined.items() if getattr(each, "__module__", None) == defined["__name__"]]
+        raise InputError(f"{path} has no function {name}; it defines {some(own) or 'none'}", "measure")
+    return function

@@ -1,0 +1,237 @@
+"""A whole run: from a request to a dataset."""
+
+import contextlib
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..arguments.aliases import Count, FilePath, Number
+from ..arguments.checks import whole_number
+from ..arguments.names import name_meant
+from ..dataset import sweeps
+from ..dataset.files import Saved, real_path, sole_writer
+from ..dataset.layout import is_ours, to_contents
+from ..dataset.settings import Settings
+from ..dataset.store import FileStore, Store
+from ..errors import InputError
+from ..host.progress import Progress
+from ..measures.given import Measures, make_measures
+from ..model.crowded_start import check_in_proportion, warn_if_too_short
+from ..shapes import Region, Shapes, make_cases
+from ..statistics.precision import Precision
+from ..workers.cluster import connected
+from ..workers.dispatch import choose_workers
+from ..workers.job import Job, Shard, make_seeds
+from .points import Sweep, at_point, check_folder, models_of
+from .running import Run, run_and_save
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from ..readers.regions import RegionLike
+
+DEFAULT_SEEDS = 50
+
+
+def simulate(
+    shapes: Shapes | None = None,
+    aspects: Number | Iterable[Number] | None = None,
+    seeds: Count | Iterable[Count] | None = None,
+    objects: Count = 100_000,
+    jobs: Count | None = None,
+    output: FilePath | None = None,
+    *,
+    first_seed: Count = 0,
+    keep_objects: Count = 0,
+    orientation: str = "random",
+    initial: Count | None = None,
+    initial_size: Number = 0.125,
+    seed_rate: Number | None = None,
+    growth_power: Number = 1.0,
+    growth_spread: Number = 0.0,
+    region: "RegionLike | None" = None,
+    measure: Measures | None = None,
+    sweep: Sweep | None = None,
+    precision: Number | None = None,
+    min_seeds: Count | None = None,
+    max_seeds: Count | None = None,
+    method: str = "weighted",
+    shard: str | tuple[Count, Count] | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    progress: bool = True,
+    command: str | None = None,
+    isolate: bool = False,
+) -> "xr.Dataset":
+    """Run an ensemble: many packings of each shape at each aspect.
+
+    Parameters
+    ----------
+    shapes, aspects
+        Names, `Outline`s, vertices, Shapely polygons or `Mixture`s; and numbers. By default the paper's 13 cases.
+    seeds, first_seed
+        How many packings of each case (50 by default) and the first one's seed; or the seeds themselves.
+    objects
+        In each packing.
+    jobs
+        Worker processes; by default one a core, as memory allows. `joblib.parallel_config` is honoured.
+    output, overwrite
+        The NetCDF file, if any. One that exists is resumed or extended, and returned whole, unless `overwrite`.
+    keep_objects
+        Store the objects of each case's first so many seeds.
+    orientation
+        "random", "aligned", or "rotating" to the angle at which each object grows largest.
+    initial, initial_size
+        The number of starting objects (by default 4, or 8 from aspect 100), and their r.
+    seed_rate
+        Seeds that fall on the box in unit time. Without it, each object grows at once.
+    growth_power, growth_spread
+        With a seed rate, size = speed × age^power, and the logarithm of the speed has this standard deviation.
+    region
+        Walls in place of the periodic box: "square", "disk", a file of outlines, a Shapely polygon or multipolygon,
+        or the name of the region that `output` holds. Sizes and rates are then in units in which its area is 1.
+    measure
+        Functions of a `Packing`, in a list or by name, and names of built-in measures. Each runs on the workers, and
+        gives a number, an array or a DataArray, which is stored for each member under its name.
+    sweep
+        Values for some of the model's parameters, by name. Every combination is run, and each parameter becomes a
+        dimension. A seed rate of 0 is instant growth. `output` is then a folder, with a file for each point.
+    precision, min_seeds, max_seeds
+        Add seeds, from the one number to the other, until α's standard error is this small.
+    method
+        Whose error that is, as in `exponents`; "limit" needs the fewest seeds.
+    shard
+        "I/N", to run one of N even parts.
+    scheduler
+        The address of a Dask scheduler to run on.
+    progress
+        Whether to show it.
+    command
+        What the file records in place of this call.
+    isolate
+        Make even a single worker a process of its own, so that its death does not end the run.
+
+    Returns
+    -------
+    xarray.Dataset
+        `phi` and `perimeter` over (shape, aspect, seed, n), and the counts of sizes, as `load` gives them.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("rectangle", aspects=[1, 10], seeds=20, output="e.nc")
+    >>> ds = plg.simulate("disk", measure={"median_r": lambda p: np.median(p.r)}, sweep={"seed_rate": [0, 10]})
+    """
+    given = dict(locals())
+    path = None if output is None else real_path(output)
+    earlier = sweeps.files_in(path) if path and sweep is not None else [path] if path else []
+    swept, models = models_of(given, sweep, partial(_region, outputs=earlier))
+    record = _one_line(
+        command or _as_call(given | {name: value for name, value in models[0].by_name().items() if name not in swept})
+    )
+    objects, measures = whole_number(objects, "objects", 1), make_measures(measure)
+    if taken := [each.name for each in measures if is_ours(each.name)]:
+        raise InputError(f"the file has its own use for the name {taken[0]}; give the measure another", "measure")
+    goal = Precision.parse(precision, seeds, min_seeds, max_seeds, objects, method)
+    seeds = make_seeds(goal.most if goal else DEFAULT_SEEDS if seeds is None else seeds, first_seed)
+    paths = [path and (path / sweeps.file_name(swept, model) if swept else path) for model in models]
+
+    with contextlib.ExitStack() as stack:
+        if path and not swept:
+            stack.enter_context(sole_writer(path))
+        saved = {each: Saved(each) for each in earlier}
+        cases = make_cases(
+            shapes,
+            aspects,
+            cache(lambda: {name: shape for each in saved.values() for name, shape in each.own_shapes().items()}),
+        )
+        for model in models:
+            with at_point(swept, model.by_name()):
+                check_in_proportion(model, objects)
+                for case in cases:
+                    model.check(case)
+        job = Job(
+            cases,
+            seeds,
+            objects,
+            models[0],
+            whole_number(keep_objects, "keep_objects"),
+            Shard.parse(shard),
+            measures=measures,
+        )
+        if goal:  # a case's seeds are decided together, so shards take whole cases
+            job = replace(job, cases=cases[job.shard.index - 1 :: job.shard.count], shard=Shard())
+        if not any(job.share().values()):
+            raise InputError(f"{shard} has nothing to run; use fewer shards", "shard")
+        if path and swept:
+            saved = {}  # they are read again under their locks
+            stack.enter_context(sweeps.folder_for(path))
+            if not overwrite:
+                check_folder(path, swept, Settings(objects, models[0]))
+            for each in filter(None, paths):
+                stack.enter_context(sole_writer(each))
+
+        runs = []
+        for point, (model, file) in enumerate(zip(models, paths, strict=True)):
+            own = replace(job, model=model, point=point)
+            settings = Settings(objects, model)
+            if file:
+                store: Store = FileStore(
+                    settings, record, saved.pop(file) if file in saved else Saved(file), overwrite, own
+                )
+            else:
+                store = Store(settings, record)
+            runs.append(Run(own, goal, store))
+        cluster = None if scheduler is None else stack.enter_context(connected(scheduler))
+        # The default greatest number of seeds is seldom reached, so memory need not hold it.
+        likely = seeds[: 10 * goal.least] if goal and max_seeds is None else seeds
+        workers = choose_workers([replace(run.job, seeds=likely) for run in runs], jobs, isolate, cluster)
+        for model in models:
+            warn_if_too_short(model, objects)
+        run_and_save(runs, workers, Progress(progress))
+        if path and swept and overwrite:
+            sweeps.remove(set(sweeps.files_in(path)) - set(paths))
+    for run in runs:
+        run.warn_of_what_is_lacking()
+    return _dataset_of(runs, swept, path)
+
+
+def _dataset_of(runs: Sequence[Run], swept: Sequence[str], path: Path | None) -> "xr.Dataset":
+    from ..dataset.loading import dataset_of, load
+    from ..dataset.side_by_side import along_parameters
+
+    if path and swept:
+        return load(path)
+    datasets = [dataset_of(to_contents(run.store.collection)) for run in runs]
+    names = [Path(sweeps.file_name(swept, run.job.model)) for run in runs]
+    return along_parameters(swept, names, datasets) if swept else datasets[0]
+
+
+def _region(given: "RegionLike", outputs: Sequence[Path]) -> Region:
+    """The output's own may be given by its name alone."""
+    from ..readers.regions import BY_NAME, read_region
+
+    if isinstance(given, str) and given not in BY_NAME and not os.path.exists(given):
+        for path in outputs:
+            if (stored := Saved(path).region()) and name_meant(given, [stored.name, str(stored)], "region"):
+                return stored
+    return read_region(given)
+
+
+def _as_call(given: Mapping[str, object]) -> str:
+    import inspect
+    import reprlib
+
+    brief = reprlib.Repr()
+    brief.maxlist = brief.maxtuple = 20
+    brief.maxstring = brief.maxother = 200
+    parameters = inspect.signature(simulate).parameters
+    shown = {name: brief.repr(value) for name, value in given.items()}
+    changed = (f"{name}={text}" for name, text in shown.items() if text != repr(parameters[name].default))
+    return f"ensemble_plg.simulate({', '.join(changed)})"
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.encode(errors="backslashreplace").decode().splitlines())
