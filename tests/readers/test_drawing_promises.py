@@ -1,6 +1,7 @@
 """SVG: released outlines stay as they are, no other file is opened, and the limits hold."""
 
 import base64
+import sys
 
 import numpy as np
 import pytest
@@ -101,3 +102,10 @@ for number in range({len(files)}):
 """
     for cause, message in zip(files, python(code, OPENBLAS_NUM_THREADS="1").splitlines(), strict=True):
         assert cause in message
+
+
+def test_a_drawing_is_read_on_a_system_without_limits(here, monkeypatch):
+    monkeypatch.delattr("psutil.RLIMIT_AS", raising=False)
+    monkeypatch.setitem(sys.modules, "resource", None)
+    (here / "a.svg").write_bytes(svg('<path d="M10 10h60v40z"/>'))
+    assert plg.read_outline("a.svg").area == pytest.approx(1200)

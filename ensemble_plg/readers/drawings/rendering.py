@@ -2,20 +2,20 @@
 
 import io
 import math
-import subprocess
-import sys
-from pathlib import Path
+from functools import partial
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 import contourpy
 import numpy as np
+import resvg_py
 import shapely
 from PIL import Image
 from scipy import ndimage
 
 from ...errors import InputError
+from ...host.limited import OverLimitError, call_limited
 from ...shapes.mending import polygons_in
 from .. import limits
 from ..colours import unpacked
@@ -100,17 +100,18 @@ def rendered(root: Element, window: Window, style: str = "", pixels: int = PIXEL
     view = f"{window.left} {window.top} {columns * pixel} {rows * pixel}"
     page = Element(SVG + "svg", width=str(columns), height=str(rows), viewBox=view)
     page.append(root)
-    with Image.open(io.BytesIO(_png_of(ElementTree.tostring(page), _SOLID_LINES + style)), formats=["PNG"]) as image:
+    with Image.open(io.BytesIO(_png_of(page, _SOLID_LINES + style)), formats=["PNG"]) as image:
         return Rendering(np.asarray(image.convert("RGBA")), (window.left, window.top), pixel)
 
 
-def _png_of(drawing: bytes, style: str) -> bytes:
-    program = Path(__file__).with_name("renderer.py")
-    command = [sys.executable, "-P", str(program), str(MOST_BYTES), str(MOST_SECONDS), style]
-    result = subprocess.run(command, input=drawing, capture_output=True, check=False)
-    if result.returncode == 0:
-        return result.stdout
-    cause = result.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-    if result.returncode < 0 or cause == "MemoryError":
-        raise InputError(f"takes over {MOST_BYTES >> 20:,} MiB or {MOST_SECONDS} s to render, which is the limit")
-    raise InputError(f"could not be rendered by resvg-py ({ascii(cause[:100])[1:-1]})")
+def _png_of(page: Element, style: str) -> bytes:
+    """resvg aborts when it cannot get memory, and cannot be interrupted."""
+    text = ElementTree.tostring(page).decode()
+    task = partial(resvg_py.svg_to_bytes, text, skip_system_fonts=True, dpi=96, style_sheet=style)
+    try:
+        return call_limited(task, MOST_BYTES, MOST_SECONDS)
+    except OverLimitError:
+        room = f"{MOST_BYTES >> 20:,} MiB or {MOST_SECONDS} s"
+        raise InputError(f"takes over {room} to render, which is the limit") from None
+    except ChildProcessError as error:
+        raise InputError(f"could not be rendered by resvg-py ({limits.brief(str(error))})") from None

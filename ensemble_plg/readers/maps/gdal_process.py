@@ -1,70 +1,52 @@
-"""The program that reads one file with pyogrio. `gdal.py` starts it, and says why.
+"""What runs in the process that reads one file with pyogrio. `gdal.py` starts it, and says why."""
 
-It takes a request as its argument and the file on standard input. It answers with a pickle of plain values.
-"""
-
-import contextlib
-import json
-import pickle
 import sys
 import warnings
+from types import ModuleType
 from typing import Any
+
+from ...errors import RunError
 
 _EXACT_IN_A_FLOAT = 2**53
 
 
-def main() -> None:
-    request = json.loads(sys.argv[1])
-    _cap(request["memory"], request["seconds"])
-    # pyogrio would import all of these that it finds, which takes longer than the reading.
+def drivers() -> list[str]:
+    return list(_pyogrio().list_drivers())
+
+
+def layers_in(raw: bytes, driver: str, query: str, most: int) -> tuple[list[dict[str, Any]], list[str]]:
+    """As plain values, with so many features at most; and GDAL's warnings."""
+    if drivers() != [driver]:  # the file is not touched until all others are switched off
+        raise RunError(f"this GDAL cannot be kept to its {driver} driver alone")
+    with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as caught:
+        layers = [_layer(raw, "", most, sql=query)] if query else _all_layers(raw, driver, most)
+    return layers, list(dict.fromkeys(str(each.message) for each in caught if each.category is RuntimeWarning))
+
+
+def _pyogrio() -> ModuleType:
+    # It would import all of these that it finds, which takes longer than the reading.
     absent: dict[str, Any] = dict.fromkeys(["geopandas", "pandas", "pyarrow", "pyproj", "shapely"])
     sys.modules.update(absent)
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", RuntimeWarning)
-            answer = _answer(request)
-        complaints = [str(each.message) for each in caught if each.category is RuntimeWarning]
-        reply = pickle.dumps(answer | {"warnings": list(dict.fromkeys(complaints))})
-    except Exception as error:
-        reply = pickle.dumps({"error": str(error)[:1000], "kind": type(error).__name__})
-    if len(reply) > request["bytes"]:
-        reply = pickle.dumps({"error": "", "kind": "MemoryError"})
-    sys.stdout.buffer.write(reply)
-
-
-def _cap(memory: int, seconds: int) -> None:
-    with contextlib.suppress(ImportError):
-        import resource
-
-        for kind, most in ((resource.RLIMIT_AS, memory), (resource.RLIMIT_CPU, seconds), (resource.RLIMIT_CORE, 0)):
-            present, hard = resource.getrlimit(kind)
-            with contextlib.suppress(ValueError, OSError):  # not every system has each of them
-                resource.setrlimit(kind, (most if present == resource.RLIM_INFINITY else min(most, present), hard))
-
-
-def _answer(request: dict[str, Any]) -> dict[str, Any]:
     import pyogrio
 
-    drivers = list(pyogrio.list_drivers())
-    if drivers != [request["driver"]]:  # the file is not touched until all others are switched off
-        return {"drivers": drivers}
-    raw = sys.stdin.buffer.read()
-    if request["query"]:
-        return {"layers": [_layer(raw, "", request["features"], sql=request["query"])]}
-    layers, room = [], request["features"]
-    for name, kind in pyogrio.list_layers(raw):
+    return pyogrio
+
+
+def _all_layers(raw: bytes, driver: str, room: int) -> list[dict[str, Any]]:
+    layers = []
+    for name, kind in _pyogrio().list_layers(raw):
         if kind is None:  # a table with no geometry
             continue
         if kind.startswith("Point"):  # there may be millions, and they are only counted
-            points = pyogrio.read_info(raw, layer=name, force_feature_count=True)["features"]
+            points = _pyogrio().read_info(raw, layer=name, force_feature_count=True)["features"]
             layers.append({"name": name, "points": points})
         elif room > 0:
             layers.append(_layer(raw, name, room, layer=name))
             room -= len(layers[-1]["fids"])
-    if request["driver"] == "GPKG":
+    if driver == "GPKG":
         systems = _systems(raw)
         layers = [layer | {"system": systems.get(layer["name"].lower(), "")} for layer in layers]
-    return {"layers": layers}
+    return layers
 
 
 def _layer(raw: bytes, name: str, most: int, **which: str) -> dict[str, Any]:
@@ -117,7 +99,3 @@ def _systems(raw: bytes) -> dict[str, str]:
         strict=True,
     )
     return {table.lower(): (further if first == "undefined" else first) or "" for table, first, further in rows}
-
-
-if __name__ == "__main__":
-    main()
