@@ -5,21 +5,23 @@ import json
 import sqlite3
 import warnings
 from collections.abc import Callable, Container, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple, TextIO
 
 import numpy as np
 
 from .dataset.files import sole_writer
-from .errors import InputError
+from .errors import EnsembleWarning, InputError
 from .errors.wording import some
 from .host.extras import needs_extra
 from .host.system import is_open_anywhere
 from .host.writing import replacing
 from .packing import Packing
 from .shapes.catalogue import MOST_DIMENSIONS
+from .shapes.systems import FLAT, portable
 from .tables.notation import plain_cell
 
 _VERTICES_AT_ONCE = 1 << 18
@@ -39,17 +41,40 @@ def _geojson(packing: Packing, file: TextIO) -> None:
     about = {"shape": packing.shape, "aspect": packing.aspect, "seed": packing.seed, **packing.model.by_name()}
     about["region"] = packing.region and str(packing.region)
     head: dict[str, object] = {"type": "FeatureCollection", "packing": about}
-    if packing.region and packing.region.system:  # GeoJSON has dropped this member, but GDAL and so QGIS read it
-        head["crs"] = {"type": "name", "properties": {"name": packing.region.system}}
+    # GeoJSON has dropped this member, but without it GDAL and so QGIS take any numbers for degrees.
+    head["crs"] = {"type": "name", "properties": {"name": _system_of(packing) or FLAT}}
     file.write(f'{json.dumps(head).removesuffix("}")}, "features": [')
     table = packing.to_dataframe().reset_index()
     for part in _parts(packing):
-        for row, geometry in zip(
-            table[part].to_dict("records"), shapely.to_geojson(packing.polygons(part)), strict=True
-        ):
+        geometries = shapely.to_geojson(shapely.orient_polygons(packing.polygons(part)))  # as RFC 7946 winds them
+        for row, geometry in zip(table[part].to_dict("records"), geometries, strict=True):
             file.write(",\n" if row["n"] > 1 else "\n")
             file.write(f'{{"type": "Feature", "properties": {json.dumps(row)}, "geometry": {geometry}}}')
     file.write("\n]}\n")
+
+
+def _system_of(packing: Packing) -> str:
+    """Its region's, in a form that GDAL reads; or empty."""
+    if not (packing.region and (given := packing.region.system)):
+        return ""
+    if system := portable(given) or _as_gdal_reads(given):
+        return system
+    message = (
+        f"the file gets no coordinate system, since the region's is not known: {packing.region.system_name[:40]!r}"
+    )
+    warnings.warn(message, EnsembleWarning, stacklevel=2)
+    return ""
+
+
+def _as_gdal_reads(prj: str) -> str:
+    """Beside a shapefile, GDAL knows older forms than PROJ does."""
+    with suppress(ImportError, RuntimeError), TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        import pyogrio.raw
+
+        pyogrio.raw.write(path := Path(folder, "empty.shp"), np.array([], object), [], [], geometry_type="Point")
+        path.with_suffix(".prj").write_text(prj, "utf-8")
+        return pyogrio.read_info(path)["crs"] or ""
+    return ""
 
 
 def _parts(packing: Packing) -> Iterator[slice]:
@@ -62,7 +87,7 @@ def _geopackage(packing: Packing, path: Path) -> None:
     from pyogrio.errors import DataLayerError, DataSourceError
     from pyogrio.raw import write
 
-    table, system = packing.to_dataframe().reset_index(), packing.region.system if packing.region else ""
+    table, system = packing.to_dataframe().reset_index(), _system_of(packing)
     options = {"layer": _LAYER, "driver": "GPKG", "geometry_type": "Polygon", "crs": system or None}
     try:
         with warnings.catch_warnings(action="ignore"):  # of a plot that has no system

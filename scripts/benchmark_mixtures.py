@@ -10,7 +10,7 @@ from tabulate import tabulate
 import ensemble_plg as plg
 from ensemble_plg.shapes import Case, make_case
 from ensemble_plg.shapes.case import Species
-from ensemble_plg.shapes.geojson import traces_in
+from ensemble_plg.shapes.traces import Trace
 
 PAIRS: list[tuple[Species, Species]] = [
     ("square", ("rectangle", 10)),
@@ -32,7 +32,7 @@ def crown(number: int) -> plg.Outline:
     waves = [rng.normal(0, 0.2 / k) * np.cos(k * angle + rng.uniform(0, 2 * np.pi)) for k in range(2, 12)]
     log_radius = np.sum(waves, axis=0)
     points = np.exp(log_radius + 1j * (angle + rng.uniform(0, 1.5) * log_radius))  # the twist makes bays
-    return plg.Outline.of(traces_in(np.column_stack([points.real, points.imag]))[0], f"crown_{number}")
+    return plg.Outline.of(Trace([np.column_stack([points.real, points.imag])]), f"crown_{number}")
 
 
 def pairs(rounds: int) -> None:

@@ -1,6 +1,7 @@
 """The options that make mixtures, of named shapes or of users' outlines."""
 
 import argparse
+import os
 import warnings
 from argparse import Namespace
 from collections import defaultdict
@@ -11,10 +12,11 @@ import ensemble_plg as plg
 from ..arguments.names import name_meant
 from ..errors import EnsembleWarning, InputError
 from ..errors.wording import counted, some
-from .outlines import chosen_outlines
+from .outlines import chosen_outlines, reworded
 from .words import shape_and_aspect
 
 _MOST_FILES_IN_A_NAME = 3
+_FOR_OPTIONS = "for such options, give the file to --outline, and its outline's name to --mix"
 
 
 def add_mixture_options(parser: argparse.ArgumentParser) -> None:
@@ -51,10 +53,10 @@ def _mixture(words: list[str], outlines: "dict[str, plg.Outline]") -> "plg.Mixtu
     shapes, shares = [], []
     for word in words:
         shape, has_share, share = word.rpartition("=")
-        if not has_share or word in outlines:
+        whole = _name_and_aspect(word, outlines)[0]
+        if not has_share or whole in outlines or _is_a_file(whole):
             shape, share = word, "1"
-        given = shape if shape in outlines else shape_and_aspect(shape)
-        name, aspect = (given, "1") if isinstance(given, str) else given
+        name, aspect = _name_and_aspect(shape, outlines)
         shapes.append((_species_named(name, outlines), aspect))
         shares.append(share)
     try:
@@ -64,13 +66,23 @@ def _mixture(words: list[str], outlines: "dict[str, plg.Outline]") -> "plg.Mixtu
         raise InputError(f"{' '.join(words)}: {what}{error.cause}", "mix") from None
 
 
+def _name_and_aspect(word: str, outlines: "dict[str, plg.Outline]") -> tuple[str, str]:
+    given = word if word in outlines else shape_and_aspect(word)
+    return (given, "1") if isinstance(given, str) else given
+
+
+def _is_a_file(name: str) -> bool:
+    return bool(Path(name).suffix) and os.path.exists(os.path.expanduser(name))
+
+
 def _species_named(name: str, outlines: "dict[str, plg.Outline]") -> "str | plg.Outline":
     if meant := name_meant(name, outlines, "mix"):
         return outlines[meant]
-    if not (Path(name).suffix and Path(name).expanduser().exists()):
+    if not _is_a_file(name):
         return name
     try:
-        return plg.read_outline(name)
+        with reworded(r"--(pick|label|min-area|coordinates)\b.*", rf"\g<0>; {_FOR_OPTIONS}"):
+            return plg.read_outline(name)
     except InputError as error:
         raise InputError(error.cause.replace("plg.read_outlines reads", "--outline names"), "mix") from None
 

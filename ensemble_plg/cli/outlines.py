@@ -1,9 +1,12 @@
 """The options that choose users' outlines, and the command that lists them."""
 
 import argparse
+import re
 import sys
 import warnings
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import ensemble_plg as plg
@@ -18,14 +21,8 @@ if TYPE_CHECKING:
 
 _MOST_ON_A_SHEET = 900
 _MOST_PICTURES = 36
-READING_OPTIONS = (
-    "pick",
-    "sample",
-    "sample_seed",
-    "label",
-    "min_area",
-    "coordinates",
-)  # they mean nothing without a file
+# They mean nothing without a file.
+READING_OPTIONS = ("pick", "sample", "sample_seed", "label", "min_area", "coordinates")
 
 
 def add_outline_options(parser: argparse.ArgumentParser, files: dict[str, Any] | None = MANY) -> None:
@@ -84,6 +81,18 @@ def chosen_outlines(files: list[str], options: Namespace) -> list[Any]:
     if not (files or options.centre):
         return []
     return outlines_in(files, options).accepted(options.skip_bad)
+
+
+@contextmanager
+def reworded(pattern: str, replacement: str) -> Iterator[None]:
+    """The readers' errors and warnings advise the options of --outline, which a file given elsewhere does not take."""
+    try:
+        with warnings.catch_warnings(record=True) as notes:
+            yield
+    except InputError as error:
+        raise InputError(re.sub(pattern, replacement, error.cause), error.option) from None
+    for note in notes:
+        warnings.warn(re.sub(pattern, replacement, str(note.message)), note.category, stacklevel=1)
 
 
 def _centres(words: list[str] | None) -> Any:

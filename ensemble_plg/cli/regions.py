@@ -1,8 +1,6 @@
 """The options on how a region's file is read. `--region` itself is one of the model's."""
 
 import argparse
-import re
-import warnings
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -11,12 +9,15 @@ import ensemble_plg as plg
 
 from ..errors import InputError
 from ..model import parameters
+from .outlines import reworded
+from .words import MANY
 
-REGION_OPTIONS = ("region_label", "region_min_area", "region_coordinates")
+REGION_OPTIONS = ("region_pick", "region_label", "region_min_area", "region_coordinates")
 
 
 def add_region_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file of a region").add_argument
+    add("--region-pick", **MANY, metavar="NAME", help="as --pick")
     add("--region-label", metavar="VALUE", help="as --label")
     add("--region-min-area", metavar="A", help="as --min-area")
     add("--region-coordinates", metavar="degrees|flat", help="as --coordinates")
@@ -33,18 +34,9 @@ def model_options(options: Namespace) -> dict[str, Any]:
     return given
 
 
-def _read(file: str, choices: dict[str, str]) -> "plg.Region":
-    """The readers' messages name the options of outlines."""
+def _read(file: str, choices: dict[str, Any]) -> "plg.Region":
     try:
-        with warnings.catch_warnings(record=True) as notes:
-            region = plg.read_region(file, **choices)
+        with reworded(r"--(pick|label|min-area|coordinates)\b", r"--region-\1"):
+            return plg.read_region(file, **choices)
     except InputError as error:
-        option = f"region_{error.option}" if error.option in choices else error.option
-        raise InputError(_of_the_region(error.cause), option) from None
-    for note in notes:
-        warnings.warn(_of_the_region(str(note.message)), note.category, stacklevel=1)
-    return region
-
-
-def _of_the_region(message: str) -> str:
-    return re.sub(r"--(label|min-area|coordinates)\b", r"--region-\1", message)
+        raise InputError(error.cause, f"region_{error.option}" if error.option in choices else error.option) from None

@@ -2,23 +2,26 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from ..arguments.aliases import Count, FilePath
 from ..arguments.checks import whole_number
 from ..errors import InputError
 from ..errors.wording import counted
+from ..shapes.geojson import traces_in
 from ..shapes.naming import renumbering_notes, with_names
-from ..shapes.outline import Outline, Point, Siblings
+from ..shapes.outline import Outline, Point, Points, Siblings
 from ..shapes.remarks import Remark, faults_in_brief, warn_of
 from .formats import read_file
 from .reading import Backdrop, Choices, Reading
-from .selection import Named, answering, picked, shuffled
-from .sifting import is_smaller
+from .selection import Named, Pick, answering, is_smaller, picked, shuffled
 
 NameOrId = TypeVar("NameOrId")  # a union would turn away a dict with only one kind of key
+
+# A file; or a polygon or several, a GeoDataFrame, or anything else with `__geo_interface__`.
+Source: TypeAlias = FilePath | Points | Sequence[Points]
 
 
 class Picture(NamedTuple):
@@ -49,9 +52,9 @@ class Batch(NamedTuple):
 
 
 def read_batch(
-    paths: Sequence[FilePath],
+    sources: Sequence[Source],
     choices: Choices,
-    pick: str | int | Iterable[str | int] | None = None,
+    pick: Pick | None = None,
     centres: Mapping[NameOrId, Point] | Sequence[Point | None] | None = None,
     sample: Count | None = None,
     sample_seed: Count = 0,
@@ -63,28 +66,24 @@ def read_batch(
     in_order = [] if centres is None or isinstance(centres, Mapping) else list(centres)
     found: list[Named] = []
     faults, notes, backdrops = [], [], {}
-    unsifted = set()
-    for number, path in enumerate(Path(os.path.expanduser(os.fsdecode(each))) for each in paths):
-        own_choices = choices._replace(centre=in_order[number] if len(in_order) == len(paths) else None)
+    for number, source in enumerate(sources):
+        own_choices = choices._replace(centre=in_order[number] if len(in_order) == len(sources) else None)
+        file = str(path_of(source) or "")
         try:
-            own, reading = _named_in(path, own_choices, path.stem if name is None else name)
+            own, reading = named_in(source, own_choices, name)
         except InputError as error:
-            faults.append(Remark(str(path), error.cause))
+            faults.append(Remark(file, error.cause))
         else:
             found += own
-            notes += [Remark(str(path), note) for note in reading.notes]
-            backdrops[str(path)] = reading.backdrop
-            if not reading.is_sifted:
-                unsifted.add(str(path))
+            notes += [Remark(file, note) for note in (*reading.notes, *renumbering_notes(each[:2] for each in own))]
+            backdrops[file] = reading.backdrop
     try:
-        found = picked(found, pick)
-        if choices.min_area is not None:
-            found, on_small, emptied = _large_enough(found, choices.min_area, unsifted)
-            notes += on_small
-            if pick is not None and found:  # a pick need not find something in every file
-                notes += emptied
-            else:
-                faults += emptied
+        found, on_small, emptied = large_enough(picked(found, pick), choices.min_area)
+        notes += on_small
+        if pick is not None and found:  # a pick need not find something in every file
+            notes += emptied
+        else:
+            faults += emptied
         each_centre = _centres_for(found, centres)
     except InputError:
         if faults:  # the names and the count cannot be judged while files are missing
@@ -102,19 +101,28 @@ def read_batch(
     return Batch(list(built.values()), faults + more_faults, notes, [each for each in pictures if each.outlines])
 
 
-def _named_in(path: Path, choices: Choices, stem: str) -> tuple[list[Named], Reading]:
-    reading = read_file(path, choices)
+def path_of(source: Source) -> Path | None:
+    """None if it is no file's name."""
+    return Path(os.path.expanduser(os.fsdecode(source))) if isinstance(source, str | bytes | os.PathLike) else None
+
+
+def named_in(source: Source, choices: Choices, name: str | None) -> tuple[list[Named], Reading]:
+    path = path_of(source)
+    reading = read_file(path, choices) if path else Reading(*traces_in(source, choices.coordinates))
+    stem = name if name is not None else path.stem if path else "outline"
     pairs = with_names(reading.traces, stem)
-    siblings = Siblings(stem, frozenset(name for name, _ in pairs))
-    found = [Named(name, trace, str(path), siblings) for name, trace in pairs]
-    return found, reading._replace(notes=(*reading.notes, *renumbering_notes(pairs)))
+    siblings = Siblings(stem, frozenset(own for own, _ in pairs))
+    least = None if reading.is_sifted else choices.min_area
+    found = [
+        Named(own, trace, str(path or ""), siblings, is_too_small=least is not None and is_smaller(trace, least))
+        for own, trace in pairs
+    ]
+    return found, reading
 
 
-def _large_enough(
-    found: list[Named], least: float, sources: set[str]
-) -> tuple[list[Named], list[Remark], list[Remark]]:
-    """Less the small ones of these files; a count for each file that keeps some, and for each that keeps none."""
-    kept = [each for each in found if not (each.source in sources and is_smaller(each.trace, least))]
+def large_enough(found: list[Named], least: float | None) -> tuple[list[Named], list[Remark], list[Remark]]:
+    """Less the small ones; a count for each file that keeps some, and for each that keeps none."""
+    kept = [each for each in found if not each.is_too_small]
     left = Counter(each.source for each in kept)
     notes, emptied = [], []
     for source, count in (Counter(each.source for each in found) - left).items():
@@ -144,7 +152,7 @@ def _built(
     outlines, faults = {}, []
     off_centre = 0  # these are good but for the centre that was given, so they keep their places in a sample
     for k in shuffled(found, seed) if sample else range(len(found)):
-        name, trace, source, siblings = found[k]
+        name, trace, source, siblings, _ = found[k]
         try:
             outlines[k] = Outline.of(trace, name, centres[k], siblings=siblings)
         except InputError as error:

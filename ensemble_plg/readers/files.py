@@ -1,27 +1,28 @@
 """Reading the outlines in users' files."""
 
 import math
-import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
 
-from ..arguments.aliases import Count, FilePath, Number
+from ..arguments.aliases import Count, Number
 from ..arguments.checks import number_within, one_of, real_number, whole_number
 from ..errors import InputError
 from ..shapes.outline import Outline, Point
-from .batches import NameOrId, read_batch
+from ..shapes.remarks import Remark
+from .batches import NameOrId, Source, path_of, read_batch
 from .reading import Choices
+from .selection import Pick
 
 # A pixel's value, or its colour: as (red, green, blue) from 0 to 255, or as text.
 Label: TypeAlias = Number | Sequence[int] | np.ndarray
 
 
 def read_outlines(
-    path: FilePath,
+    path: Source,
     *,
-    pick: str | int | Iterable[str | int] | None = None,
+    pick: Pick | None = None,
     centres: Mapping[NameOrId, Point] | Sequence[Point | None] | None = None,
     skip_bad: bool = False,
     label: Label | None = None,
@@ -34,8 +35,8 @@ def read_outlines(
 
     Parameters
     ----------
-    path : path
-        A picture, drawing, table, map or ROI. Its format is told by its content.
+    path : path, GeoDataFrame or polygons
+        A picture, drawing, table, map or ROI, whose format is told by its content; or a map that is in memory.
     pick : str, int or a list of them, optional
         Only the outlines that answer to any of these: a name, an id, or an attribute as in "species=oak".
         * and ? are wild, and "species=oak,plot=3" asks for both.
@@ -64,7 +65,7 @@ def read_outlines(
 
 
 def read_outline(
-    path: FilePath,
+    path: Source,
     name: str | None = None,
     centre: Point | None = None,
     *,
@@ -76,8 +77,8 @@ def read_outline(
 
     Parameters
     ----------
-    path : path
-        A picture, drawing, table, map or ROI. Its format is told by its content.
+    path : path, GeoDataFrame or polygons
+        A picture, drawing, table, map or ROI, whose format is told by its content; or a map that is in memory.
     name : str, optional
         The shape's name; by default the file's, without its suffix.
     centre : (x, y), optional
@@ -97,7 +98,7 @@ def read_outline(
     batch = read_batch([path], choices, centres=None if centre is None else [centre], name=name)
     if (count := len(batch.outlines) + len(batch.faults)) > 1:
         cause = f"holds several polygons ({count}); plg.read_outlines reads them all"
-        raise InputError(f"{os.fsdecode(path)}: {cause}", "outline")
+        raise InputError(str(Remark(str(path_of(path) or ""), cause)), "outline")
     return batch.accepted()[0]
 
 

@@ -6,11 +6,10 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..errors.wording import some
+from ..shapes.coordinates import settled
 from ..shapes.features import no_outline
 from . import limits
-from .degrees import with_degrees_settled
 from .reading import Choices, Reading
-from .sifting import with_relief_judged
 from .texts import read_sheets, read_text, read_xml_map, text_of, xml_kind
 from .unread import not_read, refuse_known_others
 
@@ -34,7 +33,16 @@ def read_file(path: Path, choices: Choices) -> Reading:
     limits.check_count(sum(len(ring) for trace in traces for ring in trace.rings), limits.MOST_POINTS, "points")
     if not traces:
         raise no_outline(reading.notes)
-    return with_relief_judged(with_degrees_settled(reading, choices.coordinates))
+    traces, on_coordinates = settled(traces, choices.coordinates, is_a_file=True)
+    return _with_shared_notes_once(reading._replace(traces=traces, notes=(*on_coordinates, *reading.notes)))
+
+
+def _with_shared_notes_once(reading: Reading) -> Reading:
+    """What is said of every outline is said of the file."""
+    first, *others = reading.traces
+    shared = [note for note in first.notes if others and all(note in trace.notes for trace in others)]
+    traces = [each._replace(notes=tuple(note for note in each.notes if note not in shared)) for each in reading.traces]
+    return reading._replace(traces=traces).noting(*(f"each of its {len(traces):,} outlines: {note}" for note in shared))
 
 
 def _as_picture(raw: bytes, choices: Choices) -> Reading | None:

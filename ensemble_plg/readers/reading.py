@@ -7,8 +7,6 @@ import numpy as np
 from ..shapes.outline import Point
 from ..shapes.traces import Trace
 
-SEVERAL_SYSTEMS = "several"  # in place of a coordinate system, where a file's layers differ in it
-
 
 class Choices(NamedTuple):
     """What a user has said about how to read a file."""
@@ -35,7 +33,6 @@ class Reading(NamedTuple):
     notes: tuple[str, ...] = ()  # on the file as a whole: the way it was read, and a count of what was left out
     backdrop: Backdrop | None = None
     is_sifted: bool = False  # its reader has seen to the least area, as those of pictures and drawings do
-    system: str = ""  # of its coordinates, as the file defines or names it
 
-    def noting(self, note: str) -> "Reading":
-        return self._replace(notes=(*self.notes, note))
+    def noting(self, *notes: str) -> "Reading":
+        return self._replace(notes=self.notes + notes)

@@ -1,34 +1,30 @@
 """A region, from a name, a file or a polygon."""
 
-import os
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
+import shapely
 
-from ..arguments.aliases import FilePath, Number
+from ..arguments.aliases import Number
 from ..errors import EnsembleWarning, InputError
 from ..errors.wording import counted, some
 from ..shapes import Outline, Region
-from ..shapes.geojson import is_geographic, traces_in
 from ..shapes.geometry import cross, edges_of, length
 from ..shapes.mending import check_crossings, polygons_in, rings_of
-from ..shapes.outline import Points, clean_name
+from ..shapes.outline import clean_name
 from ..shapes.region import Kind
+from ..shapes.systems import are_the_same
 from ..shapes.traces import Trace, points_of
 from . import limits
+from .batches import Source, large_enough, named_in, path_of
 from .files import Label, checked_choices
-from .formats import read_file
-from .reading import SEVERAL_SYSTEMS, Choices, Reading
-from .sifting import is_smaller
-
-if TYPE_CHECKING:
-    import shapely
+from .reading import Reading
+from .selection import Pick, pick_hint, picked
 
 # "square" or "disk", a file of outlines, a polygon or several, or what `read_region` has made of these.
-RegionLike: TypeAlias = FilePath | Points | Outline | Region
+RegionLike: TypeAlias = Source | Outline | Region
 
 BY_NAME = {"square": Region.square, "disk": Region.disk, "disc": Region.disk, "circle": Region.disk}
 MOST_CORNERS = 1_000_000
@@ -39,6 +35,7 @@ _LEAST_FILL = 1e-6  # of the square about it: in a thinner region, too few digit
 def read_region(
     source: RegionLike,
     *,
+    pick: Pick | None = None,
     label: Label | None = None,
     min_area: Number | None = None,
     coordinates: str | None = None,
@@ -50,8 +47,8 @@ def read_region(
     source
         "square" (from 0 to 1) or "disk" (of radius 1); a file, all of whose outlines together are the region; or a
         Shapely polygon or several, a GeoDataFrame or a list of vertices.
-    label, min_area, coordinates
-        How to read a file, as in `read_outlines`.
+    pick, label, min_area, coordinates
+        How to read it, as in `read_outlines`.
 
     Returns
     -------
@@ -62,15 +59,18 @@ def read_region(
     choices = checked_choices(label, min_area, coordinates)._replace(is_region=True)
     if isinstance(source, str) and source.strip().lower() in BY_NAME:
         return BY_NAME[source.strip().lower()]()
-    path, name = None, source.name if isinstance(source, Outline) else "region"
-    if isinstance(source, str | bytes | os.PathLike):
-        path = Path(os.path.expanduser(os.fsdecode(source)))
+    name, given = (source.name, source.polygon) if isinstance(source, Outline) else ("region", source)
+    if path := path_of(given):
         name = clean_name(path.stem)
         if not path.exists():
             raise InputError(f"{path} is no file, nor one of the names square and disk", "region")
     try:
-        reading = _from_a_file(path, choices) if path else _from_an_object(source, choices)
-        region, notes = _region_of(name, reading)
+        found, reading = named_in(given, choices, name)
+        found, on_small, emptied = large_enough(picked(found, pick), choices.min_area)
+        if emptied:
+            raise InputError(emptied[0].text)
+        reading = reading._replace(traces=[each.trace for each in found]).noting(*(each.text for each in on_small))
+        region, notes = _region_of(name, reading, _system_of(reading.traces, is_a_file=bool(path)))
     except InputError as error:
         raise InputError(f"{path}: {error.cause}" if path else error.cause, "region") from None
     if notes:
@@ -78,47 +78,33 @@ def read_region(
     return region
 
 
-def _from_a_file(path: Path, choices: Choices) -> Reading:
-    reading = read_file(path, choices)
-    if choices.min_area is None or reading.is_sifted:
-        return reading
-    kept = [trace for trace in reading.traces if not is_smaller(trace, choices.min_area)]
-    small = counted(len(reading.traces) - len(kept), "outline")
-    return reading._replace(traces=kept).noting(f"left out {small} with an area under {choices.min_area:g}")
+def _system_of(traces: Sequence[Trace], is_a_file: bool) -> str:
+    """A bare polygon has none, and goes with any that is flat."""
+    system, *others = dict.fromkeys(trace.system for trace in traces if trace.system or is_a_file) or [""]
+    if len({trace.coordinates for trace in traces}) > 1 or not all(are_the_same(system, other) for other in others):
+        key = "gpkg_layer" if "gpkg_layer" in traces[0].attributes else "layer"
+        advice = f"{pick_hint(key, str(traces[0].attributes.get(key)))} takes one" if is_a_file else "convert them"
+        raise InputError(f"has layers in different coordinate systems; {advice}")
+    return system or ("EPSG:4326" if traces[0].coordinates == "degrees" else "")
 
 
-def _from_an_object(source: object, choices: Choices) -> Reading:
-    parts = source if isinstance(source, list | tuple) and all(map(is_geographic, source)) else [source]
-    traces = [trace for part in parts for trace in traces_in(part.polygon if isinstance(part, Outline) else part)]
-    if choices.coordinates:
-        traces = [
-            trace._replace(coordinates="degrees" if choices.coordinates == "degrees" else "flat") for trace in traces
-        ]
-    system = getattr(source, "crs", None)  # GeoPandas knows
-    return Reading(traces, system=system.to_wkt() if system else "")
-
-
-def _region_of(name: str, reading: Reading) -> tuple[Region, list[str]]:
+def _region_of(name: str, reading: Reading, system: str) -> tuple[Region, list[str]]:
     """And all that is to be said of it."""
     traces = reading.traces
-    if reading.system == SEVERAL_SYSTEMS or len({trace.coordinates == "degrees" for trace in traces}) > 1:
-        raise InputError("has layers in different coordinate systems; save the region's own as a file")
     if faults := [trace.fault for trace in traces if trace.fault]:
         raise InputError(faults[0])
     kind: Kind = "flat"
-    if traces and traces[0].coordinates == "degrees":
+    if traces[0].coordinates == "degrees":
         kind, reading = "degrees", _whole_at_the_date_line(reading)
-    elif traces and traces[0].y_down:
+    elif traces[0].y_down:
         kind = "y_down"
     parts, mended = _united(reading.traces)
-    system = reading.system or ("EPSG:4326" if kind == "degrees" else "")
     region = Region(name, _in_order(parts, kind), kind, system)
     limits.check_count(sum(map(len, region.rings)), MOST_CORNERS, "corners")
     if not region.area > 0 or np.ptp(np.vstack(region.walls), axis=0).max() ** 2 > 1 / _LEAST_FILL:
         raise InputError("has no area, or under a millionth of the square about it")
     own_notes = (note for trace in traces for note in trace.notes)
-    notes = [note.replace("each outline is projected", "it is projected") for note in (*reading.notes, *own_notes)]
-    return region, list(dict.fromkeys([*notes, *mended, *_hairline_note(parts)]))
+    return region, list(dict.fromkeys([*reading.notes, *own_notes, *mended, *_hairline_note(parts)]))
 
 
 def _whole_at_the_date_line(reading: Reading) -> Reading:
@@ -134,10 +120,8 @@ def _whole_at_the_date_line(reading: Reading) -> Reading:
     return reading._replace(traces=traces).noting("it crosses the date line, so its longitudes count on past 180")
 
 
-def _hairline_note(parts: Sequence["shapely.Polygon"]) -> list[str]:
+def _hairline_note(parts: Sequence[shapely.Polygon]) -> list[str]:
     """Fields that were traced one by one seldom share their sides exactly."""
-    import shapely
-
     hair = _HAIR * np.sqrt(shapely.area(parts).sum())
     one, other = shapely.STRtree(parts).query(parts, "dwithin", hair)
     if count := len(set(one[one != other].tolist())):
@@ -145,10 +129,8 @@ def _hairline_note(parts: Sequence["shapely.Polygon"]) -> list[str]:
     return []
 
 
-def _united(traces: Sequence[Trace]) -> tuple[list["shapely.Polygon"], list[str]]:
+def _united(traces: Sequence[Trace]) -> tuple[list[shapely.Polygon], list[str]]:
     """Outlines that overlap or share a side become one part. What needs no mending keeps its very corners."""
-    import shapely
-
     polygons, crossed = [], 0
     for trace in traces:
         outer, *holes = (points_of(ring) for ring in trace.rings)
@@ -164,13 +146,13 @@ def _united(traces: Sequence[Trace]) -> tuple[list["shapely.Polygon"], list[str]
     if not polygons:
         raise InputError("has no area")
     notes = [f"mended {counted(crossed, 'outline')} that met itself, keeping all that it goes round"] if crossed else []
-    if shapely.MultiPolygon(polygons).is_valid:
+    if len(polygons) == 1 or shapely.MultiPolygon(polygons).is_valid:
         return polygons, notes
     parts = polygons_in(shapely.union_all(polygons))
     return parts, [*notes, f"its outlines touch or overlap, and together make {counted(len(parts), 'part')}"]
 
 
-def _in_order(parts: Sequence["shapely.Polygon"], kind: Kind) -> list[np.ndarray]:
+def _in_order(parts: Sequence[shapely.Polygon], kind: Kind) -> list[np.ndarray]:
     """The same rings, however a file has ordered, started and wound them."""
     ordered = []
     for part in parts:

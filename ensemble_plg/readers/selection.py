@@ -1,28 +1,43 @@
-"""Choosing among the outlines of some files: by name, by attribute, or at random."""
+"""Choosing among the outlines of some files: by name, by attribute, by area, or at random."""
 
 import fnmatch
 import hashlib
 import json
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import shapely
 
 from ..errors import InputError
 from ..errors.wording import some
+from ..host.system import quoted
 from ..shapes.outline import Siblings
-from ..shapes.traces import Trace
+from ..shapes.projection import Projection
+from ..shapes.traces import Trace, usable_points
 
 _MOST_DIGITS = 20  # of an id of 64 bits
+_ROUNDING = 1e-9  # of an area: one that is just the least is kept
 
 
 class Named(NamedTuple):
     name: str
     trace: Trace
-    source: str  # its file
+    source: str  # its file, if it has one
     siblings: Siblings
+    is_too_small: bool
 
 
-def picked(found: Sequence[Named], words: str | int | Iterable[str | int] | None) -> list[Named]:
+Pick: TypeAlias = str | int | Iterable[str | int]
+
+
+def pick_hint(key: str, value: str) -> str:
+    """As it can be pasted into a shell."""
+    return f"--pick {quoted(f'{key}={value}')}"
+
+
+def picked(found: Sequence[Named], words: Pick | None) -> list[Named]:
     """Those that answer to any of the words, in their own order."""
     if words is None:
         return list(found)
@@ -122,6 +137,22 @@ def _without_zeros(text: str) -> str:
     whole, point, decimals = text.partition(".")
     is_decimal = point and whole.removeprefix("-").isdigit() and decimals.isdigit()
     return text.rstrip("0").removesuffix(".") if is_decimal else text
+
+
+def is_smaller(trace: Trace, least_area: float) -> bool:
+    """One that crosses itself is judged by the box around it, and one that cannot be measured stays to be faulted."""
+    rings = [usable_points(ring) for ring in trace.rings]
+    if not len(rings[0]):
+        return False
+    if trace.coordinates == "degrees":
+        try:
+            rings = list(map(Projection(rings[0]).of_ring, rings))
+        except InputError:
+            return False
+    outer, *holes = (ring - rings[0][0] for ring in rings)
+    polygon = shapely.Polygon(outer, [hole for hole in holes if len(hole) >= 3]) if len(outer) >= 3 else None
+    area = shapely.area(polygon) if shapely.is_valid(polygon) else np.ptp(outer, axis=0).prod()
+    return bool(area < least_area * (1 - _ROUNDING))
 
 
 def shuffled(found: Sequence[Named], seed: int) -> list[int]:

@@ -72,8 +72,8 @@ def _kind_of(case: Case) -> str:
 
 
 def _each_shape(shapes: Any, stored: Stored) -> list[ShapeLike]:
-    if is_geographic(shapes) and len(traces := traces_in(shapes)) > 1:
-        return [*outlines_of(traces, "outline")]
+    if is_geographic(shapes) and len((found := traces_in(shapes))[0]) > 1:
+        return [*outlines_of(*found)]
     if isinstance(shapes, Mapping) and not is_geographic(shapes):
         shapes = [_named(shape, name) for name, shape in shapes.items()]
     if is_outline_like(shapes):

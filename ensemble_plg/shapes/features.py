@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..errors.wording import counted
 from .lines import loops_among
-from .traces import NO_ATTRIBUTES, Coordinates, Id, Trace, ids_of_parts, usable_points
+from .traces import NO_ATTRIBUTES, Coordinates, Found, Id, Trace, ids_of_parts, usable_points
 
 
 class Feature(NamedTuple):
@@ -19,14 +19,14 @@ class Feature(NamedTuple):
     points: int = 0  # how many
     id: str = ""
     attributes: Mapping[str, object] = NO_ATTRIBUTES
-    coordinates: Coordinates = "unknown"
+    system: str = ""
     own_id: str = ""  # as a trace's
 
     def called(self, given: Id) -> "Feature":
         return self._replace(id=given.in_name, own_id=given.own)
 
 
-def traces_of(features: Sequence[Feature], keep_lines: bool = False) -> tuple[list[Trace], tuple[str, ...]]:
+def traces_of(features: Sequence[Feature], coordinates: Coordinates = "unknown", keep_lines: bool = False) -> Found:
     """The polygons and closed lines, and a count of all else.
 
     Lines beside polygons are marks and scale bars, unless the format says to `keep_lines`.
@@ -47,7 +47,7 @@ def traces_of(features: Sequence[Feature], keep_lines: bool = False) -> tuple[li
 
     # An open line takes up a number, so that closing it renames no other outline.
     traces = [
-        trace._replace(id=part_id, own_id=feature.own_id, keeps_id=open_lines > 0)
+        trace._replace(id=part_id, own_id=feature.own_id, keeps_id=open_lines > 0, coordinates=coordinates)
         for feature, own in zip(features, parts, strict=True)
         for trace, part_id in zip(own, ids_of_parts(len(own), feature.id), strict=True)
         if trace
@@ -64,7 +64,7 @@ def no_outline(notes: Sequence[str]) -> InputError:
 
 def _trace(rings: Sequence[Any], feature: Feature) -> Trace:
     flat = [ring[:, :2] if isinstance(ring, np.ndarray) else [point[:2] for point in ring] for ring in rings]
-    return Trace(flat, coordinates=feature.coordinates, attributes=feature.attributes, relief=_relief(rings[0]))
+    return Trace(flat, system=feature.system, attributes=feature.attributes, relief=_relief(rings[0]))
 
 
 def _relief(ring: Any) -> float:

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..errors import InputError
+from .coordinates import settled
 from .features import Feature, no_outline, traces_of
-from .traces import Id, Trace, ids_among
+from .traces import Coordinates, Found, Id, Trace, ids_among
 
 _KINDS = ("Polygon", "MultiPolygon", "LineString", "LinearRing", "MultiLineString", "Point", "MultiPoint")
 
@@ -15,29 +16,42 @@ def is_geographic(value: Any) -> bool:
     return hasattr(value, "__geo_interface__") or (isinstance(value, Mapping) and isinstance(value.get("type"), str))
 
 
-def traces_in(value: Any) -> list[Trace]:
-    """With no file to speak of, each trace bears the notes on the whole."""
-    if not is_geographic(value):
-        return [Trace([value])]
-    traces, notes = geojson_traces(getattr(value, "__geo_interface__", value))
+def traces_in(value: Any, choice: str | None = None) -> Found:
+    """Of one object or a list of polygons, with their coordinates settled as a file's are."""
+    is_a_list = isinstance(value, list | tuple) and len(value) > 0 and all(map(is_geographic, value))
+    found = [_as_given(part) for part in (value if is_a_list else [value])]
+    notes = tuple(dict.fromkeys(note for _, own in found for note in own))
+    traces, on_coordinates = settled([trace for own, _ in found for trace in own], choice, is_a_file=False)
     if not traces:
         raise no_outline(notes)
-    if getattr(getattr(value, "crs", None), "is_geographic", False):  # GeoPandas knows
-        traces = [trace._replace(coordinates="degrees") for trace in traces]
-        notes = (*notes, "projected from degrees about its own centre")
-    return [trace._replace(notes=(*trace.notes, *notes)) for trace in traces]
+    return traces, (*on_coordinates, *notes)
 
 
-def geojson_traces(document: Any) -> tuple[list[Trace], tuple[str, ...]]:
+def _as_given(value: Any) -> Found:
+    if not is_geographic(value):
+        return [Trace([value])], ()
+    crs: Any = getattr(value, "crs", None)  # GeoPandas knows
+    coordinates: Coordinates = "degrees" if getattr(crs, "is_geographic", False) else "unknown"
+    system = crs.to_wkt() if hasattr(crs, "to_wkt") else ""
+    return geojson_traces(getattr(value, "__geo_interface__", value), coordinates, system)
+
+
+def geojson_traces(document: Any, coordinates: Coordinates, system: str = "") -> Found:
     """And a count of what was left out."""
     try:
-        records = list(_records(document))
+        records, system = list(_records(document)), system or _declared_system(document.get("crs"))
         ids = ids_among([{"id": own_id, **fields} for own_id, fields, _ in records]) if len(records) > 1 else [Id()]
         features = [_feature(geometry, fields).called(ids[k]) for k, (_, fields, geometry) in enumerate(records)]
-        return traces_of(features)
+        return traces_of([each._replace(system=system) for each in features], coordinates)
     except (LookupError, TypeError, AttributeError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else "its parts are not nested as they should be"
         raise InputError(f"is not a GeoJSON polygon ({cause})") from None
+
+
+def _declared_system(crs: Any) -> str:
+    properties = crs.get("properties") if isinstance(crs, dict) else None
+    name = str(properties.get("name", properties.get("code", ""))) if isinstance(properties, dict) else ""
+    return f"EPSG:{name}" if name.isdecimal() else name
 
 
 def _records(node: Any) -> Iterator[tuple[object, Mapping[str, object], Any]]:

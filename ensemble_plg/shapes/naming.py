@@ -1,7 +1,7 @@
 """Many traces become many outlines, each with a name of its own."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ..errors import InputError
 from .outline import Outline, checked_name
@@ -22,7 +22,7 @@ def with_names(traces: Sequence[Trace], stem: str) -> list[tuple[str, Trace]]:
     return [(checked_name(f"{stem}_{own}"), trace._replace(id=own)) for own, trace in zip(ids, traces, strict=True)]
 
 
-def renumbering_notes(named: Sequence[tuple[str, Trace]]) -> tuple[str, ...]:
+def renumbering_notes(named: Iterable[tuple[str, Trace]]) -> tuple[str, ...]:
     """If the number in any name is not the id that the file gives to that outline."""
     for name, trace in named:
         if trace.id and trace.own_id and f"_{_plain(trace.own_id)}_" not in f"_{trace.id}_":
@@ -36,14 +36,14 @@ def _plain(text: str) -> str:
     return unicodedata.normalize("NFC", printable).strip()
 
 
-def outlines_of(traces: Sequence[Trace], stem: str) -> list[Outline]:
+def outlines_of(traces: Sequence[Trace], notes: Sequence[str]) -> list[Outline]:
     outlines, faults = [], []
-    for name, trace in with_names(traces, stem):
+    for name, trace in with_names(traces, "outline"):
         try:
             outlines.append(Outline.of(trace, name))
         except InputError as error:
             faults.append(Remark(name, error.cause))
     if faults:
         raise InputError(faults_in_brief(faults), "outline")
-    warn_of(outlines)
+    warn_of(outlines, [Remark("", note) for note in notes])
     return outlines

@@ -10,7 +10,7 @@ from ..errors import InputError
 from .catalogue import MOST_VERTICES
 from .geometry import LEAST_CLEARANCE, cross, edges_of, length
 from .mending import area_within, thinned, uncrossed
-from .projection import Projection, is_a_speck_on_the_globe, widening
+from .projection import Projection
 from .traces import Trace, points_of
 
 MOST_POINTS = 1_000_000  # of one trace, before it is thinned
@@ -63,7 +63,7 @@ class _Boundary:
             raise InputError(f"{where}: a coordinate is not a finite number of usable size")
         if (distinct := len(np.unique(rings[0] @ [1, 1j]))) < 3:
             raise InputError(f"has {distinct} distinct points; an outline needs at least three")
-        self.notes = [*trace.notes, *_degrees_note(rings[0], trace)]
+        self.notes = list(trace.notes)
         self.projection = Projection(rings[0]) if trace.coordinates == "degrees" else None
         if self.projection:
             rings = [self.projection.of_ring(ring) for ring in rings]
@@ -180,10 +180,3 @@ def _drawn_back(hole: np.ndarray) -> np.ndarray:
     """Each corner of a clockwise ring, a hair's breadth into it."""
     after = edges_of(hole) / length(edges_of(hole))[:, None]
     return hole + _HAIR * (after + np.roll(after, 1, axis=0))[:, ::-1] * [1, -1]
-
-
-def _degrees_note(points: np.ndarray, trace: Trace) -> list[str]:
-    """For points from Python. Those of a file are settled together, by its reader."""
-    if trace.coordinates != "unknown" or trace.y_down or not is_a_speck_on_the_globe(points):
-        return []
-    return [f"it seems to be in degrees, {widening(points)}; project it first"]

@@ -97,10 +97,10 @@ class Outline:
     def __init__(
         self, points: Points, name: str = "outline", centre: Point | None = None, *, lines: Sequence[int] | None = None
     ) -> None:
-        traces = traces_in(points)
-        if len(traces) != 1:
-            raise InputError(f"holds {'several' if traces else 'no'} polygons ({len(traces)}); an outline is one")
-        vars(self).update(vars(self.of(traces[0]._replace(lines=lines), name, centre)))
+        traces, notes = traces_in(points)
+        if len(traces) > 1:
+            raise InputError(f"holds several polygons ({len(traces)}); an outline is one")
+        vars(self).update(vars(self.of(traces[0]._replace(lines=lines, notes=traces[0].notes + notes), name, centre)))
         if self.notes:
             warnings.warn(f"{self.name}: {'; '.join(self.notes)}", EnsembleWarning, stacklevel=2)
 

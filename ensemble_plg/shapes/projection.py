@@ -18,8 +18,6 @@ _POLAR_SQUARED = 0.99330562000985868  # the square of its polar radius over that
 _LONGEST_SIDE = 1.0  # degrees. A longer side is straight on the map that it was drawn on, and so bends
 _MOST_ADDED_POINTS = 100_000
 _STEPS_BACK = 8  # each gains two digits
-_SPECK = 0.5  # degrees
-_SPECKS_TO_THE_ORIGIN = 20
 
 
 class Projection:
@@ -95,27 +93,3 @@ def _dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 def _norm(vectors: np.ndarray) -> np.ndarray:
     return np.sqrt(_dot(vectors, vectors))
-
-
-def fits_the_globe(points: np.ndarray) -> bool:
-    """With some slack for maps whose rim was rounded outwards."""
-    return bool(len(points) and (abs(points) <= [360.01, 90.01]).all())
-
-
-def are_pixel_steps(points: np.ndarray) -> bool:
-    """Tracing a picture gives whole or half numbers."""
-    return not np.any(points % 0.5)
-
-
-def is_a_speck_on_the_globe(points: np.ndarray) -> bool:
-    """Nobody draws a small figure so far from the origin, so these are likely to be degrees."""
-    if not fits_the_globe(points) or are_pixel_steps(points):
-        return False
-    extent = np.ptp(points, axis=0).max()
-    return bool(extent < _SPECK and abs(points.min(axis=0)).min() > _SPECKS_TO_THE_ORIGIN * extent)
-
-
-def widening(points: np.ndarray) -> str:
-    """Words for what taking degrees as flat does to a shape."""
-    latitude = min(89, abs(points[:, 1].min() + points[:, 1].max()) / 2)
-    return f"which at latitude {latitude:.0f} widen it by {1 / math.cos(math.radians(latitude)) - 1:.0%}"

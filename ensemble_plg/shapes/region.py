@@ -11,6 +11,7 @@ import numpy as np
 
 from .geometry import Ellipse, cross, edges_of, length
 from .projection import Projection
+from .systems import tidied
 
 # What its coordinates are. A disk is flat too, but its wall is a true circle and its ring serves drawing only.
 Kind = Literal["flat", "y_down", "degrees", "disk"]
@@ -36,7 +37,7 @@ class Region:
     """
 
     def __init__(self, name: str, rings: Sequence[np.ndarray], kind: Kind = "flat", system: str = "") -> None:
-        self.name, self.rings, self.kind, self.system = name, list(rings), kind, system
+        self.name, self.rings, self.kind, self.system = name, list(rings), kind, tidied(system)
 
     @classmethod
     def square(cls) -> "Region":

@@ -11,9 +11,8 @@ from ..errors import InputError
 ID_FIELDS = ("name", "id", "label", "specimen", "fid", "objectid")  # what names a feature, by preference
 NO_ATTRIBUTES: Mapping[str, object] = MappingProxyType({})
 
-# What is known of them. Three forms only hint: GeoJSON should be in degrees, and a system that is given by an
-# unfamiliar code, or any other map, may be. Mercator's are flat, but not to scale.
-Coordinates = Literal["flat", "degrees", "mercator", "unknown", "geojson", "code", "map"]
+# What a format says of them, where no system does. GeoJSON should be in degrees, and any other map may be.
+Coordinates = Literal["flat", "degrees", "unknown", "geojson", "map"]
 
 
 class Trace(NamedTuple):
@@ -23,11 +22,15 @@ class Trace(NamedTuple):
     notes: tuple[str, ...] = ()
     y_down: bool = False  # as in a picture
     coordinates: Coordinates = "unknown"
+    system: str = ""  # of its coordinates, as its file defines or names it
     attributes: Mapping[str, object] = NO_ATTRIBUTES
     relief: float = 0.0  # the range of its third coordinate
     keeps_id: bool = False  # in its name, even if it is its file's only outline
     fault: str = ""  # why it can be no outline, if its reader knows
     own_id: str = ""  # what the file calls its object, even where that cannot name it. Picking goes by it first
+
+
+Found = tuple[list[Trace], tuple[str, ...]]  # with the notes that hold for them all
 
 
 def points_of(ring: Any) -> np.ndarray:

@@ -171,7 +171,7 @@ def test_no_other_driver_sees_the_file_and_a_users_own_pyogrio_keeps_them_all(tm
 
 def test_without_the_extra_the_message_gives_the_line_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    with pytest.raises(plg.InputError, match=r'is a DXF drawing, which needs.*pip install "\.\[maps\]"'):
+    with pytest.raises(plg.InputError, match=r'is a DXF drawing, which needs.*install .*"pyogrio>='):
         outlines_in(tmp_path, dxf([circle(0, 1)]))
 
 

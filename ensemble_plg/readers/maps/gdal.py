@@ -16,6 +16,7 @@ import shapely
 
 from ...errors import InputError
 from ...errors.wording import some
+from ...host.extras import needs_extra
 from ...host.limited import OverLimitError, call_limited
 from ...shapes.features import Feature
 from .. import limits
@@ -36,7 +37,7 @@ _USERS_SETTINGS = re.compile("(GDAL|OGR|CPL|DXF|SQLITE)_(?!DATA$)")  # they coul
 class Layer(NamedTuple):
     name: str
     features: list[Feature]  # each with its number in the file as its id
-    system: str  # the definition of its coordinate system
+    system: str  # the code or the definition of its coordinate system
 
 
 def read_layers(raw: bytes, driver: str, query: str = "") -> tuple[list[Layer], tuple[str, ...]]:
@@ -67,9 +68,7 @@ def _asked(raw: bytes, driver: str, query: str) -> tuple[list[dict[str, Any]], l
         others = ",".join(each for each in _all_drivers() if each != driver)
         return call_limited(task, limits.MOST_GDAL_BYTES, limits.MOST_GDAL_SECONDS, _environment(skipped=others))
     except ImportError:
-        raise InputError(
-            f'is {_KINDS[driver]}, which needs the extra maps; in the project\'s folder, run: pip install ".[maps]"'
-        ) from None
+        raise InputError(f"is {_KINDS[driver]}, which {needs_extra('maps')}") from None
     except OverLimitError:
         room = f"{limits.MOST_GDAL_BYTES >> 20:,} MiB and {limits.MOST_GDAL_SECONDS} seconds"
         raise InputError(f"is damaged, or swells to more than can be read in {room}, which is the limit") from None

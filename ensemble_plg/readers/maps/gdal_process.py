@@ -19,7 +19,7 @@ def layers_in(raw: bytes, driver: str, query: str, most: int) -> tuple[list[dict
     if drivers() != [driver]:  # the file is not touched until all others are switched off
         raise RunError(f"this GDAL cannot be kept to its {driver} driver alone")
     with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as caught:
-        layers = [_layer(raw, "", most, sql=query)] if query else _all_layers(raw, driver, most)
+        layers = [_layer(raw, "", most, sql=query)] if query else _all_layers(raw, most)
     return layers, list(dict.fromkeys(str(each.message) for each in caught if each.category is RuntimeWarning))
 
 
@@ -32,7 +32,7 @@ def _pyogrio() -> ModuleType:
     return pyogrio
 
 
-def _all_layers(raw: bytes, driver: str, room: int) -> list[dict[str, Any]]:
+def _all_layers(raw: bytes, room: int) -> list[dict[str, Any]]:
     layers = []
     for name, kind in _pyogrio().list_layers(raw):
         if kind is None:  # a table with no geometry
@@ -43,9 +43,6 @@ def _all_layers(raw: bytes, driver: str, room: int) -> list[dict[str, Any]]:
         elif room > 0:
             layers.append(_layer(raw, name, room, layer=name))
             room -= len(layers[-1]["fids"])
-    if driver == "GPKG":
-        systems = _systems(raw)
-        layers = [layer | {"system": systems.get(layer["name"].lower(), "")} for layer in layers]
     return layers
 
 
@@ -59,7 +56,8 @@ def _layer(raw: bytes, name: str, most: int, **which: str) -> dict[str, Any]:
         if str(kind) == "int64" and column.dtype.kind == "f" and (abs(column) >= _EXACT_IN_A_FLOAT).any():
             exact = _without_gaps(raw, name, field, most)
             values[field] = [exact.get(fid) for fid in fids.tolist()]
-    return {"name": name, "fids": fids.tolist(), "geometries": geometries.tolist(), "columns": values}
+    system = about["crs"] or ""
+    return {"name": name, "fids": fids.tolist(), "geometries": geometries.tolist(), "columns": values, "system": system}
 
 
 def _without_gaps(raw: bytes, layer: str, field: str, most: int) -> dict[int, int]:
@@ -82,20 +80,3 @@ def _values(column: Any, kind: str) -> list[object]:
         restore = bool if kind == "bool" else int if kind.startswith("int") else float
         return [None if np.isnan(value) else restore(float(str(value))) for value in column]
     return [value if isinstance(value, str | int) else None for value in column.tolist()]
-
-
-def _systems(raw: bytes) -> dict[str, str]:
-    """Each layer's coordinate system. pyogrio gives only its code, which does not tell degrees from metres."""
-    from pyogrio.raw import read
-
-    query = "SELECT table_name, s.* FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys AS s USING (srs_id)"
-    about, _, _, values = read(raw, sql=query)
-    columns = {field.lower(): column for field, column in zip(about["fields"], values, strict=True)}
-    # Systems with heights are "undefined" in the first column, and have their definition in a further one.
-    rows = zip(
-        columns["table_name"],
-        columns["definition"],
-        columns.get("definition_12_063", columns["definition"]),
-        strict=True,
-    )
-    return {table.lower(): (further if first == "undefined" else first) or "" for table, first, further in rows}

@@ -2,17 +2,15 @@
 
 import json
 import re
-from typing import Any
 
 import numpy as np
 
 from ...errors import InputError
 from ...shapes.geojson import geojson_traces
 from ...shapes.lines import far_ends_note
-from ...shapes.traces import Coordinates, Trace, usable_points
+from ...shapes.traces import Trace, usable_points
 from .. import limits
 from ..reading import Reading
-from .systems import by_name
 
 _QUPATH_FIELDS = {"objectType", "object_type", "isLocked"}
 
@@ -33,21 +31,10 @@ def read_json(text: str) -> Reading:
         return Reading([Trace([ring], notes=far_ends_note(usable_points(ring))) for ring in rings])
     if not isinstance(document.get("type"), str):
         raise InputError("is JSON, but not a GeoJSON polygon (it lacks 'type') or a list of points")
-    traces, notes = geojson_traces(document)
-    is_from_a_microscope = any(_QUPATH_FIELDS & trace.attributes.keys() for trace in traces)
-    system = _declared_system(document.get("crs"))
-    coordinates: Coordinates = by_name(system) if system else "geojson"
-    if is_from_a_microscope:
-        coordinates = "flat"
-    return Reading([trace._replace(coordinates=coordinates) for trace in traces], notes, system=system)
-
-
-def _declared_system(crs: Any) -> str:
-    properties = crs.get("properties") if isinstance(crs, dict) else None
-    if not isinstance(properties, dict):
-        return ""
-    name = str(properties.get("name", properties.get("code")))
-    return f"EPSG:{name}" if name.isdecimal() else name
+    traces, notes = geojson_traces(document, "geojson")
+    if any(_QUPATH_FIELDS & trace.attributes.keys() for trace in traces):  # from a microscope
+        traces = [trace._replace(coordinates="flat", system="") for trace in traces]
+    return Reading(traces, notes)
 
 
 def _check_nesting(text: str) -> None:

@@ -3,9 +3,9 @@
 from ...errors.wording import some
 from ...shapes.features import Feature, traces_of
 from ...shapes.traces import Id, ids_among
-from ..reading import SEVERAL_SYSTEMS, Reading
+from ..reading import Reading
+from ..selection import pick_hint
 from .gdal import Layer, read_layers
-from .systems import by_definition
 
 _JOURNAL_MODE = slice(18, 20)  # bytes of SQLite's header
 
@@ -18,20 +18,19 @@ def read_geopackage(raw: bytes) -> Reading:
     used = with_polygons or [layer.name for layer in layers if any(each.lines for each in layer.features)]
     fields = {field for layer in layers for each in layer.features[:1] for field in each.attributes}
     key = "gpkg_layer" if "layer" in fields else "layer"
-    traces, notes = traces_of([each for layer in layers for each in _features(layer, key if len(used) > 1 else None)])
+    features = [each for layer in layers for each in _features(layer, key if len(used) > 1 else None)]
+    traces, notes = traces_of(features, "map")
     if len(used) > 1:
-        notes = (*notes, f"read {len(used):,} layers ({some(used)}); --pick {key}=NAME takes one")
-    systems = {layer.system for layer in layers if layer.name in used}
-    return Reading(traces, (*notes, *complaints), system=systems.pop() if len(systems) == 1 else SEVERAL_SYSTEMS)
+        notes = (*notes, f"read {len(used):,} layers ({some(used)}); {pick_hint(key, used[0])} takes one")
+    return Reading(traces, (*notes, *complaints))
 
 
 def _features(layer: Layer, layer_key: str | None) -> list[Feature]:
     """Where it is one of several, `layer_key` is the attribute that gets its name."""
-    coordinates = by_definition(layer.system)
     ids = ids_among([each.attributes for each in layer.features], [each.id for each in layer.features])
     features = []
     for feature, given in zip(layer.features, ids, strict=True):
-        feature = feature.called(given if len(ids) > 1 else Id())._replace(coordinates=coordinates)
+        feature = feature.called(given if len(ids) > 1 else Id())._replace(system=layer.system)
         if layer_key:
             # An id is cut to 40 letters, and must not lose its end.
             in_name = f"{layer.name[:20]}_{given.in_name}"

@@ -42,11 +42,10 @@ def read_kml(text: str) -> Reading:
             lines=[line for part in parts[k] for line in part.lines],
             points=len(placemark.findall(".//Point")),
             attributes=records[k],
-            coordinates="degrees",
         ).called(ids[k])
         for k, (placemark, _) in enumerate(placemarks)
     ]
-    traces, notes = traces_of(features)
+    traces, notes = traces_of(features, "degrees")
     unread = Counter(_NOT_READ[each.tag] for each in root.iter() if each.tag in _NOT_READ)
     others = [f"left out {counted(count, kind)}" for kind, count in unread.items()]
     return Reading(traces, (*notes, *others, *complaints))

@@ -17,7 +17,6 @@ from .. import limits
 from ..holes import nested
 from ..reading import Reading
 from .dbase import records_in
-from .systems import by_definition
 
 _HEADER = 100  # bytes, of the .shp and of the .shx
 _LINES = (shapefile.POLYLINE, shapefile.POLYLINEZ, shapefile.POLYLINEM)
@@ -34,16 +33,15 @@ def read_shapefile(raw: bytes, companions: Mapping[str, bytes]) -> Reading:
     records, table_notes = records_in(companions, len(features))
     live = {number: record for number, record in enumerate(records, start=1) if record is not None}
     ids = ids_among(list(live.values()), list(live)) if len(features) > 1 else [Id()] * len(live)
-    system = companions.get(".prj", b"").decode("latin-1").strip()
-    coordinates = by_definition(system)
+    system = companions.get(".prj", b"").decode("latin-1")
     kept = [
-        features[number - 1].called(own_id)._replace(attributes=record, coordinates=coordinates)
+        features[number - 1].called(own_id)._replace(attributes=record, system=system)
         for (number, record), own_id in zip(live.items(), ids, strict=True)
     ]
-    traces, notes = traces_of(kept, keep_lines=True)
+    traces, notes = traces_of(kept, "map", keep_lines=True)
     if deleted := len(features) - len(kept):
         notes = (*notes, f"left out {counted(deleted, 'deleted record')}")
-    return Reading(traces, (*notes, *table_notes), system=system)
+    return Reading(traces, (*notes, *table_notes))
 
 
 def _as_indexed(raw: bytes, index: bytes) -> bytes:

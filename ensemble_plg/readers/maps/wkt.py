@@ -15,7 +15,6 @@ from ...shapes.traces import Id, ids_among
 from .. import limits
 from ..reading import Reading
 from .geometries import feature_of
-from .systems import by_name
 
 WKT_START = re.compile(
     r"\b(GEOMETRYCOLLECTION|(MULTI)?(POLYGON|LINESTRING|POINT)|LINEARRING)\s*(ZM?|M)?\s*(\([\s(]*([-+.\de]+\s+[-+.\d]|POLY)|EMPTY)",
@@ -30,17 +29,15 @@ def read_wkt(text: str) -> Reading:
     geometries, rest = _geometries(text)
     records, ids = _other_columns(rest, len(geometries))
     srid = re.search(r"SRID\s*=\s*(\d+)", rest, re.I)
-    coordinates = by_name(srid[1]) if srid else "unknown"
+    system = f"EPSG:{srid[1]}" if srid else ""
     features = [
-        feature_of(geometry)
-        .called(own_id if len(ids) > 1 else Id())
-        ._replace(attributes=record, coordinates=coordinates)
+        feature_of(geometry).called(own_id if len(ids) > 1 else Id())._replace(attributes=record, system=system)
         for geometry, record, own_id in zip(geometries, records, ids, strict=True)
     ]
-    traces, notes = traces_of(features)
+    traces, notes = traces_of(features, "map" if srid else "unknown")
     if curved := len(_NOT_READ.findall(rest)):
         notes = (*notes, f"left out {counted(curved, 'curved feature')}; a GeoPackage of them can be read")
-    return Reading(traces, notes, system=f"EPSG:{srid[1]}" if srid else "")
+    return Reading(traces, notes)
 
 
 def _geometries(text: str) -> tuple[list[Any], str]:

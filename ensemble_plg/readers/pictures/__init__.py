@@ -36,6 +36,8 @@ def read_picture(raw: bytes, choices: Choices) -> Reading:
     if choices.is_region:
         scene = _as_one_region(scene)
     backdrop, stretch, notes, placement = backdrop_of(raster, is_flat), raster.stretch, raster.notes, raster.placement
+    if placement and placement.is_by_a_matrix and choices.is_region:
+        stretch = 1.0  # stretching and undoing it would change the last bits, by which a run knows its region
     del raster  # a scan's pixels take as much memory as its objects
     traces, left_out = traced(scene, backdrop, stretch, choices.min_area)
     reading = Reading(traces, (*notes, *scene.notes, *left_out), backdrop)

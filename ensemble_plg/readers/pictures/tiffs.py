@@ -13,7 +13,7 @@ from tifffile import COMPRESSION, PHOTOMETRIC
 
 from ...errors import InputError
 from .. import limits
-from .placement import GEOGRAPHIC, Placement, placement_in
+from .placement import Placement, placement_of
 from .raster import Raster
 
 MOST_UNPACKED_BYTES = 600 << 20  # of a page or a tile: what the most pixels take at 32 bits
@@ -65,7 +65,7 @@ def facts_of(raw: bytes) -> Facts:
             has_deep_colour = page.samplesperpixel > 1 and page.bitspersample > 8
             no_data = float(page.tags.valueof("GDAL_NODATA", "nan"))
             is_inverted = page.photometric == PHOTOMETRIC.MINISWHITE and page.bitspersample == 8
-            stretch, placement = _stretch_on_the_ground(page), placement_in(page.geotiff_tags or {})
+            stretch, placement = placement_of(page)
             return Facts(len(file.pages), stretch, no_data, is_beyond_pillow, has_deep_colour, is_inverted, placement)
     except InputError:
         raise
@@ -76,17 +76,6 @@ def facts_of(raw: bytes) -> Facts:
 def _alpha(page: tifffile.TiffPage) -> bool:
     """Whether the one further channel is opacity."""
     return len(page.extrasamples) == 1 and page.extrasamples[0] != tifffile.EXTRASAMPLE.UNSPECIFIED
-
-
-def _stretch_on_the_ground(page: tifffile.TiffPage) -> float | None:
-    tags = page.geotiff_tags or {}
-    width, height = tags.get("ModelPixelScale", (0, 0))[:2]
-    if not (width and height):
-        return None
-    if tags.get("GTModelTypeGeoKey") == GEOGRAPHIC and "ModelTiepoint" in tags:
-        _, row, _, _, latitude, _ = np.ravel(tags["ModelTiepoint"])[:6]
-        width *= math.cos(math.radians(latitude - (page.imagelength / 2 - row) * height))
-    return abs(height / width)
 
 
 def by_tifffile(raw: bytes) -> Raster:
