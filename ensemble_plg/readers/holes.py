@@ -1,6 +1,7 @@
 """Rings that lie within others, as holes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -10,28 +11,38 @@ from . import limits
 _MOST_PAIRS = 100 * limits.MOST_OUTLINES
 
 
-def rings_around(rings: Sequence[np.ndarray]) -> list[list[int]]:
-    """For each ring, the places of those that it lies within, from the smallest on."""
+class Nesting(NamedTuple):
+    polygons: dict[int, list[np.ndarray]]  # the rings of each, in the order and by the place of its outer one
+    kept_apart: int  # rings that lie on a polygon, and may not be its holes
+
+
+def nested(
+    rings: Sequence[np.ndarray],
+    candidates: Callable[[int, list[int]], Iterable[int]] = lambda inner, larger: larger,
+    holds: Callable[[shapely.Geometry, shapely.Geometry], bool] = shapely.covers,
+    layers: Sequence[object] = (),
+) -> Nesting:
+    """A ring is a hole in the first candidate that holds it, unless that is a hole itself, or of another layer.
+
+    A format chooses its `candidates` among the places of the larger rings nearby, which come smallest first.
+    """
     areas = shapely.make_valid([shapely.Polygon(ring[:, :2] if len(ring) >= 3 else None) for ring in rings])
-    sizes = shapely.area(areas)
-    tree = shapely.STRtree(areas)
-    around: list[list[int]] = [[] for _ in rings]
-    pairs = 0
-    for outer in np.argsort(sizes, kind="stable").tolist():
-        near = tree.query(areas[outer])
-        limits.check_count(pairs := pairs + len(near), _MOST_PAIRS, "pairs of overlapping rings")
-        smaller = near[sizes[near] < sizes[outer]]
-        shapely.prepare(areas[outer])
-        for inner in smaller[shapely.covers(areas[outer], areas[smaller])]:
-            around[inner].append(outer)
-    return around
-
-
-def nested(rings: Sequence[np.ndarray]) -> list[list[np.ndarray]]:
-    """The rings of each polygon. One that lies within an odd number of others is a hole."""
-    around = rings_around(rings)
-    polygons = {k: [ring] for k, ring in enumerate(rings)}
-    for k, outer in enumerate(around):
-        if len(outer) % 2 == 1 and len(around[outer[0]]) % 2 == 0:
-            polygons[outer[0]] += polygons.pop(k)
-    return list(polygons.values())
+    shapely.prepare(areas)
+    tree, sizes = shapely.STRtree(areas), shapely.area(areas)
+    polygons: dict[int, list[np.ndarray]] = {}
+    kept_apart = pairs = 0
+    for inner in np.argsort(-sizes, kind="stable").tolist():
+        near = tree.query(areas[inner])
+        larger = near[sizes[near] > sizes[inner]]
+        outer = -1
+        for each in candidates(inner, larger[np.argsort(sizes[larger], kind="stable")].tolist()):
+            limits.check_count(pairs := pairs + 1, _MOST_PAIRS, "pairs of overlapping rings")
+            if holds(areas[each], areas[inner]):
+                outer = each
+                break
+        if outer in polygons and (not layers or layers[outer] == layers[inner]):
+            polygons[outer].append(rings[inner])
+        else:
+            polygons[inner] = [rings[inner]]
+            kept_apart += outer in polygons
+    return Nesting(dict(sorted(polygons.items())), kept_apart)

@@ -12,7 +12,7 @@ from ..shapes.outline import Outline, Point
 from ..shapes.traces import Trace, usable_points
 from . import limits
 from .columns import Columns, read_columns
-from .holes import rings_around
+from .holes import nested
 from .reading import Reading
 from .rows import FEWEST_POINTS
 from .stretches import are_closed, end_to_end
@@ -82,13 +82,12 @@ def _with_holes(traces: list[Trace]) -> list[Trace]:
     are_holes = [_is_marked_as_a_hole(trace) for trace in traces]
     if not any(are_holes):
         return traces
-    kept = dict(enumerate(traces))
-    for k, around in enumerate(rings_around([trace.rings[0] for trace in traces])):
-        owners = [outer for outer in around if outer < k and not are_holes[outer]]
-        if are_holes[k] and owners:
-            owner = kept[max(owners)]
-            kept[max(owners)] = owner._replace(rings=[*owner.rings, *kept.pop(k).rings])
-    return list(kept.values())
+
+    def above(inner: int, larger: list[int]) -> list[int]:
+        return sorted((k for k in larger if k < inner and are_holes[inner] and not are_holes[k]), reverse=True)
+
+    polygons, _ = nested([trace.rings[0] for trace in traces], above)
+    return [traces[k]._replace(rings=rings) for k, rings in polygons.items()]
 
 
 def _is_marked_as_a_hole(trace: Trace) -> bool:

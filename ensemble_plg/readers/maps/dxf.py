@@ -10,6 +10,7 @@ from ...shapes.features import Feature, traces_of
 from ...shapes.mending import MOST_CHANGE
 from ...shapes.traces import Id, Trace, numbered, usable_points
 from .. import limits
+from ..holes import nested
 from ..reading import Reading
 from .dxf_entities import only_figures
 from .gdal import read_layers
@@ -62,21 +63,8 @@ def _areas(traces: list[Trace]) -> np.ndarray:
 
 def _with_holes(loops: list[Trace]) -> tuple[list[Trace], tuple[str, ...]]:
     """As in a part that is to be cut: a closed line is a hole in the one around it, if they share a layer."""
-    areas = _areas(loops)
-    shapely.prepare(areas)
-    tree, sizes = shapely.STRtree(areas), shapely.area(areas)
-    figures: dict[int, Trace] = {}
-    inside_others = 0
-    for k in np.argsort(-sizes, kind="stable").tolist():
-        near = tree.query(areas[k])
-        larger = near[sizes[near] > sizes[k]]
-        smallest_first = larger[np.argsort(sizes[larger], kind="stable")].tolist()
-        around = next((j for j in smallest_first if shapely.contains_xy(areas[j], loops[k].rings[0]).all()), None)
-        if around in figures and loops[around].attributes == loops[k].attributes:
-            figures[around] = figures[around]._replace(rings=[*figures[around].rings, loops[k].rings[0]])
-        else:
-            figures[k] = loops[k]
-            inside_others += around in figures
+    rings, layers = [usable_points(loop.rings[0]) for loop in loops], [loop.attributes for loop in loops]
+    figures, inside_others = nested(rings, holds=shapely.contains_properly, layers=layers)
     notes = []
     if holes := len(loops) - len(figures):
         notes.append(f"took {counted(holes, 'closed line')} inside another for holes; on another layer they are not")
@@ -84,7 +72,7 @@ def _with_holes(loops: list[Trace]) -> tuple[list[Trace], tuple[str, ...]]:
         notes.append(
             f"took {counted(inside_others, 'closed line')} inside one of another layer for outlines, not holes"
         )
-    return [figures[k] for k in sorted(figures)], tuple(notes)
+    return [loops[k]._replace(rings=[*loops[k].rings, *own[1:]]) for k, own in figures.items()], tuple(notes)
 
 
 def _without_a_border(fills: list[Trace], loops: list[Trace]) -> list[Trace]:

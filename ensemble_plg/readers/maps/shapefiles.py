@@ -82,22 +82,16 @@ def _feature(shape: Any) -> Feature:
     if shape.shapeType in _LINES and not all(len(part) > 3 and (part[0] == part[-1])[:2].all() for part in parts):
         return Feature(lines=parts)
     rings = [ring for ring in parts if len(ring) >= 3]
-    polygons = _polygons_of(rings)
+    if len(rings) < 2:
+        return Feature([[ring] for ring in rings])
+    # Holes run anticlockwise, and lie in a ring that runs clockwise, though they may stray out of it.
+    is_outer = [not shapely.LinearRing(ring[:, :2]).is_ccw for ring in rings]
+    polygons, _ = nested(
+        rings,
+        candidates=lambda inner, larger: () if is_outer[inner] else (k for k in larger if is_outer[k]),
+        holds=lambda outer, inner: outer.contains(inner.point_on_surface()),
+    )
     if shape.shapeType in _AREAS and len(polygons) > 1:
         # No part of a polygon lies on another, so such a ring is a hole, whichever way its writer wound it.
-        polygons = min(polygons, nested(rings), key=len)
-    return Feature(polygons)
-
-
-def _polygons_of(rings: list[np.ndarray]) -> list[list[np.ndarray]]:
-    """Holes run anticlockwise, and lie in a ring that runs clockwise. Any other ring is an outline."""
-    areas = np.array([shapely.Polygon(ring[:, :2]) for ring in rings], object)
-    is_outer = ~shapely.is_ccw(shapely.get_exterior_ring(areas))
-    polygons = {k: [ring] for k, ring in enumerate(rings)}
-    tree = shapely.STRtree(areas)
-    for k in np.flatnonzero(~is_outer).tolist():
-        inside = areas[k].representative_point()
-        around = [j for j in tree.query(inside, "within") if is_outer[j] and areas[j].area > areas[k].area]
-        if around:
-            polygons[min(around, key=lambda j: areas[j].area)] += polygons.pop(k)
-    return list(polygons.values())
+        polygons = min(polygons, nested(rings).polygons, key=len)
+    return Feature(list(polygons.values()))
