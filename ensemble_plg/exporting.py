@@ -59,9 +59,7 @@ def _system_of(packing: Packing) -> str:
         return ""
     if system := portable(given) or _as_gdal_reads(given):
         return system
-    message = (
-        f"the file gets no coordinate system, since the region's is not known: {packing.region.system_name[:40]!r}"
-    )
+    message = f"the file gets no coordinate system, as the region's is unknown: {packing.region.system_name[:40]!r}"
     warnings.warn(message, EnsembleWarning, stacklevel=2)
     return ""
 

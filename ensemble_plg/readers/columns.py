@@ -14,6 +14,9 @@ from .rows import FEWEST_POINTS, Row, numbers_in, rows_in
 _FAR_OFF = 3  # times a step between the other points
 _MOST_OTHER_COLUMNS = 30
 _LONGEST_CELL = 100
+_ROWS_LOOKED_AT = 20
+_LIST_OF_POINTS = re.compile(r"([\[(][-+.\deE ]++,[-+.\deE ]++[\])][, ]*){3}")
+_A_ROW_FOR_EACH = "a row for each outline is not read, unless it is WKT; give a row for each point, headed id, x and y"
 _LONGITUDE = {"lon", "long", "lng", "longitude"}
 _LATITUDE = {"lat", "latitude"}
 _X_NAMES = {"x", "east", "easting", *_LONGITUDE}
@@ -31,6 +34,9 @@ class Columns(NamedTuple):
 
 def read_columns(text: str) -> Columns:
     rows, delimiter = rows_in(text)
+    for row in rows[:_ROWS_LOOKED_AT]:
+        if not row.is_comment and _LIST_OF_POINTS.search(row.text):
+            raise row.fault(f"has a column of polygons, as lists of points; {_A_ROW_FOR_EACH}")
     numeric = _usual_numeric_columns(rows)
     first = next(k for k, row in enumerate(rows) if row.numeric == numeric and not row.is_comment)
     above, data = rows[:first], [row for row in rows[first:] if not row.is_comment]
@@ -41,6 +47,8 @@ def read_columns(text: str) -> Columns:
         # Skipping a mistyped first point would silently change the shape.
         if not named and not row.is_comment and set(row.numeric) & set(numeric) and not _is_title(row, data, delimiter):
             raise row.fault("expected a point of two numbers; if this is a title, start it with #")
+    if above and not named and len(re.findall(r"\bx[ _.]?\d", above[-1].text, re.I)) >= FEWEST_POINTS:
+        raise above[-1].fault(f"has several columns of x; {_A_ROW_FOR_EACH}")
     columns = named or numeric
     for row in data:
         if not set(columns) <= set(row.numeric):
@@ -166,7 +174,7 @@ def _coordinates_among(values: np.ndarray, first: Row) -> list[int]:
     if len(columns) > 2:
         raise first.fault(
             f"which two of these {values.shape[1]} columns are the coordinates? Name them x and y in a header; "
-            "with decimal commas, put semicolons between columns"
+            "with decimal commas, put semicolons between columns. Each row must be one point"
         )
     return columns
 

@@ -37,10 +37,11 @@ def _turns_about(path: np.ndarray) -> int:
     return int(np.sign(steps[passes & (cross(path, steps) * steps[:, 1] > 0), 1]).sum())
 
 
-def small_pieces_note(count: int, min_area: float | None) -> list[str]:
+def small_pieces_note(areas: Sequence[float], min_area: float | None) -> list[str]:
     """On what a reader that takes --min-area has left out, with the option or without."""
-    if not count:
+    if not areas:
         return []
     if min_area is None:
-        return [f"left out {counted(count, 'speck')}; --min-area sets the least area kept"]
-    return [f"left out {counted(count, 'piece')} below --min-area {min_area:g}"]
+        size = f"with an area of up to {max(areas):.4g}"
+        return [f"left out {counted(len(areas), 'speck')} {size}; --min-area sets the least area kept"]
+    return [f"left out {counted(len(areas), 'piece')} below --min-area {min_area:g}"]

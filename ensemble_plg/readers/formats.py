@@ -27,7 +27,9 @@ def read_file(path: Path, choices: Choices) -> Reading:
         raise InputError(
             "is no picture, so it has no pixels for --label to choose; --pick chooses by name or attribute"
         )
-    reading = picture._replace(is_sifted=True) if picture else _by_content(raw, path, choices)
+    reading = (
+        _minding_a_world_file(picture, path)._replace(is_sifted=True) if picture else _by_content(raw, path, choices)
+    )
     traces = reading.traces
     limits.check_count(len(traces), limits.MOST_OUTLINES, "outlines")
     limits.check_count(sum(len(ring) for trace in traces for ring in trace.rings), limits.MOST_POINTS, "points")
@@ -97,6 +99,17 @@ def _minding_unsaved_edits(reading: Reading, path: Path) -> Reading:
     if not (os.path.isfile(log) and log.stat().st_size):
         return reading
     return reading.noting(f"the edits in {log.name} are not read; close the program that has the file open")
+
+
+def _minding_a_world_file(reading: Reading, path: Path) -> Reading:
+    """That of a.tif is a.tfw, a.tifw or a.wld."""
+    suffixes = [f"{path.suffix[:2]}{path.suffix[-1:]}w", f"{path.suffix}w", ".wld"] if path.suffix else []
+    for beside in (path.with_suffix(spelled) for suffix in suffixes for spelled in (suffix.lower(), suffix.upper())):
+        if os.path.isfile(beside):
+            return reading.noting(
+                f"the world file {beside.name} is not read; without a GeoTIFF's tags, pixels are used"
+            )
+    return reading
 
 
 def _bytes_of(path: Path) -> bytes:

@@ -17,13 +17,12 @@ from ..shapes.mending import polygons_in, rings_of
 from ..shapes.trig import cos_sin
 from . import limits
 from .curves import along_bezier, spline
-from .filling import filled
+from .filling import SPECK, filled, small_pieces_note
 from .reading import Choices, Reading
 
 _AREAS = (ROI_TYPE.POLYGON, ROI_TYPE.FREEHAND, ROI_TYPE.TRACED)
 _LINES = (ROI_TYPE.POLYLINE, ROI_TYPE.FREELINE)
 _OVAL_CORNERS = 128
-_SPECK = 0.01  # of the area of a composite's largest piece
 _MOVE, _CLOSE = 0, 4  # steps of a Java path. Those between are a line and two curves, with as many points as their code
 
 logging.getLogger("roifile").addHandler(logging.NullHandler())  # our error says it
@@ -32,7 +31,7 @@ logging.getLogger("roifile").addHandler(logging.NullHandler())  # our error says
 def read_rois(files: Mapping[str, bytes], choices: Choices) -> Reading:
     limits.check_count(len(files), limits.MOST_OUTLINES, "outlines")
     features, passed_over = [], Counter[str]()
-    specks = points = 0
+    specks, points = [], 0
     for name, raw in files.items():
         with limits.parsing(f"an ImageJ ROI ({name!r})" if name else "an ImageJ ROI"), np.errstate(all="ignore"):
             roi = ImagejRoi.frombytes(raw)
@@ -50,8 +49,7 @@ def read_rois(files: Mapping[str, bytes], choices: Choices) -> Reading:
     traces, notes = traces_of(features, keep_lines=True)
     if passed_over:
         notes = (*notes, f"passed over {counted(passed_over.total(), 'ROI')} with no area ({kinds})")
-    if specks:
-        notes = (*notes, f"left out {counted(specks, 'speck')} of composite ROIs; --min-area sets the least area")
+    notes = (*notes, *small_pieces_note(specks, None))
     return Reading([trace._replace(y_down=True, keeps_id=False) for trace in traces], notes)
 
 
@@ -62,23 +60,23 @@ def _attributes(roi: Any) -> dict[str, object]:
     return {key: value for key, value in fields.items() if value}
 
 
-def _feature(roi: Any, keep_specks: bool) -> tuple[Feature, int]:
-    """And how many specks were left out of it."""
+def _feature(roi: Any, keep_specks: bool) -> tuple[Feature, list[float]]:
+    """And the areas of the specks that were left out of it."""
     if roi.subtype in (ROI_SUBTYPE.TEXT, ROI_SUBTYPE.ARROW, ROI_SUBTYPE.IMAGE):
-        return Feature(), 0
+        return Feature(), []
     if roi.multi_coordinates is not None:
         pieces = polygons_in(filled(_paths(roi.multi_coordinates), True))
-        least = 0 if keep_specks else _SPECK * max((piece.area for piece in pieces), default=0)
+        least = 0 if keep_specks else SPECK * max((piece.area for piece in pieces), default=0)
         kept = sorted((piece for piece in pieces if piece.area >= least), key=lambda piece: piece.bounds[1::-1])
-        return Feature([rings_of(piece) for piece in kept]), len(pieces) - len(kept)
+        return Feature([rings_of(piece) for piece in kept]), [each.area for each in pieces if each.area < least]
     if roi.roitype in (ROI_TYPE.RECT, ROI_TYPE.OVAL):
-        return Feature([[_within_bounds(roi)]]), 0
+        return Feature([[_within_bounds(roi)]]), []
     if roi.roitype not in _AREAS + _LINES:
-        return Feature(), 0
+        return Feature(), []
     points = np.array(roi.coordinates(), float)
     if roi.options & ROI_OPTIONS.SPLINE_FIT and len(points) >= 3:
         points = spline(points, is_closed=roi.roitype in _AREAS)
-    return Feature([[points]]) if roi.roitype in _AREAS else Feature(lines=[points]), 0
+    return Feature([[points]]) if roi.roitype in _AREAS else Feature(lines=[points]), []
 
 
 def _paths(codes: np.ndarray) -> list[np.ndarray]:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
-from ..shapes.lines import far_ends_note
+from ..shapes.lines import notes_on_ends
 from ..shapes.outline import Outline, Point
 from ..shapes.traces import Trace, usable_points
 from . import limits
@@ -111,7 +111,7 @@ def _trace(table: Columns, rows: np.ndarray) -> Trace:
     return Trace(
         [points],
         lines=table.lines[rows].tolist(),
-        notes=far_ends_note(usable_points(points)),
+        notes=notes_on_ends(usable_points(points)),
         coordinates="degrees" if table.in_degrees else "unknown",
         attributes=_attributes(table, rows),
         relief=float(np.ptp(heights.clip(-1e100, 1e100))),

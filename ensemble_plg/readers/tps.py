@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..errors.wording import counted
-from ..shapes.lines import far_ends_note
+from ..shapes.lines import notes_on_ends
 from ..shapes.traces import Id, Trace, ids_among, numbered, usable_points
 from . import limits
 from .reading import Reading
@@ -99,7 +99,7 @@ def _joined(blocks: list[_Block]) -> list[Trace]:
 
 
 def _trace(points: np.ndarray, lines: list[int], *notes: str) -> Trace:
-    return Trace([points], lines=lines, notes=(*notes, *far_ends_note(usable_points(points))))
+    return Trace([points], lines=lines, notes=(*notes, *notes_on_ends(usable_points(points))))
 
 
 def _specimens(text: str) -> list[_Specimen]:

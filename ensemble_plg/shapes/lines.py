@@ -37,11 +37,26 @@ def nearly_closes(line: np.ndarray) -> bool:
     return bool(gap_of(line) <= CLOSING_GAP * steps_of(line).sum())
 
 
-def far_ends_note(corners: np.ndarray) -> tuple[str, ...]:
-    """A list of corners need not repeat its first. But its last side may be so long that it looks like an open line."""
-    if len(corners) < 3 or nearly_closes(corners) or gap_of(corners) <= _ODD_SIDE * steps_of(corners).max():
+def notes_on_ends(corners: np.ndarray) -> tuple[str, ...]:
+    """A list of corners need not repeat its first. But it may be an open line, or start or end with its centre."""
+    if len(corners) < 3 or not gap_of(corners):
+        return ()
+    if (centre := _lone_centre(corners)) in (0, len(corners) - 1):
+        end = "last" if centre else "first"
+        return (f"its {end} point lies amid the others, and makes a notch; if it marks the centre, take it out",)
+    if nearly_closes(corners) or gap_of(corners) <= _ODD_SIDE * steps_of(corners).max():
         return ()
     return ("its ends lie far apart, and a straight side joins them",)
+
+
+def _lone_centre(corners: np.ndarray) -> int | None:
+    """The place of the only one that lies less than halfway from their middle to their hull. A dart has too few."""
+    import shapely
+
+    if len(corners) < 5 or not (hull := shapely.LineString(corners).convex_hull).area:
+        return None
+    amid = np.flatnonzero(shapely.contains_xy(hull, 2 * corners - shapely.get_coordinates(hull.centroid)))
+    return int(amid[0]) if len(amid) == 1 else None
 
 
 def loops_among(lines: Sequence[np.ndarray]) -> list[Loop]:

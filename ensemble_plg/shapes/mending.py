@@ -74,8 +74,9 @@ def uncrossed(rings: list[np.ndarray], describe: Callable[[np.ndarray, int, int]
         raise InputError(f"{problem}, and mending that would change {change:.0%} of its area; {advice}")
     if overlap > _MOST_OVERLAP:
         raise InputError(f"{problem}, and goes round {overlap:.0%} of its area again; {advice}")
-    merged = f", and merged overlaps of {100 * overlap:.2g}%" if overlap > _SLIVER else ""
-    return kept, f"mended where it meets itself: changed {100 * round(change, 6):z.2g}% of the area{merged}"
+    shares = {"changed {:.2g}% of the area": change, "merged overlaps of {:.2g}%": overlap}
+    done = ", and ".join(words.format(100 * share) for words, share in shares.items() if share > _SLIVER)
+    return kept, "mended where it meets itself" + (done and f": {done}")
 
 
 def check_crossings(rings: list[np.ndarray]) -> None:

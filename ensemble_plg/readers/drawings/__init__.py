@@ -8,6 +8,7 @@ import shapely
 
 from ...errors import InputError
 from ...errors.wording import counted, some
+from ...host.system import quoted
 from ...shapes.mending import rings_of
 from ...shapes.traces import Trace
 from .. import limits
@@ -68,8 +69,8 @@ def read_drawing(text: str, choices: Choices) -> Reading:
             notes += seen.notes
             if unseen:
                 notes.append(f"left out {counted(unseen, 'shape')} hidden by a style, a clip or the page's edge")
-    kept = _without_specks(found, choices.min_area)
-    notes += small_pieces_note(len(found) - len(kept), choices.min_area)
+    kept, specks = _without_specks(found, choices.min_area)
+    notes += small_pieces_note(specks, choices.min_area)
     if choices.min_area is None:
         notes += _small_shapes_note(kept)
     if not kept and left_out["embedded picture"]:
@@ -95,16 +96,21 @@ def _of_one_colour(rendering: Rendering, figures: list[Figure], label: str) -> S
         raise InputError(f"is a drawing, so --label needs a colour, such as '#ff0000', not {label!r}", "label")
     pieces = rendering.of_colour(colour)
     if not pieces:
-        fills = sorted({colour_name(each.fill) for each in figures if each.fill is not None})
+        fills = sorted({quoted(colour_name(each.fill)) for each in figures if each.fill is not None})
         raise InputError(f"shows nothing in --label {label}; its shapes are filled with {some(fills, most=8)}", "label")
     return Seen(pieces, rendering.pixel, [])
 
 
-def _without_specks(found: list[Judged], min_area: float | None) -> list[Judged]:
-    if min_area is not None:
-        return [each for each in found if each.polygon.area >= min_area]
+def _without_specks(found: list[Judged], min_area: float | None) -> tuple[list[Judged], list[float]]:
+    """And the areas of those."""
     largest = max((each.polygon.area for each in found), default=0)
-    return [each for each in found if not _is_speck(each, largest)]
+    kept, specks = [], []
+    for each in found:
+        if _is_speck(each, largest) if min_area is None else each.polygon.area < min_area:
+            specks.append(each.polygon.area)
+        else:
+            kept.append(each)
+    return kept, specks
 
 
 def _is_speck(piece: Judged, largest: float) -> bool:

@@ -7,10 +7,11 @@ import numpy as np
 
 from ...errors import InputError
 from ...shapes.geojson import geojson_traces
-from ...shapes.lines import far_ends_note
+from ...shapes.lines import notes_on_ends
 from ...shapes.traces import Trace, usable_points
 from .. import limits
 from ..reading import Reading
+from ..unread import not_read
 
 _QUPATH_FIELDS = {"objectType", "object_type", "isLocked"}
 
@@ -28,7 +29,9 @@ def read_json(text: str) -> Reading:
     if isinstance(document, list):
         is_several = all(isinstance(ring, list) and len(ring) > 2 and isinstance(ring[0], list) for ring in document)
         rings = document if is_several else [document]
-        return Reading([Trace([ring], notes=far_ends_note(usable_points(ring))) for ring in rings])
+        return Reading([Trace([ring], notes=notes_on_ends(usable_points(ring))) for ring in rings])
+    if {"images", "annotations"} <= document.keys():
+        raise not_read("JSON in the form of COCO")
     if not isinstance(document.get("type"), str):
         raise InputError("is JSON, but not a GeoJSON polygon (it lacks 'type') or a list of points")
     traces, notes = geojson_traces(document, "geojson")

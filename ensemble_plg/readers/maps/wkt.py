@@ -78,7 +78,7 @@ def _parsed(wkt: str, line: int) -> Any:
 
 
 def _other_columns(table: str, count: int) -> tuple[list[dict[str, str]], list[Id]]:
-    """The fields and the id of each geometry. Fields name them only where each row has one geometry."""
+    """The fields and the id of each geometry."""
     limits.check_count(table.count("\n"), limits.MOST_ROWS, "lines")
     above_the_first = table.partition(_MARK)[0].rpartition("\n")[0]
     delimiter = max(",;\t", key=above_the_first.count)
@@ -93,6 +93,6 @@ def _other_columns(table: str, count: int) -> tuple[list[dict[str, str]], list[I
         for row in rows
         for _ in range("".join(row).count(_MARK))
     ]
-    nothing: list[dict[str, str]] = [{}] * count
-    is_a_plain_table = first == 1 and len(records) == len(rows) - 1 == count and table.count("\n") < 3 * count
-    return records if len(records) == count else nothing, ids_among(records if is_a_plain_table else nothing)
+    if len(records) != count:
+        records = [{}] * count
+    return records, ids_among(records)

@@ -5,10 +5,11 @@ from scipy import ndimage
 
 from ...errors import InputError
 from ...errors.wording import some
+from ...host.system import quoted
 from ..colours import colour_named, packed, unpacked
 from .contrast import contrast_with, otsu
-from .raster import CLEAR, Raster, border_of, histogram, sample_step
-from .scene import FEWEST_PIXELS, Scene
+from .raster import CLEAR, Raster, border_of, count_pieces, sample_step
+from .scene import Scene
 
 _MOST_FLAT_VALUES = 8  # so few are classes, however thin their bands
 _NEAR = 0.125  # of the range of shades: a pixel farther from the value is never taken for it
@@ -26,13 +27,12 @@ def by_choice(raster: Raster, label: str) -> Scene:
         chosen, reach = _nearly(raster, value)
         notes.append(f"it has shades, so the pixels within {reach:.3g} of {label} were taken")
     if not chosen.any():
-        commonest = [raster.name_of(each) for each in sample[np.argsort(-counts, kind="stable")]]
+        commonest = [quoted(raster.name_of(each)) for each in sample[np.argsort(-counts, kind="stable")]]
         raise InputError(
             f"has no pixel of --label {label}; its commonest values are {some(commonest, most=8)}", "label"
         )
-    objects, count = ndimage.label(chosen)
-    around = _piece_around(objects)
-    if around and np.count_nonzero(histogram(objects, count + 1)[1:] >= FEWEST_PIXELS) > 1:
+    objects = ndimage.label(chosen)[0]
+    if (around := _piece_around(objects)) and count_pieces(chosen) > 1:
         objects[objects == around] = 0
         notes.append(f"left out 1 piece of {label}, which is the ground around the rest")
     return Scene(objects, notes=tuple(notes))
@@ -74,7 +74,7 @@ def _exactly(raster: Raster, label: str, value: float) -> np.ndarray:
     if raster.palette is None:
         return raster.values() == value
     if _number(label) is None:
-        return (packed(raster.palette) == value)[raster.pixels]
+        return (packed(raster.palette) == value)[raster.pixels] & raster.is_opaque
     chosen = raster.pixels == value
     # The white of a picture of one bit is 1 to some programs, and 255 to others.
     return chosen if chosen.any() else (raster.palette == value).all(axis=1)[raster.pixels]
@@ -88,10 +88,7 @@ def _nearly(raster: Raster, value: float) -> tuple[np.ndarray, float]:
         contrast, farthest = contrast_with(raster.pixels[..., None], np.array([value]))
     whole_range = float(raster.pixels.max()) - float(raster.pixels.min())
     threshold = min(otsu(contrast), 255 * _NEAR * whole_range / farthest)
-    chosen = contrast <= threshold
-    if raster.opacity is not None:
-        chosen &= raster.opacity >= 128
-    return chosen, threshold * farthest / 255
+    return (contrast <= threshold) & raster.is_opaque, threshold * farthest / 255
 
 
 def _piece_around(objects: np.ndarray) -> int:

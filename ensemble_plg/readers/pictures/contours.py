@@ -18,6 +18,7 @@ _TOLERANCE = 0.4  # pixels by which the trace is simplified
 _TOLERANCE_OF_EXTENT = 3e-4, 3e-3  # but at least the one share of its extent, and at most the other
 _MOST_PIXELS = 4_000_000  # a larger object is averaged down first
 _PINHOLE_PIXELS, _PINHOLE = 30, 1e-3  # a smaller hole, in pixels or as a share of the area, is dirt
+_FEWEST_OF_A_HOLE, _MORE_THAN_DIRT = 10, 0.05  # unless those of so many pixels make up such a share together
 _EVEN = 0.12  # of the contrast: a mask stays this close to its two levels
 _PEN_LINE = 0.15  # a ring that inks less of its inside is a drawn outline
 _MARGIN = 4
@@ -29,13 +30,13 @@ class Patch(NamedTuple):
     is_region: bool = False  # a stone in a dish is a wall, however large the dish
 
 
-def traces_around(patch: Patch, origin: tuple[int, int], least: float | None) -> tuple[list[Trace], int]:
-    """The traces, and the number of specks left out: pieces under `least` pixels, or else far below the largest.
+def traces_around(patch: Patch, origin: tuple[int, int], least: float | None) -> tuple[list[Trace], list[float]]:
+    """The traces, and the areas of the specks left out: pieces under `least` pixels, or else far below the largest.
 
     The picture's first pixel spans 0 to 1, and the patch starts at `origin`.
     """
     step = int(np.ceil(np.sqrt(patch.inside.size / _MOST_PIXELS)))
-    cover, is_mask, notes = _cover(patch)
+    cover, is_mask, pinhole, notes = _cover(patch)
     if step > 1:
         cover = np.pad(cover, [(0, -size % step) for size in cover.shape])
         cover = cover.reshape(len(cover) // step, step, -1, step).mean(axis=(1, 3), dtype=np.float32)
@@ -52,17 +53,17 @@ def traces_around(patch: Patch, origin: tuple[int, int], least: float | None) ->
         least = SPECK * max(map(area_within, pieces), default=0)
     traces = []
     for outer, *holes in (rings for rings in pieces if area_within(rings) >= least):
-        polygon = shapely.Polygon(outer, [hole for hole in holes if area_within([hole]) > _PINHOLE_PIXELS / 2])
+        polygon = shapely.Polygon(outer, [hole for hole in holes if area_within([hole]) > pinhole / 2])
         tolerance = np.clip(_TOLERANCE * step, *np.ptp(outer, axis=0).max() * np.array(_TOLERANCE_OF_EXTENT))
         traces.append(Trace(rings_of(polygon.simplify(tolerance)), notes=notes, y_down=True))
     if len(traces) > 1 and len(traces) > ndimage.label(patch.inside, WITH_CORNERS)[1]:
         parted = f"it is one of {len(traces):,} parts of an object, whose necks are too thin to trace"
         traces = [trace._replace(notes=(*notes, parted)) for trace in traces]
-    if patch.contrast is not None:
-        return traces, len(pieces) - len(traces)
-    # The smallest pieces of a label vanish in the blur, so its pieces are counted in pixels too.
-    count = max(len(pieces), ndimage.label(patch.inside, WITH_CORNERS)[1]) if pieces else 0
-    return traces, count - len(traces)
+    specks = [area for area in map(area_within, pieces) if area < least]
+    if patch.contrast is None and pieces:  # the smallest pieces of a label vanish in the blur, so they go by pixels
+        sizes = np.sort(np.bincount(ndimage.label(patch.inside, WITH_CORNERS)[0].ravel())[1:])
+        specks += sizes[: max(0, len(sizes) - len(pieces))].tolist()
+    return traces, specks
 
 
 def _pieces_of(cover: np.ndarray) -> list[list[np.ndarray]]:
@@ -71,13 +72,18 @@ def _pieces_of(cover: np.ndarray) -> list[list[np.ndarray]]:
     return [np.split(points, offsets[1:-1]) for points, offsets in zip(*lines, strict=True)]
 
 
-def _cover(patch: Patch) -> tuple[np.ndarray, bool, tuple[str, ...]]:
-    """How much of each pixel it covers, from 0 to 255, with false holes filled; whether it is a mask's; and notes."""
+def _cover(patch: Patch) -> tuple[np.ndarray, bool, int, tuple[str, ...]]:
+    """How much of each pixel it covers, from 0 to 255, with false holes filled.
+
+    With it come whether it is a mask's, the fewest pixels of a hole, and notes.
+    """
     inside, contrast = patch.inside, patch.contrast
     gaps = ndimage.label(np.pad(~inside, 1, constant_values=True))[0][1:-1, 1:-1]  # 1 is the ground around it
     sizes = np.bincount(gaps[gaps > 1], minlength=2)
     inked = np.count_nonzero(inside)
-    is_large = sizes >= max(_PINHOLE_PIXELS, 0 if patch.is_region else _PINHOLE * inked)
+    small_holes = sizes[(sizes >= _FEWEST_OF_A_HOLE) & (sizes < _PINHOLE_PIXELS)].sum()
+    pinhole = _FEWEST_OF_A_HOLE if small_holes > _MORE_THAN_DIRT * inked else _PINHOLE_PIXELS
+    is_large = sizes >= max(pinhole, 0 if patch.is_region else _PINHOLE * inked)
     core = ndimage.minimum_filter(inside, 5)
     level = 255.0 if contrast is None else float(np.median(contrast[core if core.any() else inside]))
     is_mask = (
@@ -105,4 +111,4 @@ def _cover(patch: Patch) -> tuple[np.ndarray, bool, tuple[str, ...]]:
         cover[edge] = np.minimum(255, np.rint(contrast[edge] * (255 / level)))
     if contrast is not None and not core.any():  # a sliver has no core to judge by, so it must be of one tone
         is_mask = not np.ptp(contrast[inside])
-    return cover, bool(is_mask), notes
+    return cover, bool(is_mask), pinhole, notes

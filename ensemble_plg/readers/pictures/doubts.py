@@ -5,6 +5,7 @@ from scipy import ndimage
 
 from ...errors import InputError
 from ...errors.wording import counted
+from ...host.system import quoted
 from .contours import Patch
 from .contrast import is_uneven
 from .raster import border_of, histogram
@@ -38,7 +39,7 @@ def wall_doubts(largest: Patch, scene: Scene) -> list[str]:
 
 
 def advice(scene: Scene) -> str:
-    example = f" (such as --label {scene.ground})" if scene.ids is None else ""
+    example = f" (such as --label {quoted(scene.ground)})" if scene.ground and not scene.ids else ""
     return f"--label is needed to say which pixels are the objects{example}, and --min-area sets the least area kept"
 
 

@@ -1,12 +1,12 @@
 """Segmentations: each value, palette index or flat colour is a label."""
 
 import numpy as np
-from scipy import ndimage
 
 from ...errors import InputError
 from ...errors.wording import some
+from ...host.system import quoted
 from .contrast import PLAIN, by_contrast
-from .raster import CLEAR, Raster, border_of, histogram, sample_step, strips_of
+from .raster import CLEAR, Raster, border_of, count_pieces, histogram, sample_step, strips_of
 from .scene import FEWEST_PIXELS, Scene
 
 _ZERO_IS_GROUND = 0.2  # of the border is enough
@@ -40,25 +40,24 @@ def by_labels(raster: Raster) -> Scene | None:
         objects[objects == np.argmax(labels == raster.no_data) + 1] = 0
         notes.append(f"left out the pixels of {raster.no_data:g}, which it marks as having no data")
     may_be_classes = len(labels) <= _MOST_CLASSES
-    if may_be_classes and ground != 0 and _rim(objects + 1) == 1 and _pieces(objects > 0) > 2 * len(labels):
+    # Far more pieces than labels are a sign of classes.
+    if may_be_classes and ground != 0 and _rim(objects + 1) == 1 and count_pieces(objects > 0) > 2 * len(labels):
         raise _classes_error(raster, distinct, ", with rims along the border")
     if rim := _rim(objects):
         within = len(labels) - 1
-        if may_be_classes and (within == 1 or _pieces((objects > 0) & (objects != rim)) > 2 * within):
+        if may_be_classes and (within == 1 or count_pieces((objects > 0) & (objects != rim)) > 2 * within):
             raise _classes_error(raster, distinct, f", with {raster.name_of(labels[rim - 1])} as the rims")
         objects[objects == rim] = 0
         notes.append(f"left out {raster.name_of(labels[rim - 1])}, which is a rim around the other labels")
     is_usual = ground == 0 and _is_whole_numbers(raster)
-    if not (is_usual or notes) and (mask := _as_a_mask(raster, objects)):
-        note = f"took all {len(labels):,} values or colours besides {mask.ground} for objects; --label takes one"
-        own_values = [raster.name_of(labels[number - 1]) for number in _numbers_under(mask.objects, objects)]
-        return mask._replace(notes=(note,), values=None if raster.is_coloured else own_values)
+    if not (is_usual or notes) and (mask := _as_a_mask(raster, objects, labels)):
+        return mask
     ground_name = "nothing" if ground is None else raster.name_of(ground)
     if not is_usual:
         kind = "flat colours" if raster.is_coloured or raster.palette is not None else "values"
         notes.append(f"read its {len(labels):,} {kind} as labels, with {ground_name} as the ground; --label takes one")
     if ground is not None and _is_like_a_label(objects == 0, areas):
-        doubt = f"if it is a label too, --label {ground_name} takes it"
+        doubt = f"if it is a label too, --label {quoted(ground_name)} takes it"
         notes.append(f"left out {ground_name} as the ground, though it is one patch like the others; {doubt}")
     ids = [raster.name_of(label).removeprefix("#") for label in labels]
     return Scene(objects, ids=ids, ground=ground_name, notes=tuple(notes))
@@ -87,7 +86,7 @@ def _ground(raster: Raster, values: np.ndarray, distinct: np.ndarray) -> float |
 
 
 def _classes_error(raster: Raster, distinct: np.ndarray, sign: str) -> InputError:
-    names = some([raster.name_of(value) for value in distinct], most=_MOST_CLASSES + 1)
+    names = some([quoted(raster.name_of(value)) for value in distinct], most=_MOST_CLASSES + 1)
     return InputError(
         f"looks like a mask of classes ({names}){sign}; --label is needed to say which class the objects are, "
         "and --min-area sets the least area kept",
@@ -116,33 +115,22 @@ def _rim(objects: np.ndarray) -> int | None:
     return rim if rim_thickness < _RIM_THICKNESS * other_area / np.count_nonzero(is_other) else None
 
 
-def _pieces(mask: np.ndarray) -> int:
-    """How many pieces it has, specks aside. Far more pieces than labels are a sign of classes."""
-    pieces, count = ndimage.label(mask)
-    return int(np.count_nonzero(histogram(pieces, count + 1)[1:] >= FEWEST_PIXELS))
-
-
 def _is_like_a_label(ground: np.ndarray, areas: np.ndarray) -> bool:
     """Superpixels are often counted from 0. `areas` are those of the ground, and then of each label."""
     is_small = areas[0] < _LIKE_A_LABEL * areas[1:].max() and np.mean(border_of(ground)) < PLAIN
-    return bool(is_small) and _pieces(ground) == 1
+    return bool(is_small) and count_pieces(ground) == 1
 
 
-def _numbers_under(pieces: np.ndarray, objects: np.ndarray) -> np.ndarray:
-    """For each piece from 1 on, the object that it lies on."""
-    numbers = np.zeros(pieces.max() + 1, int)
-    for own, under in zip(strips_of(pieces), strips_of(objects), strict=True):
-        numbers[own] = under
-    return numbers[1:]
-
-
-def _as_a_mask(raster: Raster, objects: np.ndarray) -> Scene | None:
-    """If no two labels touch and each stands out from the ground, their colours tell nothing more than a mask does."""
-    for one, other in ((objects[1:], objects[:-1]), (objects[:, 1:], objects[:, :-1])):
-        if np.any((one != other) & (one > 0) & (other > 0)):
-            return None
+def _as_a_mask(raster: Raster, objects: np.ndarray, labels: np.ndarray) -> Scene | None:
+    """If each piece that stands out from the ground has one label, their colours tell nothing more than a mask does."""
     try:
         mask = by_contrast(raster)
     except InputError:
         return None
-    return mask if np.array_equal(mask.objects > 0, objects > 0) else None
+    numbers = np.zeros(mask.objects.max() + 1, objects.dtype)  # of the label under each piece
+    numbers[mask.objects] = objects
+    if numbers[0] or not numbers[1:].all() or not np.array_equal(numbers[mask.objects], objects):
+        return None
+    note = f"took all {len(labels):,} values or colours besides {mask.ground} for objects; --label takes one"
+    values = None if raster.is_coloured else [raster.name_of(label) for label in labels[numbers[1:] - 1]]
+    return mask._replace(notes=(note,), values=values)

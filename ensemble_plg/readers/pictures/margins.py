@@ -7,7 +7,7 @@ from ...errors import InputError
 from ..reading import Backdrop
 from .contours import Patch
 from .doubts import advice, is_photograph
-from .raster import border_of, histogram
+from .raster import border_of, count_pieces, histogram
 from .scene import FEWEST_PIXELS, Box, Scene
 
 _PANEL, _LARGE_PANEL = 0.1, 0.3  # of the picture's area, at least
@@ -58,6 +58,4 @@ def _patches_in(colours: np.ndarray) -> tuple[int, bool]:
     if not colours.size:
         return 0, False
     distance = abs(colours - np.median(colours, axis=(0, 1))).max(axis=2)
-    patches, count = ndimage.label(ndimage.minimum_filter(distance > _OTHER_COLOUR, 3))
-    sizeable = np.count_nonzero(histogram(patches, count + 1)[1:] >= FEWEST_PIXELS)
-    return int(sizeable), bool(np.mean(distance == 0) > _EVEN)
+    return count_pieces(ndimage.minimum_filter(distance > _OTHER_COLOUR, 3)), bool(np.mean(distance == 0) > _EVEN)

@@ -12,10 +12,11 @@ from ..reading import Backdrop
 from .contours import Patch, traces_around
 from .doubts import wall_doubts
 from .margins import margin_doubts
-from .raster import histogram, strips_of
+from .raster import count_pieces, histogram, strips_of
 from .scene import FEWEST_PIXELS, Box, Scene
 
 _SCANNERS_RIM = 0.03  # of the picture's width
+_STRIP = 4  # times as long as it is wide
 _ROOM = 2  # pixels around an object, for the shades at its edge
 
 
@@ -29,7 +30,7 @@ def traced(scene: Scene, backdrop: Backdrop, stretch: float, min_area: float | N
             f"shows no object of {least:,.0f} pixels or more against its ground; --min-area sets the least area kept"
         )
     limits.check_count(len(kept), limits.MOST_OUTLINES, "outlines (--min-area leaves out the small ones)")
-    specks = int(np.count_nonzero(areas)) - len(kept)
+    specks = areas[(areas < least) & (areas > 0)].tolist()
     boxes = _boxes(scene.objects, kept + 1, len(areas))
 
     notes = []
@@ -46,7 +47,7 @@ def traced(scene: Scene, backdrop: Backdrop, stretch: float, min_area: float | N
         specks += small
         if not (own or small):
             too_thin += 1
-        if scene.ground is not None and _is_in_pieces(patch, least):
+        if scene.ground is not None and count_pieces(patch.inside, least) > 1:
             in_pieces += 1
         name = scene.ids[kept[index]] if scene.ids else ""
         value = scene.values[kept[index]] if scene.values else name
@@ -55,7 +56,7 @@ def traced(scene: Scene, backdrop: Backdrop, stretch: float, min_area: float | N
     if not traces:
         raise InputError("shows only thin lines or specks; if the objects lie between the lines, give their --label")
 
-    notes += small_pieces_note(specks, min_area)
+    notes += small_pieces_note([stretch * area for area in specks], min_area)
     if strips:
         notes.append(f"left out {counted(len(strips), 'strip')} along the picture's edge")
     if too_thin:
@@ -110,15 +111,11 @@ def _scanner_strips(scene: Scene, boxes: list[Box]) -> set[int]:
     strips = {
         index
         for index, box in enumerate(boxes)
-        for part, size in zip(box, scene.objects.shape, strict=True)
-        if part.stop < _SCANNERS_RIM * size or part.start > (1 - _SCANNERS_RIM) * size
+        for across, along, size in zip(box, box[::-1], scene.objects.shape, strict=True)
+        if across.stop < _SCANNERS_RIM * size or across.start > (1 - _SCANNERS_RIM) * size
+        if along.stop - along.start > _STRIP * (across.stop - across.start)
     }
     return strips if len(strips) < len(boxes) else set()
-
-
-def _is_in_pieces(patch: Patch, least: float) -> bool:
-    pieces, count = ndimage.label(patch.inside)
-    return count > 1 and int(np.count_nonzero(histogram(pieces, count + 1)[1:] >= least)) > 1
 
 
 def _finished(trace: Trace, stretch: float, shape: tuple[int, ...], box: Box) -> Trace:

@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from ..colours import colour_name, packed
 from .placement import Placement
+from .scene import FEWEST_PIXELS
 
 CLEAR = -1  # the value of a transparent pixel among colours
 _SAMPLE = 1500  # pixels along a side that statistics are taken from
@@ -29,6 +31,10 @@ class Raster(NamedTuple):
     def is_coloured(self) -> bool:
         """Whether its values are colours, and not numbers or indices."""
         return self.pixels.ndim == 3
+
+    @property
+    def is_opaque(self) -> np.ndarray | bool:
+        return self.opacity is None or self.opacity >= 128
 
     def shades(self) -> np.ndarray:
         """What the eye tells objects by. Of a cut-out, that is only the opacity."""
@@ -93,3 +99,9 @@ def histogram(values: np.ndarray, size: int) -> np.ndarray:
         own = np.bincount(rows.ravel())
         counts[: len(own)] += own
     return counts
+
+
+def count_pieces(mask: np.ndarray, least: float = FEWEST_PIXELS) -> int:
+    """Of so many pixels or more."""
+    pieces, count = ndimage.label(mask)
+    return int(np.count_nonzero(histogram(pieces, count + 1)[1:] >= least))
