@@ -71,7 +71,7 @@ def _by_content(raw: bytes, path: Path, choices: Choices) -> Reading:
         return read_shapefile(raw, {each.suffix.lower(): _bytes_of(each) for each in beside if each.is_file()})
     if raw.startswith(b"PK\3\4"):
         return _in_a_zip(raw, choices)
-    if reading := _through_gdal(raw):
+    if reading := _as_a_map(raw):
         return _minding_unsaved_edits(reading, path)
     refuse_known_others(raw)
     if xml_kind(raw):
@@ -79,7 +79,7 @@ def _by_content(raw: bytes, path: Path, choices: Choices) -> Reading:
     return read_text(raw, choices)
 
 
-def _through_gdal(raw: bytes) -> Reading | None:
+def _as_a_map(raw: bytes) -> Reading | None:
     if raw.startswith(_SQLITE) and (raw[68:70] == b"GP" or b"gpkg_contents" in raw):  # some writers leave the mark out
         from .maps.geopackages import read_geopackage
 
@@ -141,7 +141,7 @@ def _in_a_zip(raw: bytes, choices: Choices) -> Reading:
         companions = {name[-4:].lower(): content for name, content in files.items() if name[:-4] == stem}
         return read_shapefile(files[shapefiles[0]], companions)
     maps = [name for name in files if name.lower().endswith((".kml", ".gpkg", ".dxf", ".shp"))]
-    if len(maps) == 1 and (reading := _through_gdal(files[maps[0]])):
+    if len(maps) == 1 and (reading := _as_a_map(files[maps[0]])):
         return reading
     if len(maps) > 1:
         raise InputError(f"is a zip archive of {len(maps):,} maps ({limits.brief(some(maps))}); unpack it first")

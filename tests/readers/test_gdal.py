@@ -165,7 +165,7 @@ def test_no_other_driver_sees_the_file_and_a_users_own_pyogrio_keeps_them_all(tm
     source = f"<SrcDataSource>{tmp_path / 'other.geojson'}</SrcDataSource>"
     pointer = f'<OGRVRTDataSource><OGRVRTLayer name="other">{source}</OGRVRTLayer></OGRVRTDataSource>'.encode()
     with pytest.raises(plg.InputError, match="not recognized"):
-        gdal.read_layers(pointer, "KML")
+        gdal.read_layers(pointer, "DXF")
     assert pyogrio.read_info(pointer)["features"] == 1
 
 

@@ -1,1 +1,1 @@
-"""What mapping and CAD programs write. GeoPackages, KML and DXF need the extra `maps`, and the rest do not."""
+"""What mapping and CAD programs write. GeoPackages and DXF need the extra `maps`, and the rest do not."""

@@ -23,7 +23,7 @@ from .. import limits
 from . import gdal_process
 from .geometries import feature_of
 
-_KINDS = {"GPKG": "a GeoPackage", "KML": "KML", "DXF": "a DXF drawing"}
+_KINDS = {"GPKG": "a GeoPackage", "DXF": "a DXF drawing"}
 _SETTINGS = {
     "GDAL_DRIVER_PATH": "disable",  # no plug-ins
     "GDAL_CONFIG_FILE": os.devnull,

@@ -1,21 +1,18 @@
-"""KML, as Google Earth and mapping programs write it.
-
-GDAL's driver drops a placemark's own data, and passes over what it does not expect without a word. So the fields are
-taken here, and it is given a plain list of the geometries, each under the number of its placemark.
-"""
+"""KML. GDAL's driver is not used, since it drops a placemark's own data, and takes a stray letter for a 0."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator
-from xml.etree.ElementTree import Element, SubElement, TreeBuilder, tostring
+from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
+
+import numpy as np
 
 from ...errors.wording import counted
 from ...shapes.features import Feature, traces_of
 from ...shapes.traces import Id, ids_among
 from .. import limits
 from ..reading import Reading
-from .gdal import read_layers
 
 _NOT_READ = {"NetworkLink": "link", "GroundOverlay": "picture", "Model": "3D model", "Track": "track"}
 _AROUND_A_COMMA = re.compile(r"(?<!\s)\s++,\s*|,\s+")
@@ -29,26 +26,16 @@ def read_kml(text: str) -> Reading:
     limits.check_count(len(placemarks), limits.MOST_FEATURES, "features")
     commas = sum((each.text or "").count(",") for each in root.iter("coordinates"))
     limits.check_count(commas // 2, limits.MOST_POINTS, "points")  # each has two at most
-    layers, complaints = read_layers(_plain_list([placemark for placemark, _ in placemarks]), "KML")
-
-    parts: list[list[Feature]] = [[] for _ in placemarks]
-    for feature in (each for layer in layers for each in layer.features):
-        parts[int(str(feature.attributes["Name"]))].append(feature)
     records = [_fields(placemark, folder) for placemark, folder in placemarks]
     ids = ids_among(records) if len(records) > 1 else [Id()]
     features = [
-        Feature(
-            polygons=[rings for part in parts[k] for rings in part.polygons],
-            lines=[line for part in parts[k] for line in part.lines],
-            points=len(placemark.findall(".//Point")),
-            attributes=records[k],
-        ).called(ids[k])
-        for k, (placemark, _) in enumerate(placemarks)
+        _feature(placemark)._replace(attributes=record).called(own_id)
+        for (placemark, _), record, own_id in zip(placemarks, records, ids, strict=False)
     ]
     traces, notes = traces_of(features, "degrees")
     unread = Counter(_NOT_READ[each.tag] for each in root.iter() if each.tag in _NOT_READ)
     others = [f"left out {counted(count, kind)}" for kind, count in unread.items()]
-    return Reading(traces, (*notes, *others, *complaints))
+    return Reading(traces, (*notes, *others))
 
 
 def _tree(text: str) -> Element:
@@ -83,37 +70,21 @@ def _fields(placemark: Element, folder: str) -> dict[str, object]:
     return fields
 
 
-def _plain_list(placemarks: list[Element]) -> bytes:
-    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document = SubElement(root, "Document")
-    for number, placemark in enumerate(placemarks):
-        for geometry in _geometries(placemark):
-            entry = SubElement(document, "Placemark")
-            SubElement(entry, "name").text = str(number)
-            entry.append(geometry)
-    limits.check_count(len(document), limits.MOST_FEATURES, "features")
-    return tostring(root, encoding="utf-8", xml_declaration=True)
+def _feature(placemark: Element) -> Feature:
+    polygons = [
+        [*polygon.iterfind("outerBoundaryIs/LinearRing"), *polygon.iterfind("innerBoundaryIs/LinearRing")]
+        for polygon in placemark.iter("Polygon")
+    ]
+    in_polygons = {ring for polygon in placemark.iter("Polygon") for ring in polygon.iter()}
+    lines = [each for each in placemark.iter() if each.tag in ("LineString", "LinearRing") and each not in in_polygons]
+    rings = [[points for ring in own if len(points := _points(ring))] for own in polygons]
+    points = len(placemark.findall(".//Point"))
+    return Feature([own for own in rings if own], [own for own in map(_points, lines) if len(own)], points)
 
 
-def _geometries(parent: Element) -> Iterator[Element]:
-    for child in parent:
-        if child.tag in ("LineString", "LinearRing"):
-            yield _line("LineString", child)
-        elif child.tag == "Polygon":
-            polygon = Element("Polygon")
-            for side in ("outerBoundaryIs", "innerBoundaryIs"):
-                for ring in child.iterfind(f"{side}/LinearRing"):  # GDAL would take only one ring from each
-                    SubElement(polygon, side).append(_line("LinearRing", ring))
-            yield polygon
-        else:
-            yield from _geometries(child)
-
-
-def _line(kind: str, given: Element) -> Element:
-    """GDAL would read a stray space or letter as a coordinate of 0."""
-    text = _AROUND_A_COMMA.sub(",", given.findtext("coordinates", "")).strip().removesuffix(",")
+def _points(line: Element) -> np.ndarray:
+    """Over (point, xyz)."""
+    text = _AROUND_A_COMMA.sub(",", line.findtext("coordinates", "")).strip().removesuffix(",")
     if bad := _NO_POINT.search(text):
         raise limits.damaged("KML", f"{bad[0]!r} is not longitude,latitude")
-    line = Element(kind)
-    SubElement(line, "coordinates").text = text
-    return line
+    return np.fromiter((tuple(map(float, f"{point},0".split(",")[:3])) for point in text.split()), (float, 3))
