@@ -11,7 +11,7 @@ import ensemble_plg as plg
 
 from ..arguments.names import name_meant
 from ..errors import EnsembleWarning, InputError
-from ..errors.wording import counted, some
+from ..errors.wording import counted
 from .outlines import chosen_outlines, reworded
 from .words import shape_and_aspect
 
@@ -102,16 +102,12 @@ def _together(outlines: "list[plg.Outline]", files: list[str], attribute: str) -
 
 
 def _by_attribute(outlines: "list[plg.Outline]", attribute: str) -> "dict[str, list[plg.Outline]]":
-    from ..readers.selection import flattened
+    from ..readers.selection import values_of
 
-    fields = [dict(flattened(each.attributes)) for each in outlines]
-    keys = list(dict.fromkeys(key for own in fields for key in own))
-    if not (key := name_meant(attribute, keys, "together")):
-        there = f"there are {some(keys, most=30)}" if keys else "they have none"
-        raise InputError(f"no outline has the attribute {attribute!r}; {there}", "together")
+    key, values = values_of((each.attributes for each in outlines), attribute.strip(), "together")
     groups = defaultdict(list)
-    for outline, own in zip(outlines, fields, strict=True):
-        groups[own.get(key, "").strip() or f"no_{key}"].append(outline)
+    for outline, value in zip(outlines, values, strict=True):
+        groups[value or f"no_{key}"].append(outline)
     if lacking := groups.get(f"no_{key}"):
         message = f"a mixture of their own is made of the {counted(len(lacking), 'outline')} with no {key}"
         warnings.warn(message, EnsembleWarning, stacklevel=1)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import ensemble_plg as plg
 
 from ..errors import EnsembleWarning, InputError
+from ..readers.unread import READ
 from .words import MANY, numbers, output_path, print_as_utf8
 
 if TYPE_CHECKING:
@@ -48,10 +49,7 @@ def add_outline_options(parser: argparse.ArgumentParser, files: dict[str, Any] |
 
 
 def add_listing_options(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = (
-        "It reads PNG, TIFF, JPEG, SVG, CSV and other columns of text, .xlsx, WKT, GeoJSON, shapefiles, "
-        "GeoPackages, KML, DXF, TPS, and ImageJ's .roi and RoiSet.zip."
-    )
+    parser.epilog = f"It reads {READ}."
     parser.add_argument("files", nargs="+", metavar="FILE")
     parser.add_argument("-o", "--output", metavar="SHEET", help="also draw them, as .png, .pdf or .svg")
     parser.add_argument(
@@ -110,6 +108,7 @@ def list_outlines(options: Namespace) -> None:
 
     path = options.output and output_path(options.output, options.files)
     batch = outlines_in(options.files, options)
+    batch.move_shared_notes()
     is_for_people = options.format == "text"
     if batch.outlines and is_for_people:
         notes = "\n".join(map(str, batch.notes))
@@ -119,8 +118,7 @@ def list_outlines(options: Namespace) -> None:
         warn_of([], batch.notes)
     if batch.outlines and path:
         print(_saved_sheet(batch, path), file=sys.stdout if is_for_people else sys.stderr)
-    if not (options.skip_bad and batch.outlines):
-        batch.refuse_faults()
+    batch.refuse_faults(options.skip_bad)
     warn_of([], left_out=batch.faults)
 
 

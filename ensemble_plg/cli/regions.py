@@ -28,15 +28,12 @@ def model_options(options: Namespace) -> dict[str, Any]:
     given = {name: getattr(options, name) for name in parameters() if getattr(options, name) is not None}
     choices = {name: getattr(options, name) for name in REGION_OPTIONS if getattr(options, name) is not None}
     if "region" in given and (choices or Path(given["region"]).expanduser().exists()):
-        given["region"] = _read(given["region"], {name.removeprefix("region_"): each for name, each in choices.items()})
+        own = {name.removeprefix("region_"): each for name, each in choices.items()}
+        try:
+            with reworded(r"--(pick|label|min-area|coordinates)\b", r"--region-\1"):
+                given["region"] = plg.read_region(given["region"], **own)
+        except InputError as error:
+            raise InputError(error.cause, f"region_{error.option}" if error.option in own else error.option) from None
     elif choices:
         raise InputError("goes with --region", next(iter(choices)))
     return given
-
-
-def _read(file: str, choices: dict[str, Any]) -> "plg.Region":
-    try:
-        with reworded(r"--(pick|label|min-area|coordinates)\b", r"--region-\1"):
-            return plg.read_region(file, **choices)
-    except InputError as error:
-        raise InputError(error.cause, f"region_{error.option}" if error.option in choices else error.option) from None

@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple, TypeAlias, TypeVar
 
@@ -12,7 +13,7 @@ from ..errors import InputError
 from ..errors.wording import counted
 from ..shapes.geojson import traces_in
 from ..shapes.naming import renumbering_notes, with_names
-from ..shapes.outline import Outline, Point, Points, Siblings
+from ..shapes.outline import Geographic, Outline, Point, Points, Siblings
 from ..shapes.remarks import Remark, faults_in_brief, warn_of
 from .formats import read_file
 from .reading import Backdrop, Choices, Reading
@@ -21,7 +22,7 @@ from .selection import Named, Pick, answering, is_smaller, picked, shuffled
 NameOrId = TypeVar("NameOrId")  # a union would turn away a dict with only one kind of key
 
 # A file; or a polygon or several, a GeoDataFrame, or anything else with `__geo_interface__`.
-Source: TypeAlias = FilePath | Points | Sequence[Points]
+Source: TypeAlias = FilePath | Points | Sequence[Geographic]
 
 
 class Picture(NamedTuple):
@@ -38,15 +39,24 @@ class Batch(NamedTuple):
     notes: list[Remark]  # on whole files
     pictures: list[Picture]
 
-    def refuse_faults(self) -> None:
-        if self.faults:
+    def refuse_faults(self, skip_bad: bool) -> None:
+        if self.faults and not (skip_bad and self.outlines):
             way_out = "; --skip-bad goes on without these" if self.outlines else ""
             raise InputError(faults_in_brief(self.faults) + way_out, "outline")
 
+    def move_shared_notes(self) -> None:
+        """For a listing: what is said of every outline of a file is said once, of the file."""
+        for siblings, group in groupby(self.outlines, lambda outline: outline.siblings):
+            first, *others = outlines = list(group)
+            shared = [note for note in first.notes if others and all(note in each.notes for each in others)]
+            subject = f"each of {len(outlines):,} outlines of {siblings and siblings.stem}"
+            self.notes.extend(Remark(subject, note) for note in shared)
+            for outline in outlines:
+                outline.notes = tuple(note for note in outline.notes if note not in shared)
+
     def accepted(self, skip_bad: bool = False) -> list[Outline]:
         """With a warning of all that was mended or left out."""
-        if not (skip_bad and self.outlines):
-            self.refuse_faults()
+        self.refuse_faults(skip_bad)
         warn_of(self.outlines, self.notes, self.faults)
         return self.outlines
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import InputError
@@ -24,27 +25,16 @@ def read_file(path: Path, choices: Choices) -> Reading:
     raw = _bytes_of(path)
     picture = _as_picture(raw, choices)
     if picture is None and choices.label is not None:
-        raise InputError(
-            "is no picture, so it has no pixels for --label to choose; --pick chooses by name or attribute"
-        )
-    reading = (
-        _minding_a_world_file(picture, path)._replace(is_sifted=True) if picture else _by_content(raw, path, choices)
-    )
+        raise InputError("is no picture, so it has no pixels for --label; --pick chooses by name or attribute")
+    reading = picture._replace(is_sifted=True) if picture else _by_content(raw, path, choices)
+    reading = reading.noting(*_unread_beside(path, is_a_picture=picture is not None))
     traces = reading.traces
     limits.check_count(len(traces), limits.MOST_OUTLINES, "outlines")
     limits.check_count(sum(len(ring) for trace in traces for ring in trace.rings), limits.MOST_POINTS, "points")
     if not traces:
         raise no_outline(reading.notes)
     traces, on_coordinates = settled(traces, choices.coordinates, is_a_file=True)
-    return _with_shared_notes_once(reading._replace(traces=traces, notes=(*on_coordinates, *reading.notes)))
-
-
-def _with_shared_notes_once(reading: Reading) -> Reading:
-    """What is said of every outline is said of the file."""
-    first, *others = reading.traces
-    shared = [note for note in first.notes if others and all(note in trace.notes for trace in others)]
-    traces = [each._replace(notes=tuple(note for note in each.notes if note not in shared)) for each in reading.traces]
-    return reading._replace(traces=traces).noting(*(f"each of its {len(traces):,} outlines: {note}" for note in shared))
+    return reading._replace(traces=traces, notes=(*on_coordinates, *reading.notes))
 
 
 def _as_picture(raw: bytes, choices: Choices) -> Reading | None:
@@ -64,22 +54,23 @@ def _by_content(raw: bytes, path: Path, choices: Choices) -> Reading:
         from .imagej import read_rois
 
         return read_rois({"": raw}, choices)
-    if raw.startswith(_SHAPEFILE):
-        from .maps.shapefiles import read_shapefile
-
-        beside = (path.with_suffix(spelled) for suffix in _COMPANIONS for spelled in (suffix, suffix.upper()))
-        return read_shapefile(raw, {each.suffix.lower(): _bytes_of(each) for each in beside if each.is_file()})
     if raw.startswith(b"PK\3\4"):
         return _in_a_zip(raw, choices)
-    if reading := _as_a_map(raw):
-        return _minding_unsaved_edits(reading, path)
+    beside = (path.with_suffix(spelled) for suffix in _COMPANIONS for spelled in (suffix, suffix.upper()))
+    if reading := _as_a_map(raw, ((each.suffix, _bytes_of(each)) for each in beside if each.is_file())):
+        return reading
     refuse_known_others(raw)
     if xml_kind(raw):
         raise not_read("XML other than SVG or KML")
     return read_text(raw, choices)
 
 
-def _as_a_map(raw: bytes) -> Reading | None:
+def _as_a_map(raw: bytes, companions: Iterator[tuple[str, bytes]]) -> Reading | None:
+    """Only for a shapefile are the files of the same name opened. Each comes with its suffix."""
+    if raw.startswith(_SHAPEFILE):
+        from .maps.shapefiles import read_shapefile
+
+        return read_shapefile(raw, {suffix.lower(): content for suffix, content in companions})
     if raw.startswith(_SQLITE) and (raw[68:70] == b"GP" or b"gpkg_contents" in raw):  # some writers leave the mark out
         from .maps.geopackages import read_geopackage
 
@@ -88,28 +79,17 @@ def _as_a_map(raw: bytes) -> Reading | None:
         from .maps.dxf import read_dxf
 
         return read_dxf(raw)
-    if xml_kind(raw) == "kml":
-        return read_xml_map(raw)
-    return None
+    return read_xml_map(raw) if xml_kind(raw) == "kml" else None
 
 
-def _minding_unsaved_edits(reading: Reading, path: Path) -> Reading:
-    """While a GeoPackage is open in QGIS, its latest edits lie in a log beside it."""
-    log = Path(f"{path}-wal")
-    if not (os.path.isfile(log) and log.stat().st_size):
-        return reading
-    return reading.noting(f"the edits in {log.name} are not read; close the program that has the file open")
-
-
-def _minding_a_world_file(reading: Reading, path: Path) -> Reading:
-    """That of a.tif is a.tfw, a.tifw or a.wld."""
-    suffixes = [f"{path.suffix[:2]}{path.suffix[-1:]}w", f"{path.suffix}w", ".wld"] if path.suffix else []
-    for beside in (path.with_suffix(spelled) for suffix in suffixes for spelled in (suffix.lower(), suffix.upper())):
-        if os.path.isfile(beside):
-            return reading.noting(
-                f"the world file {beside.name} is not read; without a GeoTIFF's tags, pixels are used"
-            )
-    return reading
+def _unread_beside(path: Path, is_a_picture: bool) -> Iterator[str]:
+    """While a GeoPackage is open in QGIS, its latest edits lie in a log. The world file of a.tif is a.tfw or a.tifw."""
+    if os.path.isfile(log := Path(f"{path}-wal")) and log.stat().st_size:
+        yield f"the edits in {log.name} are not read; close the program that has the file open"
+    ends = [f"{path.suffix[:2]}{path.suffix[-1:]}w", f"{path.suffix}w", ".wld"] if is_a_picture else []
+    names = (path.stem + spelled for end in ends for spelled in (end.lower(), end.upper()))
+    if world := next((name for name in names if path.suffix and os.path.isfile(path.parent / name)), ""):
+        yield f"the world file {world} is not read, so pixels are used, unless the picture is a GeoTIFF"
 
 
 def _bytes_of(path: Path) -> bytes:
@@ -134,15 +114,11 @@ def _in_a_zip(raw: bytes, choices: Choices) -> Reading:
         from .imagej import read_rois
 
         return read_rois(rois, choices)
-    if len(shapefiles := [name for name in files if name.lower().endswith(".shp")]) == 1:
-        from .maps.shapefiles import read_shapefile
-
-        stem = shapefiles[0][:-4]
-        companions = {name[-4:].lower(): content for name, content in files.items() if name[:-4] == stem}
-        return read_shapefile(files[shapefiles[0]], companions)
     maps = [name for name in files if name.lower().endswith((".kml", ".gpkg", ".dxf", ".shp"))]
-    if len(maps) == 1 and (reading := _as_a_map(files[maps[0]])):
-        return reading
+    if len(meant := [name for name in maps if name.lower().endswith(".shp")] or maps) == 1:
+        companions = ((name[-4:], content) for name, content in files.items() if name[:-4] == meant[0][:-4])
+        if reading := _as_a_map(files[meant[0]], companions):
+            return reading
     if len(maps) > 1:
         raise InputError(f"is a zip archive of {len(maps):,} maps ({limits.brief(some(maps))}); unpack it first")
     if "mimetype" in files:

@@ -1,7 +1,6 @@
 """Rings that lie within others, as holes."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -11,20 +10,16 @@ from . import limits
 _MOST_PAIRS = 100 * limits.MOST_OUTLINES
 
 
-class Nesting(NamedTuple):
-    polygons: dict[int, list[np.ndarray]]  # the rings of each, in the order and by the place of its outer one
-    kept_apart: int  # rings that lie on a polygon, and may not be its holes
-
-
 def nested(
     rings: Sequence[np.ndarray],
     candidates: Callable[[int, list[int]], Iterable[int]] = lambda inner, larger: larger,
     holds: Callable[[shapely.Geometry, shapely.Geometry], bool] = shapely.covers,
     layers: Sequence[object] = (),
-) -> Nesting:
+) -> tuple[dict[int, list[np.ndarray]], int]:
     """A ring is a hole in the first candidate that holds it, unless that is a hole itself, or of another layer.
 
     A format chooses its `candidates` among the places of the larger rings nearby, which come smallest first.
+    The result has the rings of each polygon by the place of its outer one, and how many their layer kept apart.
     """
     areas = shapely.make_valid([shapely.Polygon(ring[:, :2] if len(ring) >= 3 else None) for ring in rings])
     shapely.prepare(areas)
@@ -45,4 +40,4 @@ def nested(
         else:
             polygons[inner] = [rings[inner]]
             kept_apart += outer in polygons
-    return Nesting(dict(sorted(polygons.items())), kept_apart)
+    return dict(sorted(polygons.items())), kept_apart

@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..errors.wording import counted
 from ..shapes.features import Feature, traces_of
 from ..shapes.mending import polygons_in, rings_of
+from ..shapes.traces import Id
 from ..shapes.trig import cos_sin
 from . import limits
 from .curves import along_bezier, spline
@@ -33,14 +34,14 @@ def read_rois(files: Mapping[str, bytes], choices: Choices) -> Reading:
     features, passed_over = [], Counter[str]()
     specks, points = [], 0
     for name, raw in files.items():
-        with limits.parsing(f"an ImageJ ROI ({name!r})" if name else "an ImageJ ROI"), np.errstate(all="ignore"):
+        with limits.parsing(f"an ImageJ ROI ({name!r})" if name else "an ImageJ ROI"):
             roi = ImagejRoi.frombytes(raw)
             feature, own_specks = _feature(roi, keep_specks=choices.min_area is not None)
         specks += own_specks
         points += sum(len(ring) for rings in feature.polygons for ring in rings)
         limits.check_count(points, limits.MOST_POINTS, "points")
         if feature.polygons or feature.lines:
-            features.append(feature._replace(id=PurePosixPath(name).stem, attributes=_attributes(roi)))
+            features.append(feature._replace(id=Id(PurePosixPath(name).stem), attributes=_attributes(roi)))
         else:
             passed_over[(roi.subtype or roi.roitype).name.lower()] += 1
     kinds = ", ".join(sorted(passed_over))

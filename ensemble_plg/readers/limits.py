@@ -1,6 +1,7 @@
 """What a file may hold, and opening the containers that could swell past that."""
 
 import io
+import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -36,9 +37,10 @@ def check_bytes(count: int, most: int, verb: str = "is") -> None:
 
 @contextmanager
 def parsing(kind: str) -> Iterator[None]:
-    """Libraries raise all manner of errors on a garbled file."""
+    """Libraries raise all manner of errors and warnings on a garbled file."""
     try:
-        yield
+        with warnings.catch_warnings(action="ignore"):
+            yield
     except InputError:
         raise
     except Exception as error:

@@ -66,9 +66,11 @@ def read_region(
             raise InputError(f"{path} is no file, nor one of the names square and disk", "region")
     try:
         found, reading = named_in(given, choices, name)
+        if pick is not None and reading.backdrop:  # its labels have been united
+            raise InputError("is a picture, so give --label or --min-area to choose in it")
         found, on_small, emptied = large_enough(picked(found, pick), choices.min_area)
-        if emptied:
-            raise InputError(emptied[0].text)
+        if not found:
+            raise InputError(emptied[0].text if emptied else "nothing is picked")
         reading = reading._replace(traces=[each.trace for each in found]).noting(*(each.text for each in on_small))
         region, notes = _region_of(name, reading, _system_of(reading.traces, is_a_file=bool(path)))
     except InputError as error:

@@ -65,8 +65,7 @@ def answering(found: Sequence[Named], word: str, option: str) -> set[int]:
     if "=" not in word:
         raise InputError(f"no outline is named {word!r}; there are {some(names)}", option)
     conditions = word.split(",") if all("=" in part for part in word.split(",")) else [word]
-    fields = [dict(flattened(each.trace.attributes)) for each in found]
-    if places := set.intersection(*(_meeting(fields, condition, option) for condition in conditions)):
+    if places := set.intersection(*(_meeting(found, condition, option) for condition in conditions)):
         return places
     raise InputError(f"no outline has all of {word}", option)
 
@@ -95,14 +94,20 @@ def flattened(attributes: Mapping[str, object], prefix: str = "") -> Iterator[tu
             yield f"{prefix}{key}", json.dumps(value, ensure_ascii=False, default=str)
 
 
-def _meeting(fields: list[dict[str, str]], condition: str, option: str) -> set[int]:
-    key, _, wanted = (part.strip() for part in condition.partition("="))
+def values_of(records: Iterable[Mapping[str, object]], key: str, option: str) -> tuple[str, list[str | None]]:
+    """The attribute as they spell it, and its value in each that has it."""
+    fields = [dict(flattened(each)) for each in records]
     keys = list(dict.fromkeys(each for own in fields for each in own))
     if not (places := _exactly(keys, key) or _loosely(keys, key, option)):
         there = f"there are {some(keys, most=30)}" if keys else "they have none"
         raise InputError(f"no outline has the attribute {key!r}; {there}", option)
     key = keys[min(places)]
-    values = [own[key].strip() if key in own else None for own in fields]
+    return key, [own[key].strip() if key in own else None for own in fields]
+
+
+def _meeting(found: Sequence[Named], condition: str, option: str) -> set[int]:
+    key, _, wanted = (part.strip() for part in condition.partition("="))
+    key, values = values_of((each.trace.attributes for each in found), key, option)
     if places := _exactly(values, wanted) | _as_numbers(values, wanted) or _loosely(values, wanted, option):
         return places
     there = some(list(dict.fromkeys(repr(value[:40]) for value in values if value is not None)), most=10)

@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..errors.wording import counted
 from .maps.code_pages import codec_named
 from .maps.geojson import read_json
+from .maps.kml import read_kml
 from .maps.wkt import WKT_START, read_wkt
 from .reading import Choices, Reading
 from .tables import read_table
@@ -51,8 +52,6 @@ def xml_kind(raw: bytes) -> str:
 
 
 def read_xml_map(raw: bytes) -> Reading:
-    from .maps.kml import read_kml
-
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([-\w]+)", raw)
     codec = codec_named(declared[1].decode()) if declared else None
     if codec and _is_in_a_code_page(raw) and codec != "utf-8":

@@ -4,7 +4,7 @@ import re
 
 from ..errors import InputError
 
-_READ = (
+READ = (
     "PNG, TIFF, JPEG, SVG, CSV and other columns of text, .xlsx, WKT, GeoJSON, shapefiles, GeoPackages, KML, DXF, TPS, "
     "and ImageJ's ROIs"
 )
@@ -30,7 +30,7 @@ _NOT_READ = {
 
 
 def not_read(kind: str) -> InputError:
-    return InputError(f"is {kind}, which is not read; these are: {_READ}")
+    return InputError(f"is {kind}, which is not read; these are: {READ}")
 
 
 def refuse_known_others(raw: bytes) -> None:

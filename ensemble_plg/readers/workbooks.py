@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -24,7 +23,7 @@ def sheets_as_text(raw: bytes, files: Mapping[str, bytes]) -> tuple[dict[str, st
         if b"<" in content[:8]:
             limits.check_xml(content, 2 * limits.MOST_POINTS)
     sheets, rows, size = {}, 0, 0
-    with limits.parsing("a workbook"), warnings.catch_warnings(action="ignore"):
+    with limits.parsing("a workbook"):
         book = _opened(raw, data_only=True)
         for sheet in _visible(book):
             lines = []

@@ -33,7 +33,9 @@ def settled(traces: list[Trace], choice: str | None, is_a_file: bool) -> Found:
     traces, notes = list(traces), []
     for (hint, system), own in places.items():
         rings = [points for k in own if not traces[k].y_down and len(points := usable_points(traces[k].rings[0]))]
-        kind, note = _chosen(rings, choice) if choice else _judged(rings, kind_of(system, hint), system)
+        kind, note = _judged(rings, choice or kind_of(system, hint), system)
+        if choice not in (None, kind):
+            raise InputError("its coordinates cannot be longitude and latitude, as --coordinates says")
         notes += [note, *(scale_notes(system, np.vstack(rings), kind) if system and rings else ())]
         for k in own:
             traces[k] = _with_relief_judged(traces[k]._replace(coordinates=kind, system=system), is_a_file)
@@ -58,15 +60,7 @@ def _with_relief_judged(trace: Trace, may_refuse: bool) -> Trace:
     return trace if trace.relief > _LEVEL * width else trace._replace(relief=0.0)
 
 
-def _chosen(rings: list[np.ndarray], choice: str) -> tuple[Coordinates, str]:
-    if choice == "flat":
-        return "flat", ""
-    if not (rings and all(map(_fits_the_globe, rings))):
-        raise InputError("its coordinates cannot be longitude and latitude, as --coordinates says")
-    return "degrees", _PROJECTED
-
-
-def _judged(rings: list[np.ndarray], known: Coordinates, system: str) -> tuple[Coordinates, str]:
+def _judged(rings: list[np.ndarray], known: str, system: str) -> tuple[Coordinates, str]:
     if known == "flat" or not rings:
         return "flat", ""
     points = np.vstack(rings)

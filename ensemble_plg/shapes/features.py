@@ -7,8 +7,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..errors.wording import counted
-from .lines import loops_among
-from .traces import NO_ATTRIBUTES, Coordinates, Found, Id, Trace, ids_of_parts, usable_points
+from .lines import loops_among, notes_on_joints
+from .traces import NO_ATTRIBUTES, Coordinates, Found, Id, Trace, numbered, usable_points
 
 
 class Feature(NamedTuple):
@@ -17,13 +17,9 @@ class Feature(NamedTuple):
     polygons: Sequence[Sequence[Any]] = ()  # each is its rings
     lines: Sequence[Any] = ()
     points: int = 0  # how many
-    id: str = ""
+    id: Id = Id()
     attributes: Mapping[str, object] = NO_ATTRIBUTES
     system: str = ""
-    own_id: str = ""  # as a trace's
-
-    def called(self, given: Id) -> "Feature":
-        return self._replace(id=given.in_name, own_id=given.own)
 
 
 def traces_of(features: Sequence[Feature], coordinates: Coordinates = "unknown", keep_lines: bool = False) -> Found:
@@ -31,7 +27,7 @@ def traces_of(features: Sequence[Feature], coordinates: Coordinates = "unknown",
 
     Lines beside polygons are marks and scale bars, unless the format says to `keep_lines`.
     """
-    parts: list[list[Trace | None]] = [[_trace(rings, feature) for rings in feature.polygons] for feature in features]
+    parts = [[_trace(rings, feature) for rings in feature.polygons] for feature in features]
     owners = [k for k, feature in enumerate(features) for _ in feature.lines]
     open_lines = 0
     if any(parts) and not keep_lines:
@@ -43,16 +39,21 @@ def traces_of(features: Sequence[Feature], coordinates: Coordinates = "unknown",
         left_out = {"open line": open_lines}
     left_out["loose point"] = sum(feature.points for feature in features)
     left_out["empty feature"] = sum(not (each.polygons or each.lines or each.points) for each in features)
-    rest = ", ".join(counted(count, kind) for kind, count in left_out.items() if count)
 
     # An open line takes up a number, so that closing it renames no other outline.
     traces = [
-        trace._replace(id=part_id, own_id=feature.own_id, keeps_id=open_lines > 0, coordinates=coordinates)
+        trace._replace(keeps_id=open_lines > 0, coordinates=coordinates)
         for feature, own in zip(features, parts, strict=True)
-        for trace, part_id in zip(own, ids_of_parts(len(own), feature.id), strict=True)
-        if trace
+        for trace in numbered(own, feature.id)
+        if trace.rings
     ]
-    return traces, (f"left out {rest}",) if rest else ()
+    return traces, left_out_notes(left_out)
+
+
+def left_out_notes(counts: Mapping[str, int]) -> tuple[str, ...]:
+    """One note on all the kinds, if there are any."""
+    listed = ", ".join(counted(count, kind) for kind, count in counts.items() if count)
+    return (f"left out {listed}",) if listed else ()
 
 
 def no_outline(notes: Sequence[str]) -> InputError:
@@ -75,14 +76,14 @@ def _relief(ring: Any) -> float:
     return float(max(usable, default=0) - min(usable, default=0))
 
 
-def _closed(lines: list[Trace]) -> tuple[dict[int, Trace | None], int]:
-    """A trace for each loop, by the number of its first line, and None for each open line; and how many those are."""
+def _closed(lines: list[Trace]) -> tuple[dict[int, Trace], int]:
+    """A trace for each loop, by the number of its first line; an empty one for each open line, and their count."""
     points = [usable_points(line.rings[0]) for line in lines]
     usable = [k for k, own in enumerate(points) if len(own)]
     loops = loops_among([points[k] for k in usable])
     in_loops = {usable[piece] for loop in loops for piece in loop.pieces}
     # One with unusable points stays, to be told of as a fault.
-    found = {k: None if len(points[k]) else line for k, line in enumerate(lines) if k not in in_loops}
+    found = {k: Trace(()) if len(points[k]) else line for k, line in enumerate(lines) if k not in in_loops}
     for loop in loops:
         first, *others = sorted(usable[piece] for piece in loop.pieces)
         shared = {
@@ -91,5 +92,6 @@ def _closed(lines: list[Trace]) -> tuple[dict[int, Trace | None], int]:
             if all(lines[k].attributes.get(key) == value for k in others)
         }
         relief = max(lines[k].relief for k in (first, *others))
-        found[first] = lines[first]._replace(rings=[loop.points], notes=loop.notes, attributes=shared, relief=relief)
+        notes = notes_on_joints(loop)
+        found[first] = lines[first]._replace(rings=[loop.points], notes=notes, attributes=shared, relief=relief)
     return found, len(usable) - len(in_loops)

@@ -41,8 +41,11 @@ def geojson_traces(document: Any, coordinates: Coordinates, system: str = "") ->
     try:
         records, system = list(_records(document)), system or _declared_system(document.get("crs"))
         ids = ids_among([{"id": own_id, **fields} for own_id, fields, _ in records]) if len(records) > 1 else [Id()]
-        features = [_feature(geometry, fields).called(ids[k]) for k, (_, fields, geometry) in enumerate(records)]
-        return traces_of([each._replace(system=system) for each in features], coordinates)
+        features = [
+            _feature(geometry)._replace(id=own_id, attributes=fields, system=system)
+            for own_id, (_, fields, geometry) in zip(ids, records, strict=False)
+        ]
+        return traces_of(features, coordinates)
     except (LookupError, TypeError, AttributeError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else "its parts are not nested as they should be"
         raise InputError(f"is not a GeoJSON polygon ({cause})") from None
@@ -65,7 +68,7 @@ def _records(node: Any) -> Iterator[tuple[object, Mapping[str, object], Any]]:
         yield None, {}, node
 
 
-def _feature(geometry: Any, fields: Mapping[str, object]) -> Feature:
+def _feature(geometry: Any) -> Feature:
     polygons, lines, points = [], [], 0
     for member in _members(geometry) if geometry is not None else ():
         kind = member["type"].removeprefix("Multi")
@@ -77,7 +80,7 @@ def _feature(geometry: Any, fields: Mapping[str, object]) -> Feature:
             points += len(parts)
         else:
             lines += parts
-    return Feature(polygons, lines, points, attributes=fields)
+    return Feature(polygons, lines, points)
 
 
 def _members(node: Any) -> Iterator[Any]:

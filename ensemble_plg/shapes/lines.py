@@ -19,12 +19,6 @@ class Chain(NamedTuple):
     points: np.ndarray
 
 
-class Loop(NamedTuple):
-    pieces: list[int]
-    points: np.ndarray
-    notes: tuple[str, ...]
-
-
 def steps_of(line: np.ndarray) -> np.ndarray:
     return length(np.diff(line, axis=0))
 
@@ -59,13 +53,13 @@ def _lone_centre(corners: np.ndarray) -> int | None:
     return int(amid[0]) if len(amid) == 1 else None
 
 
-def loops_among(lines: Sequence[np.ndarray]) -> list[Loop]:
+def loops_among(lines: Sequence[np.ndarray]) -> list[Chain]:
     """Those that come back to their start, alone or joined."""
     chains = _chains(lines)
     closing = [chain for chain in chains if nearly_closes(chain.points) and _has_three_corners(chain.points)]
     if 2 * len(closing) < len(chains):  # among tracks or roads, some come back near their start by chance
         closing = [chain for chain in closing if gap_of(chain.points) <= _ODD_SIDE * np.median(steps_of(chain.points))]
-    return [Loop(*chain, _notes_on(chain)) for chain in closing]
+    return closing
 
 
 def _has_three_corners(line: np.ndarray) -> bool:
@@ -73,7 +67,7 @@ def _has_three_corners(line: np.ndarray) -> bool:
     return len(np.unique(line @ [1, 1j])) >= 3
 
 
-def _notes_on(chain: Chain) -> tuple[str, ...]:
+def notes_on_joints(chain: Chain) -> tuple[str, ...]:
     notes = []
     if len(chain.pieces) > 1:
         notes.append(f"joined from {counted(len(chain.pieces), 'line')} that meet end to end")

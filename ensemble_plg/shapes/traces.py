@@ -94,11 +94,6 @@ def are_mostly_distinct(ids: Sequence[str]) -> bool:
 
 def numbered(parts: Sequence[Trace], shared: Id) -> list[Trace]:
     """The parts of one feature."""
-    ids = ids_of_parts(len(parts), shared.in_name)
+    prefix = shared.in_name and f"{shared.in_name}_"
+    ids = [shared.in_name] if len(parts) == 1 else [f"{prefix}{k}" for k in range(1, len(parts) + 1)]
     return [part._replace(id=each, own_id=shared.own) for part, each in zip(parts, ids, strict=True)]
-
-
-def ids_of_parts(count: int, shared_id: str) -> list[str]:
-    if count == 1:
-        return [shared_id]
-    return [f"{shared_id}_{k}" if shared_id else str(k) for k in range(1, count + 1)]

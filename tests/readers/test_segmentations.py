@@ -1,6 +1,7 @@
 """Labels of every type, masks that cannot be guessed, and TIFFs."""
 
 import io
+import re
 
 import numpy as np
 import pytest
@@ -139,7 +140,9 @@ def test_specks_are_counted_and_a_least_area_keeps_them(tmp_path, boulder_label)
     mask = grains(rim=0)
     mask[100:, 200:] = boulder_label
     reading = read(tmp_path, picture(mask))
-    assert len(reading.traces) == 2 and "left out 12 specks; --min-area" in "".join(reading.notes)
+    assert len(reading.traces) == 2 and re.search(
+        r"12 specks with an area of up to (100|97.5\d); --min-area", said(reading)
+    )
     assert len(read(tmp_path, picture(mask), min_area=50).traces) == 14
 
 

@@ -70,7 +70,7 @@ def test_it_comes_from_opencv_and_from_anything_geographic():
 @pytest.mark.parametrize(
     ("points", "expected", "note"),
     [
-        ([(0, 0), (4, 0), (2, 0), (2, 2)], shapely.Polygon([(0, 0), (2, 0), (2, 2)]), "changed 0% of the area"),
+        ([(0, 0), (4, 0), (2, 0), (2, 2)], shapely.Polygon([(0, 0), (2, 0), (2, 2)]), "mended where it meets itself$"),
         ([(0, 0), (11, 0), (10, -1), (10, 10), (0, 10)], shapely.box(0, 0, 10, 10), "changed 0.5% of the area"),
         (  # two lobes overlap, and enclose a hole
             [(0, 0), (9, 0), (9, 9), (4, 9), (4, 7), (6, 7), (6, 5), (3, 5), (3, 6.5), (5, 8), (5, 8.5), (0, 8.5)],

@@ -9,13 +9,14 @@ import shapely
 from ...errors import InputError
 from ...errors.wording import counted, some
 from ...host.system import quoted
+from ...shapes.features import left_out_notes
 from ...shapes.mending import rings_of
 from ...shapes.traces import Trace
 from .. import limits
 from ..colours import colour_name, colour_named
 from ..filling import SPECK, small_pieces_note
 from ..reading import Choices, Reading
-from .document import left_out_notes, parsed
+from .document import parsed
 from .figures import Figure, figures_in
 from .judging import Judged, judged
 from .marked_shapes import with_marked_shapes
@@ -28,22 +29,9 @@ _OVERHANG = 3  # pixels by which a figure may leave the page without a note
 
 
 def read_drawing(text: str, choices: Choices) -> Reading:
-    """Find the outlines that an SVG shows.
-
-    Parameters
-    ----------
-    text : str
-        The SVG.
-    choices : Choices
-        Its `label` picks what shows in one colour, and its `min_area` replaces the rule on specks.
-
-    Returns
-    -------
-    Reading
-        A trace for each piece, in the units of the page and with y downwards; and notes.
-    """
+    """A trace for each piece that an SVG shows, in the units of the page and with y downwards."""
     root, left_out = parsed(text)
-    notes = left_out_notes(left_out)
+    notes = list(left_out_notes(left_out))
     with limits.parsing("an SVG"):
         page = page_of(root)
         figures, is_understood = figures_in(root)
@@ -69,7 +57,9 @@ def read_drawing(text: str, choices: Choices) -> Reading:
             notes += seen.notes
             if unseen:
                 notes.append(f"left out {counted(unseen, 'shape')} hidden by a style, a clip or the page's edge")
-    kept, specks = _without_specks(found, choices.min_area)
+    largest = max((each.polygon.area for each in found), default=0)
+    kept = [each for each in found if not _is_speck(each, largest, choices.min_area)]
+    specks = [each.polygon.area for each in found if _is_speck(each, largest, choices.min_area)]
     notes += small_pieces_note(specks, choices.min_area)
     if choices.min_area is None:
         notes += _small_shapes_note(kept)
@@ -101,20 +91,10 @@ def _of_one_colour(rendering: Rendering, figures: list[Figure], label: str) -> S
     return Seen(pieces, rendering.pixel, [])
 
 
-def _without_specks(found: list[Judged], min_area: float | None) -> tuple[list[Judged], list[float]]:
-    """And the areas of those."""
-    largest = max((each.polygon.area for each in found), default=0)
-    kept, specks = [], []
-    for each in found:
-        if _is_speck(each, largest) if min_area is None else each.polygon.area < min_area:
-            specks.append(each.polygon.area)
-        else:
-            kept.append(each)
-    return kept, specks
-
-
-def _is_speck(piece: Judged, largest: float) -> bool:
+def _is_speck(piece: Judged, largest: float, min_area: float | None) -> bool:
     """A shape that was drawn by itself may be far smaller than a stray part of another."""
+    if min_area is not None:
+        return bool(piece.polygon.area < min_area)
     if piece.is_exact:
         return not piece.id
     return piece.polygon.area < (SPECK**2 if piece.id else SPECK) * largest

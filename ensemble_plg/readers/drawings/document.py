@@ -8,7 +8,6 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from ...errors import InputError
-from ...errors.wording import counted
 from .. import limits
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -30,11 +29,6 @@ def parsed(text: str) -> tuple[Element, Counter[str]]:
     left_out: Counter[str] = Counter()
     _keep_to_shapes(root, left_out)
     return root, left_out
-
-
-def left_out_notes(left_out: Counter[str]) -> list[str]:
-    """One note on all that `parsed` took out, if anything."""
-    return ["left out " + ", ".join(counted(count, kind) for kind, count in left_out.items())] if left_out else []
 
 
 def tag_of(element: Element) -> str:

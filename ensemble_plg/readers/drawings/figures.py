@@ -2,7 +2,6 @@
 
 import copy
 import io
-import warnings
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -42,9 +41,8 @@ def figures_in(root: Element) -> tuple[list[Figure], bool]:
     _hide_definitions(own)
     for on_error in ("raise", "ignore"):
         try:
-            with warnings.catch_warnings(action="ignore"):
-                shapes = [each for each in svg_of(own, on_error).elements() if isinstance(each, svg.Shape)]
-                figures = [_figure(shape, elements[int(shape.values[_PLACE])]) for shape in shapes]
+            shapes = [each for each in svg_of(own, on_error).elements() if isinstance(each, svg.Shape)]
+            figures = [_figure(shape, elements[int(shape.values[_PLACE])]) for shape in shapes]
             return [each for each in figures if each], on_error == "raise"
         except (InputError, MemoryError):
             raise

@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import warnings
 from collections.abc import Mapping
 
 import shapefile
@@ -84,7 +83,7 @@ def _records(table: bytes, encoding: str, count: int) -> list[Record | None]:
     if rows != count:
         raise InputError(f"has {counted(rows, 'record')} for {counted(count, 'shape')}")
     limits.check_count(rows * (start // 32), limits.MOST_CELLS, "values")
-    with limits.parsing("a table"), warnings.catch_warnings(action="ignore"):
+    with limits.parsing("a table"):
         # Only a star marks a deleted record, but some versions of pyshp pass over any that starts with no space.
         marks = slice(start, start + rows * width, width)
         unmarked = bytearray(table)

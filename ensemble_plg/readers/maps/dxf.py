@@ -20,8 +20,8 @@ _TRANSPARENT = re.compile(r"c:#[0-9a-f]{6}00\b", re.I)  # GDAL's style for a lay
 
 def read_dxf(raw: bytes) -> Reading:
     drawing, unread = only_figures(raw)
-    (layer,), complaints = read_layers(drawing, "DXF", "SELECT Layer, PaperSpace, OGR_STYLE FROM entities")
-    shown = [each for each in layer.features if (each.lines or each.polygons) and _is_shown(each)]
+    layers, complaints = read_layers(drawing, "DXF", "SELECT Layer, PaperSpace, OGR_STYLE FROM entities")
+    shown = [each for each in layers[""] if (each.lines or each.polygons) and _is_shown(each)]
     features = [each._replace(attributes={"layer": _unescaped(each.attributes["Layer"])}) for each in shown]
     lines = _each_line_once(features)
     loops, notes = traces_of(lines)
@@ -29,7 +29,7 @@ def read_dxf(raw: bytes) -> Reading:
     limits.check_count(len(loops) + len(fills), limits.MOST_OUTLINES, "outlines")
     figures, nesting_notes = _with_holes(loops)
 
-    if hidden := sum(not _is_shown(each) for each in layer.features):
+    if hidden := sum(not _is_shown(each) for each in layers[""]):
         notes = (*notes, f"left out {counted(hidden, 'hidden line')}, on paper or on layers that are off")
     if unread:
         notes = (*notes, "left out " + ", ".join(f"{count:,} {kind}" for kind, count in unread.most_common()))

@@ -9,7 +9,7 @@ import importlib.util
 import os
 import re
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
@@ -19,6 +19,7 @@ from ...errors.wording import some
 from ...host.extras import needs_extra
 from ...host.limited import OverLimitError, call_limited
 from ...shapes.features import Feature
+from ...shapes.traces import Id
 from .. import limits
 from . import gdal_process
 from .geometries import feature_of
@@ -34,30 +35,25 @@ _SETTINGS = {
 _USERS_SETTINGS = re.compile("(GDAL|OGR|CPL|DXF|SQLITE)_(?!DATA$)")  # they could change what is read
 
 
-class Layer(NamedTuple):
-    name: str
-    features: list[Feature]  # each with its number in the file as its id
-    system: str  # the code or the definition of its coordinate system
-
-
-def read_layers(raw: bytes, driver: str, query: str = "") -> tuple[list[Layer], tuple[str, ...]]:
-    """Those that have geometry, or the one that an SQL `query` gives; and GDAL's warnings as a note."""
+def read_layers(raw: bytes, driver: str, query: str = "") -> tuple[dict[str, list[Feature]], tuple[str, ...]]:
+    """The features of each layer that has geometry, or those that an SQL `query` gives; and GDAL's warnings."""
     found, warned = _asked(raw, driver, query)
     limits.check_count(sum(len(each.get("fids", ())) for each in found), limits.MOST_FEATURES, "features")
-    with limits.parsing(_KINDS[driver]), np.errstate(all="ignore"):
+    with limits.parsing(_KINDS[driver]):
         geometries = [shapely.from_wkb(each.get("geometries", []), on_invalid="fix") for each in found]
     limits.check_count(sum(shapely.get_num_coordinates(own).sum() for own in geometries), limits.MOST_POINTS, "points")
-    layers = [_layer(given, own) for given, own in zip(found, geometries, strict=True)]
+    layers = {given["name"]: _features(given, own) for given, own in zip(found, geometries, strict=True)}
     complaints = [limits.brief(each) for each in warned if "file extension" not in each]  # bytes have none
     return layers, (f"GDAL warns: {some(complaints, '; ', 2)}",) if complaints else ()
 
 
-def _layer(given: dict[str, Any], geometries: np.ndarray) -> Layer:
-    features = [Feature(points=given["points"])] if given.get("points") else []
+def _features(layer: dict[str, Any], geometries: np.ndarray) -> list[Feature]:
+    """Each with its number in the file as its id."""
+    features = [Feature(points=layer["points"])] if layer.get("points") else []
     for row, geometry in enumerate(geometries):
-        attributes = {field: values[row] for field, values in given["columns"].items()}
-        features.append(feature_of(geometry)._replace(id=str(given["fids"][row]), attributes=attributes))
-    return Layer(given["name"], features, given.get("system", ""))
+        own_id, fields = Id(str(layer["fids"][row])), {key: values[row] for key, values in layer["columns"].items()}
+        features.append(feature_of(geometry)._replace(id=own_id, attributes=fields, system=layer["system"]))
+    return features
 
 
 def _asked(raw: bytes, driver: str, query: str) -> tuple[list[dict[str, Any]], list[str]]:

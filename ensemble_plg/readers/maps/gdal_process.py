@@ -2,8 +2,11 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
 from types import ModuleType
 from typing import Any
+
+import numpy as np
 
 from ...errors import RunError
 
@@ -19,7 +22,7 @@ def layers_in(raw: bytes, driver: str, query: str, most: int) -> tuple[list[dict
     if drivers() != [driver]:  # the file is not touched until all others are switched off
         raise RunError(f"this GDAL cannot be kept to its {driver} driver alone")
     with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as caught:
-        layers = [_layer(raw, "", most, sql=query)] if query else _all_layers(raw, most)
+        layers = [_layer(raw, "", most, sql=query)] if query else list(_all_layers(raw, most))
     return layers, list(dict.fromkeys(str(each.message) for each in caught if each.category is RuntimeWarning))
 
 
@@ -32,23 +35,17 @@ def _pyogrio() -> ModuleType:
     return pyogrio
 
 
-def _all_layers(raw: bytes, room: int) -> list[dict[str, Any]]:
-    layers = []
-    for name, kind in _pyogrio().list_layers(raw):
-        if kind is None:  # a table with no geometry
-            continue
-        if kind.startswith("Point"):  # there may be millions, and they are only counted
-            points = _pyogrio().read_info(raw, layer=name, force_feature_count=True)["features"]
-            layers.append({"name": name, "points": points})
-        elif room > 0:
-            layers.append(_layer(raw, name, room, layer=name))
-            room -= len(layers[-1]["fids"])
-    return layers
+def _all_layers(raw: bytes, room: int) -> Iterator[dict[str, Any]]:
+    for name, kind in _pyogrio().list_layers(raw):  # a table with no geometry has no kind
+        if kind and kind.startswith("Point"):  # there may be millions, and they are only counted
+            yield {"name": name, "points": _pyogrio().read_info(raw, layer=name, force_feature_count=True)["features"]}
+        elif kind and room > 0:
+            yield (layer := _layer(raw, name, room, layer=name))
+            room -= len(layer["fids"])
 
 
 def _layer(raw: bytes, name: str, most: int, **which: str) -> dict[str, Any]:
-    from pyogrio.raw import read
-
+    read = _pyogrio().raw.read
     about, fids, geometries, columns = read(raw, max_features=most, return_fids=True, datetime_as_string=True, **which)
     values = {}
     for field, column, kind in zip(about["fields"], columns, about["dtypes"], strict=True):
@@ -62,8 +59,7 @@ def _layer(raw: bytes, name: str, most: int, **which: str) -> dict[str, Any]:
 
 def _without_gaps(raw: bytes, layer: str, field: str, most: int) -> dict[int, int]:
     """By the feature's number. Read so, whole numbers keep all their digits."""
-    from pyogrio.raw import read
-
+    read = _pyogrio().raw.read
     quoted = field.replace('"', '""')
     is_given = f'"{quoted}" IS NOT NULL'
     _, fids, _, (column,) = read(raw, layer=layer, columns=[field], where=is_given, max_features=most, return_fids=True)
@@ -72,8 +68,6 @@ def _without_gaps(raw: bytes, layer: str, field: str, most: int) -> dict[int, in
 
 def _values(column: Any, kind: str) -> list[object]:
     """A column with gaps comes as floats, whatever it was declared as."""
-    import numpy as np
-
     if column.dtype.kind == "M":
         return [None if np.isnat(day) else str(day) for day in column]
     if column.dtype.kind == "f":

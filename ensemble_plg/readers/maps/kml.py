@@ -8,8 +8,7 @@ from xml.parsers import expat
 
 import numpy as np
 
-from ...errors.wording import counted
-from ...shapes.features import Feature, traces_of
+from ...shapes.features import Feature, left_out_notes, traces_of
 from ...shapes.traces import Id, ids_among
 from .. import limits
 from ..reading import Reading
@@ -29,13 +28,12 @@ def read_kml(text: str) -> Reading:
     records = [_fields(placemark, folder) for placemark, folder in placemarks]
     ids = ids_among(records) if len(records) > 1 else [Id()]
     features = [
-        _feature(placemark)._replace(attributes=record).called(own_id)
+        _feature(placemark)._replace(id=own_id, attributes=record)
         for (placemark, _), record, own_id in zip(placemarks, records, ids, strict=False)
     ]
     traces, notes = traces_of(features, "degrees")
     unread = Counter(_NOT_READ[each.tag] for each in root.iter() if each.tag in _NOT_READ)
-    others = [f"left out {counted(count, kind)}" for kind, count in unread.items()]
-    return Reading(traces, (*notes, *others))
+    return Reading(traces, notes + left_out_notes(unread))
 
 
 def _tree(text: str) -> Element:
@@ -78,8 +76,8 @@ def _feature(placemark: Element) -> Feature:
     in_polygons = {ring for polygon in placemark.iter("Polygon") for ring in polygon.iter()}
     lines = [each for each in placemark.iter() if each.tag in ("LineString", "LinearRing") and each not in in_polygons]
     rings = [[points for ring in own if len(points := _points(ring))] for own in polygons]
-    points = len(placemark.findall(".//Point"))
-    return Feature([own for own in rings if own], [own for own in map(_points, lines) if len(own)], points)
+    marks = len(placemark.findall(".//Point"))
+    return Feature([own for own in rings if own], [own for own in map(_points, lines) if len(own)], marks)
 
 
 def _points(line: Element) -> np.ndarray:

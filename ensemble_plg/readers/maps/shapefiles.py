@@ -1,7 +1,6 @@
 """Shapefiles, with or without the files that go with them."""
 
 import io
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,8 +9,7 @@ import shapefile
 import shapely
 
 from ...errors import InputError
-from ...errors.wording import counted
-from ...shapes.features import Feature, traces_of
+from ...shapes.features import Feature, left_out_notes, traces_of
 from ...shapes.traces import Id, ids_among
 from .. import limits
 from ..holes import nested
@@ -27,7 +25,7 @@ def read_shapefile(raw: bytes, companions: Mapping[str, bytes]) -> Reading:
     """`companions` go by their suffix, and none is needed."""
     raw = _as_indexed(raw, companions.get(".shx", b""))
     _check_records(raw)
-    with limits.parsing("a shapefile"), warnings.catch_warnings(action="ignore"):
+    with limits.parsing("a shapefile"):
         shapes = shapefile.Reader(shp=io.BytesIO(raw)).shapes()  # given bytes, it opens no name or address
         features = [_feature(shape) for shape in shapes]
     records, table_notes = records_in(companions, len(features))
@@ -35,13 +33,11 @@ def read_shapefile(raw: bytes, companions: Mapping[str, bytes]) -> Reading:
     ids = ids_among(list(live.values()), list(live)) if len(features) > 1 else [Id()] * len(live)
     system = companions.get(".prj", b"").decode("latin-1")
     kept = [
-        features[number - 1].called(own_id)._replace(attributes=record, system=system)
+        features[number - 1]._replace(id=own_id, attributes=record, system=system)
         for (number, record), own_id in zip(live.items(), ids, strict=True)
     ]
     traces, notes = traces_of(kept, "map", keep_lines=True)
-    if deleted := len(features) - len(kept):
-        notes = (*notes, f"left out {counted(deleted, 'deleted record')}")
-    return Reading(traces, (*notes, *table_notes))
+    return Reading(traces, notes + left_out_notes({"deleted record": len(features) - len(kept)}) + table_notes)
 
 
 def _as_indexed(raw: bytes, index: bytes) -> bytes:
@@ -93,5 +89,5 @@ def _feature(shape: Any) -> Feature:
     )
     if shape.shapeType in _AREAS and len(polygons) > 1:
         # No part of a polygon lies on another, so such a ring is a hole, whichever way its writer wound it.
-        polygons = min(polygons, nested(rings).polygons, key=len)
+        polygons = min(polygons, nested(rings)[0], key=len)
     return Feature(list(polygons.values()))

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 from typing import Any
 
 import shapely
@@ -31,7 +30,7 @@ def read_wkt(text: str) -> Reading:
     srid = re.search(r"SRID\s*=\s*(\d+)", rest, re.I)
     system = f"EPSG:{srid[1]}" if srid else ""
     features = [
-        feature_of(geometry).called(own_id if len(ids) > 1 else Id())._replace(attributes=record, system=system)
+        feature_of(geometry)._replace(id=own_id if len(ids) > 1 else Id(), attributes=record, system=system)
         for geometry, record, own_id in zip(geometries, records, ids, strict=True)
     ]
     traces, notes = traces_of(features, "map" if srid else "unknown")
@@ -68,7 +67,7 @@ def _end_of(start: re.Match[str], text: str) -> int:
 
 
 def _parsed(wkt: str, line: int) -> Any:
-    with limits.parsing(f"WKT, at line {line},"), warnings.catch_warnings(action="ignore"):
+    with limits.parsing(f"WKT, at line {line},"):
         if (geometry := shapely.from_wkt(wkt, on_invalid="fix")) is not None:  # it closes an open ring
             return geometry
         try:
@@ -80,14 +79,15 @@ def _parsed(wkt: str, line: int) -> Any:
 def _other_columns(table: str, count: int) -> tuple[list[dict[str, str]], list[Id]]:
     """The fields and the id of each geometry."""
     limits.check_count(table.count("\n"), limits.MOST_ROWS, "lines")
-    above_the_first = table.partition(_MARK)[0].rpartition("\n")[0]
-    delimiter = max(",;\t", key=above_the_first.count)
+    line_above = table.partition(_MARK)[0].rpartition("\n")[0].rstrip().rpartition("\n")[2]
+    reader = csv.reader(io.StringIO(table), delimiter=max(",;\t", key=line_above.count), skipinitialspace=True)
     try:
-        rows = list(filter(None, csv.reader(io.StringIO(table), delimiter=delimiter)))
+        rows = [[cell.strip() for cell in row] for row in reader if row]
     except csv.Error:
         rows = []
     first = next((k for k, row in enumerate(rows) if _MARK in "".join(row)), 0)
-    header = max(rows[:first], key=lambda row: sum(map(bool, row)), default=[])  # a title has fewer cells
+    # A title has fewer cells than the header, or else stands above it.
+    header = max(reversed(rows[:first]), key=lambda row: sum(map(bool, row[: len(rows[first])])), default=[])
     records = [
         {heading: cell for heading, cell in zip(header, row, strict=False) if _MARK not in cell}
         for row in rows

@@ -13,20 +13,7 @@ from .scene import Scene
 
 
 def read_picture(raw: bytes, choices: Choices) -> Reading:
-    """Trace the objects of a picture.
-
-    Parameters
-    ----------
-    raw : bytes
-        A PNG, JPEG or TIFF.
-    choices : Choices
-        Its `label` picks the pixels of one value or colour, and its `min_area` replaces the rule on specks.
-
-    Returns
-    -------
-    Reading
-        A trace for each object, in widths of a pixel and with y downwards; notes; and a small copy of the picture.
-    """
+    """A trace for each object of a PNG, JPEG or TIFF, in widths of a pixel and with y downwards."""
     raster = decoded(raw)
     is_flat = raster.is_flat()
     if choices.label is not None:

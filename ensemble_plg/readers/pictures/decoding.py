@@ -1,7 +1,6 @@
 """From the bytes of a PNG, JPEG or TIFF to its pixels."""
 
 import io
-import warnings
 
 import numpy as np
 from PIL import ExifTags, Image, ImageOps
@@ -22,7 +21,7 @@ _WHITE_TO_BLACK = np.array([[grey] * 3 for grey in range(255, -1, -1)], np.uint8
 
 def decoded(raw: bytes) -> Raster:
     """The first page, with notes on further pages and on pixels that are not square."""
-    with limits.parsing("a picture"), warnings.catch_warnings(action="ignore"):
+    with limits.parsing("a picture"):
         raster = _of_a_tiff(raw) if raw.startswith((b"II", b"MM")) else _by_pillow(raw)
     pixels = raster.pixels
     if pixels.dtype.kind == "f":

@@ -10,8 +10,7 @@ from .. import limits
 from ..filling import SPECK, small_pieces_note
 from ..reading import Backdrop
 from .contours import Patch, traces_around
-from .doubts import wall_doubts
-from .margins import margin_doubts
+from .doubts import margin_doubts, wall_doubts
 from .raster import count_pieces, histogram, strips_of
 from .scene import FEWEST_PIXELS, Box, Scene
 

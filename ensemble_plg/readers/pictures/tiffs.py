@@ -47,6 +47,7 @@ def _opened(raw: bytes) -> Iterator[tifffile.TiffFile]:
     log.disabled = True
     try:
         with tifffile.TiffFile(io.BytesIO(raw), is_ome=False, is_lsm=False, is_ndpi=False, is_scanimage=False) as file:
+            limits.check_count(file.pages.first.imagewidth * file.pages.first.imagelength, limits.MOST_PIXELS, "pixels")
             yield file
     finally:
         log.disabled = was_disabled
@@ -57,10 +58,10 @@ def facts_of(raw: bytes) -> Facts:
     try:
         with _opened(raw) as file:
             page = file.pages.first
-            limits.check_count(page.imagewidth * page.imagelength, limits.MOST_PIXELS, "pixels")
             tile_bits = page.tilewidth * page.tilelength * page.tiledepth * page.samplesperpixel * page.bitspersample
             limits.check_bytes(tile_bits // 8, MOST_UNPACKED_BYTES, "has a tile that unpacks to")
-            has_channels = page.samplesperpixel > 1 and page.photometric == PHOTOMETRIC.MINISBLACK and not _alpha(page)
+            has_alpha = len(page.extrasamples) == 1 and page.extrasamples[0] != tifffile.EXTRASAMPLE.UNSPECIFIED
+            has_channels = page.samplesperpixel > 1 and page.photometric == PHOTOMETRIC.MINISBLACK and not has_alpha
             is_beyond_pillow = page.dtype in (np.uint32, np.int8) or has_channels
             has_deep_colour = page.samplesperpixel > 1 and page.bitspersample > 8
             no_data = float(page.tags.valueof("GDAL_NODATA", "nan"))
@@ -73,16 +74,10 @@ def facts_of(raw: bytes) -> Facts:
         return Facts()
 
 
-def _alpha(page: tifffile.TiffPage) -> bool:
-    """Whether the one further channel is opacity."""
-    return len(page.extrasamples) == 1 and page.extrasamples[0] != tifffile.EXTRASAMPLE.UNSPECIFIED
-
-
 def by_tifffile(raw: bytes) -> Raster:
     """The first page's first plane, in colour or else its first channel."""
     with _opened(raw) as file:
         page = file.pages.first
-        limits.check_count(page.imagewidth * page.imagelength, limits.MOST_PIXELS, "pixels")
         limits.check_bytes(page.nbytes, MOST_UNPACKED_BYTES, "unpacks to")
         tile_bytes = math.prod(page.chunks) * page.bitspersample // 8
         limits.check_bytes(tile_bytes, MOST_UNPACKED_BYTES, "has a tile that unpacks to")
