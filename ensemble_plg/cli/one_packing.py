@@ -9,6 +9,7 @@ import ensemble_plg as plg
 
 from ..arguments.checks import number_within
 from ..errors import InputError
+from ..host.system import quoted
 from ..model import parameters
 from .mixtures import own_shapes
 from .outlines import READING_OPTIONS
@@ -34,8 +35,9 @@ def one_packing(options: Namespace, whole: bool = False, until: str | None = Non
     own = own_shapes(files[:1], options)
     if len(own) > 1 and not options.mix:
         if options.together:
-            raise InputError(f"makes {len(own)} mixtures; keep one with --pick {options.together}=VALUE", "together")
-        way_out = f"pick one, such as {own[0].name}, or pack them --together"
+            hint = f"--pick {quoted(f'{options.together}=VALUE')}"
+            raise InputError(f"makes {len(own)} mixtures; keep one with {hint}", "together")
+        way_out = f"pick one, such as {quoted(own[0].name)}, or pack them --together"
         raise InputError(f"{files[0]} holds {len(own)} outlines; {way_out}", "pick")
     if len(names) + len(own) != 1 or len(files) > 1:
         raise InputError(f"give one shape, outline, mixture or NetCDF file, as in: {options.command} cross --aspect 3")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ..errors import EnsembleWarning
 from ..model import STREAM_VERSION, Model, Setting
 from ..shapes import Region
+from ..shapes.systems import are_the_same
 from .sparse import Attributes
 
 
@@ -39,7 +40,7 @@ class Settings:
     def warn_of_other_system(self, other: "Settings", here: str, there: str) -> None:
         """No refusal, since one system has many spellings. These settings are the ones that are kept."""
         ours, theirs = self.model.region, other.model.region
-        if ours and theirs and theirs.system and ours.system != theirs.system:
+        if ours and theirs and theirs.system and not are_the_same(ours.system, theirs.system):
             message = (
                 f"the region has the same corners, but its coordinate system is {ours.system_name} {here} and "
                 f"{theirs.system_name} {there}; the first is kept for all members"
