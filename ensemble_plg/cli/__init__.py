@@ -1,62 +1,81 @@
 """The command line: it parses, calls the library and prints."""
 
 import gc
-import logging
 import os
 import re
 import signal
 import sys
+import threading
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
+from functools import cache, partial
 from typing import NoReturn
 
 from ..errors import InputError, MeasureError, RunError
-from .parser import build_parser
 from .words import PROGRAM
 
 
 def launch(*words: str) -> NoReturn:
     """`main`, as the whole life of a process, which allows short cuts through its start and end."""
     gc.set_threshold(100_000)  # imports make many objects and no garbage
+    os.environ["MPLBACKEND"] = "agg"  # a notebook passes on its own, which may not be installed here
+    sys.unraisablehook = _repeat_lost_ctrl_c
     code = main([*words, *sys.argv[1:]])
     gc.freeze()  # spares a last collection of everything
     sys.exit(code)
 
 
+def _repeat_lost_ctrl_c(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops what is raised while it frees an object, as it often does in an import or a figure."""
+    if lost.exc_type is KeyboardInterrupt:
+        threading.Timer(0.01, signal.raise_signal, [signal.SIGINT]).start()
+    else:
+        sys.__unraisablehook__(lost)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns the exit code: 0; 2 for bad input; 1 for a failure; 130 after Ctrl-C and 143 after SIGTERM."""
-    words = list(sys.argv[1:] if arguments is None else arguments)
+    options = Namespace(words=list(sys.argv[1:] if arguments is None else arguments))
     try:
-        # argparse would take -1,2 or -1e5 for an option.
-        options = build_parser().parse_args([f" {word}" if re.match(r"-[.\d]", word) else word for word in words])
-    except SystemExit as leaving:
-        return int(leaving.code or 0)
-    options.words = words
-    try:
-        _execute(options)
-    except RunError as error:
+        return _execute(options)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (RunError, OSError) as error:
         print(error.traceback if isinstance(error, MeasureError) else "", end="", file=sys.stderr)
         return _fail(1, f"error: {error}", error)
     except InputError as error:
         return _fail(2, f"error: {_flag(error.option, options)}{error.cause}", error)
     except MemoryError as error:
         return _fail(1, "error: out of memory", error)
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
-    except OSError as error:
-        return _fail(1, f"error: {error}", error)
-    except KeyboardInterrupt as stop:
-        return _fail(130, "interrupted", stop)
     except SystemExit as stop:
         return _fail(int(stop.code or 0), "terminated", stop)
-    return 0
+    except BaseException as error:
+        if not _is_ctrl_c(error):
+            raise
+        return _fail(130, "interrupted", error)
 
 
-def _execute(options: Namespace) -> None:
+def _is_ctrl_c(error: BaseException | None) -> bool:
+    """A compiled library that is being imported turns it into an error of its own."""
+    return error is not None and (isinstance(error, KeyboardInterrupt) or _is_ctrl_c(error.__context__))
+
+
+def _execute(options: Namespace) -> int:
+    """What is slow to import is imported in here, where Ctrl-C is answered."""
+    import logging
+
     from ..workers.stopping import raise_for
+    from .parser import build_parser
 
+    try:
+        # argparse would take -1,2 or -1e5 for an option.
+        build_parser().parse_args(
+            [f" {word}" if re.match(r"-[.\d]", word) else word for word in options.words], options
+        )
+    except SystemExit as leaving:
+        return int(leaving.code or 0)
     logger, handler = logging.getLogger("ensemble_plg"), logging.StreamHandler()
     logger.addHandler(handler)
     logger.setLevel(logging.WARNING if getattr(options, "quiet", False) else logging.INFO)
@@ -65,9 +84,10 @@ def _execute(options: Namespace) -> None:
         # A path that is not UTF-8 is printed as its own bytes, so that it can be pasted.
         is_utf_8 = sys.stdout.encoding.lower() == "utf-8"
         sys.stdout.reconfigure(errors="surrogateescape" if is_utf_8 else "backslashreplace")
+    say_once = cache(partial(print, file=sys.stderr))  # several figures of one file have the same to say
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = _WarningsOnce().show
+            warnings.showwarning = lambda message, *where, **how: say_once(f"warning: {message}")
             from . import commands
 
             commands.BY_NAME[options.command](options)
@@ -75,18 +95,7 @@ def _execute(options: Namespace) -> None:
     finally:
         signal.signal(signal.SIGTERM, earlier)
         logger.removeHandler(handler)
-
-
-class _WarningsOnce:
-    """Several figures of one file have the same to say."""
-
-    def __init__(self) -> None:
-        self._said: set[str] = set()
-
-    def show(self, message: Warning | str, *where: object, **how: object) -> None:
-        if str(message) not in self._said:
-            self._said.add(str(message))
-            print(f"warning: {message}", file=sys.stderr)
+    return 0
 
 
 def _flag(option: str | None, options: Namespace) -> str:
