@@ -90,7 +90,7 @@ def _execute(options: Namespace) -> int:
             warnings.showwarning = lambda message, *where, **how: say_once(f"warning: {message}")
             from . import commands
 
-            commands.BY_NAME[options.command](options)
+            getattr(commands, options.command)(options)
             sys.stdout.flush()
     finally:
         signal.signal(signal.SIGTERM, earlier)

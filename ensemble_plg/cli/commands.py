@@ -1,4 +1,4 @@
-"""What each command does with its options."""
+"""What each command does with its options, in a function of its name."""
 
 import shlex
 import warnings
@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 
 import ensemble_plg as plg
 
+from ..dataset.files import real_path
 from ..errors import EnsembleWarning, TooShortError
 from ..host.system import quoted
 from .mixtures import own_shapes
 from .one_packing import one_packing
-from .outlines import list_outlines
+from .outlines import list_outlines as outlines  # noqa: F401
 from .regions import model_options
 from .words import PICTURE_SUFFIXES, PROGRAM, invocation, numbers, output_path, print_as_utf8, shape_and_aspect
 
@@ -29,8 +30,6 @@ _AS_IN_PYTHON = (
 
 
 def run(options: Namespace) -> None:
-    from ..dataset.files import real_path
-
     shapes = [*(options.shapes or []), *own_shapes(options.outline or [], options)]
     ds = plg.simulate(
         shapes or None,
@@ -87,7 +86,6 @@ def compare(options: Namespace) -> None:
 def plot(options: Namespace) -> None:
     from ..arguments.checks import one_of, positive_number
     from ..dataset.access import as_members
-    from ..dataset.files import real_path
     from ..dataset.reuse import of_one_dataset
     from ..host.writing import refusal
     from ..statistics.fitting import METHODS
@@ -127,12 +125,9 @@ def _figures_of(ds: "xr.Dataset", method: str, width: float) -> "dict[str, Calla
 
 
 def draw(options: Namespace) -> None:
-    is_film = options.output.lower().endswith(".gif")
-    path = output_path(
-        options.output, [options.source, options.outline, options.region], None if is_film else PICTURE_SUFFIXES
-    )
+    path = output_path(options.output, [options.source, options.outline, options.region], (*PICTURE_SUFFIXES, ".gif"))
     packing = one_packing(options, until=options.time)
-    if is_film:
+    if path.suffix.lower() == ".gif":
         print(plg.animate(packing, path, options.time))
     else:
         print(plg.save_figure(plg.draw(packing, time=options.time), path, dpi=600 if len(packing) > 10_000 else 300))
@@ -151,15 +146,3 @@ def merge(options: Namespace) -> None:
     ds = plg.merge(options.files, options.output, overwrite=options.overwrite)
     print(f"Saved {int(ds['phi'].isel(n=0).count()):,} members in {options.output}. Next:")
     print(f"  {invocation()} table {quoted(options.output)}")
-
-
-BY_NAME = {
-    "run": run,
-    "table": table,
-    "compare": compare,
-    "plot": plot,
-    "draw": draw,
-    "export": export,
-    "outlines": list_outlines,
-    "merge": merge,
-}

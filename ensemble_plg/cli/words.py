@@ -27,13 +27,10 @@ def shape_and_aspect(word: str) -> str | tuple[str, str]:
 
 def print_as_utf8(text: str) -> None:
     """For what programs read, such as CSV and JSON: every name comes out whole, whatever the console's code page."""
-    if not hasattr(sys.stdout, "buffer"):
-        print(text)
-        return
-    sys.stdout.flush()
-    # Half of a surrogate pair is no letter, and UTF-8 has no bytes for it.
-    sys.stdout.buffer.write(f"{text}\n".encode(errors="backslashreplace"))
-    sys.stdout.buffer.flush()
+    if hasattr(sys.stdout, "reconfigure"):
+        # Half of a surrogate pair is no letter, and UTF-8 has no bytes for it.
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    print(text)
 
 
 def invocation() -> str:

@@ -1,9 +1,8 @@
 """Tables of what was read: one for people, and CSV and JSON for programs."""
 
 import json
-import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from tabulate import tabulate
@@ -61,14 +60,6 @@ def as_csv(outlines: Sequence[Outline]) -> str:
 
 
 def as_json(outlines: Sequence[Outline]) -> str:
-    records = [_row(each)._asdict() | {"attributes": _finite(each.attributes)} for each in outlines]
-    return json.dumps(records, ensure_ascii=False, indent=2)
-
-
-def _finite(value: object) -> object:
-    """JSON has no NaN."""
-    if isinstance(value, Mapping):
-        return {key: _finite(each) for key, each in value.items()}
-    if isinstance(value, list):
-        return [_finite(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    records = [_row(each)._asdict() | {"attributes": dict(each.attributes)} for each in outlines]
+    finite = json.loads(json.dumps(records), parse_constant=lambda name: None)  # JSON has no NaN
+    return json.dumps(finite, ensure_ascii=False, indent=2)
