@@ -6,17 +6,17 @@ import sqlite3
 import warnings
 from collections.abc import Callable, Container, Iterator
 from contextlib import closing, suppress
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple, TextIO
+from typing import NamedTuple
 
 import numpy as np
+import shapely
 
-from .dataset.files import sole_writer
 from .errors import EnsembleWarning, InputError
 from .errors.wording import some
 from .host.extras import needs_extra
+from .host.locks import output_lock
 from .host.system import is_open_anywhere
 from .host.writing import replacing
 from .packing import Packing
@@ -28,29 +28,28 @@ _VERTICES_AT_ONCE = 1 << 18
 _LAYER = "packing"
 
 
-def _csv(packing: Packing, file: TextIO) -> None:
+def _csv(packing: Packing, path: Path) -> None:
     table = packing.to_dataframe()
     if "species_name" in table:
         table["species_name"] = table["species_name"].map(plain_cell)
-    table.to_csv(file, lineterminator="\n")
+    table.to_csv(path, lineterminator="\n")
 
 
-def _geojson(packing: Packing, file: TextIO) -> None:
-    import shapely
-
+def _geojson(packing: Packing, path: Path) -> None:
     about = {"shape": packing.shape, "aspect": packing.aspect, "seed": packing.seed, **packing.model.by_name()}
     about["region"] = packing.region and str(packing.region)
     head: dict[str, object] = {"type": "FeatureCollection", "packing": about}
     # GeoJSON has dropped this member, but without it GDAL and so QGIS take any numbers for degrees.
     head["crs"] = {"type": "name", "properties": {"name": _system_of(packing) or FLAT}}
-    file.write(f'{json.dumps(head).removesuffix("}")}, "features": [')
     table = packing.to_dataframe().reset_index()
-    for part in _parts(packing):
-        geometries = shapely.to_geojson(shapely.orient_polygons(packing.polygons(part)))  # as RFC 7946 winds them
-        for row, geometry in zip(table[part].to_dict("records"), geometries, strict=True):
-            file.write(",\n" if row["n"] > 1 else "\n")
-            file.write(f'{{"type": "Feature", "properties": {json.dumps(row)}, "geometry": {geometry}}}')
-    file.write("\n]}\n")
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(f'{json.dumps(head).removesuffix("}")}, "features": [')
+        for part in _parts(packing):
+            geometries = shapely.to_geojson(shapely.orient_polygons(packing.polygons(part)))  # as RFC 7946 winds them
+            for row, geometry in zip(table[part].to_dict("records"), geometries, strict=True):
+                file.write(",\n" if row["n"] > 1 else "\n")
+                file.write(f'{{"type": "Feature", "properties": {json.dumps(row)}, "geometry": {geometry}}}')
+        file.write("\n]}\n")
 
 
 def _system_of(packing: Packing) -> str:
@@ -81,7 +80,6 @@ def _parts(packing: Packing) -> Iterator[slice]:
 
 
 def _geopackage(packing: Packing, path: Path) -> None:
-    import shapely
     from pyogrio.errors import DataLayerError, DataSourceError
     from pyogrio.raw import write
 
@@ -121,28 +119,24 @@ def _check_geopackage(path: Path) -> None:
         raise InputError(f"{path} has layers that would be lost ({some(layers)}); give another name", "output")
 
 
-def _xyz(packing: Packing, file: TextIO) -> None:
+def _xyz(packing: Packing, path: Path) -> None:
     """Extended XYZ, which OVITO opens with the radii and the periodic box."""
-    file.write(f'{len(packing)}\nLattice="1 0 0 0 1 0 0 0 1" Properties=species:S:1:pos:R:3:radius:R:1 pbc="T T T"\n')
-    np.savetxt(file, np.column_stack([packing.centres, packing.r]), "X" + " %.17g" * 4)
+    header = f'{len(packing)}\nLattice="1 0 0 0 1 0 0 0 1" Properties=species:S:1:pos:R:3:radius:R:1 pbc="T T T"'
+    np.savetxt(path, np.column_stack([packing.centres, packing.r]), "X" + " %.17g" * 4, header=header, comments="")
 
 
-def _vtk(packing: Packing, file: TextIO) -> None:
+def _vtk(packing: Packing, path: Path) -> None:
     """Points with a radius each, for ParaView's Glyph filter or its Point Gaussian view."""
     count = len(packing)
-    file.write(f"# vtk DataFile Version 3.0\n{packing.case}, seed {packing.seed}\nASCII\nDATASET UNSTRUCTURED_GRID\n")
-    for heading, values, form in [
-        (f"POINTS {count} double", packing.centres, "%.17g"),
-        (f"CELLS {count} {2 * count}", np.arange(count), "1 %d"),
-        (f"CELL_TYPES {count}", np.ones(count), "%d"),
-        (f"POINT_DATA {count}\nSCALARS radius double 1\nLOOKUP_TABLE default", packing.r, "%.17g"),
-    ]:
-        np.savetxt(file, values, form, header=heading, comments="")
-
-
-def _as_text(write: Callable[[Packing, TextIO], None], packing: Packing, path: Path) -> None:
+    title = f"# vtk DataFile Version 3.0\n{packing.case}, seed {packing.seed}\nASCII\nDATASET UNSTRUCTURED_GRID"
     with path.open("w", encoding="utf-8", newline="") as file:
-        write(packing, file)
+        for heading, values, form in [
+            (f"{title}\nPOINTS {count} double", packing.centres, "%.17g"),
+            (f"CELLS {count} {2 * count}", np.arange(count), "1 %d"),
+            (f"CELL_TYPES {count}", np.ones(count), "%d"),
+            (f"POINT_DATA {count}\nSCALARS radius double 1\nLOOKUP_TABLE default", packing.r, "%.17g"),
+        ]:
+            np.savetxt(file, values, form, header=heading, comments="")
 
 
 class _Format(NamedTuple):
@@ -151,30 +145,28 @@ class _Format(NamedTuple):
 
 
 _FORMATS = {
-    ".csv": _Format(partial(_as_text, _csv), range(2, MOST_DIMENSIONS + 1)),
-    ".geojson": _Format(partial(_as_text, _geojson), [2]),
-    ".json": _Format(partial(_as_text, _geojson), [2]),
+    ".csv": _Format(_csv, range(2, MOST_DIMENSIONS + 1)),
+    ".geojson": _Format(_geojson, [2]),
+    ".json": _Format(_geojson, [2]),
     ".gpkg": _Format(_geopackage, [2]),
-    ".xyz": _Format(partial(_as_text, _xyz), [3]),
-    ".vtk": _Format(partial(_as_text, _vtk), [3]),
+    ".xyz": _Format(_xyz, [3]),
+    ".vtk": _Format(_vtk, [3]),
 }
 
 
 def check_output(path: Path, dimension: int | None = None) -> None:
-    if path.suffix.lower() not in _FORMATS:
+    if (suffix := path.suffix.lower()) not in _FORMATS:
         raise InputError(f"{path} should end in .csv, .geojson or .gpkg, or for spheres in .xyz or .vtk", "output")
-    if path.suffix.lower() == ".gpkg":
+    if suffix == ".gpkg":
         _check_geopackage(path)
-    if dimension and dimension not in _FORMATS[path.suffix.lower()].dimensions:
-        others = " or ".join(suffix for suffix, each in _FORMATS.items() if dimension in each.dimensions)
-        raise InputError(
-            f"a {path.suffix} file cannot hold a packing in {dimension} dimensions; use {others}", "output"
-        )
+    if dimension and dimension not in _FORMATS[suffix].dimensions:
+        others = " or ".join(other for other, each in _FORMATS.items() if dimension in each.dimensions)
+        raise InputError(f"a {suffix} file cannot hold a packing in {dimension} dimensions; use {others}", "output")
 
 
 def export(packing: Packing, path: Path) -> None:
     """In the format that the suffix names. A write that fails leaves what was there."""
     check_output(path, packing.dimension)
-    with sole_writer(path), replacing(path) as draft:
+    with output_lock(path), replacing(path) as draft:
         _FORMATS[path.suffix.lower()].write(packing, draft)
         check_output(path)  # a GIS may have opened it meanwhile

@@ -69,11 +69,10 @@ def _execute(options: Namespace) -> int:
     from ..workers.stopping import raise_for
     from .parser import build_parser
 
+    # argparse would take -1,2 or -1e5 for an option.
+    words = [f" {word}" if re.match(r"-[.\d]", word) else word for word in options.words]
     try:
-        # argparse would take -1,2 or -1e5 for an option.
-        build_parser().parse_args(
-            [f" {word}" if re.match(r"-[.\d]", word) else word for word in options.words], options
-        )
+        build_parser().parse_args(words, options)
     except SystemExit as leaving:
         return int(leaving.code or 0)
     logger, handler = logging.getLogger("ensemble_plg"), logging.StreamHandler()

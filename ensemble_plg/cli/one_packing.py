@@ -8,6 +8,8 @@ from pathlib import Path
 import ensemble_plg as plg
 
 from ..arguments.checks import number_within
+from ..dataset.files import real_path
+from ..dataset.netcdf import SIGNATURES
 from ..errors import InputError
 from ..host.system import quoted
 from ..model import parameters
@@ -87,9 +89,6 @@ def _lasts_until(packing: "plg.Packing", time: str) -> bool:
 
 def _is_a_run(word: str) -> bool:
     """A run that has only a journal so far has no file yet."""
-    from ..dataset.files import real_path
-    from ..dataset.netcdf import SIGNATURES
-
     path = real_path(word)
     if not path.is_file() or path.suffix == ".nc":
         return True

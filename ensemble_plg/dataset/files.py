@@ -3,13 +3,12 @@
 import contextlib
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 
 from ..arguments.aliases import FilePath
 from ..errors import EnsembleWarning, InputError
-from ..host.writing import check_writable, discard_drafts
 from ..shapes import Mixture, Outline, Region
 from . import netcdf
 from .collection import Collection, Conflict
@@ -97,13 +96,3 @@ def joined(saved: Collection, journalled: Collection) -> Collection:
     saved.absorb(journalled)
     saved.unfinished = journalled.unfinished
     return saved
-
-
-@contextlib.contextmanager
-def sole_writer(path: Path) -> Iterator[None]:
-    from ..host.locks import output_lock
-
-    check_writable(path)
-    with output_lock(path):
-        discard_drafts(path)
-        yield

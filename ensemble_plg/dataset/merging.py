@@ -8,9 +8,10 @@ import xarray as xr
 
 from ..arguments.aliases import FilePath
 from ..errors import InputError
+from ..host.locks import output_lock
 from . import netcdf, sweeps
 from .collection import Collection, Conflict
-from .files import Saved, real_path, real_paths, sole_writer
+from .files import Saved, real_path, real_paths
 from .journal import journal_of
 from .layout import to_contents
 from .loading import dataset_of, points_in
@@ -44,7 +45,7 @@ def merge(
     target = None if output is None else real_path(output)
     if any(path.is_dir() for path in paths):
         return _merge_sweeps(paths, target, overwrite)
-    with sole_writer(target) if target else contextlib.nullcontext():
+    with output_lock(target) if target else contextlib.nullcontext():
         if target and not overwrite and not _is_among(target, paths):
             _check_is_free(target)
         contents = to_contents(_join(paths, None if overwrite else target))
@@ -66,7 +67,7 @@ def _merge_sweeps(folders: list[Path], target: Path | None, overwrite: bool) -> 
         if target:
             stack.enter_context(sweeps.folder_for(target))
             for name in names:
-                stack.enter_context(sole_writer(target / name))
+                stack.enter_context(output_lock(target / name))
         points = [
             _join([file for file in files if file.name == name], target / name if target and not overwrite else None)
             for name in names

@@ -9,11 +9,13 @@ import filelock
 
 from ..errors import InputError
 from . import system
+from .writing import check_writable, discard_drafts
 
 
 @contextlib.contextmanager
 def output_lock(path: Path) -> Iterator[None]:
     """Be the only writer of `path`, or refuse. A lock is never broken: its holder may be alive on another machine."""
+    check_writable(path)
     lock_path = path.with_name(f"{path.name}.lock")
     is_kept = system.has_locks(path.parent)
     lock = (filelock.FileLock if is_kept else filelock.SoftFileLock)(lock_path)
@@ -25,6 +27,7 @@ def output_lock(path: Path) -> Iterator[None]:
             f"another run is writing {path}; wait for it, or choose another file{stale}", "output"
         ) from None
     try:
+        discard_drafts(path)
         yield
     finally:
         if is_kept:

@@ -4,14 +4,22 @@ import contextlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from .system import address_space_bytes
-
 
 def available_bytes() -> int:
     """What is free for this process and its workers: on the machine, and within every cgroup above it."""
     import psutil
 
     return min([psutil.virtual_memory().available, *cgroup_headrooms()])
+
+
+def address_space_bytes() -> float:
+    """The limit on each single process, as set by `ulimit -v`."""
+    try:
+        import resource
+    except ImportError:
+        return float("inf")
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return float("inf") if limit == resource.RLIM_INFINITY else limit
 
 
 def usable_bytes() -> float:

@@ -17,16 +17,6 @@ _CANNOT_SYNC = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP)
 _FULL_SYNC = "F_FULLFSYNC"
 
 
-def address_space_bytes() -> float:
-    """The limit on each single process, as set by `ulimit -v`."""
-    try:
-        import resource
-    except ImportError:
-        return float("inf")
-    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
-    return float("inf") if limit == resource.RLIM_INFINITY else limit
-
-
 def private_pages(size: int) -> mmap.mmap:
     """Memory whose pages are taken only once they are written, and that a forked child does not share."""
     pages = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)

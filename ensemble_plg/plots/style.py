@@ -22,7 +22,6 @@ COLUMN_INCHES = 3.4
 FONT_POINTS = 8
 _MOST_ENTRIES = 22
 _LEAST_PART, _LONGEST_ENTRY = 14, 44  # letters
-_QUICK_PNG = {"compress_level": 3}  # two thirds of the usual time, for 7% more bytes
 _SYMBOLS = {
     "orientation=": "",
     "seed_rate=none": "instant",
@@ -161,11 +160,10 @@ def save_figure(figure: Figure | Axes, path: FilePath, dpi: float = 300) -> Path
         target = Path(f"{str(target).rstrip('.')}.{mpl.rcParams['savefig.format']}")
     if (format := target.suffix[1:].lower()) not in whole.canvas.get_supported_filetypes():
         raise InputError(f"{target} should end in the name of a format, such as .png, .pdf or .svg", "output")
-    options: dict[str, Any] = {"pil_kwargs": _QUICK_PNG} if format == "png" else {}
     with replacing_figure(target) as draft, mpl.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
         if format == "pgf":  # which needs a name, to put its pictures beside it
             whole.savefig(draft, dpi=dpi)
         else:  # in memory first: on a full disk, Pillow cuts a JPEG or a TIFF short and says nothing
-            whole.savefig(content := io.BytesIO(), format=format, dpi=dpi, **options)
+            whole.savefig(content := io.BytesIO(), format=format, dpi=dpi)
             draft.write_bytes(content.getbuffer())
     return target

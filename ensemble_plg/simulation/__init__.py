@@ -12,11 +12,12 @@ from ..arguments.aliases import Count, FilePath, Number
 from ..arguments.checks import whole_number
 from ..arguments.names import name_meant
 from ..dataset import sweeps
-from ..dataset.files import Saved, real_path, sole_writer
+from ..dataset.files import Saved, real_path
 from ..dataset.layout import is_ours, to_contents
 from ..dataset.settings import Settings
 from ..dataset.store import FileStore, Store
 from ..errors import InputError
+from ..host.locks import output_lock
 from ..host.progress import Progress
 from ..measures.given import Measures, make_measures
 from ..model.crowded_start import check_in_proportion, warn_if_too_short
@@ -140,7 +141,7 @@ def simulate(
 
     with contextlib.ExitStack() as stack:
         if path and not swept:
-            stack.enter_context(sole_writer(path))
+            stack.enter_context(output_lock(path))
         saved = {each: Saved(each) for each in earlier}
         cases = make_cases(
             shapes,
@@ -171,7 +172,7 @@ def simulate(
             if not overwrite:
                 check_folder(path, swept, Settings(objects, models[0]))
             for each in filter(None, paths):
-                stack.enter_context(sole_writer(each))
+                stack.enter_context(output_lock(each))
 
         runs = []
         for point, (model, file) in enumerate(zip(models, paths, strict=True)):

@@ -12,7 +12,6 @@ from ..arguments.checks import whole_number
 from ..engine import footprint
 from ..errors import InputError
 from ..host import memory
-from ..host.system import address_space_bytes
 from ..measures import Measure
 from ..model import MOST_OBJECTS, Model
 from ..model.stored import OURS, SPECIES, names_for
@@ -163,7 +162,7 @@ def workers_that_fit(jobs: Sequence[Job]) -> int:
     """How many local workers fit in memory beside the results. Refuses jobs for which none does."""
     need, free = max(job.packing_bytes() for job in jobs), memory.usable_bytes()
     if need <= free:  # else the packing is at fault, whatever the results take
-        free = min(spare_bytes(jobs), address_space_bytes())
+        free = min(spare_bytes(jobs), memory.address_space_bytes())
     if need > free:
         raise InputError(
             f"one packing of {jobs[0].objects:,} objects needs about {memory.in_gib(need)} of memory, "
