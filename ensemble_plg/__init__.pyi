@@ -8,6 +8,8 @@ from .errors import RunError as RunError
 from .errors import TooShortError as TooShortError
 from .packing import Packing as Packing
 from .packing.making import pack as pack
+from .plots.against import plot_against as plot_against
+from .plots.against import plot_solidity as plot_solidity
 from .plots.animation import animate as animate
 from .plots.curves import plot_insertion as plot_insertion
 from .plots.curves import plot_phi as plot_phi
@@ -16,10 +18,10 @@ from .plots.curves import plot_sizes as plot_sizes
 from .plots.exponents import plot_alpha as plot_alpha
 from .plots.exponents import plot_dimensions as plot_dimensions
 from .plots.exponents import plot_families as plot_families
+from .plots.measures import plot_measure as plot_measure
 from .plots.panels import plot_compensated as plot_compensated
 from .plots.panels import plot_local_slopes as plot_local_slopes
 from .plots.pictures import draw as draw
-from .plots.populations import plot_solidity as plot_solidity
 from .plots.populations import plot_spread as plot_spread
 from .plots.sheets import draw_outlines as draw_outlines
 from .plots.species import plot_ground_shares as plot_ground_shares
@@ -32,6 +34,7 @@ from .shapes import Mixture as Mixture
 from .shapes import Outline as Outline
 from .shapes import Region as Region
 from .simulation import simulate as simulate
+from .statistics.averages import average as average
 from .statistics.comparison import compare as compare
 from .statistics.curves import local_slopes as local_slopes
 from .statistics.curves import mean_phi as mean_phi

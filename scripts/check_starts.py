@@ -32,7 +32,7 @@ STARTS = {
 
 
 def regions_with_obstacles():
-    rng = np.random.default_rng(7)
+    rng = np.random.default_rng(8)
 
     def points(count, width, height):
         return shapely.points(rng.uniform([0.05 * width, 0.05 * height], [0.95 * width, 0.95 * height], (count, 2)))
@@ -43,12 +43,12 @@ def regions_with_obstacles():
 
     ell = shapely.from_wkt("POLYGON ((0 0, 10 0, 10 4, 5 4, 5 8, 0 8, 0 0))")
     parts = {
-        "boxes": (shapely.box(0, 0, 12, 8), shapely.buffer(points(36, 12, 8), 0.2, cap_style="square")),
-        "pins": (shapely.Point(5, 5).buffer(5), shapely.buffer(points(90, 10, 10), 0.06)),
-        "rocks": (ell, shapely.buffer(points(30, 10, 8), rng.lognormal(-2, 0.7, 30))),
-        "logs": (shapely.box(0, 0, 10, 10), logs(points(12, 10, 10))),
-        "clump": (shapely.box(0, 0, 10, 10), shapely.buffer(points(60, 4, 4), 0.04)),
-        "ponds": (shapely.box(0, 0, 10, 6), shapely.buffer(points(2, 10, 6), 0.6)),
+        "boxes": (shapely.box(0, 0, 12, 8), shapely.buffer(points(24, 12, 8), 0.25, cap_style="square")),
+        "pins": (shapely.Point(5, 5).buffer(5), shapely.buffer(points(75, 10, 10), 0.03)),
+        "rocks": (ell, shapely.buffer(points(40, 10, 8), rng.lognormal(-2, 0.7, 40))),
+        "logs": (shapely.box(0, 0, 10, 10), logs(points(8, 10, 10))),
+        "clump": (shapely.box(0, 0, 10, 10), shapely.buffer(points(14, 4, 4), 0.1)),
+        "ponds": (shapely.box(0, 0, 10, 6), shapely.buffer(points(3, 10, 6), 0.5)),
     }
     return {name: {"region": ground - shapely.union_all(holes)} for name, (ground, holes) in parts.items()}
 
@@ -61,6 +61,10 @@ def ensembles_of(folder, settings, count):
         ds = ds.sel(shape=shape, aspect=aspect).load()
         found |= {(name, (shape, aspect), k): ds.isel(seed=slice(SEEDS * k, SEEDS * (k + 1))) for k in range(count)}
     return found
+
+
+def errors_apart(first, second):
+    return abs(first["alpha"] - second["alpha"]) / np.hypot(first["alpha_err"], second["alpha_err"])
 
 
 def main():
@@ -76,19 +80,17 @@ def main():
 
     for objects in (10_000, 31_623, 100_000):
         cut = {key: ds.sel(n=slice(objects)) for key, ds in ensembles.items()}
-        limits = [
-            (plg.exponents(ds, "limit"), truth[case]) for (name, case, _), ds in cut.items() if name in obstructed
-        ]
-        held = [bool(fit["alpha_low"] < alpha < fit["alpha_high"]) for fit, alpha in limits if fit["trusted"]]
-        print(f"{objects:,} objects, obstacles: {len(held)} of {len(limits)} limits unmarked, and {sum(held)} hold")
         pairs = [(a, b) for a, b in itertools.combinations(cut, 2) if a[1:] == b[1:]]
         for method in ("weighted", "limit"):
-            tests = [plg.compare(cut[a], cut[b], method=method) for a, b in pairs]
-            trusted = [float(test["p_value"]) for test in tests if test["trusted"]]
-            wrong = sum(p < 0.01 for p in trusted)
-            print(
-                f"  {method}: of {len(pairs):,} pairs, {len(trusted):,} are trusted, and {wrong} of those at p < 0.01"
-            )
+            fits = {key: fit for key, ds in cut.items() if (fit := plg.exponents(ds, method))["trusted"]}
+            # `compare` fits both again, so it gets only the pairs that could be told apart.
+            far = [(a, b) for a, b in pairs if a in fits and b in fits and errors_apart(fits[a], fits[b]) > 2.5]
+            tests = [plg.compare(cut[a], cut[b], method=method) for a, b in far]
+            wrong = sum(bool(test["trusted"] and test["p_value"] < 0.01) for test in tests)
+            print(f"{objects:,} objects, {method}: {wrong} of {len(pairs):,} pairs are trusted and at p < 0.01")
+        limits = [(fit, truth[case]) for (name, case, _), fit in fits.items() if name in obstructed]
+        held = sum(bool(fit["alpha_low"] < alpha < fit["alpha_high"]) for fit, alpha in limits)
+        print(f"  among obstacles, {len(limits)} limits are unmarked, and {held} of those hold the precise value")
 
 
 if __name__ == "__main__":

@@ -3,39 +3,44 @@
 import shlex
 import warnings
 from argparse import Namespace
-from collections.abc import Callable
-from functools import partial
-from typing import TYPE_CHECKING
 
 import ensemble_plg as plg
 
 from ..dataset.files import real_path
-from ..errors import EnsembleWarning, TooShortError
+from ..errors import EnsembleWarning, InputError, TooShortError
 from ..host.system import quoted
 from .mixtures import own_shapes
 from .one_packing import one_packing
 from .outlines import list_outlines as outlines  # noqa: F401
 from .regions import model_options
-from .words import PICTURE_SUFFIXES, PROGRAM, invocation, numbers, output_path, print_as_utf8, shape_and_aspect
-
-if TYPE_CHECKING:
-    import xarray as xr
-    from matplotlib.axes import Axes
+from .words import (
+    PICTURE_SUFFIXES,
+    PROGRAM,
+    invocation,
+    load_files,
+    numbers,
+    output_path,
+    print_as_utf8,
+    shape_and_aspect,
+)
 
 # The options of `run` that `simulate` takes as they are, under the same names.
 _AS_IN_PYTHON = (
     *("seeds", "first_seed", "objects", "keep_objects", "precision", "min_seeds", "max_seeds", "method"),
-    *("jobs", "shard", "scheduler", "output", "overwrite"),
+    *("jobs", "shard", "scheduler", "overwrite", "measure"),
 )
 
 
 def run(options: Namespace) -> None:
     shapes = [*(options.shapes or []), *own_shapes(options.outline or [], options)]
+    output = options.output or ("ensemble" if options.sweep else "ensemble.nc")
     ds = plg.simulate(
         shapes or None,
         numbers(options.aspects),
         **{name: getattr(options, name) for name in _AS_IN_PYTHON},
         **model_options(options),
+        sweep=_sweep(options.sweep),
+        output=output,
         progress=not options.quiet,
         command=shlex.join([PROGRAM, *options.words]),
         isolate=True,
@@ -44,29 +49,42 @@ def run(options: Namespace) -> None:
         print(plg.format_table(ds, method=options.method), end="\n\n")
     except TooShortError as shortage:
         warnings.warn(f"no table: {shortage}", EnsembleWarning, stacklevel=1)
-    path = real_path(options.output)
+    path = real_path(output)
     program, file = invocation(), quoted(str(path))
     print(f"Saved in {path.absolute()}. Next:")
     if options.shard:
-        print(f"  {program} merge {file} OTHER_SHARDS... -o merged.nc")
+        print(f"  {program} merge {file} OTHER_SHARDS... -o merged{'' if options.sweep else '.nc'}")
     print(f"  {program} plot {file} -o figures\n  {program} table {file} --direct --format latex")
     if "ground_share" in ds:
         print(f"  {program} table {file} --species")
+    for name in measures_of(ds):
+        print(f"  {program} table {file} --measure {name}")
 
 
-def _load(files: list[str]) -> "xr.Dataset":
-    return plg.load(files if len(files) > 1 else files[0])
+def _sweep(words: list[str] | None) -> dict[str, list[str]] | None:
+    """From PARAMETER=V,V,..."""
+    sweep: dict[str, list[str]] = {}
+    for word in words or ():
+        name, _, values = word.partition("=")
+        if not values.strip(" ,"):
+            raise InputError(f"write it as PARAMETER=V,V,..., such as seed-rate=0,10,100, not {word!r}", "sweep")
+        if name in sweep:
+            raise InputError(f"{name} is given twice; list all its values in one", "sweep")
+        sweep[name] = [value.strip() for value in values.strip(" ,").split(",")]
+    return sweep or None
 
 
 def table(options: Namespace) -> None:
     text = plg.format_table(
-        _load(options.files),
+        load_files(options.files),
         options.format,
         method=options.method,
         fit_range=numbers(options.fit_range),
         confidence=options.confidence,
         direct=options.direct,
         species=options.species,
+        measure=options.measure,
+        columns=options.columns,
     )
     if options.format == "text":
         print(text)
@@ -75,53 +93,23 @@ def table(options: Namespace) -> None:
 
 
 def compare(options: Namespace) -> None:
+    from ..statistics.comparison import check_share_a_case
     from ..tables.comparisons import format_comparison
 
-    ds = plg.load(options.file)
-    first, second = (word if word in ds["shape"] else shape_and_aspect(word) for word in options.cases)
-    result = plg.compare(ds, first, second, method=options.method, fit_range=numbers(options.fit_range))
-    print(format_comparison(result))
-
-
-def plot(options: Namespace) -> None:
-    from ..arguments.checks import one_of, positive_number
-    from ..dataset.access import as_members
-    from ..dataset.reuse import of_one_dataset
-    from ..host.writing import refusal
-    from ..statistics.fitting import METHODS
-
-    method, width = one_of(METHODS, options.method, "method"), positive_number(options.width, "width")
-    ds, folder = as_members(_load(options.files)), real_path(options.output)
+    if len(options.cases) > 2:
+        raise InputError("give one file and two cases, or two files")
+    ds, fit_range = plg.load(options.file), numbers(options.fit_range)
+    if len(options.cases) == 2:
+        first, second = (word if word in ds["shape"] else shape_and_aspect(word) for word in options.cases)
+        print(format_comparison(plg.compare(ds, first, second, method=options.method, fit_range=fit_range)))
+        return
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise refusal(f"cannot make the folder {folder}", error) from None
-    with of_one_dataset():
-        for name, make in _figures_of(ds, method, width).items():
-            try:
-                print(plg.save_figure(make(ds), folder / f"{name}.{options.format}"))
-            except TooShortError as shortage:
-                warnings.warn(f"no {name} figure: {shortage}", EnsembleWarning, stacklevel=1)
-
-
-def _figures_of(ds: "xr.Dataset", method: str, width: float) -> "dict[str, Callable[[xr.Dataset], Axes]]":
-    from ..plots.populations import MANY_CASES
-
-    figures: dict[str, Callable[[xr.Dataset], Axes]] = {
-        "phi": plg.plot_phi,
-        "phi_compensated": plg.plot_compensated,
-        "local_slopes": partial(plg.plot_local_slopes, width=width),
-        "alpha": partial(plg.plot_alpha, method=method),
-        "sizes": partial(plg.plot_sizes, apart=True),
-        "insertion": plg.plot_insertion,
-    }
-    if "time" in ds:
-        figures["phi_over_time"] = plg.plot_phi_over_time
-    if "ground_share" in ds:
-        figures["ground_shares"] = plg.plot_ground_shares
-    if ds.sizes.get("shape", 1) > MANY_CASES and "outline" in ds:
-        figures["alpha_solidity"] = partial(plg.plot_solidity, method=method)
-    return figures
+        other = plg.load(options.cases[0])
+    except InputError as error:
+        raise InputError(f"{error.cause}; give one file and two cases, or two files") from None
+    check_share_a_case(ds, other)
+    result = plg.compare(ds, other, method=options.method, fit_range=fit_range)
+    print(format_comparison(result, [options.file, *options.cases]))
 
 
 def draw(options: Namespace) -> None:

@@ -32,7 +32,7 @@ def build_parser() -> argparse.ArgumentParser:
     for name, summary, add_options in [
         ("run", "simulate, write one NetCDF file and print the exponents", _run),
         ("table", "print the exponents in a file", _table),
-        ("compare", "test whether two cases differ in alpha", _compare),
+        ("compare", "test whether two cases, or the cases of two files, differ in alpha", _compare),
         ("plot", "make the error-bar figures of a file", _plot),
         ("draw", "make a picture of one packing", _draw),
         ("export", "write the objects of one packing as a table or as polygons", _export),
@@ -59,6 +59,14 @@ def _run(parser: argparse.ArgumentParser) -> None:
     add_mixture_options(parser)
     add("--objects", default=100_000, metavar="N", help="objects in a packing (default: 1e5)")
     _model(parser)
+    add = parser.add_argument_group("your own questions").add_argument
+    add("--measure", **MANY, metavar="NAME|FILE.py:FUNCTION", help="functions of a packing, stored for each member")
+    add(
+        "--sweep",
+        action="append",
+        metavar="PARAMETER=V,V,...",
+        help="such as seed-rate=0,10,100, once for each parameter; the output is then a folder",
+    )
     add = parser.add_argument_group("how many packings").add_argument
     add("--seeds", metavar="N", help="packings of each case (default: 50)")
     add("--first-seed", default=0, metavar="S", help="the seeds count up from here (default: 0)")
@@ -71,7 +79,7 @@ def _run(parser: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
     add("--shard", metavar="I/N", help="run only part I of N even parts; I counts from 0 or from 1")
     add = parser.add_argument_group("output").add_argument
-    add("-o", "--output", default="ensemble.nc", metavar="FILE", help="(default: ensemble.nc)")
+    add("-o", "--output", metavar="FILE", help="(default: ensemble.nc, or for a sweep the folder ensemble)")
     add("--overwrite", action="store_true", help="replace the file instead of adding to it")
     add("--keep-objects", default=0, metavar="K", help="store the geometry of each case's first K seeds")
     add("-q", "--quiet", action="store_true", help="show no progress")
@@ -103,11 +111,18 @@ def _table(parser: argparse.ArgumentParser) -> None:
     add("--confidence", metavar="P", help="add alpha's confidence interval, such as 0.95")
     add("--direct", action="store_true", help="add alpha measured from the sizes")
     add("--species", action="store_true", help="of mixtures: each species' share of the ground, in place of exponents")
+    add("--measure", metavar="NAME", help="its mean over seeds, in place of exponents")
+    add("--columns", **MANY, metavar="NAME", help="only these, such as shape,aspect,alpha_limit")
 
 
 def _compare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file")
-    parser.add_argument("cases", nargs=2, metavar="SHAPE[:ASPECT]", help="such as cross:10 rectangle:10")
+    parser.add_argument(
+        "cases",
+        nargs="+",
+        metavar="SHAPE[:ASPECT]|FILE",
+        help="two cases, such as cross:10 rectangle:10; or a second file, for the cases that both have",
+    )
     _method(parser.add_argument, "")
     _fit_range(parser)
 
@@ -118,7 +133,13 @@ def _plot(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", default="figures", metavar="DIR", help="(default: figures)")
     add("--format", default="png", type=str.lower, choices=["png", "pdf", "svg"])
     add("--width", default=1, metavar="DECADES", help="of the local slope's window (default: 1)")
-    _method(add, "; for the figure of alpha")
+    add(
+        "--against",
+        **MANY,
+        metavar="X",
+        help="also draw alpha against solidity, isoperimetric or a dimension; what was swept is drawn anyway",
+    )
+    _method(add, "; for the figures of alpha")
 
 
 def _one_packing(parser: argparse.ArgumentParser, objects: str, output: str, formats: str) -> None:

@@ -4,10 +4,13 @@ import re
 import shutil
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..host.system import quoted
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 PROGRAM = "ensemble-plg"
 MANY: dict[str, Any] = {"nargs": "+", "action": "extend"}  # an option that takes a list, and may be repeated
@@ -55,3 +58,10 @@ def output_path(word: str, inputs: list[str | None], suffixes: tuple[str, ...] |
         raise InputError(f"{path} is the file to be read; choose another name", "output")
     check_writable(path)
     return path
+
+
+def load_files(files: list[str]) -> "xr.Dataset":
+    """Several are set side by side."""
+    from ..dataset.loading import load
+
+    return load(files if len(files) > 1 else files[0])

@@ -50,7 +50,10 @@ class Cell:
     @property
     def run(self) -> str:
         """The labels in words. Empty without further dimensions."""
-        return ", ".join(value if isinstance(value, str) else f"{name} {value}" for name, value in self.labels.items())
+        return ", ".join(
+            value if isinstance(value, str) else f"{name} {label_in_words(value)}"
+            for name, value in self.labels.items()
+        )
 
     def dims(self, name: str) -> list[Hashable]:
         """Those that a variable has within the cell."""
@@ -162,6 +165,10 @@ class Cell:
             )
             warnings.warn(message, EnsembleWarning, stacklevel=2)
         return values[ran & ~has_gaps]
+
+
+def label_in_words(label: Label) -> str:
+    return f"{label:.12g}" if isinstance(label, float) else str(label)
 
 
 def _first_text(values: np.ndarray, spare_axes: int) -> np.ndarray:

@@ -8,11 +8,12 @@ from .cells import Cell, Label
 from .provenance import UNKNOWN, Provenance, setting_in_words
 
 
-def settings_apart(cells: Sequence[tuple[Cell, Provenance]]) -> list[str]:
+def settings_apart(cells: Sequence[tuple[Cell, Provenance]], but: str = "") -> list[str]:
     """For each cell, the settings that differ among cells with the same labels. All are empty if none does."""
     names = [name for name in parameters() if _differs_within([cell.run for cell, _ in cells], cells, name)]
     if _differs_within([f"{cell.name} {cell.run}" for cell, _ in cells], cells, "objects"):
         names.append("objects")
+    names = [name for name in names if name != but]
     return [", ".join(f"{name}={_in_words(made, name)}" for name in names) for _, made in cells]
 
 

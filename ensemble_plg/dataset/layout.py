@@ -63,7 +63,7 @@ _WITHIN_WALLS = {
     "perimeter": f" and the walls{_IN_THE_FRAME}",
     **dict.fromkeys(["r", "r_edge", "object_x", "object_y", "object_r"], _IN_THE_FRAME),
 }
-_FURTHER_NAMES = ("object", "xy", "run", "seeds", "stream_version", "late_objects")
+_FURTHER_NAMES = ("object", "xy", "run", "seeds", "alpha", "beta", "stream_version", "late_objects")
 OBJECT_VARIABLES: tuple[str, ...] = tuple(name for name in LONG_NAMES if name.startswith("object_"))
 
 

@@ -3,24 +3,13 @@
 import math
 from collections.abc import Sequence
 
-from matplotlib.axes import Axes
-
 from ..errors.wording import some
 from ..statistics.exponents import CaseFit
-from ..statistics.trust import Verdict
 from .series import Series, doubts_in_words, note_on, wrapped
-from .style import small_font
 
 
 def alpha_label(method: str) -> str:
     return r"size exponent, $\alpha$, as $n \to \infty$" if method == "limit" else r"size exponent, $\alpha$"
-
-
-def mark(ax: Axes, verdict: Verdict, x: float, y: float, colour: str) -> None:
-    """Beside a point, as in the table: ? if it cannot be trusted."""
-    if not verdict.trusted and math.isfinite(x) and math.isfinite(y):
-        size = small_font(ax) + 1
-        ax.annotate("?", (x, y), (4, 0), textcoords="offset points", va="center", color=colour, fontsize=size, zorder=5)
 
 
 def note_on_fits(fits: Sequence[CaseFit], series: Sequence[Series], method: str, more: Sequence[str] = ()) -> str:

@@ -9,26 +9,14 @@ from ..model import Model
 from ..model.summary_axes import R_EDGES
 from ..statistics.curves import mean_phi, phi_over_time
 from ..statistics.sizes import IN_A_REGION, insertion_probability, size_distribution
-from .labels import MOST_LABELS, label_curves
-from .looks import Look, ink
-from .series import Series, note_on, series_in
-from .style import axes_or_new, legend_above, set_heading
+from .keys import band, name_curves
+from .labels import MOST_LABELS
+from .looks import ink
+from .series import Series, series_in
+from .style import axes_or_new
 
 _FEWEST_IN_A_BIN = 100  # N(r) starts at the first bin this full; smaller sizes are mostly noise
 _THINNEST_BIN = 0.03  # of the step's end. Bins are logarithmic, so those near 0 are too thin for a linear axis
-
-
-def _band(ax: Axes, case: Series, x: np.ndarray, y: np.ndarray, error: np.ndarray) -> Line2D:
-    look: Look = case.look(ax) | {"marker": ""}
-    ax.fill_between(x, y - error, y + error, color=look["color"], alpha=0.3, linewidth=0)
-    return ax.plot(x, y, linewidth=0.9, label=case.label, **look)[0]
-
-
-def _name_curves(ax: Axes, series: list[Series], lines: list[Line2D], notes: list[str]) -> None:
-    label_curves(ax, lines)
-    if len(lines) > MOST_LABELS:
-        notes = [*notes, f"{len(lines)} cases, of which {MOST_LABELS} are named"]
-    set_heading(ax, note_on(series, "bands", notes))
 
 
 def plot_phi(ds: Ensemble, ax: Axes | None = None) -> Axes:
@@ -77,10 +65,10 @@ def _plot_means(series: list[Series], along: str, ax: Axes | None, xlabel: str, 
     for case in series:
         x, phi, error = case.arrays(along, "phi", "phi_err")
         known = ~np.isnan(phi)  # joined runs lack each other's last n
-        lines.append(_band(ax, case, x[known], phi[known], error[known]))
+        lines.append(band(ax, case, x[known], phi[known], error[known]))
     ax.set(xscale="log", yscale="log", xlabel=xlabel, ylabel=ylabel)
     ax.margins(x=0)
-    _name_curves(ax, series, lines, [])
+    name_curves(ax, series, lines)
     return ax
 
 
@@ -110,14 +98,14 @@ def plot_sizes(ds: Ensemble, ax: Axes | None = None, apart: bool = False) -> Axe
         density = np.where((counts > 0) & ~is_lone, density, np.nan)
         shown = np.logical_or.accumulate(counts >= min(_FEWEST_IN_A_BIN, counts.max())) & ~_holds_the_start(r, case)
         factor = 10.0**number if is_shifted else 1
-        lines.append(_band(ax, case, r[shown], factor * density[shown], factor * error[shown]))
+        lines.append(band(ax, case, r[shown], factor * density[shown], factor * error[shown]))
     ax.set(xscale="log", yscale="log", xlabel="size, $r$", ylabel="objects per unit size, $N(r)$")
     notes = ["each curve is 10 times higher than the one before"] if is_shifted else []
     if any(case.made.wall_length for case in series):
         notes.append(f"sizes are {IN_A_REGION}")
     if any(map(_has_starting_objects, series)):
         notes.append("the starting objects' bin is left out")
-    _name_curves(ax, series, lines, notes)
+    name_curves(ax, series, lines, notes)
     return ax
 
 
@@ -150,18 +138,15 @@ def plot_insertion(ds: Ensemble, ax: Axes | None = None) -> Axes:
     members = as_members(ds)
     insertion = insertion_probability(members)
     series = series_in(insertion, members)
-    ax, lines = axes_or_new(ax, [case.label for case in series] + ["theory", "limit at 0"]), []
+    ax, lines = axes_or_new(ax), []
     for case in series:
         r, density, error, counts, end, limit = case.arrays("r", "p_ins", "p_ins_err", "count", "r_c", "limit")
         shown = (r > _THINNEST_BIN * end) & (counts > 0)
-        lines.append(_band(ax, case, r[shown] / end, density[shown] * end, error[shown] * end))
+        lines.append(band(ax, case, r[shown] / end, density[shown] * end, error[shown] * end))
         ax.plot(0, limit * end, ">", color=lines[-1].get_color(), markersize=3, clip_on=False, in_layout=False)
-    grey = ink(ax, "0.3")
-    if len(lines) > MOST_LABELS:
-        lines = [Line2D([], [], color=grey, label=f"{len(lines)} cases")]
-    lines += ax.plot([0, 1, 1], [1, 1, 0], color=ink(ax, "0.55"), linewidth=1.5, zorder=0, label="theory")
+    more = ax.plot([0, 1, 1], [1, 1, 0], color=ink(ax, "0.55"), linewidth=1.5, zorder=0, label="theory")
     if insertion["limit"].notnull().any():
-        lines.append(Line2D([], [], color=grey, marker=">", markersize=3, linestyle="", label="limit at 0"))
+        more.append(Line2D([], [], color=ink(ax, "0.3"), marker=">", markersize=3, linestyle="", label="limit at 0"))
     ax.set(xlabel=r"$r\,S/\Phi$", ylabel=r"$P_\mathrm{ins}(r)\,\Phi/S$", xlim=(0, 4), ylim=(0, None))
-    legend_above(ax, lines, note_on(series, "bands"))
+    name_curves(ax, series, lines, more=more)
     return ax

@@ -1,13 +1,11 @@
 """The exponents across aspects, shapes, runs and dimensions."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from ..arguments.aliases import Range
@@ -19,18 +17,17 @@ from ..shapes.catalogue import built_in, sort_key
 from ..statistics.exponents import CaseFit, fit_cases
 from ..statistics.fitting import METHODS
 from ..statistics.theory import ScalingTheory
-from .alphas import alpha_label, mark, note_on_fits
-from .looks import Look, ink, inked, label_of, look_of, shape_label
+from ..statistics.trust import Verdict
+from .alphas import alpha_label, note_on_fits
+from .keys import POINT, SYMBOL, case_entries, mark, on_a_lone_case, run_entries
+from .legends import legend_above
+from .looks import Look, ink, marks_of
 from .populations import MANY_CASES, draw_spread
-from .series import Series, series_of
-from .style import axes_or_new, heading_or_legend, legend_above, plain, shortened
+from .rows import in_rows
+from .series import series_of
+from .style import axes_or_new
 
 _MOST_SHAPES = 8  # that a legend can tell apart
-_MOST_LOOSE_ROWS = 30
-_RULES = ("random", "aligned", "rotating")
-_RUN_MARKERS = "os^Dv<>ph"
-_RUN_FILLS = ("none", "full", "left", "top", "right", "bottom")
-_SYMBOL: Look = {"markersize": 4.5, "markeredgewidth": 0.8}
 
 
 def plot_alpha(ds: Ensemble, ax: Axes | None = None, fit_range: Range | None = None, method: str = "weighted") -> Axes:
@@ -60,41 +57,39 @@ def plot_alpha(ds: Ensemble, ax: Axes | None = None, fit_range: Range | None = N
     if len(shapes) > _MOST_SHAPES or any(fit.cell.aspect is None for fit in fits):
         return _in_rows(fits, ax, method)
 
-    fills = {each.run: _RUN_FILLS[each.run_number % len(_RUN_FILLS)] for each in series}
-    ax = axes_or_new(ax, [*shapes, *filter(None, fills), "", ""])
+    ax, series = axes_or_new(ax), series_of(fits, "aspect")
     aspects = [fit.cell.aspect or 1 for fit in fits]
     for fit, each, aspect in zip(fits, series, aspects, strict=True):
-        look: Look = each.look(ax) | _SYMBOL | {"linestyle": "", "fillstyle": fills[each.run]}
+        look: Look = each.look(ax) | POINT
         ax.errorbar(aspect, fit.alpha.value, fit.alpha.error, **look)
         mark(ax, fit.verdict, aspect, fit.alpha.value, look["color"])
 
-    widest = max(2, *aspects)
-    cases = {each.shape: fit.cell.case for fit, each in zip(fits, series, strict=True) if fit.theory}
-    handles = [_draw_bound(ax, shape, cases.get(shape), widest) for shape in shapes]
-    for run, fill in fills.items():
-        if run:
-            grey: Look = {"color": ink(ax, "0.4"), "marker": "o", "linestyle": "", "fillstyle": fill}
-            handles.append(Line2D([], [], label=plain(run), **grey | _SYMBOL))
+    widest, runs = max(2, *aspects), run_entries(ax, series, POINT)
+    are_runs = len({each.run for each in series}) > 1
+    cases = {each.kind: (each, fit.cell.case) for fit, each in zip(fits, series, strict=True) if fit.theory}
+    for each, case in cases.values():
+        grey: Look = {"color": ink(ax, "0.35"), **({"linestyle": "-"} if len(shapes) == 1 else {})}
+        _draw_bound(ax, case, each.look(ax) | (grey if are_runs else {}), widest)
+    # Among the aspects of a shape, the ? beside a point says which is in doubt.
+    handles = runs + case_entries(
+        ax, [each._replace(verdict=Verdict()) for each in series], SYMBOL | {"linewidth": 0.8}
+    )
     ax.set(xscale="log", xlabel="aspect ratio, $a$", ylabel=alpha_label(method), xlim=(widest**-0.06, widest**1.06))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     ax.xaxis.set_minor_formatter(NullFormatter() if widest >= 10 else StrMethodFormatter("{x:g}"))
-    legend_above(
-        ax, handles, note_on_fits(fits, series, method, [r"lines: the theory's $\hat\alpha$"] if cases else [])
-    )
+    notes = on_a_lone_case(series) + ([r"lines: the theory's $\hat\alpha$"] if cases else [])
+    legend_above(ax, handles, note_on_fits(fits, series_of(fits), method, notes))
     return ax
 
 
-def _draw_bound(ax: Axes, shape: str, case: Case | None, widest: float) -> Line2D:
-    """The theory's α against aspect, or a dash for a shape that has but one. Returns its entry in the legend."""
-    look, definition = inked(ax, look_of(shape)), built_in(shape)
-    if case and (case.outline or definition is None or definition.has_aspect):
+def _draw_bound(ax: Axes, case: Case | None, look: Look, widest: float) -> None:
+    """The theory's α against aspect, or a dash for a shape that has but one."""
+    if case and (case.outline or (definition := built_in(case.shape)) is None or definition.has_aspect):
         aspects = np.geomspace(1, widest, 60)
         bound = [ScalingTheory.of(replace(case, aspect=float(aspect)).figure).alpha for aspect in aspects]
         ax.plot(aspects, bound, linewidth=0.8, color=look["color"], linestyle=look["linestyle"])
     elif case:
         ax.plot(1, ScalingTheory.of(case.figure).alpha, "_", color=look["color"], markersize=7)
-        look["linestyle"] = ""
-    return Line2D([], [], linewidth=0.8, fillstyle="none", label=shape_label(shape), **look | _SYMBOL)
 
 
 def plot_families(datasets: Ensemble | Iterable[Ensemble], ax: Axes | None = None, method: str = "weighted") -> Axes:
@@ -119,45 +114,8 @@ def plot_families(datasets: Ensemble | Iterable[Ensemble], ax: Axes | None = Non
 
 
 def _in_rows(fits: list[CaseFit], ax: Axes | None, method: str) -> Axes:
-    series = series_of(fits)
-    cases = [(each.shape, each.cell.aspect) for each in series]
-    rows = sorted(set(cases), key=lambda case: (sort_key(case[0]), case[1] or 1))
-    is_crowded = len(rows) > _MOST_LOOSE_ROWS
-    ax = axes_or_new(ax, height=1.4 + (0.12 if is_crowded else 0.17) * len(rows))
-    runs = _run_names(series)
-    symbols = _run_symbols(runs)
-    for fit, each, case, run in zip(fits, series, cases, runs, strict=True):
-        colour = each.look(ax)["color"]
-        ax.errorbar(fit.alpha.value, rows.index(case), xerr=fit.alpha.error, color=colour, **symbols[run])
-        mark(ax, fit.verdict, fit.alpha.value, rows.index(case), colour)
-    ax.set_yticks(range(len(rows)), [shortened(label_of(*row), 24) for row in rows])
-    ax.tick_params(top=is_crowded, labeltop=is_crowded)
-    ax.set(xlabel=alpha_label(method), ylim=(len(rows) - 0.4, -0.6), axisbelow=True)
-    ax.grid(axis="y", color=ink(ax, "0.9"), linewidth=0.5)
-    handles = [Line2D([], [], color=ink(ax, "0.2"), label=plain(run), **symbol) for run, symbol in symbols.items()]
-    legend_above(ax, handles, note_on_fits(fits, series, method), clear=2.2 if is_crowded else 0.2)
-    return ax
-
-
-def _run_names(series: list[Series]) -> list[str]:
-    """For each series, a name that no other of its case has. A run with no other name goes by its orientation rule."""
-    names, seen = [], Counter[tuple[str, str]]()
-    for each in series:
-        rule = str(each.made.orientation or "packings")
-        name = rule if each.run == f"orientation={rule}" and not each.cell.run else each.run or rule
-        seen[each.case_label, name] += 1
-        names.append(name if seen[each.case_label, name] == 1 else f"{name} ({seen[each.case_label, name]})")
-    return names
-
-
-def _run_symbols(runs: list[str]) -> dict[str, Look]:
-    """The orientation rules keep their symbols from figure to figure."""
-    symbols = {}
-    for number, run in enumerate(dict.fromkeys(runs)):
-        number = _RULES.index(run) if set(runs) <= set(_RULES) else number
-        size: Look = {"fillstyle": "none", "markersize": 5.5} if number else {"markersize": 3.5}
-        symbols[run] = {"marker": _RUN_MARKERS[number % len(_RUN_MARKERS)], "ls": "", "markeredgewidth": 0.8, **size}
-    return symbols
+    series, values = series_of(fits), [(fit.alpha.value, fit.alpha.error) for fit in fits]
+    return in_rows(series, values, ax, alpha_label(method), note_on_fits(fits, series, method))
 
 
 def plot_dimensions(ds: Ensemble, ax: Axes | None = None, method: str = "limit") -> Axes:
@@ -185,15 +143,15 @@ def plot_dimensions(ds: Ensemble, ax: Axes | None = None, method: str = "limit")
     dimensions = np.array([fit.made.dimension for fit in fits])
     bounds = np.array([fit.theory.beta for fit in fits if fit.theory])
     excess, errors = np.array([fit.beta.value for fit in fits]) / bounds - 1, [fit.beta.error for fit in fits] / bounds
-    runs, colour = np.array(_run_names(series)), ink(ax, "#332288")
     ax.axhline(0, color=ink(ax, "0.6"), linewidth=0.8)
-    handles = []
-    for run, symbol in _run_symbols(runs.tolist()).items():
-        own = runs == run
-        ax.errorbar(dimensions[own], excess[own], errors[own], color=colour, linewidth=0.9, capsize=2, **symbol)
-        handles.append(Line2D([], [], color=colour, label=plain(run), **symbol))
-    for fit, value in zip(fits, excess, strict=True):
-        mark(ax, fit.verdict, fit.made.dimension, value, colour)
+    runs = np.array([each.run for each in series])
+    one_colour: Look = {"color": "#332288"} if len(set(runs)) == 1 else {}
+    series = [each._replace(style=each.style | marks_of(each.run_number) | one_colour) for each in series]
+    for run, each in {each.run: each for each in series}.items():
+        own, look = runs == run, each.look(ax) | POINT
+        ax.errorbar(dimensions[own], excess[own], errors[own], linewidth=0.9, capsize=2, **look)
+    for each, value in zip(series, excess, strict=True):
+        mark(ax, each.verdict, each.made.dimension, value, each.look(ax)["color"])
 
     ax.set_yscale("symlog", linthresh=1e-3)
     ends = 2 * np.concatenate([excess - np.nan_to_num(errors), excess + np.nan_to_num(errors)])
@@ -201,5 +159,5 @@ def plot_dimensions(ds: Ensemble, ax: Axes | None = None, method: str = "limit")
     ax.set(xlim=(dimensions.min() - 0.3, dimensions.max() + 0.3), xticks=np.unique(dimensions))
     ax.set(xlabel="dimension, $d$", ylabel=r"excess over the theory, $\beta/\hat\beta - 1$")
     note = note_on_fits(fits, series, method, [r"the scale is linear within $\pm10^{-3}$"])
-    heading_or_legend(ax, handles, note)
+    legend_above(ax, run_entries(ax, series, POINT, marks=True), note)
     return ax

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator, NullFormatter
 
 from ..statistics.by_case import warn
-from .series import Series
-from .style import COLUMN_INCHES, new_figure, set_heading, shortened, small_font
+from .legends import legend_above
+from .series import Series, wrapped
+from .style import COLUMN_INCHES, all_shortened, axes_or_new, plain, shortened, small_font
 
 _MOST_WITH_MINOR_TICKS = 6
 _MOST_PANELS = 120
@@ -25,13 +27,11 @@ class Grid(NamedTuple):
     titles: list[str]
     notes: list[str]
 
-    def heading(self, note: str) -> str:
-        """A panel that is alone has no title of its own."""
-        return note if len(self.panels) > 1 else f"{self.titles[0]}\n{note}"
-
-    def finish(self, heading: str) -> None:
-        """Once the panels are drawn."""
-        set_heading(self.host, heading)
+    def finish(self, note: str, entries: Sequence[Artist] = ()) -> None:
+        """Once the panels are drawn. One that is alone has no title of its own."""
+        legend_above(
+            self.host, entries, note if len(self.panels) > 1 else f"{wrapped([shortened(self.titles[0], 100)])}\n{note}"
+        )
         for panel, _ in self.panels:
             panel.xaxis.set_major_locator(LogLocator())
             panel.xaxis.set_major_formatter(LogFormatterSciNotation())
@@ -52,17 +52,21 @@ def panels_for(series: Sequence[Series], ax: Axes | None, together: bool = False
     if count > _MOST_IN_TWO:
         columns = math.ceil(math.sqrt(count / 2))
     rows = math.ceil(count / columns)
-    if ax is None:
-        inches_a_row = 1.6 if together else 1.1 if are_runs else 0.88
-        ax = new_figure(width=COLUMN_INCHES * max(1, columns / 2), height=max(2.6, 0.7 + inches_a_row * rows))[1]
+    inches_a_row = 1.6 if together else 1.1 if are_runs else 0.88
+    ax = axes_or_new(ax, max(2.6, 0.7 + inches_a_row * rows), COLUMN_INCHES * max(1, columns / 2))
 
-    titles = [_title_of_runs(group) if together else group[0].label for group in groups]
+    titles = [group[0].case_label if len(group) > 1 else group[0].label for group in groups]
+    letters = 18 if columns > 1 else 40
+    on_panels = all_shortened(titles, letters)
+    if are_runs:
+        cases = all_shortened([group[0].case_label for group in groups], letters)
+        runs = all_shortened([group[0].verdict.marked(plain(group[0].run)) for group in groups], letters)
+        on_panels = [f"{case},\n{run}" for case, run in zip(cases, runs, strict=True)]
     panels = [ax] if count == 1 else _insets(ax, rows, columns, count, are_runs)
-    for panel, title in zip(panels, titles, strict=True):
+    for panel, title in zip(panels, on_panels, strict=True):
         panel.set_xscale("log")
         if panel is not ax:
-            lines = [shortened(line, 22 if columns > 1 else 50) for line in title.split(", ", int(are_runs))]
-            panel.set_title(",\n".join(lines), fontsize=small_font(ax), pad=2, y=1)
+            panel.set_title(title, fontsize=small_font(ax), pad=2, y=1)
     return Grid(ax, list(zip(panels, groups, strict=True)), titles, notes)
 
 
@@ -81,11 +85,6 @@ def _within_limit(groups: list[list[Series]]) -> tuple[list[list[Series]], list[
     note = f"only {_PANELS_IN_A_SAMPLE} of the {len(groups):,} cases get a panel"
     warn(f"{note}; select others with ds.isel")
     return [groups[k] for k in np.linspace(0, len(groups) - 1, _PANELS_IN_A_SAMPLE).round().astype(int)], [note]
-
-
-def _title_of_runs(group: list[Series]) -> str:
-    doubted = [each for each in group if not each.verdict.trusted]
-    return (doubted or group)[0].verdict.marked(group[0].case_label)
 
 
 def _insets(host: Axes, rows: int, columns: int, count: int, are_runs: bool) -> list[Axes]:

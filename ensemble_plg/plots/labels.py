@@ -6,29 +6,29 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from .style import shortened, small_font
+from .style import small_font
 
 MOST_LABELS = 20
 
 
-def label_curves(ax: Axes, lines: Sequence[Line2D]) -> None:
+def label_curves(ax: Axes, lines: Sequence[Line2D], labels: Sequence[str]) -> None:
     """Beside the axes, in the order of the curves' ends on the right, with a thin line to each.
 
     Of very many curves only some are named, evenly through that order.
     """
     ends = []
-    for line in lines:
+    for line, label in zip(lines, labels, strict=True):
         points = np.asarray(line.get_xydata())
-        points = points[np.isfinite(points).all(axis=1)]
+        points = points[np.isfinite(points).all(axis=1) & (points[:, 0] <= max(ax.get_xlim()))]
         if len(points):
-            ends.append((points[-1], line))
+            ends.append((points[-1], line, label))
     ends.sort(key=lambda end: end[0][1])
     ends = [ends[k] for k in np.unique(np.linspace(0, len(ends) - 1, min(len(ends), MOST_LABELS)).round().astype(int))]
     ax.get_ylim()  # which settles the limits
-    heights = np.array([(ax.transScale + ax.transLimits).transform(point)[1] for point, _ in ends])
-    for (point, line), height in zip(ends, spread_out(heights, 1 / (MOST_LABELS + 1)), strict=True):
+    heights = np.array([(ax.transScale + ax.transLimits).transform(point)[1] for point, _, _ in ends])
+    for (point, line, label), height in zip(ends, spread_out(heights, 1 / (MOST_LABELS + 1)), strict=True):
         ax.annotate(
-            shortened(str(line.get_label()), 28),
+            label,
             tuple(point),
             (1.07, height),
             textcoords="axes fraction",

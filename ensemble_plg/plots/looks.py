@@ -3,8 +3,10 @@
 import colorsys
 import math
 import zlib
+from collections.abc import Sequence
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb, to_rgba
@@ -29,8 +31,22 @@ _LOOKS = {
 _OTHER_HUES = ("#332288", "#117733", "#882255", "#44AA99", "#CC6677", "#999933", "#555555")
 _OTHER_MARKERS = "^v<>pXD"
 _OTHER_DASHES = ("--", "-.", ":")
-_RUN_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#AA3377", "#997700")
-RUN_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)))
+_COLOURS = (
+    "#000000",
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#AA3377",
+    "#997700",
+    "#56B4E9",
+    "#E69F00",
+    "#7755CC",
+    "#888888",
+)
+_MARKERS = "os^Dv<>phPX*d"
+_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)))
+
+Kind = tuple[str, float | None]  # a shape, and an aspect unless that is an axis of the figure
 
 
 def look_of(shape: str, aspect: float | None = None) -> Look:
@@ -69,8 +85,38 @@ def inked(ax: Axes, look: Look) -> Look:
     return look | {"color": ink(ax, look["color"])}
 
 
-def run_colour(ax: Axes, number: int) -> str:
-    return ink(ax, _RUN_COLOURS[number % len(_RUN_COLOURS)])
+def colours_for(count: int, are_ordered: bool = False) -> list[str]:
+    """Unlike ones; or for the rising values of a number, steps along a scale from dark to light."""
+    if not are_ordered and count <= len(_COLOURS):
+        return list(_COLOURS[:count])
+    scale, ends = ("viridis", (0.0, 0.85)) if are_ordered else ("turbo", (0.03, 0.97))
+    return [to_hex(colour) for colour in mpl.colormaps[scale](np.linspace(*ends, count))]
+
+
+def marks_of(number: int) -> Look:
+    """A marker and dashes, which together differ for the first 78."""
+    return {"marker": _MARKERS[number % len(_MARKERS)], "linestyle": _DASHES[number % len(_DASHES)]}
+
+
+def looks_of(kinds: Sequence[Kind]) -> dict[Kind, Look]:
+    """Each has its usual look, but for a colour that an earlier one has taken."""
+    looks = {kind: look_of(*kind) for kind in kinds}
+    usual = [look["color"] for look in looks.values()]
+    spare = (
+        colour for colour in (*_COLOURS[1:], *colours_for(4 * len(looks) + 11)[::2]) if colour.lower() not in usual
+    )
+    for number, look in enumerate(looks.values()):
+        if look["color"] in usual[:number]:
+            look["color"] = next(spare, look["color"])
+    return looks
+
+
+def marks_by_kind(kinds: Sequence[Kind]) -> dict[Kind, Look]:
+    """Where colour tells the runs apart. Shapes keep their usual marks, if those differ."""
+    usual = {kind: {key: look_of(*kind)[key] for key in ("marker", "linestyle")} for kind in kinds}
+    if all(len({look[key] for look in usual.values()}) == len(usual) for key in ("marker", "linestyle")):
+        return usual
+    return {kind: marks_of(number) for number, kind in enumerate(usual)}
 
 
 def shape_label(shape: str) -> str:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from ..arguments.aliases import Number
 from ..dataset.access import Ensemble, as_members
@@ -14,9 +13,9 @@ from ..errors.wording import counted
 from ..statistics.curves import local_slopes, phi_over_its_last
 from ..statistics.exponents import CaseFit, fit_cases, limits_if_possible
 from .grids import panels_for
-from .looks import ink, run_colour
+from .keys import mark, run_entries
+from .looks import ink
 from .series import Series, note_on, series_in
-from .style import legend_above, plain
 
 _BARS_A_CURVE = 9
 
@@ -49,29 +48,27 @@ def plot_local_slopes(
     grid, has_band = panels_for(series, ax, together), False
     for panel, group in grid.panels:
         for case in group:
-            colour = run_colour(panel, case.run_number) if together else case.look(panel)["color"]
-            _draw_slopes(panel, case, colour, decades)
+            _draw_slopes(panel, case, decades, is_marked=len(group) > 1)
         own = [limits[case.cell.key].beta for case in group if case.cell.key in limits and case.verdict.trusted]
         if own and not math.isnan(own[0].error):
             beta, has_band = own[0], True
             panel.axhspan(beta.value - beta.error, beta.value + beta.error, color=ink(panel, "0.78"), lw=0, zorder=0)
 
     note = note_on(series, "bars", ["grey: the limit, ±1 standard error", *grid.notes] if has_band else grid.notes)
-    if together:
-        runs = {each.run: run_colour(grid.host, each.run_number) for each in series}
-        handles = [Line2D([], [], color=colour, label=plain(run)) for run, colour in runs.items()]
-        legend_above(grid.host, handles, grid.heading(note))
-    grid.finish("" if together else grid.heading(note))
+    grid.finish(note, run_entries(grid.host, series, {"marker": "", "linestyle": "-"}) if together else [])
     grid.host.set_xlabel(f"start of a window of {counted(slopes.attrs['width'], 'decade')}, $n_1$")
     grid.host.set_ylabel(r"local exponent, $\beta(n_1)$")
     return grid.host
 
 
-def _draw_slopes(panel: Axes, case: Series, colour: str, decades: float) -> None:
+def _draw_slopes(panel: Axes, case: Series, decades: float, is_marked: bool) -> None:
+    colour = case.look(panel)["color"]
     n1, beta, error = _last(decades, *case.arrays("n1", "beta", "beta_err"))
     panel.plot(n1, beta, color=colour, linewidth=0.6)
     spaced = slice(None, None, -max(1, len(n1) // _BARS_A_CURVE))
     panel.errorbar(n1[spaced], beta[spaced], error[spaced], fmt="none", color=colour, linewidth=0.8, capsize=1.5)
+    if is_marked and len(n1):
+        mark(panel, case.verdict, n1[-1], beta[-1], colour)
 
 
 def plot_compensated(ds: Ensemble, ax: Axes | None = None, decades: float = 2.5) -> Axes:
@@ -105,7 +102,7 @@ def plot_compensated(ds: Ensemble, ax: Axes | None = None, decades: float = 2.5)
             panel.axhline(1, color=ink(panel, "0.7"), linewidth=0.5)
             panel.fill_between(n, (ratio - error) * factor, (ratio + error) * factor, color=colour, alpha=0.3, lw=0)
             panel.plot(n, ratio * factor, color=colour, linewidth=0.6)
-    grid.finish(grid.heading(note_on(series, "bands", grid.notes)))
+    grid.finish(note_on(series, "bands", grid.notes))
     grid.host.set(xlabel="objects placed, $n$", ylabel=r"$\Phi(n)\,n^\beta$, as a share of its last value")
     return grid.host
 

@@ -11,13 +11,13 @@ from matplotlib.ticker import MaxNLocator
 
 from ..arguments.checks import one_of
 from ..dataset.access import Ensemble, as_members
-from ..errors import InputError
 from ..statistics.exponents import CaseFit, fit_cases
 from ..statistics.fitting import METHODS
-from .alphas import alpha_label, mark, note_on_fits
-from .looks import run_colour
+from .alphas import alpha_label
+from .legends import legend_above
+from .looks import ink
 from .series import Series, doubts_in_words, series_of, wrapped
-from .style import axes_or_new, heading_or_legend, legend_above, plain, shortened
+from .style import axes_or_new, plain
 
 MANY_CASES = 60
 _MOST_BINS = 40
@@ -49,7 +49,7 @@ def draw_spread(fits: Sequence[CaseFit], ax: Axes | None, method: str) -> Axes:
     edges = np.histogram_bin_edges(alphas, min(_MOST_BINS, 1 + int(2 * math.sqrt(len(alphas)))))
     handles, below = [], np.zeros(len(edges) - 1)  # runs are stacked
     for case, own in runs:
-        colour = run_colour(ax, case.run_number + 1)
+        colour = case.look(ax)["color"] if len(runs) > 1 else ink(ax, "#0072B2")
         values = np.array([fit.alpha.value for fit in own if not math.isnan(fit.alpha.value)])
         above = below + np.histogram(values, edges)[0]
         ax.stairs(above, edges, baseline=below, fill=True, color=colour, alpha=0.45)
@@ -58,7 +58,7 @@ def draw_spread(fits: Sequence[CaseFit], ax: Axes | None, method: str) -> Axes:
             ax.stairs(tops, edges, baseline=below, fill=True, facecolor="none", edgecolor=colour, hatch="////", lw=0)
         below = above
         summary = f"mean {values.mean():.4f}, s.d. {values.std(ddof=1):.2g}" if len(values) > 1 else ""
-        label = ": ".join(filter(None, [shortened(plain(case.run), 22), summary]))
+        label = ": ".join(filter(None, [plain(case.run) + " ?" * bool(doubted and case.run), summary]))
         handles.append(Line2D([], [], color=colour, alpha=0.45, linewidth=5, label=label or "one case"))
     ax.set(xlabel=alpha_label(method), ylabel="cases")
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
@@ -79,43 +79,6 @@ def _on_the_spread(fits: Sequence[CaseFit], method: str) -> list[str]:
     if method != "limit" and (drifting := sum(fit.drift.is_significant for fit in fits)):
         lines.append(f"{drifting:,} still drift; one in 100 does so by chance")
     return lines + doubts_in_words([fit.verdict for fit in fits])
-
-
-def plot_solidity(ds: Ensemble, ax: Axes | None = None, method: str = "weighted") -> Axes:
-    """α of each figure of the plane against its solidity, which is its area over that of its convex hull.
-
-    Parameters
-    ----------
-    ds
-        An ensemble, or any selection of one.
-    ax
-        Where to draw; by default a new figure.
-    method
-        As in `exponents`.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-    """
-    method = one_of(METHODS, method, "method")
-    every = fit_cases(as_members(ds), method)
-    fits = [fit for fit in every if fit.theory and fit.made.dimension == 2]
-    if not fits:
-        raise InputError("there is no figure of the plane to plot; keep the variable outline, and the coordinates")
-    ax, handles = axes_or_new(ax, height=3.2), []
-    for case, own in _by_run(fits):
-        colour = run_colour(ax, case.run_number + 1)
-        solidities = [fit.cell.case.figure.solidity for fit in own if fit.cell.case]
-        alphas, errors = [fit.alpha.value for fit in own], [fit.alpha.error for fit in own]
-        ax.errorbar(solidities, alphas, errors, fmt="o", color=colour, markersize=2, linewidth=0.5, alpha=0.7)
-        handles.append(Line2D([], [], color=colour, marker="o", markersize=3, linestyle="", label=plain(case.run)))
-        for fit, solidity in zip(own, solidities, strict=True):
-            mark(ax, fit.verdict, solidity, fit.alpha.value, colour)
-    ax.set(xlabel="solidity: area over that of the convex hull", ylabel=alpha_label(method))
-    left_out = [f"left out {len(every) - len(fits):,} that have no solidity"] if len(fits) < len(every) else []
-    note = note_on_fits(fits, series_of(fits), method, left_out)
-    heading_or_legend(ax, handles, note)
-    return ax
 
 
 def _by_run(fits: Sequence[CaseFit]) -> list[tuple[Series, list[CaseFit]]]:

@@ -1,43 +1,48 @@
 """The cases of a figure, and the note that says how sure they are."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ..dataset.cells import Cell, each_cell
+from ..dataset.cells import Cell, each_cell, further_dims, label_in_words
 from ..dataset.labelling import settings_apart
 from ..dataset.provenance import Provenance, provenance_of
 from ..errors import InputError
-from ..statistics.exponents import CaseFit, verdict_on_whole
-from ..statistics.species import Ground
+from ..model import parameters
+from ..statistics.exponents import verdict_on_whole
 from ..statistics.trust import Doubt, Verdict, lost_settings, warn_of_lost_settings
-from .looks import RUN_DASHES, Look, inked, label_of, look_of
+from .looks import Kind, Look, colours_for, inked, label_of, looks_of, marks_by_kind, marks_of
 from .style import plain
 
 _NOTE_LETTERS = 56  # these span a column
 
 
 class Series(NamedTuple):
-    """One case of one run, as it is drawn."""
+    """One case of one run, as it is drawn. Among several runs the colour is the run's, and else the case's."""
 
     cell: Cell
     made: Provenance
     seeds: int
     verdict: Verdict
+    kind: Kind
     run: str  # empty where there is one run
     run_number: int
+    is_on_a_scale: bool  # whether the runs are the rising values of a number
+    style: Look
 
     @property
     def shape(self) -> str:
-        return self.cell.shape or "packings"
+        return self.kind[0]
 
     @property
     def case_label(self) -> str:
-        return label_of(self.shape, self.cell.aspect)
+        return label_of(*self.kind)
 
     @property
     def label(self) -> str:
@@ -47,41 +52,108 @@ class Series(NamedTuple):
         return [self.cell.array(name) for name in names]
 
     def look(self, ax: Axes) -> Look:
-        """Among several runs, the dashes tell the run and not the shape."""
-        dashes = {"linestyle": RUN_DASHES[self.run_number % len(RUN_DASHES)]} if self.run else {}
-        return inked(ax, look_of(self.shape, self.cell.aspect or 1) | dashes)
+        return inked(ax, self.style)
+
+
+class Estimate(Protocol):
+    """Of one cell, such as a fit."""
+
+    @property
+    def cell(self) -> Cell: ...
+    @property
+    def made(self) -> Provenance: ...
+    @property
+    def seeds(self) -> int: ...
+    @property
+    def verdict(self) -> Verdict: ...
+
+
+class _Curve(NamedTuple):
+    cell: Cell
+    made: Provenance
+    seeds: int
+    verdict: Verdict
 
 
 def series_in(result: xr.Dataset, members: xr.Dataset) -> list[Series]:
     """The cells of an estimate that have data, with the verdicts on the `members` that it was made from."""
-    cells = [cell for cell in each_cell(result) if cell.array("seeds")]
-    made = [provenance_of(cell.within(members)) for cell in cells]
-    verdicts = [verdict_on_whole(cell.within(members), each) for cell, each in zip(cells, made, strict=True)]
-    warn_of_lost_settings(list(zip(cells, verdicts, strict=True)))
-    return _series(cells, [int(cell.array("seeds")) for cell in cells], made, verdicts)
+    curves = []
+    for cell in each_cell(result):
+        if seeds := int(cell.array("seeds")):
+            made = provenance_of(cell.within(members))
+            curves.append(_Curve(cell, made, seeds, verdict_on_whole(cell.within(members), made)))
+    warn_of_lost_settings([(each.cell, each.verdict) for each in curves])
+    return series_of(curves)
 
 
-def series_of(fits: Sequence[CaseFit] | Sequence[Ground]) -> list[Series]:
-    """One for each fit."""
-    cells, seeds = [fit.cell for fit in fits], [fit.seeds for fit in fits]
-    return _series(cells, seeds, [fit.made for fit in fits], [fit.verdict for fit in fits])
-
-
-def _series(cells: list[Cell], seeds: list[int], made: list[Provenance], verdicts: list[Verdict]) -> list[Series]:
-    if not cells:
+def series_of(estimates: Sequence[Estimate], along: str = "") -> list[Series]:
+    """One for each estimate. Those that differ only `along` this coordinate, which is an axis, look alike."""
+    if not estimates:
         raise InputError("there is no member to plot")
-    settings = settings_apart(list(zip(cells, made, strict=True)))
-    runs = [", ".join(filter(None, [cell.run, own])) for cell, own in zip(cells, settings, strict=True)]
-    numbers = {run: number for number, run in enumerate(dict.fromkeys(_runs_in_order(cells[0].ds, runs)))}
-    return [
-        Series(cell, own, count, verdict, run, numbers[run])
-        for cell, own, count, verdict, run in zip(cells, made, seeds, verdicts, runs, strict=True)
-    ]
+    cells = [_without(each.cell, along) for each in estimates]
+    settings = settings_apart([(cell, each.made) for cell, each in zip(cells, estimates, strict=True)], along)
+    kinds = [(cell.shape or "packings", None if along == "aspect" else cell.aspect) for cell in cells]
+    runs = [", ".join(filter(None, [_run_of(cell), own])) for cell, own in zip(cells, settings, strict=True)]
+    if not along:
+        runs = _made_distinct(kinds, runs)
+    order, is_on_a_scale = _order_of(runs, cells, estimates, along)
+    colours, looks, marks = colours_for(len(order), is_on_a_scale), looks_of(kinds), marks_by_kind(kinds)
+    series = []
+    for each, kind, run in zip(estimates, kinds, runs, strict=True):
+        number, style = order.index(run), looks[kind]
+        if len(order) > 1:
+            style = {"color": colours[number], **(marks[kind] if len(marks) > 1 else marks_of(number))}
+        series.append(Series(each.cell, each.made, each.seeds, each.verdict, kind, run, number, is_on_a_scale, style))
+    return series
 
 
-def _runs_in_order(ds: xr.Dataset, runs: list[str]) -> list[str]:
-    """As the dataset has them, even if the first case was not in the first run."""
-    return [cell.run for cell in each_cell(ds) if cell.run and cell.run in runs] + runs
+def _without(cell: Cell, along: str) -> Cell:
+    """`run` goes too if the coordinate lies along it, since its label spells that value out."""
+    gone = {along, *map(str, cell.ds[along].dims)} if along in cell.ds.coords else set()
+    return replace(cell, labels={name: label for name, label in cell.labels.items() if name not in gone})
+
+
+def _run_of(cell: Cell) -> str:
+    """A swept parameter is spelled as it is among several files."""
+    words = (
+        f"{name}={label_in_words(label)}" if name in parameters() else replace(cell, labels={name: label}).run
+        for name, label in cell.labels.items()
+    )
+    return ", ".join(words)
+
+
+def _made_distinct(kinds: list[Kind], runs: list[str]) -> list[str]:
+    """Datasets that are given one by one may have nothing that tells them apart."""
+    seen, numbers = Counter[tuple[Kind, str]](), []
+    for key in zip(kinds, runs, strict=True):
+        seen[key] += 1
+        numbers.append(seen[key])
+    return (
+        runs if max(numbers) == 1 else [f"{run or 'run'} ({number})" for run, number in zip(runs, numbers, strict=True)]
+    )
+
+
+def _order_of(runs: list[str], cells: list[Cell], estimates: Sequence[Estimate], along: str) -> tuple[list[str], bool]:
+    """The runs by the one number that tells them apart; or else as the dataset has them."""
+    places = {
+        run: [cell.place[dim] for dim in further_dims(cell.ds)]
+        for run, cell in dict(zip(runs, cells, strict=True)).items()
+    }
+    order = sorted(dict.fromkeys(runs), key=places.__getitem__)
+    numbers = {
+        run: {**_numbers_of(each.made), **cell.labels} for run, cell, each in zip(runs, cells, estimates, strict=True)
+    }
+    for name in numbers[order[0]]:
+        values = [numbers[run].get(name) for run in order]
+        is_a_number = all(isinstance(value, int | float) for value in values)
+        if name != along and is_a_number and len(set(values)) == len(order) > 1:
+            return [order[k] for k in np.argsort(np.array(values, float))], True
+    return order, False
+
+
+def _numbers_of(made: Provenance) -> dict[str, object]:
+    settings = {name: made.settings[name] for name in ("objects", *parameters()) if name in made.settings}
+    return {name: parameters()[name].none_as_number if value is None else value for name, value in settings.items()}
 
 
 def note_on(series: Sequence[Series], errors: str, more: Sequence[str] = ()) -> str:

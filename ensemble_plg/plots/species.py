@@ -6,9 +6,11 @@ from matplotlib.lines import Line2D
 
 from ..dataset.access import Ensemble, as_members
 from ..statistics.species import Ground, grounds
-from .looks import ink, run_colour
+from .keys import SYMBOL
+from .legends import legend_above
+from .looks import colours_for, ink
 from .series import Series, note_on, series_of
-from .style import axes_or_new, legend_above, plain, shortened, small_font
+from .style import all_shortened, axes_or_new, plain, shortened, small_font
 
 _THE_GROUND = "ground: the area of the last tenth of the objects"
 _MOST_ROWS = 40
@@ -40,24 +42,25 @@ def plot_ground_shares(ds: Ensemble, ax: Axes | None = None) -> Axes:
 
 
 def _in_rows(mixtures: list[Ground], series: list[Series], ax: Axes) -> Axes:
-    grey, colour = ink(ax, "0.45"), run_colour(ax, 1)
+    grey, colour = ink(ax, "0.45"), ink(ax, "#0072B2")
     names: dict[int, str] = {}
     row = 0
-    for mixture, case in zip(mixtures, series, strict=True):
-        ax.text(0.01, row, shortened(case.label, 44), fontsize=small_font(ax), va="center", style="italic")
+    headings = all_shortened([case.label for case in series], 34)
+    for number, mixture in enumerate(mixtures):
+        ax.text(0.01, row, headings[number], fontsize=small_font(ax), va="center", style="italic")
         places = [place for place, _ in mixture.species()]
         rows = row + 1 + np.arange(len(places))
         for own_row, (place, name) in zip(rows.tolist(), mixture.species(), strict=True):
-            names[own_row] = plain(shortened(name, 24)) + (" ?" if mixture.is_rare[place] else "")
+            names[own_row] = plain(shortened(name, 20)) + (" ?" if mixture.is_rare[place] else "")
         ax.hlines(rows, mixture.seed_share[places], mixture.share[places], color=grey, linewidth=0.5)
-        ax.plot(mixture.seed_share[places], rows, "o", color=grey, fillstyle="none", markersize=5)
-        ax.errorbar(mixture.share[places], rows, xerr=mixture.error[places], fmt="o", color=colour, markersize=3)
+        ax.plot(mixture.seed_share[places], rows, "|", color=grey, markersize=7)
+        ax.errorbar(mixture.share[places], rows, xerr=mixture.error[places], fmt="o", color=colour, **SYMBOL)
         row += 1 + len(places)
     ax.set_yticks(list(names), list(names.values()))
     ax.set(xlabel="share", xlim=(0, 1), ylim=(row - 0.4, -0.7))
     handles = [
-        Line2D([], [], color=grey, marker="o", fillstyle="none", linestyle="", markersize=5, label="of the seeds"),
-        Line2D([], [], color=colour, marker="o", linestyle="", markersize=3, label="of the ground"),
+        Line2D([], [], color=grey, marker="|", linestyle="", markersize=7, label="of the seeds"),
+        Line2D([], [], color=colour, marker="o", linestyle="", label="of the ground", **SYMBOL),
     ]
     legend_above(ax, handles, note_on(series, "bars", [_THE_GROUND, *_on_the_rare(mixtures)]))
     return ax
@@ -73,9 +76,9 @@ def _by_rank(mixtures: list[Ground], series: list[Series], ax: Axes) -> Axes:
     for number, (mixture, case) in enumerate(zip(mixtures, series, strict=True)):
         places = np.argsort(-mixture.share)[: len(mixture.species())]  # NaN sorts last
         ranks, share, error = 1 + np.arange(len(places)), mixture.share[places], mixture.error[places]
-        colour = run_colour(ax, number + 1)
+        colour = ink(ax, colours_for(len(mixtures) + 1)[number + 1])
         ax.fill_between(ranks, share - error, share + error, color=colour, alpha=0.3, linewidth=0)
-        handles += ax.plot(ranks, share, ".-", color=colour, markersize=1.5, lw=0.8, label=shortened(case.label, 24))
+        handles += ax.plot(ranks, share, ".-", color=colour, markersize=1.5, lw=0.8, label=case.label)
         ax.plot(ranks, mixture.seed_share[places], color=colour, linestyle=":", linewidth=0.8)
     if len(handles) > _MOST_NAMED:
         handles = [Line2D([], [], color=ink(ax, "0.3"), label=f"{len(mixtures):,} mixtures")]

@@ -1,16 +1,17 @@
-"""What all figures share: a journal column's size, legends clear of the data, and saving."""
+"""What all figures share: a journal column's size, names that fit it, and saving."""
 
 import importlib
 import io
-import math
 import os
+import re
 import sys
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 import matplotlib as mpl
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -20,8 +21,8 @@ from ..host.writing import replacing_figure
 
 COLUMN_INCHES = 3.4
 FONT_POINTS = 8
-_MOST_ENTRIES = 22
-_LEAST_PART, _LONGEST_ENTRY = 14, 44  # letters
+OUR_FIGURES: WeakSet[Figure] = WeakSet()
+_LEAST_PART = 14  # letters
 _SYMBOLS = {
     "orientation=": "",
     "seed_rate=none": "instant",
@@ -30,7 +31,6 @@ _SYMBOLS = {
     "growth_spread=": "s=",
     "initial=4, or 8 where aspect >= 100": "usual start",
 }
-_LETTERS_BY_COLUMNS = {1: math.inf, 2: 24, 3: 14}  # the longest label of a legend with so many columns
 
 
 def plain(text: str) -> str:
@@ -75,65 +75,44 @@ def new_figure(
     return figure, axes
 
 
-def axes_or_new(ax: Axes | None, labels: Sequence[str] = (), height: float = 2.7) -> Axes:
-    """New axes leave room for a legend of these labels."""
-    rows = math.ceil(len(labels) / _legend_columns(labels)) if 0 < len(labels) <= _MOST_ENTRIES else min(len(labels), 1)
-    return ax or new_figure(height=height + 0.15 * rows)[1]
-
-
-def _legend_columns(labels: Sequence[str]) -> int:
-    longest = max(map(len, labels))
-    fitting = max(columns for columns, letters in _LETTERS_BY_COLUMNS.items() if longest <= letters)
-    return min(len(labels), fitting)
+def axes_or_new(ax: Axes | None, height: float = 2.7, width: float = COLUMN_INCHES) -> Axes:
+    """A new figure is ours to make taller, if its legend needs the room."""
+    if ax is None:
+        figure, ax = new_figure(width=width, height=height)
+        OUR_FIGURES.add(figure)
+    return ax
 
 
 def shortened(label: str, most: int) -> str:
     """Settings get their symbols. Then each part that is still long loses its middle, where names differ least."""
-    if len(label) <= most or "\\" in label:  # one that has escapes stays whole
+    if len(label) <= most:
         return label
+    parts = with_symbols(label).split(", ")
+    room = max(_LEAST_PART, most - len(", ".join(parts)) + max(map(len, parts)))
+    return _without_middle(", ".join(_without_middle(part, room) for part in parts), most + _LEAST_PART // 2)
+
+
+def with_symbols(label: str) -> str:
     for words, symbol in _SYMBOLS.items():
         label = label.replace(words, symbol)
-    parts = label.split(", ")
-    room = max(_LEAST_PART, most - len(label) + max(map(len, parts)))
-    return ", ".join(
-        part if len(part) <= room else f"{part[: room // 3]}…{part[room // 3 - room + 1 :]}" for part in parts
-    )
+    return label
+
+
+def _without_middle(text: str, most: int) -> str:
+    letters = re.findall(r"\\[a-z]+\{\}|\$\\\w+\$|\\.|.", text)  # an escape stays whole
+    return text if len(letters) <= most else "".join([*letters[: most // 3], "…", *letters[most // 3 - most + 1 :]])
+
+
+def all_shortened(labels: Sequence[str], most: int) -> list[str]:
+    """Those that would come out alike get a number."""
+    short = {label: shortened(label, most) for label in labels}
+    alike = Counter(short.values())
+    numbers = {label: number for number, label in enumerate(short, start=1)}
+    return [short[label] if alike[short[label]] == 1 else f"{short[label]} [{numbers[label]}]" for label in labels]
 
 
 def small_font(ax: Axes) -> float:
     return float(ax.xaxis.label.get_fontsize()) - 1
-
-
-def set_heading(ax: Axes, note: str) -> None:
-    ax.set_title(note, fontsize=small_font(ax), y=1)  # Matplotlib is slow to find that place by itself
-
-
-def heading_or_legend(ax: Axes, handles: Sequence[Artist], note: str) -> None:
-    """One run needs no legend."""
-    if len(handles) > 1:
-        legend_above(ax, handles, note)
-    else:
-        set_heading(ax, note)
-
-
-def legend_above(ax: Axes, handles: Sequence[Artist], note: str, clear: float = 0.2) -> None:
-    """Outside the axes, where it can hide no data, under a line that says what the errors are."""
-    labels = [shortened(str(handle.get_label()), _LONGEST_ENTRY) for handle in handles]
-    ax.legend(
-        handles=handles,
-        labels=labels,
-        title=note,
-        loc="lower center",
-        bbox_to_anchor=(0.47, 1.0),
-        ncols=_legend_columns(labels),
-        frameon=False,
-        fontsize=small_font(ax),
-        title_fontsize=small_font(ax),
-        columnspacing=1.0,
-        handletextpad=0.5,
-        labelspacing=0.3,
-        borderaxespad=clear,
-    )
 
 
 def save_figure(figure: Figure | Axes, path: FilePath, dpi: float = 300) -> Path:

@@ -9,8 +9,10 @@ import xarray as xr
 from ..arguments.aliases import Number, Range
 from ..arguments.checks import one_of
 from ..dataset.access import Ensemble, as_members, select_case
-from ..dataset.cells import Cell, cell_dims, each_cell
+from ..dataset.cells import CASE_DIMS, Cell, cell_dims, each_cell
+from ..dataset.provenance import recorded_provenance
 from ..errors import InputError
+from ..errors.wording import some
 from .by_case import checked_confidence, warn
 from .drift import BIAS_IN_DRIFTS
 from .exponents import exponents
@@ -41,6 +43,7 @@ def compare(
         An ensemble that holds both cases; or, without `second`, a selection of the one case.
     first, second
         The two cases, each a name or a (name, aspect). Without `second`, `first` is a selection of the other case.
+        If either of two datasets holds several cases, each case that both have is held against itself.
     fit_range, confidence, method
         As in `exponents`, but for the method "paper".
 
@@ -48,8 +51,8 @@ def compare(
     -------
     xarray.Dataset
         Along any further dimensions: `difference` with `_err`, `_low` and `_high`; `t`, `degrees_of_freedom` and
-        `p_value`; `may_be_drift`, if the slopes differ by no more than their drifts could explain; and `trusted`, if
-        that is not so, and both values of α are trusted.
+        `p_value`; the fewer `seeds` of the two; `may_be_drift`, if the slopes differ by no more than their drifts
+        could explain; and `trusted`, if that is not so, and both values of α are trusted.
 
     Examples
     --------
@@ -59,9 +62,10 @@ def compare(
     from scipy.special import stdtr
 
     method, confidence = one_of(WITH_STANDARD_ERRORS, method, "method"), checked_confidence(confidence)
-    cases = [_one_case(ds), _one_case(first)] if second is None else [_one_case(ds, first), _one_case(ds, second)]
-    if _starts(cases[0]) & _starts(cases[1]) and Cell(cases[0]).name == Cell(cases[1]).name:
-        raise InputError("the two share packings, so their errors are not independent")
+    cases = _in_common(ds, first) if second is None else [_one_case(ds, first), _one_case(ds, second)]
+    names = [Cell(case).name for case in cases]
+    if shared := _starts(cases[0]) & _starts(cases[1]):
+        raise InputError(f"the two share packings of {min(shared)[0]}, so their errors are not independent")
 
     fits = [exponents(case, method, fit_range).reset_coords(drop=True) for case in cases]
     try:
@@ -81,13 +85,14 @@ def compare(
         "difference_err": error,
         "difference_low": difference - reach,
         "difference_high": difference + reach,
+        "seeds": seeds.min(axis=0),
         "t": difference / error,
         "degrees_of_freedom": degrees,
         "p_value": 2 * stdtr(degrees, -abs(difference / error)),
         "may_be_drift": may_be_drift,
         "trusted": is_trusted & ~may_be_drift,
     }
-    attrs = {"first": Cell(cases[0]).name, "second": Cell(cases[1]).name, "confidence": confidence}
+    attrs = {"first": names[0], "second": names[1], "confidence": confidence}
     return xr.Dataset({name: (fits[0]["alpha"].dims, each) for name, each in values.items()}, fits[0].coords, attrs)
 
 
@@ -104,5 +109,37 @@ def _one_case(ds: Any, name: Any = ()) -> xr.Dataset:
     return case.squeeze([dim for dim in cell_dims(case) if case.sizes[dim] == 1])
 
 
-def _starts(case: xr.Dataset) -> set[bytes]:
-    return {row.tobytes() for cell in each_cell(case) for row in cell.rows("phi", "n")[:, :_POINTS_THAT_TELL]}
+def _in_common(first: Any, second: Any) -> list[xr.Dataset]:
+    """Two selections of one case each, whichever those are; or else the cases that both have."""
+    members = [as_members(first), as_members(second)]
+    ran = [cases_in(each) for each in members]
+    if max(map(len, ran)) <= 1:
+        return list(map(_one_case, members))
+    if not all(name in each.coords for each in members for name in CASE_DIMS):
+        raise InputError("the datasets do not say what they are packings of: keep their coordinates shape and aspect")
+    check_share_a_case(*members)
+    shapes, aspects = (
+        list(dict.fromkeys(labels)) for labels in zip(*(case for case in ran[0] if case in ran[1]), strict=True)
+    )
+    members = [each.expand_dims([name for name in CASE_DIMS if not each[name].ndim]) for each in members]
+    return [each.sel(shape=shapes, aspect=sorted(aspects)) for each in members]
+
+
+def cases_in(ds: xr.Dataset) -> dict[tuple[str | None, float | None], object]:
+    """The shape and aspect of each that was run, and the mark of its form."""
+    cells = (cell for cell in each_cell(ds) if len(cell.rows("phi", "n")))
+    return {(cell.shape, cell.aspect): recorded_provenance(cell).settings.get("shape_mark") for cell in cells}
+
+
+def check_share_a_case(first: xr.Dataset, second: xr.Dataset) -> None:
+    ours, theirs = cases_in(first), cases_in(second)
+    if not (shared := [case for case in ours if case in theirs]):
+        raise InputError("the two have no case in common; to compare unlike cases, name them")
+    if unlike := [str(case[0]) for case in shared if ours[case] and theirs[case] and ours[case] != theirs[case]]:
+        warn(f"the two have different shapes under one name: {some(unlike)}")
+
+
+def _starts(case: xr.Dataset) -> set[tuple[str, bytes]]:
+    return {
+        (cell.name, row.tobytes()) for cell in each_cell(case) for row in cell.rows("phi", "n")[:, :_POINTS_THAT_TELL]
+    }

@@ -204,8 +204,8 @@ def _fit_anew(
     elif method == "limit" and cell.shape_at_aspect_1 is None:
         lost = ("shape",)  # it may have been a round one, whose perimeter is free at any angle
 
-    obstacles = obstacles_in(cell, made) if method == "limit" else 0
-    if obstacles is None:
+    obstacles = obstacles_in(cell, made)
+    if obstacles is None and method == "limit":
         lost += ("region_corners",)
     result = fit(method, n, phi, perimeter, made.dimension, fit_range, obstacles)
     first, last = n[result.window][[0, -1]].tolist()

@@ -7,6 +7,7 @@ import numpy as np
 from ..arguments.aliases import Range
 from .drift import Drift, drift_of
 from .limit import Limit, limit_of, objects_to_forget_by
+from .obstacles import slope_outgrows
 from .slopes import check_length, fit_window, least_squares_slope, mean_and_error, sliding_windows, weighted_slope
 
 WITH_STANDARD_ERRORS = ("weighted", "least_squares", "limit")
@@ -32,7 +33,7 @@ def fit(
     fit_range: Range | None = None,
     obstacles: int | None = 0,
 ) -> Fit:
-    """β of one case, from a row for each seed. Only the limit minds the `obstacles`, which are None if unknown."""
+    """β of one case, from a row for each seed. The number of `obstacles` is None if it is unknown."""
     if method == "limit":
         limit = limit_of(n, phi, perimeter, dimension, fit_range, obstacles)
         drift = drift_of(n[: limit.window.stop], phi[:, : limit.window.stop])
@@ -43,10 +44,10 @@ def fit(
         window = fit_window(n, fit_range)
         slope = weighted_slope if method == "weighted" else least_squares_slope
         beta, error = mean_and_error(slope(n[window], phi[:, window]))
-    drift, needed = (
-        drift_of(n[: window.stop], phi[:, : window.stop]),
-        objects_to_forget_by(window, n, phi, perimeter, dimension),
-    )
+    drift = drift_of(n[: window.stop], phi[:, : window.stop])
+    needed = objects_to_forget_by(window, n, phi, perimeter, dimension)
+    if method != "paper":
+        needed = max(needed, slope_outgrows(obstacles or 0, n[window], len(phi), beta))
     return Fit(beta, error, window, needed, drift, is_biased_by_drift=drift.is_significant and method != "paper")
 
 

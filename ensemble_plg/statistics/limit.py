@@ -16,6 +16,7 @@ from ..arguments.checks import round_up
 from ..errors import TooShortError
 from ..model import Setting
 from ..shapes import Case, Ellipse
+from .obstacles import limit_outgrows
 from .slopes import fit_window, mean_and_error, nearest_point, weighted_slope
 
 _BLEND = 1.1  # times β. In the plane the memory cancels near 0.9 and the noise near 1.2; for spheres, the memory here
@@ -29,8 +30,6 @@ _FEW_SEEDS = 10  # fewer may scatter far less than they should
 # Obstacles leave a memory that the usual blend does not cancel. Among them only the shortest window is used.
 _SEVERAL_OBSTACLES = 3
 _BLEND_AMONG_OBSTACLES = 0.7
-# What is then left, in standard errors, is at most about this × obstacles / first n × √(seeds × last n).
-_SHIFT_BY_OBSTACLES, _MOST_SHIFT = 0.009, 0.6
 
 
 class Limit(NamedTuple):
@@ -88,9 +87,8 @@ def limit_of(
     betas = blended @ weights
 
     correction = float(np.mean(blended @ plain - betas))
-    shift = _SHIFT_BY_OBSTACLES * (obstacles or 0) / n[0] * math.sqrt(len(betas) * n[-1])
-    if shift > _MOST_SHIFT:
-        return Limit(betas, window, correction, round_up(n[-1] * (shift / _MOST_SHIFT) ** 2))
+    if needed := limit_outgrows(obstacles or 0, n, len(betas)):
+        return Limit(betas, window, correction, needed)
     leftover, error = _DOUBT * abs(correction), mean_and_error(betas)[1] + 1e-12
     if len(betas) == 1 or leftover <= error:  # with one seed there is no error to hold it against
         return Limit(betas, window, correction, 0)

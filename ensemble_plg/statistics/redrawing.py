@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ..dataset.cells import CASE_DIMS, Cell, cell_dims
-from ..dataset.member_settings import CHECKSUM, OF_SETTING
+from ..dataset.member_settings import OF_SETTING
 from ..dataset.own_shapes import DEFINITIONS, OF_A_REGION
 from ..dataset.provenance import recorded_provenance
 from ..shapes import Case
@@ -64,7 +64,9 @@ class Redrawn(NamedTuple):
                 factor = self.ran.copy(data=np.ones(ran.shape))
                 factor.values[cell] = 0.99
                 numeric = [
-                    name for name, data in self.variables.items() if data.dtype.kind in "fiu" and name != CHECKSUM
+                    name
+                    for name, data in self.variables.items()
+                    if data.dtype.kind in "fiu" and not str(name).startswith("member_")
                 ]
                 yield 1, ds.assign({name: ds[name].variable * factor for name in numeric})
             for stand_in in own[[0, -1]] if 1 < len(own) < fewer_than else ():

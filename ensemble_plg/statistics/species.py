@@ -1,5 +1,6 @@
 """Who wins the ground in a mixture."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -53,9 +54,14 @@ class Ground(NamedTuple):
         places = np.flatnonzero(~np.isnan(self.share)).tolist()
         if not all(name in self.cell for name in ("species_name", "species_aspect")):
             return [(place, "") for place in places]
-        names, aspects = (self.cell.values(name, ["species"]) for name in ("species_name", "species_aspect"))
-        own = distinct_names([case_name(str(names[place]), aspects[place]) for place in places])
-        return list(zip(places, own, strict=True))
+        return list(zip(places, species_names(self.cell, places), strict=True))
+
+
+def species_names(cell: Cell, places: Sequence[int] | None = None) -> list[str]:
+    """Of those at these places; by default of all the mixture's own."""
+    names, aspects = (cell.values(name, ["species"]) for name in ("species_name", "species_aspect"))
+    places = np.flatnonzero(~np.isnan(aspects)).tolist() if places is None else places
+    return distinct_names([case_name(str(names[place]), aspects[place]) for place in places])
 
 
 def ground_shares(ds: Ensemble) -> xr.Dataset:

@@ -1,12 +1,14 @@
 """The scaling theory of Dodds and Weitz, for any shape."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments.aliases import Number
 from ..shapes import Figure, ShapeLike, make_case
+from .slopes import alpha_from_beta
 
 
 @dataclass(frozen=True)
@@ -20,10 +22,11 @@ class ScalingTheory:
     area: float
     perimeter: float
     dimension: int = 2
+    figure: Figure | None = field(default=None, compare=False, repr=False)  # without one, it is taken to be convex
 
     @classmethod
     def of(cls, figure: Figure) -> "ScalingTheory":
-        return cls(figure.area, figure.perimeter, figure.dimension)
+        return cls(figure.area, figure.perimeter, figure.dimension, figure)
 
     @property
     def alpha(self) -> float:
@@ -35,6 +38,24 @@ class ScalingTheory:
     def beta(self) -> float:
         """β̂, a lower bound on β up to three dimensions."""
         return self.dimension / (self.alpha - 1) - 1
+
+    @property
+    def isoperimetric(self) -> float:
+        """Q: the perimeter times that of the convex hull, over 4π times the area. It is 1 for a disk."""
+        if self.dimension > 2:  # the derivation is for the plane
+            return math.nan
+        hull = 2 * math.pi * self.figure.mean_half_width if self.figure else self.perimeter
+        return self.perimeter * hull / (4 * math.pi * self.area)
+
+    @property
+    def beta_refined(self) -> float:
+        """A closer estimate of β, from Q alone, for one figure of the plane at random angles. It is no bound."""
+        return float(refined_beta(self.isoperimetric))
+
+    @property
+    def alpha_refined(self) -> float:
+        """The α that goes with `beta_refined`."""
+        return alpha_from_beta(self.beta_refined, self.dimension)
 
     def cutoff(self, n: ArrayLike, phi: ArrayLike | None = None) -> np.ndarray:
         """r_c(n): the pore area is that of the power law's objects below it, less that of those placed."""
@@ -54,8 +75,16 @@ class ScalingTheory:
         return np.less_equal(r, cutoff) / cutoff
 
 
+def refined_beta(isoperimetric: ArrayLike) -> np.ndarray:
+    """If the ground that earlier objects forbid a new one overlaps at random. docs/methods.md derives it."""
+    from scipy.special import erfcx
+
+    root = np.sqrt(isoperimetric)
+    return 1 - math.sqrt(math.pi) * root * erfcx(root)
+
+
 def theory(shape: ShapeLike, aspect: Number = 1) -> ScalingTheory:
-    """The paper's scaling theory for one case.
+    """The paper's scaling theory for one case, and a closer estimate of its exponents.
 
     Parameters
     ----------
@@ -68,5 +97,6 @@ def theory(shape: ShapeLike, aspect: Number = 1) -> ScalingTheory:
     -------
     ScalingTheory
         With `alpha` and `beta`, and the curves `cutoff(n)`, `size_density(r, n)` and `insertion_density(r, n)`.
+        `beta_refined` and `alpha_refined` are the closer estimates, from the ratio `isoperimetric`.
     """
     return ScalingTheory.of(make_case(shape, aspect).figure)

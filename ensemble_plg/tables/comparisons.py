@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Sequence
 
 import xarray as xr
 
@@ -10,9 +11,12 @@ from ..statistics.comparison import MAY_BE_DRIFT
 from .notation import with_error
 
 
-def format_comparison(result: xr.Dataset) -> str:
+def format_comparison(result: xr.Dataset, files: Sequence[str] = ()) -> str:
+    """Of two cases; or of each case in one of two `files` against itself in the other."""
     lines = []
     for cell in each_cell(result):
+        if not cell.array("seeds"):
+            continue
         difference, error, t, degrees, p = (
             float(cell.array(name)) for name in ("difference", "difference_err", "t", "degrees_of_freedom", "p_value")
         )
@@ -21,6 +25,9 @@ def format_comparison(result: xr.Dataset) -> str:
             f"{difference:.2f}" if math.isnan(error) and not math.isnan(difference) else with_error(difference, error)
         )
         line = f"alpha of {result.attrs['first']} less alpha of {result.attrs['second']}:"
+        if files:
+            name = cell.name if cell.shape else result.attrs["first"]
+            line = f"alpha of {name} in {files[0]} less that in {files[1]}:"
         line = " ".join(filter(None, [line, value, "" if is_trusted else "?"]))
         lines.append(f"{cell.run}: {line}" if cell.run else line)
         if not math.isnan(t):

@@ -1,15 +1,18 @@
 """The tables that users ask for."""
 
+from collections.abc import Iterable
+
 from ..arguments.aliases import Number, Range
 from ..arguments.checks import one_of
 from ..dataset.access import Ensemble, as_members
 from ..errors import InputError
 from ..statistics.by_case import checked_confidence
 from ..statistics.fitting import METHODS
+from .averages import measure_table
 from .for_people import for_people
 from .for_programs import for_programs
 from .rows import table_of
-from .setting import FOR_PROGRAMS
+from .setting import write_table
 from .species import species_table
 
 FORMATS = ("text", "csv", "json", "markdown", "latex")
@@ -24,6 +27,8 @@ def format_table(
     confidence: Number | None = None,
     direct: bool = False,
     species: bool = False,
+    measure: str | None = None,
+    columns: str | Iterable[str] | None = None,
 ) -> str:
     """The exponents of each case beside the paper's and the theory's; and α's limit, which is the value to quote.
 
@@ -41,6 +46,10 @@ def format_table(
         Adds α as measured from the sizes.
     species
         Gives the table of `ground_shares` instead: a row for each species of each mixture.
+    measure
+        Gives the table of `average` for this measure instead.
+    columns
+        The names of those to show, in order, such as ["shape", "alpha_limit"]. An unknown name gets the list.
 
     Returns
     -------
@@ -48,13 +57,24 @@ def format_table(
         The table. A value that cannot be trusted has a `?`, and a note under the table says why.
     """
     format, method = one_of(FORMATS, format, "format"), one_of(METHODS, method, "method")
+    chosen = (
+        None
+        if columns is None
+        else " ".join([columns] if isinstance(columns, str) else columns).replace(",", " ").split()
+    )
+    level = None if confidence is None else checked_confidence(confidence)
+    if species and measure is not None:
+        raise InputError("and --species each give a table of their own; choose one", "measure")
+    if species or measure is not None:
+        refused = {"fit_range": fit_range is not None, "direct": direct, "confidence": species and level}
+        if given := [name for name, is_given in refused.items() if is_given]:
+            other = "species" if species else "a measure"
+            raise InputError(f"is for the table of exponents, and not for that of {other}", given[0])
+    if measure is not None:
+        return measure_table(ds, measure, format, level or (0.95 if "interval" in (chosen or ()) else None), chosen)
     if species:
-        for name, is_given in {"fit_range": fit_range is not None, "confidence": confidence, "direct": direct}.items():
-            if is_given:
-                raise InputError("is for the table of exponents, and not for that of species", name)
-        return species_table(as_members(ds), format)
-    level = 0.95 if confidence is None else checked_confidence(confidence)
-    table = table_of(as_members(ds), method, fit_range, level, direct)
-    if format in FOR_PROGRAMS:
-        return for_programs(table, format)
-    return for_people(table, format, with_interval=confidence is not None)
+        return species_table(as_members(ds), format, chosen)
+    direct = direct or any(name.startswith("alpha_direct") for name in chosen or ())
+    table = table_of(as_members(ds), method, fit_range, level or 0.95, direct)
+    with_interval = level is not None or "alpha_interval" in (chosen or ())
+    return write_table(for_programs(table), *for_people(table, format, with_interval), format, chosen)

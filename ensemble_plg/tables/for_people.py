@@ -2,34 +2,39 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 
+from ..dataset.cells import Cell, Label, label_in_words
 from ..statistics.exponents import CaseFit, Measured
 from ..statistics.trust import Doubt, Verdict, advice
 from .notation import decimals_for, with_error
-from .rows import Row, Table
-from .setting import Column, escape_for, set_out
+from .rows import Table
+from .setting import Column, escape_for
 
 
-def for_people(table: Table, format: str, with_interval: bool) -> str:
-    columns = [*_naming_columns(table.rows, escape_for(format)), *_measured_columns(table, with_interval)]
-    return set_out(columns, _notes(table, escape_for(format)), format)
+def for_people(table: Table, format: str, with_interval: bool) -> tuple[list[Column], list[str]]:
+    """The columns and the notes."""
+    escape, rows = escape_for(format), table.rows
+    names = naming_columns([row.fit.cell for row in rows], [row.labels for row in rows], escape)
+    return [*names, *_measured_columns(table, with_interval)], _notes(table, escape)
 
 
-def _naming_columns(rows: list[Row], escape: Callable[[str], str]) -> list[Column]:
+def naming_columns(
+    cells: Sequence[Cell], labels: Sequence[Mapping[str, Label]], escape: Callable[[str], str]
+) -> list[Column]:
     return [
-        Column("shape", "shape", [escape(row.fit.cell.shape or "") for row in rows]),
-        Column("aspect", "$a$", _aspects(rows)),
+        Column("shape", "shape", [escape(cell.shape or "") for cell in cells]),
+        Column("aspect", "$a$", _aspects(cells)),
         *(
-            Column(escape(name), escape(name), [escape(str(row.labels[name])) for row in rows])
-            for name in rows[0].labels
+            Column(escape(name), escape(name), [escape(label_in_words(own[name])) for own in labels], name)
+            for name in labels[0]
         ),
     ]
 
 
-def _aspects(rows: list[Row]) -> list[str]:
+def _aspects(cells: Sequence[Cell]) -> list[str]:
     """In full where two of one shape would look alike."""
-    cases = [(row.fit.cell.shape, row.fit.cell.aspect) for row in rows]
+    cases = [(cell.shape, cell.aspect) for cell in cells]
     looks = Counter((shape, f"{aspect:.12g}") for shape, aspect in set(cases) if aspect is not None)
     texts = []
     for shape, aspect in cases:
@@ -47,13 +52,17 @@ def _measured_columns(table: Table, with_interval: bool) -> list[Column]:
     return [
         Column("seeds", "seeds", [str(fit.seeds) for fit in fits]),
         Column("beta", r"$\beta$", [with_error(fit.beta.value, fit.beta.error) for fit in fits]),
-        Column("paper", "paper", [row.paper.beta for row in rows]),
-        Column("theory", r"$\hat\beta$", [f"{theory.beta:.4f}" if theory else "" for theory in theories]),
+        Column("paper", "paper", [row.paper.beta for row in rows], "beta_paper"),
+        Column(
+            "theory", r"$\hat\beta$", [f"{theory.beta:.4f}" if theory else "" for theory in theories], "beta_theory"
+        ),
         Column("alpha", r"$\alpha$", [_limit(fit) if is_limit else _alpha(fit.alpha, fit.verdict) for fit in fits]),
-        Column("paper", "paper", [row.paper.alpha for row in rows]),
-        Column("theory", r"$\hat\alpha$", [f"{theory.alpha:.3f}" if theory else "" for theory in theories]),
-        Column(f"alpha, {level}%", rf"$\alpha$, {level}\%", intervals),
-        Column("direct alpha", r"$\alpha$ from $N(r)$", directs),
+        Column("paper", "paper", [row.paper.alpha for row in rows], "alpha_paper"),
+        Column(
+            "theory", r"$\hat\alpha$", [f"{theory.alpha:.3f}" if theory else "" for theory in theories], "alpha_theory"
+        ),
+        Column(f"alpha, {level}%", rf"$\alpha$, {level}\%", intervals, "alpha_interval"),
+        Column("direct alpha", r"$\alpha$ from $N(r)$", directs, "alpha_direct"),
         Column("drift", "drift", [_drift(fit, is_limit) for fit in fits]),
         Column("alpha limit", r"$\alpha_\infty$", [_limit(row.limit) if row.limit else "" for row in rows]),
     ]

@@ -2,11 +2,11 @@
 
 from ..statistics.exponents import Measured
 from .rows import Row, Table
-from .setting import Value, write_records
+from .setting import Value
 
 
-def for_programs(table: Table, format: str) -> str:
-    return write_records([_record(row, table) for row in table.rows], format)
+def for_programs(table: Table) -> list[dict[str, Value]]:
+    return [_record(row, table) for row in table.rows]
 
 
 def _record(row: Row, table: Table) -> dict[str, Value]:

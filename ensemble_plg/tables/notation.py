@@ -21,6 +21,7 @@ _NUMBER = re.compile(r"\s*[+-]([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?
 # What pdflatex sets with no package: Latin letters with these accents, and a few more signs.
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
 _SIGNS = "ßæÆœŒøØłŁıșȘțȚ°µ×±·–—‘’“”…§©¡¿"
+_ROUNDING = 1e-13
 _LAST_LATIN = "ž"
 
 
@@ -31,6 +32,18 @@ def with_error(value: float, error: float) -> str:
     if not 0 < error < math.inf:
         return f"{value:.5f}({'nan' if math.isnan(error) else 0})"
     return f"{value:z.{decimals_for(error)}f}({round(error * 10 ** decimals_for(error))})"
+
+
+def in_any_size(value: float, error: float) -> str:
+    """As `with_error`, for a value that may be very large or small, as in 1.234(56)e-07, or may have no error."""
+    if math.isnan(value):
+        return ""
+    if not 0 < error < math.inf or error < _ROUNDING * abs(value):
+        return f"{value:.10g}{'' if math.isnan(error) else '(0)'}"
+    power = math.floor(math.log10(max(abs(value), error)))
+    if -4 <= power < 6 and error < 100:
+        return with_error(value, error)
+    return f"{with_error(value / 10**power, error / 10**power)}e{power:+03d}"
 
 
 def decimals_for(error: float) -> int:

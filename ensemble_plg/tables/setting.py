@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from tabulate import tabulate
 
-from ..errors import EnsembleWarning
+from ..errors import EnsembleWarning, InputError
 from .notation import beyond_pdflatex, plain_cell, plain_latex, plain_markdown
 
 FOR_PROGRAMS = ("csv", "json")
@@ -25,6 +25,7 @@ class Column(NamedTuple):
     heading: str
     latex_heading: str
     cells: list[str]
+    name: str = ""  # by which it is chosen; by default its heading, with _ for a space
 
 
 def escape_for(format: str) -> Callable[[str], str]:
@@ -45,8 +46,46 @@ def set_out(columns: Sequence[Column], notes: list[str], format: str) -> str:
     return "\n".join([*_aligned(headings, lines), "", *(textwrap.fill(note, _WIDTH) for note in notes)])
 
 
+def write_table(
+    records: Sequence[Mapping[str, Value]],
+    columns: Sequence[Column],
+    notes: list[str],
+    format: str,
+    chosen: Sequence[str] | None,
+) -> str:
+    """The `records` for programs, or the `columns` for people; who may choose among the records' too."""
+    if format in FOR_PROGRAMS:
+        names = _checked(chosen, list(records[0])) if chosen else records[0]
+        return write_records([{name: record[name] for name in names} for record in records], format)
+    if chosen:
+        escape = escape_for(format)
+        plain = {
+            name: Column(escape(name), escape(name), [escape(_in_brief(each[name])) for each in records])
+            for name in records[0]
+        }
+        known = plain | {column.name or column.heading.replace(" ", "_"): column for column in columns}
+        # Two columns are headed "paper", which their neighbours may no longer explain.
+        columns = [
+            known[name]._replace(heading=escape(name.replace("_", " "))) for name in _checked(chosen, list(known))
+        ]
+        if not any(cell for column in columns for cell in column.cells):
+            raise InputError("those columns are empty for this dataset", "columns")
+    return set_out(columns, notes, format)
+
+
+def _checked(chosen: Sequence[str], known: list[str]) -> list[str]:
+    if unknown := [name for name in chosen if name not in known]:
+        raise InputError(f"there is no column {unknown[0]}; choose among {', '.join(known)}", "columns")
+    return list(dict.fromkeys(chosen))
+
+
+def _in_brief(value: Value) -> str:
+    value = _or_none(value)
+    return "" if value is None else f"{value:.8g}" if isinstance(value, float) else str(value)
+
+
 def _latex(headings: list[str], lines: list[list[str]], notes: list[str]) -> str:
-    lines = [[name, *(re.sub("^-", "$-$", cell) for cell in rest)] for name, *rest in lines]
+    lines = [[re.sub(r"^-(?=\d)", "$-$", cell) for cell in line] for line in lines]
     body = tabulate(lines, headings, "latex_raw", disable_numparse=True)
     if letters := beyond_pdflatex(body):
         message = f"Plain pdflatex cannot set {letters[:20]}: use lualatex or xelatex, with a font that has them."

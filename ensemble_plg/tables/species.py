@@ -1,16 +1,16 @@
 """The table of species: each one's share of the ground, beside its share of the seeds."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import xarray as xr
 
-from ..dataset.cells import Label
+from ..dataset.cells import Label, label_in_words
 from ..dataset.labelling import labels_of
 from ..statistics.species import TOO_RARE, Ground, grounds
 from ..statistics.trust import advice
 from .notation import with_error
-from .setting import FOR_PROGRAMS, Column, Value, escape_for, set_out, write_records
+from .setting import Column, Value, escape_for, write_table
 
 _NOTES = [
     "The ground is the area that the last tenth of the objects cover; brackets hold one standard error over seeds.",
@@ -29,7 +29,7 @@ class _Row(NamedTuple):
     is_trusted: bool
 
 
-def species_table(members: xr.Dataset, format: str) -> str:
+def species_table(members: xr.Dataset, format: str, chosen: Sequence[str] | None) -> str:
     mixtures, rows = grounds(members), []
     for each, labels in zip(mixtures, labels_of([(each.cell, each.made) for each in mixtures]), strict=True):
         numbers = each.cell.ds["species"].values
@@ -38,12 +38,10 @@ def species_table(members: xr.Dataset, format: str) -> str:
             rows.append(
                 _Row(each, labels, int(numbers[place]), name, share, error, seed_share, bool(each.trusted[place]))
             )
-    if format in FOR_PROGRAMS:
-        return write_records([_record(row) for row in rows], format)
     notes = _NOTES + advice(each.verdict for each in mixtures)
     if any(each.is_rare.any() for each in mixtures):
         notes.append(f"? Some species are rare: {TOO_RARE}.")
-    return set_out(_columns(rows, format), notes, format)
+    return write_table([_record(row) for row in rows], _columns(rows, format), notes, format, chosen)
 
 
 def _marked(row: _Row, text: str) -> str:
@@ -68,7 +66,7 @@ def _columns(rows: list[_Row], format: str) -> list[Column]:
     escape = escape_for(format)
     cells = {
         "mixture": [escape(row.mixture.cell.shape or "") for row in rows],
-        **{escape(name): [escape(str(row.labels[name])) for row in rows] for name in rows[0].labels},
+        **{escape(name): [escape(label_in_words(row.labels[name])) for row in rows] for name in rows[0].labels},
         "species": [escape(row.name or str(row.number)) for row in rows],
         "seeds": [str(row.mixture.seeds) for row in rows],
         "seed share": [f"{row.seed_share:.4g}" for row in rows],

@@ -1,0 +1,88 @@
+"""The command `plot`: every figure that a file can give."""
+
+import warnings
+from argparse import Namespace
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+import ensemble_plg as plg
+
+from ..arguments.checks import one_of, positive_number
+from ..errors import EnsembleWarning, InputError, TooShortError
+from ..model import parameters
+from .words import load_files, numbers
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
+
+Figures = dict[str, "Callable[[xr.Dataset], Axes]"]
+
+
+def plot(options: Namespace) -> None:
+    from ..dataset.access import as_members
+    from ..dataset.files import real_path
+    from ..dataset.reuse import of_one_dataset
+    from ..host.writing import refusal
+    from ..statistics.fitting import METHODS
+
+    method, width = one_of(METHODS, options.method, "method"), positive_number(options.width, "width")
+    ds, folder = as_members(load_files(options.files)), real_path(options.output)
+    figures = _against(ds, numbers(options.against) or [], method) | _usual(ds, method, width) | _of_measures(ds)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise refusal(f"cannot make the folder {folder}", error) from None
+    with of_one_dataset():
+        for name, make in figures.items():
+            try:
+                print(plg.save_figure(make(ds), folder / f"{name}.{options.format}"))
+            except TooShortError as shortage:
+                warnings.warn(f"no {name} figure: {shortage}", EnsembleWarning, stacklevel=1)
+
+
+def _usual(ds: "xr.Dataset", method: str, width: float) -> Figures:
+    from ..plots.populations import MANY_CASES
+
+    figures: Figures = {
+        "phi": plg.plot_phi,
+        "phi_compensated": plg.plot_compensated,
+        "local_slopes": partial(plg.plot_local_slopes, width=width),
+        "alpha": partial(plg.plot_alpha, method=method),
+        "sizes": partial(plg.plot_sizes, apart=True),
+        "insertion": plg.plot_insertion,
+    }
+    if "time" in ds:
+        figures["phi_over_time"] = plg.plot_phi_over_time
+    if "ground_share" in ds:
+        figures["ground_shares"] = plg.plot_ground_shares
+    if ds.sizes.get("shape", 1) > MANY_CASES and "outline" in ds:
+        figures["alpha_solidity"] = partial(plg.plot_solidity, method=method)
+    return figures
+
+
+def _of_measures(ds: "xr.Dataset") -> Figures:
+    from ..statistics.averages import measures_of, own_dims
+
+    figures: Figures = {}
+    for name in measures_of(ds):
+        if sum(ds.sizes[dim] > 1 for dim in own_dims(ds, name)) > 1:
+            message = f"no figure of {name}, which has several dimensions; select one in Python, for plg.plot_measure"
+            warnings.warn(message, EnsembleWarning, stacklevel=1)
+        else:
+            figures[f"measure_{name}"] = partial(plg.plot_measure, name=name)
+    return figures
+
+
+def _against(ds: "xr.Dataset", asked: list[str], method: str) -> Figures:
+    """α, and each measure that is one number."""
+    from ..plots.against import choices_of_x
+    from ..statistics.averages import measures_of, own_dims
+
+    known = choices_of_x(ds)
+    if unknown := [word for word in asked if word.replace("-", "_") not in known]:
+        raise InputError(f"{unknown[0]!r} is not one of {', '.join(known)}", "against")
+    xs = [*(word.replace("-", "_") for word in asked), *(name for name in parameters() if name in ds.dims)]
+    ys = ["alpha", *(name for name in measures_of(ds) if not own_dims(ds, name))]
+    return {f"{y}_against_{x}": partial(plg.plot_against, x=x, y=y, method=method) for x in xs for y in ys}

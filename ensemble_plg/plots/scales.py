@@ -1,0 +1,35 @@
+"""The scale and the label of an axis, for values that users bring."""
+
+import textwrap
+from typing import Literal
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from .style import plain, shortened
+
+_LETTERS_A_LINE = 34
+
+
+def axis_label(values: xr.DataArray) -> str:
+    """Its long name and units. Dollars that come in pairs are the user's own mathematics."""
+    name, units = str(values.attrs.get("long_name", values.name or "")), str(values.attrs.get("units", "1"))
+    label = name if units in ("1", "") else f"{name} ({units})"
+    if "$" in label and label.count("$") % 2 == 0:
+        return label
+    return textwrap.fill(plain(shortened(label, 2 * _LETTERS_A_LINE)), _LETTERS_A_LINE)
+
+
+def set_scale(ax: Axes, axis: Literal["x", "y"], values: np.ndarray, decades: float, drops_zeros: bool = False) -> bool:
+    """Logarithmic if the values span so many decades, and says if so. A zero keeps its place, unless it is dropped."""
+    values = np.asarray(values, float)
+    positive = values[np.isfinite(values) & (values > 0)]
+    if np.any(values < 0) or not len(positive) or np.log10(positive.max() / positive.min()) < decades:
+        return False
+    scale = ax.set_xscale if axis == "x" else ax.set_yscale
+    if np.any(values == 0) and not drops_zeros:
+        scale("symlog", linthresh=10 ** np.floor(np.log10(positive.min())), linscale=0.7)
+    else:
+        scale("log")
+    return True
