@@ -9,9 +9,11 @@ import ensemble_plg as plg
 from ..dataset.files import real_path
 from ..errors import EnsembleWarning, InputError, TooShortError
 from ..host.system import quoted
+from ..statistics.averages import measures_of
 from .mixtures import own_shapes
 from .one_packing import one_packing
 from .outlines import list_outlines as outlines  # noqa: F401
+from .plotting import plot  # noqa: F401
 from .regions import model_options
 from .words import (
     PICTURE_SUFFIXES,

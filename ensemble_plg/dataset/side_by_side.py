@@ -41,7 +41,7 @@ def side_by_side(paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> xr.Datase
         raise InputError(f"{', '.join(path.name for path in paths)} cannot be set side by side: {error}") from None
     ds.attrs = _shared_attrs(runs)
     if rolls := [run["phi"].attrs[member_settings.ROLL] for run in runs if member_settings.ROLL in run["phi"].attrs]:
-        ds["phi"].attrs[member_settings.ROLL] = "\n".join(rolls)
+        ds["phi"].attrs[member_settings.ROLL] = "\n".join(sorted(rolls))
     if "shape" in ds.dims:
         shapes = ds["shape"].values.tolist()
         ds = ds.isel(shape=sorted(range(len(shapes)), key=lambda number: sort_key(shapes[number])))

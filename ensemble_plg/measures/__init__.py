@@ -5,6 +5,7 @@ import traceback
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ class Measure:
     def __init__(self, name: str, function: Function, about: str, fingerprint: int) -> None:
         self.name, self.about, self.fingerprint = name, about, fingerprint
         self._function: Function | None = function
+        self._file = function.__code__.co_filename if isinstance(function, FunctionType) else ""
 
     @cached_property
     def pickled(self) -> bytes:
@@ -45,8 +47,7 @@ class Measure:
             result = self._function(packing)
         except (Exception, SystemExit) as error:
             failure = self.failure(packing, f"raised {traceback.format_exception_only(error)[-1].strip()}")
-            its_own = error.__traceback__.tb_next if error.__traceback__ else None
-            failure.traceback = "".join(traceback.format_exception(type(error), error, its_own))
+            failure.traceback = _traceback_of(error, self._file)
             raise failure from error
         try:
             stored, values = _as_a_row(self.name, result, len(packing.case.species))
@@ -56,6 +57,21 @@ class Measure:
 
     def failure(self, packing: Packing, what: str) -> MeasureError:
         return MeasureError(f"for {packing.case}, seed {packing.seed}, the measure {self.name} {what}")
+
+
+def _traceback_of(error: BaseException, file: str) -> str:
+    """Without our own call. A function that has travelled by value has lost the name of its file."""
+    frames = [
+        (file if file and frame.filename == "<dynamic-code>" else frame.filename, frame.lineno or 0, frame.name, None)
+        for frame in traceback.extract_tb(error.__traceback__)[1:]
+    ]
+    return "".join(
+        [
+            "Traceback (most recent call last):\n",
+            *traceback.format_list(frames),
+            *traceback.format_exception_only(error),
+        ]
+    )
 
 
 def _as_a_row(name: str, result: Any, species: int) -> tuple[Stored, np.ndarray]:

@@ -56,17 +56,18 @@ def panels_for(series: Sequence[Series], ax: Axes | None, together: bool = False
     ax = axes_or_new(ax, max(2.6, 0.7 + inches_a_row * rows), COLUMN_INCHES * max(1, columns / 2))
 
     titles = [group[0].case_label if len(group) > 1 else group[0].label for group in groups]
-    letters = 18 if columns > 1 else 40
+    letters = 20 if columns > 1 else 40
     on_panels = all_shortened(titles, letters)
     if are_runs:
         cases = all_shortened([group[0].case_label for group in groups], letters)
         runs = all_shortened([group[0].verdict.marked(plain(group[0].run)) for group in groups], letters)
         on_panels = [f"{case},\n{run}" for case, run in zip(cases, runs, strict=True)]
     panels = [ax] if count == 1 else _insets(ax, rows, columns, count, are_runs)
+    is_tight = max(len(line) for title in on_panels for line in title.splitlines()) > letters - 2
     for panel, title in zip(panels, on_panels, strict=True):
         panel.set_xscale("log")
         if panel is not ax:
-            panel.set_title(title, fontsize=small_font(ax), pad=2, y=1)
+            panel.set_title(title, fontsize=small_font(ax) - is_tight, pad=2, y=1)
     return Grid(ax, list(zip(panels, groups, strict=True)), titles, notes)
 
 

@@ -89,7 +89,7 @@ def colours_for(count: int, are_ordered: bool = False) -> list[str]:
     """Unlike ones; or for the rising values of a number, steps along a scale from dark to light."""
     if not are_ordered and count <= len(_COLOURS):
         return list(_COLOURS[:count])
-    scale, ends = ("viridis", (0.0, 0.85)) if are_ordered else ("turbo", (0.03, 0.97))
+    scale, ends = ("viridis", (0.0, 0.78)) if are_ordered else ("turbo", (0.03, 0.97))
     return [to_hex(colour) for colour in mpl.colormaps[scale](np.linspace(*ends, count))]
 
 

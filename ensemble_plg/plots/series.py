@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ..dataset.cells import Cell, each_cell, further_dims, label_in_words
+from ..dataset.cells import CASE_DIMS, Cell, each_cell, label_in_words
 from ..dataset.labelling import settings_apart
 from ..dataset.provenance import Provenance, provenance_of
 from ..errors import InputError
@@ -136,8 +136,8 @@ def _made_distinct(kinds: list[Kind], runs: list[str]) -> list[str]:
 def _order_of(runs: list[str], cells: list[Cell], estimates: Sequence[Estimate], along: str) -> tuple[list[str], bool]:
     """The runs by the one number that tells them apart; or else as the dataset has them."""
     places = {
-        run: [cell.place[dim] for dim in further_dims(cell.ds)]
-        for run, cell in dict(zip(runs, cells, strict=True)).items()
+        run: [at for dim, at in cell.place.items() if dim not in CASE_DIMS]
+        for run, cell in zip(runs, cells, strict=True)
     }
     order = sorted(dict.fromkeys(runs), key=places.__getitem__)
     numbers = {

@@ -89,7 +89,8 @@ def shortened(label: str, most: int) -> str:
         return label
     parts = with_symbols(label).split(", ")
     room = max(_LEAST_PART, most - len(", ".join(parts)) + max(map(len, parts)))
-    return _without_middle(", ".join(_without_middle(part, room) for part in parts), most + _LEAST_PART // 2)
+    in_parts = ", ".join(_without_middle(part, room) for part in parts)
+    return in_parts if len(in_parts) <= most + 2 else _without_middle(with_symbols(label), most)
 
 
 def with_symbols(label: str) -> str:
@@ -108,7 +109,10 @@ def all_shortened(labels: Sequence[str], most: int) -> list[str]:
     short = {label: shortened(label, most) for label in labels}
     alike = Counter(short.values())
     numbers = {label: number for number, label in enumerate(short, start=1)}
-    return [short[label] if alike[short[label]] == 1 else f"{short[label]} [{numbers[label]}]" for label in labels]
+    return [
+        short[label] if alike[short[label]] == 1 else f"{numbers[label]}: {shortened(label, most - 3)}"
+        for label in labels
+    ]
 
 
 def small_font(ax: Axes) -> float:

@@ -90,7 +90,7 @@ def _drift(fit: CaseFit, is_limit: bool) -> str:
 
 def _notes(table: Table, escape: Callable[[str], str]) -> list[str]:
     fits, limits = [row.fit for row in table.rows], [row.limit for row in table.rows if row.limit]
-    is_limit = table.method == "limit"
+    is_limit, doubts = table.method == "limit", {fit.verdict.doubt for fit in fits}
     spans = " or ".join(dict.fromkeys(f"{fit.span[0]:,} to {fit.span[1]:,}" for fit in fits if fit.span))
     meaning = "the wander of the local slope" if table.method == "paper" else "one standard error over seeds"
     notes = [
@@ -104,7 +104,7 @@ def _notes(table: Table, escape: Callable[[str], str]) -> list[str]:
         is_marked = not all(limit.verdict.trusted for limit in limits)
         which = "Where alpha limit has no ?, it is the value to quote" if is_marked else "Quote alpha limit"
         notes.append(f"{which}: it is alpha for endless packings, free of the fit's bias.")
-    if not is_limit and any(fit.drift.is_significant and fit.verdict.doubt is not Doubt.DRIFTS for fit in fits):
+    if not is_limit and any(fit.drift.is_significant for fit in fits) and Doubt.DRIFTS not in doubts:
         notes.append("* beta still drifts with n (p < 0.01), which its error leaves out: raise --objects, not --seeds.")
     if model and model.seed_rate and all(fit.made.model == model for fit in fits):
         law = f"K = {model.seed_rate:g}, p = {model.growth_power:g} and s = {model.growth_spread:g}"

@@ -3,6 +3,7 @@
 import logging
 import multiprocessing
 import os
+import pickle
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import Protocol
@@ -53,7 +54,7 @@ def choose_workers(work: Sequence[Job], jobs: Count | None, isolate: bool, clust
         cluster = ClusterWorkers(backend.client, backend.wait_for_workers_timeout, backend.submit_kwargs)
     if cluster or not isinstance(backend, LokyBackend):
         spare_bytes(work)  # the workers are elsewhere, but the results must fit here
-        return cluster or BackendWorkers(backend, asked)
+        return _that_can_be_sent(work, cluster) if cluster else BackendWorkers(backend, asked)
 
     fitting = workers_that_fit(work)
     if multiprocessing.current_process().daemon:
@@ -67,7 +68,14 @@ def choose_workers(work: Sequence[Job], jobs: Count | None, isolate: bool, clust
             raise InputError(f"only {fitting} of these {count} workers would fit in the free memory", "jobs")
         log.warning("using %d of %d cores: more workers would not fit in the free memory", fitting, count)
         count = fitting
-    return LocalWorkers(count) if count > 1 or isolate else BackendWorkers()
+    return _that_can_be_sent(work, LocalWorkers(count)) if count > 1 or isolate else BackendWorkers()
+
+
+def _that_can_be_sent(work: Sequence[Job], workers: Workers) -> Workers:
+    """A measure that cannot be pickled is refused here, before a library can bury the cause."""
+    for measure in work[0].measures:
+        pickle.dumps(measure)
+    return workers
 
 
 def usable_cores() -> int:

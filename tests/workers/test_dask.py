@@ -53,7 +53,8 @@ def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(here, tmp_pa
         "keep_objects": 1,
         "orientation": "aligned",
     }
-    timed = {"shapes": "disk", "seeds": 2, "objects": 1000, "seed_rate": 1}
+    timed = {"shapes": "disk", "seeds": 2, "objects": 1000, "sweep": {"seed_rate": [1, 2]}}
+    timed["measure"] = {"ages": lambda packing: packing.born[-3:]}
     expected_timed = plg.simulate(**timed, jobs=1)
     expected_frames = plg.simulate(**request, jobs=1)
     with cluster(tmp_path_factory.mktemp("cluster"), 2, "--no-nanny") as (client, workers):
