@@ -30,9 +30,11 @@ from .plots.style import save_figure as save_figure
 from .readers.files import read_outline as read_outline
 from .readers.files import read_outlines as read_outlines
 from .readers.regions import read_region as read_region
+from .readers.sites import read_sites as read_sites
 from .shapes import Mixture as Mixture
 from .shapes import Outline as Outline
 from .shapes import Region as Region
+from .shapes import Sites as Sites
 from .simulation import simulate as simulate
 from .statistics.averages import average as average
 from .statistics.comparison import compare as compare

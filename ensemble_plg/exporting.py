@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from .errors import EnsembleWarning, InputError
@@ -28,20 +29,19 @@ _VERTICES_AT_ONCE = 1 << 18
 _LAYER = "packing"
 
 
-def _csv(packing: Packing, path: Path) -> None:
-    table = packing.to_dataframe()
-    if "species_name" in table:
-        table["species_name"] = table["species_name"].map(plain_cell)
+def _csv(packing: Packing, table: pd.DataFrame, path: Path) -> None:
+    for name in table.filter(["species_name", "outline"]):
+        table[name] = table[name].map(plain_cell)
     table.to_csv(path, lineterminator="\n")
 
 
-def _geojson(packing: Packing, path: Path) -> None:
+def _geojson(packing: Packing, table: pd.DataFrame, path: Path) -> None:
     about = {"shape": packing.shape, "aspect": packing.aspect, "seed": packing.seed, **packing.model.by_name()}
     about["region"] = packing.region and str(packing.region)
     head: dict[str, object] = {"type": "FeatureCollection", "packing": about}
     # GeoJSON has dropped this member, but without it GDAL and so QGIS take any numbers for degrees.
     head["crs"] = {"type": "name", "properties": {"name": _system_of(packing) or FLAT}}
-    table = packing.to_dataframe().reset_index()
+    table = table.reset_index()
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(f'{json.dumps(head).removesuffix("}")}, "features": [')
         for part in _parts(packing):
@@ -79,11 +79,11 @@ def _parts(packing: Packing) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, len(packing), step))
 
 
-def _geopackage(packing: Packing, path: Path) -> None:
+def _geopackage(packing: Packing, table: pd.DataFrame, path: Path) -> None:
     from pyogrio.errors import DataLayerError, DataSourceError
     from pyogrio.raw import write
 
-    table, system = packing.to_dataframe().reset_index(), _system_of(packing)
+    table, system = table.reset_index(), _system_of(packing)
     options = {"layer": _LAYER, "driver": "GPKG", "geometry_type": "Polygon", "crs": system or None}
     try:
         with warnings.catch_warnings(action="ignore"):  # of a plot that has no system
@@ -119,13 +119,15 @@ def _check_geopackage(path: Path) -> None:
         raise InputError(f"{path} has layers that would be lost ({some(layers)}); give another name", "output")
 
 
-def _xyz(packing: Packing, path: Path) -> None:
+def _xyz(packing: Packing, table: pd.DataFrame, path: Path) -> None:
     """Extended XYZ, which OVITO opens with the radii and the periodic box."""
-    header = f'{len(packing)}\nLattice="1 0 0 0 1 0 0 0 1" Properties=species:S:1:pos:R:3:radius:R:1 pbc="T T T"'
-    np.savetxt(path, np.column_stack([packing.centres, packing.r]), "X" + " %.17g" * 4, header=header, comments="")
+    rows = table.filter(["x", "y", "z", "r", "stopped_by"]).to_numpy()
+    properties = "species:S:1:pos:R:3:radius:R:1" + ":stopped_by:I:1" * ("stopped_by" in table)
+    header = f'{len(packing)}\nLattice="1 0 0 0 1 0 0 0 1" Properties={properties} pbc="T T T"'
+    np.savetxt(path, rows, "X" + " %.17g" * rows.shape[1], header=header, comments="")
 
 
-def _vtk(packing: Packing, path: Path) -> None:
+def _vtk(packing: Packing, table: pd.DataFrame, path: Path) -> None:
     """Points with a radius each, for ParaView's Glyph filter or its Point Gaussian view."""
     count = len(packing)
     title = f"# vtk DataFile Version 3.0\n{packing.case}, seed {packing.seed}\nASCII\nDATASET UNSTRUCTURED_GRID"
@@ -137,10 +139,13 @@ def _vtk(packing: Packing, path: Path) -> None:
             (f"POINT_DATA {count}\nSCALARS radius double 1\nLOOKUP_TABLE default", packing.r, "%.17g"),
         ]:
             np.savetxt(file, values, form, header=heading, comments="")
+        if "stopped_by" in table:
+            heading = "SCALARS stopped_by int 1\nLOOKUP_TABLE default"
+            np.savetxt(file, table["stopped_by"], "%d", header=heading, comments="")
 
 
 class _Format(NamedTuple):
-    write: Callable[[Packing, Path], None]
+    write: Callable[[Packing, pd.DataFrame, Path], None]
     dimensions: Container[int]
 
 
@@ -164,9 +169,9 @@ def check_output(path: Path, dimension: int | None = None) -> None:
         raise InputError(f"a {suffix} file cannot hold a packing in {dimension} dimensions; use {others}", "output")
 
 
-def export(packing: Packing, path: Path) -> None:
+def export(packing: Packing, path: Path, contacts: bool = False) -> None:
     """In the format that the suffix names. A write that fails leaves what was there."""
     check_output(path, packing.dimension)
     with output_lock(path), replacing(path) as draft:
-        _FORMATS[path.suffix.lower()].write(packing, draft)
+        _FORMATS[path.suffix.lower()].write(packing, packing.to_dataframe(contacts), draft)
         check_output(path)  # a GIS may have opened it meanwhile

@@ -45,4 +45,4 @@ def run(program: str, *words: object) -> Output:
 
 def grid_run(program: str, case: Case, objects: int, seeds: int) -> Output:
     """Of plg_grid, whose rows are seed, n and phi."""
-    return run(program, _PARTS[case.shape], case.aspect, objects, 0, seeds, Model().starting_objects(case.aspect))
+    return run(program, _PARTS[case.shape], case.aspect, objects, 0, seeds, Model().starting_objects(case))

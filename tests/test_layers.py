@@ -28,7 +28,7 @@ LAYERS = {
         "arguments host",
         "errors",
     ],
-    "engine": ["packers footprint", "instant timed spheres", "plane", "common", "contact", "machine"],
+    "engine": ["packers footprint", "instant timed spheres survey", "plane", "common", "contact", "machine"],
 }
 
 

@@ -7,7 +7,7 @@ import ensemble_plg as plg
 from ensemble_plg import model
 from ensemble_plg.arguments.checks import positive_number
 from ensemble_plg.cli.parser import build_parser
-from ensemble_plg.dataset.collection import Settings
+from ensemble_plg.dataset.settings import Settings
 from ensemble_plg.shapes import make_case
 
 

@@ -116,11 +116,15 @@ def compare(options: Namespace) -> None:
 
 def draw(options: Namespace) -> None:
     path = output_path(options.output, [options.source, options.outline, options.region], (*PICTURE_SUFFIXES, ".gif"))
+    is_film = path.suffix.lower() == ".gif"
+    if is_film and options.contacts:
+        raise InputError("are drawn on a picture, and not in a film", "contacts")
     packing = one_packing(options, until=options.time)
-    if path.suffix.lower() == ".gif":
+    if is_film:
         print(plg.animate(packing, path, options.time))
     else:
-        print(plg.save_figure(plg.draw(packing, time=options.time), path, dpi=600 if len(packing) > 10_000 else 300))
+        picture = plg.draw(packing, time=options.time, contacts=options.contacts)
+        print(plg.save_figure(picture, path, dpi=600 if len(packing) > 10_000 else 300))
 
 
 def export(options: Namespace) -> None:
@@ -128,7 +132,7 @@ def export(options: Namespace) -> None:
 
     path = output_path(options.output, [options.source, options.outline, options.region], None)
     exporting.check_output(path)
-    exporting.export(one_packing(options, whole=True), path)
+    exporting.export(one_packing(options, whole=True), path, options.contacts)
     print(path)
 
 

@@ -43,7 +43,7 @@ def own_shapes(files: list[str], options: Namespace) -> "list[plg.Outline | plg.
         raise InputError("goes with --outline", "together")
     outlines = chosen_outlines(files, options)
     mixtures = [_mixture(words, {each.name: each for each in outlines}) for words in options.mix or []]
-    mixed = {species.outline for mixture in mixtures for species in mixture.species}
+    mixed = {part.case.outline for mixture in mixtures for part in mixture.parts}
     if options.together is not None:
         return [*_together(outlines, files, options.together), *mixtures]
     return [*(each for each in outlines if each not in mixed), *mixtures]

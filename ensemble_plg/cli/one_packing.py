@@ -74,6 +74,8 @@ def _packed(
     if options.porosity is not None:
         return plg.pack(shape, case.aspect, options.objects, porosity=options.porosity, **request)
     for_a_slice = min(_FEWEST_OBJECTS * 10 ** (case.dimension - 2), _MOST_UNASKED)  # it meets few of the spheres
+    if "sites" in request and not (options.objects or request.get("seed_rate") and until):
+        return plg.pack(shape, case.aspect, **request)
     objects = options.objects or (_FEWEST_OBJECTS if whole else for_a_slice)
     while True:
         packing = plg.pack(shape, case.aspect, objects, **request)

@@ -57,7 +57,7 @@ def _run(parser: argparse.ArgumentParser) -> None:
     add("--aspects", "--aspect", **MANY, metavar="A", help="from 1 to 10000 (default: the paper's for each shape)")
     add_outline_options(parser)
     add_mixture_options(parser)
-    add("--objects", default=100_000, metavar="N", help="objects in a packing (default: 1e5)")
+    add("--objects", metavar="N", help="objects in a packing (default: 1e5, or as many as there are sites)")
     _model(parser)
     add = parser.add_argument_group("your own questions").add_argument
     add("--measure", **MANY, metavar="NAME|FILE.py:FUNCTION", help="functions of a packing, stored for each member")
@@ -159,12 +159,14 @@ def _one_packing(parser: argparse.ArgumentParser, objects: str, output: str, for
 def _draw(parser: argparse.ArgumentParser) -> None:
     _one_packing(parser, "the file's, up to 1e5", "packing.png", ".png, .pdf or .svg; or .gif, to see it grow")
     parser.add_argument("--time", metavar="T", help="with a seed rate: the packing as it then stood")
+    parser.add_argument("--contacts", action="store_true", help="join the centres of objects that touch")
 
 
 def _export(parser: argparse.ArgumentParser) -> None:
     _one_packing(
         parser, "all of the file's", "packing.csv", ".csv, .geojson or .gpkg; for a sphere, .csv, .xyz or .vtk"
     )
+    parser.add_argument("--contacts", action="store_true", help="add each object's stopper, counted from 0")
 
 
 def _merge(parser: argparse.ArgumentParser) -> None:

@@ -9,12 +9,12 @@ from pathlib import Path
 
 from ..arguments.aliases import FilePath
 from ..errors import EnsembleWarning, InputError
-from ..shapes import Mixture, Outline, Region
+from ..shapes import Mixture, Outline
 from . import netcdf
 from .collection import Collection, Conflict
 from .journal import Journal, journal_of, read_journal
 from .layout import to_contents
-from .reopening import stored_region, stored_shapes, to_collection, with_member_settings
+from .reopening import stored_ground, stored_shapes, to_collection, with_member_settings
 from .settings import Settings
 from .sparse import Contents
 
@@ -57,13 +57,11 @@ class Saved:
     def settings(self) -> Settings | None:
         with contextlib.suppress(ValueError, KeyError):
             journalled = self.journal.collection
-            return journalled.settings if journalled else Settings.from_attrs(self.contents.attrs, self.region())
-        return None
-
-    def region(self) -> Region | None:
-        with contextlib.suppress(ValueError, KeyError):
-            journalled = self.journal.collection
-            return journalled.settings.model.region if journalled else stored_region(self.contents)
+            return (
+                journalled.settings
+                if journalled
+                else Settings.from_attrs(self.contents.attrs, stored_ground(self.contents))
+            )
         return None
 
     def latest(self) -> Contents:

@@ -19,13 +19,15 @@ import numpy as np
 
 from ..errors import EnsembleWarning, InputError, RunError
 from ..host import system
+from ..model import HELD_APART
 from ..model.stored import MENDED, OURS
 from ..shapes import Case, Mixture
 from ..workers.members import Members
 from . import measures
 from .collection import Collection
+from .ground import arrays_of_ground, ground_from
 from .layout import check_format, format_needed
-from .own_shapes import arrays_of, arrays_of_region, case_from, region_from
+from .own_shapes import arrays_of, case_from
 from .settings import Settings
 
 _MARK = b"PLGJ"
@@ -121,9 +123,9 @@ def _is_torn(file: BinaryIO, start: int, size: int) -> bool:
 
 
 def _collection_for(header: dict, record: dict[str, np.ndarray]) -> Collection | None:
-    """None for a region whose defining record was damaged."""
-    region = region_from(record)
-    return None if "region" in header and not region else Collection(Settings.from_attrs(header, region))
+    """None for a region or sites whose defining record was damaged."""
+    ground = ground_from(record)
+    return Collection(Settings.from_attrs(header, ground)) if header.keys() & HELD_APART <= ground.keys() else None
 
 
 def _members(header: dict, record: dict[str, np.ndarray], earlier: Collection) -> Members | None:
@@ -166,7 +168,7 @@ class JournalWriter:
         if case.shape not in self._defined:
             arrays |= arrays_of(case)
         if self._file is None:  # as with a mixture
-            arrays |= arrays_of_region(self._settings.model.region)
+            arrays |= arrays_of_ground(self._settings.model)
         np.savez(archive := io.BytesIO(), **arrays)
         try:
             if self._file is None:

@@ -16,6 +16,7 @@ from ..shapes import Case
 from ..shapes.catalogue import sort_key
 from . import measures, member_settings, own_shapes
 from .collection import Collection, Rows
+from .ground import OF_THE_GROUND, arrays_of_ground
 from .settings import Settings
 from .sparse import Attributes, Contents, SparseRows, Variable
 
@@ -51,6 +52,23 @@ LONG_NAMES = {
     "region_system": "coordinate system of the region",
     "region_corner": "number of a row of region_corners",
     "region_corners": "corners of the region in its own coordinates, with a row of NaN after each ring",
+    "species_speed": "factor on the species' speed of growth",
+    "species_largest_size": "the r at which the species stops, in a region's own units",
+    "object_part": "the object's place among all the figures of its mixture, species by species",
+    "part": "number of an outline, among those of the species that have several",
+    "part_name": "shape of the part",
+    "part_aspect": "aspect ratio of the part",
+    "part_share": "the part's share of the seeds of its species",
+    "part_species": "the species that the part belongs to",
+    "part_corners": "number of the part's rows in part_outlines; 0 for a built-in shape",
+    "part_corner": "number of a row of part_outlines",
+    "part_outlines": "corners of the parts' outlines at r = 1 and aspect 1, one outline after another",
+    "site": "number of a site",
+    "sites_name": "name of the sites, and a mark that tells them from others of that name",
+    "sites_system": "coordinate system of the sites",
+    "sites_labels": "the species that the sites name, as a JSON list",
+    "site_places": "x and y of the site, in a region's own coordinates",
+    "site_species": "place of the site's species in sites_labels; -1 if it is drawn",
     "vertex": "number of a corner of the outline",
     "outline": "corners of the outline at r = 1 and aspect 1",
 }
@@ -121,7 +139,7 @@ def to_contents(collection: Collection) -> Contents:
 
     variables |= _kept_objects(collection, cases, (len(shapes), len(aspects)))
     variables |= _own_shapes(collection.cases, shapes)
-    variables |= _region(model)
+    variables |= _ground(model)
     for name in variables.keys() & {*_BEYOND_THE_PLANE, *_WITHIN_WALLS}:
         variables[name].attrs.update(usual_attrs(name, dimensions_of(cases.values()), bool(model.region)))
     variables |= member_settings.with_settings(variables, cases, objects, model)
@@ -173,12 +191,12 @@ def _own_shapes(cases: Iterable[Case], shapes: list[str]) -> dict[str, Variable]
     return variables
 
 
-def _region(model: Model) -> dict[str, Variable]:
-    arrays = own_shapes.arrays_of_region(model.region)
-    variables = {name: _variable(name, own_shapes.OF_A_REGION[name], values) for name, values in arrays.items()}
-    if arrays:
-        rows = np.arange(len(arrays["region_corners"]))
-        variables["region_corner"] = _variable("region_corner", ("region_corner",), rows)
+def _ground(model: Model) -> dict[str, Variable]:
+    variables = {}
+    for name, values in arrays_of_ground(model).items():
+        variables[name] = _variable(name, dims := OF_THE_GROUND[name], values)
+        if dims:
+            variables[dims[0]] = _variable(dims[0], dims[:1], np.arange(len(values)))
     return variables
 
 
@@ -210,7 +228,7 @@ def format_needed(settings: Settings, cases: Iterable[Case], variables: Iterable
 
 def _first_format_with(case: Case) -> int:
     if case.mixture:
-        return 3
+        return 4 if case.has_groups or case.mixture.has_traits else 3
     return 2 if case.dimension > 2 or (case.outline and not case.figure.is_star_shaped) else 1
 
 

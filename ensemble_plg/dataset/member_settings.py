@@ -19,21 +19,31 @@ from functools import lru_cache
 import numpy as np
 
 from ..arguments.checks import number_within, whole_number
-from ..model import Model, Setting, parameters
+from ..model import HELD_APART, Model, Setting, parameters
+from ..model.crowded_start import crowd_of_a_plot
 from ..model.stored import MENDED
-from ..shapes import Case, Region
+from ..shapes import Case, Region, Sites
 from ..shapes.catalogue import MOST_DIMENSIONS
 from ..shapes.region import region_mark
 from .sparse import Attributes, SparseRows, Variable
 
 DIMS = ("shape", "aspect", "seed")
-OF_SETTING = {name: f"member_{name}" for name in ("dimension", "shape_mark", "objects", "wall_length", *parameters())}
+OF_SETTING = {
+    name: f"member_{name}" for name in ("dimension", "shape_mark", "objects", "wall_length", "crowd", *parameters())
+}
+# These are left out where they have no value, so that a run without them gives the file that earlier releases give.
+OPTIONAL = ("crowd", *(name for name, parameter in parameters().items() if parameter.format > 3))
 CHECKSUM = "member_checksum"
 NAMES = (*OF_SETTING.values(), CHECKSUM)
 ROLL = "members"
 MARKED_N = 100  # a member's mark is its phi here
 
-_NONE = -1.0  # NaN is taken: it means "not known"
+NONE = -1.0  # NaN is taken: it means "not known"
+
+_MEANINGS = {
+    "shape_mark": "tells the member's shape from others",
+    "crowd": "about how many objects its sites, largest sizes or speeds crowd into the start",
+}
 
 # The checksum has a digit for phi at each power of ten, so that any decade of n can be checked alone.
 _CHECKED_N = 10 ** np.arange(1, 9)
@@ -48,32 +58,42 @@ def with_settings(
     mended = held[MENDED].data.cells if MENDED in held and isinstance(held[MENDED].data, SparseRows) else {}
     variables = {name: SparseRows(phi.data.shape[:3], np.dtype(float), {}) for name in NAMES}
     of_the_model = {name: _as_number(name, value) for name, value in model.by_name().items()}
+    of_the_model = {name: number for name, number in of_the_model.items() if name not in OPTIONAL or number != NONE}
     of_the_model["wall_length"] = model.wall_length
     marks = defaultdict(list)
     for cell, (seeds, rows) in phi.data.cells.items():
         case = cases[cell]
-        own = {"dimension": case.dimension, "shape_mark": _shape_mark(case), "objects": objects}
-        for name, number in (of_the_model | own).items():
+        own = {"dimension": case.dimension, "shape_mark": shape_mark(case), "objects": objects}
+        crowd = crowd_of_a_plot(model, case)
+        for name, number in (of_the_model | own | ({"crowd": crowd} if crowd else {})).items():
             variables[OF_SETTING[name]].cells[cell] = seeds, np.broadcast_to(float(number), len(seeds))
         places, digits = _digits(n, rows)
         variables[CHECKSUM].cells[cell] = seeds, np.nansum(digits * places, axis=1)
-        if model.starting_objects(case.aspect) < MARKED_N:  # or unlike runs would have the same marks
+        if model.starting_objects(case) < MARKED_N:  # or unlike runs would have the same marks
             is_mended = cell in mended and len(mended[cell][0]) == len(seeds)
-            marks[case.dimension, is_mended].append(rows[:, n == MARKED_N].ravel())
+            marks[case.dimension, is_mended, crowd].append(rows[:, n == MARKED_N].ravel())
     roll = [
-        _roll_line(of_the_model | {"dimension": dimension} | ({MENDED: 1} if is_mended else {}), own)
-        for (dimension, is_mended), own in sorted(marks.items())
+        _roll_line(
+            of_the_model
+            | {"dimension": dimension}
+            | ({MENDED: 1} if is_mended else {})
+            | ({"crowd": crowd} if crowd else {}),
+            own,
+        )
+        for (dimension, is_mended, crowd), own in sorted(marks.items())
     ]
     return {
         "phi": phi._replace(attrs=phi.attrs | {ROLL: "\n".join(roll)}) if roll else phi,
-        **{name: Variable(DIMS, data, usual_attrs(name)) for name, data in variables.items()},
+        **{name: Variable(DIMS, data, usual_attrs(name)) for name, data in variables.items() if data.cells},
     }
 
 
-def _shape_mark(case: Case) -> int:
+def shape_mark(case: Case) -> int:
     """From its measures and not its name, and to six digits, which the rounding of an aspect does not reach."""
     species = zip(case.figures, case.shares, strict=True)
     measures = " ".join(f"{figure.area:.6g} {figure.perimeter:.6g} {share:.6g}" for figure, share in species)
+    if case.mixture and case.mixture.has_traits:
+        measures += repr((case.mixture.speeds, case.mixture.largest_sizes))
     return int.from_bytes(hashlib.sha256(measures.encode()).digest()[:3])  # float32 holds 24 bits
 
 
@@ -96,19 +116,19 @@ def usual_attrs(variable: str) -> Attributes:
     if variable == CHECKSUM:
         return {"long_name": "checksum of phi, which ties the member's settings to it", "units": "1"}
     name = variable.removeprefix("member_")
-    meaning = "tells the member's shape from others" if name == "shape_mark" else f"{name} of the member's run"
+    meaning = _MEANINGS.get(name, f"{name} of the member's run")
     if parameter := parameters().get(name):
         if parameter.choices:
             meaning += ": " + ", ".join(f"{number} {word}" for number, word in enumerate(parameter.choices))
         elif parameter.default is None:
-            meaning += f"; {_NONE:g} means {parameter.none_means}"
+            meaning += f"; {NONE:g} means {parameter.none_means}"
     return {"long_name": meaning, "units": "1"}
 
 
 def _as_number(name: str, value: Setting) -> float:
     if value is None:
-        return _NONE
-    if isinstance(value, Region):
+        return NONE
+    if isinstance(value, Region | Sites):
         return float(value.number)
     return float(parameters()[name].choices.index(value) if isinstance(value, str) else value)
 
@@ -122,12 +142,14 @@ def as_setting(name: str, number: float) -> Setting:
         return whole_number(number, name, 1)
     if name in ("shape_mark", MENDED):
         return whole_number(number, name)
-    if name == "wall_length":
+    if name in ("wall_length", "crowd"):
+        if name == "crowd" and number == NONE:
+            return 0.0
         return number_within(0, math.inf, number, name)
     parameter = parameters()[name]
-    if number == _NONE and parameter.default is None:
+    if number == NONE and parameter.default is None:
         return None
-    if name == "region":
+    if name in HELD_APART:
         return region_mark(whole_number(number, name))
     words: dict[float, str] = dict(enumerate(parameter.choices))
     return parameter.checked(words.get(number, number), name)

@@ -2,21 +2,23 @@
 
 import warnings
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ..arguments.aliases import Count, Number
 from ..arguments.checks import whole_number
 from ..errors import EnsembleWarning, InputError
-from ..model import STREAM_VERSION, Model, parameters
+from ..model import HELD_APART, STREAM_VERSION, Model, parameters
 from ..model.summary_axes import kept_columns
 from ..packing import Packing
 from ..packing.making import pack
-from ..shapes import Case, Region
+from ..shapes import Case
 from ..shapes.region import region_mark
 from .access import Ensemble, as_members, select_case
 from .cells import Cell, cell_dims
-from .own_shapes import OF_A_REGION, region_from
+from .ground import OF_THE_GROUND, ground_from
+from .member_settings import shape_mark
 from .provenance import Provenance, provenance_of
 
 _MOST_BY_DEFAULT = 100_000
@@ -58,9 +60,11 @@ def packing_from(
     if made.model is None:
         lacking = ", ".join(made.lacking(parameters()))
         raise InputError(f"the dataset does not say how it was made: it lacks {lacking}; open it with plg.load")
+    if case.mixture and made.settings.get("shape_mark", shape_mark(case)) != shape_mark(case):
+        raise InputError(f"the dataset lacks the traits or the outlines of {member.name}, or they were changed")
     if made.dimension != case.dimension:
         raise InputError(f"the dataset lacks the outline of {member.name}")
-    model = replace(made.model, region=_region_of(member, made))
+    model = replace(made.model, **_ground_of(member, made))
     length = made.objects or member.last_n
     count = whole_number(min(length, _MOST_BY_DEFAULT) if objects is None else objects, "objects", 1, length)
     if objects is None and count < length:
@@ -99,14 +103,18 @@ def member_of(ds: Ensemble, shape: str | None, aspect: Number | None, seed: Coun
     return Cell(members.sel(seed=seed) if "seed" in members.dims else members)
 
 
-def _region_of(member: Cell, made: Provenance) -> Region | None:
-    if not (named := made.settings["region"]):
-        return None
-    whole = [name for name, dims in OF_A_REGION.items() if name in member and set(dims) <= set(member.dims(name))]
-    region = region_from({name: member.values(name, list(OF_A_REGION[name])) for name in whole})
-    if not (region and str(named).endswith(region_mark(region.number))):
-        raise InputError(f"the dataset lacks the corners of this member's region, {named}")
-    return region
+def _ground_of(member: Cell, made: Provenance) -> dict[str, Any]:
+    """Its region and its sites, or None for each."""
+    whole = [name for name, dims in OF_THE_GROUND.items() if name in member and set(dims) <= set(member.dims(name))]
+    held: dict[str, Any] = ground_from({name: member.values(name, list(OF_THE_GROUND[name])) for name in whole})
+    for name in HELD_APART:
+        if (named := made.settings[name]) and not (
+            name in held and str(named).endswith(region_mark(held[name].number))
+        ):
+            raise InputError(
+                f"the dataset lacks the {'corners' if name == 'region' else 'points'} of this member's {name}, {named}"
+            )
+    return {name: held[name] if made.settings[name] else None for name in HELD_APART}
 
 
 def _as_kept(member: Cell, case: Case, model: Model, count: int) -> Packing | None:
@@ -118,7 +126,9 @@ def _as_kept(member: Cell, case: Case, model: Model, count: int) -> Packing | No
     r = columns["r"]
     if np.isnan(r).any():
         return None
-    unit_areas = np.array([figure.area for figure in case.figures])[np.int32(columns.get("species", 0))]
+    unit_areas = np.array([figure.area for figure in case.figures])[
+        np.int32(columns.get("part", columns.get("species", 0)))
+    ]
     covered = np.cumsum(unit_areas * r ** (case.dimension - 1) * r, dtype=np.longdouble)
     return Packing.of(case, model, seed, columns | {"phi": (1 - covered).astype(float)})
 

@@ -10,10 +10,10 @@ import numpy as np
 import xarray as xr
 
 from ..errors import EnsembleWarning, InputError
-from ..model import Model, Setting, parameters
+from ..model import HELD_APART, Model, Setting, parameters
 from ..model.stored import MENDED, may_tie
 from .cells import CASE_DIMS, Cell, each_cell
-from .member_settings import CHECKSUM, MARKED_N, OF_SETTING, ROLL, as_setting, checksums_hold, read_roll
+from .member_settings import CHECKSUM, MARKED_N, NONE, OF_SETTING, OPTIONAL, ROLL, as_setting, checksums_hold, read_roll
 from .reuse import reused
 
 UNKNOWN = "unknown"  # in place of an attribute that could be another run's
@@ -54,12 +54,18 @@ class Provenance:
         return float(length) if isinstance(length, int | float) else 0.0
 
     @property
+    def crowd(self) -> float:
+        """What the sites, largest sizes or speeds of a field plot crowd into the start."""
+        crowd = self.settings.get("crowd")
+        return float(crowd) if isinstance(crowd, int | float) else 0.0
+
+    @property
     def orientation(self) -> Setting:
         return self.settings.get("orientation")
 
     @cached_property
     def model(self) -> Model | None:
-        """Without its region, of which only the name is known here."""
+        """Without its region. Of that and of any sites, only the name is known here."""
         if self.lacking(parameters()):
             return None
         return Model.of({**self.settings, "region": None})
@@ -110,15 +116,15 @@ def _as_recorded(cell: Cell) -> Provenance:
     if all(np.isnan(each).all() for each in numbers.values()):
         return _by_the_roll(cell, ran) or provenance_by_attrs(cell)
     settings = _shared_settings(cell, numbers)
-    if settings.get("region"):
-        settings["region"] = _region_label(cell, str(settings["region"]))
+    settings |= {name: _with_its_name(cell, name, str(settings[name])) for name in HELD_APART if settings.get(name)}
     return Provenance(settings, frozenset() if _belong_to_members(cell, ran) else frozenset(settings))
 
 
 def _shared_settings(cell: Cell, numbers_by_name: Mapping[str, np.ndarray]) -> dict[str, Setting]:
     """Those that every member has, from a row of numbers for each."""
     settings: dict[str, Setting] = {}
-    for name, numbers in numbers_by_name.items():
+    optional = {name: np.nan_to_num(numbers_by_name.get(name, [[NONE]]), nan=NONE) for name in OPTIONAL}
+    for name, numbers in {**numbers_by_name, **optional}.items():
         try:
             values = [as_setting(name, number) for number in sorted(set(numbers[~np.isnan(numbers)].tolist()))]
         except InputError:  # arithmetic on the whole dataset has spoilt them all
@@ -132,9 +138,9 @@ def _shared_settings(cell: Cell, numbers_by_name: Mapping[str, np.ndarray]) -> d
     return settings
 
 
-def _region_label(cell: Cell, mark: str) -> str:
-    """With its name, if the dataset has kept that."""
-    label = str(np.asarray(cell.values("region_name", [])).item()) if "region_name" in cell else ""
+def _with_its_name(cell: Cell, parameter: str, mark: str) -> str:
+    """The mark of a region or of sites, after the name if the dataset has kept that."""
+    label = str(np.asarray(cell.values(f"{parameter}_name", [])).item()) if f"{parameter}_name" in cell else ""
     return label if label.endswith(mark) else mark
 
 
@@ -177,8 +183,9 @@ def _by_the_roll(cell: Cell, ran: np.ndarray) -> Provenance | None:
             lines.append(numbers)
     if unlisted or not lines:
         return None
+    names = dict.fromkeys(name for line in lines for name in line)
     return Provenance(
-        _shared_settings(cell, {name: np.array([[line.get(name, np.nan)] for line in lines]) for name in lines[0]})
+        _shared_settings(cell, {name: np.array([[line.get(name, np.nan)] for line in lines]) for name in names})
     )
 
 

@@ -5,14 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError
+from ..model import Setting
 from ..model.stored import MENDED, OURS, SPECIES, Stored, names_for
 from ..model.summary_axes import R_CENTRES, R_EDGES, count_type, kept_columns, stored_n
-from ..shapes import Case, Region
+from ..shapes import Case
 from . import member_settings
 from .collection import Collection, Rows
+from .ground import OF_THE_GROUND, ground_from
 from .layout import LONG_NAMES, OBJECT_VARIABLES, TITLE, dimensions_of, recorded_attrs, usual_attrs
 from .measures import FINGERPRINTS, FUNCTION, mark_of, measures_in
-from .own_shapes import DEFINITIONS, OF_A_REGION, case_from, region_from
+from .own_shapes import DEFINITIONS, case_from
 from .settings import Settings
 from .sparse import Attributes, Contents, SparseRows, Variable, as_text
 
@@ -25,6 +27,7 @@ _EXACT = (
     "species_share",
     "species_outlines",
     "region_corners",
+    *("site_places", "species_speed", "species_largest_size", "part_aspect", "part_share", "part_outlines"),
     *OBJECT_VARIABLES,
 )
 
@@ -32,7 +35,7 @@ _EXACT = (
 def to_collection(contents: Contents, source: object) -> Collection:
     try:
         collection = Collection(
-            Settings.from_attrs(contents.attrs, stored_region(contents)), str(contents.attrs["history"]).splitlines()
+            Settings.from_attrs(contents.attrs, stored_ground(contents)), str(contents.attrs["history"]).splitlines()
         )
         collection.define(measures_in(contents.variables))
         _check_nothing_would_be_lost(contents, collection)
@@ -59,7 +62,7 @@ def with_member_settings(contents: Contents) -> Contents:
 
 
 def _member_settings_by_attrs(contents: Contents) -> dict[str, Variable]:
-    phi, settings = contents.variables["phi"], Settings.from_attrs(contents.attrs, stored_region(contents))
+    phi, settings = contents.variables["phi"], Settings.from_attrs(contents.attrs, stored_ground(contents))
     if not isinstance(phi.data, SparseRows) or phi.dims != (*member_settings.DIMS, "n"):
         raise ValueError("it is not over shape, aspect and seed")
     shapes, aspects = stored_shapes(contents), contents.variables["aspect"].data
@@ -72,7 +75,9 @@ def _check_settings_are_the_members(contents: Contents) -> None:
     if not contents.variables.keys() & set(member_settings.NAMES):
         return
     expected = _member_settings_by_attrs(contents)
-    for name in member_settings.NAMES:
+    if extra := contents.variables.keys() & set(member_settings.NAMES) - expected.keys():
+        raise ValueError(f"{min(extra)} does not fit its attributes; does it join unlike runs?")
+    for name in (name for name in member_settings.NAMES if name in expected):
         found = contents.variables[name].data
         for cell, (seeds, numbers) in expected[name].data.cells.items():
             own_seeds, own = found.cells.get(cell, ((), ())) if isinstance(found, SparseRows) else ((), ())
@@ -97,12 +102,12 @@ def stored_shapes(contents: Contents) -> list[Case]:
     ]
 
 
-def stored_region(contents: Contents) -> Region | None:
-    present = OF_A_REGION.keys() & contents.variables.keys()
+def stored_ground(contents: Contents) -> dict[str, Setting]:
+    present = OF_THE_GROUND.keys() & contents.variables.keys()
     arrays = {name: as_text(contents.variables[name].data) for name in present}
-    if any(arrays[name].ndim != len(OF_A_REGION[name]) for name in present):
-        raise ValueError("its region is repeated along a dimension")
-    return region_from(arrays)
+    if any(arrays[name].ndim != len(OF_THE_GROUND[name]) for name in present):
+        raise ValueError("its region or its sites are repeated along a dimension")
+    return ground_from(arrays)
 
 
 def _axes_of(collection: Collection) -> set[str]:

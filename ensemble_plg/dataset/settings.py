@@ -1,12 +1,11 @@
 """What all members of a file share."""
 
 import warnings
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
 from ..errors import EnsembleWarning
-from ..model import STREAM_VERSION, Model, Setting
-from ..shapes import Region
+from ..model import HELD_APART, STREAM_VERSION, Model, Setting
 from ..shapes.systems import are_the_same
 from .sparse import Attributes
 
@@ -25,14 +24,15 @@ class Settings:
         return {"objects": self.objects, **self.model.in_words(), "stream_version": self.stream_version}
 
     @classmethod
-    def from_attrs(cls, attrs: Attributes, region: Region | None = None) -> "Settings":
-        return cls(int(attrs["objects"]), Model.from_attrs(attrs, region), int(attrs["stream_version"]))
+    def from_attrs(cls, attrs: Attributes, ground: Mapping[str, Setting] | None = None) -> "Settings":
+        return cls(int(attrs["objects"]), Model.from_attrs(attrs, ground), int(attrs["stream_version"]))
 
     def differences(self, other: "Settings", here: str, there: str, but: Container[str] = ()) -> str:
         ours = {name: word for name, word in self.in_words().items() if name not in but}
         theirs = other.in_words()
-        if self.model.region == other.model.region:  # whatever each is called
-            ours.pop("region", None)
+        for name in HELD_APART:
+            if getattr(self.model, name) == getattr(other.model, name):  # whatever each is called
+                ours.pop(name, None)
         return "; ".join(
             f"{name} is {ours[name]} {here} and {theirs[name]} {there}" for name in ours if ours[name] != theirs[name]
         )

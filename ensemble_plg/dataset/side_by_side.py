@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ..errors import EnsembleWarning, InputError
-from ..model import STREAM_VERSION, parameters
+from ..model import HELD_APART, STREAM_VERSION, parameters
 from ..model.summary_axes import late_objects
 from ..shapes.catalogue import sort_key
 from . import member_settings
@@ -110,11 +110,13 @@ def _setting(run: xr.Dataset, name: str) -> str | float:
     if (variable := member_settings.OF_SETTING[name]) in run:
         numbers = np.unique(run[variable].values)
         values = [member_settings.as_setting(name, number) for number in numbers[~np.isnan(numbers)].tolist()]
+    elif name in member_settings.OPTIONAL and member_settings.CHECKSUM in run:
+        values = [None]
     else:
         stated = provenance_by_attrs(Cell(run)).settings
         values = [stated[name]] if name in stated else []
-    if name == "region" and any(values) and "region_name" in run and not run["region_name"].ndim:
-        return run["region_name"].item()
+    if name in HELD_APART and any(values) and f"{name}_name" in run and not run[f"{name}_name"].ndim:
+        return run[f"{name}_name"].item()
     if len(values) != 1:
         return " or ".join(setting_in_words(name, value) for value in values) or UNKNOWN
     return values[0] if isinstance(values[0], int | float) else setting_in_words(name, values[0])

@@ -34,7 +34,7 @@ def packing_bytes(case: Case, model: Model, objects: int, keep: bool) -> float:
         each *= _MIXED_COPIES
     if model.region:
         each += _BYTES_FOR_WALLS + _BYTES_A_WALL_LENGTH_AN_OBJECT * min(model.region.wall_length, _LONGEST_WALL)
-    extra = extra_births(model) * (each + _BYTES_A_GROWER)
+    extra = (extra_births(model, case) + len(model.sites or ())) * (each + _BYTES_A_GROWER)
     if keep:
         each += _COPIES_IN_TRANSIT * kept_bytes(case, model)
     return PROCESS_BYTES + mixture_bytes(case) + _region_bytes(model) + extra + objects * each
@@ -44,7 +44,7 @@ def mixture_bytes(case: Case) -> int:
     """What a process needs for a mixture's species, however few the objects."""
     if not case.mixture:
         return 0
-    return _BYTES_A_SPECIES * len(case.species) + _BYTES_A_VERTEX * case.mixture.vertex_count
+    return _BYTES_A_SPECIES * len(case.parts) + _BYTES_A_VERTEX * case.mixture.vertex_count
 
 
 def _region_bytes(model: Model) -> float:

@@ -3,13 +3,14 @@
 from functools import partial
 
 from ..model import Model
+from ..model.checks import check
 from ..shapes import Case
 from .common.driving import Packer
 
 
 def packer_for(case: Case, model: Model) -> Packer:
     """A packer whose kernels are compiled or loaded. Only its own model is imported, which shortens a run's start."""
-    model.check(case)
+    check(model, case)
     if case.dimension > 2:
         from .spheres.driver import SpherePacker
 
@@ -21,9 +22,11 @@ def packer_for(case: Case, model: Model) -> Packer:
 
     # At any speed of growth, the starting objects appear at once, so the instant loop places them.
     plane = Plane(case, model, place_at_once=partial(grow, turning=None))
-    if model.seed_rate is None:
-        return InstantPacker(plane)
+    if not model.grows_in_time:
+        return InstantPacker(plane, plane.start)
 
     from .timed.driver import TimedPacker
 
-    return TimedPacker(plane)
+    timed = TimedPacker(plane)
+    # Without a seed rate, the sites grow first, and are the start of an instant packing.
+    return timed if model.seed_rate else InstantPacker(plane, timed.grow_sites)

@@ -1,5 +1,56 @@
-"""The measures that have a name. Each is written as a user would write it."""
+"""The measures that have a name. Each is written as a user would write it, and has one axis for all packings."""
 
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..packing import Packing
 from . import Function
 
-BUILT_IN: dict[str, Function] = {}
+if TYPE_CHECKING:
+    import xarray as xr
+
+# Every number up to 1000. Past that, each label stands for all up to the next; the last is more than a packing holds.
+_DEGREES = np.append(np.arange(1000), np.round(10 ** np.arange(3, 9.4, 0.05))).astype(np.int64)
+
+# In the model's frame. The first bin reaches down to 0, and no distance passes the last.
+_DISTANCE_EDGES = np.append(0, 10 ** (np.arange(-200, 3) / 20))
+_POINTS_IN_THE_PORE, _MOST_POINTS = 10_000, 2_000_000
+
+
+def degrees(packing: Packing) -> "xr.DataArray":
+    """The share of the objects that have so many contacts with others."""
+    import xarray as xr
+
+    contacts = np.bincount(packing.contacts().ravel(), minlength=len(packing))
+    shares = np.histogram(contacts, np.append(_DEGREES, np.inf))[0] / len(packing)
+    degree = ("degree", _DEGREES, {"long_name": "contacts of an object"})
+    return xr.DataArray(shares, {"degree": degree}, attrs={"long_name": "share of the objects"})
+
+
+def pore_sizes(packing: Packing) -> "xr.DataArray":
+    """The density of the distance from a random point of the pore to the nearest object or wall."""
+    import xarray as xr
+
+    region = packing.region
+    corners = np.vstack(region.walls) if region else np.outer([0, 1], np.ones(packing.dimension))
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    count = min(math.ceil(_POINTS_IN_THE_PORE * np.prod(high - low) / packing.phi[-1]), _MOST_POINTS)
+    points = np.random.default_rng(packing.seed).uniform(low, high, (count, packing.dimension))
+    distances = packing.distance(region.in_own_coordinates(points) if region else points)
+    in_the_pore, edges = distances[distances > 0], _DISTANCE_EDGES * (region.scale if region else 1)
+    density = np.histogram(in_the_pore, edges, density=True)[0] if len(in_the_pore) else np.full(len(edges) - 1, np.nan)
+    distance = ("distance", (edges[1:] + edges[:-1]) / 2, {"long_name": "distance to the nearest object or wall"})
+    return xr.DataArray(density, {"distance": distance}, attrs={"long_name": "probability density in the pore"})
+
+
+def cover(packing: Packing) -> "xr.DataArray":
+    """Each species' share of all the area that is covered."""
+    import xarray as xr
+
+    areas = np.bincount(packing.species, packing.areas, minlength=len(packing.case.species))
+    return xr.DataArray(areas / areas.sum(), dims="species", attrs={"long_name": "share of the cover"})
+
+
+BUILT_IN: dict[str, Function] = {each.__name__: each for each in (degrees, pore_sizes, cover)}

@@ -63,8 +63,7 @@ def _from_a_file(words: str) -> Function:
     file, _, name = words.rpartition(":")
     path = Path(os.path.expanduser(file))
     if not file or words.endswith(".py"):
-        known = f"one of {', '.join(BUILT_IN)}, or " if BUILT_IN else ""
-        raise InputError(f"{words!r} is not {known}FILE.py:FUNCTION", "measure")
+        raise InputError(f"{words!r} is not one of {', '.join(BUILT_IN)}, or FILE.py:FUNCTION", "measure")
     if not path.is_file():
         raise InputError(f"{path} does not exist", "measure")
     if (folder := str(path.parent.resolve())) not in sys.path:

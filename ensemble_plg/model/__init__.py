@@ -15,17 +15,17 @@ from ..arguments.checks import number_within, one_of, positive_number, whole_num
 from ..errors import InputError
 
 if TYPE_CHECKING:
-    from ..shapes import Case, Figure, Region
+    from ..shapes import Case, Region, Sites
 
-Setting: TypeAlias = "str | float | Region | None"  # the value of a parameter
+Setting: TypeAlias = "str | float | Region | Sites | None"  # the value of a parameter
 
 # Raise this with any change that alters the packing that a seed gives.
 STREAM_VERSION = 1
 
 ORIENTATIONS = ("random", "aligned", "rotating")
+HELD_APART = ("region", "sites")  # parameters that are too large for an attribute
 CIRCUMRADIUS_CAP = 0.5  # a larger object could meet its own periodic image
 MOST_OBJECTS = 2 * 10**9  # counts of sizes are 32-bit
-_STEEPEST_TO_TURN = 1e5  # the search tries a few times this many angles an object
 
 
 class Parameter(NamedTuple):
@@ -44,9 +44,9 @@ def _declared(*parts: Any, **named: Any) -> Any:
     return field(default=parameter.default, metadata={"parameter": parameter})
 
 
-def _as_it_is(region: "Region", option: str) -> "Region":
+def _as_it_is(value: Setting, option: str) -> Setting:
     """The readers have checked it."""
-    return region
+    return value
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Model:
         None,
         partial(whole_number, most=1000),
         "N",
-        "starting objects (default: 4, or 8 from aspect 100; none in a region)",
+        "starting objects (default: 4, or 8 from aspect 100; none with a region, a largest size or sites)",
         none_means="4, or 8 where aspect >= 100",
         none_as_number=-1,
     )
@@ -90,20 +90,43 @@ class Model:
         "walls in place of the periodic box: all the outlines of a file, or one of those two",
         format=3,
     )
+    largest_size: float | None = _declared(
+        None,
+        positive_number,
+        "R",
+        "no object's r exceeds it; in a region, in the region's own units",
+        none_as_number=math.inf,
+        format=4,
+    )
+    sites: "Sites | None" = _declared(
+        None, _as_it_is, "FILE", "a table or map of points, on which objects are born at time 0", format=4
+    )
 
     def __post_init__(self) -> None:
         for name, parameter in parameters(self).items():
             if (value := getattr(self, name)) is not None or parameter.default is not None:
                 object.__setattr__(self, name, parameter.checked(value, name))
-        if self.seed_rate is None:
+        if self.sites and self.initial:
+            raise InputError("take the place of the starting objects, so give them or --initial", "sites")
+        if not self.grows_in_time:
             for name in ("growth_power", "growth_spread"):
                 if name in self._later_choices():
-                    raise InputError("needs a seed rate, since without one each object grows at once", name)
+                    raise InputError("needs a seed rate or sites, since otherwise each object grows at once", name)
         elif self.orientation == "rotating":
             raise InputError(
                 "the rotating rule picks an angle by the final size, which at finite speed comes too late",
-                "seed_rate",
+                self.cause_of_time,
             )
+
+    @property
+    def grows_in_time(self) -> bool:
+        """Whether any objects grow side by side."""
+        return self.seed_rate is not None or self.sites is not None
+
+    @property
+    def cause_of_time(self) -> str:
+        """The option to name where something does not go with finite speed."""
+        return "sites" if self.sites else "seed_rate"
 
     @property
     def wall_length(self) -> float:
@@ -117,7 +140,7 @@ class Model:
         """Every parameter, as a file spells it."""
         values = {name: (getattr(self, name), each) for name, each in parameters(self).items()}
         words = {name: each.none_means if value is None else value for name, (value, each) in values.items()}
-        return words | {"region": str(self.region)} if self.region else words
+        return words | {name: str(words[name]) for name in HELD_APART}
 
     def to_attrs(self) -> dict[str, Setting]:
         declared, later = parameters(self), self._later_choices()
@@ -134,12 +157,14 @@ class Model:
         return {name: each.default for name, each in parameters(cls).items() if each.format > 1}
 
     @classmethod
-    def from_attrs(cls, attrs: Mapping[str, Any], region: "Region | None" = None) -> "Model":
-        """An attribute only names the `region`, which must come with it."""
-        if "region" in attrs:
-            if region is None or str(region) != attrs["region"]:
-                raise InputError(f"the corners of its region, {attrs['region']}, are missing")
-            attrs = {**attrs, "region": region}
+    def from_attrs(cls, attrs: Mapping[str, Any], held: Mapping[str, Setting] | None = None) -> "Model":
+        """An attribute only names a region or sites, which must be among what is `held`."""
+        for name in attrs.keys() & HELD_APART:
+            if not held or str(held.get(name)) != attrs[name]:
+                raise InputError(
+                    f"the {'corners' if name == 'region' else 'points'} of its {name}, {attrs[name]}, are missing"
+                )
+            attrs = {**attrs, name: held[name]}
         stored = {name: each for name, each in parameters(cls).items() if each.format == 1 or name in attrs}
         return cls(**{name: attrs[name] for name, each in stored.items() if attrs[name] != each.none_means})
 
@@ -154,64 +179,42 @@ class Model:
 
     def stream_key(self, case: "Case") -> int:
         """With the seed, this decides a member's random numbers."""
-        start = self.starting_objects(case.aspect), self.initial_size
+        start = self.starting_objects(case), self.initial_size
         later = self._later_choices() | ({"region": self.region.form} if self.region else {})
+        if self.sites:
+            later["sites"] = self.sites.form(self.region)
+        if self.largest_size:  # in the model's frame, so that the unit of length does not matter
+            later["largest_size"] = f"{self.largest_size / self.scale:.9g}"
         text = repr((case.shape, case.aspect, self.orientation, *start, *sorted(later.items())))
         return int.from_bytes(hashlib.sha256(text.encode()).digest()[:16], "big")
 
-    def starting_objects(self, aspect: float) -> int:
+    @property
+    def scale(self) -> float:
+        """The model's unit of length, in the units of a `Packing`."""
+        return self.region.scale if self.region else 1.0
+
+    def starting_objects(self, case: "Case") -> int:
         if self.initial is not None:
             return self.initial
-        if self.region:
+        if self.region or self.sites or self.has_largest_size(case):
             return 0
-        return 8 if aspect >= 100 else 4
+        return 8 if case.aspect >= 100 else 4
 
-    def check(self, case: "Case") -> None:
-        """Refuse what does not combine, a start that no arrangement could hold, and a search that would not end."""
-        count = self.starting_objects(case.aspect)
-        for species, figure in zip(case.species, case.figures, strict=True):
-            name = f"{species} (in {case})" if case.mixture else str(case)
-            self._check_figure(figure, name)
-            largest = CIRCUMRADIUS_CAP / figure.circumradius
-            if count and self.initial_size > largest and not self.region:
-                raise InputError(
-                    f"{name} at r = {self.initial_size:g} would meet its own periodic image; "
-                    f"the most is {math.floor(largest * 1e4) / 1e4:g}",
-                    "initial_size",
-                )
-        covered = count * min(figure.area for figure in case.figures) * self.initial_size**case.dimension
-        if covered >= 1:
-            whole = f"{'region' if self.region else 'box'}'s {'area' if case.dimension == 2 else 'volume'}"
-            raise InputError(
-                f"{count} starting objects of r = {self.initial_size:g} cannot be placed: for {case} they "
-                f"have {covered:.3g} times the {whole}; "
-                "use fewer or smaller ones",
-                "initial",
-            )
+    def has_largest_size(self, case: "Case") -> bool:
+        return self.largest_size is not None or (
+            case.mixture is not None and min(case.mixture.largest_sizes) < math.inf
+        )
 
-    def _check_figure(self, figure: "Figure", name: str) -> None:
-        if figure.dimension > 2 and self.orientation != "random":
-            raise InputError(f"means nothing for a {name}, which has no angle", "orientation")
-        if figure.dimension > 2 and self.seed_rate is not None:
-            raise InputError(f"growth at finite speed is for the plane only, not for a {name}", "seed_rate")
-        if figure.dimension > 2 and self.region:
-            raise InputError(f"is a part of the plane, so it cannot hold a {name}", "region")
-        if self.seed_rate is not None and not figure.is_star_shaped:
-            raise InputError(
-                f"needs a shape whose centre sees every side, since {name} would uncover ground as it grows",
-                "seed_rate",
-            )
-        if self.orientation == "rotating" and not figure.is_star_shaped:
-            raise InputError(
-                f"the rotating rule needs a shape whose centre sees every side, and {name} hides some in bays or holes",
-                "orientation",
-            )
-        if self.orientation == "rotating" and figure.steepness > _STEEPEST_TO_TURN:
-            raise InputError(
-                f"{name} has a side so nearly in line with its centre that its best angle cannot be found; "
-                "lower the aspect, or move the centre",
-                "orientation",
-            )
+    def largest_sizes(self, case: "Case") -> list[float]:
+        """For each of the case's parts, the r at which it stops though it touches nothing, in the model's frame."""
+        given = (self._in_frame(min(part.largest_size, self.largest_size or math.inf)) for part in case.parts)
+        caps = (math.inf if self.region else CIRCUMRADIUS_CAP / figure.circumradius for figure in case.figures)
+        return list(map(min, given, caps))
+
+    def _in_frame(self, size: float) -> float:
+        """So that it does not come back larger by rounding."""
+        inner = size / self.scale
+        return math.nextafter(inner, 0) if inner * self.scale > size else inner
 
 
 def parameters(model: Model | type[Model] = Model) -> Mapping[str, Parameter]:

@@ -1,15 +1,17 @@
-"""How long the crowded start of growth at finite speed lasts. The factors are measured; docs/model.md has them."""
+"""How long a crowded start lasts: of finite speed, of sites, or of a largest size. docs/model.md has the factors."""
 
 import math
 import warnings
 
 from ..arguments.checks import round_up
 from ..errors import EnsembleWarning, InputError
+from ..shapes import Case
 from . import Model
 
 _SLOWEST = 4  # deviations below the mean of ln speed
 _OVERSHOOT, _ALWAYS_ALLOWED = 5, 10**6  # objects that may be born in all: times those that count, or this many
 _TO_FORGET = 500
+_AT_THE_LARGEST = 0.3  # about this over R^d objects come to a largest size R
 
 
 def crowded_objects(model: Model, ln_speed: float = 0.0) -> float:
@@ -20,13 +22,27 @@ def crowded_objects(model: Model, ln_speed: float = 0.0) -> float:
     return math.exp((2 * power * math.log(model.seed_rate) - 2 * ln_speed) / (2 * power + 1))
 
 
-def extra_births(model: Model) -> float:
+def _least_ln_speed(case: Case) -> float:
+    return math.log(min(case.mixture.speeds)) if case.mixture else 0.0
+
+
+def crowd_of_a_plot(model: Model, case: Case) -> float:
+    """The objects that sites, a largest size or the species' speeds crowd into the start; 0 without those."""
+    crowds = [len(model.sites or ())]
+    if model.has_largest_size(case):
+        crowds.append(math.ceil(_AT_THE_LARGEST / min(model.largest_sizes(case)) ** case.dimension))
+    if case.mixture and case.mixture.has_traits:
+        crowds.append(math.ceil(crowded_objects(model, _least_ln_speed(case))))
+    return float(max(crowds))
+
+
+def extra_births(model: Model, case: Case) -> float:
     """At most about so many fall after the last that counts, while its slowest forerunners are still growing."""
-    return crowded_objects(model, -_SLOWEST * model.growth_spread)
+    return crowded_objects(model, _least_ln_speed(case) - _SLOWEST * model.growth_spread)
 
 
-def check_in_proportion(model: Model, objects: int) -> None:
-    if (extra := extra_births(model)) > max(_OVERSHOOT * objects, _ALWAYS_ALLOWED):
+def check_in_proportion(model: Model, case: Case, objects: int) -> None:
+    if (extra := extra_births(model, case)) > max(_OVERSHOOT * objects, _ALWAYS_ALLOWED):
         raise InputError(
             f"about {round_up(extra):,.0f} seeds would fall before the first {objects:,} objects have all stopped; "
             f"lower the seed rate or the spread, or ask for {round_up(extra / _OVERSHOOT):,.0f} objects or more",
@@ -34,9 +50,9 @@ def check_in_proportion(model: Model, objects: int) -> None:
         )
 
 
-def objects_to_forget(model: Model) -> float:
-    """With fewer, the exponents are those of the start and not of the packing."""
-    return round_up(_TO_FORGET * crowded_objects(model))
+def objects_to_forget(model: Model, crowd: float = 0.0) -> float:
+    """With fewer, the exponents are those of the start and not of the packing. `crowd` is that of a plot."""
+    return round_up(_TO_FORGET * max(crowded_objects(model), crowd))
 
 
 def warn_if_too_short(model: Model, objects: int) -> None:

@@ -36,8 +36,10 @@ def count_type(objects: int) -> type:
 def kept_columns(case: Case, model: Model) -> tuple[str, ...]:
     """What is stored of each object that is kept."""
     columns = ["x", "y", "theta", "r", *AXES[2 : case.dimension]]
-    if model.seed_rate is not None:
+    if model.grows_in_time:
         columns += ["born", "speed"]
     if case.mixture:
         columns.append("species")
+    if case.has_groups:
+        columns.append("part")
     return tuple(columns)

@@ -2,19 +2,21 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arguments.aliases import Number
 from ..arguments.checks import number_within
 from ..errors import EnsembleWarning, InputError
-from ..model import Model
 from ..model.summary_axes import AXES
-from ..shapes import Case, Figure, Region
+from ..shapes import Figure
 from ..shapes.case import distinct_names
+from .objects import Objects
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,10 +28,11 @@ _FEW = 0.01  # of the objects
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Packing:
+class Packing(Objects):
     """Objects in the order placed: centre (x, y), angle `theta`, size `r`, and the pore area `phi` after each.
 
     At finite speed, `born` and `speed` hold each one's time of birth and its g; starting objects have 0 for both.
+    Objects that grow at once after sites have a speed of 0, and are born when the last site has stopped.
     `r` is the final size, so an object may have been stopped by a later one that the packing does not hold.
     For spheres, `centres` has all the coordinates, `phi` is a volume and `theta` is 0.
     In a mixture, `species` says which shape each object has.
@@ -38,73 +41,31 @@ class Packing:
     degrees, sizes are in metres. `theta` turns anticlockwise as the region is seen, even where y runs downwards.
     """
 
-    case: Case
-    model: Model
-    seed: int
-    x: np.ndarray
-    y: np.ndarray
-    theta: np.ndarray
-    r: np.ndarray
-    phi: np.ndarray
-    born: np.ndarray | None = None
-    speed: np.ndarray | None = None
-    further_axes: tuple[np.ndarray, ...] = ()
-    drawn_species: np.ndarray | None = None
-
-    @classmethod
-    def of(cls, case: Case, model: Model, seed: int, columns: Mapping[str, np.ndarray]) -> "Packing":
-        """From columns in the model's frame."""
-        further = tuple(columns[axis] for axis in AXES[2 : case.dimension])
-        x, y, theta, r, phi = (columns[name] for name in ("x", "y", "theta", "r", "phi"))
-        species = columns["species"].astype(np.int32, copy=False) if case.mixture else None
-        born, speed = columns.get("born"), columns.get("speed")
-        if region := model.region:
-            x, y = np.ascontiguousarray(region.in_own_coordinates(np.column_stack([x, y])).T)
-            r, speed = r * region.scale, None if speed is None else speed * region.scale
-        return cls(case, model, seed, x, y, theta, r, phi, born, speed, further, species)
-
-    @property
-    def region(self) -> Region | None:
-        return self.model.region
-
-    @property
-    def dimension(self) -> int:
-        return self.case.dimension
-
-    @property
-    def species(self) -> np.ndarray:
-        """Each object's place in a mixture's `shapes`; all 0 where there is one shape."""
-        return np.zeros(len(self), np.int32) if self.drawn_species is None else self.drawn_species
-
-    @property
-    def areas(self) -> np.ndarray:
-        """Of each object; for spheres, volumes."""
-        return np.array([figure.area for figure in self.case.figures])[self.species] * self.r**self.dimension
-
-    @property
-    def centres(self) -> np.ndarray:
-        """Over (object, axis)."""
-        return np.column_stack([self.x, self.y, *self.further_axes])
-
     def sizes_at(self, time: Number) -> np.ndarray:
         """Each object's size at that time of growth at finite speed; 0 before its birth.
 
         After the last one's birth, others would be born that the packing does not hold. A warning then says so.
         """
         if self.born is None or self.speed is None:
-            raise InputError("needs a seed rate, since without one a packing has no time", "time")
+            raise InputError("needs a seed rate or sites, since otherwise a packing has no time", "time")
         ages = np.maximum(number_within(0, math.inf, time, "time") - self.born, 0)
-        if ages[-1] > 0:
+        if ages[-1] > 0 and (self.model.seed_rate or len(self) < len(self.model.sites or ())):
             message = (
                 f"objects born after t = {self.born[-1]:.3g} are not in this packing, so at t = {float(time):.3g} "
                 "it has too few, and too little cover; ask for more objects"
             )
             warnings.warn(message, EnsembleWarning, stacklevel=2)
-        return np.where(self.speed > 0, np.minimum(self.speed * ages**self.model.growth_power, self.r), self.r)
+        return np.where(
+            self.speed > 0,
+            np.minimum(self.speed * ages**self.model.growth_power, self.r),
+            self.r * (float(time) >= self.born),
+        )
 
     def on_later_objects(self) -> str:
         """A sentence, where many may seem to have stopped for no reason; or else nothing."""
-        if self.born is None:
+        if len(self) < (sites := len(self.model.sites or ())):
+            return f"these are {len(self):,} of the {sites:,} sites, so some were stopped by others that are left out"
+        if self.born is None or self.model.seed_rate is None:
             return ""
         growing = np.count_nonzero(self.sizes_at(self.born[-1]) < self.r)
         if growing <= _FEW * len(self):
@@ -114,17 +75,6 @@ class Packing:
             "final sizes, so some were stopped by later objects that are not among them, and touch nothing here"
         )
 
-    @property
-    def shape(self) -> str:
-        return self.case.shape
-
-    @property
-    def aspect(self) -> float:
-        return self.case.aspect
-
-    def __len__(self) -> int:
-        return len(self.r)
-
     def __repr__(self) -> str:
         return f"<Packing of {len(self):,} × {self.case}, seed {self.seed}, phi = {self.phi[-1]:.6g}>"
 
@@ -133,7 +83,7 @@ class Packing:
 
         Of a mixture, `which` must be objects of one species, such as `packing.species == 0`.
         """
-        species = np.unique(self.species[which]).tolist() or [0]
+        species = np.unique(self.parts[which]).tolist() or [0]
         if len(species) > 1:
             raise InputError("species differ in their number of vertices; select one, or use polygons()", "which")
         return self.placed(self.case.figures[species[0]].vertices[::every], which)
@@ -151,7 +101,7 @@ class Packing:
 
     def by_species(self, objects: np.ndarray) -> Iterator[tuple[Figure, np.ndarray]]:
         """Each figure that occurs among the objects of these numbers, with the places in that list that have it."""
-        species = self.species[objects]
+        species = self.parts[objects]
         order = np.argsort(species, kind="stable")
         present, starts = np.unique(species[order], return_index=True)
         for number, places in zip(present, np.split(order, starts[1:]), strict=False):
@@ -168,8 +118,40 @@ class Packing:
             polygons[places] = shapely.polygons(outer, np.stack(holes, axis=-1) if holes else None)
         return polygons
 
-    def to_dataframe(self) -> "pd.DataFrame":
-        """A row for each object, by `n`, which counts from 1: its place, size and area, and `phi` after it."""
+    @cached_property
+    def stopped_by(self) -> np.ndarray:
+        """For each object, the place in `x` of the one that stopped it; the earliest, where several tie.
+
+        −1 is none, as for a starting object or one at its largest size; −2 is a wall; and −3, at finite speed, is a
+        later object that the packing does not hold. Two that met as both were growing have stopped each other.
+        """
+        from .contacts import stoppers
+
+        return stoppers(self)
+
+    def contacts(self, slack: Number = 1e-9) -> np.ndarray:
+        """The pairs that would overlap if the later were 1 + slack times as large, over (pair, 2), the earlier first.
+
+        They are places in `x`. Those that touch but for rounding are always among them. Walls are not.
+        """
+        from .contacts import contacts
+
+        return contacts(self, slack)
+
+    def distance(self, points: ArrayLike) -> np.ndarray:
+        """From each point to the nearest object or wall; 0 inside an object, or outside the region.
+
+        The last axis of `points` holds their coordinates, as `centres` does. The result is in the units of `r`.
+        """
+        from .contacts import distances
+
+        return distances(self, points)
+
+    def to_dataframe(self, contacts: bool = False) -> "pd.DataFrame":
+        """A row for each object, by `n`, which counts from 1: its place, size and area, and `phi` after it.
+
+        `contacts` adds the column `stopped_by`, which counts from 0, so the stopper's `n` is one more.
+        """
         import pandas as pd
 
         if remark := self.on_later_objects():
@@ -184,4 +166,8 @@ class Packing:
         if self.case.mixture:
             names = np.array(distinct_names([str(each) for each in self.case.species]), object)
             columns |= {"species": self.species, "species_name": names[self.species]}
+        if self.case.has_groups:
+            columns["outline"] = np.array([str(part.case) for part in self.case.parts], object)[self.parts]
+        if contacts:
+            columns["stopped_by"] = self.stopped_by
         return pd.DataFrame(columns, pd.RangeIndex(1, len(self) + 1, name="n"))

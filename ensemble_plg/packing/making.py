@@ -12,12 +12,14 @@ from ..engine.footprint import check_packing_fits, most_objects_that_fit
 from ..errors import InputError
 from ..host.progress import Progress
 from ..model import MOST_OBJECTS, Model
-from ..model.crowded_start import check_in_proportion, crowded_objects, extra_births
+from ..model.checks import check
+from ..model.crowded_start import check_in_proportion, crowd_of_a_plot, crowded_objects, extra_births
 from ..shapes import Case, ShapeLike, make_case
 from . import Packing
 
 if TYPE_CHECKING:
     from ..readers.regions import RegionLike
+    from ..readers.sites import SitesLike
 
 Columns = dict[str, np.ndarray]
 
@@ -44,6 +46,8 @@ def pack(
     growth_power: Number = 1.0,
     growth_spread: Number = 0.0,
     region: "RegionLike | None" = None,
+    largest_size: Number | None = None,
+    sites: "SitesLike | None" = None,
     porosity: Number | None = None,
     progress: bool = True,
 ) -> Packing:
@@ -56,13 +60,14 @@ def pack(
     aspect
         The long side over the short, from 1 to 10,000.
     objects
-        How many, the starting ones included; by default 1000.
+        How many, the starting ones included; by default 1000, or as many as there are sites.
     seed
         Decides the random numbers.
     orientation
         "random", "aligned", or "rotating" to the angle at which each object grows largest.
     initial, initial_size
-        The number of starting objects (by default 4, or 8 from aspect 100, or none in a region), and their r.
+        The number of starting objects (by default 4, or 8 from aspect 100, or none with a region, a largest size
+        or sites), and their r.
     seed_rate
         Seeds that fall on the box in unit time. Without it, each object grows at once.
     growth_power, growth_spread
@@ -70,6 +75,10 @@ def pack(
     region
         Walls in place of the periodic box: "square", "disk", a file of outlines, or a Shapely polygon or multipolygon.
         The result is in its coordinates, but the options above are in units in which its area is 1.
+    largest_size
+        No object's r exceeds it. In a region it is in the region's own units.
+    sites
+        Points on which objects are born at time 0, to grow side by side: anything that `read_sites` takes.
     porosity
         In place of `objects`: stop at the first object after which Φ is at most this.
     progress
@@ -90,10 +99,16 @@ def pack(
         from ..readers.regions import read_region
 
         given["region"] = read_region(region)
+    if sites is not None:
+        from ..readers.sites import read_sites
+
+        given["sites"] = read_sites(sites)
     model = Model.of(given)
-    model.check(case)
+    check(model, case)
     if porosity is None:
-        count = whole_number(_USUAL_OBJECTS if objects is None else objects, "objects", 1, MOST_OBJECTS)
+        count = whole_number(
+            len(model.sites or ()) or _USUAL_OBJECTS if objects is None else objects, "objects", 1, MOST_OBJECTS
+        )
         return Packing.of(case, model, seed, _packed(case, model, seed, count, progress))
     if objects is not None:
         raise InputError("decides the number of objects, so give it or --objects, and not both", "porosity")
@@ -103,7 +118,7 @@ def pack(
 
 
 def _packed(case: Case, model: Model, seed: int, objects: int, is_shown: bool) -> Columns:
-    check_in_proportion(model, objects)
+    check_in_proportion(model, case, objects)
     check_packing_fits(case, model, objects)
 
     from ..engine.machine.pages import let_go_if_large
@@ -119,8 +134,8 @@ def _packed(case: Case, model: Model, seed: int, objects: int, is_shown: bool) -
 
 def _down_to(goal: float, case: Case, model: Model, seed: int, is_shown: bool) -> Columns:
     """A longer packing starts with the shorter one, so each try tells how long the next must be."""
-    start = max(crowded_objects(model), model.starting_objects(case.aspect))
-    objects = int(max(_FIRST_TRY, _TO_SEE_A_SLOPE * start, extra_births(model)))
+    start = max(crowded_objects(model), model.starting_objects(case))
+    objects = int(max(_FIRST_TRY, _TO_SEE_A_SLOPE * start, extra_births(model, case)))
     most = min(most_objects_that_fit(case, model), MOST_OBJECTS)
     while True:
         columns = _packed(case, model, seed, objects, is_shown)
@@ -128,6 +143,8 @@ def _down_to(goal: float, case: Case, model: Model, seed: int, is_shown: bool) -
             count = int(np.argmax(columns["phi"] <= goal)) + 1
             return {name: values[:count].copy() for name, values in columns.items()}
         fewest, likely, enough = _objects_needed(columns["phi"], goal)
+        if objects < _TO_SEE_A_SLOPE * crowd_of_a_plot(model, case):  # the slope is not yet that of the power law
+            fewest, enough = 0, _USUAL_STEP * objects
         if fewest > most or objects >= most:
             raise InputError(
                 f"{goal:g} needs {_about(likely)} objects of {case}, and at most {most:,} fit in memory; "

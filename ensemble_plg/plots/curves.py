@@ -7,6 +7,7 @@ from matplotlib.lines import Line2D
 from ..dataset.access import Ensemble, as_members
 from ..model import Model
 from ..model.summary_axes import R_EDGES
+from ..shapes import make_case
 from ..statistics.curves import mean_phi, phi_over_time
 from ..statistics.sizes import IN_A_REGION, insertion_probability, size_distribution
 from .keys import band, name_curves
@@ -118,7 +119,12 @@ def _holds_the_start(r: np.ndarray, case: Series) -> np.ndarray:
 
 def _has_starting_objects(case: Series) -> bool:
     initial = case.made.settings.get("initial")
-    return not case.made.wall_length if initial is None else bool(initial)
+    if initial is not None:
+        return bool(initial)
+    model, own = case.made.model, case.cell.case if case.made.crowd else None
+    return not case.made.wall_length and not (
+        model and (model.sites or model.has_largest_size(own or make_case("disk")))
+    )
 
 
 def plot_insertion(ds: Ensemble, ax: Axes | None = None) -> Axes:

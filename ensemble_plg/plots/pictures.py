@@ -8,12 +8,13 @@ from itertools import product
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Circle, Patch, PathPatch
 from matplotlib.path import Path
 
 from ..arguments.aliases import Number
+from ..errors import InputError
 from ..packing import Packing
 from ..shapes import Figure, Region, make_case
 from ..shapes.case import distinct_names
@@ -26,6 +27,7 @@ _GROWING = "#E66100"
 # Paul Tol's muted colours, and a grey. None is like the orange of growing objects.
 _OF_SPECIES = "#117733 #DDCC77 #332288 #CC6677 #88CCEE #882255 #44AA99 #999933 #AA4499 #888888".split()
 _LEGEND_COLUMNS = 3
+_PALE = 0.5  # opacity
 _NEEDLE = 0.07  # area over perimeter, at r = 1
 _SPECK = 0.002  # below this size, in units of the box, an outline needs few corners
 
@@ -36,6 +38,7 @@ def draw(
     title: str | None = None,
     time: Number | None = None,
     first: int | None = None,
+    contacts: bool = False,
 ) -> Axes:
     """The box, with objects wrapped at its edges, from dark (first) to light (last) on a scale of log n.
 
@@ -54,6 +57,8 @@ def draw(
         Show a packing of finite speed as it then stood, with the objects that were still growing in orange.
     first
         Show only so many objects.
+    contacts
+        Join the centres of the objects that touch, over paler colours.
 
     Returns
     -------
@@ -78,6 +83,9 @@ def draw(
         depths = sum((axis - 0.5) ** 2 for axis in packing.further_axes)
         shown = replace(packing, case=make_case("disk"), r=np.sqrt(np.maximum(shown.r**2 - depths, 0)), further_axes=())
         about = f"a slice through {count:,}"
+    if contacts:
+        _add_contacts(ax, packing, shown.r == packing.r)
+        colours[:, 3] = _PALE
     _add_objects(ax, shown, colours)
     if packing.region:
         _add_walls(ax, packing.region)
@@ -86,6 +94,26 @@ def draw(
     default = f"{shortened(label_of(packing.shape, packing.aspect), 44 - len(about))}: {about}, seed {packing.seed}"
     ax.set_title(default if title is None else title, fontsize=ax.xaxis.label.get_fontsize(), pad=3)
     return ax
+
+
+def _add_contacts(ax: Axes, packing: Packing, is_grown: np.ndarray) -> None:
+    """In the box, a line that leaves on one side comes in on the other."""
+    if packing.dimension > 2:
+        raise InputError("a slice through spheres cannot show them; use export --contacts", "contacts")
+    pairs = packing.contacts()
+    pairs = pairs[is_grown[pairs].all(axis=1)]
+    lines, widths = packing.centres[pairs], np.clip(40 * _sizes_in_view(packing)[pairs].min(axis=1), 0.1, 0.9)
+    if not packing.region:
+        shifts = np.round(lines[:, 1] - lines[:, 0])
+        lines[:, 1] -= shifts
+        wraps = shifts.any(axis=1)
+        lines, widths = (
+            np.concatenate([lines, (lines + shifts[:, None])[wraps]]),
+            np.concatenate([widths, widths[wraps]]),
+        )
+    network = LineCollection(list(lines), colors=ink(ax, "black"), linewidths=widths, zorder=3)
+    network.set_rasterized(len(lines) > _MOST_AS_VECTORS)
+    ax.add_collection(network, autolim=False)
 
 
 def _tallness(region: Region | None) -> float:

@@ -5,6 +5,7 @@ from .cases import ShapeLike, Shapes, make_case, make_cases
 from .geometry import Ball, Bars, Ellipse, Figure, Polygon
 from .outline import Outline
 from .region import Region
+from .sites import Sites
 
 __all__ = [
     "Ball",
@@ -18,6 +19,7 @@ __all__ = [
     "Region",
     "ShapeLike",
     "Shapes",
+    "Sites",
     "case_name",
     "make_case",
     "make_cases",

@@ -1,13 +1,14 @@
 """A case is a shape at an aspect. A mixture is a shape that is made of several cases."""
 
 import hashlib
+import math
 import pickle
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -24,8 +25,9 @@ MOST_SPECIES = 20_000
 _MOST_SPECIES_IN_A_NAME = 4
 _LEAST_SHARE = 1e-12  # species are drawn with 52 bits
 
-# One species of a mixture: a name such as "cross", an `Outline` or the points of one; or one of these with an aspect.
-Species: TypeAlias = str | Outline | Points | tuple[str | Outline, Number]
+# One species of a mixture: a name such as "cross", an `Outline` or the points of one; one of these with an aspect;
+# or a mixture.
+Species: TypeAlias = "str | Outline | Points | tuple[str | Outline, Number] | Mixture"
 
 
 @dataclass(frozen=True)
@@ -54,13 +56,27 @@ class Case:
 
     @property
     def species(self) -> tuple["Case", ...]:
-        """The parts of a mixture, or else this case alone."""
+        """Those of a mixture, or else this case alone."""
         return self.mixture.species if self.mixture else (self,)
 
     @property
+    def parts(self) -> tuple["Part", ...]:
+        """Each figure that a seed may have. A species has one, unless it is a mixture itself."""
+        return self.mixture.parts if self.mixture else (Part(self, 0, 1.0),)
+
+    @property
     def shares(self) -> tuple[float, ...]:
-        """Of the seeds, for each of `species`."""
-        return self.mixture.shares if self.mixture else (1.0,)
+        """Of the seeds, for each of `parts`."""
+        return tuple(part.share for part in self.parts)
+
+    @property
+    def species_of_parts(self) -> np.ndarray:
+        return np.array([part.species for part in self.parts], np.int32)
+
+    @property
+    def has_groups(self) -> bool:
+        """Whether some species is made of several outlines."""
+        return any(each.mixture for each in self.mixture.species) if self.mixture else False
 
     @property
     def figure(self) -> Figure:
@@ -75,7 +91,7 @@ class Case:
 
     @property
     def figures(self) -> tuple[Figure, ...]:
-        """One for each of `species`."""
+        """One for each of `parts`."""
         return self.mixture.figures if self.mixture else (self.figure,)
 
     @property
@@ -85,6 +101,16 @@ class Case:
 
     def __str__(self) -> str:
         return case_name(self.shape, self.aspect)
+
+
+class Part(NamedTuple):
+    """One figure of a case, with the traits of its species."""
+
+    case: Case
+    species: int
+    share: float  # of all seeds
+    speed: float = 1.0
+    largest_size: float = math.inf
 
 
 def case_name(shape: str, aspect: float) -> str:
@@ -113,11 +139,16 @@ class Mixture:
     Parameters
     ----------
     shapes
-        The species, up to 20,000 figures of the plane. Each is a name, a (name, aspect) or an `Outline`.
+        The species, up to 20,000 figures of the plane. Each is a name, a (name, aspect) or an `Outline`; or a
+        `Mixture`, which is then one species of many outlines, under its own name.
     shares
         Each species' share of the seeds, in any unit; by default they are equal.
     name
         What it is called in files, tables and figures. By default it is made of the species and their shares.
+    speeds
+        A factor on each species' speed of growth. It needs a seed rate, or sites.
+    largest_sizes
+        For each species the r at which it stops, in the units of a `Packing`; or None.
 
     Attributes
     ----------
@@ -126,6 +157,8 @@ class Mixture:
         Each has a `shape`, an `aspect` and perhaps an `outline`, in the order of `shapes`.
     shares : tuple of float
         They add up to 1.
+    speeds, largest_sizes : tuple of float
+        By default 1, and infinity.
 
     Examples
     --------
@@ -135,51 +168,86 @@ class Mixture:
     name: str
     species: tuple[Case, ...]
     shares: tuple[float, ...]
+    speeds: tuple[float, ...]
+    largest_sizes: tuple[float, ...]
 
     def __init__(
-        self, shapes: Iterable[Species], shares: Iterable[Number] | None = None, name: str | None = None
+        self,
+        shapes: Iterable[Species],
+        shares: Iterable[Number] | None = None,
+        name: str | None = None,
+        *,
+        speeds: Iterable[Number] | None = None,
+        largest_sizes: Iterable[Number | None] | None = None,
     ) -> None:
         if not _is_in_order(shapes):
             raise InputError(
                 "a mixture needs a list of shapes, such as ['disk', ('rectangle', 10)], and shares apart", "mix"
             )
         self.species = tuple(map(_one_species, shapes))
-        if not 1 <= len(self.species) <= MOST_SPECIES:
-            raise InputError(f"a mixture has 1 to {MOST_SPECIES:,} shapes, not {len(self.species):,}", "mix")
+        if not 1 <= (figures := sum(len(each.species) for each in self.species)) <= MOST_SPECIES:
+            raise InputError(f"a mixture has 1 to {MOST_SPECIES:,} shapes, not {figures:,}", "mix")
+        self.speeds = _trait(speeds, len(self.species), "speeds", 1.0)
+        self.largest_sizes = _trait(largest_sizes, len(self.species), "largest_sizes", math.inf)
         self.shares = _normalised([1] * len(self.species) if shares is None else shares, len(self.species))
         self.name = self._usual_name() if name is None else clean_name(name)
         if not self.name or built_in(self.name):
             raise InputError(f"a mixture needs a name that no built-in shape has, not {name!r}", "mix")
 
     @classmethod
-    def restore(cls, name: str, species: Iterable[Case], shares: Iterable[float]) -> "Mixture":
+    def restore(
+        cls,
+        name: str,
+        species: Iterable[Case],
+        shares: Iterable[float],
+        speeds: Iterable[float] | None = None,
+        largest_sizes: Iterable[float] | None = None,
+    ) -> "Mixture":
         """As it was stored, bit for bit."""
         mixture = cls.__new__(cls)
         mixture.name, mixture.species, mixture.shares = name, tuple(species), tuple(shares)
+        mixture.speeds = (1.0,) * len(mixture.shares) if speeds is None else tuple(speeds)
+        mixture.largest_sizes = (math.inf,) * len(mixture.shares) if largest_sizes is None else tuple(largest_sizes)
         return mixture
 
     def _usual_name(self) -> str:
         """As `--mix` takes it, such as square+rectangle:10=3."""
         words, least = [], min(self.shares)
-        for case, share in zip(self.species, self.shares, strict=True):
+        for case, share, speed, largest in zip(self.species, self.shares, self.speeds, self.largest_sizes, strict=True):
             word = str(case) if case.aspect == 1 else f"{case.shape}:{case.aspect:.12g}"
+            traits = [f"speed {speed:.12g}"] * (speed != 1) + [f"up to {largest:.12g}"] * (largest < math.inf)
+            word += f"({'; '.join(traits)})" if traits else ""
             times = f"{share / least:.6g}"
             words.append(word if times == "1" else f"{word}={times}")
         if len(words) > _MOST_SPECIES_IN_A_NAME:
             return f"mixture_of_{len(words)}_{hashlib.sha256('+'.join(words).encode()).hexdigest()[:6]}"
         return "+".join(words) if len(words) > 1 else f"only_{words[0]}"
 
+    @property
+    def has_traits(self) -> bool:
+        return set(self.speeds) != {1.0} or set(self.largest_sizes) != {math.inf}
+
+    @cached_property
+    def parts(self) -> tuple[Part, ...]:
+        traits = enumerate(zip(self.species, self.shares, self.speeds, self.largest_sizes, strict=True))
+        return tuple(
+            Part(part.case, number, share * part.share, speed, largest)
+            for number, (species, share, speed, largest) in traits
+            for part in species.parts
+        )
+
     @cached_property
     def figures(self) -> tuple[Figure, ...]:
-        return tuple(case.figure for case in self.species)
+        return tuple(part.case.figure for part in self.parts)
 
     @cached_property
     def digest(self) -> bytes:
         """The same only for the same name, species and shares. Thousands of outlines are slow to compare."""
-        digest = hashlib.sha256(repr((self.name, self.shares)).encode())
+        digest = hashlib.sha256(repr((self.name, self.shares, self.speeds, self.largest_sizes)).encode())
         for case in self.species:
             digest.update(repr((case.shape, case.aspect)).encode())
             digest.update(case.outline.stored.tobytes() if case.outline else b"")
+            digest.update(case.mixture.digest if case.mixture else b"")
         return digest.digest()
 
     @cached_property
@@ -189,7 +257,7 @@ class Mixture:
 
     @cached_property
     def _pickled(self) -> bytes:
-        return pickle.dumps((self.name, self.species, self.shares))
+        return pickle.dumps((self.name, self.species, self.shares, self.speeds, self.largest_sizes))
 
     def __reduce__(self) -> tuple[Callable[[bytes], "Mixture"], tuple[bytes]]:
         """Every task and every result carries its mixture, so that is pickled once, and unpickled once a process."""
@@ -200,6 +268,8 @@ class Mixture:
         if self == other:
             return True
         if not isinstance(other, Mixture) or len(self.species) != len(other.species):
+            return False
+        if (self.speeds, self.largest_sizes) != (other.speeds, other.largest_sizes):
             return False
         return np.allclose(self.shares, other.shares, rtol=1e-9, atol=0) and all(
             map(_is_one_species, self.species, other.species)
@@ -225,7 +295,7 @@ def _unpickled(pickled: bytes) -> Mixture:
         mixture._pickled = pickled
         species = 0
         for key, kept in reversed(list(_received.items())):
-            species += len(kept.species)
+            species += len(kept.parts)
             if species > MOST_SPECIES:
                 _received.pop(key, None)
     return mixture
@@ -246,7 +316,11 @@ def distinct_names(names: Sequence[str]) -> list[str]:
 
 def _one_species(shape: Species) -> Case:
     if isinstance(shape, Mixture):
-        raise InputError(f"{shape.name} is a mixture itself; list its shapes one by one", "mix")
+        if shape.has_traits or any(each.mixture for each in shape.species):
+            raise InputError(
+                f"{shape.name} is to be one species, so it can have no traits or mixtures of its own", "mix"
+            )
+        return Case(shape.name, 1.0, mixture=shape)
     match shape:
         case [str() | Outline() as kind, aspect]:
             case = Case.of(kind, aspect)  # type: ignore[arg-type]
@@ -269,7 +343,24 @@ def _normalised(shares: Iterable[Number], species: int) -> tuple[float, ...]:
     return tuple(float(Fraction(weight) / total) for weight in weights)
 
 
+def _trait(values: Iterable[Number | None] | None, species: int, option: str, usual: float) -> tuple[float, ...]:
+    if values is None:
+        return (usual,) * species
+    if not _is_in_order(values):
+        raise InputError("go by their order and not by labels, so give a plain list with one for each shape", option)
+    # A table's empty cell comes as NaN.
+    given = [
+        usual
+        if value is None or value == usual or (usual == math.inf and value != value)
+        else positive_number(value, option)
+        for value in values
+    ]
+    if len(given) != species:
+        raise InputError(f"needs one for each shape, not {len(given):,} for {counted(species, 'shape')}", option)
+    return tuple(given)
+
+
 def _is_one_species(ours: Case, theirs: Case) -> bool:
     if (ours.shape, ours.aspect) != (theirs.shape, theirs.aspect):
         return False
-    return ours.outline.matches(theirs.outline) if ours.outline else theirs.outline is None
+    return ours.own_shape.matches(theirs.own_shape) if ours.own_shape else theirs.own_shape is None

@@ -17,6 +17,7 @@ from .systems import tidied
 Kind = Literal["flat", "y_down", "degrees", "disk"]
 
 _KEY_DIGITS = 6
+_ROUND_THE_EARTH = 4e7  # metres
 _SIDES_IN_DEGREES = 1000  # at least: a side that is straight on the map bends when it is projected
 
 
@@ -103,6 +104,40 @@ class Region:
         """From the model's frame. The last axis is (x, y)."""
         flat = points * self.scale + self._middle
         return self._projection.degrees(flat) if self._projection else flat * self._flip
+
+    def in_frame(self, points: np.ndarray) -> np.ndarray:
+        """From its own coordinates."""
+        flat = self._projection.metres(points) if self._projection else points * self._flip
+        return (flat - self._middle) / self.scale
+
+    @cached_property
+    def rounding(self) -> float:
+        """How far a place in the model's frame may move on the way to its own coordinates and back."""
+        farthest = _ROUND_THE_EARTH if self._projection else max(abs(ring).max() for ring in self.rings)
+        return float(np.finfo(float).eps * (1 + farthest / self.scale + abs(np.vstack(self.walls)).max()))
+
+    def holds(self, points: np.ndarray, margin: float = 0.0) -> np.ndarray:
+        """Whether each of these points, in the model's frame, lies on its ground; and so far from a wall, each way."""
+        if self.kind == "disk":
+            return (length(points) + margin) * self.scale < 1
+        import shapely
+
+        steps = margin * np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)] if margin else [(0, 0)])
+        return np.all([shapely.contains_xy(self._ground, *(points + step).T) for step in steps], axis=0)
+
+    @cached_property
+    def _ground(self) -> object:
+        """Each outer boundary is followed by its holes, which run the other way."""
+        import shapely
+
+        parts: list[list[np.ndarray]] = []
+        for ring in self.walls:
+            if cross(ring - ring[0], edges_of(ring)).sum() > 0:
+                parts.append([])
+            parts[-1].append(ring)
+        ground = shapely.MultiPolygon([(outer, holes) for outer, *holes in parts])
+        shapely.prepare(ground)
+        return ground
 
     def displaced(self, centres: np.ndarray, offsets: np.ndarray) -> np.ndarray:
         """Points that lie so far right of and above the centres, in units of its own or in metres."""

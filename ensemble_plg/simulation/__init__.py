@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..arguments.aliases import Count, FilePath, Number
 from ..arguments.checks import whole_number
@@ -20,8 +20,10 @@ from ..errors import InputError
 from ..host.locks import output_lock
 from ..host.progress import Progress
 from ..measures.given import Measures, make_measures
-from ..model.crowded_start import check_in_proportion, warn_if_too_short
-from ..shapes import Region, Shapes, make_cases
+from ..model import Model, Setting
+from ..model.checks import check
+from ..model.crowded_start import check_in_proportion, crowd_of_a_plot, warn_if_too_short
+from ..shapes import Shapes, make_cases
 from ..statistics.precision import Precision
 from ..workers.cluster import connected
 from ..workers.dispatch import choose_workers
@@ -33,15 +35,16 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from ..readers.regions import RegionLike
+    from ..readers.sites import SitesLike
 
-DEFAULT_SEEDS = 50
+DEFAULT_SEEDS, DEFAULT_OBJECTS = 50, 100_000
 
 
 def simulate(
     shapes: Shapes | None = None,
     aspects: Number | Iterable[Number] | None = None,
     seeds: Count | Iterable[Count] | None = None,
-    objects: Count = 100_000,
+    objects: Count | None = None,
     jobs: Count | None = None,
     output: FilePath | None = None,
     *,
@@ -54,6 +57,8 @@ def simulate(
     growth_power: Number = 1.0,
     growth_spread: Number = 0.0,
     region: "RegionLike | None" = None,
+    largest_size: Number | None = None,
+    sites: "SitesLike | None" = None,
     measure: Measures | None = None,
     sweep: Sweep | None = None,
     precision: Number | None = None,
@@ -76,7 +81,7 @@ def simulate(
     seeds, first_seed
         How many packings of each case (50 by default) and the first one's seed; or the seeds themselves.
     objects
-        In each packing.
+        In each packing; by default 100,000, or as many as there are sites.
     jobs
         Worker processes; by default one a core, as memory allows. `joblib.parallel_config` is honoured.
     output, overwrite
@@ -94,6 +99,11 @@ def simulate(
     region
         Walls in place of the periodic box: "square", "disk", a file of outlines, a Shapely polygon or multipolygon,
         or the name of the region that `output` holds. Sizes and rates are then in units in which its area is 1.
+    largest_size
+        No object's r exceeds it. In a region it is in the region's own units.
+    sites
+        Points on which objects are born at time 0, to grow side by side: anything that `read_sites` takes, or the
+        name of those that `output` holds.
     measure
         Functions of a `Packing`, in a list or by name, and names of built-in measures. Each runs on the workers, and
         gives a number, an array or a DataArray, which is stored for each member under its name.
@@ -128,11 +138,11 @@ def simulate(
     given = dict(locals())
     path = None if output is None else real_path(output)
     earlier = sweeps.files_in(path) if path and sweep is not None else [path] if path else []
-    swept, models = models_of(given, sweep, partial(_region, outputs=earlier))
+    swept, models = models_of(given, sweep, partial(_read, outputs=earlier))
     record = _one_line(
         command or _as_call(given | {name: value for name, value in models[0].by_name().items() if name not in swept})
     )
-    objects, measures = whole_number(objects, "objects", 1), make_measures(measure)
+    objects, measures = _objects(objects, models), make_measures(measure)
     if taken := [each.name for each in measures if is_ours(each.name)]:
         raise InputError(f"the file has its own use for the name {taken[0]}; give the measure another", "measure")
     goal = Precision.parse(precision, seeds, min_seeds, max_seeds, objects, method)
@@ -150,9 +160,9 @@ def simulate(
         )
         for model in models:
             with at_point(swept, model.by_name()):
-                check_in_proportion(model, objects)
+                check(model, *cases)
                 for case in cases:
-                    model.check(case)
+                    check_in_proportion(model, case, objects)
         job = Job(
             cases,
             seeds,
@@ -190,7 +200,8 @@ def simulate(
         likely = seeds[: 10 * goal.least] if goal and max_seeds is None else seeds
         workers = choose_workers([replace(run.job, seeds=likely) for run in runs], jobs, isolate, cluster)
         for model in models:
-            warn_if_too_short(model, objects)
+            if goal or not (measures or any(crowd_of_a_plot(model, case) for case in cases)):  # it is for an exponent
+                warn_if_too_short(model, objects)
         run_and_save(runs, workers, Progress(progress))
         if path and swept and overwrite:
             sweeps.remove(set(sweeps.files_in(path)) - set(paths))
@@ -210,15 +221,25 @@ def _dataset_of(runs: Sequence[Run], swept: Sequence[str], path: Path | None) ->
     return along_parameters(swept, names, datasets) if swept else datasets[0]
 
 
-def _region(given: "RegionLike", outputs: Sequence[Path]) -> Region:
-    """The output's own may be given by its name alone."""
-    from ..readers.regions import BY_NAME, read_region
+def _objects(given: Count | None, models: Sequence[Model]) -> int:
+    usual = {len(model.sites or ()) or DEFAULT_OBJECTS for model in models}
+    if given is None and len(usual) > 1:
+        raise InputError("must be given, since the points of the sweep differ in their number of sites", "objects")
+    return whole_number(usual.pop() if given is None else given, "objects", 1)
 
-    if isinstance(given, str) and given not in BY_NAME and not os.path.exists(given):
-        for path in outputs:
-            if (stored := Saved(path).region()) and name_meant(given, [stored.name, str(stored)], "region"):
+
+def _read(parameter: str, given: Any, outputs: Sequence[Path]) -> Setting:
+    """A region or sites. The output's own may be given by their name alone."""
+    from ..readers.regions import BY_NAME, read_region
+    from ..readers.sites import read_sites
+
+    if isinstance(given, str) and not (parameter == "region" and given in BY_NAME) and not os.path.exists(given):
+        for settings in filter(None, (Saved(path).settings() for path in outputs)):
+            if (stored := getattr(settings.model, parameter)) and name_meant(
+                given, [stored.name, str(stored)], parameter
+            ):
                 return stored
-    return read_region(given)
+    return read_region(given) if parameter == "region" else read_sites(given)
 
 
 def _as_call(given: Mapping[str, object]) -> str:

@@ -11,27 +11,27 @@ from ..dataset import sweeps
 from ..dataset.files import Saved
 from ..dataset.settings import Settings
 from ..errors import InputError
-from ..model import Model, parameters
-from ..shapes import Region
+from ..model import HELD_APART, Model, Setting, parameters
 
 if TYPE_CHECKING:
     from ..readers.regions import RegionLike
+    from ..readers.sites import SitesLike
 
-Sweep: TypeAlias = Mapping[str, Iterable["Number | RegionLike | None"]]
+Sweep: TypeAlias = Mapping[str, Iterable["Number | RegionLike | SitesLike | None"]]
 
 _MOST_POINTS = 500  # each holds a lock and a journal open
 
 
 def models_of(
-    given: Mapping[str, Any], sweep: Sweep | None, read_region: Callable[[Any], Region]
+    given: Mapping[str, Any], sweep: Sweep | None, read: Callable[[str, Any], Setting]
 ) -> tuple[list[str], list[Model]]:
     """The parameters that are swept, in the model's order, and a model for each combination of their values."""
     values = _values_by_name(given, sweep)
     fixed = {name: given[name] for name in parameters()}
-    if fixed["region"] is not None:
-        fixed["region"] = read_region(fixed["region"])
-    if "region" in values:
-        values["region"] = [None if each is None else read_region(each) for each in values["region"]]
+    for name in HELD_APART:
+        fixed[name] = None if fixed[name] is None else read(name, fixed[name])
+        if name in values:
+            values[name] = [None if each is None else read(name, each) for each in values[name]]
     combinations = list(itertools.islice(itertools.product(*values.values()), _MOST_POINTS + 1))
     if len(combinations) > _MOST_POINTS:
         raise InputError(f"has over {_MOST_POINTS} points; run it in parts, into the same folder", "sweep")
@@ -76,8 +76,9 @@ def _stands_for_none(name: str, value: Any) -> bool:
     parameter = parameters()[name]
     if parameter.default is not None:
         return False
-    with contextlib.suppress(TypeError, ValueError):
-        return float(value) == parameter.none_as_number
+    if parameter.none_as_number is not None:
+        with contextlib.suppress(TypeError, ValueError):
+            return float(value) == parameter.none_as_number
     return value is None or (isinstance(value, str) and value.strip().lower() == "none")
 
 

@@ -15,6 +15,7 @@ from ..arguments.checks import one_of, positive_number, whole_number
 from ..dataset.collection import Collection
 from ..dataset.provenance import Provenance
 from ..errors import EnsembleWarning, InputError, TooShortError
+from ..model.crowded_start import crowd_of_a_plot
 from ..model.summary_axes import stored_n
 from ..shapes import Case
 from ..workers.job import Job
@@ -104,7 +105,12 @@ class Precision:
         perimeter = edges if perimeter_is_free(case, job.model.orientation) else None
         obstacles = count_obstacles(len(job.model.region.rings) if job.model.region else 0, job.model.initial)
         result = fit(self.method, stored_n(job.objects), phi, perimeter, case.dimension, obstacles=obstacles)
-        made = Provenance(job.model.by_name() | {"dimension": case.dimension, "wall_length": job.model.wall_length})
+        derived = {
+            "dimension": case.dimension,
+            "wall_length": job.model.wall_length,
+            "crowd": crowd_of_a_plot(job.model, case),
+        }
+        made = Provenance(job.model.by_name() | derived)
         verdict = judge(made, job.objects, result, edge=edges[:, -1].mean(), case=case)
         return alpha_error(result.beta, result.error, case.dimension) if verdict.allows_an_error else math.nan, verdict
 

@@ -1,18 +1,20 @@
 """Drawing whole seeds again. Only cases that are known to be independent are drawn apart."""
 
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from ..dataset.cells import CASE_DIMS, Cell, cell_dims
+from ..dataset.ground import OF_THE_GROUND
 from ..dataset.member_settings import OF_SETTING
-from ..dataset.own_shapes import DEFINITIONS, OF_A_REGION
+from ..dataset.own_shapes import DEFINITIONS
 from ..dataset.provenance import recorded_provenance
 from ..shapes import Case
 
-_ALIKE_IN_A_CELL = {*DEFINITIONS, *OF_A_REGION, *OF_SETTING.values()}
+_ALIKE_IN_A_CELL = {*DEFINITIONS, *OF_THE_GROUND, *OF_SETTING.values()}
 
 
 class Redrawn(NamedTuple):
@@ -109,4 +111,8 @@ def _stream_of(cell: Cell) -> Hashable | None:
     made = recorded_provenance(cell)
     if made.model is None or made.assumed:
         return None
-    return made.model.stream_key(Case("", cell.aspect or 1.0)), f"{made.wall_length:.4g}"
+    # Sites and a largest size are in a region's own units, so only their crowd is the same in any unit.
+    model = replace(
+        made.model, sites=None, largest_size=None, seed_rate=made.model.seed_rate or (1 if made.model.sites else None)
+    )
+    return model.stream_key(Case("", cell.aspect or 1.0)), made.model.seed_rate, made.crowd, f"{made.wall_length:.4g}"

@@ -9,7 +9,7 @@ from ..dataset.cells import Cell
 from ..dataset.provenance import ON_OVERLAPS, Provenance
 from ..errors import EnsembleWarning
 from ..errors.wording import some
-from ..model import parameters
+from ..model import Model, parameters
 from ..model.crowded_start import objects_to_forget
 from ..shapes import Case
 from .fitting import Fit
@@ -87,8 +87,8 @@ def judge(
     is_turning_limit = fit and fit.limit and made.orientation == "rotating" and not (case and case.is_round)
     if made.may_overlap:
         doubt = Doubt.OVERLAPS
-    elif made.model and last_n < objects_to_forget(made.model):
-        doubt, needed = Doubt.CROWDED, objects_to_forget(made.model)  # surer than what the curves suggest this early
+    elif last_n < (to_forget := objects_to_forget(made.model or Model(), made.crowd)):
+        doubt, needed = Doubt.CROWDED, to_forget  # surer than what the curves suggest this early
     elif to_outgrow := objects_to_outgrow(made.wall_length, last_n, edge, fit):
         doubt, needed = Doubt.WALLS, max(to_outgrow, fit.objects_needed if fit else 0)
     elif fit and fit.objects_needed:

@@ -12,8 +12,9 @@ from ..statistics.averages import Average, averages
 from ..statistics.trust import advice
 from .for_people import naming_columns
 from .notation import decimals_for, in_any_size
-from .setting import Column, Value, escape_for, write_table
+from .setting import FOR_PROGRAMS, Column, Value, escape_for, write_table
 
+_MANY_ZEROS = 20
 _NUMBERS = ("seeds", "nans", "value", "err", "low", "high")
 
 
@@ -21,10 +22,14 @@ def measure_table(ds: Ensemble, name: str, format: str, confidence: float | None
     result, found = averages(ds, name, confidence or 0.95)
     if not found:
         raise InputError(f"no member of this selection has {name}", "measure")
-    owners, labels, numbers = [], [], []
+    owners, labels, numbers, is_trimmed = [], [], [], False
     for each, of_the_run in zip(found, labels_of([(each.cell, each.made) for each in found]), strict=True):
         arrays = {key: each.cell.array(key) for key in _NUMBERS}
+        first, last = _ends(arrays["value"])
         for place, along in _points(each):
+            if format not in FOR_PROGRAMS and len(place) == 1 and not first <= place[0] <= last:
+                is_trimmed = True
+                continue
             owners.append(each)
             labels.append({**of_the_run, **along})
             numbers.append({key: array[place].item() for key, array in arrays.items()})
@@ -51,9 +56,19 @@ def measure_table(ds: Ensemble, name: str, format: str, confidence: float | None
     units = result["value"].attrs["units"]
     in_units = "" if units == "1" else f", in {escape(units)}"
     notes = [f"Means over seeds{in_units}; brackets hold one standard error, in the last digits."]
+    if is_trimmed:
+        notes.append("Long runs of 0 at the ends of a curve are left out.")
     if any(own["nans"] for own in numbers):
         notes.append("Members that gave NaN are counted apart, and are not in the mean.")
     return write_table(records, columns, notes + advice(each.verdict for each in found), format, chosen)
+
+
+def _ends(values: np.ndarray) -> tuple[int, int]:
+    """Of the part of a curve that people are shown. A fixed axis may reach far past all its values."""
+    others = np.flatnonzero(values.ravel() != 0)
+    if not len(others) or values.size - np.ptp(others) < _MANY_ZEROS:
+        return 0, values.size
+    return others[0], others[-1]
 
 
 def _points(each: Average) -> list[tuple[tuple[int, ...], dict[str, Label]]]:

@@ -112,6 +112,9 @@ def _notes(table: Table, escape: Callable[[str], str]) -> list[str]:
     region = fits[0].made.settings.get("region")
     if region and all(fit.made.settings.get("region") == region for fit in fits):
         notes.append(f"Objects lie within the walls of the region {escape(str(region))}.")
+    if model and all(fit.made.model == model for fit in fits):
+        notes += [f"The first objects grow from the sites {escape(str(model.sites))}."] if model.sites else []
+        notes += [f"No object's r exceeds {model.largest_size:g}."] if model.largest_size else []
     notes += advice(each.verdict for each in fits + limits)
     if table.is_unfinished:
         notes.append("A run of this file has not finished, so some members are missing.")

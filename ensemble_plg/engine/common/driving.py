@@ -56,7 +56,7 @@ class Pace:
 
 def start_attempts(case: Case, model: Model) -> Iterator[int]:
     """For each attempt to place the starting objects, the last batch of seeds that it may use. Then the error."""
-    count = model.starting_objects(case.aspect)
+    count = model.starting_objects(case)
     yield from (attempt * (2000 + 10 * count) for attempt in range(1, _START_ATTEMPTS + 1))
     if model.region:
         raise InputError(

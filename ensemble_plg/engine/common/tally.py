@@ -69,8 +69,8 @@ class Tally(NamedTuple):
             units, early, points, _BIN_OF_KEY, _UPPER_EDGES, sums, phi, perimeter, counts, late_counts, late_areas
         )
 
-    def summary(self) -> dict[str, np.ndarray]:
-        """The member's values, named as in the file."""
+    def summary(self, groups: np.ndarray | None = None) -> dict[str, np.ndarray]:
+        """The member's values, named as in the file. `groups` says which of our species are one for the user."""
         counts = count_type(self.stored_n[-1])
         summary = {
             "phi": self.phi,
@@ -80,7 +80,8 @@ class Tally(NamedTuple):
             "late_perimeter_over_phi": self.sums[0]["late_ratio"] / (self.stored_n[-1] - self.early_objects),
         }
         if self.units.is_mixed:
-            summary["ground_share"] = self.late_areas / math.fsum(self.late_areas)
+            areas = self.late_areas if groups is None else np.bincount(groups, self.late_areas)
+            summary["ground_share"] = areas / math.fsum(areas)
         return summary
 
 

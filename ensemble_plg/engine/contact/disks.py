@@ -9,6 +9,7 @@ from .tiles import TILES, row_heights, tiles_between
 
 class Disks(NamedTuple):
     circumradius: float = 1.0
+    thickness: float = 1.0
 
     def contact(self, old: Body, new: Body) -> Lanes:
         dx, dy = new.x - old.x, new.y - old.y

@@ -19,15 +19,16 @@ from .mixed_tables import ELLIPSE, POLYGON, Tables
 class Mixed(NamedTuple):
     thickness: float  # of the stoutest species
     tables: Tables
+    caps: np.ndarray  # the largest r of each species
     chain_bounds: np.ndarray  # scratch, also for the bounds of one chain's sides
     scratch: np.ndarray  # for whoever sorts lower bounds
     picks: tuple  # for whoever screens a batch
 
     @classmethod
-    def of(cls, tables: Tables, scratch: np.ndarray, picks: tuple) -> Self:
+    def of(cls, tables: Tables, caps: np.ndarray, scratch: np.ndarray, picks: tuple) -> Self:
         thickness = float(np.minimum(tables.boxes_x, tables.boxes_y).max() / 1.5)
         most_bounds = (tables.forms["circles"] + 2 * tables.forms["sides_a_chain"]).max()
-        return cls(thickness, tables, np.zeros(most_bounds), scratch, picks)
+        return cls(thickness, tables, caps, np.zeros(most_bounds), scratch, picks)
 
     def lower_bound(self, old: Body, new: Body) -> Lanes:
         """The contact size of the circumcircles or of the boxes, whichever is more."""

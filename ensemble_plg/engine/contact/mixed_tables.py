@@ -57,7 +57,7 @@ _built: WeakKeyDictionary[Mixture, Tables] = WeakKeyDictionary()
 def tables_of(mixture: Mixture) -> Tables:
     """They are kept for as long as the mixture is, and serve any that equals it."""
     if (tables := _built.get(mixture)) is None:
-        tables = _built[mixture] = tables_for(mixture.figures, mixture.shares)
+        tables = _built[mixture] = tables_for(mixture.figures, tuple(part.share for part in mixture.parts))
     return tables
 
 

@@ -5,7 +5,7 @@ contact size, is at an end or on one of those rays.
 """
 
 import math
-from typing import NamedTuple, Self
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -14,8 +14,8 @@ from ..machine.compiler import inline
 from ..machine.lanes import WIDTH, Lanes, greater, lesser, load, sqrt, store
 from ..machine.ranking import take_least
 from .body import MARGIN, Body, in_frame, relative_axis, rotate
-from .sectors import Sectored, box_gauge, gauge, sector_of, sectors_of
-from .sides import Sides, circles_around, contact_with_sides, seen_from, sides_in_square, tiles_behind
+from .sectors import box_gauge, gauge, sector_of, sectors_of
+from .sides import Sided, Sides, circles_around, contact_with_sides, seen_from, sides_in_square, tiles_behind
 from .sieve import Sieve
 from .tiles import ALL_TILES
 
@@ -29,6 +29,11 @@ class Chains(NamedTuple):
     y: np.ndarray
     radius: np.ndarray
     bounds: np.ndarray  # scratch
+
+
+class Chained(Sided, Protocol):
+    @property
+    def chains(self) -> Chains: ...
 
 
 class Polygons(NamedTuple):
@@ -114,7 +119,7 @@ class Polygons(NamedTuple):
 
 
 @inline
-def nearest_chain(polygon: Sectored, old: Body, limit: float) -> int:
+def nearest_chain(polygon: Chained, old: Body, limit: float) -> int:
     """Bound the chains of `old`, which is `seen_from` the new polygon, and take the first; -1 if none is in reach."""
     chains = polygon.chains
     if chains.total == 1:

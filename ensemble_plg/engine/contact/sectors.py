@@ -1,6 +1,6 @@
 """The gauge of a point: the size at which a growing polygon reaches it. It is linear within each sector."""
 
-from typing import Any, TypeAlias
+from typing import Protocol
 
 import numpy as np
 
@@ -8,11 +8,24 @@ from ...shapes.geometry import cross
 from ..machine.compiler import as_int, inline
 from ..machine.lanes import Lanes, greater
 
-# A polygon with `sectors`, `first_sector`, and the half-sides `box_x` and `box_y` of a box that holds it.
-Sectored: TypeAlias = Any
-
 # The sector from a corner to the next: the corner, its bearing, and the gauge's gradient there.
 SECTOR = np.dtype([(name, "f8") for name in ("x", "y", "bearing", "gauge_x", "gauge_y")])
+
+
+class Sectored(Protocol):
+    """A polygon as it grows. `box_x` and `box_y` are the half-sides of a box that holds it."""
+
+    @property
+    def sectors(self) -> np.ndarray: ...
+
+    @property
+    def first_sector(self) -> np.ndarray: ...
+
+    @property
+    def box_x(self) -> float: ...
+
+    @property
+    def box_y(self) -> float: ...
 
 
 @inline

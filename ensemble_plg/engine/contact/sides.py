@@ -74,15 +74,21 @@ class Path(NamedTuple):
 
 
 @callable_when_compiled
-class Sided(Protocol):
+class Sided(Sectored, Protocol):
+    @property
+    def circumradius(self) -> float: ...
+
     @property
     def sides(self) -> AnySides: ...
 
     def least_gauge(self, x: float, y: float, dx: float, dy: float) -> float:
         """The size at which it first reaches a side that faces it, from (x, y) by (dx, dy)."""
 
+
+@callable_when_compiled
+class SidedBySectors(Sided, Protocol):
     def least_gauge_between(self, first: int, last: int, x: float, y: float, dx: float, dy: float) -> float:
-        """The same, if the sectors of the side's end and of its start are known."""
+        """`least_gauge`, if the sectors of the side's end and of its start are known."""
 
 
 def circles_around(points: np.ndarray) -> np.ndarray:
@@ -101,7 +107,7 @@ def seen_from(new: Body, old: Body) -> Body:
 
 
 @inline
-def side_bounds(polygon: Sectored, old: Body, first: int) -> Lanes:
+def side_bounds(polygon: Sided, old: Body, first: int) -> Lanes:
     """At most the contact size with each of four sides of `old`, which is `seen_from` the new polygon."""
     sides = polygon.sides
     x, y = rotate(load(sides.x, first), load(sides.y, first), old.c, old.s)

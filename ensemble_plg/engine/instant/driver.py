@@ -1,19 +1,21 @@
 """Drives the loop through a packing of the plane, in which each object grows at once."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..common.driving import LARGEST_CALL, Pace, Packed, Report
 from ..common.tally import Tally, add_up
 from ..machine.cache import compile_once
 from ..plane.seeds.batch import SeedBatch
-from ..plane.setting import Placed, Plane
+from ..plane.setting import Placed, Plane, Start
 from .loop import grow
 from .turning.state import Turning
 
 
 class InstantPacker:
-    def __init__(self, plane: Plane) -> None:
-        self.plane = plane
+    def __init__(self, plane: Plane, start: Callable[[SeedBatch, int], Start]) -> None:
+        self.plane, self.start = plane, start
         self.pace = Pace()
         self.turning: Turning | None = None
         if plane.model.orientation == "rotating" and not plane.case.is_round:
@@ -31,10 +33,10 @@ class InstantPacker:
         # Unless the objects are kept, each call writes over the last.
         placed = Placed.empty(objects if keep else LARGEST_CALL, plane.is_mixed)
         pores = np.empty(objects if keep else 0)
-        builder, start = plane.start(batch, objects)
+        builder, start, speeds, time = self.start(batch, objects)
         placed.begin_with(start)
         n = min(len(start.r), objects)
-        phi = add_up(tally, placed.r[:n], placed.species[:n], pores[:n])
+        phi = add_up(tally, start.r[:n], start.species[:n], pores[:n])
         stop = min(objects, plane.next_split(builder.grid.side, n, phi))
         while n < objects:
             if n == stop:
@@ -52,5 +54,9 @@ class InstantPacker:
             self.pace.note(count)
             report(n)
         if not keep:
-            return Packed(tally.summary(), {})
-        return Packed(tally.summary(), plane.into_columns(placed) | {"phi": pores})
+            return Packed(plane.summary(tally), {})
+        columns = plane.into_columns(placed) | {"phi": pores}
+        if speeds is not None:  # the later objects appear at once, and so have no speed
+            columns["speed"] = np.append(speeds, np.zeros(max(0, objects - len(speeds))))[:objects]
+            columns["born"] = np.where(columns["speed"] > 0, 0.0, time)
+        return Packed(plane.summary(tally), columns)

@@ -33,6 +33,7 @@ from .seeds.species import draw_by_shares
 from .seeds.visiting import Round, ScreeningFamily, visit_by_blocks, visit_by_cells
 
 
+# Polygons and mixtures hold their `picks` as plain tuples, since `contact/` lies below the seeds; mypy cannot follow.
 def family_of(figure: Figure, are_aligned: bool) -> ScreeningFamily:
     match figure:
         case Ellipse(aspect=1) | Bars():
@@ -40,11 +41,11 @@ def family_of(figure: Figure, are_aligned: bool) -> ScreeningFamily:
         case Ellipse(aspect=aspect):
             return EllipseFamily(1 / aspect, aspect, np.zeros(BOUNDS_AT_ONCE))
     kind = PolygonFamily if figure.is_star_shaped else OutlineFamily
-    return kind.of(figure, np.zeros(BOUNDS_AT_ONCE), Picks.empty(), Lists.empty(are_aligned))
+    return kind.of(figure, np.zeros(BOUNDS_AT_ONCE), Picks.empty(), Lists.empty(are_aligned))  # type: ignore[return-value]
 
 
-def mixed_family(mixture: Mixture) -> ScreeningFamily:
-    return MixedFamily.of(tables_of(mixture), np.zeros(BOUNDS_AT_ONCE), Picks.empty())
+def mixed_family(mixture: Mixture, caps: np.ndarray) -> ScreeningFamily:
+    return MixedFamily.of(tables_of(mixture), caps, np.zeros(BOUNDS_AT_ONCE), Picks.empty())  # type: ignore[return-value]
 
 
 class _Defaults:

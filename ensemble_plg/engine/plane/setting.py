@@ -47,6 +47,15 @@ class Placed(NamedTuple):
             column[: len(values)] = values[: len(column)]
 
 
+class Start(NamedTuple):
+    """A grid, with the objects that stand in it before any seed falls."""
+
+    builder: GridBuilder
+    placed: Placed
+    speeds: np.ndarray | None = None  # if they grew there, from sites
+    time: float = 0.0  # when the last of them stopped
+
+
 # A loop that adds objects to the grid until `Placed` is full or the rule gives up, and returns how many.
 Placing = Callable[[ScreeningFamily, Rule, PoreGrid, SeedBatch, Placed], int]
 
@@ -61,9 +70,7 @@ class Plane:
         self.case, self.model = case, model
         self.is_mixed = case.mixture is not None
         are_aligned = model.orientation == "aligned"
-        self.family = mixed_family(case.mixture) if case.mixture else family_of(case.figure, are_aligned)
         self.units = Units.of(case.figures, self.is_mixed, model.wall_length)
-        self.family_name = type(self.family).__name__
         self.unit = 1.0
         self.walls: Walls | None = None
         if model.region:
@@ -72,6 +79,9 @@ class Plane:
         self.stream_key = model.stream_key(case)
         # For each species: its largest r, and the range of its angles in turns. All but polygons repeat after half.
         self.caps = np.array([CIRCUMRADIUS_CAP / figure.circumradius for figure in case.figures])
+        self.caps = np.minimum(self.caps, np.array(model.largest_sizes(case)) * self.unit)
+        self.family = mixed_family(case.mixture, self.caps) if case.mixture else family_of(case.figure, are_aligned)
+        self.family_name = type(self.family).__name__
         self._periods = np.array([1.0 if isinstance(figure, Polygon) else 0.5 for figure in case.figures])
         most_turns = 0.0 if are_aligned else float(self._periods.max())
         self.rule = Rule(ANY_SIZE, float(self.caps.max()), most_turns)
@@ -101,9 +111,9 @@ class Plane:
     def refine(self, builder: GridBuilder, arrivals: int, phi: float) -> None:
         builder.refine(arrivals, phi * self.unit**2)
 
-    def start(self, batch: SeedBatch, objects: int) -> tuple[GridBuilder, Placed]:
+    def start(self, batch: SeedBatch, objects: int) -> Start:
         """Place the starting objects, from the beginning again if the first ones leave no room."""
-        count, size = self.model.starting_objects(self.case.aspect), self.model.initial_size * self.unit
+        count, size = self.model.starting_objects(self.case), self.model.initial_size * self.unit
         start = Placed.empty(count, self.is_mixed)
         for last_batch in start_attempts(self.case, self.model):
             builder = self.empty_grid(objects)
@@ -115,7 +125,7 @@ class Plane:
             if done == count:
                 break
         self.sizes_from_box(start.r)
-        return builder, start
+        return Start(builder, start)
 
     def sizes_from_box(self, sizes: np.ndarray) -> None:
         """Into the model's frame, in place."""
@@ -138,7 +148,12 @@ class Plane:
             np.mod(placed.turns, self._periods[placed.species if self.is_mixed else 0], out=placed.turns)
         theta = np.multiply(placed.turns, 2 * np.pi, out=placed.turns)
         columns = {"x": placed.x, "y": placed.y, "theta": theta, "r": placed.r}
+        if self.case.has_groups:  # to the kernels, each figure is a species
+            return columns | {"species": self.case.species_of_parts[placed.species], "part": placed.species}
         return columns | {"species": placed.species} if self.is_mixed else columns
+
+    def summary(self, tally: Tally) -> Columns:
+        return tally.summary(self.case.species_of_parts if self.case.has_groups else None)
 
     def next_split(self, side: int, n: int, phi: float) -> int:
         """The n at which a grid of this side is refined.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...model import CIRCUMRADIUS_CAP, Model
+from ...model import Model
 from ...model.summary_axes import AXES
 from ...shapes import Case, Figure
 from ..common.driving import ANY_SIZE, LARGEST_CALL, Pace, Packed, Report, Rule, start_attempts
@@ -15,7 +15,6 @@ from .screening import BATCH, Seeds
 
 _CROWDING = {2: 16, 3: 16, 4: 10, 5: 6, 6: 4}  # cells are halved when a cell's worth of pore holds this many spheres
 _WORTH_HALVING = 1.2  # times the spheres so far must still be wanted in all
-_GROWING = Rule(ANY_SIZE, CIRCUMRADIUS_CAP)
 
 
 class SpherePacker:
@@ -23,11 +22,11 @@ class SpherePacker:
         """The figure's dimension may be any from 2 up."""
         self.case, self.model, self.figure = case, model, figure
         self.stream_key = model.stream_key(case)
-        self.pace = Pace()
+        self.pace, self.growing = Pace(), Rule(ANY_SIZE, model.largest_sizes(case)[0])
         compile_once("spheres", {"spheres": self._compile_growing, "bookkeeping": self._compile_bookkeeping})
 
     def _compile_growing(self) -> None:
-        grow_spheres(_GROWING, empty_space(2, 0), Seeds.start(0, 0, 2), Spheres(np.empty(0), np.empty(0)), 0)
+        grow_spheres(self.growing, empty_space(2, 0), Seeds.start(0, 0, 2), Spheres(np.empty(0), np.empty(0)), 0)
 
     def _compile_bookkeeping(self) -> None:
         add_up(Tally.start(Units.of([self.figure]), 1), np.empty(0), NO_SPECIES, np.empty(0))
@@ -55,7 +54,7 @@ class SpherePacker:
             enough = max(0, min(self.pace.objects, stop - n))
             most = min(enough + BATCH, objects - n)  # a call goes on to the end of its last batch
             portion = Spheres(r[n : n + most] if keep else r[:most], centres[n * dimension :])
-            count = grow_spheres(_GROWING, space, seeds, portion, enough)
+            count = grow_spheres(self.growing, space, seeds, portion, enough)
             if count < most and not seeds.is_used_up():
                 space = with_larger_pool(space)
             phi = add_up(tally, portion.r[:count], NO_SPECIES, pores[n : n + count])
@@ -69,7 +68,7 @@ class SpherePacker:
     def _start(self, seed: int, objects: int) -> tuple[Space, Seeds, Spheres]:
         """Place the starting spheres, from the beginning again if the first ones leave no room."""
         dimension = self.figure.dimension
-        count, size = self.model.starting_objects(self.case.aspect), self.model.initial_size
+        count, size = self.model.starting_objects(self.case), self.model.initial_size
         seeds = Seeds.start(self.stream_key, seed, dimension)
         start = Spheres(np.empty(count), np.empty(count * dimension))
         for last_batch in start_attempts(self.case, self.model):

@@ -1,5 +1,7 @@
 """Drives the loop through a packing of the plane, in which objects grow side by side."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..common.driving import LARGEST_CALL, Pace, Packed, Report
@@ -8,49 +10,91 @@ from ..machine.cache import compile_once
 from ..machine.pages import doubled
 from ..plane.grid.builder import GridBuilder
 from ..plane.seeds.batch import SeedBatch
-from ..plane.setting import Placed, Plane
+from ..plane.setting import Placed, Plane, Start
 from .law import MEASURES, Births, Law
 from .loop import FINISHED, NEEDS_CLAIMS, NEEDS_POOL, NEEDS_RECORDS, PAUSED, History, advance
+from .sowing import Sowing, sow
 from .state import Growers
+
+_SITES_A_CELL = 8  # at the most, on average. Each plan looks at all the growers in its cells
 
 
 class TimedPacker:
     def __init__(self, plane: Plane) -> None:
-        model, figures = plane.model, plane.case.figures
-        assert model.seed_rate is not None
+        model, case = plane.model, plane.case
         self.plane = plane
         self.pace = Pace()
         ground = plane.unit**2  # as a share of the box
-        measures = np.empty(len(figures), MEASURES)
-        measures["circumradius"] = [figure.circumradius for figure in figures]
+        measures = np.empty(len(case.figures), MEASURES)
+        measures["circumradius"] = [figure.circumradius for figure in case.figures]
         measures["area"], measures["cap"] = plane.units.areas / ground, plane.caps
-        self.law = Law(model.seed_rate / ground, model.growth_power, model.growth_spread, plane.unit, measures)
-        compile_once(f"{plane.family_name}-timed", {"timed": self._compile_advancing})
+        measures["speed"] = [part.speed for part in case.parts]
+        # At a rate of 0, the next seed falls at an infinite time.
+        self.law = Law((model.seed_rate or 0.0) / ground, model.growth_power, model.growth_spread, plane.unit, measures)
+        compile_once(f"{plane.family_name}-timed", {"timed": lambda: self._advance(self._example(), 0)})
+        self.sowing = Sowing.of(plane) if model.sites else None
+        if self.sowing:
+            compile_once(f"{plane.family_name}-sites", {"sites": lambda: self._sow(self._example(), 0)})
 
-    def _compile_advancing(self) -> None:
+    def _example(self) -> "_Growth":
         builder = self.plane.empty_grid(0)
         history = _history(Tally.start(self.plane.units, 1), keep=False)
-        self._advance(builder, SeedBatch.start(0, 0), Births.empty(), Growers.none(len(builder.grid.cells)), history, 0)
+        return _Growth(builder, SeedBatch.start(0, 0), Births.empty(), Growers.none(len(builder.grid.cells)), history)
 
-    def _advance(
-        self, builder: GridBuilder, batch: SeedBatch, births: Births, growers: Growers, history: History, pause: int
-    ) -> int:
-        family, rule = self.plane.family, self.plane.rule
-        return advance(family, self.law, rule, builder.grid, builder.open_area, batch, births, growers, history, pause)
+    def _advance(self, growth: "_Growth", pause: int) -> int:
+        plane, builder = self.plane, growth.builder
+        state = growth.batch, growth.births, growth.growers, growth.history
+        return advance(plane.family, self.law, plane.rule, builder.grid, builder.open_area, *state, pause)
+
+    def _sow(self, growth: "_Growth", stop: int) -> None:
+        assert self.sowing is not None
+        state = growth.batch, growth.births, growth.growers, growth.history
+        sow(self.plane.family, self.law, self.plane.rule, growth.builder.grid, *state, self.sowing, stop)
+
+    def _begin_on_sites(self, batch: SeedBatch, history: History, objects: int) -> "_Growth":
+        plane, sites = self.plane, len(self.plane.model.sites or ())
+        builder = plane.empty_grid(max(objects, sites))
+        while _SITES_A_CELL * (builder.grid.side * plane.unit) ** 2 < sites:
+            builder.refine(
+                0 if 4 * _SITES_A_CELL * (builder.grid.side * plane.unit) ** 2 < sites else sites, plane.unit**2
+            )
+        growth = _Growth(builder, batch, Births.empty(), Growers.none(len(builder.grid.cells), sites + 1), history)
+        counts = growth.growers.counts[0]
+        while counts["born"] < sites:
+            self._sow(growth, stop := min(sites, int(counts["born"]) + LARGEST_CALL))
+            if counts["born"] < stop:
+                growth.make_room(NEEDS_CLAIMS)
+        counts["awaited"] = objects
+        return growth
+
+    def _begin_with_starting_objects(self, batch: SeedBatch, history: History, objects: int) -> "_Growth":
+        builder, start, _, _ = self.plane.start(batch, objects)
+        history.placed.begin_with(start)
+        growth = _Growth(builder, batch, Births.empty(), Growers.none(len(builder.grid.cells)), history)
+        counts = growth.growers.counts[0]
+        counts["born"], counts["awaited"] = len(start.r), max(0, objects - len(start.r))
+        counts["stopped_area"] = self.plane.starting_area(start)
+        return growth
+
+    def grow_sites(self, batch: SeedBatch, objects: int) -> Start:
+        """All of them to their end, with no seeds falling."""
+        plane, sites = self.plane, len(self.plane.model.sites or ())
+        history = _history(Tally.start(plane.units, sites), keep=True)
+        growth = self._begin_on_sites(batch, history, max(objects, sites))
+        growth.growers.counts[0]["awaited"] = sites
+        while (outcome := self._advance(growth, -1)) != FINISHED:
+            growth.make_room(outcome)
+        batch.discard()
+        return Start(growth.builder, history.placed, history.speed, float(growth.growers.counts[0]["last_stop"]))
 
     def pack(self, seed: int, objects: int, keep: bool, report: Report) -> Packed:
-        plane = self.plane
-        batch, births = SeedBatch.start(plane.stream_key, seed), Births.empty()
-        tally = Tally.start(plane.units, objects)
-        history = _history(tally, keep)
-        builder, start = plane.start(batch, objects)
-        history.placed.begin_with(start)
-        n = len(start.r)
-        growers = Growers.none(len(builder.grid.cells))
-        counts = growers.counts[0]
-        counts["born"], counts["awaited"] = n, max(0, objects - n)
+        plane, tally = self.plane, Tally.start(self.plane.units, objects)
+        begin = self._begin_on_sites if self.sowing else self._begin_with_starting_objects
+        history = _history(tally, keep, len(plane.model.sites or ()))
+        growth = begin(SeedBatch.start(plane.stream_key, seed), history, objects)
+        builder, counts = growth.builder, growth.growers.counts[0]
+        n = int(counts["born"])
         counts["point"] = np.searchsorted(tally.stored_n, n, "right")
-        counts["stopped_area"] = plane.starting_area(start)
         history.pores_then[:] = 1 - counts["stopped_area"]
 
         stop = plane.next_split(builder.grid.side, n, 1 - counts["stopped_area"])
@@ -60,38 +104,54 @@ class TimedPacker:
                 phi = float(1 - counts["stopped_area"])
                 stop = plane.next_split(2 * builder.grid.side, n, phi)
                 plane.refine(builder, max(0, min(stop, objects) - n) + int(counts["growing"]), phi)
-                growers = growers._replace(first_claims=np.empty(len(builder.grid.cells), np.int32))
-                batch.discard()
+                growth.growers = growth.growers._replace(first_claims=np.empty(len(builder.grid.cells), np.int32))
+                growth.batch.discard()
                 # Seeds have no memory, so those that have not yet fallen can be drawn anew.
                 counts["clock"] = counts["last_birth"]
                 continue
-            if history.first + len(history.placed.r) < min(objects, n + LARGEST_CALL):
-                history = _moved_on(history, tally, growers)
-            outcome = self._advance(builder, batch, births, growers, history, min(stop, n + self.pace.objects))
-            if outcome == NEEDS_POOL:
-                builder.enlarge_pool()
-            elif outcome == NEEDS_RECORDS:
-                growers = growers._replace(records=doubled(growers.records), schedule=doubled(growers.schedule))
-            elif outcome == NEEDS_CLAIMS:
-                growers = growers._replace(claims=doubled(growers.claims))
+            if growth.history.first + len(growth.history.placed.r) < min(objects, n + LARGEST_CALL):
+                growth.history = _moved_on(growth.history, tally, growth.growers)
+            outcome = self._advance(growth, min(stop, n + self.pace.objects))
+            growth.make_room(outcome)
             self.pace.note(int(counts["born"]) - n)
             n = int(counts["born"])
             report(objects - int(counts["awaited"]))
 
-        pores = np.empty(objects if keep else 0)
+        history, pores = growth.history, np.empty(objects if keep else 0)
         add_up(tally, history.placed.r, history.placed.species, pores)
-        summary = tally.summary() | {"time": history.times, "phi_then": history.pores_then}
+        summary = plane.summary(tally) | {"time": history.times, "phi_then": history.pores_then}
         if not keep:
             return Packed(summary, {})
         columns = plane.into_columns(history.placed) | {"phi": pores, "born": history.born, "speed": history.speed}
         return Packed(summary, columns)
 
 
-def _history(tally: Tally, keep: bool) -> History:
+@dataclass
+class _Growth:
+    """One packing under way."""
+
+    builder: GridBuilder
+    batch: SeedBatch
+    births: Births
+    growers: Growers
+    history: History
+
+    def make_room(self, outcome: int) -> None:
+        """For what the loop has run out of, if anything."""
+        growers = self.growers
+        if outcome == NEEDS_POOL:
+            self.builder.enlarge_pool()
+        elif outcome == NEEDS_RECORDS:
+            self.growers = growers._replace(records=doubled(growers.records), schedule=doubled(growers.schedule))
+        elif outcome == NEEDS_CLAIMS:
+            self.growers = growers._replace(claims=doubled(growers.claims))
+
+
+def _history(tally: Tally, keep: bool, sites: int = 0) -> History:
     """The starting objects stand at time 0, and have no speed."""
     objects, points = int(tally.stored_n[-1]), len(tally.stored_n)
     kept = objects if keep else 0
-    held = Placed.empty(objects if keep else min(objects, 2 * LARGEST_CALL), tally.units.is_mixed)
+    held = Placed.empty(objects if keep else min(objects, sites + 2 * LARGEST_CALL), tally.units.is_mixed)
     placed = held if keep else Placed.empty(0)._replace(r=held.r, species=held.species)
     return History(placed, 0, np.zeros(kept), np.zeros(kept), tally.stored_n, np.zeros(points), np.empty(points))
 

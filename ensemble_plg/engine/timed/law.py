@@ -14,8 +14,8 @@ from .state import Grower
 _LEAST_SIZE = 1e-100  # contact formulas divide by a size
 _MOST_SIZE = 4.0  # beyond any cap
 
-# Of a species: its circumradius and its share of the ground at r = 1, and its largest r.
-MEASURES = np.dtype([(name, "f8") for name in ("circumradius", "area", "cap")])
+# Of a species: its circumradius and its share of the ground at r = 1, its largest r, and its factor on the speed.
+MEASURES = np.dtype([(name, "f8") for name in ("circumradius", "area", "cap", "speed")])
 
 
 class Law(NamedTuple):

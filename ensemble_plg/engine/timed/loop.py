@@ -92,7 +92,7 @@ def advance(
                 continue
             reach = horizon(law.species[grower.species], grid, growers, grower.limit)
             size = largest_size(family, grid, body_of(grower, reach))
-            if not _has_room_to_claim(law, grid, growers, grower, size):
+            if not has_room_to_claim(law, grid, growers, grower, size):
                 return NEEDS_CLAIMS
             give_up_claims(growers, grower)
         else:
@@ -104,10 +104,12 @@ def advance(
                 size = largest_size(family, grid, body_of(seed, size))
             if size < rule.least or lands_on_a_grower(family, law, growers, seed, now):
                 continue
-            if counts.growing == len(growers.records) or not _has_room_to_claim(law, grid, growers, seed, size):
+            if counts.growing == len(growers.records) or not has_room_to_claim(law, grid, growers, seed, size):
                 put_seed_back(batch)
                 return NEEDS_RECORDS if counts.growing == len(growers.records) else NEEDS_CLAIMS
-            number = _bear(law, growers, history, seed, now, speed)
+            _note_the_pore(law, growers, history, now)
+            number = bear(law, growers, history, seed, counts.born, now, speed)
+            counts.born, counts.last_birth = counts.born + 1, now
             grower = growers.records[number]
         grower.limit = size
         grower.partner = LOOKS_AGAIN if size == reach and reach < law.species[grower.species].cap else STOPS
@@ -116,7 +118,7 @@ def advance(
 
 
 @inline
-def _has_room_to_claim(law: Law, grid: PoreGrid, growers: Growers, centre: Seed | Grower, size: float) -> bool:
+def has_room_to_claim(law: Law, grid: PoreGrid, growers: Growers, centre: Seed | Grower, size: float) -> bool:
     reach = size * law.species[centre.species].circumradius
     return can_claim(growers, span_of(grid.side, centre.x, centre.y, reach, reach))
 
@@ -135,6 +137,7 @@ def _touches(growers: Growers, grower: Grower) -> bool:
 @inline
 def _stop(law: Law, growers: Growers, history: History, number: int) -> None:
     counts, grower = growers.counts[0], growers.records[number]
+    counts.last_stop = growers.schedule[grower.turn].due
     counts.stopped_area += law.species[grower.species].area * grower.limit * grower.limit
     if grower.n - history.first < len(history.placed.r):
         history.placed.r[grower.n - history.first] = grower.limit / law.unit
@@ -145,15 +148,10 @@ def _stop(law: Law, growers: Growers, history: History, number: int) -> None:
 
 
 @inline
-def _bear(law: Law, growers: Growers, history: History, seed: Seed, now: float, speed: float) -> int:
-    counts, n = growers.counts[0], growers.counts[0].born
-    counts.born, counts.last_birth = n + 1, now
-    if n < len(history.born):
-        history.placed.x[n], history.placed.y[n], history.placed.turns[n] = seed.x, seed.y, seed.turns
-        history.born[n], history.speed[n] = now, speed
-    if n - history.first < len(history.placed.species):
-        history.placed.species[n - history.first] = seed.species
-    if counts.point < len(history.stored_n) and n + 1 == history.stored_n[counts.point]:
+def _note_the_pore(law: Law, growers: Growers, history: History, now: float) -> None:
+    """As it is at the next birth, if that is at one of the stored n."""
+    counts = growers.counts[0]
+    if counts.point < len(history.stored_n) and counts.born + 1 == history.stored_n[counts.point]:
         covered = counts.stopped_area
         for turn in range(counts.growing):
             other = growers.records[growers.schedule[turn].grower]
@@ -161,6 +159,16 @@ def _bear(law: Law, growers: Growers, history: History, seed: Seed, now: float, 
         history.times[counts.point], history.pores_then[counts.point] = now, 1 - covered
         counts.point += 1
 
+
+@inline
+def bear(law: Law, growers: Growers, history: History, seed: Seed, n: int, now: float, speed: float) -> int:
+    """Make the seed object n, and a grower without a plan. Returns the number of its record."""
+    speed *= law.species[seed.species].speed
+    if n < len(history.born):
+        history.placed.x[n], history.placed.y[n], history.placed.turns[n] = seed.x, seed.y, seed.turns
+        history.born[n], history.speed[n] = now, speed
+    if n - history.first < len(history.placed.species):
+        history.placed.species[n - history.first] = seed.species
     number = new_record(growers)
     grower = growers.records[number]
     grower.x, grower.y, grower.c, grower.s = seed.x, seed.y, seed.c, seed.s

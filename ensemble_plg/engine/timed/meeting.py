@@ -15,6 +15,7 @@ from .state import Grower
 _ROUNDING = 4e-16
 _ON_THE_EDGE = 1e-11  # of an object's size: above the rounding of a needle
 _FAR_FROM_THE_EDGE = 1e-6  # likewise: more than any contact from a centre that is on the edge
+_NEAR_A_ROOT = 1 - 1e-9  # on a lattice of sites, another side may lie at the very size that is tried
 _MOST_STEPS = 400  # halving alone would reach any float in fewer
 _STEPS_TO_HALVE = 4  # a bracket that has not halved in so many steps has stalled
 _AT_BIRTH, _AT_LIMIT = 0, 1  # the first two steps, which try the ends of the bracket
@@ -29,7 +30,7 @@ def touch(family: Family, old: Body, new: Body, size: float) -> float:
     below `size` may be too large for the same reason, but it decides nothing wrongly, and its bits are frozen.
     """
     contact = family.touch(old, new)
-    is_clear = contact >= size and contact > _FAR_FROM_THE_EDGE * old.r
+    is_clear = contact >= size * _NEAR_A_ROOT and contact > _FAR_FROM_THE_EDGE * old.r
     return 0.0 if is_clear and family.may_hide(resized(old, old.r * (1 + _ON_THE_EDGE)), new.x, new.y) else contact
 
 

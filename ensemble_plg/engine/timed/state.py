@@ -29,13 +29,15 @@ Grower = Record  # of GROWER
 TURN = np.dtype([("due", "f8"), ("grower", "i8")])
 CLAIM = np.dtype([(name, "i4") for name in ("grower", "cell", "before", "after", "sibling")])
 # `awaited`: objects that count and have not stopped. `point`: the next of the stored n. `side_claimed_in`: of the grid.
+# `drawn_for`: the sites that have their random numbers.
 COUNTS = np.dtype(
     [
         *((name, "i8") for name in ("born", "growing", "awaited", "plans", "point", "side_claimed_in")),
-        *((name, "i8") for name in ("growers_used", "free_grower", "claims_used", "free_claim")),
+        *((name, "i8") for name in ("growers_used", "free_grower", "claims_used", "free_claim", "drawn_for")),
         ("stopped_area", "f8"),
         ("clock", "f8"),  # up to which seeds have been drawn
         ("last_birth", "f8"),
+        ("last_stop", "f8"),
     ]
 )
 
@@ -48,11 +50,11 @@ class Growers(NamedTuple):
     counts: np.ndarray  # one COUNTS record
 
     @classmethod
-    def none(cls, cells: int) -> "Growers":
+    def none(cls, cells: int, room: int = _FIRST_RECORDS) -> "Growers":
         counts = np.zeros(1, COUNTS)
         counts["free_grower"] = counts["free_claim"] = NONE
-        records, schedule = np.empty(_FIRST_RECORDS, GROWER), np.empty(_FIRST_RECORDS, TURN)
-        return cls(records, schedule, np.empty(4 * _FIRST_RECORDS, CLAIM), np.empty(cells, np.int32), counts)
+        records, schedule = np.empty(room, GROWER), np.empty(room, TURN)
+        return cls(records, schedule, np.empty(4 * room, CLAIM), np.empty(cells, np.int32), counts)
 
 
 @inline

@@ -34,7 +34,7 @@ def body(x, y, theta, r, species):
 @pytest.mark.parametrize("species", [EVERY_KIND, EXTREMES], ids=["every kind", "extremes"])
 def test_each_pair_equals_the_reference_even_when_nearly_parallel(species):
     mixture, reference = mixture_and_reference(species)
-    family, rng = mixed_family(mixture), np.random.default_rng(0)
+    family, rng = mixed_family(mixture, np.empty(0)), np.random.default_rng(0)
     for (k, own), (j, other) in product(enumerate(reference.species), repeat=2):
         for turn in [0, 1e-14, np.pi / 2, np.pi - 1e-8, *rng.uniform(0, 2 * np.pi, 16)]:
             theta, r = rng.choice([0, rng.uniform(0, 2 * np.pi)]), 0.3 * 10 ** rng.uniform(-3, 0)

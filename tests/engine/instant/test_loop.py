@@ -37,7 +37,7 @@ CASES += [(shape, aspect, "rotating") for shape, aspect in [("rectangle", 5), ("
 def packed(shape, aspect, orientation, objects, **options):
     shape = OUTLINES.get(shape, shape)
     packing = plg.pack(shape, aspect, objects, seed=3, orientation=orientation, **options)
-    return packing, Reference(shape, aspect), packing.model.starting_objects(aspect)
+    return packing, Reference(shape, aspect), packing.model.starting_objects(packing.case)
 
 
 def rounding(aspect):

@@ -122,7 +122,8 @@ def _rough_size(family: Family, turning: Turning, grid: PoreGrid, new: Body) -> 
         size, side = size_at_sides(tables, around, resized(new, lesser(new.r, found.limit)))
         if side != NOTHING:
             note_side(tables, around, stoppers, side, new)
-        size = size_at_curves(turning.has_curves, family, tables, around, stoppers, resized(new, size))
+        # Only a costly family has curves, which mypy cannot know.
+        size = size_at_curves(turning.has_curves, family, tables, around, stoppers, resized(new, size))  # type: ignore[arg-type]
         if found.has_walls:
             size = size_within(grid, new, size)
         if size < found.limit or new.r <= found.limit:

@@ -1,11 +1,11 @@
 """The two ways to find the nearest of a cell's objects."""
 
-from typing import Any, Protocol, TypeAlias
+from typing import Protocol
 
 import numpy as np
 
 from ...contact.body import MARGIN, Body, resized
-from ...contact.shape import Shape
+from ...contact.shape import CostlyShape, Shape
 from ...machine.bits import WORD, lowest_bit, without_lowest
 from ...machine.compiler import callable_when_compiled
 from ...machine.lanes import WIDTH, below, least, lesser, spread, store
@@ -13,10 +13,6 @@ from ...machine.ranking import first_lanes, take_least
 from .blocks import read_block, read_body
 
 BOUNDS_AT_ONCE = WORD
-
-# The functions below become methods of families, in `families.py`.
-FormulaFamily: TypeAlias = Any  # one whose `contact` works in lanes
-CostlyFamily: TypeAlias = Any  # a `CostlyShape`, with `scratch` for BOUNDS_AT_ONCE floats
 
 
 @callable_when_compiled
@@ -37,6 +33,22 @@ class Family(Shape, Protocol):
 
     def may_hide(self, old: Body, x: float, y: float) -> bool:
         """Whether the point lies in the object, for a family whose formula holds only outside; else false."""
+
+
+class FormulaFamily(Family, Protocol):
+    """One whose `contact` works in lanes."""
+
+    @property
+    def circumradius(self) -> float: ...
+
+
+class CostlyFamily(Family, CostlyShape, Protocol):
+    @property
+    def scratch(self) -> np.ndarray:
+        """For BOUNDS_AT_ONCE floats."""
+
+
+# The functions below become methods of families, in `families.py`.
 
 
 def touch_by_formula(self: FormulaFamily, old: Body, new: Body) -> float:

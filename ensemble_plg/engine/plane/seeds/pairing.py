@@ -4,10 +4,13 @@ The tables of hundreds of outlines do not fit in the cache. So the pairs of a se
 the tables of each are fetched while earlier pairs are worked out.
 """
 
+from typing import Protocol
+
 import numpy as np
 
 from ...contact.body import MARGIN
 from ...contact.mixed_pairs import fetch_gauge, fetch_sides
+from ...contact.mixed_tables import Tables
 from ...machine.compiler import as_int, inline, routine
 from ..grid.cells import PoreGrid
 from .batch import SeedBatch, body_of
@@ -28,7 +31,12 @@ _PAIRS_AHEAD = 3
 _FLOATS_THAT_STAY_CACHED = 1 << 14
 
 
-def visit_by_pairs(self: PickingFamily, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
+class PairedFamily(PickingFamily, Protocol):
+    @property
+    def tables(self) -> Tables: ...
+
+
+def visit_by_pairs(self: PairedFamily, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
     """`visit` for a mixture. To share this loop with `visit_by_sifting` makes outlines about 15% slower."""
     floats, picks = grid.pool.floats, self.picks
     read_sizes(picks, batch, work)
@@ -45,7 +53,7 @@ def visit_by_pairs(self: PickingFamily, grid: PoreGrid, batch: SeedBatch, work: 
 
 
 @routine
-def _reject_covered(family: PickingFamily, floats: np.ndarray, batch: SeedBatch, picked: int) -> int:
+def _reject_covered(family: PairedFamily, floats: np.ndarray, batch: SeedBatch, picked: int) -> int:
     """Returns how many pairs are left, without those of the rejected seeds."""
     picks = family.picks
     for k in range(picked):
@@ -62,7 +70,7 @@ def _reject_covered(family: PickingFamily, floats: np.ndarray, batch: SeedBatch,
 
 
 @routine
-def _touch(family: PickingFamily, floats: np.ndarray, batch: SeedBatch, picked: int, are_nearest: bool) -> None:
+def _touch(family: PairedFamily, floats: np.ndarray, batch: SeedBatch, picked: int, are_nearest: bool) -> None:
     """The nearest copies' sides have been fetched already, and for the others, the seed's own gauge."""
     picks = family.picks
     for k in range(picked):
@@ -80,5 +88,5 @@ def _touch(family: PickingFamily, floats: np.ndarray, batch: SeedBatch, picked: 
 
 
 @inline
-def _is_large(family: PickingFamily) -> bool:
+def _is_large(family: PairedFamily) -> bool:
     return len(family.tables.pieces.floats) > _FLOATS_THAT_STAY_CACHED

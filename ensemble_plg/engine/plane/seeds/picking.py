@@ -3,7 +3,7 @@
 Each seed's nearest copies go first, since their contact rules out most of the others.
 """
 
-from typing import Any, NamedTuple, Self, TypeAlias
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -13,10 +13,9 @@ from ...machine.compiler import as_int, inline
 from ...machine.lanes import WIDTH, below, greater, least, lesser, load, spread, store, store_wanted
 from ..grid.blocks import prefetch_block, read_block, read_body
 from ..grid.codes import lane_of_bound, owner_of_bound, seed_tried, slot_tried, visitor
+from ..grid.nearest import CostlyFamily
 from .batch import BATCH, TRIAL_ROOM, SeedBatch, body_of
 from .visiting import BLOCKS_AHEAD, Round
-
-PickingFamily: TypeAlias = Any  # a `CostlyShape` with `picks`
 
 
 class Picks(NamedTuple):
@@ -29,6 +28,11 @@ class Picks(NamedTuple):
     def empty(cls) -> Self:
         bounds = np.empty(WIDTH * TRIAL_ROOM)
         return cls(np.empty(BATCH), np.empty(BATCH), bounds, np.zeros(len(bounds), np.int64))
+
+
+class PickingFamily(CostlyFamily, Protocol):
+    @property
+    def picks(self) -> Picks: ...
 
 
 @inline

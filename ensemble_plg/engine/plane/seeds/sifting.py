@@ -6,15 +6,15 @@ the seeds' sizes to its upper bounds, and passes on only what may still be neare
 exact sizes, which are those of `contact`, bit for bit.
 """
 
-from typing import Any, NamedTuple, Self, TypeAlias
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
 from ...contact.body import MARGIN, Body
 from ...contact.circle_gauges import place_by_sum
 from ...contact.sectors import sector_of
-from ...contact.sides import seen_from, side_bounds, side_of
-from ...contact.sieve import circles_of
+from ...contact.sides import SidedBySectors, seen_from, side_bounds, side_of
+from ...contact.sieve import Sieve, circles_of
 from ...machine.bits import count_bits
 from ...machine.compiler import Record, as_int, inline, routine
 from ...machine.lanes import (
@@ -34,6 +34,7 @@ from ..grid.cells import PoreGrid
 from ..grid.codes import lane_of_bound, node_of_task, owner_of_bound, pair_of_task, task_of
 from .batch import BATCH, SeedBatch, body_of
 from .picking import (
+    PickingFamily,
     bound_blocks,
     copy_picked,
     lower,
@@ -47,8 +48,6 @@ from .picking import (
 from .visiting import Round, list_blocks, visit_by_cells
 
 MOST_PAIRS, MOST_TASKS, MOST_SIDES = 256, 4096, 256  # at once
-
-SievedFamily: TypeAlias = Any  # a `CostlyShape` with `sides`, `sectors`, a `sieve`, `picks` and `lists`
 
 TOUCH = np.dtype([(name, "f8") for name in ("x", "y", "size")])  # a copy, seen from the seed, and their contact
 PAIR = np.dtype([*((name, "f8") for name in "xyrcs"), ("seed", "i8"), ("slot", "i8")])  # the copy, seen from the seed
@@ -90,6 +89,14 @@ class Lists(NamedTuple):
             sides=np.empty(MOST_SIDES, SIDE),
             passed=np.empty(WIDTH * MOST_TASKS, np.int64),
         )
+
+
+class SievedFamily(PickingFamily, SidedBySectors, Protocol):
+    @property
+    def sieve(self) -> Sieve: ...
+
+    @property
+    def lists(self) -> Lists: ...
 
 
 def visit_by_sifting(self: SievedFamily, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:

@@ -1,6 +1,5 @@
 """The species of a mixture's seeds."""
 
-from ....model import CIRCUMRADIUS_CAP
 from ...common.stream import fill_random, fraction
 from ...contact.mixed import Mixed
 from ...machine.compiler import as_int
@@ -19,4 +18,4 @@ def draw_by_shares(self: Mixed, batch: SeedBatch, count: int) -> None:
             species += 1
         seed = batch.seeds[k]
         seed.species = species
-        store(seed.sizes, 0, lesser(load(seed.sizes, 0), CIRCUMRADIUS_CAP / tables.circumradii[species]))
+        store(seed.sizes, 0, lesser(load(seed.sizes, 0), self.caps[species]))

@@ -40,7 +40,7 @@ def _screen(parked: Sequence[Parked], arguments: tuple[SeedBatch, int, float]) -
         seed, home = batch.seeds[visitor(batch.leavers[k])], cell_visited(batch.leavers[k])
         size = -1.0
         if _may_be_ground(walls, grid.side, home, seed):
-            size = _size_at_walls(walls, home, body_of(seed, least(load(seed.sizes, 0))))
+            size = size_at_walls(walls, home, body_of(seed, least(load(seed.sizes, 0))))
         store(seed.sizes, 0, spread(size))
     return near_walls
 
@@ -50,7 +50,7 @@ def _size_within(parked: Sequence[Parked], arguments: tuple[Body]) -> float:
     home = _home_if_small(walls, grid, new)
     if new.r <= 0 or (home != NO_CELL and not walls.nearby.counts[home]):
         return new.r
-    return _size_at_walls(walls, home, new)
+    return size_at_walls(walls, home, new)
 
 
 def _may_meet(parked: Sequence[Parked], arguments: tuple[Body]) -> bool:
@@ -67,7 +67,7 @@ def _home_if_small(walls: Walls, grid: PoreGrid, new: Body) -> int:
 
 
 @routine
-def _size_at_walls(walls: Walls, cell: int, new: Body) -> float:
+def size_at_walls(walls: Walls, cell: int, new: Body) -> float:
     """At most `new.r`. It tries the walls near a cell; or, for NO_CELL, all that are within reach."""
     new = Body(new.x - MIDDLE, new.y - MIDDLE, new.r, new.c, new.s, new.species)
     if walls.radius:

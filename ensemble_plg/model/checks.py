@@ -1,0 +1,96 @@
+"""What does not combine: a model and a case that cannot be packed together are refused here, by name."""
+
+import math
+from collections.abc import Sequence
+
+from ..errors import InputError
+from ..errors.wording import some
+from ..shapes import Case, Figure
+from . import CIRCUMRADIUS_CAP, Model
+
+_STEEPEST_TO_TURN = 1e5  # the search tries a few times this many angles an object
+_LEAST_LARGEST_SIZE = 1e-9  # in the model's frame
+
+
+def check(model: Model, *cases: Case) -> None:
+    """Refuse what does not combine, a start that no arrangement could hold, and a search that would not end."""
+    _check_star_shapes(model, cases)
+    for case in cases:
+        _check_case(model, case)
+
+
+def _check_case(model: Model, case: Case) -> None:
+    count = model.starting_objects(case)
+    if case.mixture and set(case.mixture.speeds) != {1} and not model.grows_in_time:
+        raise InputError(f"of {case} need a seed rate or sites, since otherwise each object grows at once", "speeds")
+    for part, figure in zip(case.parts, case.figures, strict=True):
+        name = f"{part.case} (in {case})" if case.mixture else str(case)
+        _check_figure(model, figure, name)
+        largest = CIRCUMRADIUS_CAP / figure.circumradius
+        if count and model.initial_size > largest and not model.region:
+            raise InputError(
+                f"{name} at r = {model.initial_size:g} would meet its own periodic image; "
+                f"the most is {math.floor(largest * 1e4) / 1e4:g}",
+                "initial_size",
+            )
+    if model.has_largest_size(case):
+        _check_largest_sizes(model, case, count)
+    if model.sites:
+        model.sites.in_frame(model.region)
+        model.sites.species_in(case)
+    covered = count * min(figure.area for figure in case.figures) * model.initial_size**case.dimension
+    if covered >= 1:
+        whole = f"{'region' if model.region else 'box'}'s {'area' if case.dimension == 2 else 'volume'}"
+        raise InputError(
+            f"{count} starting objects of r = {model.initial_size:g} cannot be placed: for {case} they "
+            f"have {covered:.3g} times the {whole}; "
+            "use fewer or smaller ones",
+            "initial",
+        )
+
+
+def _check_largest_sizes(model: Model, case: Case, starting_objects: int) -> None:
+    least = min(model.largest_sizes(case))
+    if least < _LEAST_LARGEST_SIZE:
+        whole = "region" if model.region else "box"
+        cause = f"{least * model.scale:g} is under a billionth of the {whole}; is it in the same unit?"
+        raise InputError(cause, "largest_size")
+    if starting_objects and model.initial_size > least:
+        raise InputError(
+            f"the starting objects have r = {model.initial_size * model.scale:g}, which is above the largest size, "
+            f"{least * model.scale:g}; make them smaller, or leave them out",
+            "initial_size",
+        )
+
+
+def _check_star_shapes(model: Model, cases: Sequence[Case]) -> None:
+    """All are counted, since leaving them out one by one would bias a sample unnoticed."""
+    if not (model.grows_in_time or model.orientation == "rotating"):
+        return
+    figures = {part.case: figure for case in cases for part, figure in zip(case.parts, case.figures, strict=True)}
+    if not (hollow := [str(case) for case, figure in figures.items() if not figure.is_star_shaped]):
+        return
+    which = (
+        hollow[0] if len(figures) == 1 else f"{len(hollow):,} of the {len(figures):,} shapes ({some(hollow, most=3)})"
+    )
+    way_out = "--star-hull, or Outline.star_hull(), fills in what the centre cannot see"
+    if model.grows_in_time:
+        cause = f"needs a shape whose centre sees every side, since {which} would uncover ground while growing"
+        raise InputError(f"{cause}; {way_out}", model.cause_of_time)
+    cause = f"the rotating rule needs a shape whose centre sees every side, which is not so for {which}"
+    raise InputError(f"{cause}; {way_out}", "orientation")
+
+
+def _check_figure(model: Model, figure: Figure, name: str) -> None:
+    if figure.dimension > 2 and model.orientation != "random":
+        raise InputError(f"means nothing for a {name}, which has no angle", "orientation")
+    if figure.dimension > 2 and model.grows_in_time:
+        raise InputError(f"growth at finite speed is for the plane only, not for a {name}", model.cause_of_time)
+    if figure.dimension > 2 and model.region:
+        raise InputError(f"is a part of the plane, so it cannot hold a {name}", "region")
+    if model.orientation == "rotating" and figure.steepness > _STEEPEST_TO_TURN:
+        raise InputError(
+            f"{name} has a side so nearly in line with its centre that its best angle cannot be found; "
+            "lower the aspect, or move the centre",
+            "orientation",
+        )

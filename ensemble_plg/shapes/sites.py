@@ -1,0 +1,149 @@
+"""Sites: points on which objects are born at time 0, such as the stems of a mapped plot."""
+
+import hashlib
+import pickle
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ..arguments.names import name_meant
+from ..errors import InputError
+from ..errors.wording import counted, some
+from .case import Case, distinct_names
+from .region import Region, region_mark
+from .systems import are_the_same, portable, tidied
+
+DRAWN = -1  # in place of a species
+_APART = 1e-9  # in the model's frame: the least distance between two sites, and from a wall
+_KEY_DIGITS = 6
+
+
+class Sites:
+    """Points in a region's own coordinates, or in the unit box. `read_sites` makes them.
+
+    Attributes
+    ----------
+    name : str
+    points : numpy.ndarray
+        Over (site, xy).
+    labels : tuple of str
+        The species that are named.
+    species : numpy.ndarray
+        For each site, its place in `labels`; or −1, if its species is to be drawn.
+    system : str
+        Their coordinate system, as their file gave it; or empty.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        points: np.ndarray,
+        labels: tuple[str, ...] = (),
+        species: np.ndarray | None = None,
+        system: str = "",
+    ) -> None:
+        self.name, self.points, self.labels, self.system = name, np.array(points, float), labels, tidied(system)
+        self.species = np.full(len(points), DRAWN, np.int32) if species is None else species.astype(np.int32)
+
+    @classmethod
+    def named(cls, name: str, points: np.ndarray, species: list[str] | None, system: str = "") -> "Sites":
+        """With a word for each one's species, which is empty where that is to be drawn."""
+        labels = tuple(sorted(set(species or ()) - {""}))
+        places = {label: place for place, label in enumerate(labels)} | {"": DRAWN}
+        return cls(name, points, labels, np.array([places[word] for word in species]) if species else None, system)
+
+    def in_frame(self, region: Region | None) -> np.ndarray:
+        """In the model's frame. Those that cannot be packed are refused."""
+        return _in_frame(self, region, self.system, region.system if region else "")
+
+    def species_in(self, case: Case) -> np.ndarray:
+        """For each site, its place among the case's species, or DRAWN. One shape alone has no species to choose."""
+        if not case.mixture:
+            return np.full(len(self), DRAWN, np.int32)
+        names = distinct_names([str(each) for each in case.species])
+        places = {name: place for place, name in enumerate(names)}
+        meant = [name_meant(label, names, "sites") for label in self.labels]
+        if not any(meant) and all(label.isdecimal() and int(label) < len(names) for label in self.labels):
+            meant = [names[int(label)] for label in self.labels]  # as `Packing.species` counts them
+        if unknown := [place for place, name in enumerate(meant) if name is None]:
+            count = counted(int(np.isin(self.species, unknown).sum()), "site")
+            raise InputError(
+                f"the species of {count} is not in {case} ({some([repr(self.labels[k]) for k in unknown])}); "
+                f"it has {some(names, most=10)}",
+                "sites",
+            )
+        return np.array([*(places[str(name)] for name in meant), DRAWN], np.int32)[self.species]
+
+    def form(self, region: Region | None) -> str:
+        """For the random stream. It is the same wherever the plot lies, and in whatever unit."""
+        places = self.in_frame(region).round(_KEY_DIGITS).astype("<f8") + 0.0
+        return hashlib.sha256(places.tobytes() + self.species.astype("<i4").tobytes()).hexdigest()[:16]
+
+    @cached_property
+    def number(self) -> int:
+        """48 bits that tell them from any others, whatever they are called."""
+        parts = (
+            (self.points.astype("<f8") + 0.0).tobytes(),
+            self.species.astype("<i4").tobytes(),
+            repr(self.labels).encode(),
+        )
+        return int.from_bytes(hashlib.sha256(b"".join(parts)).digest()[:6])
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps((self.name, self.points, self.labels, self.species, self.system))
+
+    def __reduce__(self) -> tuple[Callable[[bytes], "Sites"], tuple[bytes]]:
+        """Every task carries them, so they are pickled once, and unpickled once a process."""
+        return _unpickled, (self._pickled,)
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __str__(self) -> str:
+        return f"{self.name} {region_mark(self.number)}"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sites) and self.number == other.number
+
+    def __hash__(self) -> int:
+        return self.number
+
+    def __repr__(self) -> str:
+        return f"<Sites {self.name!r}, {counted(len(self), 'point')}>"
+
+
+@lru_cache(maxsize=2)
+def _unpickled(pickled: bytes) -> Sites:
+    return Sites(*pickle.loads(pickled))
+
+
+@lru_cache(maxsize=4)
+def _in_frame(sites: Sites, region: Region | None, system: str, of_the_region: str) -> np.ndarray:
+    """The systems are given apart, since they play no part in telling sites or regions from each other."""
+    if portable(system) and portable(of_the_region) and not are_the_same(system, of_the_region):
+        ours, theirs = (portable(each)[:40] for each in (system, of_the_region))
+        raise InputError(
+            f"all {len(sites):,} are in {ours}, and the region is in {theirs}; reproject one of them", "sites"
+        )
+    if region:
+        places = region.in_frame(sites.points)
+        is_inside, where = region.holds(places, _APART), f"on a wall or outside the region {region.name}"
+    else:
+        places, where = sites.points % 1, "outside the unit box; give the plot's boundary as the region"
+        is_inside = abs(sites.points - 0.5).max(axis=1) <= 0.5
+    _refuse(sites, ~is_inside, f"lie {where}")
+    keys = np.round(places / _APART) @ [1, 1j]
+    is_a_repeat = np.ones(len(sites), bool)
+    is_a_repeat[np.unique(keys, return_index=True)[1]] = False
+    _refuse(sites, is_a_repeat, "repeat an earlier one")
+    return places
+
+
+def _refuse(sites: Sites, are_bad: np.ndarray, fault: str) -> None:
+    if are_bad.any():
+        first = int(are_bad.argmax())
+        x, y = sites.points[first]
+        count = f"{np.count_nonzero(are_bad):,} of the {len(sites):,}"
+        raise InputError(f"{count} {fault} (the first is number {first + 1:,}, at {x:.10g}, {y:.10g})", "sites")
