@@ -15,6 +15,7 @@ from .plots.curves import plot_insertion as plot_insertion
 from .plots.curves import plot_phi as plot_phi
 from .plots.curves import plot_phi_over_time as plot_phi_over_time
 from .plots.curves import plot_sizes as plot_sizes
+from .plots.envelopes import plot_envelope as plot_envelope
 from .plots.exponents import plot_alpha as plot_alpha
 from .plots.exponents import plot_dimensions as plot_dimensions
 from .plots.exponents import plot_families as plot_families
@@ -42,6 +43,7 @@ from .statistics.curves import local_slopes as local_slopes
 from .statistics.curves import mean_phi as mean_phi
 from .statistics.curves import phi_over_time as phi_over_time
 from .statistics.direct import direct_alpha as direct_alpha
+from .statistics.envelopes import envelope as envelope
 from .statistics.exponents import exponents as exponents
 from .statistics.resampling import bootstrap as bootstrap
 from .statistics.sizes import insertion_probability as insertion_probability

@@ -34,6 +34,7 @@ REGIONS = {
     "strip": shapely.box(0, 0, 32, 1),
 }
 _ROUNDING = 1e-11  # of a place, in units of the box, at aspect 1
+_SLACK = 0.01
 _SHORT_OF_A_CURVE = 0.0013  # the 64-gon in an ellipse
 
 
@@ -44,10 +45,17 @@ class Combination(NamedTuple):
     objects: int
     seed: int
     options: dict
+    traits: dict = {}  # of the mixture
+    is_grouped: bool = False  # whether the first two shapes are one species
 
     def shape_and_aspect(self):
         shapes = [(_as_given(name), aspect) for name, aspect in self.species]
-        return shapes[0] if self.shares is None else (plg.Mixture(shapes, self.shares, "mixed"), 1)
+        if self.shares is None:
+            return shapes[0]
+        if self.is_grouped:
+            shapes[:2] = [plg.Mixture(shapes[:2], name="group")]
+        traits = {name: values[: len(shapes)] for name, values in self.traits.items()}
+        return plg.Mixture(shapes, self.shares[: len(shapes)], "mixed", **traits), 1
 
     def pack(self):
         region = self.region and _region(self.region)
@@ -67,8 +75,9 @@ def combination(number):
         options["seed_rate"] = one_of(1, 10, 30, 100, 200) ** (1 + 0.5 / power)
         options["growth_spread"] = one_of(0, 0, 0, 0, 0, 0.5, 1)
     options |= one_of({}, {}, {"initial": 0}, {"initial": 1}, {"initial": 16, "initial_size": 1 / 32})
+    has_sites = options["orientation"] != "rotating" and rng.random() < 0.25
     names = WITHOUT_ASPECT + WITH_ASPECT
-    if "seed_rate" not in options and options["orientation"] != "rotating":
+    if "seed_rate" not in options and not has_sites and options["orientation"] != "rotating":
         names = names + list(HOLLOW)
     count = one_of(1, 1, 2, 2, 2, 3, 5)
     drawn = [one_of(*names) for _ in range(count)]
@@ -78,7 +87,34 @@ def combination(number):
     region = one_of(*[None] * 6, "disk", *REGIONS)
     if region in ("islands", "strip", "posts") and options.get("initial") == 1:
         options["initial_size"] = 1 / 32  # or it might not fit
-    return Combination(species, shares, region, one_of(100, 300, 400), int(rng.integers(1000)), options)
+    unit, traits = _unit_of(region), {}
+    if rng.random() < 0.2:
+        options["largest_size"] = unit * one_of(1 / 32, 1 / 16, 0.05)
+    if shares and rng.random() < 0.2:
+        traits["largest_sizes"] = [one_of(None, unit / 32, unit / 16) for _ in species]
+    if shares and (has_sites or "seed_rate" in options) and rng.random() < 0.3:
+        traits["speeds"] = [one_of(1, 1, 2, 0.5, 3) for _ in species]
+    if has_sites or "largest_size" in options or "largest_sizes" in traits:
+        options.pop("initial", None)
+    if has_sites:
+        options["sites"] = _sites(region, one_of(4, 8, 10), one_of("lattice", "thinned", "staggered", "random"), rng)
+    objects, seed = one_of(100, 300, 400), int(rng.integers(1000))
+    return Combination(species, shares, region, objects, seed, options, traits, count > 2 and rng.random() < 0.5)
+
+
+def _unit_of(region):
+    return np.sqrt(np.pi if region == "disk" else REGIONS[region].area) if region else 1.0
+
+
+def _sites(region, across, kind, rng):
+    """On a lattice, many meet at the same moment, corner to corner or side to side."""
+    ground = shapely.Point(0, 0).buffer(1) if region == "disk" else REGIONS[region or "square"]
+    places = np.array([(i + (j % 2) / 2 * (kind == "staggered"), j) for i in range(across) for j in range(across)])
+    places = rng.random(places.shape) if kind == "random" else (places + 0.5 * bool(region)) / across
+    low, high = np.reshape(ground.bounds, (2, 2))
+    points = low + (high - low) * places[rng.random(len(places)) < (0.6 if kind == "thinned" else 1)]
+    inside = points[shapely.contains_xy(ground.buffer(-1e-3), *points.T)] if region else points
+    return inside.tolist() if len(inside) else [ground.representative_point().coords[0]]
 
 
 @cache
@@ -111,11 +147,10 @@ class Judged:
     def __init__(self, drawn, packing):
         self.drawn, self.packing = drawn, packing
         self.figures = [figure_of(*each) for each in drawn.species]
-        self.unit = np.sqrt(np.pi if drawn.region == "disk" else REGIONS[drawn.region].area) if drawn.region else 1.0
+        self.unit = _unit_of(drawn.region)
         self.rounding = _ROUNDING * self.unit * max(aspect for _, aspect in drawn.species)
         self.reach, self.is_curved = (
-            np.array([getattr(figure, name) for figure in self.figures])[packing.species]
-            for name in ("reach", "curved")
+            np.array([getattr(figure, name) for figure in self.figures])[packing.parts] for name in ("reach", "curved")
         )
         self.shrunk = np.maximum(packing.r - self.rounding, packing.r / 2)
         self.swollen = packing.r * (1 + _SHORT_OF_A_CURVE * self.is_curved) + self.rounding
@@ -127,7 +162,7 @@ class Judged:
             x, y = packing.x + dx, packing.y + dy
             in_reach = np.maximum(abs(x - 0.5), abs(y - 0.5)) < 0.5 + (sizes * self.reach).max() + sizes * self.reach
             for number, figure in enumerate(self.figures):
-                own = np.flatnonzero((in_reach | ((dx, dy) == (0, 0))) & (packing.species == number))
+                own = np.flatnonzero((in_reach | ((dx, dy) == (0, 0))) & (packing.parts == number))
                 outer, *holes = (
                     shapely.linearrings(placed(ring, x[own], y[own], packing.theta[own], sizes[own]))
                     for ring in getattr(figure, rings)
@@ -138,7 +173,7 @@ class Judged:
 
     def meeting(self, sizes):
         """The pairs in which the ground that the first has swept meets the second; and who reaches past a wall."""
-        has_bays = np.array([name in HOLLOW for name, _ in self.drawn.species])[self.packing.species]
+        has_bays = np.array([name in HOLLOW for name, _ in self.drawn.species])[self.packing.parts]
         swept, sweepers = self.polygons(sizes, "swept")
         # Shrinking an outline would move the walls of its bays the wrong way.
         polygons, owners = self.polygons(np.where(has_bays, self.packing.r, sizes), with_images=True)
@@ -155,30 +190,103 @@ class Judged:
         return pairs[:, pairs[0] != pairs[1]], np.unique(sweepers[outside])
 
     def stop_times(self, error):
-        packing, power = self.packing, self.drawn.options["growth_power"]
+        packing, power = self.packing, self.drawn.options.get("growth_power", 1)
         speed = np.where(packing.speed > 0, packing.speed, np.inf)
         return packing.born + (np.maximum(packing.r + error, 0) / speed) ** (1 / power)
 
+    def largest_sizes(self):
+        by_species = [each or np.inf for each in self.drawn.traits.get("largest_sizes", [None] * len(self.figures))]
+        return np.minimum(np.array(by_species)[self.packing.species], self.drawn.options.get("largest_size", np.inf))
+
     def faults(self):
-        """In words; none if it is right."""
-        packing, options = self.packing, self.drawn.options
-        usual = 0 if self.drawn.region else 8 if self.drawn.shares is None and self.drawn.species[0][1] >= 100 else 4
-        starting = options.get("initial", usual)
+        """In words, and none if it is right. Then who may have stopped whom, who was judged, and who is at an edge."""
+        packing, options, largest = self.packing, self.drawn.options, self.largest_sizes()
+        sites = len(options.get("sites", ()))
+        usual = 8 if self.drawn.shares is None and self.drawn.species[0][1] >= 100 else 4
+        has_largest = (
+            "largest_size" in options or min(getattr(packing.case.mixture, "largest_sizes", [np.inf])) < np.inf
+        )
+        starting = options.get("initial", 0 if self.drawn.region or sites or has_largest else usual)
         (first, second), outside = self.meeting(self.shrunk)
         overlapping = np.column_stack([first, second])[first > second]  # a later one may lie in an earlier one's bay
 
         (first, second), at_the_edge = self.meeting(self.swollen)
-        judged = np.arange(starting, len(packing))
-        if packing.born is None:
-            was_there = second < first
-        else:  # the other had its final size by then; and no object that is left out had been born
+        judged, was_there = np.arange(starting, len(packing)), second < first
+        if packing.born is not None:  # the other had its final size by then
             latest = self.stop_times(self.rounding)
-            was_there = self.stop_times(-self.rounding)[second] <= latest[first] * (1 + 1e-14)
+            in_time = self.stop_times(-self.rounding)[second] <= latest[first] * (1 + 1e-14)
+            was_there = (
+                in_time if "seed_rate" in options else np.where(np.maximum(first, second) < sites, in_time, was_there)
+            )
+        if "seed_rate" in options:  # and no object that is left out had been born
             judged = judged[latest[judged] < packing.born[-1]]
-        without_reason = np.setdiff1d(judged, [*first[was_there], *at_the_edge])
-        found = {"overlap": overlapping, "lie outside": outside, "stopped for no reason": without_reason}
-        return [f"{which[:3].tolist()} {fault}" for fault, which in found.items() if len(which)]
+        is_full_grown = packing.r > largest * (1 - 1e-12)
+        found = {
+            "overlap": overlapping,
+            "lie outside": outside,
+            "are too large": np.flatnonzero(packing.r > largest),
+            "stopped for no reason": np.setdiff1d(
+                judged, [*first[was_there], *at_the_edge, *np.flatnonzero(is_full_grown)]
+            ),
+        }
+        return _in_words(found), (first[was_there], second[was_there]), judged, at_the_edge
+
+    def faults_of_the_survey(self, stoppers, judged, at_the_edge):
+        """Of `stopped_by`, `contacts` and `distance`."""
+        packing, count, by = self.packing, len(self.packing), self.packing.stopped_by
+        is_stopped = by[judged] >= 0
+        stopped, alone = judged[is_stopped], judged[~is_stopped]
+        is_full_grown = (packing.r > self.largest_sizes() * (1 - 1e-12)) | (packing.r * self.reach > 0.5 - 1e-12) & (
+            not self.drawn.region
+        )
+        at_a_wall = np.isin(alone, at_the_edge) & bool(self.drawn.region)
+        is_right_alone = np.where(is_full_grown[alone], by[alone] == -1, at_a_wall & (by[alone] == -2))
+
+        contacts = packing.contacts(_SLACK) @ [1, count]
+        may, must = (self.later_meets(sign) @ [1, count] for sign in (1, -1))
+        return _in_words(
+            {
+                "have the wrong stopper": stopped[
+                    ~np.isin(stopped * count + by[stopped], stoppers[0] * count + stoppers[1])
+                ],
+                "lack their stopper": alone[~is_right_alone],
+                "are no contacts": np.setdiff1d(contacts, may),
+                "are missing from the contacts": np.setdiff1d(must, contacts),
+                "points have the wrong distance": self.wrong_distances(),
+            }
+        )
+
+    def later_meets(self, sign):
+        """The pairs (earlier, later) that meet if the later has the slack: with room for doubt, or for sure."""
+        curves = np.where(self.is_curved & (sign > 0), 1 + _SHORT_OF_A_CURVE, 1)
+        swept, sweepers = self.polygons(self.packing.r * (1 + _SLACK) * curves + sign * self.rounding, "swept")
+        polygons, owners = self.polygons(self.packing.r * curves, with_images=True)
+        first, second = shapely.STRtree(polygons).query(swept, predicate="intersects")
+        pairs = np.column_stack([owners[second], sweepers[first]])
+        return pairs[pairs[:, 0] < pairs[:, 1]]
+
+    def wrong_distances(self):
+        region = self.drawn.region
+        ground = shapely.Point(0, 0).buffer(1, quad_segs=16) if region == "disk" else REGIONS[region or "square"]
+        low, high = np.reshape(ground.bounds, (2, 2))
+        places = np.random.default_rng(self.drawn.seed).uniform(low, high, (40, 2))
+        points, polygons = shapely.points(places), self.polygons(self.packing.r, with_images=True)[0]
+        expected = shapely.STRtree(polygons).query_nearest(points, return_distance=True, all_matches=False)[1]
+        if region:
+            expected = np.minimum(expected, shapely.distance(points, ground.boundary)) * shapely.contains(
+                ground, points
+            )
+        curves = (self.packing.r * self.is_curved).max() + (region == "disk")
+        return np.flatnonzero(
+            abs(self.packing.distance(places) - expected) > self.rounding + _SHORT_OF_A_CURVE * curves
+        )
+
+
+def _in_words(found):
+    return [f"{which[:3].tolist()} {fault}" for fault, which in found.items() if len(which)]
 
 
 def faults_of(drawn):
-    return [f"{drawn}: {fault}" for fault in Judged(drawn, drawn.pack()).faults()]
+    judged = Judged(drawn, drawn.pack())
+    faults, *reasons = judged.faults()
+    return [f"{drawn}: {fault}" for fault in faults or judged.faults_of_the_survey(*reasons)]

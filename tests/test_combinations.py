@@ -49,7 +49,7 @@ def test_the_audit_sees_a_size_that_is_off_by_a_millionth(region, options):
 
     def faults_if(factor, which):
         sizes = np.where(which, packing.r * factor, packing.r)
-        return " ".join(Judged(drawn, replace(packing, r=sizes)).faults())
+        return " ".join(Judged(drawn, replace(packing, r=sizes)).faults()[0])
 
     one = np.arange(200) == 9
     assert faults_if(1, one) == ""

@@ -1,79 +1,16 @@
 """What each command does with its options, in a function of its name."""
 
-import shlex
-import warnings
 from argparse import Namespace
 
 import ensemble_plg as plg
 
-from ..dataset.files import real_path
-from ..errors import EnsembleWarning, InputError, TooShortError
+from ..errors import InputError
 from ..host.system import quoted
-from ..statistics.averages import measures_of
-from .mixtures import own_shapes
 from .one_packing import one_packing
 from .outlines import list_outlines as outlines  # noqa: F401
 from .plotting import plot  # noqa: F401
-from .regions import model_options
-from .words import (
-    PICTURE_SUFFIXES,
-    PROGRAM,
-    invocation,
-    load_files,
-    numbers,
-    output_path,
-    print_as_utf8,
-    shape_and_aspect,
-)
-
-# The options of `run` that `simulate` takes as they are, under the same names.
-_AS_IN_PYTHON = (
-    *("seeds", "first_seed", "objects", "keep_objects", "precision", "min_seeds", "max_seeds", "method"),
-    *("jobs", "shard", "scheduler", "overwrite", "measure"),
-)
-
-
-def run(options: Namespace) -> None:
-    shapes = [*(options.shapes or []), *own_shapes(options.outline or [], options)]
-    output = options.output or ("ensemble" if options.sweep else "ensemble.nc")
-    ds = plg.simulate(
-        shapes or None,
-        numbers(options.aspects),
-        **{name: getattr(options, name) for name in _AS_IN_PYTHON},
-        **model_options(options),
-        sweep=_sweep(options.sweep),
-        output=output,
-        progress=not options.quiet,
-        command=shlex.join([PROGRAM, *options.words]),
-        isolate=True,
-    )
-    try:
-        print(plg.format_table(ds, method=options.method), end="\n\n")
-    except TooShortError as shortage:
-        warnings.warn(f"no table: {shortage}", EnsembleWarning, stacklevel=1)
-    path = real_path(output)
-    program, file = invocation(), quoted(str(path))
-    print(f"Saved in {path.absolute()}. Next:")
-    if options.shard:
-        print(f"  {program} merge {file} OTHER_SHARDS... -o merged{'' if options.sweep else '.nc'}")
-    print(f"  {program} plot {file} -o figures\n  {program} table {file} --direct --format latex")
-    if "ground_share" in ds:
-        print(f"  {program} table {file} --species")
-    for name in measures_of(ds):
-        print(f"  {program} table {file} --measure {name}")
-
-
-def _sweep(words: list[str] | None) -> dict[str, list[str]] | None:
-    """From PARAMETER=V,V,..."""
-    sweep: dict[str, list[str]] = {}
-    for word in words or ():
-        name, _, values = word.partition("=")
-        if not values.strip(" ,"):
-            raise InputError(f"write it as PARAMETER=V,V,..., such as seed-rate=0,10,100, not {word!r}", "sweep")
-        if name in sweep:
-            raise InputError(f"{name} is given twice; list all its values in one", "sweep")
-        sweep[name] = [value.strip() for value in values.strip(" ,").split(",")]
-    return sweep or None
+from .running import run  # noqa: F401
+from .words import PICTURE_SUFFIXES, invocation, load_files, numbers, output_path, print_as_utf8, shape_and_aspect
 
 
 def table(options: Namespace) -> None:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Figures = dict[str, "Callable[[xr.Dataset], Axes]"]
+_OF_EXPONENTS = ("phi_compensated", "local_slopes", "alpha", "alpha_solidity")
 
 
 def plot(options: Namespace) -> None:
@@ -25,11 +26,15 @@ def plot(options: Namespace) -> None:
     from ..dataset.files import real_path
     from ..dataset.reuse import of_one_dataset
     from ..host.writing import refusal
+    from ..statistics.exponents import is_data_alone
     from ..statistics.fitting import METHODS
 
     method, width = one_of(METHODS, options.method, "method"), positive_number(options.width, "width")
     ds, folder = as_members(load_files(options.files)), real_path(options.output)
-    figures = _against(ds, numbers(options.against) or [], method) | _usual(ds, method, width) | _of_measures(ds)
+    asked, has_exponents = numbers(options.against) or [], not is_data_alone(ds, method)
+    figures = _against(ds, asked, method, has_exponents) | _usual(ds, method, width) | _of_measures(ds)
+    if not has_exponents:
+        figures = {name: make for name, make in figures.items() if name not in _OF_EXPONENTS}
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -75,7 +80,7 @@ def _of_measures(ds: "xr.Dataset") -> Figures:
     return figures
 
 
-def _against(ds: "xr.Dataset", asked: list[str], method: str) -> Figures:
+def _against(ds: "xr.Dataset", asked: list[str], method: str, has_exponents: bool) -> Figures:
     """α, and each measure that is one number."""
     from ..plots.against import choices_of_x
     from ..statistics.averages import measures_of, own_dims
@@ -84,5 +89,7 @@ def _against(ds: "xr.Dataset", asked: list[str], method: str) -> Figures:
     if unknown := [word for word in asked if word.replace("-", "_") not in known]:
         raise InputError(f"{unknown[0]!r} is not one of {', '.join(known)}", "against")
     xs = [*(word.replace("-", "_") for word in asked), *(name for name in parameters() if name in ds.dims)]
-    ys = ["alpha", *(name for name in measures_of(ds) if not own_dims(ds, name))]
+    ys = [name for name in measures_of(ds) if not own_dims(ds, name)]
+    if has_exponents or (asked and not ys):
+        ys.insert(0, "alpha")
     return {f"{y}_against_{x}": partial(plg.plot_against, x=x, y=y, method=method) for x in xs for y in ys}

@@ -10,7 +10,7 @@ from ..statistics.averages import Average, averages
 from .keys import POINT, band, case_entries, name_curves, on_a_lone_case, run_entries
 from .legends import legend_above
 from .rows import in_rows
-from .scales import axis_label, set_scale
+from .scales import axis_label, is_geometric, set_scale
 from .series import Series, note_on, series_of
 from .style import all_shortened, axes_or_new, plain
 
@@ -53,7 +53,7 @@ def plot_measure(ds: Ensemble, name: str | None = None, ax: Axes | None = None) 
 
     ax, lines, order = axes_or_new(ax, height=3.0), [], np.argsort(along.values)
     x = along.values[order]
-    set_scale(ax, "x", x, decades=2 if _is_geometric(x) else np.inf)
+    set_scale(ax, "x", x, decades=2 if is_geometric(x) else np.inf)
     is_logarithmic = set_scale(ax, "y", result["value"].values, decades=3, drops_zeros=True)
     if is_logarithmic and x.min() >= 0:  # the tail of a distribution
         set_scale(ax, "x", x, decades=1.5)
@@ -72,12 +72,6 @@ def plot_measure(ds: Ensemble, name: str | None = None, ax: Axes | None = None) 
 def on_nans(result: xr.Dataset) -> list[str]:
     most = int(result["nans"].max())
     return [f"up to {most:,} of a case gave NaN, and are left out"] if most else []
-
-
-def _is_geometric(x: np.ndarray) -> bool:
-    """Whether its steps grow with its values."""
-    steps = np.diff(x)
-    return len(steps) > 1 and steps[-1] > 5 * steps[0]
 
 
 def _by_name(

@@ -1,7 +1,7 @@
 """Pictures of one packing."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import to_rgba
-from matplotlib.patches import Circle, Patch, PathPatch
+from matplotlib.patches import Patch
 from matplotlib.path import Path
 
 from ..arguments.aliases import Number
@@ -19,7 +19,8 @@ from ..packing import Packing
 from ..shapes import Figure, Region, make_case
 from ..shapes.case import distinct_names
 from ..statistics.by_case import warn
-from .looks import Look, ink, is_dark, label_of
+from .looks import ink, is_dark, label_of
+from .regions import add_walls, one_path
 from .style import COLUMN_INCHES, new_figure, shortened, small_font
 
 _MOST_AS_VECTORS = 5000
@@ -64,7 +65,14 @@ def draw(
     -------
     matplotlib.axes.Axes
     """
-    ax = ax or new_figure(height=COLUMN_INCHES * _tallness(packing.region) + 0.2 + 0.16 * _legend_rows(packing))[1]
+    ax = (
+        ax
+        or new_figure(
+            height=COLUMN_INCHES * _tallness(packing.region)
+            + (0.4 if packing.region else 0.2)
+            + 0.16 * _legend_rows(packing)
+        )[1]
+    )
     count, about = len(packing), f"{len(packing):,} objects"
     colours = _colours_by_species(ax, packing, time is not None) if packing.case.mixture else _colours_by_age(ax, count)
     shown = packing
@@ -88,7 +96,7 @@ def draw(
         colours[:, 3] = _PALE
     _add_objects(ax, shown, colours)
     if packing.region:
-        _add_walls(ax, packing.region)
+        add_walls(ax, packing.region)
     else:
         ax.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect="equal")
     default = f"{shortened(label_of(packing.shape, packing.aspect), 44 - len(about))}: {about}, seed {packing.seed}"
@@ -122,17 +130,6 @@ def _tallness(region: Region | None) -> float:
     return float(np.clip(height / width, 0.3, 2))
 
 
-def _add_walls(ax: Axes, region: Region) -> None:
-    look: Look = {"fill": False, "edgecolor": ink(ax, "black"), "linewidth": 0.7, "joinstyle": "round"}
-    rings = [region.in_own_coordinates(ring) for ring in region.walls]
-    ax.add_artist(Circle((0, 0), 1, **look) if region.kind == "disk" else PathPatch(Path(*one_path(rings)), **look))
-    low, high = np.vstack(rings).min(axis=0), np.vstack(rings).max(axis=0)
-    (left, bottom), (right, top) = low - 0.01 * (high - low), high + 0.01 * (high - low)
-    stretch = 1 / math.cos(math.radians((bottom + top) / 2)) if region.kind == "degrees" else 1
-    ax.set(xlim=(left, right), ylim=(top, bottom) if region.kind == "y_down" else (bottom, top), aspect=stretch)
-    ax.set(xticks=[], yticks=[], frame_on=False)
-
-
 def _sizes_in_view(packing: Packing) -> np.ndarray:
     """Each object's r, over the longer side of the picture."""
     region = packing.region
@@ -164,7 +161,7 @@ def _colours_by_species(ax: Axes, packing: Packing, has_growers: bool) -> np.nda
         fontsize=small_font(ax),
         handlelength=1,
         columnspacing=1,
-        borderaxespad=0.1,
+        borderaxespad=1.6 if packing.region else 0.1,  # below a scale bar
     )
     return palette[packing.species]
 
@@ -213,9 +210,3 @@ def _images(
             off_centre = np.maximum(abs(x + shift[0] - 0.5), abs(y + shift[1] - 0.5))
             if len(shown := objects[is_of_this_size & (off_centre < 0.5 + reach)]):
                 yield shown, [Path(each, codes) for each in packing.placed(points, shown) + shift]
-
-
-def one_path(rings: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """Points and codes. Holes run the other way round, so they stay empty."""
-    path = Path.make_compound_path(*(Path(np.vstack([ring, ring[:1]]), closed=True) for ring in rings))
-    return np.asarray(path.vertices), np.asarray(path.codes)

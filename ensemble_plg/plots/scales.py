@@ -33,3 +33,9 @@ def set_scale(ax: Axes, axis: Literal["x", "y"], values: np.ndarray, decades: fl
     else:
         scale("log")
     return True
+
+
+def is_geometric(x: np.ndarray) -> bool:
+    """Whether its steps grow with its values."""
+    steps = np.diff(x)
+    return len(steps) > 1 and steps[-1] > 5 * steps[0]

@@ -15,7 +15,7 @@ from ..dataset.labelling import settings_apart
 from ..dataset.provenance import Provenance, provenance_of
 from ..errors import InputError
 from ..model import parameters
-from ..statistics.exponents import verdict_on_whole
+from ..statistics.exponents import verdict_on_data
 from ..statistics.trust import Doubt, Verdict, lost_settings, warn_of_lost_settings
 from .looks import Kind, Look, colours_for, inked, label_of, looks_of, marks_by_kind, marks_of
 from .style import plain
@@ -81,7 +81,7 @@ def series_in(result: xr.Dataset, members: xr.Dataset) -> list[Series]:
     for cell in each_cell(result):
         if seeds := int(cell.array("seeds")):
             made = provenance_of(cell.within(members))
-            curves.append(_Curve(cell, made, seeds, verdict_on_whole(cell.within(members), made)))
+            curves.append(_Curve(cell, made, seeds, verdict_on_data(cell.within(members), made)))
     warn_of_lost_settings([(each.cell, each.verdict) for each in curves])
     return series_of(curves)
 

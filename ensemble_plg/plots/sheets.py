@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 
 from ..readers.batches import Picture
 from ..shapes import Outline
-from .pictures import one_path
+from .regions import one_path
 from .style import COLUMN_INCHES, new_figure, plain, shortened
 
 _ROW = 1.15  # the height of a cell over its width, which leaves room for the name

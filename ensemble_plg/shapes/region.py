@@ -126,13 +126,17 @@ class Region:
         return np.all([shapely.contains_xy(self._ground, *(points + step).T) for step in steps], axis=0)
 
     @cached_property
+    def are_holes(self) -> list[bool]:
+        """For each ring. Holes run clockwise."""
+        return [bool(cross(ring - ring[0], edges_of(ring)).sum() < 0) for ring in self.walls]
+
+    @cached_property
     def _ground(self) -> object:
-        """Each outer boundary is followed by its holes, which run the other way."""
         import shapely
 
         parts: list[list[np.ndarray]] = []
-        for ring in self.walls:
-            if cross(ring - ring[0], edges_of(ring)).sum() > 0:
+        for ring, is_hole in zip(self.walls, self.are_holes, strict=True):
+            if not is_hole:
                 parts.append([])
             parts[-1].append(ring)
         ground = shapely.MultiPolygon([(outer, holes) for outer, *holes in parts])

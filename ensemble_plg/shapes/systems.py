@@ -63,6 +63,12 @@ def portable(system: str) -> str:
     return f"EPSG:{code}" if (code := crs.to_epsg(min_confidence=100)) else crs.to_wkt()
 
 
+def unit_of(system: str) -> str:
+    """Of its flat coordinates, in short; or empty."""
+    name = crs.axis_info[0].unit_name if (crs := _known(system)) and crs.axis_info else "unknown"
+    return {"metre": "m", "foot": "ft", "US survey foot": "ft", "kilometre": "km", "unknown": ""}.get(name, name)
+
+
 def are_the_same(system: str, other: str) -> bool:
     """However each is written."""
     return system == other or portable(system) == portable(other) != ""

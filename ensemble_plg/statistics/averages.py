@@ -93,7 +93,7 @@ def averages(ds: Ensemble, name: str | None, confidence: Number = 0.95) -> tuple
         attrs={"measure": name, "confidence": level},
     )
     found = [
-        Average(cell.within(result), made, count, _species_of(cell, name))
+        Average(cell.within(result), made, count, species_of(cell, name))
         for cell, made, count in measured_cells(members, name)
     ]
     warn_of_one_seed([each.cell for each in found if each.seeds == 1], len(found))
@@ -132,7 +132,7 @@ def was_measured(members: xr.Dataset, name: str) -> xr.DataArray:
     return has_a_number | members[mark_of(name)].notnull() if mark_of(name) in members else has_a_number
 
 
-def _species_of(cell: Cell, name: str) -> list[str]:
+def species_of(cell: Cell, name: str) -> list[str]:
     if "species" not in cell.dims(name) or not all(
         each in cell for each in ("species_name", "species_aspect", "species_share")
     ):

@@ -13,13 +13,15 @@ from ..arguments.aliases import Number, Range
 from ..arguments.checks import one_of
 from ..dataset.access import Ensemble, as_members
 from ..dataset.cells import Cell, each_cell
+from ..dataset.measures import MARK_PREFIX
+from ..dataset.member_settings import OF_SETTING
 from ..dataset.provenance import Provenance, provenance_of
 from ..dataset.reuse import reused
 from ..errors import EnsembleWarning, InputError, TooShortError
 from .by_case import checked_confidence, gathered, rising_n, warn, warn_of_one_seed
 from .drift import Drift
 from .fitting import METHODS, fit
-from .limit import perimeter_is_free
+from .limit import LEAST_OBJECTS, perimeter_is_free
 from .obstacles import obstacles_in
 from .slopes import alpha_error, alpha_from_beta, t_factor
 from .theory import ScalingTheory
@@ -184,6 +186,31 @@ def verdict_on_whole(cell: Cell, made: Provenance) -> Verdict:
         if length == cell.last_n and np.all(np.diff(cell.array("n")) > 0) and len(phi := cell.rows("phi", "n")):
             return _fit_case(cell, made, phi, "weighted", None, 0.95).verdict
     return judge(made, length)
+
+
+def is_for_exponents(cell: Cell, made: Provenance) -> bool:
+    """Otherwise its n is data: it has measures, or a field plot's settings, or is too short for any limit."""
+    is_short = made.objects is not None and made.objects < LEAST_OBJECTS
+    return not (made.crowd or is_short or any(str(name).startswith(MARK_PREFIX) for name in cell.ds.data_vars))
+
+
+def is_data_alone(ds: Ensemble, method: str) -> bool:
+    """Whether it has measures or a field plot's settings, and packings that are all too short for an exponent."""
+    members = as_members(ds)
+    has_a_plot = OF_SETTING["crowd"] in members or (
+        OF_SETTING["region"] in members and bool(members[OF_SETTING["region"]].max() > 0)
+    )
+    if not (has_a_plot or any(str(name).startswith(MARK_PREFIX) for name in members.data_vars)):
+        return False
+    with warnings.catch_warnings(action="ignore", category=EnsembleWarning), contextlib.suppress(TooShortError):
+        fits = fit_cases(members, method)
+        return all(not is_for_exponents(each.cell, each.made) and each.verdict.is_too_short for each in fits)
+    return True
+
+
+def verdict_on_data(cell: Cell, made: Provenance) -> Verdict:
+    """For what is no exponent. It carries the doubt about one only where the run was made for that."""
+    return verdict_on_whole(cell, made) if is_for_exponents(cell, made) else judge(made, math.inf)
 
 
 def _fit_case(

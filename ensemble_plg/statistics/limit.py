@@ -22,6 +22,7 @@ from .slopes import fit_window, mean_and_error, nearest_point, weighted_slope
 _BLEND = 1.1  # times β. In the plane the memory cancels near 0.9 and the noise near 1.2; for spheres, the memory here
 _DECADES = (2.5, 2.0, 1.5)  # the longest window that has forgotten the start is used
 _EARLIEST_N = 100
+LEAST_OBJECTS = _EARLIEST_N * 10 ** _DECADES[-1]
 _EARLIEST_JUDGED = 300  # before this, any start is felt, and the drift says so
 _LARGEST_GAP = 0.03  # between the two local values, up to which one term describes the memory
 _DOUBT = 0.2  # of the term that is taken out: what its uncertain power and the next term may leave

@@ -15,7 +15,7 @@ from ..dataset.cells import Cell, each_cell
 from ..dataset.provenance import recorded_provenance
 from ..errors import EnsembleWarning, InputError
 from .by_case import checked_confidence, warn
-from .exponents import verdict_on_whole
+from .exponents import verdict_on_data
 from .redrawing import Redrawn
 from .slopes import t_factor
 from .trust import DoubtWarning, warn_of_doubts
@@ -121,7 +121,7 @@ def _with_doubts(evaluate: Callable[[xr.Dataset], xr.DataArray], ds: xr.Dataset)
     for each in caught:
         warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
     doubted = [cell for each in caught if isinstance(each.message, DoubtWarning) for cell in each.message.cells]
-    judged = [(cell, verdict_on_whole(cell, recorded_provenance(cell))) for cell in each_cell(ds)]
+    judged = [(cell, verdict_on_data(cell, recorded_provenance(cell))) for cell in each_cell(ds)]
     crowded = [(cell, verdict) for cell, verdict in judged if not verdict.trusted]
     if not doubted:
         warn_of_doubts("an exponent", crowded)

@@ -14,13 +14,13 @@ from ..model.stored import GROUND
 from ..model.summary_axes import late_objects
 from ..shapes.case import case_name, distinct_names
 from .by_case import Estimates, gathered, warn, warn_if_n_is_cut, warn_of_one_seed
-from .exponents import verdict_on_whole
+from .exponents import verdict_on_data
 from .slopes import mean_and_error
 from .trust import Verdict, warn_of_doubts
 
 _NO_MIXTURE = "the dataset holds no mixture, so there are no species; see --mix and --together"
 FEWEST_COUNTED = 100  # objects of a species, in all seeds. Areas are so uneven that with fewer the scatter understates
-TOO_RARE = f"under {FEWEST_COUNTED} objects of each were counted, so the error is too small; raise --objects or --seeds"
+TOO_RARE = f"under {FEWEST_COUNTED} objects of each were counted, so the error is too small; raise --seeds"
 _LONG_NAMES = {
     "share": "the species' share of the area that the last tenth of the objects cover",
     "share_err": "standard error of the share",
@@ -123,7 +123,7 @@ def _ground_of(cell: Cell) -> Ground | None:
     else:  # the scatter is all there is to go by
         is_rare = error > mean / np.sqrt(FEWEST_COUNTED / 4)
     error = np.where(mean == 0, np.nan, error)
-    return Ground(cell, made, len(shares), verdict_on_whole(cell, made), mean, error, seed_shares, is_rare)
+    return Ground(cell, made, len(shares), verdict_on_data(cell, made), mean, error, seed_shares, is_rare)
 
 
 def _seed_shares(cell: Cell) -> np.ndarray:

@@ -54,6 +54,10 @@ class Verdict:
         return self.doubt is None
 
     @property
+    def is_too_short(self) -> bool:
+        return self.objects_needed > 0 or self.doubt is Doubt.NO_FIT
+
+    @property
     def is_sure(self) -> bool:
         return self.trusted and not (self.unknown or self.assumed)
 

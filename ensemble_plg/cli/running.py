@@ -1,0 +1,80 @@
+"""The command `run`."""
+
+import shlex
+import warnings
+from argparse import Namespace
+from typing import TYPE_CHECKING
+
+import ensemble_plg as plg
+
+from ..dataset.files import real_path
+from ..errors import EnsembleWarning, InputError, TooShortError
+from ..host.system import quoted
+from .mixtures import own_shapes
+from .regions import model_options
+from .words import PROGRAM, invocation, numbers
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# The options of `run` that `simulate` takes as they are, under the same names.
+_AS_IN_PYTHON = (
+    *("seeds", "first_seed", "objects", "keep_objects", "precision", "min_seeds", "max_seeds", "method"),
+    *("jobs", "shard", "scheduler", "overwrite", "measure"),
+)
+
+_NO_EXPONENT = "These packings give no exponent; `table` says why, if you want one."
+
+
+def run(options: Namespace) -> None:
+    shapes = [*(options.shapes or []), *own_shapes(options.outline or [], options)]
+    output = options.output or ("ensemble" if options.sweep else "ensemble.nc")
+    ds = plg.simulate(
+        shapes or None,
+        numbers(options.aspects),
+        **{name: getattr(options, name) for name in _AS_IN_PYTHON},
+        **model_options(options),
+        sweep=_sweep(options.sweep),
+        output=output,
+        progress=not options.quiet,
+        command=shlex.join([PROGRAM, *options.words]),
+        isolate=True,
+    )
+    _report(ds, output, options)
+
+
+def _report(ds: "xr.Dataset", output: str, options: Namespace) -> None:
+    """The tables that the run was made for, and the commands that come next."""
+    from ..statistics.averages import measures_of, own_dims
+    from ..statistics.exponents import is_data_alone
+
+    shows_exponents = options.precision or not is_data_alone(ds, options.method)
+    try:
+        print(plg.format_table(ds, method=options.method) if shows_exponents else _NO_EXPONENT, end="\n\n")
+    except TooShortError as shortage:
+        warnings.warn(f"no table: {shortage}", EnsembleWarning, stacklevel=1)
+    for name in measures_of(ds):
+        if set(own_dims(ds, name)) <= {"species"}:
+            print(plg.format_table(ds, measure=name), end="\n\n")
+
+    path = real_path(output)
+    program, file = invocation(), quoted(str(path))
+    commands = [f"merge {file} OTHER_SHARDS... -o merged{'' if options.sweep else '.nc'}"] if options.shard else []
+    commands.append(f"plot {file} -o figures")
+    commands += [f"table {file} --direct --format latex"] if shows_exponents else []
+    commands += [f"table {file} --species"] if "ground_share" in ds and shows_exponents else []
+    commands += [f"table {file} --measure {name}" for name in measures_of(ds)]
+    print(f"Saved in {path.absolute()}. Next:", *(f"  {program} {command}" for command in commands), sep="\n")
+
+
+def _sweep(words: list[str] | None) -> dict[str, list[str]] | None:
+    """From PARAMETER=V,V,..."""
+    sweep: dict[str, list[str]] = {}
+    for word in words or ():
+        name, _, values = word.partition("=")
+        if not values.strip(" ,"):
+            raise InputError(f"write it as PARAMETER=V,V,..., such as seed-rate=0,10,100, not {word!r}", "sweep")
+        if name in sweep:
+            raise InputError(f"{name} is given twice; list all its values in one", "sweep")
+        sweep[name] = [value.strip() for value in values.strip(" ,").split(",")]
+    return sweep or None

@@ -1,0 +1,167 @@
+"""A global envelope test of an observed curve against the members.
+
+It is the extreme rank length test of Myllymäki, Mrkvička, Grabarnik, Seijo and Hahn (J. R. Stat. Soc. B 79, 381, 2017).
+"""
+
+import math
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ..arguments.aliases import Number
+from ..dataset.access import Ensemble
+from ..dataset.cells import Cell, cell_dims
+from ..errors import InputError
+from ..errors.wording import counted, some
+from .averages import Average, measured_cells, own_dims, species_of, was_measured, with_measure
+from .by_case import checked_confidence, warn
+
+_LONG_NAMES = {
+    "low": "lower edge of the global envelope",
+    "high": "upper edge of the global envelope",
+    "mean": "mean over the members",
+    "p_value": "share of all curves, the observed among them, that are at least as extreme as it is",
+    "seeds": "number of members",
+}
+
+
+class _Outcome(NamedTuple):
+    low: np.ndarray
+    high: np.ndarray
+    p_value: float
+
+
+def envelope(ds: Ensemble, name: str | None, observed: ArrayLike, confidence: Number = 0.95) -> xr.Dataset:
+    """Test whether an observed curve could be one more member, at all its points together.
+
+    The observed curve leaves the envelope somewhere only if the p-value is at most 1 − confidence. A band that is
+    drawn point by point would reject far more often than that.
+
+    Parameters
+    ----------
+    ds
+        An ensemble, or any selection of one. Each case of each run is tested on its own.
+    name
+        The measure, as in `average`.
+    observed
+        The same measure of your data: an array in the order of the measure's own, or a DataArray or Series with labels.
+    confidence
+        Of the envelope. At 0.95 it takes at least 19 seeds; a few hundred or thousand give a steadier p-value.
+
+    Returns
+    -------
+    xarray.Dataset
+        `low`, `high`, the members' `mean` and `observed` over the measure's dimension; `p_value` and `seeds`.
+
+    Examples
+    --------
+    >>> plg.envelope(ds, "cover", [0.4, 0.6])["p_value"]
+    """
+    return envelopes(ds, name, observed, confidence)[0]
+
+
+def envelopes(
+    ds: Ensemble, name: str | None, observed: ArrayLike, confidence: Number
+) -> tuple[xr.Dataset, list[Average]]:
+    """The result, and each of its cells that was tested."""
+    (members, name), level = with_measure(ds, name), round(1 - checked_confidence(confidence), 12)
+    dims, outer = own_dims(members, name), cell_dims(members)
+    values = members[name].transpose(*outer, "seed", *dims)
+    is_measured = was_measured(members, name).transpose(*outer, "seed").values
+    blank = xr.full_like(values.isel(seed=0, drop=True), np.nan, float).drop_attrs(deep=False)
+    result = xr.Dataset({key: blank.copy() for key in ("low", "high", "mean", "observed")})
+    result["p_value"] = xr.full_like(blank.sum(dims), np.nan)
+    result["seeds"] = xr.zeros_like(result["p_value"], int)
+
+    found = []
+    for cell, made, seeds in measured_cells(members, name):
+        if (seeds + 1) * level < 1:
+            raise InputError(
+                f"a test at the level {level:g} needs at least {math.ceil(1 / level - 1e-9) - 1:,} seeds, "
+                f"and {cell.name} has {seeds:,}",
+                "seeds",
+            )
+        place, species = tuple(cell.place[dim] for dim in outer), species_of(cell, name)
+        curves = values[place].values[is_measured[place]].reshape(seeds, -1)
+        own = _observed_in(cell, observed, blank[place], species)
+        tested = _points_to_test(cell, curves, own.ravel())
+        outcome = extreme_rank_length(curves[:, tested], own.ravel()[tested], level)
+        for key, known in {"low": outcome.low, "high": outcome.high, "mean": curves[:, tested].mean(axis=0)}.items():
+            row = np.full(own.size, np.nan)
+            row[tested] = known
+            result[key].values[place] = row.reshape(own.shape)
+        result["observed"].values[place] = own
+        result["p_value"].values[place], result["seeds"].values[place] = outcome.p_value, seeds
+        found.append(Average(cell.within(result), made, seeds, species))
+    if not found:
+        raise InputError(f"no member of this selection has {name}", "measure")
+    units = members[name].attrs.get("units", "1")
+    for key, words in (_LONG_NAMES | {"observed": members[name].attrs.get("long_name", name)}).items():
+        result[key].attrs = {"long_name": words, "units": "1" if key in ("p_value", "seeds") else units}
+    return result.assign_attrs(measure=name, confidence=1 - level), found
+
+
+def extreme_rank_length(curves: np.ndarray, observed: np.ndarray, level: float) -> _Outcome:
+    """Two-sided. A curve is the more extreme for its most extreme rank at any point, then for its next, and so on."""
+    from scipy.stats import rankdata
+
+    every = np.vstack([observed, curves])
+    from_below = rankdata(every, axis=0)  # ties share their mean rank
+    ranks = np.sort(np.minimum(from_below, len(every) + 1 - from_below), axis=1)
+    _, order, alike = np.unique(ranks, axis=0, return_inverse=True, return_counts=True)
+    p_values = np.cumsum(alike)[order.ravel()] / len(every)
+    ordinary = every[p_values > level]
+    return _Outcome(ordinary.min(axis=0), ordinary.max(axis=0), float(p_values[0]))
+
+
+def _observed_in(cell: Cell, given: ArrayLike, like: xr.DataArray, species: list[str]) -> np.ndarray:
+    """Laid out as one member's values are."""
+    given = given.to_xarray() if hasattr(given, "to_xarray") else given  # a pandas Series
+    own = like.isel(species=slice(len(species))) if species else like
+    if isinstance(given, xr.DataArray) and given.ndim == own.ndim:
+        given = _by_labels(given.rename({given.dims[0]: own.dims[0]}) if own.ndim == 1 else given, own, species)
+    try:
+        values = np.asarray(given, float)
+    except (TypeError, ValueError):
+        raise InputError("must be numbers, laid out as the measure's are", "observed") from None
+    if values.shape != own.shape:
+        raise InputError(f"has the shape {values.shape}, and the measure of {cell.name} has {own.shape}", "observed")
+    padding = [(0, size - length) for size, length in zip(like.shape, own.shape, strict=True)]
+    return np.pad(values, padding, constant_values=np.nan) if padding else values
+
+
+def _by_labels(given: xr.DataArray, own: xr.DataArray, species: list[str]) -> xr.DataArray:
+    if set(given.dims) != set(own.dims):
+        raise InputError(f"lies over {given.dims}, and the measure over {own.dims}", "observed")
+    for dim in (dim for dim in own.dims if dim in given.coords):
+        are_names = dim == "species" and given[dim].dtype.kind not in "iuf"
+        given = given.isel({dim: _places(dim, np.array(species) if are_names else own[dim].values, given[dim].values)})
+    return given.transpose(*own.dims)
+
+
+def _places(dim: Hashable, wanted: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Of the measure's labels among the observed ones."""
+    are_numbers = wanted.dtype.kind in "iuf" and labels.dtype.kind in "iuf"
+    matches = (
+        np.isclose(wanted[:, None], labels, rtol=1e-9, atol=0)
+        if are_numbers
+        else wanted.astype(str)[:, None] == labels.astype(str)
+    )
+    if lacking := [str(label) for label in wanted[matches.sum(axis=1) != 1]]:
+        raise InputError(f"needs one value for each {dim} of the measure, and not so for {some(lacking)}", "observed")
+    if not are_numbers and (unknown := [str(label) for label in labels[~matches.any(axis=0)]]):
+        raise InputError(f"has {some(unknown)} along {dim}, which the measure lacks", "observed")
+    return matches.argmax(axis=1)
+
+
+def _points_to_test(cell: Cell, curves: np.ndarray, observed: np.ndarray) -> np.ndarray:
+    """Those at which every curve has a value."""
+    is_missing = np.isnan(np.vstack([observed, curves]))
+    if is_missing.any(axis=0).all():
+        raise InputError(f"there is no point at which it and all members of {cell.name} have a value", "observed")
+    if partly := int(np.count_nonzero(is_missing.any(axis=0) & ~is_missing.all(axis=0))):
+        warn(f"the test of {cell.name} leaves out {counted(partly, 'point')}, at which some of the curves are NaN")
+    return ~is_missing.any(axis=0)

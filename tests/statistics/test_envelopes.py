@@ -1,0 +1,107 @@
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from scipy import stats
+
+import ensemble_plg as plg
+from ensemble_plg.statistics.envelopes import extreme_rank_length
+
+SHARES = np.linspace(0.1, 0.9, 9)
+
+
+def quantiles(packing):
+    return xr.DataArray(np.quantile(packing.r, SHARES), {"share": SHARES})
+
+
+def by_hand(curves):
+    """The p-value of each curve, from the definition."""
+    ranks = []
+    for curve in curves:
+        below, alike, above = (
+            (curves < curve).sum(axis=0),
+            (curves == curve).sum(axis=0),
+            (curves > curve).sum(axis=0),
+        )
+        ranks.append(sorted(np.minimum(below, above) + (alike + 1) / 2))
+    return np.array([np.mean([other <= own for other in ranks]) for own in ranks])
+
+
+@pytest.mark.parametrize("digits", [0, 6], ids=["with ties", "without"])
+def test_it_is_the_extreme_rank_length_test(digits):
+    curves = np.random.default_rng(0).normal(size=(60, 8)).cumsum(axis=1).round(digits)
+    p_values = by_hand(curves)
+    for k, curve in enumerate(curves):
+        outcome = extreme_rank_length(np.delete(curves, k, axis=0), curve, 0.1)
+        assert outcome.p_value == pytest.approx(p_values[k])
+        assert np.array_equal(outcome.low, curves[p_values > 0.1].min(axis=0))
+        assert outcome.p_value <= 0.1 or ((outcome.low <= curve) & (curve <= outcome.high)).all()
+
+
+def test_one_more_member_is_rejected_in_5_of_100_trials():
+    ds = plg.simulate(
+        "disk", seeds=1000 * 40, objects=20, jobs=1, initial=0, measure={"sizes": lambda p: np.sort(p.r)[::2]}
+    )
+    trials = ds["sizes"].values.reshape(1000, 40, -1)
+    outcomes = [extreme_rank_length(curves[1:], curves[0], 0.05) for curves in trials]
+    assert stats.binomtest(sum(each.p_value <= 0.05 for each in outcomes), 1000, 0.05).pvalue > 0.005
+    pointwise = sum(
+        np.any((curves[0] < curves[1:].min(axis=0)) | (curves[0] > curves[1:].max(axis=0))) for curves in trials
+    )
+    assert pointwise > 200
+    assert plg.envelope(ds.isel(seed=slice(1, 40)), "sizes", trials[0, 0])["p_value"].item() == outcomes[0].p_value
+
+
+@pytest.fixture(scope="module")
+def ds():
+    shapes = [plg.Mixture(["disk", "square"], name="two"), plg.Mixture(["star", "disk", "square"], name="three")]
+    return plg.simulate(shapes, seeds=39, objects=200, jobs=1, measure=[quantiles, "cover"])
+
+
+def test_each_case_is_tested_and_labels_are_followed(ds):
+    observed = 3 * quantiles(plg.pack("disk", objects=200))
+    result = plg.envelope(ds, "quantiles", observed)
+    assert result["p_value"].dims == ("shape", "aspect") and (result["p_value"] == 1 / 40).all()
+    assert (result["observed"] > result["high"]).all()
+    for same in (observed.values, observed[::-1], observed.to_series()):
+        xr.testing.assert_identical(plg.envelope(ds, "quantiles", same), result)
+    assert plg.envelope(ds.isel(share=slice(3)), "quantiles", observed)["observed"].sizes["share"] == 3
+
+    two = ds.sel(shape="two", aspect=1)
+    by_name = plg.envelope(two, "cover", pd.Series({"square": 0.4, "disk": 0.6}))
+    xr.testing.assert_identical(by_name, plg.envelope(two, "cover", [0.6, 0.4]))
+    assert by_name["p_value"] > 0.05 and by_name["low"][2].isnull()
+
+
+def test_the_figure_shows_it(ds):
+    one, observed = ds.sel(shape="two", aspect=1), quantiles(plg.pack("disk", objects=200)) * (1 + 9 * (SHARES > 0.45))
+    result, ax = plg.envelope(one, "quantiles", observed), plg.plot_envelope(one, "quantiles", observed)
+    corners = ax.collections[0].get_paths()[0].vertices
+    assert set(corners[:, 1]) == {*result["low"].values, *result["high"].values}
+    assert 0.9 in ax.lines[-1].get_xdata() and f"p = {result['p_value']:.2g}" in ax.get_legend().get_title().get_text()
+    assert [text.get_text() for text in plg.plot_envelope(one, "cover", [0.5, 0.5]).get_yticklabels()] == [
+        "disk",
+        "square",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("ask", "cause"),
+    [
+        (
+            lambda ds: plg.envelope(ds.isel(seed=slice(18)), "quantiles", SHARES),
+            "needs at least 19 seeds, and three has 18",
+        ),
+        (lambda ds: plg.envelope(ds, "quantiles", SHARES, 0.99), "needs at least 99 seeds"),
+        (lambda ds: plg.envelope(ds, "quantiles", [1, 2]), r"has the shape \(2,\)"),
+        (
+            lambda ds: plg.envelope(ds, "quantiles", xr.DataArray(SHARES, {"share": 2 * SHARES})),
+            "one value for each share",
+        ),
+        (lambda ds: plg.envelope(ds, "quantiles", SHARES * np.nan), "no point at which"),
+        (lambda ds: plg.plot_envelope(ds, "quantiles", SHARES), "one case of one run"),
+    ],
+)
+def test_what_cannot_be_tested_is_refused(ds, ask, cause):
+    with pytest.raises(plg.InputError, match=cause):
+        ask(ds)
