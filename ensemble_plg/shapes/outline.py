@@ -1,5 +1,6 @@
 """A user's outline."""
 
+import copy
 import math
 import numbers
 import re
@@ -81,6 +82,8 @@ class Outline:
         The feature's own fields, such as its species. Like its size, they play no part in comparing outlines.
     notes : tuple of str
         What was mended or chosen.
+    is_star_shaped : bool
+        Whether its centre sees every side. Finite speed, sites and the rotating rule need that; see `star_hull`.
     """
 
     name: str
@@ -149,6 +152,28 @@ class Outline:
 
     def figure(self, aspect: float = 1) -> Polygon:
         return Polygon(self.corners, aspect, holes=self.holes)
+
+    @property
+    def is_star_shaped(self) -> bool:
+        return self.figure().is_star_shaped
+
+    def star_hull(self) -> "Outline":
+        """The outline with its holes, and the bays that its centre cannot see into, filled in.
+
+        It keeps its name, attributes, centre, radius and units, and a note says how much area was added. One that is
+        star-shaped already is returned as it is.
+        """
+        if self.is_star_shaped:
+            return self
+        from .star_hull import star_hull_of
+
+        hull = copy.copy(self)
+        hull.corners, hull.holes = tuple(map(tuple, star_hull_of(np.array(self.corners)).tolist())), ()
+        growth = hull.figure().area / self.figure().area
+        hull.area, hull.perimeter = growth * self.area, hull.figure().perimeter * self.radius
+        hull.notes = (*self.notes, f"its star hull adds {100 * (growth - 1):.3g}% to its area")
+        hull.siblings = self.siblings
+        return hull
 
     def matches(self, other: object) -> bool:
         """Whether the two are one shape, but for the rounding of another way to save it."""
