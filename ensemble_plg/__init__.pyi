@@ -30,8 +30,10 @@ from .plots.style import new_figure as new_figure
 from .plots.style import save_figure as save_figure
 from .readers.files import read_outline as read_outline
 from .readers.files import read_outlines as read_outlines
+from .readers.mixtures import mixture_by as mixture_by
 from .readers.regions import read_region as read_region
 from .readers.sites import read_sites as read_sites
+from .readers.traits import with_traits as with_traits
 from .shapes import Mixture as Mixture
 from .shapes import Outline as Outline
 from .shapes import Region as Region

@@ -54,6 +54,12 @@ class Batch(NamedTuple):
             for outline in outlines:
                 outline.notes = tuple(note for note in outline.notes if note not in shared)
 
+    def with_outlines(self, outlines: list[Outline]) -> "Batch":
+        """One in the place of each of its own, in its pictures too."""
+        new = dict(zip(self.outlines, outlines, strict=True))
+        pictures = [each._replace(outlines=[new[own] for own in each.outlines]) for each in self.pictures]
+        return self._replace(outlines=outlines, pictures=pictures)
+
     def accepted(self, skip_bad: bool = False) -> list[Outline]:
         """With a warning of all that was mended or left out."""
         self.refuse_faults(skip_bad)

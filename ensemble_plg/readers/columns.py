@@ -71,9 +71,7 @@ def read_columns(text: str) -> Columns:
         for k, heading in enumerate(headings[:_MOST_OTHER_COLUMNS])
         if k not in (columns[x], columns[y])
     ]
-    in_degrees = bool(
-        _words_within(headings[columns[x]]) & _LONGITUDE and _words_within(headings[columns[y]]) & _LATITUDE
-    )
+    in_degrees = are_degrees(headings[columns[x]], headings[columns[y]])
     heights = _heights(data, headings, _words(headings[columns[x]]), delimiter)
     return Columns(values[:, [x, y]], np.array([row.line for row in data]), others, in_degrees, heights, notes)
 
@@ -147,6 +145,28 @@ def _named_x_and_y(header: Row, first: Row, delimiter: str) -> tuple[int, ...] |
         if len(xs) == len(ys) == 1 and xs != ys and {*xs, *ys} <= set(first.numeric):
             return (*xs, *ys)
     return None
+
+
+def axes_among(headings: list[str]) -> tuple[list[int], list[int]]:
+    """The columns that may be x, and those that may be y. A plain name goes before one like crown_x."""
+    for words_of in (_plain_name, _words, _words_within):
+        xs, ys = ([k for k, each in enumerate(headings) if words_of(each) & axis] for axis in (_X_NAMES, _Y_NAMES))
+        if xs and ys and xs != ys:
+            return xs, ys
+    return [], []
+
+
+def are_plain_axes(x: str, y: str) -> bool:
+    return bool(_plain_name(x) & _X_NAMES and _plain_name(y) & _Y_NAMES)
+
+
+def are_degrees(x: str, y: str) -> bool:
+    return bool(_words_within(x) & _LONGITUDE and _words_within(y) & _LATITUDE)
+
+
+def _plain_name(heading: str) -> set[str]:
+    """Without a unit in brackets."""
+    return {re.split(r"[(\[]", heading.lower())[0].strip()}
 
 
 def _is_of_units(row: Row, first: Row, delimiter: str) -> bool:

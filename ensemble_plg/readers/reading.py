@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..shapes.features import Map, traces_of
 from ..shapes.outline import Point
 from ..shapes.traces import Trace
 
@@ -33,6 +34,11 @@ class Reading(NamedTuple):
     notes: tuple[str, ...] = ()  # on the file as a whole: the way it was read, and a count of what was left out
     backdrop: Backdrop | None = None
     is_sifted: bool = False  # its reader has seen to the least area, as those of pictures and drawings do
+
+    @classmethod
+    def of(cls, found: Map, keep_lines: bool = False) -> "Reading":
+        traces, notes = traces_of(found.features, found.coordinates, keep_lines)
+        return cls(traces, notes + found.notes)
 
     def noting(self, *notes: str) -> "Reading":
         return self._replace(notes=self.notes + notes)

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from . import limits
 
 FEWEST_POINTS = 3  # of an outline, so an id must last for as many rows
 _LONGEST_LINE = 100_000
-_LINES_FOR_DELIMITER = 200
+LINES_FOR_A_HEADER = 200  # and for the delimiter
 _DELIMITERS = (";", "\t", "|", ",", " ")  # of those that do equally well, the first is taken
 _NUMBER = r"[-+]?(([1-9]\d{{0,2}}([{thousands}'’ ]\d{{3}})+|\d+)(\{mark}\d*)?|\{mark}\d+)([eE][-+]?\d+)?"
 _WITH_POINT = re.compile(_NUMBER.format(mark=".", thousands=","), re.ASCII)
@@ -32,14 +33,21 @@ class Row(NamedTuple):
         return InputError(f"line {self.line} ({self.text[:60]!r}): {cause}")
 
 
-def rows_in(text: str) -> tuple[list[Row], str]:
-    """The rows that are not blank, and the delimiter: the one that finds two numbers in most of the first lines."""
+def rows_in(text: str, is_header: Callable[[list[str]], bool] = lambda cells: False) -> tuple[list[Row], str]:
+    """The rows that are not blank, and the delimiter.
+
+    That is the one that finds a header, if any does, and two numbers in most of the first lines.
+    """
     limits.check_count(text.count("\n"), limits.MOST_ROWS, "lines")
     lines = [(number, line) for number, line in enumerate(text.split("\n"), start=1) if line.strip()]
     if long := [number for number, line in lines if len(line) > _LONGEST_LINE]:
         raise InputError(f"line {long[0]} has over {_LONGEST_LINE:,} characters; a table needs a row for each point")
-    first = lines[:_LINES_FOR_DELIMITER]
-    delimiter = max(_DELIMITERS, key=lambda each: sum(len(row.numeric) >= 2 for row in _split(first, each)))
+
+    def merit(delimiter: str) -> tuple[bool, int]:
+        rows = _split(lines[:LINES_FOR_A_HEADER], delimiter)
+        return any(is_header(row.cells) for row in rows), sum(len(row.numeric) >= 2 for row in rows)
+
+    delimiter = max(_DELIMITERS, key=merit)
     return _with_ids_uncommented(_split(lines, delimiter)), delimiter
 
 
@@ -80,10 +88,14 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 def numbers_in(rows: list[Row], columns: tuple[int, ...], delimiter: str) -> np.ndarray:
     """Over (row, column)."""
-    cells = [(row, row.cells[k]) for row in rows for k in columns]
+    return numbers_of([(row, row.cells[k]) for row in rows for k in columns], delimiter).reshape(len(rows), -1)
+
+
+def numbers_of(cells: list[tuple[Row, str]], delimiter: str) -> np.ndarray:
+    """Of numeric cells, each with its row."""
     mark = _decimal_mark(cells, delimiter)
     plain = [re.sub(rf"[^-+\deE{mark}]", "", cell).replace(",", ".") for _, cell in cells]
-    return np.array(plain, float).reshape(len(rows), -1)
+    return np.array(plain, float)
 
 
 def _decimal_mark(cells: list[tuple[Row, str]], delimiter: str) -> str:

@@ -16,15 +16,20 @@ from .tps import read_tps
 from .unread import not_read
 
 _HEAD = 100_000  # bytes, within which XML starts
+_NO_TEXT = re.compile(r"[\0-\x08]")
 
 
 def text_of(raw: bytes) -> str:
     text = _decoded(raw)
-    if re.search(r"[\0-\x08]", text):
+    if _NO_TEXT.search(text):
         raise not_read("not text, but a binary format")
     if not text.strip():
         raise InputError("is empty")
     return text
+
+
+def is_binary(raw: bytes) -> bool:
+    return bool(_NO_TEXT.search(_decoded(raw)))
 
 
 def _decoded(raw: bytes) -> str:
@@ -52,11 +57,18 @@ def xml_kind(raw: bytes) -> str:
 
 
 def read_xml_map(raw: bytes) -> Reading:
+    if text := as_declared(raw):
+        return Reading.of(read_kml(text))
+    return _noting_a_guessed_code_page(Reading.of(read_kml(text_of(raw))), raw)
+
+
+def as_declared(raw: bytes) -> str:
+    """The text of XML that names its code page; or nothing."""
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([-\w]+)", raw)
     codec = codec_named(declared[1].decode()) if declared else None
     if codec and _is_in_a_code_page(raw) and codec != "utf-8":
-        return read_kml(raw.decode(codec, errors="replace"))
-    return _noting_a_guessed_code_page(read_kml(text_of(raw)), raw)
+        return raw.decode(codec, errors="replace")
+    return ""
 
 
 def read_text(raw: bytes, choices: Choices) -> Reading:
@@ -70,11 +82,18 @@ def _noting_a_guessed_code_page(reading: Reading, raw: bytes) -> Reading:
     return reading
 
 
-def _by_form(text: str, choices: Choices) -> Reading:
+def json_in(text: str) -> str:
+    """With blank lines in the place of any title. It is empty if the text is no JSON."""
     if re.match(r"\s*(\{|\[\s*[\[{])", text):
-        return read_json(text)
+        return text
     if '"coordinates"' in text and (title := text[: max(0, text.find("{"))]):
-        return read_json("\n" * title.count("\n") + text[len(title) :])
+        return "\n" * title.count("\n") + text[len(title) :]
+    return ""
+
+
+def _by_form(text: str, choices: Choices) -> Reading:
+    if document := json_in(text):
+        return read_json(document)
     if WKT_START.search(text):
         return read_wkt(text)
     if re.search(r"^[ \t]*LM3?[ \t]*=", text, re.I | re.M):

@@ -33,7 +33,6 @@ def not_read(kind: str) -> InputError:
     return InputError(f"is {kind}, which is not read; these are: {READ}")
 
 
-def refuse_known_others(raw: bytes) -> None:
-    for signature, kind in _NOT_READ.items():
-        if re.match(signature, raw[:200], re.S):
-            raise not_read(kind)
+def known_other(raw: bytes) -> str:
+    """Its kind, or nothing."""
+    return next((kind for signature, kind in _NOT_READ.items() if re.match(signature, raw[:200], re.S)), "")

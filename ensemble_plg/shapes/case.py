@@ -4,26 +4,25 @@ import hashlib
 import math
 import pickle
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..arguments.aliases import Number
-from ..arguments.checks import positive_number, real_number
+from ..arguments.checks import real_number
+from ..arguments.names import name_meant
 from ..errors import InputError
-from ..errors.wording import counted
 from .catalogue import built_in, is_a_spheres, look_up
 from .geometry import Ball, Ellipse, Figure
 from .outline import Outline, Points, clean_name
+from .traits import checked_shares, checked_trait, is_in_order
 
 MOST_ASPECT = 10_000
 MOST_SPECIES = 20_000
 _MOST_SPECIES_IN_A_NAME = 4
-_LEAST_SHARE = 1e-12  # species are drawn with 52 bits
 
 # One species of a mixture: a name such as "cross", an `Outline` or the points of one; one of these with an aspect;
 # or a mixture.
@@ -180,19 +179,17 @@ class Mixture:
         speeds: Iterable[Number] | None = None,
         largest_sizes: Iterable[Number | None] | None = None,
     ) -> None:
-        if not _is_in_order(shapes):
+        if not is_in_order(shapes):
             raise InputError(
                 "a mixture needs a list of shapes, such as ['disk', ('rectangle', 10)], and shares apart", "mix"
             )
         self.species = tuple(map(_one_species, shapes))
         if not 1 <= (figures := sum(len(each.species) for each in self.species)) <= MOST_SPECIES:
             raise InputError(f"a mixture has 1 to {MOST_SPECIES:,} shapes, not {figures:,}", "mix")
-        self.speeds = _trait(speeds, len(self.species), "speeds", 1.0)
-        self.largest_sizes = _trait(largest_sizes, len(self.species), "largest_sizes", math.inf)
-        self.shares = _normalised([1] * len(self.species) if shares is None else shares, len(self.species))
-        self.name = self._usual_name() if name is None else clean_name(name)
-        if not self.name or built_in(self.name):
-            raise InputError(f"a mixture needs a name that no built-in shape has, not {name!r}", "mix")
+        self.speeds = checked_trait(speeds, len(self.species), "speeds", 1.0)
+        self.largest_sizes = checked_trait(largest_sizes, len(self.species), "largest_sizes", math.inf)
+        self.shares = checked_shares([1] * len(self.species) if shares is None else shares, len(self.species))
+        self.name = self._usual_name() if name is None else _checked_name(name)
 
     @classmethod
     def restore(
@@ -210,18 +207,49 @@ class Mixture:
         mixture.largest_sizes = (math.inf,) * len(mixture.shares) if largest_sizes is None else tuple(largest_sizes)
         return mixture
 
+    def changed(
+        self,
+        shares: Iterable[Number] | None = None,
+        speeds: Iterable[Number] | None = None,
+        largest_sizes: Iterable[Number | None] | None = None,
+        name: str | None = None,
+    ) -> "Mixture":
+        """The same species, with the traits that are given. Unless it is named, other traits give another name."""
+        count = len(self.species)
+        traits = (
+            self.shares if shares is None else checked_shares(shares, count),
+            self.speeds if speeds is None else checked_trait(speeds, count, "speeds", 1.0),
+            checked_trait(
+                self.largest_sizes if largest_sizes is None else largest_sizes, count, "largest_sizes", math.inf
+            ),
+        )
+        mixture = Mixture.restore(f"{self.name}_{_mark(repr(traits))}", self.species, *traits)
+        if name is not None:
+            mixture.name = _checked_name(name)
+        elif self.name == self._usual_name():
+            mixture.name = mixture._usual_name()
+        return mixture
+
     def _usual_name(self) -> str:
         """As `--mix` takes it, such as square+rectangle:10=3."""
         words, least = [], min(self.shares)
         for case, share, speed, largest in zip(self.species, self.shares, self.speeds, self.largest_sizes, strict=True):
-            word = str(case) if case.aspect == 1 else f"{case.shape}:{case.aspect:.12g}"
+            word = _as_typed(case)
             traits = [f"speed {speed:.12g}"] * (speed != 1) + [f"up to {largest:.12g}"] * (largest < math.inf)
             word += f"({'; '.join(traits)})" if traits else ""
             times = f"{share / least:.6g}"
             words.append(word if times == "1" else f"{word}={times}")
         if len(words) > _MOST_SPECIES_IN_A_NAME:
-            return f"mixture_of_{len(words)}_{hashlib.sha256('+'.join(words).encode()).hexdigest()[:6]}"
+            return f"mixture_of_{len(words)}_{_mark('+'.join(words))}"
         return "+".join(words) if len(words) > 1 else f"only_{words[0]}"
+
+    def places_of(self, labels: Iterable[str], option: str) -> list[int | None]:
+        """Of the species that these name, as tables do or as `--mix` does. None for a label that names none."""
+        places: dict[str, int] = {}
+        for spelled in (_as_typed, str):
+            places |= {name: k for k, name in enumerate(distinct_names([spelled(each) for each in self.species]))}
+        meant = (label if label in places else name_meant(label, places, option) for label in labels)
+        return [None if name is None else places[name] for name in meant]
 
     @property
     def has_traits(self) -> bool:
@@ -301,11 +329,18 @@ def _unpickled(pickled: bytes) -> Mixture:
     return mixture
 
 
-def _is_in_order(values: object) -> bool:
-    """A set has no order, and the labels of a dict or a pandas Series would be passed over."""
-    if isinstance(values, str | Mapping | set | frozenset) or not isinstance(values, Iterable):
-        return False
-    return not (hasattr(values, "keys") and any(isinstance(label, str) for label in values.keys()))
+def _mark(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:6]
+
+
+def _checked_name(name: str) -> str:
+    if not (clean := clean_name(name)) or built_in(clean):
+        raise InputError(f"a mixture needs a name that no built-in shape has, not {name!r}", "mix")
+    return clean
+
+
+def _as_typed(case: Case) -> str:
+    return str(case) if case.aspect == 1 else f"{case.shape}:{case.aspect:.12g}"
 
 
 def distinct_names(names: Sequence[str]) -> list[str]:
@@ -329,35 +364,6 @@ def _one_species(shape: Species) -> Case:
     if case.dimension > 2:
         raise InputError(f"a {case} cannot be in a mixture, which is of figures of the plane", "mix")
     return case
-
-
-def _normalised(shares: Iterable[Number], species: int) -> tuple[float, ...]:
-    if not _is_in_order(shares):
-        raise InputError("go by their order and not by labels, so give a plain list with one for each shape", "shares")
-    weights = [positive_number(share, "shares") for share in shares]
-    if len(weights) != species:
-        raise InputError(f"needs one for each shape, not {len(weights):,} for {counted(species, 'shape')}", "shares")
-    if min(weights) < _LEAST_SHARE * max(weights):
-        raise InputError(f"{min(weights):g} is too small beside {max(weights):g} ever to be drawn", "shares")
-    total = sum(map(Fraction, weights))  # exact, so that shares in any unit give the same bits
-    return tuple(float(Fraction(weight) / total) for weight in weights)
-
-
-def _trait(values: Iterable[Number | None] | None, species: int, option: str, usual: float) -> tuple[float, ...]:
-    if values is None:
-        return (usual,) * species
-    if not _is_in_order(values):
-        raise InputError("go by their order and not by labels, so give a plain list with one for each shape", option)
-    # A table's empty cell comes as NaN.
-    given = [
-        usual
-        if value is None or value == usual or (usual == math.inf and value != value)
-        else positive_number(value, option)
-        for value in values
-    ]
-    if len(given) != species:
-        raise InputError(f"needs one for each shape, not {len(given):,} for {counted(species, 'shape')}", option)
-    return tuple(given)
 
 
 def _is_one_species(ours: Case, theirs: Case) -> bool:

@@ -16,10 +16,18 @@ class Feature(NamedTuple):
 
     polygons: Sequence[Sequence[Any]] = ()  # each is its rings
     lines: Sequence[Any] = ()
-    points: int = 0  # how many
+    points: Sequence[Any] = ()
     id: Id = Id()
     attributes: Mapping[str, object] = NO_ATTRIBUTES
     system: str = ""
+
+
+class Map(NamedTuple):
+    """All the features of a file, or of an object in memory."""
+
+    features: list[Feature]
+    coordinates: Coordinates
+    notes: tuple[str, ...] = ()
 
 
 def traces_of(features: Sequence[Feature], coordinates: Coordinates = "unknown", keep_lines: bool = False) -> Found:
@@ -37,7 +45,7 @@ def traces_of(features: Sequence[Feature], coordinates: Coordinates = "unknown",
         for first in sorted(found):
             parts[owners[first]].append(found[first])
         left_out = {"open line": open_lines}
-    left_out["loose point"] = sum(feature.points for feature in features)
+    left_out["loose point"] = sum(len(feature.points) for feature in features)
     left_out["empty feature"] = sum(not (each.polygons or each.lines or each.points) for each in features)
 
     # An open line takes up a number, so that closing it renames no other outline.

@@ -1,6 +1,7 @@
 """The traces in Python's objects: points, GeoJSON, and anything with `__geo_interface__`."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from ..errors import InputError
@@ -30,25 +31,38 @@ def traces_in(value: Any, choice: str | None = None) -> Found:
 def _as_given(value: Any) -> Found:
     if not is_geographic(value):
         return [Trace([value])], ()
+    return geojson_traces(getattr(value, "__geo_interface__", value), *system_of(value))
+
+
+def system_of(value: Any) -> tuple[Coordinates, str]:
     crs: Any = getattr(value, "crs", None)  # GeoPandas knows
     coordinates: Coordinates = "degrees" if getattr(crs, "is_geographic", False) else "unknown"
-    system = crs.to_wkt() if hasattr(crs, "to_wkt") else ""
-    return geojson_traces(getattr(value, "__geo_interface__", value), coordinates, system)
+    return coordinates, crs.to_wkt() if hasattr(crs, "to_wkt") else ""
 
 
 def geojson_traces(document: Any, coordinates: Coordinates, system: str = "") -> Found:
     """And a count of what was left out."""
-    try:
+    with _as_geojson("polygon"):
+        return traces_of(geojson_features(document, system, "polygon"), coordinates)
+
+
+def geojson_features(document: Any, system: str, wanted: str) -> list[Feature]:
+    with _as_geojson(wanted):
         records, system = list(_records(document)), system or _declared_system(document.get("crs"))
         ids = ids_among([{"id": own_id, **fields} for own_id, fields, _ in records]) if len(records) > 1 else [Id()]
-        features = [
+        return [
             _feature(geometry)._replace(id=own_id, attributes=fields, system=system)
             for own_id, (_, fields, geometry) in zip(ids, records, strict=False)
         ]
-        return traces_of(features, coordinates)
+
+
+@contextmanager
+def _as_geojson(wanted: str) -> Iterator[None]:
+    try:
+        yield
     except (LookupError, TypeError, AttributeError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else "its parts are not nested as they should be"
-        raise InputError(f"is not a GeoJSON polygon ({cause})") from None
+        raise InputError(f"is not a GeoJSON {wanted} ({cause})") from None
 
 
 def _declared_system(crs: Any) -> str:
@@ -69,7 +83,7 @@ def _records(node: Any) -> Iterator[tuple[object, Mapping[str, object], Any]]:
 
 
 def _feature(geometry: Any) -> Feature:
-    polygons, lines, points = [], [], 0
+    polygons, lines, points = [], [], []
     for member in _members(geometry) if geometry is not None else ():
         kind = member["type"].removeprefix("Multi")
         given = member["coordinates"] if member["type"].startswith("Multi") else [member["coordinates"]]
@@ -77,7 +91,7 @@ def _feature(geometry: Any) -> Feature:
         if kind == "Polygon":
             polygons += parts
         elif kind == "Point":
-            points += len(parts)
+            points += parts
         else:
             lines += parts
     return Feature(polygons, lines, points)

@@ -7,12 +7,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..arguments.names import name_meant
 from ..errors import InputError
 from ..errors.wording import counted, some
 from .case import Case, distinct_names
 from .region import Region, region_mark
-from .systems import are_the_same, portable, tidied
+from .systems import DEGREES, are_the_same, kind_of, portable, short_name, tidied
 
 DRAWN = -1  # in place of a species
 _APART = 1e-9  # in the model's frame: the least distance between two sites, and from a wall
@@ -62,10 +61,9 @@ class Sites:
         if not case.mixture:
             return np.full(len(self), DRAWN, np.int32)
         names = distinct_names([str(each) for each in case.species])
-        places = {name: place for place, name in enumerate(names)}
-        meant = [name_meant(label, names, "sites") for label in self.labels]
-        if not any(meant) and all(label.isdecimal() and int(label) < len(names) for label in self.labels):
-            meant = [names[int(label)] for label in self.labels]  # as `Packing.species` counts them
+        meant = case.mixture.places_of(self.labels, "sites")
+        if set(meant) == {None} and all(label.isdecimal() and int(label) < len(names) for label in self.labels):
+            meant = [int(label) for label in self.labels]  # as `Packing.species` counts them
         if unknown := [place for place, name in enumerate(meant) if name is None]:
             count = counted(int(np.isin(self.species, unknown).sum()), "site")
             raise InputError(
@@ -73,7 +71,7 @@ class Sites:
                 f"it has {some(names, most=10)}",
                 "sites",
             )
-        return np.array([*(places[str(name)] for name in meant), DRAWN], np.int32)[self.species]
+        return np.array([*meant, DRAWN], np.int32)[self.species]
 
     def form(self, region: Region | None) -> str:
         """For the random stream. It is the same wherever the plot lies, and in whatever unit."""
@@ -122,8 +120,9 @@ def _unpickled(pickled: bytes) -> Sites:
 @lru_cache(maxsize=4)
 def _in_frame(sites: Sites, region: Region | None, system: str, of_the_region: str) -> np.ndarray:
     """The systems are given apart, since they play no part in telling sites or regions from each other."""
-    if portable(system) and portable(of_the_region) and not are_the_same(system, of_the_region):
-        ours, theirs = (portable(each)[:40] for each in (system, of_the_region))
+    are_unlike = portable(system) and not are_the_same(system, of_the_region)
+    if portable(of_the_region) and (are_unlike or (system == DEGREES and kind_of(of_the_region, "map") == "flat")):
+        ours, theirs = (short_name(each) for each in (system, of_the_region))
         raise InputError(
             f"all {len(sites):,} are in {ours}, and the region is in {theirs}; reproject one of them", "sites"
         )

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pyproj import CRS
 
 FLAT = 'LOCAL_CS["Flat coordinates",UNIT["unknown",1]]'  # says that coordinates lie on no map
+DEGREES = "longitude and latitude"  # on whatever datum
 _EARTH_RADIUS = 6_378_137  # metres
 _TRUE_TO_SCALE = 0.02
 _POINTS_MEASURED = 1000
@@ -69,9 +70,19 @@ def unit_of(system: str) -> str:
     return {"metre": "m", "foot": "ft", "US survey foot": "ft", "kilometre": "km", "unknown": ""}.get(name, name)
 
 
+def short_name(system: str) -> str:
+    """For messages: its EPSG code, or else its name."""
+    if not (crs := _known(system)):
+        return system[:40]
+    return code if (code := portable(system)).startswith("EPSG:") else crs.name
+
+
 def are_the_same(system: str, other: str) -> bool:
-    """However each is written."""
-    return system == other or portable(system) == portable(other) != ""
+    """However each is written. Files put east first, whatever order their system declares."""
+    if system == other or portable(system) == portable(other) != "":
+        return True
+    ours, theirs = _known(system), _known(other)
+    return bool(ours and theirs and ours.to_2d().equals(theirs.to_2d(), ignore_axis_order=True))
 
 
 def scale_notes(system: str, points: np.ndarray, kind: Coordinates) -> list[str]:

@@ -35,9 +35,14 @@ _SETTINGS = {
 _USERS_SETTINGS = re.compile("(GDAL|OGR|CPL|DXF|SQLITE)_(?!DATA$)")  # they could change what is read
 
 
-def read_layers(raw: bytes, driver: str, query: str = "") -> tuple[dict[str, list[Feature]], tuple[str, ...]]:
-    """The features of each layer that has geometry, or those that an SQL `query` gives; and GDAL's warnings."""
-    found, warned = _asked(raw, driver, query)
+def read_layers(
+    raw: bytes, driver: str, query: str = "", with_points: bool = False
+) -> tuple[dict[str, list[Feature]], tuple[str, ...]]:
+    """The features of each layer that has geometry, or those that an SQL `query` gives; and GDAL's warnings.
+
+    A layer of points is only counted, unless it is read `with_points`.
+    """
+    found, warned = _asked(raw, driver, query, with_points)
     limits.check_count(sum(len(each.get("fids", ())) for each in found), limits.MOST_FEATURES, "features")
     with limits.parsing(_KINDS[driver]):
         geometries = [shapely.from_wkb(each.get("geometries", []), on_invalid="fix") for each in found]
@@ -49,15 +54,15 @@ def read_layers(raw: bytes, driver: str, query: str = "") -> tuple[dict[str, lis
 
 def _features(layer: dict[str, Any], geometries: np.ndarray) -> list[Feature]:
     """Each with its number in the file as its id."""
-    features = [Feature(points=layer["points"])] if layer.get("points") else []
+    features = [Feature(points=range(layer["points"]))] if layer.get("points") else []
     for row, geometry in enumerate(geometries):
         own_id, fields = Id(str(layer["fids"][row])), {key: values[row] for key, values in layer["columns"].items()}
         features.append(feature_of(geometry)._replace(id=own_id, attributes=fields, system=layer["system"]))
     return features
 
 
-def _asked(raw: bytes, driver: str, query: str) -> tuple[list[dict[str, Any]], list[str]]:
-    task = partial(gdal_process.layers_in, raw, driver, query, limits.MOST_FEATURES + 1)
+def _asked(raw: bytes, driver: str, query: str, with_points: bool) -> tuple[list[dict[str, Any]], list[str]]:
+    task = partial(gdal_process.layers_in, raw, driver, query, limits.MOST_FEATURES + 1, with_points)
     try:
         if not importlib.util.find_spec("pyogrio"):
             raise ImportError

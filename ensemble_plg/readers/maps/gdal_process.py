@@ -17,12 +17,14 @@ def drivers() -> list[str]:
     return list(_pyogrio().list_drivers())
 
 
-def layers_in(raw: bytes, driver: str, query: str, most: int) -> tuple[list[dict[str, Any]], list[str]]:
+def layers_in(
+    raw: bytes, driver: str, query: str, most: int, with_points: bool
+) -> tuple[list[dict[str, Any]], list[str]]:
     """As plain values, with so many features at most; and GDAL's warnings."""
     if drivers() != [driver]:  # the file is not touched until all others are switched off
         raise RunError(f"this GDAL cannot be kept to its {driver} driver alone")
     with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as caught:
-        layers = [_layer(raw, "", most, sql=query)] if query else list(_all_layers(raw, most))
+        layers = [_layer(raw, "", most, sql=query)] if query else list(_all_layers(raw, most, with_points))
     return layers, list(dict.fromkeys(str(each.message) for each in caught if each.category is RuntimeWarning))
 
 
@@ -35,9 +37,9 @@ def _pyogrio() -> ModuleType:
     return pyogrio
 
 
-def _all_layers(raw: bytes, room: int) -> Iterator[dict[str, Any]]:
+def _all_layers(raw: bytes, room: int, with_points: bool) -> Iterator[dict[str, Any]]:
     for name, kind in _pyogrio().list_layers(raw):  # a table with no geometry has no kind
-        if kind and kind.startswith("Point"):  # there may be millions, and they are only counted
+        if kind and kind.startswith("Point") and not with_points:  # there may be millions
             yield {"name": name, "points": _pyogrio().read_info(raw, layer=name, force_feature_count=True)["features"]}
         elif kind and room > 0:
             yield (layer := _layer(raw, name, room, layer=name))

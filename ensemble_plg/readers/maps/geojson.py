@@ -2,6 +2,7 @@
 
 import json
 import re
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ..unread import not_read
 _QUPATH_FIELDS = {"objectType", "object_type", "isLocked"}
 
 
-def read_json(text: str) -> Reading:
+def parsed_json(text: str) -> Any:
     _check_nesting(re.sub(r'"[^"\\\n]{0,1000}"', "", text))
     try:
         document = json.loads(text)
@@ -25,7 +26,12 @@ def read_json(text: str) -> Reading:
     except (ValueError, RecursionError):
         raise InputError("is not valid JSON: a number is too long, or it is nested too deeply") from None
     if isinstance(document, list) and isinstance(document[0], dict):  # QuPath's bare features
-        document = {"type": "FeatureCollection", "features": document}
+        return {"type": "FeatureCollection", "features": document}
+    return document
+
+
+def read_json(text: str) -> Reading:
+    document = parsed_json(text)
     if isinstance(document, list):
         is_several = all(isinstance(ring, list) and len(ring) > 2 and isinstance(ring[0], list) for ring in document)
         rings = document if is_several else [document]

@@ -12,12 +12,12 @@ from .. import limits
 
 def feature_of(geometry: Any) -> Feature:
     """None gives an empty one."""
-    polygons, lines, points = [], [], 0
+    polygons, lines, points = [], [], []
     for part in _parts(geometry):
         if isinstance(part, shapely.Polygon):
             polygons.append([_coordinates(ring) for ring in shapely.get_rings(part)])
         elif isinstance(part, shapely.Point):
-            points += 1
+            points.append((part.x, part.y))
         else:
             lines.append(_coordinates(part))
     return Feature(polygons, lines, points)

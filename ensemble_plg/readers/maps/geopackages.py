@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from ...errors import InputError
 from ...errors.wording import some
-from ...shapes.features import Feature, traces_of
+from ...shapes.features import Feature, Map, traces_of
 from ...shapes.traces import Id, ids_among
 from ..reading import Reading
 from ..selection import pick_hint
@@ -13,9 +14,7 @@ _JOURNAL_MODE = slice(18, 20)  # bytes of SQLite's header
 
 
 def read_geopackage(raw: bytes) -> Reading:
-    # QGIS leaves files in a mode in which SQLite would look for a log beside them.
-    raw = raw[: _JOURNAL_MODE.start] + b"\1\1" + raw[_JOURNAL_MODE.stop :]
-    layers, complaints = read_layers(raw, "GPKG")
+    layers, complaints = _layers(raw, with_points=False)
     with_polygons = [name for name, own in layers.items() if any(each.polygons for each in own)]
     used = with_polygons or [name for name, own in layers.items() if any(each.lines for each in own)]
     fields = {field for own in layers.values() for each in own[:1] for field in each.attributes}
@@ -26,6 +25,23 @@ def read_geopackage(raw: bytes) -> Reading:
     if len(used) > 1:
         notes = (*notes, f"read {len(used):,} layers ({some(used)}); {pick_hint(key, used[0])} takes one")
     return Reading(traces, (*notes, *complaints))
+
+
+def layer_of_points(raw: bytes) -> Map:
+    """Its one layer of points. A plot's boundary and crowns often lie beside that."""
+    layers, notes = _layers(raw, with_points=True)
+    used = [name for name, own in layers.items() if any(each.points for each in own)]
+    if len(used) > 1:
+        raise InputError(f"has {len(used):,} layers of points ({some(used)}); save the one of the sites by itself")
+    if used and len(layers) > 1:
+        notes = (f"read the layer {used[0]}, since the {len(layers) - 1:,} beside it held no points", *notes)
+    return Map([each for name in used or layers for each in layers[name]], "map", notes)
+
+
+def _layers(raw: bytes, with_points: bool) -> tuple[dict[str, list[Feature]], tuple[str, ...]]:
+    # QGIS leaves files in a mode in which SQLite would look for a log beside them.
+    raw = raw[: _JOURNAL_MODE.start] + b"\1\1" + raw[_JOURNAL_MODE.stop :]
+    return read_layers(raw, "GPKG", with_points=with_points)
 
 
 def _named(features: list[Feature], layer: str, layer_key: str | None) -> Iterator[Feature]:

@@ -8,10 +8,9 @@ from xml.parsers import expat
 
 import numpy as np
 
-from ...shapes.features import Feature, left_out_notes, traces_of
+from ...shapes.features import Feature, Map, left_out_notes
 from ...shapes.traces import Id, ids_among
 from .. import limits
-from ..reading import Reading
 
 _NOT_READ = {"NetworkLink": "link", "GroundOverlay": "picture", "Model": "3D model", "Track": "track"}
 _AROUND_A_COMMA = re.compile(r"(?<!\s)\s++,\s*|,\s+")
@@ -19,7 +18,7 @@ _NUMBER = r"[-+]?(\d++\.?\d*+|\.\d++)([eE][-+]?\d++)?"
 _NO_POINT = re.compile(rf"(?<!\S)(?!{_NUMBER},{_NUMBER}(,{_NUMBER})?(?!\S))\S{{1,60}}", re.ASCII)
 
 
-def read_kml(text: str) -> Reading:
+def read_kml(text: str) -> Map:
     root = _tree(re.sub(r"^\s*<\?xml[^>]*>", "", text))
     placemarks = list(_placemarks(root, ""))
     limits.check_count(len(placemarks), limits.MOST_FEATURES, "features")
@@ -31,9 +30,8 @@ def read_kml(text: str) -> Reading:
         _feature(placemark)._replace(id=own_id, attributes=record)
         for (placemark, _), record, own_id in zip(placemarks, records, ids, strict=False)
     ]
-    traces, notes = traces_of(features, "degrees")
     unread = Counter(_NOT_READ[each.tag] for each in root.iter() if each.tag in _NOT_READ)
-    return Reading(traces, notes + left_out_notes(unread))
+    return Map(features, "degrees", left_out_notes(unread))
 
 
 def _tree(text: str) -> Element:
@@ -76,7 +74,7 @@ def _feature(placemark: Element) -> Feature:
     in_polygons = {ring for polygon in placemark.iter("Polygon") for ring in polygon.iter()}
     lines = [each for each in placemark.iter() if each.tag in ("LineString", "LinearRing") and each not in in_polygons]
     rings = [[points for ring in own if len(points := _points(ring))] for own in polygons]
-    marks = len(placemark.findall(".//Point"))
+    marks = [point.findtext("coordinates", "").split(",") for point in placemark.iter("Point")]
     return Feature([own for own in rings if own], [own for own in map(_points, lines) if len(own)], marks)
 
 

@@ -1,0 +1,206 @@
+"""Sites from tables, maps and objects in memory."""
+
+import io
+import warnings
+
+import numpy as np
+import pandas as pd
+import pyproj
+import pytest
+import shapefile
+import shapely
+
+import ensemble_plg as plg
+
+from .samples import geojson, picture, workbook, zipped
+
+PLACES = [[10.5, 60.25], [11.0, 61.5], [12.75, 60.0]]
+SPECIES = ["Quercus robur", "", "Érable"]
+POINTS = list(shapely.points(PLACES))
+X, Y = np.transpose(PLACES).tolist()
+FRAME = pd.DataFrame({"tag": [7, 8, 9], "x": X, "y": Y, "Species": ["Quercus robur", None, "Érable"]})
+FIELDS = [{"SPECIES": each or None} for each in SPECIES]
+
+
+def read(source, **options):
+    """The sites, each one's species, and all that was warned of."""
+    with warnings.catch_warnings(record=True, action="always", category=plg.EnsembleWarning) as caught:
+        sites = plg.read_sites(source, **options)
+    return sites, [[*sites.labels, ""][k] for k in sites.species], "".join(str(each.message) for each in caught)
+
+
+def saved(folder, content, name="stems.dat"):
+    (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return folder / name
+
+
+def zipped_shapefile(system):
+    files = {suffix: io.BytesIO() for suffix in ("shp", "shx", "dbf")}
+    with shapefile.Writer(**files) as writer:
+        writer.field("SPECIES")
+        for place, species in zip(PLACES, SPECIES, strict=True):
+            writer.point(*place)
+            writer.record(species)
+    prj = pyproj.CRS(system).to_wkt("WKT1_ESRI")
+    return zipped({"a.prj": prj} | {f"a.{suffix}": file.getvalue() for suffix, file in files.items()})
+
+
+def kml():
+    marks = (
+        f'<Placemark><ExtendedData><Data name="species"><value>{species}</value></Data></ExtendedData>'
+        f"<Point><coordinates> {x},{y},3 </coordinates></Point></Placemark>"
+        for (x, y), species in zip(PLACES, SPECIES, strict=True)
+    )
+    return f"<kml><Document>{''.join(marks)}</Document></kml>"
+
+
+FILES = {
+    "csv": FRAME.to_csv(index=False),
+    "with an index": FRAME.to_csv(na_rep="NA"),
+    "semicolons": ("Plot 3, in x and y\n\n" + FRAME.to_csv(sep=";", decimal=",")).encode("cp1252"),
+    "utf-16": FRAME.to_csv(sep="\t").encode("utf-16"),
+    "latitude first": FRAME.rename(columns={"x": "Longitude", "y": "Lat (°)"}).iloc[:, ::-1].to_csv(index=False),
+    "beside like names": FRAME.assign(crown_x=1, crown_y=2).to_csv(index=False),
+    "row names": 'x\ty\tspecies\n"1"\t10.5\t60.25\tQuercus robur\n"2"\t11\t61.5\tNA\n"3"\t12.75\t60\tÉrable\n',
+    "wkt": pd.DataFrame({"WKT": shapely.to_wkt(POINTS), "species": SPECIES}).to_csv(index=False),
+    "workbook": workbook(notes=[["mapped in", 2019]], stems=[["x", "y", "species"], *zip(X, Y, SPECIES, strict=True)]),
+    "geojson": geojson(POINTS, FIELDS),
+    "shapefile": zipped_shapefile(4326),
+    "kml": kml(),
+}
+
+
+@pytest.mark.parametrize("form", FILES)
+def test_every_form_of_file_gives_the_same_sites(tmp_path, form):
+    sites, species, said = read(saved(tmp_path, FILES[form]))
+    assert (sites.name, sites.points.tolist(), species) == ("stems", PLACES, SPECIES)
+    assert "no species is given for 1 site" in said
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["10.5 60.25\n11 61.5\n12.75 60", "# x y\n10.5 60.25\n11 61.5\n12.75 60", shapely.MultiPoint(PLACES).wkt]
+    + ["\n".join(shapely.to_wkt(POINTS)), str(PLACES), geojson([shapely.MultiPoint(PLACES)])],
+)
+def test_files_of_places_alone(tmp_path, content):
+    sites, species, said = read(saved(tmp_path, content))
+    assert (sites.points.tolist(), species, said) == (PLACES, [""] * 3, "")
+
+
+@pytest.mark.parametrize(
+    "source",
+    [PLACES, np.array(PLACES), POINTS, shapely.points(PLACES), pd.Series(POINTS), shapely.MultiPoint(PLACES)]
+    + [pd.DataFrame(PLACES), {"y": Y, "x": X}, FRAME[["y", "x"]], FRAME[["y", "x"]].to_records(index=False)],
+)
+def test_places_in_memory(source):
+    sites, species, said = read(source)
+    assert (sites.points.tolist(), species, said) == (PLACES, [""] * 3, "")
+
+
+@pytest.mark.parametrize("source", [FRAME, FRAME.convert_dtypes(), {"geometry": POINTS, "species": SPECIES}])
+def test_species_in_memory(source):
+    assert read(source)[1] == SPECIES
+
+
+def test_geopandas_brings_its_system():
+    geopandas = pytest.importorskip("geopandas")
+    frame = geopandas.GeoDataFrame(FRAME.assign(x=0), geometry=POINTS, crs=32622)
+    sites, species, _ = read(frame)
+    assert (sites.points.tolist(), species, pyproj.CRS(sites.system).to_epsg()) == (PLACES, SPECIES, 32622)
+    assert read(frame.geometry)[0].system == sites.system
+
+
+def test_a_geopackage_gives_its_one_layer_of_points(tmp_path):
+    from .test_gdal import add_layer
+
+    add_layer(path := tmp_path / "plot.gpkg", "boundary", [shapely.box(0, 0, 99, 99)])
+    add_layer(path, "stems", POINTS, species=[2, -1, 0])
+    sites, species, said = read(path)
+    assert (sites.points.tolist(), species, sites.system) == (PLACES, ["2", "", "0"], "EPSG:32622")
+    assert "read the layer stems" in said
+    add_layer(path, "posts", POINTS)
+    with pytest.raises(plg.InputError, match=r"2 layers of points \(stems, posts\)"):
+        plg.read_sites(path)
+
+
+def test_whole_numbers_with_gaps_count_the_species():
+    sites, species, _ = read({"x": [0.1, 0.4, 0.8], "y": [0.5] * 3, "species": [1.0, np.nan, 0.0]})
+    assert species == ["1", "", "0"]
+    assert plg.pack(plg.Mixture(["disk", "square"]), sites=sites).species[[0, 2]].tolist() == [1, 0]
+
+
+def test_another_column_is_told_of_and_can_be_named():
+    frame = FRAME.rename(columns={"Species": "Latin name"})
+    _, species, said = read(frame)
+    assert species == [""] * 3 and "--species-by 'Latin name'" in said
+    assert read(frame, species="latin NAME")[1] == SPECIES
+    assert read(FRAME, species="")[1:] == ([""] * 3, "")
+    with pytest.raises(plg.InputError, match="no column 'Genus' of species; it has 'tag', 'x'"):
+        plg.read_sites(frame, species="Genus")
+
+
+def test_what_was_chosen_or_left_out_is_told(tmp_path):
+    sites, _, said = read(saved(tmp_path, "tag,utm_x,utm_y\n1,5,6\n#2,7,8\n3,9,9"))
+    assert len(sites) == 2 and "took 'utm_x' and 'utm_y'" in said and "left out 1 row marked as comments" in said
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("x,y,species\n,,oak\n1,2,oak\n3,NA,ash", "given for 2 of the 3, first for line 2"),
+        ("WKT,species\n,oak\nPOINT (1 2),oak\nPOINT EMPTY,ash", "given for 2 of the 3, first for line 2"),
+        (geojson([POINTS[0], None]), "given for 1 of the 2, first for number 2"),
+        (geojson([POINTS[0], shapely.box(0, 0, 1, 1)]), "1 of its 2 features are polygons or lines"),
+        ("gx,gy,dbh\n1,2,3\n4,5,6", "which columns are the coordinates.*gx,gy,dbh"),
+        ("1,2,3\n4,5,6", "which columns are the coordinates"),
+        ("x,y,lon,lat\n1,2,3,4", "which two of 'x', 'y', 'lon', 'lat'"),
+        ("0,1\n0.5,0.25", "the header that pandas writes"),
+        ("species x y dbh\n1 2 3\noak 4 5 6", "line 2 .* 3 cells for 4 columns"),
+        ("x,y\n1,5,2,5", "4 cells for 2 columns"),
+        ("x,y,species,species\n1,2,a,b", "2 columns headed 'species'"),
+        ("x,y\n", "no rows"),
+        ("SRID=4326;POINT (1 2)\nSRID=3857;POINT (1 3)", "2 coordinate systems"),
+        (workbook(a=[["x", "y"], [1, 2]], b=[["x", "y"], [3, 4]]), r"2 sheets that could be meant \(a, b\)"),
+        (picture(np.zeros((4, 4), np.uint8)), "is a picture"),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
+)
+def test_doubtful_files_are_refused(tmp_path, content, cause):
+    with pytest.raises(plg.InputError, match=f"sites: .*stems.dat: .*{cause}"):
+        plg.read_sites(saved(tmp_path, content))
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ([], "holds no points"),
+        ([X, Y], r"shape \(2, 3\)"),
+        ([(1, 2), (np.inf, 3)], "1 of the 2"),
+        ({"x": X, "y": Y[:2]}, "unlike length"),
+        (shapely.box(0, 0, 1, 1), "polygons or lines"),
+        (object(), "must be numbers"),
+    ],
+)
+def test_bad_objects_are_refused(source, cause):
+    with pytest.raises(plg.InputError, match=cause):
+        plg.read_sites(source)
+
+
+@pytest.mark.filterwarnings("ignore::ensemble_plg.EnsembleWarning")
+@pytest.mark.parametrize("form", ["latitude first", "geojson", "shapefile", "kml"])
+def test_degrees_go_with_a_region_in_degrees_however_that_is_spelled(tmp_path, form):
+    sites, ground = plg.read_sites(saved(tmp_path, FILES[form])), [shapely.box(10, 59, 13, 62)]
+
+    def region(name):
+        crs = {"type": "name", "properties": {"name": name}}
+        return plg.read_region(saved(tmp_path, geojson(ground, crs=crs), "plot.json"))
+
+    for name in ("urn:ogc:def:crs:OGC:1.3:CRS84", "EPSG:4326", "EPSG:4979"):
+        assert len(sites.in_frame(region(name))) == 3
+    with pytest.raises(plg.InputError, match="all 3 are in .*, and the region is in EPSG:32622"):
+        sites.in_frame(region("EPSG:32622"))
+
+
+def test_one_shape_warns_that_it_has_no_use_for_species():
+    with pytest.warns(plg.EnsembleWarning, match="species of the sites sites are not used for disk"):
+        plg.pack("disk", sites={"x": [0.2, 0.6], "y": [0.5, 0.5], "species": ["oak", "ash"]})
