@@ -10,7 +10,16 @@ from .one_packing import one_packing
 from .outlines import list_outlines as outlines  # noqa: F401
 from .plotting import plot  # noqa: F401
 from .running import run  # noqa: F401
-from .words import PICTURE_SUFFIXES, invocation, load_files, numbers, output_path, print_as_utf8, shape_and_aspect
+from .words import (
+    PICTURE_SUFFIXES,
+    files_read,
+    invocation,
+    load_files,
+    numbers,
+    output_path,
+    print_as_utf8,
+    shape_and_aspect,
+)
 
 
 def table(options: Namespace) -> None:
@@ -52,7 +61,7 @@ def compare(options: Namespace) -> None:
 
 
 def draw(options: Namespace) -> None:
-    path = output_path(options.output, [options.source, options.outline, options.region], (*PICTURE_SUFFIXES, ".gif"))
+    path = output_path(options.output, files_read(options), (*PICTURE_SUFFIXES, ".gif"))
     is_film = path.suffix.lower() == ".gif"
     if is_film and options.contacts:
         raise InputError("are drawn on a picture, and not in a film", "contacts")
@@ -67,7 +76,7 @@ def draw(options: Namespace) -> None:
 def export(options: Namespace) -> None:
     from .. import exporting
 
-    path = output_path(options.output, [options.source, options.outline, options.region], None)
+    path = output_path(options.output, files_read(options), None)
     exporting.check_output(path)
     exporting.export(one_packing(options, whole=True), path, options.contacts)
     print(path)

@@ -5,17 +5,19 @@ import os
 import warnings
 from argparse import Namespace
 from collections import defaultdict
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import ensemble_plg as plg
 
 from ..arguments.names import name_meant
 from ..errors import EnsembleWarning, InputError
 from ..errors.wording import counted
-from .outlines import chosen_outlines, reworded
-from .words import shape_and_aspect
+from .outlines import chosen_outlines, reworded, star_hulls
+from .words import shape_and_aspect, swept_words
 
-_MOST_FILES_IN_A_NAME = 3
+MIXTURE_OPTIONS = ("mix", "together", "species_by", "traits")
 _FOR_OPTIONS = "for such options, give the file to --outline, and its outline's name to --mix"
 
 
@@ -35,39 +37,97 @@ def add_mixture_options(parser: argparse.ArgumentParser) -> None:
         metavar="ATTRIBUTE",
         help="the outlines as one mixture, or as one for each value of this attribute",
     )
+    add(
+        "--species-by",
+        metavar="ATTRIBUTE",
+        help="each of its values is one species, made of its outlines; also the sites' column of species",
+    )
+    add("--traits", metavar="FILE", help="a table of species, and any of share, speed and largest_size")
 
 
 def own_shapes(files: list[str], options: Namespace) -> "list[plg.Outline | plg.Mixture]":
     """The outlines in the files and the mixtures that are asked for. An outline that is mixed is not also run alone."""
+    _check_options(files, options)
+    outlines = chosen_outlines(files, options)
+    key, labels = _species_of(outlines, options)
+    known = {*labels, *(each.name for each in outlines)}
+    mixes = [[_Word.of(word, known) for word in words] for words in options.mix or []]
+    names = dict.fromkeys(word.name for words in mixes for word in words)
+    in_files = {name: _read(name) for name in names if not name_meant(name, known, "mix") and _is_a_file(name)}
+    if options.star_hull:
+        if not (outlines or in_files):
+            raise InputError("goes with --outline, or with an outline's file in --mix", "star_hull")
+        hulls = star_hulls([*outlines, *in_files.values()])
+        outlines, in_files = hulls[: len(outlines)], dict(zip(in_files, hulls[len(outlines) :], strict=True))
+
+    by_name = {each.name: each for each in (*outlines, *_as_species(outlines, labels if mixes else []))}
+    mixtures = [_mixture(words, by_name, in_files) for words in mixes]
+    if options.together is not None:
+        return [*_with_traits([*_together(outlines, files, options.together, key, labels), *mixtures], mixes, options)]
+    mixed = {part.case.outline for mixture in mixtures for part in mixture.parts}
+    alone = [each for each in outlines if each not in mixed]
+    if alone and any(case.mixture for mixture in mixtures for case in mixture.species):
+        message = f"left out the {counted(len(alone), 'outline')} whose {key} is not in --mix"
+        warnings.warn(message, EnsembleWarning, stacklevel=1)
+        alone = []
+    return [*alone, *_with_traits(mixtures, mixes, options)]
+
+
+def _check_options(files: list[str], options: Namespace) -> None:
     if options.together is not None and not files:
         raise InputError("goes with --outline", "together")
-    outlines = chosen_outlines(files, options)
-    mixtures = [_mixture(words, {each.name: each for each in outlines}) for words in options.mix or []]
-    mixed = {part.case.outline for mixture in mixtures for part in mixture.parts}
-    if options.together is not None:
-        return [*_together(outlines, files, options.together), *mixtures]
-    return [*(each for each in outlines if each not in mixed), *mixtures]
+    has_mixtures = options.together is not None or options.mix
+    if options.traits is not None and not has_mixtures:
+        raise InputError("goes with --mix or --together", "traits")
+    if options.species_by is not None and not (files and has_mixtures or _has_sites(options)):
+        raise InputError("goes with --outline and --together or --mix, or with --sites", "species_by")
 
 
-def _mixture(words: list[str], outlines: "dict[str, plg.Outline]") -> "plg.Mixture":
-    shapes, shares = [], []
-    for word in words:
-        shape, has_share, share = word.rpartition("=")
-        whole = _name_and_aspect(word, outlines)[0]
-        if not has_share or whole in outlines or _is_a_file(whole):
-            shape, share = word, "1"
-        name, aspect = _name_and_aspect(shape, outlines)
-        shapes.append((_species_named(name, outlines), aspect))
-        shares.append(share)
+def _has_sites(options: Namespace) -> bool:
+    return bool(options.sites or swept_words(options, "sites"))
+
+
+def _species_of(outlines: "list[plg.Outline]", options: Namespace) -> tuple[str, list[str]]:
+    """The attribute, and each outline's species; or neither, if the option is not meant for the outlines."""
+    if options.species_by is None or not outlines or (options.together is None and not options.mix):
+        return "", []
+    from ..readers.mixtures import species_of
+
     try:
-        return plg.Mixture(shapes, shares)
-    except InputError as error:
-        what = "a share " if error.option == "shares" else ""
-        raise InputError(f"{' '.join(words)}: {what}{error.cause}", "mix") from None
+        return species_of(outlines, options.species_by, "species_by")
+    except InputError:
+        if options.together is None and _has_sites(options):
+            return "", []
+        raise
 
 
-def _name_and_aspect(word: str, outlines: "dict[str, plg.Outline]") -> tuple[str, str]:
-    given = word if word in outlines else shape_and_aspect(word)
+def _as_species(outlines: "list[plg.Outline]", labels: list[str]) -> "list[plg.Mixture]":
+    if not labels:
+        return []
+    from ..readers.mixtures import as_species
+
+    return as_species(outlines, labels)
+
+
+class _Word(NamedTuple):
+    """SHAPE[:ASPECT][=SHARE]"""
+
+    text: str
+    name: str
+    aspect: str
+    share: str | None
+
+    @classmethod
+    def of(cls, word: str, known: set[str]) -> "_Word":
+        shape, has_share, share = word.rpartition("=")
+        whole = _name_and_aspect(word, known)
+        if not has_share or whole[0] in known or _is_a_file(whole[0]):
+            return cls(word, *whole, None)
+        return cls(word, *_name_and_aspect(shape, known), share)
+
+
+def _name_and_aspect(word: str, known: set[str]) -> tuple[str, str]:
+    given = word if word in known else shape_and_aspect(word)
     return (given, "1") if isinstance(given, str) else given
 
 
@@ -75,29 +135,59 @@ def _is_a_file(name: str) -> bool:
     return bool(Path(name).suffix) and os.path.exists(os.path.expanduser(name))
 
 
-def _species_named(name: str, outlines: "dict[str, plg.Outline]") -> "str | plg.Outline":
-    if meant := name_meant(name, outlines, "mix"):
-        return outlines[meant]
-    if not _is_a_file(name):
-        return name
+def _read(file: str) -> "plg.Outline":
     try:
         with reworded(r"--(pick|label|min-area|coordinates)\b.*", rf"\g<0>; {_FOR_OPTIONS}"):
-            return plg.read_outline(name)
+            return plg.read_outline(file)
     except InputError as error:
         raise InputError(error.cause.replace("plg.read_outlines reads", "--outline names"), "mix") from None
 
 
-def _together(outlines: "list[plg.Outline]", files: list[str], attribute: str) -> "list[plg.Mixture]":
-    """They are named after the files, and the attribute's value."""
+def _mixture(
+    words: list[_Word], by_name: "Mapping[str, plg.Outline | plg.Mixture]", in_files: "dict[str, plg.Outline]"
+) -> "plg.Mixture":
+    shapes: list[Any] = []
+    for word in words:
+        meant = name_meant(word.name, by_name, "mix")
+        shape = by_name[meant] if meant else in_files.get(word.name, word.name)
+        if isinstance(shape, plg.Mixture) and word.aspect != "1":
+            raise InputError(f"{word.text}: a species of several outlines has no aspect", "mix")
+        shapes.append(shape if isinstance(shape, plg.Mixture) else (shape, word.aspect))
+    try:
+        return plg.Mixture(shapes, ["1" if word.share is None else word.share for word in words])
+    except InputError as error:
+        what = "a share " if error.option == "shares" else ""
+        raise InputError(f"{' '.join(word.text for word in words)}: {what}{error.cause}", "mix") from None
+
+
+def _with_traits(mixtures: "list[plg.Mixture]", mixes: list[list[_Word]], options: Namespace) -> "list[plg.Mixture]":
+    if options.traits is None:
+        return mixtures
+    from ..readers.traits import given_to, read_traits
+
+    traits = read_traits(options.traits)
+    if "share" in traits.values and (typed := [word.text for words in mixes for word in words if word.share]):
+        raise InputError(f"{traits.source} gives shares, and so does --mix in {typed[0]}; give them once", "traits")
+    return given_to(mixtures, traits)
+
+
+def _together(
+    outlines: "list[plg.Outline]", files: list[str], attribute: str, key: str, labels: list[str]
+) -> "list[plg.Mixture]":
+    """They are named after the files, the attribute's value, and the `key` that gives the species."""
+    from ..readers.mixtures import as_species, joined_stems, of_species
     from ..shapes.outline import checked_name
 
-    stems = list(dict.fromkeys(Path(file).stem for file in files))
-    stem = "+".join(stems) if len(stems) <= _MOST_FILES_IN_A_NAME else f"{len(files)}_files"
-    if not attribute:
-        return [plg.Mixture(outlines, name=checked_name(stem))]
+    stem = joined_stems([Path(file).stem for file in files])
+    groups = {stem: outlines}
+    if attribute:
+        groups = {f"{stem}_{value}": group for value, group in _by_attribute(outlines, attribute).items()}
+    if not labels:
+        return [plg.Mixture(group, name=checked_name(name)) for name, group in groups.items()]
+    label_of = dict(zip(map(id, outlines), labels, strict=True))
     return [
-        plg.Mixture(group, name=checked_name(f"{stem}_{value}"))
-        for value, group in _by_attribute(outlines, attribute).items()
+        of_species(as_species(group, [label_of[id(each)] for each in group]), f"{name}_by_{key}")
+        for name, group in groups.items()
     ]
 
 

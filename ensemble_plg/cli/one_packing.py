@@ -13,7 +13,7 @@ from ..dataset.netcdf import SIGNATURES
 from ..errors import InputError
 from ..host.system import quoted
 from ..model import parameters
-from .mixtures import own_shapes
+from .mixtures import MIXTURE_OPTIONS, own_shapes
 from .outlines import READING_OPTIONS
 from .regions import REGION_OPTIONS, model_options
 
@@ -50,7 +50,8 @@ def _stored_member(options: Namespace, whole: bool) -> "plg.Packing":
     from ..dataset.packings import member_of
     from ..dataset.provenance import provenance_of
 
-    for name in (*parameters(), *READING_OPTIONS, *REGION_OPTIONS, "outline", "centre", "mix", "together"):
+    others = ("outline", "centre", "star_hull")
+    for name in (*parameters(), *READING_OPTIONS, *REGION_OPTIONS, *MIXTURE_OPTIONS, *others):
         if getattr(options, name) is not None:
             raise InputError("is decided by the file", name)
     ds, which = plg.load(options.source), (options.shape, options.aspect, options.seed)
@@ -70,7 +71,7 @@ def _packed(
     from ..shapes import make_case
 
     case = make_case(shape, options.aspect or 1)
-    request = {"seed": options.seed or 0, **model_options(options)}
+    request = {"seed": options.seed or 0, **model_options(options, [shape])}
     if options.porosity is not None:
         return plg.pack(shape, case.aspect, options.objects, porosity=options.porosity, **request)
     for_a_slice = min(_FEWEST_OBJECTS * 10 ** (case.dimension - 2), _MOST_UNASKED)  # it meets few of the spheres

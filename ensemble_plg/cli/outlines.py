@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import ensemble_plg as plg
 
 from ..errors import EnsembleWarning, InputError
+from ..errors.wording import counted
 from ..readers.unread import READ
 from .words import MANY, numbers, output_path, print_as_utf8
 
@@ -44,6 +45,12 @@ def add_outline_options(parser: argparse.ArgumentParser, files: dict[str, Any] |
     )
     add(
         "--centre", "--center", **MANY, metavar="[NAME=]X,Y", help="where an outline grows from (default: its centroid)"
+    )
+    add(
+        "--star-hull",
+        action="store_true",
+        default=None,
+        help="fill in the holes and bays that an outline's centre cannot see, as finite speed and sites need",
     )
     add("--skip-bad", action="store_true", help="go on without the files and outlines that cannot be used")
 
@@ -81,6 +88,22 @@ def chosen_outlines(files: list[str], options: Namespace) -> list[Any]:
     return outlines_in(files, options).accepted(options.skip_bad)
 
 
+def star_hulls(outlines: "list[plg.Outline]") -> "list[plg.Outline]":
+    """With one warning of what they add."""
+    hulls = [each.star_hull() for each in outlines]
+    pairs = [(own, hull) for own, hull in zip(outlines, hulls, strict=True) if hull is not own]
+    if pairs:
+        added = sum(hull.area - own.area for own, hull in pairs)
+        of_theirs = 100 * added / sum(own.area for own, _ in pairs)
+        of_all = 100 * added / sum(each.area for each in outlines)
+        most, name = max((100 * (hull.area / own.area - 1), own.name) for own, hull in pairs)
+        message = f"--star-hull filled in {len(pairs):,} of {counted(len(outlines), 'outline')}, adding "
+        if len(outlines) > 1:
+            message += f"{of_theirs:.3g}% to their area and {of_all:.3g}% to that of all; the most is "
+        warnings.warn(f"{message}{most:.3g}% to the area of {name}", EnsembleWarning, stacklevel=1)
+    return hulls
+
+
 @contextmanager
 def reworded(pattern: str, replacement: str) -> Iterator[None]:
     """The readers' errors and warnings advise the options of --outline, which a file given elsewhere does not take."""
@@ -104,15 +127,18 @@ def _centres(words: list[str] | None) -> Any:
 
 def list_outlines(options: Namespace) -> None:
     from ..shapes.remarks import warn_of
-    from ..tables.outlines import as_csv, as_json, as_text
+    from ..tables.outlines import as_csv, as_json, as_text, on_star_shapes
 
     path = options.output and output_path(options.output, options.files)
     batch = outlines_in(options.files, options)
     batch.move_shared_notes()
+    if options.star_hull:
+        batch = batch.with_outlines(star_hulls(batch.outlines))
     is_for_people = options.format == "text"
     if batch.outlines and is_for_people:
         notes = "\n".join(map(str, batch.notes))
-        print(*filter(None, [as_text(batch.outlines), notes, _time_for(batch.outlines)]), sep="\n\n")
+        parts = [as_text(batch.outlines), on_star_shapes(batch.outlines), notes, _time_for(batch.outlines)]
+        print(*filter(None, parts), sep="\n\n")
     elif batch.outlines:
         print_as_utf8(as_csv(batch.outlines) if options.format == "csv" else as_json(batch.outlines))
         warn_of([], batch.notes)

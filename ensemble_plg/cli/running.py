@@ -11,8 +11,8 @@ from ..dataset.files import real_path
 from ..errors import EnsembleWarning, InputError, TooShortError
 from ..host.system import quoted
 from .mixtures import own_shapes
-from .regions import model_options
-from .words import PROGRAM, invocation, numbers
+from .regions import model_options, with_sites_read
+from .words import PROGRAM, files_read, invocation, numbers, refuse_to_replace
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -27,14 +27,16 @@ _NO_EXPONENT = "These packings give no exponent; `table` says why, if you want o
 
 
 def run(options: Namespace) -> None:
+    if options.output and real_path(options.output).is_file():
+        refuse_to_replace(real_path(options.output), files_read(options))
     shapes = [*(options.shapes or []), *own_shapes(options.outline or [], options)]
     output = options.output or ("ensemble" if options.sweep else "ensemble.nc")
     ds = plg.simulate(
         shapes or None,
         numbers(options.aspects),
         **{name: getattr(options, name) for name in _AS_IN_PYTHON},
-        **model_options(options),
-        sweep=_sweep(options.sweep),
+        **model_options(options, shapes),
+        sweep=with_sites_read(_sweep(options.sweep), options, shapes),
         output=output,
         progress=not options.quiet,
         command=shlex.join([PROGRAM, *options.words]),

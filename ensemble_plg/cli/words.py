@@ -3,6 +3,7 @@
 import re
 import shutil
 import sys
+from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -46,6 +47,30 @@ def invocation() -> str:
     return quoted(str(program.relative_to(Path.cwd()) if nearby else program)) + rest
 
 
+def swept_words(options: Namespace, parameter: str) -> list[str]:
+    """The values that `--sweep` gives it."""
+    pairs = (word.partition("=") for word in getattr(options, "sweep", None) or ())
+    return [
+        each.strip() for name, _, values in pairs if name.strip().lower() == parameter for each in values.split(",")
+    ]
+
+
+def files_read(options: Namespace) -> list[str | None]:
+    """By `run`, `draw` or `export`. Some of the words may be no files."""
+    outlines = options.outline if isinstance(options.outline, list) else [options.outline]
+    mixed = [word for words in options.mix or () for word in words]
+    mixed += [re.sub(r"(:[^:=]*)?(=[^=]*)?$", "", word, count=1) for word in mixed]
+    swept = [*swept_words(options, "region"), *swept_words(options, "sites")]
+    return [getattr(options, "source", None), *outlines, *mixed, options.region, options.sites, options.traits, *swept]
+
+
+def refuse_to_replace(path: Path, inputs: list[str | None]) -> None:
+    from ..dataset.files import real_path
+
+    if any(each and real_path(each).resolve() == path.resolve() for each in inputs):
+        raise InputError(f"{path} is the file to be read; choose another name", "output")
+
+
 def output_path(word: str, inputs: list[str | None], suffixes: tuple[str, ...] | None = PICTURE_SUFFIXES) -> Path:
     """Checked before any work."""
     from ..dataset.files import real_path
@@ -54,8 +79,7 @@ def output_path(word: str, inputs: list[str | None], suffixes: tuple[str, ...] |
     path = real_path(word)
     if suffixes and path.suffix.lower() not in suffixes:
         raise InputError(f"{path} should end in .png, .pdf or .svg", "output")
-    if any(each and real_path(each).resolve() == path.resolve() for each in inputs):
-        raise InputError(f"{path} is the file to be read; choose another name", "output")
+    refuse_to_replace(path, inputs)
     check_writable(path)
     return path
 

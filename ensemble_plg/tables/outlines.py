@@ -12,6 +12,7 @@ from ..shapes.outline import Outline
 from .setting import write_csv
 
 _NOTES_WIDTH = 70
+_LINE_WIDTH = 120
 
 
 class _Row(NamedTuple):
@@ -26,6 +27,7 @@ class _Row(NamedTuple):
     centre_x: float
     centre_y: float
     notes: str
+    star_shaped: bool
 
 
 def _row(outline: Outline) -> _Row:
@@ -33,9 +35,8 @@ def _row(outline: Outline) -> _Row:
     vertices = len(outline.corners) + sum(map(len, outline.holes))
     solidity = min(1.0, polygon.area / polygon.convex_hull.area)  # which rounding may pass
     notes = "; ".join(outline.notes)
-    return _Row(
-        outline.name, vertices, len(outline.holes), solidity, outline.area, outline.perimeter, *outline.centre, notes
-    )
+    sizes = (solidity, outline.area, outline.perimeter, *outline.centre)
+    return _Row(outline.name, vertices, len(outline.holes), *sizes, notes, outline.is_star_shaped)
 
 
 def as_text(outlines: Sequence[Outline]) -> str:
@@ -44,6 +45,15 @@ def as_text(outlines: Sequence[Outline]) -> str:
         for row in map(_row, outlines)
     ]
     return tabulate(cells, ["name", "vertices", "holes", "solidity", "centre", "notes"], disable_numparse=True)
+
+
+def on_star_shapes(outlines: Sequence[Outline]) -> str:
+    """Names all that are not star-shaped."""
+    if not (names := [each.name for each in outlines if not each.is_star_shaped]):
+        return ""
+    text = f"Not star-shaped ({len(names):,} of {len(outlines):,}): {', '.join(names)}."
+    advice = "Finite speed, sites and the rotating rule take these only with --star-hull."
+    return f"{textwrap.fill(text, _LINE_WIDTH, break_long_words=False, break_on_hyphens=False)}\n{advice}"
 
 
 def _centre(row: _Row) -> str:
