@@ -35,3 +35,11 @@ def _slenderness(case: Case) -> float:
     if not case.mixture:
         return case.figure.slenderness
     return 1 / math.fsum(share / figure.slenderness for share, figure in zip(case.shares, case.figures, strict=True))
+
+
+def next_split(objects_a_cell: float, side: float, n: int, phi: float) -> int:
+    """The n at which a grid with this many cells to the unit of length is refined.
+
+    It depends on the packing alone, so a longer run starts with the shorter one.
+    """
+    return max(n, int(objects_a_cell * phi * side**2))

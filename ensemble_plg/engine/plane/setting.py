@@ -13,7 +13,7 @@ from ..common.tally import NO_SPECIES, Tally, Units, add_up
 from ..contact.mixed_tables import tables_of_case
 from ..contact.walls import Gauges
 from ..machine.cache import compile_once
-from .crowding import crowding
+from .crowding import crowding, next_split
 from .families import family_of, mixed_family
 from .grid.builder import GridBuilder
 from .grid.cells import PoreGrid
@@ -76,7 +76,7 @@ class Plane:
         if model.region:
             self.unit = unit_in_box(model.region)
             self.walls = Walls.of(model.region, Gauges.of(tables_of_case(case)))
-        self.stream_key = model.stream_key(case)
+        self.stream_key, self.starting_objects = model.stream_key(case), model.starting_objects(case)
         # For each species: its largest r, and the range of its angles in turns. All but polygons repeat after half.
         self.caps = np.array([CIRCUMRADIUS_CAP / figure.circumradius for figure in case.figures])
         self.caps = np.minimum(self.caps, np.array(model.largest_sizes(case)) * self.unit)
@@ -85,7 +85,7 @@ class Plane:
         self._periods = np.array([1.0 if isinstance(figure, Polygon) else 0.5 for figure in case.figures])
         most_turns = 0.0 if are_aligned else float(self._periods.max())
         self.rule = Rule(ANY_SIZE, float(self.caps.max()), most_turns)
-        self._crowding = crowding(case, model)
+        self.crowding = crowding(case, model)
         self._place_at_once = place_at_once
         parts = {"growing": self._compile_placing, "bookkeeping": self._compile_bookkeeping}
         if self.walls:
@@ -113,7 +113,7 @@ class Plane:
 
     def start(self, batch: SeedBatch, objects: int) -> Start:
         """Place the starting objects, from the beginning again if the first ones leave no room."""
-        count, size = self.model.starting_objects(self.case), self.model.initial_size * self.unit
+        count, size = self.starting_objects, self.model.initial_size * self.unit
         start = Placed.empty(count, self.is_mixed)
         for last_batch in start_attempts(self.case, self.model):
             builder = self.empty_grid(objects)
@@ -156,8 +156,4 @@ class Plane:
         return tally.summary(self.case.species_of_parts if self.case.has_groups else None)
 
     def next_split(self, side: int, n: int, phi: float) -> int:
-        """The n at which a grid of this side is refined.
-
-        It depends on the packing alone, so a longer run starts with the shorter one.
-        """
-        return max(n, int(self._crowding * phi * (side * self.unit) ** 2))
+        return next_split(self.crowding, side * self.unit, n, phi)

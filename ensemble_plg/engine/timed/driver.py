@@ -142,7 +142,8 @@ class _Growth:
         if outcome == NEEDS_POOL:
             self.builder.enlarge_pool()
         elif outcome == NEEDS_RECORDS:
-            self.growers = growers._replace(records=doubled(growers.records), schedule=doubled(growers.schedule))
+            records, schedule, turns = map(doubled, (growers.records, growers.schedule, growers.turns))
+            self.growers = growers._replace(records=records, schedule=schedule, turns=turns)
         elif outcome == NEEDS_CLAIMS:
             self.growers = growers._replace(claims=doubled(growers.claims))
 

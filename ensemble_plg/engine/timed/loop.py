@@ -137,7 +137,7 @@ def _touches(growers: Growers, grower: Grower) -> bool:
 @inline
 def _stop(law: Law, growers: Growers, history: History, number: int) -> None:
     counts, grower = growers.counts[0], growers.records[number]
-    counts.last_stop = growers.schedule[grower.turn].due
+    counts.last_stop = growers.schedule[growers.turns[number]].due
     counts.stopped_area += law.species[grower.species].area * grower.limit * grower.limit
     if grower.n - history.first < len(history.placed.r):
         history.placed.r[grower.n - history.first] = grower.limit / law.unit

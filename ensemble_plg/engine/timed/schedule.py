@@ -9,14 +9,14 @@ from .state import Growers
 @inline
 def _put(growers: Growers, turn: int, due: float, number: int) -> None:
     growers.schedule[turn].due, growers.schedule[turn].grower = due, number
-    growers.records[number].turn = turn
+    growers.turns[number] = turn
 
 
 @routine
 def reschedule(growers: Growers, number: int, due: float) -> None:
     """Move a grower from its turn to where it belongs."""
     heap, size = growers.schedule, growers.counts[0].growing
-    turn = as_int(growers.records[number].turn)
+    turn = as_int(growers.turns[number])
     while turn > 0 and due < heap[(turn - 1) // 2].due:
         parent = (turn - 1) // 2
         _put(growers, turn, heap[parent].due, heap[parent].grower)
@@ -43,5 +43,5 @@ def unschedule(growers: Growers, number: int) -> None:
     counts.growing -= 1
     last = growers.schedule[counts.growing]
     if last.grower != number:
-        growers.records[last.grower].turn = growers.records[number].turn
+        growers.turns[last.grower] = growers.turns[number]
         reschedule(growers, last.grower, last.due)

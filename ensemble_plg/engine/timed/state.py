@@ -14,15 +14,14 @@ GROWER = np.dtype(
     [
         *((name, "f8") for name in ("x", "y")),
         ("limit", "f8"),  # the planned size
+        ("species", "i8"),
         ("seen_by", "i8"),  # the last plan that looked at it
         *((name, "f8") for name in ("c", "s", "born", "speed")),
         ("partner_size", "f8"),  # when the two meet
         ("n", "i8"),  # its number by birth; NONE once it has stopped
         ("partner_n", "i8"),
         ("partner", "i4"),  # the grower that it is to meet at its limit, or STOPS, or LOOKS_AGAIN
-        ("turn", "i4"),  # its place in the schedule; in a free record, the next free one
-        ("claims", "i8"),  # the first of its chain
-        ("species", "i8"),
+        ("claims", "i4"),  # the first of its chain
     ]
 )
 Grower = Record  # of GROWER
@@ -45,6 +44,7 @@ COUNTS = np.dtype(
 class Growers(NamedTuple):
     records: np.ndarray
     schedule: np.ndarray  # a binary heap of TURN records
+    turns: np.ndarray  # each grower's place in it; for a free record, the next free one. Apart, they stay in the cache
     claims: np.ndarray  # each says that a grower's planned body meets a cell
     first_claims: np.ndarray  # for each cell
     counts: np.ndarray  # one COUNTS record
@@ -53,8 +53,8 @@ class Growers(NamedTuple):
     def none(cls, cells: int, room: int = _FIRST_RECORDS) -> "Growers":
         counts = np.zeros(1, COUNTS)
         counts["free_grower"] = counts["free_claim"] = NONE
-        records, schedule = np.empty(room, GROWER), np.empty(room, TURN)
-        return cls(records, schedule, np.empty(4 * room, CLAIM), np.empty(cells, np.int32), counts)
+        records, schedule, turns = np.empty(room, GROWER), np.empty(room, TURN), np.empty(room, np.int32)
+        return cls(records, schedule, turns, np.empty(4 * room, CLAIM), np.empty(cells, np.int32), counts)
 
 
 @inline
@@ -65,12 +65,12 @@ def new_record(growers: Growers) -> int:
         number = counts.growers_used
         counts.growers_used += 1
     else:
-        counts.free_grower = growers.records[number].turn
+        counts.free_grower = growers.turns[number]
     return number
 
 
 @inline
 def free_record(growers: Growers, number: int) -> None:
     counts, grower = growers.counts[0], growers.records[number]
-    grower.n, grower.turn = NONE, counts.free_grower
+    grower.n, growers.turns[number] = NONE, counts.free_grower
     counts.free_grower = number

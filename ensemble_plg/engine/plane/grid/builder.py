@@ -19,12 +19,12 @@ from .nearest import Family
 from .refine import MEETS, MOST_WORDS, PROGRESS, Splitting, split
 
 _FIRST_HALVINGS = 2
-_FIRST_SIDE = 2**_FIRST_HALVINGS
+FIRST_SIDE = 2**_FIRST_HALVINGS
 _SLOTS_AN_OBJECT = 4
 _SPARE_CHUNKS = 32
 _CELLS_A_CALL = 1 << 14  # short calls keep Ctrl-C prompt
 _COPIES_AN_ARRIVAL = 1.15
-_NO_WALLS = np.empty(0, np.int64)
+NO_WALLS = np.empty(0, np.int64)
 
 
 class GridBuilder:
@@ -32,17 +32,17 @@ class GridBuilder:
 
     def __init__(self, family: Family, objects: int, walls: Walls | None) -> None:
         self.family, self._walls = family, walls
-        cells = _first_cells().copy()
+        cells = first_cells().copy()
         # A disk takes no fewer than a turned shape, so that the same pages serve the next packing.
         fields = max(int(family.fields()), TURNED_FIELDS)
         floats = borrow("copies", (_SLOTS_AN_OBJECT * objects + _SPARE_CHUNKS * CHUNK) * fields, float)
         pool = starting_pool(floats, int(family.fields()), cells)
         directory = np.array([(1 << len(cells)) - 1])  # every place has a cell
-        self.grid = PoreGrid(_FIRST_SIDE, cells, directory, _interleaved(_FIRST_SIDE), pool, _NO_WALLS)
+        self.grid = PoreGrid(FIRST_SIDE, cells, directory, interleaved(FIRST_SIDE), pool, NO_WALLS)
         self.open_area = 1.0  # of the tiles that seeds are drawn in
         if walls:
             table, link = table_for_quarters(cells), new_link(self.grid, walls)
-            self.grid = self.grid._replace(directory=table, interleaved=_interleaved(WORD_COLUMNS), walls=link)
+            self.grid = self.grid._replace(directory=table, interleaved=interleaved(WORD_COLUMNS), walls=link)
             whole_box = np.zeros(1, CELL)
             self._fit(walls, Coarser(_FIRST_HALVINGS, whole_box, walls.nearby))
 
@@ -54,12 +54,11 @@ class GridBuilder:
         # Two arrays take turns, as the parents and as their quarters.
         cells = borrow(f"cells {side.bit_length() % 2}", 4 * len(parents), CELL)
         if walls:
-            directory, interleaved = table_for_quarters(parents), _interleaved(WORD_COLUMNS)
+            directory, spread = table_for_quarters(parents), interleaved(WORD_COLUMNS)
         else:
-            directory, interleaved = np.zeros(math.ceil(side * side / WORD_CELLS), np.int64), _interleaved(side)
-        self.grid = PoreGrid(side, cells, directory, interleaved, pool, self.grid.walls)
-        tiles = (side * TILES) ** 2
-        per_tile = _COPIES_AN_ARRIVAL * arrivals / (tiles * math.sqrt(phi * self.open_area))
+            directory, spread = np.zeros(math.ceil(side * side / WORD_CELLS), np.int64), interleaved(side)
+        self.grid = PoreGrid(side, cells, directory, spread, pool, self.grid.walls)
+        per_tile = arrivals_a_tile(arrivals, side, phi, self.open_area)
         done = 0
         while done < len(parents):
             stop = min(done + _CELLS_A_CALL, len(parents))
@@ -68,7 +67,7 @@ class GridBuilder:
             if done < stop:
                 self.enlarge_pool()
         self.grid = self.grid._replace(cells=cells[:made])
-        self.open_area = open_tiles / tiles
+        self.open_area = open_tiles / (side * TILES) ** 2
         if walls:
             self._fit(walls, Coarser(1, parents, walls.nearby))
 
@@ -87,18 +86,23 @@ class GridBuilder:
         self.grid = self.grid._replace(pool=enlarged(self.grid.pool, int(self.family.fields())))
 
 
+def arrivals_a_tile(arrivals: int, side: int, phi: float, open_area: float) -> float:
+    """The copies that an open tile should expect."""
+    return _COPIES_AN_ARRIVAL * arrivals / ((side * TILES) ** 2 * math.sqrt(phi * open_area))
+
+
 @cache
-def _interleaved(side: int) -> np.ndarray:
+def interleaved(side: int) -> np.ndarray:
     """The numbers below `side`, each with a zero between its bits."""
     index = np.arange(side, dtype=np.int64)
     return np.sum([((index >> bit) & 1) << (2 * bit) for bit in range(side.bit_length())], axis=0)
 
 
 @cache
-def _first_cells() -> np.ndarray:
-    cells = np.zeros(_FIRST_SIDE**2, CELL)
-    j, i = np.indices((_FIRST_SIDE, _FIRST_SIDE))
-    places = _interleaved(_FIRST_SIDE)[i] | (_interleaved(_FIRST_SIDE)[j] << 1)
+def first_cells() -> np.ndarray:
+    cells = np.zeros(FIRST_SIDE**2, CELL)
+    j, i = np.indices((FIRST_SIDE, FIRST_SIDE))
+    places = interleaved(FIRST_SIDE)[i] | (interleaved(FIRST_SIDE)[j] << 1)
     cells["i"][places], cells["j"][places] = i, j
     cells["open_tiles"] = ALL_TILES
     return cells
