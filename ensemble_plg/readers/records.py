@@ -16,6 +16,8 @@ from .rows import LINES_FOR_A_HEADER, Row, numbers_of, rows_in
 from .texts import text_of
 
 _MISSING = {"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "NULL", "null"}  # as R, pandas and spreadsheets write it
+_QUOTED_CELL = re.compile(r'(?<![^,;\t|\n])"(?:[^"]++|"")*+"(?![^,;\t|\n])')
+_BREAK = "\1"  # no text that is read holds one
 
 IsHeader = Callable[[list[str]], bool]
 
@@ -126,6 +128,7 @@ def _top(text: str, is_header: IsHeader) -> list[Row]:
 
 
 def _in_text(text: str, is_header: IsHeader) -> Table:
+    text, broken = _with_whole_cells(text)
     rows, delimiter = rows_in(text, is_header)
     start = _start_of_data(rows, is_header)
     data = [row for row in rows[start:] if not row.is_comment]
@@ -141,10 +144,19 @@ def _in_text(text: str, is_header: IsHeader) -> Table:
     columns: list[Sequence[Any]] = [
         [row.cells[k] if k < len(row.cells) else "" for row in data] for k in range(len(headings))
     ]
-    notes = []
+    notes = [f"joined the lines of {counted(broken, 'quoted cell')}"] if broken else []
     if struck_out := sum(row.is_comment and len(row.cells) > 1 and bool(row.numeric) for row in rows[start:]):
         notes.append(f"left out {counted(struck_out, 'row')} marked as comments; quote a cell that starts with # or %")
     return Table(headings, columns, data, delimiter, tuple(notes))
+
+
+def _with_whole_cells(text: str) -> tuple[str, int]:
+    """And how many quoted cells ran over several lines. All rows keep their line numbers."""
+    marked = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", _BREAK), text)
+    if _BREAK not in marked:
+        return text, 0
+    lines = (line.replace(_BREAK, " ") + "\n" * line.count(_BREAK) for line in marked.split("\n"))
+    return "\n".join(lines), sum(_BREAK in cell for cell in _QUOTED_CELL.findall(marked))
 
 
 def _start_of_data(rows: list[Row], is_header: IsHeader) -> int:

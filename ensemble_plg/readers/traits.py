@@ -21,7 +21,7 @@ TraitsLike: TypeAlias = FilePath | Frame | Mapping[str, object]
 
 _TRAITS = ("share", "speed", "largest_size")
 _COLUMNS = "species, and any of share, speed and largest_size"
-_NO_LIMIT = ("", "none", "inf", "infinity")
+_NO_LIMIT = ("", "na", "<na>", "nan", "none", "inf", "infinity")  # but #N/A is a look-up that failed
 
 
 class Traits(NamedTuple):
@@ -101,7 +101,7 @@ def _checked(table: Table) -> tuple[list[str], dict[str, list[float]]]:
     places = {key: keys.index(key) for key in _TRAITS if key in keys}
     values = dict(zip(places, table.numbers(list(places.values())).T.tolist(), strict=True))
     for key, column in values.items():
-        for row, cell in enumerate(map(as_a_label, table.columns[places[key]])):
+        for row, cell in enumerate(str(each).strip() for each in table.columns[places[key]]):
             if key == "largest_size" and cell.lower() in _NO_LIMIT:
                 column[row] = math.inf
             elif not 0 < column[row] < math.inf:

@@ -61,6 +61,7 @@ FILES = {
     "utf-16": FRAME.to_csv(sep="\t").encode("utf-16"),
     "latitude first": FRAME.rename(columns={"x": "Longitude", "y": "Lat (°)"}).iloc[:, ::-1].to_csv(index=False),
     "beside like names": FRAME.assign(crown_x=1, crown_y=2).to_csv(index=False),
+    "a remark of two lines": FRAME.assign(tag=['leans,\n5,6 "north"', "", "b"]).to_csv(index=False),
     "row names": 'x\ty\tspecies\n"1"\t10.5\t60.25\tQuercus robur\n"2"\t11\t61.5\tNA\n"3"\t12.75\t60\tÉrable\n',
     "wkt": pd.DataFrame({"WKT": shapely.to_wkt(POINTS), "species": SPECIES}).to_csv(index=False),
     "workbook": workbook(notes=[["mapped in", 2019]], stems=[["x", "y", "species"], *zip(X, Y, SPECIES, strict=True)]),
@@ -148,6 +149,7 @@ def test_what_was_chosen_or_left_out_is_told(tmp_path):
     ("content", "cause"),
     [
         ("x,y,species\n,,oak\n1,2,oak\n3,NA,ash", "given for 2 of the 3, first for line 2"),
+        ('x,y,note\n1,2,"a\nb"\n3,,c', "given for 1 of the 2, first for line 4"),
         ("WKT,species\n,oak\nPOINT (1 2),oak\nPOINT EMPTY,ash", "given for 2 of the 3, first for line 2"),
         (geojson([POINTS[0], None]), "given for 1 of the 2, first for number 2"),
         (geojson([POINTS[0], shapely.box(0, 0, 1, 1)]), "1 of its 2 features are polygons or lines"),

@@ -59,6 +59,7 @@ def test_what_has_no_column_is_kept_and_other_traits_give_another_name():
         ("species,share\ndisk,\nsquare,1", "the share of disk must be a number above 0, not empty"),
         ("species,largest_size\ndisk,-2\nsquare,1", "the largest_size of disk .* not -2"),
         ("species,largest_size\ndisk,2 m\nsquare,1", "the largest_size of disk .* not 2.m"),
+        ("species,largest_size\ndisk,#N/A\nsquare,1", "the largest_size of disk .* not #N/A"),
         ("species,speed\ndisk,1", r"lacks 1 species \(square\)"),
         ("species,speed\ndisk,1\nsquare,1\noak,2", r"1 unknown species \('oak'\); there are disk, square"),
         ("species,speed\ndisk,1\nsquare,1\nDisk,2", "more than one row for disk"),
