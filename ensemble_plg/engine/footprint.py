@@ -13,6 +13,7 @@ PROCESS_BYTES = 250 * 2**20
 BYTES_AN_OBJECT = 160
 _BYTES_A_SPHERE = {3: 170, 4: 400, 5: 900, 6: 2200}
 _BYTES_A_GROWER = 400
+_TOO_FEW_BYTES_TO_ASK = 2**23  # asking the system what is free takes longer than a short packing
 _COPIES_IN_TRANSIT = 3.5
 _MIXED_COPIES = 6 / 5  # each copy of an object also holds its species
 _BYTES_A_SPECIES, _BYTES_A_VERTEX = 4000, 450  # the mixture itself, and its tables while they are built
@@ -69,8 +70,7 @@ def most_objects_that_fit(case: Case, model: Model) -> int:
 
 def check_packing_fits(case: Case, model: Model, objects: int) -> None:
     need = packing_bytes(case, model, objects, keep=True) - PROCESS_BYTES
-    free = memory.usable_bytes()
-    if need > free:
+    if need > _TOO_FEW_BYTES_TO_ASK and need > (free := memory.usable_bytes()):
         raise InputError(
             f"{objects:,} objects need about {memory.in_gib(need)}, and {memory.in_gib(free)} is free", "objects"
         )

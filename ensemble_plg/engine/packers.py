@@ -1,6 +1,7 @@
 """The way into the engine: which of the three models packs a case."""
 
-from functools import partial
+import threading
+from functools import lru_cache, partial
 
 from ..model import Model
 from ..model.checks import check
@@ -10,6 +11,17 @@ from .common.driving import Packer
 
 def packer_for(case: Case, model: Model) -> Packer:
     """A packer whose kernels are compiled or loaded. Only its own model is imported, which shortens a run's start."""
+    is_small = case.own_shape is None and not (model.region or model.sites)
+    return _remembered(case, model, threading.get_ident()) if is_small else _new_packer(case, model)
+
+
+@lru_cache(maxsize=16)
+def _remembered(case: Case, model: Model, thread: int) -> Packer:
+    """Making one takes longer than a short packing. It holds scratch memory, so each thread has its own."""
+    return _new_packer(case, model)
+
+
+def _new_packer(case: Case, model: Model) -> Packer:
     check(model, case)
     if case.dimension > 2:
         from .spheres.driver import SpherePacker

@@ -31,18 +31,23 @@ class Progress:
 
     def expect(self, count: int) -> None:
         self._total += count
-        if self._shown and self._is_live:
-            if self._bar is None:
-                width = shutil.get_terminal_size().columns or 80  # a terminal that reports no size would get no bar
-                self._bar = tqdm(
-                    total=count, ncols=width - 1, bar_format=self._format, delay=self._seconds_unseen, **_BAR_OPTIONS
-                )
+        self._open_bar_if_due()
+        if self._bar is not None:
             self._bar.total = self._total
+
+    def _open_bar_if_due(self) -> None:
+        is_due = self._shown and self._is_live and time.monotonic() - self._start >= self._seconds_unseen
+        if is_due and self._bar is None:
+            width = shutil.get_terminal_size().columns or 80  # a terminal that reports no size would get no bar
+            self._bar = tqdm(
+                total=self._total, initial=self._highest, ncols=width - 1, bar_format=self._format, **_BAR_OPTIONS
+            )
 
     def advance(self, finished: int = 0, in_hand: float = 0.0) -> None:
         self._done += finished
         self._highest = min(self._total, max(self._highest, self._done + in_hand))
         elapsed = time.monotonic() - self._start
+        self._open_bar_if_due()
         if self._bar is not None:
             self._bar.n = self._highest
             self._bar.set_description_str(self._count(), refresh=False)

@@ -8,7 +8,7 @@ import hashlib
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from ..arguments.checks import number_within, one_of, positive_number, whole_number
@@ -218,4 +218,10 @@ class Model:
 
 
 def parameters(model: Model | type[Model] = Model) -> Mapping[str, Parameter]:
-    return {each.name: each.metadata["parameter"] for each in fields(model)}
+    kind: type = model if isinstance(model, type) else type(model)
+    return _parameters_of(kind)
+
+
+@cache
+def _parameters_of(kind: type) -> Mapping[str, Parameter]:
+    return {each.name: each.metadata["parameter"] for each in fields(kind)}

@@ -120,4 +120,4 @@ def is_reserved(name: str) -> bool:
 
 
 def is_a_spheres(name: str) -> bool:
-    return built_in(name) is not None and name.strip().lower().startswith("sphere")
+    return name.strip().lower().startswith("sphere") and built_in(name) is not None

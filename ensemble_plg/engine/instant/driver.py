@@ -4,14 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..common.driving import LARGEST_CALL, Pace, Packed, Report, Rule, start_attempts
-from ..common.stream import entropy_of
+from ..common.driving import LARGEST_CALL, Pace, Packed, Report
 from ..common.tally import Tally, add_up
 from ..machine.cache import compile_once
 from ..plane.seeds.batch import SeedBatch
 from ..plane.setting import Placed, Plane, Start
-from . import short
 from .loop import grow
+from .short import ShortPacker
 from .turning.state import Turning
 
 
@@ -20,7 +19,7 @@ class InstantPacker:
         self.plane, self.start = plane, start
         self.pace = Pace()
         self.turning: Turning | None = None
-        self._workspace: short.Workspace | None = None
+        self._short: ShortPacker | None = None
         if plane.model.orientation == "rotating" and not plane.case.is_round:
             self.turning = Turning.of(plane.case, plane.caps)
             compile_once(f"{plane.family_name}-turning", {"turning": self._compile_turning})
@@ -30,28 +29,14 @@ class InstantPacker:
         grow(self.plane.family, self.plane.rule, grid, SeedBatch.start(0, 0), Placed.empty(0), self.turning)
 
     def pack(self, seed: int, objects: int, keep: bool, report: Report) -> Packed:
-        plane = self.plane
-        is_plain = not (plane.walls or plane.model.sites or self.turning)
-        if is_plain and plane.starting_objects <= objects <= short.MOST_OBJECTS:
-            if packed := self._in_one_call(seed, objects, keep):
+        if not self.turning and ShortPacker.suits(self.plane, objects):
+            self._short = self._short or ShortPacker(self.plane)
+            if packed := self._short.pack(seed, objects, keep):
                 report(objects)
                 return packed
-        return self._step_by_step(seed, objects, keep, report)
+        return self.step_by_step(seed, objects, keep, report)
 
-    def _in_one_call(self, seed: int, objects: int, keep: bool) -> Packed | None:
-        plane = self.plane
-        if self._workspace is None:
-            self._workspace = short.Workspace.of(plane.family)
-            size, last_batch = plane.model.initial_size, next(start_attempts(plane.case, plane.model))
-            self._start = Rule(size, size, plane.rule.most_turns, last_batch)
-        plan = short.Plan(objects, plane.starting_objects, self._start, plane.rule, float(plane.crowding))
-        placed, pores = Placed.empty(objects, plane.is_mixed), np.empty(objects if keep else 0)
-        tally, entropy = Tally.start(plane.units, objects), entropy_of(plane.stream_key, seed)
-        if not short.pack_short(plane.family, plan, entropy, self._workspace, placed, tally, pores):
-            return None
-        return Packed(plane.summary(tally), plane.into_columns(placed) | {"phi": pores} if keep else {})
-
-    def _step_by_step(self, seed: int, objects: int, keep: bool, report: Report) -> Packed:
+    def step_by_step(self, seed: int, objects: int, keep: bool, report: Report) -> Packed:
         plane = self.plane
         batch = SeedBatch.start(plane.stream_key, seed)
         tally = Tally.start(plane.units, objects)

@@ -1,31 +1,31 @@
 """A short packing of the periodic box, in one call. The driver's many calls would take longer than the packing.
 
-It takes the driver's steps, so the bits are the same. Where anything runs short, it gives up and leaves it to the driver.
+It takes the driver's steps, so the bits are the same. Where anything runs short, it leaves the packing to the driver.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..common.driving import LARGEST_CALL, Rule
+from ..common.driving import LARGEST_CALL, Packed, Rule, start_attempts
 from ..common.pool import CHUNK, starting_pool
-from ..common.stream import restart_stream
+from ..common.stream import entropy_of, restart_stream
 from ..common.tally import Tally, add_up
-from ..machine.compiler import as_int, inline, kernel
+from ..contact.tiles import TILES
+from ..machine.cache import compile_once
+from ..machine.compiler import as_int, for_these_types, inline, kernel
 from ..machine.pages import borrow
 from ..plane.crowding import next_split
-from ..plane.grid.builder import NO_WALLS, FIRST_SIDE, arrivals_a_tile, first_cells, interleaved
+from ..plane.grid.builder import FIRST_SIDE, NO_WALLS, arrivals_a_tile, first_cells, interleaved
 from ..plane.grid.cells import CELL, PoreGrid
 from ..plane.grid.codes import WORD_CELLS
 from ..plane.grid.nearest import Family
 from ..plane.grid.refine import MEETS, MOST_WORDS, PROGRESS, Splitting, split
 from ..plane.seeds.batch import SeedBatch
 from ..plane.seeds.visiting import ScreeningFamily
-from ..plane.setting import Placed
-from ..contact.tiles import TILES
+from ..plane.setting import Placed, Plane
 from .loop import grow
 
-MOST_OBJECTS = LARGEST_CALL
 _FINEST_SIDE = 256
 _CHUNKS = 16
 
@@ -54,11 +54,36 @@ class Workspace(NamedTuple):
 
 
 class Plan(NamedTuple):
-    objects: int
     starting_objects: int
     start: Rule
     rule: Rule
     crowding: float
+
+
+class ShortPacker:
+    @staticmethod
+    def suits(plane: Plane, objects: int) -> bool:
+        return not (plane.walls or plane.model.sites) and plane.starting_objects <= objects <= LARGEST_CALL
+
+    def __init__(self, plane: Plane) -> None:
+        self.plane, self.workspace = plane, Workspace.of(plane.family)
+        size, last_batch = plane.model.initial_size, next(start_attempts(plane.case, plane.model))
+        start = Rule(size, size, plane.rule.most_turns, last_batch)
+        self.plan = Plan(plane.starting_objects, start, plane.rule, float(plane.crowding))
+        example = self._arguments(0, Placed.empty(1), Tally.start(plane.units, 1), np.empty(0))
+        compile_once(f"{plane.family_name}-short", {"short": lambda: for_these_types(pack_short, *example)})
+        self._pack_short = for_these_types(pack_short, *example)
+
+    def _arguments(self, seed: int, placed: Placed, tally: Tally, pores: np.ndarray) -> tuple:
+        entropy = entropy_of(self.plane.stream_key, seed)
+        return self.plane.family, self.plan, entropy, self.workspace, placed, tally, pores
+
+    def pack(self, seed: int, objects: int, keep: bool) -> Packed | None:
+        plane, tally = self.plane, Tally.start(self.plane.units, objects)
+        placed, pores = Placed.empty(objects, plane.is_mixed), np.empty(objects if keep else 0)
+        if not self._pack_short(*self._arguments(seed, placed, tally, pores)):
+            return None
+        return Packed(plane.summary(tally), plane.into_columns(placed) | {"phi": pores} if keep else {})
 
 
 @kernel
@@ -72,7 +97,7 @@ def pack_short(
     pores: np.ndarray,
 ) -> bool:
     """Whether it got to the end."""
-    batch, cursor = work.batch, work.batch.cursor[0]
+    objects, batch, cursor = len(placed.r), work.batch, work.batch.cursor[0]
     restart_stream(batch.draws.stream, entropy)
     cursor.next = cursor.end = cursor.number = 0
     grid, cells_used = _empty_grid(work), len(work.grid.cells)
@@ -83,16 +108,16 @@ def pack_short(
         if grow(family, rule, grid, batch, portion, None) < stop - n:
             return False
         n, phi = stop, add_up(tally, r, species, pores[n:stop])
-        if n == plan.objects:
+        if n == objects:
             return True
         cursor.end = cursor.next
-        if rule.last_batch == plan.start.last_batch:
-            rule, stop = plan.rule, min(plan.objects, _next_split(plan.crowding, float(grid.side), n, phi))
+        if rule == plan.start:
+            rule, stop = plan.rule, min(objects, _next_split(plan.crowding, float(grid.side), n, phi))
             continue
         side = 2 * grid.side
         if side > _FINEST_SIDE:
             return False
-        stop = min(plan.objects, _next_split(plan.crowding, float(side), n, phi))
+        stop = min(objects, _next_split(plan.crowding, float(side), n, phi))
         splitting = _begin_splitting(work, grid.cells, side)
         cells, directory = work.cells[cells_used:], work.directory
         fine = PoreGrid(side, cells, directory, grid.interleaved, grid.pool, grid.walls)

@@ -47,6 +47,11 @@ def kernel(function: F) -> F:
     return _cached(partial(numba.njit, nogil=True, **_OPTIONS), function)
 
 
+def for_these_types(kernel: Any, *arguments: object) -> Callable[..., Any]:
+    """The kernel, for arguments of just these types. Calls then skip the look at their types, which takes 10 µs."""
+    return kernel.compile(tuple(map(numba.typeof, arguments)))
+
+
 def c_function(function: Callable[..., Any], signature: Any) -> Any:
     """Compile and cache a function that is called by its address."""
     return _cached(partial(numba.cfunc, signature, **_OPTIONS | {"no_cfunc_wrapper": False}), function)
