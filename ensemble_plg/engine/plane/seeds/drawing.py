@@ -6,7 +6,7 @@ import numpy as np
 from ...common.stream import fill_random, fraction
 from ...contact.tiles import TILES
 from ...machine.bits import WORD, high_product, lowest_bit, without_lowest
-from ...machine.compiler import inline, routine
+from ...machine.compiler import inline
 from ...machine.elementary import cos_sin_compiled
 from ...machine.lanes import WIDTH, load, prefetch, spread, store
 from ..grid.cells import PoreGrid
@@ -14,7 +14,7 @@ from ..grid.codes import bit_of_tile, cell_of_tile, column_of_bit, row_of_bit, v
 from .batch import BATCH, Draws, SeedBatch
 
 
-@routine
+@inline
 def draw_seeds(grid: PoreGrid, batch: SeedBatch, size: float, most_turns: float) -> int:
     """Draw a batch with angles up to `most_turns` of a turn, list it as `survivors`, and return how many."""
     draws = batch.draws

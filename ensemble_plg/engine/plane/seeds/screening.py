@@ -9,7 +9,7 @@ A list is sifted without a branch: each entry is written to its end, which then 
 from ...common.pool import can_allocate
 from ...contact.body import MARGIN, Body
 from ...machine.bits import lowest_bit, without_lowest
-from ...machine.compiler import as_int, inline, routine
+from ...machine.compiler import as_int, inline
 from ...machine.lanes import WIDTH, below, floor, lanes, least, load, prefetch, store
 from ..grid.cells import PoreGrid, append, find_cell
 from ..grid.codes import cell_visited, column_of_neighbour, neighbours_reached, row_of_neighbour, visit_to, visitor
@@ -22,7 +22,7 @@ _EVERY_COPY = 1 << 30
 _MOST_CELLS_MET = 9  # its own and the eight around it
 
 
-@routine
+@inline
 def screen(family: ScreeningFamily, grid: PoreGrid, batch: SeedBatch, seeds: int, least_size: float) -> None:
     """Bound each seed's size by its own cell and the eight around it, and open the batch with those that survive."""
     looks_twice = as_int(family.looks_twice())
@@ -55,7 +55,7 @@ def _sides_passed(seed: Seed, further: float) -> int:
     return below(load(seed.room, 0) + further, load(seed.extents, 0) * seed.size)
 
 
-@routine
+@inline
 def _sort_out(family: Family, grid: PoreGrid, batch: SeedBatch, count: int, least_size: float) -> tuple[int, int]:
     """List the survivors, and those of them that may leave their own cells. Returns how many of each."""
     width = 1.0 / grid.side
@@ -77,7 +77,7 @@ def _sort_out(family: Family, grid: PoreGrid, batch: SeedBatch, count: int, leas
     return survivors, leavers
 
 
-@routine
+@inline
 def _plan_visits(grid: PoreGrid, batch: SeedBatch, leavers: int) -> int:
     """To the cells next to their own that the leavers could reach. Returns how many."""
     planned = 0
@@ -101,7 +101,7 @@ def _plan_visits(grid: PoreGrid, batch: SeedBatch, leavers: int) -> int:
     return planned
 
 
-@routine
+@inline
 def _conclude(grid: PoreGrid, batch: SeedBatch, leavers: int, least_size: float) -> None:
     """Settle each leaver's size, and the neighbours it would enter, unless it reaches past them."""
     for k in range(leavers):
