@@ -8,7 +8,7 @@ from ..model import Model
 from ..model.crowded_start import extra_births
 from ..shapes import Ball, Bars, Case, Ellipse, Figure, Region
 
-_SET_UP_IN_OBJECTS = 2000
+_SET_UP_IN_OBJECTS = 500
 _SECONDS_A_SQUARE = 2e-7  # at 10^5 objects, on a server's core; half as much again for each further decade
 _LEAST_IN_A_MIXTURE = 3  # squares an object: there, no contact is worked out for four objects at once
 _SQUARES_A_SPECIES_SENT, _SQUARES_A_VERTEX_SENT = 20, 0.5

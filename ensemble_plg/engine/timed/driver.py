@@ -16,7 +16,7 @@ from .loop import FINISHED, NEEDS_CLAIMS, NEEDS_POOL, NEEDS_RECORDS, PAUSED, His
 from .sowing import Sowing, sow
 from .state import Growers
 
-_SITES_A_CELL = 8  # at the most, on average. Each plan looks at all the growers in its cells
+_SITES_A_CELL = 32  # at the most, on average. Each plan looks at all the growers in its cells
 
 
 class TimedPacker:

@@ -7,6 +7,7 @@ import numpy as np
 from ..common.driving import Rule
 from ..machine.bare import bare
 from ..machine.compiler import as_int, inline, kernel
+from ..machine.lanes import prefetch
 from ..plane.grid.cells import PoreGrid, enter, span_of
 from ..plane.grid.search import largest_size
 from ..plane.seeds.batch import (
@@ -30,6 +31,7 @@ from .schedule import reschedule, schedule_last, unschedule
 from .state import LOOKS_AGAIN, NONE, STOPS, Grower, Growers, free_record, new_record
 
 PAUSED, FINISHED, NEEDS_POOL, NEEDS_RECORDS, NEEDS_CLAIMS = range(5)
+_LARGE_CROWD = 4096  # growers, which no longer fit in the processor's cache
 
 
 class History(NamedTuple):
@@ -82,6 +84,8 @@ def advance(
         now, speed = births.times[next_seed_number(batch)], births.speeds[next_seed_number(batch)]
         if counts.growing and growers.schedule[0].due <= now:
             # A plan is due: the grower stops, or it finds that its way is clear after all.
+            if counts.growing > _LARGE_CROWD:
+                _fetch_ahead(growers)
             number = growers.schedule[0].grower
             grower = growers.records[number]
             if _touches(growers, grower):
@@ -177,3 +181,17 @@ def bear(law: Law, growers: Growers, history: History, seed: Seed, n: int, now: 
     grower.n, grower.seen_by, grower.claims = n, 0, NONE
     schedule_last(growers, number)
     return number
+
+
+@inline
+def _fetch_ahead(growers: Growers) -> None:
+    """In a large crowd, events jump about in memory. The next few are near the top of the schedule."""
+    for turn in range(3, 7):
+        number = growers.schedule[turn].grower
+        prefetch(growers.records, number)
+        prefetch(growers.records, number + 1)  # where it ends
+    for turn in range(1, 3):
+        grower = growers.records[growers.schedule[turn].grower]
+        prefetch(growers.records, as_int(grower.partner))
+        prefetch(growers.records, as_int(grower.partner) + 1)
+        prefetch(growers.claims, as_int(grower.claims))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..machine.compiler import as_int, inline, routine
+from ..machine.lanes import prefetch
 from .state import Growers
 
 
@@ -22,6 +23,8 @@ def reschedule(growers: Growers, number: int, due: float) -> None:
         _put(growers, turn, heap[parent].due, heap[parent].grower)
         turn = parent
     while 2 * turn + 1 < size:
+        for later in (7, 11, 14):  # three levels down, which in a large crowd is out of the cache
+            prefetch(heap, 8 * turn + later)
         left, right = 2 * turn + 1, min(2 * turn + 2, size - 1)
         child = left + (heap[right].due < heap[left].due)  # the earlier; a branch would miss half the time
         if not heap[child].due < due:

@@ -9,13 +9,12 @@ from ..common.driving import Rule
 from ..common.stream import fill_random, fraction
 from ..machine.bare import bare
 from ..machine.compiler import as_int, inline, kernel
-from ..machine.elementary import cos_sin_compiled
-from ..machine.lanes import least, spread
 from ..plane.grid.cells import PoreGrid
-from ..plane.grid.search import largest_size
 from ..plane.seeds.batch import BATCH, SeedBatch, body_of
+from ..plane.seeds.drawing import draw_angles
 from ..plane.seeds.visiting import ScreeningFamily
 from ..plane.setting import Plane
+from ..plane.walls.link import size_within
 from ..plane.walls.tables import MIDDLE
 from .claims import claim_anew
 from .law import Births, Law, draw_births
@@ -87,16 +86,16 @@ def sow(
         if k % BATCH == 0 and counts.drawn_for <= k:
             draw_births(law, draws, births, as_int(BATCH), 0.0, 1.0)
             fill_random(draws.stream, draws.words, as_int(2 * BATCH))
+            draw_angles(draws, as_int(0), as_int(BATCH), rule.most_turns)
             counts.drawn_for = k + BATCH
-        seed.x, seed.y, seed.turns = sites.x[k], sites.y[k], fraction(draws.words[k % BATCH]) * rule.most_turns
-        c, s = cos_sin_compiled(spread(seed.turns))
-        seed.c, seed.s = least(c), least(s)
+        seed.x, seed.y = sites.x[k], sites.y[k]
+        seed.turns, seed.c, seed.s = draws.turns[k % BATCH], draws.cosines[k % BATCH], draws.sines[k % BATCH]
         seed.species = _figure_at(
             sites.shares_so_far, sites.lows[k], sites.spans[k], fraction(draws.words[BATCH + k % BATCH])
         )
         measures = law.species[seed.species]
         reach = min(sites.first_look / measures.circumradius, measures.cap)
-        size = largest_size(family, grid, body_of(seed, reach))
+        size = size_within(grid, body_of(seed, reach), reach)  # nothing has stopped yet
         if not has_room_to_claim(law, grid, growers, seed, size):
             return
         number = bear(law, growers, history, seed, sites.numbers[k], 0.0, births.speeds[k % BATCH])

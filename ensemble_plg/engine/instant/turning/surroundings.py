@@ -11,6 +11,7 @@ from ...contact.mixed_tables import ELLIPSE, Tables
 from ...machine.bits import low_bits, lowest_bit, without_lowest
 from ...machine.compiler import as_int, inline, routine
 from ...machine.lanes import WIDTH, below, greater, lane, load, spread, store
+from ...machine.pages import reserve
 from ...plane.grid.blocks import MIXED_FIELDS, read_block, read_body, write_body
 from ...plane.grid.cells import PoreGrid, find_cell, image_for, span_of
 from ...plane.grid.nearest import Family
@@ -43,8 +44,9 @@ class Surroundings(NamedTuple):
 
     @classmethod
     def empty(cls) -> Self:
-        neighbours = np.zeros(MOST_NEIGHBOURS * MIXED_FIELDS), np.zeros(_KEYS, np.int32)
-        return cls._make([np.zeros(1, FOUND), *neighbours, *np.zeros((4, MOST_SIDES + 2 * WIDTH))])
+        neighbours = reserve(MOST_NEIGHBOURS * MIXED_FIELDS, float), np.zeros(_KEYS, np.int32)
+        sides = reserve(4 * (MOST_SIDES + 2 * WIDTH), float).reshape(4, -1)
+        return cls._make([np.zeros(1, FOUND), *neighbours, *sides])
 
 
 @inline

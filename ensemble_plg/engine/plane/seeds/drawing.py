@@ -20,12 +20,7 @@ def draw_seeds(grid: PoreGrid, batch: SeedBatch, size: float, most_turns: float)
     draws = batch.draws
     count = _draw_open_tiles(grid, draws)
     fill_random(draws.stream, draws.words, 3 * count)  # all the words for x, then those for y, then the angles
-    for k in range(count):
-        draws.turns[k] = fraction(draws.words[2 * count + k]) * most_turns
-    for k in range(0, count, WIDTH):
-        c, s = cos_sin_compiled(load(draws.turns, k))
-        store(draws.cosines, k, c)
-        store(draws.sines, k, s)
+    draw_angles(draws, 2 * count, count, most_turns)
 
     # Coordinates are multiples of 2^-52, so that differences and periodic shifts are exact.
     steps = (1 << 52) // (grid.side * TILES)  # across a tile
@@ -40,6 +35,16 @@ def draw_seeds(grid: PoreGrid, batch: SeedBatch, size: float, most_turns: float)
         store(seed.sizes, 0, spread(size))
         batch.survivors[k] = visit_to(number, k)
     return count
+
+
+@inline
+def draw_angles(draws: Draws, first_word: int, count: int, most_turns: float) -> None:
+    for k in range(count):
+        draws.turns[k] = fraction(draws.words[first_word + k]) * most_turns
+    for k in range(0, count, WIDTH):
+        c, s = cos_sin_compiled(load(draws.turns, k))
+        store(draws.cosines, k, c)
+        store(draws.sines, k, s)
 
 
 @inline

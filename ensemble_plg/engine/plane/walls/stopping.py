@@ -17,14 +17,17 @@ from .link import BODY_EXAMPLE, MAY_MEET, PARKED, SCREEN, SCREENING_EXAMPLE, SIZ
 from .tables import MIDDLE, ROOT, Walls
 from .walks import changes_ground, mark_of, size_at_sides, stack_nodes
 
+_bare_link = np.zeros(PARKED + PARKING_WORDS, np.int64)
+
 
 def new_link(grid: PoreGrid, walls: Walls) -> np.ndarray:
     """With the addresses of the code. `fit_to_walls` parks the data in it."""
-    link, parked = np.zeros(PARKED + PARKING_WORDS, np.int64), Parked(grid, walls)
-    link[SCREEN] = address_of(_screen, parked, *SCREENING_EXAMPLE)
-    link[SIZE] = address_of(_size_within, parked, BODY_EXAMPLE)
-    link[MAY_MEET] = address_of(_may_meet, parked, BODY_EXAMPLE)
-    return link
+    if not _bare_link[SCREEN]:  # looking them up takes longer than a short packing, and all regions have the same
+        parked = Parked(grid, walls)
+        _bare_link[SIZE] = address_of(_size_within, parked, BODY_EXAMPLE)
+        _bare_link[MAY_MEET] = address_of(_may_meet, parked, BODY_EXAMPLE)
+        _bare_link[SCREEN] = address_of(_screen, parked, *SCREENING_EXAMPLE)
+    return _bare_link.copy()
 
 
 def _screen(parked: Sequence[Parked], arguments: tuple[SeedBatch, int, float]) -> float:
