@@ -22,7 +22,7 @@ from .loop import History, bear, has_room_to_claim
 from .planning import plan
 from .state import LOOKS_AGAIN, STOPS, Growers
 
-_STRIP = 16  # sites across
+_STRIP = 32  # sites across
 _FIRST_LOOK = 0.5  # of their mean spacing
 
 
