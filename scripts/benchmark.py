@@ -1,6 +1,6 @@
 """The engine's speed and memory on one core. Times drift, so every figure is a ratio within this run.
 
-    scripts/benchmark [--quick] [--only speed precision scaling shapes growth spheres mixtures regions]
+    scripts/benchmark [--quick] [--only speed precision scaling shapes growth spheres mixtures regions ...]
 
 The baselines are the C programs in scripts/baseline, which are built if there is a compiler.
 """
@@ -12,6 +12,7 @@ from functools import partial
 import baselines
 import numpy as np
 from benchmark_mixtures import mixtures
+from benchmark_questions import contacts, measures, single_packs, sites
 from benchmark_regions import regions
 from measuring import (
     INSTANT,
@@ -178,6 +179,8 @@ def spheres(rounds: int) -> None:
 
 def main() -> None:
     parts = ["speed", "precision", "scaling", "shapes", "growth", "spheres", "mixtures", "regions"]
+    questions = {"pack": single_packs, "measures": measures, "contacts": contacts, "sites": sites}
+    parts += questions
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("baseline", nargs="?", help="a build of plg_grid.c of your own")
     parser.add_argument("--quick", action="store_true", help="only the speed at 1e5 objects, in under two minutes")
@@ -187,7 +190,7 @@ def main() -> None:
     if options.quick:
         options.only, options.rounds = ["speed"], 5
     if "speed" in options.only:
-        lengths = [10**5] if options.quick else [10**5, 10**6]
+        lengths = [10**5] if options.quick else [300, 10**3, 10**4, 10**5, 10**6]
         speed(options.baseline or baselines.built("plg_grid"), options.rounds, lengths)
     if "scaling" in options.only:
         scaling()
@@ -203,6 +206,9 @@ def main() -> None:
         mixtures(options.rounds)
     if "regions" in options.only:
         regions(options.rounds)
+    for name, part in questions.items():
+        if name in options.only:
+            part(options.rounds)
 
 
 if __name__ == "__main__":

@@ -116,10 +116,11 @@ def rotating(versions: Sequence[Version], rounds: int) -> None:
         "rectangle 10": {"shape": "rectangle", "aspect": 10},
         "rectangle 100": {"shape": "rectangle", "aspect": 100},
         "ellipse 3": {"shape": "ellipse", "aspect": 3},
+        "star": {"shape": "star"},
         "pentagon": {"shape": "polygon_5"},
         "leaf": {"shape": first_outline(ROOT / "docs" / "leaf.csv")},
     }
-    rule = {"orientation": "rotating", "objects": 20_000}
+    rule = {"orientation": "rotating", "objects": 5_000}
     compare(versions, {name: shape | rule for name, shape in shapes.items()}, rounds)
 
 

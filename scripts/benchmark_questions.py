@@ -1,0 +1,77 @@
+"""The parts of the benchmark on what users add to a packing: measures, contacts and sites."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import shapely
+from measuring import engine_ns, in_a_new_process, peak_bytes, side_by_side
+from tabulate import tabulate
+
+import ensemble_plg as plg
+from ensemble_plg.model import Model
+from ensemble_plg.shapes import make_case
+
+OAK = Path(__file__).parent.parent / "docs" / "oak.png"
+TRIVIAL = {"largest": lambda packing: packing.r.max()}
+
+
+def seconds(job: Callable[..., object], *arguments: object, **options: object) -> float:
+    start = time.perf_counter()
+    job(*arguments, **options)
+    return time.perf_counter() - start
+
+
+def single_packs(rounds: int) -> None:
+    def pack() -> float:
+        return seconds(lambda: [plg.pack("disk", 1, 400, seed) for seed in range(2000)]) / 2000
+
+    def member() -> float:
+        return seconds(plg.simulate, "disk", 1, 2000, 400, jobs=1, progress=False) / 2000
+
+    ours, other = side_by_side([pack, member], rounds)
+    print(f"\npack of 400 disks: {1e6 * ours:.0f} µs, {ours / other:.2f} times a member of simulate")
+
+
+def _parents_peak(objects: int) -> int:
+    plg.simulate("disk", 1, 8, objects, jobs=2, measure=TRIVIAL, progress=False)
+    return peak_bytes()
+
+
+def measures(rounds: int) -> None:
+    run = partial(seconds, plg.simulate, "square", 1, 30, 10**5, jobs=1, progress=False)
+    plain, measured = side_by_side([run, partial(run, measure=TRIVIAL)], rounds)
+    small, large = (in_a_new_process(_parents_peak, objects) for objects in (10**4, 10**6))
+    print(f"\na trivial measure at 1e5 objects: {measured / plain:.2f} times the plain run")
+    print(f"the parent's peak memory at 1e6 objects: {large / small:.2f} times that at 1e4")
+
+
+def contacts(rounds: int) -> None:
+    rows, points = [], np.random.default_rng(0).random((10**6, 2))
+    for shape, aspect in [("disk", 1), ("cross", 3), ("rectangle", 100), (plg.read_outline(OAK), 1)]:
+        plg.pack(shape, aspect, 10**5).distance(points[:1])
+        rows.append([str(make_case(shape, aspect))])
+        for objects in (10**5, 10**6):
+            packing = plg.pack(shape, aspect, objects)
+            stoppers = partial(seconds, lambda packing: replace(packing).stopped_by, packing)  # a copy has none cached
+            packs, finds = side_by_side([partial(seconds, plg.pack, shape, aspect, objects), stoppers], rounds)
+            rows[-1].append(finds / packs)
+    print("\nstopped_by, over the packing\n" + tabulate(rows, ["case", "at 1e5", "at 1e6"], floatfmt=".1f"))
+
+    packing = plg.pack("cross", 3, 10**5)
+    ours = seconds(packing.distance, points)
+    theirs = seconds(lambda: shapely.STRtree(packing.polygons()).query_nearest(shapely.points(points), None, True))
+    print(f"1e6 distances among 1e5 crosses: {ours:.2f} s; Shapely's STRtree, without periodic images: {theirs:.1f} s")
+
+
+def sites(rounds: int) -> None:
+    rows, random = [], np.random.default_rng(0)
+    few, many = (Model(sites=plg.read_sites(random.random((count, 2)))) for count in (10**5, 10**6))
+    for case in (make_case("disk"), make_case("cross", 3), make_case("rectangle", 10)):
+        timers = [partial(engine_ns, case, *each) for each in [(10**5,), (10**5, few), (10**6, many)]]
+        instant, small, large = side_by_side(timers, rounds)
+        rows.append([str(case), small / instant, 10 * large / small])
+    print("\n" + tabulate(rows, ["case", "1e5 sites / instant", "1e6 sites / 1e5"], floatfmt=".1f"))
