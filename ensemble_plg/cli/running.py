@@ -23,7 +23,7 @@ _AS_IN_PYTHON = (
     *("jobs", "shard", "scheduler", "overwrite", "measure"),
 )
 
-_NO_EXPONENT = "These packings give no exponent; `table` says why, if you want one."
+_NO_EXPONENT = "These packings are too short for an exponent that can be trusted; `table` has more on that."
 
 
 def run(options: Namespace) -> None:

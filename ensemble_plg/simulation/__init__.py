@@ -244,6 +244,7 @@ def _read(parameter: str, given: Any, outputs: Sequence[Path]) -> Setting:
 
 def _as_call(given: Mapping[str, object]) -> str:
     import inspect
+    import re
     import reprlib
 
     brief = reprlib.Repr()
@@ -252,7 +253,8 @@ def _as_call(given: Mapping[str, object]) -> str:
     parameters = inspect.signature(simulate).parameters
     shown = {name: brief.repr(value) for name, value in given.items()}
     changed = (f"{name}={text}" for name, text in shown.items() if text != repr(parameters[name].default))
-    return f"ensemble_plg.simulate({', '.join(changed)})"
+    call = f"ensemble_plg.simulate({', '.join(changed)})"
+    return re.sub(r" at 0x[0-9a-fA-F]+>", ">", call)  # or a function's address would make each call a new one
 
 
 def _one_line(text: str) -> str:
