@@ -196,7 +196,7 @@ def test_a_fault_names_its_member_and_keeps_the_others(here, function, cause, sa
 
 def test_the_command_shows_the_functions_own_traceback(here, capsys):
     (here / "mine.py").write_text("def faulty(packing):\n    return packing.radius\n")
-    assert main("run --shapes disk --objects 50 --seeds 2 --measure mine.py:faulty".split()) == 1
+    assert main("run --shapes disk --objects 50 --seeds 2 --measure mine.py:faulty --quiet".split()) == 1
     *traceback, message = capsys.readouterr().err.splitlines()
     assert 'File "mine.py", line 2, in faulty' in traceback[1] and "return packing.radius" in traceback[2]
     assert message.startswith("ensemble-plg: error: for disk, seed ")

@@ -150,8 +150,9 @@ def test_a_picture_shows_the_walls_and_what_the_packing_covers():
     packing = plg.pack("square", objects=30, region=UTM)
     ax = plg.draw(packing)
     ax.collections[0].set_facecolor("black")
-    assert len(ax.patches) == 1 and ax.get_xlim() == pytest.approx((499_999.9, 500_010.1), abs=1e-6)
-    ax.patches[0].remove()
+    assert len(ax.patches) == 3 and ax.get_xlim() == pytest.approx((499_999.9, 500_010.1), abs=1e-6)
+    for walls_or_obstacles in list(ax.patches):
+        walls_or_obstacles.remove()
     assert 1 - blank_share(ax) == pytest.approx((1 - packing.phi[-1]) * 56 / (80 * 1.02**2), abs=0.02)
 
 
@@ -178,7 +179,7 @@ def test_runs_in_a_region_resume_merge_and_stand_side_by_side(here):
         np.testing.assert_array_equal(packing.centres, plg.pack("disk", seed=seed, region=UTM).centres)
     joined = xr.concat([plg.load("box.nc"), whole], "shape", join="outer", data_vars="all")
     with warnings.catch_warnings(action="ignore", category=plg.EnsembleWarning):
-        assert f"region={whole.attrs['region']}" in names_in(plg.plot_families(joined))
+        assert f"region={whole.attrs['region']} ?" in names_in(plg.plot_families(joined))
 
 
 def test_a_region_that_is_still_felt_gets_the_doubt(here, capsys):

@@ -82,7 +82,7 @@ def test_a_slow_start_is_told_how_many_objects_it_needs(start):
         plain = plg.exponents(ds).squeeze()
     assert fit["alpha"].isnull() and not fit["trusted"] and fit["objects_needed"] > 200_000
     assert table.splitlines()[2].endswith("?") and "Quote" not in table and "raise --objects to" in table
-    assert f"raise --objects to {fit['objects_needed']:,.0f}." in table
+    assert f"raise --objects to {max(fit['objects_needed'], plain['objects_needed']):,.0f}." in table
     assert "seed_rate" not in start or fit["objects_needed"] == objects_to_forget(Model(**start))
     assert plain["alpha_err"].isnull() == ("seed_rate" in start) and plain["beta_err"] > 0
 

@@ -8,6 +8,7 @@ from scipy import stats
 
 import ensemble_plg as plg
 from ensemble_plg.engine.common.stream import GENERATORS, fill_random, start_stream
+from ensemble_plg.engine.instant.short import ShortPacker
 from ensemble_plg.engine.plane import setting
 
 from ....helpers import outline_of
@@ -80,6 +81,7 @@ def test_seeds_are_uniform_in_the_pore(shape, aspect, objects):
 def test_every_point_of_the_pore_can_be_drawn(shape, aspect, orientation, monkeypatch):
     """Points just outside objects are the ones that a tile wrongly marked as covered would lose."""
     builders = []
+    monkeypatch.setattr(ShortPacker, "suits", lambda *given: False)  # the driver's grid can be looked at
     monkeypatch.setattr(
         setting, "GridBuilder", lambda *given, make=setting.GridBuilder: builders.append(make(*given)) or builders[-1]
     )
