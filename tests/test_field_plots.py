@@ -290,3 +290,21 @@ def test_a_picture_sets_obstacles_apart_from_gaps_and_has_a_scale():
     (bar,) = ax.findobj(AnchoredOffsetbox)
     assert bar.txt_label.get_text() == "10 m" and bar.size_bar.get_children()[0].get_width() == pytest.approx(10)
     assert not plg.draw(plg.pack("disk", objects=5, region="square")).findobj(AnchoredOffsetbox)
+
+
+def test_nothing_is_said_of_the_last_rows_of_a_stem_map_and_none_is_dropped_in_silence(here):
+    pair, plot = plg.Mixture(["disk", "square", "star"]), {"region": PLOT, "sites": STEMS, "seeds": 2, "jobs": 1}
+    with pytest.raises(plg.TooShortError, match="last rows of the sites; use the measure cover"):
+        plg.ground_shares(plg.simulate(pair, output="e.nc", **plot))
+    assert main("plot e.nc".split()) == 0 and not (here / "figures" / "ground_shares.png").exists()
+    assert plg.ground_shares(plg.simulate(pair, objects=200, **plot))["share"].sum() == pytest.approx(1)
+    with pytest.warns(plg.EnsembleWarning, match="all 75 sites grow, but only the first 10"):
+        plg.pack("disk", objects=10, region=PLOT, sites=STEMS)
+    with pytest.raises(plg.InputError, match="may count from 0 or from 1"):
+        plg.pack(pair, sites={"x": [0.2, 0.6], "y": [0.5, 0.5], "species": [1, 2]})
+
+
+def test_a_slope_that_has_lost_its_obstacles_says_so():
+    ds = plg.simulate("disk", seeds=12, objects=6000, region=PLOT, jobs=1)
+    with pytest.warns(plg.EnsembleWarning, match="not known: region_corners"):
+        plg.exponents(ds["phi"])

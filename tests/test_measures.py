@@ -275,3 +275,16 @@ def test_runs_side_by_side_keep_their_measures(here):
 def test_a_copy_that_xarray_saved_is_extended(here):
     plg.simulate(**RUN, seeds=2, measure=MEASURES).to_netcdf("copy.nc")
     assert_is_over_pack(plg.simulate(**RUN, seeds=3, measure=MEASURES, output="copy.nc"))
+
+
+@pytest.mark.parametrize("column", ["species", "species_name"])
+def test_the_labels_of_species_are_followed(column):
+    def counts(packing):
+        return packing.to_dataframe()[column].value_counts().rename_axis("species")
+
+    mixture = plg.Mixture(["disk", "square"], [1, 9])
+    ds = plg.simulate(mixture, seeds=2, objects=100, jobs=1, measure=[counts])
+    expected = [np.bincount(plg.pack(mixture, objects=100, seed=seed).species) for seed in (0, 1)]
+    assert np.array_equal(ds["counts"].squeeze(), expected)
+    with pytest.raises(plg.MeasureError, match="give one value for each"):
+        plg.simulate(mixture, seeds=2, objects=100, jobs=1, measure={"first": lambda packing: counts(packing)[:1]})

@@ -9,11 +9,13 @@ import numpy as np
 import xarray as xr
 
 from ..errors import EnsembleWarning, InputError
+from ..errors.wording import some
 from ..model import HELD_APART, STREAM_VERSION, parameters
 from ..model.summary_axes import late_objects
 from ..shapes.catalogue import sort_key
 from . import member_settings
 from .cells import CASE_DIMS, Cell, further_dims
+from .measures import FINGERPRINTS
 from .provenance import UNKNOWN, provenance_by_attrs, setting_in_words
 from .sparse import Attributes
 
@@ -26,6 +28,7 @@ def side_by_side(paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> xr.Datase
         raise InputError("give at least one", "files")
     settings = [_settings(path, run) for path, run in zip(paths, runs, strict=True)]
     labels = _labels(paths, settings)
+    _warn_of_other_functions(paths, runs)
     try:
         aligned = xr.align(*map(_with_indexes, runs), join="outer")
         ds = xr.concat(
@@ -47,6 +50,22 @@ def side_by_side(paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> xr.Datase
         ds = ds.isel(shape=sorted(range(len(shapes)), key=lambda number: sort_key(shapes[number])))
     along = {name: ("run", _coordinate(name, [each[name] for each in settings])) for name in settings[0]}
     return ds.assign_coords({"run": ("run", labels, {"long_name": "the settings that differ", "units": "1"}), **along})
+
+
+def _warn_of_other_functions(paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> None:
+    """An edit to a measure would look like an effect of what the runs differ in."""
+    versions: dict[str, dict[str, set[str]]] = {}
+    for path, run in zip(paths, runs, strict=True):
+        for name, variable in run.data_vars.items():
+            if FINGERPRINTS in variable.attrs:
+                versions.setdefault(str(name), {})[path.name] = set(str(variable.attrs[FINGERPRINTS]).split())
+    for name, by_file in versions.items():
+        if not set.intersection(*by_file.values()):
+            message = (
+                f"the measure {name} is not from the same function in all of {some(list(by_file))}, so its values may "
+                "not be comparable; repeat all those runs with one function, which checks their stored values"
+            )
+            warnings.warn(message, EnsembleWarning, stacklevel=3)
 
 
 def along_parameters(swept: Sequence[str], paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> xr.Dataset:

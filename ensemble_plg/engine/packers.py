@@ -11,7 +11,7 @@ from .common.driving import Packer
 
 def packer_for(case: Case, model: Model) -> Packer:
     """A packer whose kernels are compiled or loaded. Only its own model is imported, which shortens a run's start."""
-    is_small = case.own_shape is None and not (model.region or model.sites)
+    is_small = case.own_shape is None and case.dimension == 2 and not (model.region or model.sites)
     return _remembered(case, model, threading.get_ident()) if is_small else _new_packer(case, model)
 
 

@@ -12,8 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, MeasureError
+from ..errors.wording import some
 from ..model.stored import FORMAT_OF_MEASURES, SPECIES, Axis, Stored
 from ..packing import Packing
+from ..shapes.case import Case, distinct_names
 
 Function = Callable[[Packing], ArrayLike]
 
@@ -50,7 +52,7 @@ class Measure:
             failure.traceback = _traceback_of(error, self._file)
             raise failure from error
         try:
-            stored, values = _as_a_row(self.name, result, len(packing.case.species))
+            stored, values = _as_a_row(self.name, result, packing.case)
         except ValueError as error:
             raise self.failure(packing, f"gave {error}") from None
         return replace(stored, function=self.about, fingerprints=(self.fingerprint,)), values
@@ -74,11 +76,13 @@ def _traceback_of(error: BaseException, file: str) -> str:
     )
 
 
-def _as_a_row(name: str, result: Any, species: int) -> tuple[Stored, np.ndarray]:
+def _as_a_row(name: str, result: Any, case: Case) -> tuple[Stored, np.ndarray]:
     """A DataArray is known by its attributes, so that xarray is imported only by a function that uses it."""
     result = result.to_xarray() if hasattr(result, "to_xarray") else result  # a pandas Series
+    is_labelled, species = hasattr(result, "coords"), len(case.species)
+    if is_labelled and SPECIES in result.dims and SPECIES in result.coords:
+        result = result.isel({SPECIES: _in_order_of_species(result.coords[SPECIES].values, case)})
     values = _numbers(result)
-    is_labelled = hasattr(result, "coords")
     attrs, axes, dims = result.attrs if is_labelled else {}, {}, []
     for number, size in enumerate(values.shape):
         dim = str(result.dims[number]) if is_labelled else f"dim_{number}"
@@ -87,10 +91,27 @@ def _as_a_row(name: str, result: Any, species: int) -> tuple[Stored, np.ndarray]
         if dim == SPECIES and size != species:
             raise ValueError(f"{size:,} values over species, of which the packing has {species:,}")
         if dim != SPECIES:
-            axes[dim] = Axis(np.arange(size), dim) if coordinate is None else _axis(dim, coordinate)
+            axes[dim] = Axis(np.arange(size), _unlabelled(dim, name)) if coordinate is None else _axis(dim, coordinate)
         dims.append(dim)
     long_name, units = str(attrs.get("long_name", name)), str(attrs.get("units", "1"))
     return Stored(tuple(dims), long_name, units, format=FORMAT_OF_MEASURES, axes=axes), values
+
+
+def _unlabelled(dim: str, name: str) -> str:
+    return f"place in {name}" if dim == f"{name}_dim_0" else dim
+
+
+def _in_order_of_species(labels: np.ndarray, case: Case) -> np.ndarray:
+    """The file holds them by place, and labels may come in any order, as from `value_counts`."""
+    names = distinct_names([str(each) for each in case.species])
+    wanted: list = list(range(len(names))) if labels.dtype.kind in "iuf" else names
+    given = labels.tolist()
+    if len(given) != len(wanted) or set(given) != set(wanted):
+        raise ValueError(
+            f"the species {some(list(map(str, given)))}, and the packing has {some(list(map(str, wanted)))}; "
+            "give one value for each, such as 0 for one that is absent"
+        )
+    return np.array([given.index(each) for each in wanted])
 
 
 def _numbers(result: Any) -> np.ndarray:

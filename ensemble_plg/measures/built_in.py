@@ -42,7 +42,8 @@ def pore_sizes(packing: Packing) -> "xr.DataArray":
     in_the_pore, edges = distances[distances > 0], _DISTANCE_EDGES * (region.scale if region else 1)
     density = np.histogram(in_the_pore, edges, density=True)[0] if len(in_the_pore) else np.full(len(edges) - 1, np.nan)
     distance = ("distance", (edges[1:] + edges[:-1]) / 2, {"long_name": "distance to the nearest object or wall"})
-    return xr.DataArray(density, {"distance": distance}, attrs={"long_name": "probability density in the pore"})
+    about = {"long_name": "probability density in the pore, per unit of distance"}
+    return xr.DataArray(density, {"distance": distance}, attrs=about)
 
 
 def cover(packing: Packing) -> "xr.DataArray":

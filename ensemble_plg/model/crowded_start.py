@@ -61,3 +61,9 @@ def warn_if_too_short(model: Model, objects: int) -> None:
             f"at this seed rate the start is remembered for about {needed:,.0f} objects, so {objects:,} give no alpha"
         )
         warnings.warn(message, EnsembleWarning, stacklevel=4)
+
+
+def warn_of_sites_left_out(model: Model, objects: int) -> None:
+    if objects < (sites := len(model.sites or ())):
+        message = f"all {sites:,} sites grow, but only the first {objects:,} are counted; leave out objects to have all"
+        warnings.warn(message, EnsembleWarning, stacklevel=3)

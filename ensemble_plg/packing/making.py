@@ -13,7 +13,13 @@ from ..errors import InputError
 from ..host.progress import Progress
 from ..model import MOST_OBJECTS, Model
 from ..model.checks import check
-from ..model.crowded_start import check_in_proportion, crowd_of_a_plot, crowded_objects, extra_births
+from ..model.crowded_start import (
+    check_in_proportion,
+    crowd_of_a_plot,
+    crowded_objects,
+    extra_births,
+    warn_of_sites_left_out,
+)
 from ..shapes import Case, ShapeLike, make_case
 from . import Packing
 
@@ -109,6 +115,7 @@ def pack(
         count = whole_number(
             len(model.sites or ()) or _USUAL_OBJECTS if objects is None else objects, "objects", 1, MOST_OBJECTS
         )
+        warn_of_sites_left_out(model, count)
         return Packing.of(case, model, seed, _packed(case, model, seed, count, progress))
     if objects is not None:
         raise InputError("decides the number of objects, so give it or --objects, and not both", "porosity")

@@ -63,6 +63,11 @@ class Sites:
         names = distinct_names([str(each) for each in case.species])
         meant = case.mixture.places_of(self.labels, "sites")
         if set(meant) == {None} and all(label.isdecimal() and int(label) < len(names) for label in self.labels):
+            if self.labels and 0 not in map(int, self.labels):
+                raise InputError(
+                    f"the species are numbers with no 0, which may count from 0 or from 1; name them: {some(names)}",
+                    "sites",
+                )
             meant = [int(label) for label in self.labels]  # as `Packing.species` counts them
         if unknown := [place for place, name in enumerate(meant) if name is None]:
             count = counted(int(np.isin(self.species, unknown).sum()), "site")
@@ -128,7 +133,8 @@ def _in_frame(sites: Sites, region: Region | None, system: str, of_the_region: s
         )
     if region:
         places = region.in_frame(sites.points)
-        is_inside, where = region.holds(places, _APART), f"on a wall or outside the region {region.name}"
+        which = "the region" if region.name == "region" else f"the region {region.name}"
+        is_inside, where = region.holds(places, _APART), f"on a wall or outside {which}"
     else:
         places, where = sites.points % 1, "outside the unit box; give the plot's boundary as the region"
         is_inside = abs(sites.points - 0.5).max(axis=1) <= 0.5

@@ -22,7 +22,7 @@ from ..host.progress import Progress
 from ..measures.given import Measures, make_measures
 from ..model import Model, Setting
 from ..model.checks import check
-from ..model.crowded_start import check_in_proportion, crowd_of_a_plot, warn_if_too_short
+from ..model.crowded_start import check_in_proportion, crowd_of_a_plot, warn_if_too_short, warn_of_sites_left_out
 from ..shapes import Shapes, make_cases
 from ..statistics.precision import Precision
 from ..workers.cluster import connected
@@ -200,6 +200,7 @@ def simulate(
         likely = seeds[: 10 * goal.least] if goal and max_seeds is None else seeds
         workers = choose_workers([replace(run.job, seeds=likely) for run in runs], jobs, isolate, cluster)
         for model in models:
+            warn_of_sites_left_out(model, objects)
             if goal or not (measures or any(crowd_of_a_plot(model, case) for case in cases)):  # it is for an exponent
                 warn_if_too_short(model, objects)
         run_and_save(runs, workers, Progress(progress))

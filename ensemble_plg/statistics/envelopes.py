@@ -19,6 +19,8 @@ from ..errors.wording import counted, some
 from .averages import Average, measured_cells, own_dims, species_of, was_measured, with_measure
 from .by_case import checked_confidence, warn
 
+_TIE = 1e-9  # values that differ by less than this share are the same
+_NEAR = 0.03  # and by less than this, they may be the same but for a survey's rounding
 _LONG_NAMES = {
     "low": "lower edge of the global envelope",
     "high": "upper edge of the global envelope",
@@ -47,7 +49,8 @@ def envelope(ds: Ensemble, name: str | None, observed: ArrayLike, confidence: Nu
     name
         The measure, as in `average`.
     observed
-        The same measure of your data: an array in the order of the measure's own, or a DataArray or Series with labels.
+        The same measure of your data: an array in the order of the measure's own, or a DataArray or Series.
+        Their labels are followed, unless the measure gave a plain array.
     confidence
         Of the envelope. At 0.95 it takes at least 19 seeds; a few hundred or thousand give a steadier p-value.
 
@@ -89,6 +92,7 @@ def envelopes(
         own = _observed_in(cell, observed, blank[place], species)
         tested = _points_to_test(cell, curves, own.ravel())
         outcome = extreme_rank_length(curves[:, tested], own.ravel()[tested], level)
+        _warn_of_fixed_values(cell, curves[:, tested], own.ravel()[tested], outcome, level)
         for key, known in {"low": outcome.low, "high": outcome.high, "mean": curves[:, tested].mean(axis=0)}.items():
             row = np.full(own.size, np.nan)
             row[tested] = known
@@ -108,7 +112,7 @@ def extreme_rank_length(curves: np.ndarray, observed: np.ndarray, level: float) 
     """Two-sided. A curve is the more extreme for its most extreme rank at any point, then for its next, and so on."""
     from scipy.stats import rankdata
 
-    every = np.vstack([observed, curves])
+    every = _with_ties_made_exact(np.vstack([observed, curves]))
     from_below = rankdata(every, axis=0)  # ties share their mean rank
     ranks = np.sort(np.minimum(from_below, len(every) + 1 - from_below), axis=1)
     _, order, alike = np.unique(ranks, axis=0, return_inverse=True, return_counts=True)
@@ -117,11 +121,37 @@ def extreme_rank_length(curves: np.ndarray, observed: np.ndarray, level: float) 
     return _Outcome(ordinary.min(axis=0), ordinary.max(axis=0), float(p_values[0]))
 
 
+def _with_ties_made_exact(every: np.ndarray) -> np.ndarray:
+    """Walls and stems fix some sizes, and rounding must not rank those. Ties take the value of their first curve."""
+    every = every.copy()
+    for values in every.T:
+        order = np.argsort(values, kind="stable")
+        is_new = ~np.isclose(values[order][1:], values[order][:-1], rtol=_TIE, atol=0)
+        starts = np.flatnonzero(np.append(True, is_new))
+        values[order] = np.repeat(values[np.minimum.reduceat(order, starts)], np.diff(starts, append=len(values)))
+    return every
+
+
+def _warn_of_fixed_values(cell: Cell, curves: np.ndarray, observed: np.ndarray, found: _Outcome, level: float) -> None:
+    """Data that are rounded miss a value that many members have exactly, and that alone would reject the model."""
+    if np.allclose(curves, curves[0], rtol=_TIE, atol=0):
+        warn(f"all members of {cell.name} give the same values, so the test rejects any others; see growth_spread")
+        return
+    edge = np.clip(observed, found.low, found.high)
+    is_shared = np.isclose(curves, edge, rtol=_TIE, atol=0).mean(axis=0) > level
+    if missed := np.count_nonzero(is_shared & (edge != observed) & np.isclose(observed, edge, rtol=_NEAR, atol=0)):
+        warn(
+            f"at {counted(int(missed), 'point')}, the observed curve just misses a value that many members of "
+            f"{cell.name} have exactly; if your data are rounded, round the measure in the same way"
+        )
+
+
 def _observed_in(cell: Cell, given: ArrayLike, like: xr.DataArray, species: list[str]) -> np.ndarray:
     """Laid out as one member's values are."""
     given = given.to_xarray() if hasattr(given, "to_xarray") else given  # a pandas Series
     own = like.isel(species=slice(len(species))) if species else like
-    if isinstance(given, xr.DataArray) and given.ndim == own.ndim:
+    has_labels = not any(str(dim).startswith(f"{like.name}_dim_") for dim in own.dims)  # a plain array has none
+    if isinstance(given, xr.DataArray) and given.ndim == own.ndim and has_labels:
         given = _by_labels(given.rename({given.dims[0]: own.dims[0]}) if own.ndim == 1 else given, own, species)
     try:
         values = np.asarray(given, float)

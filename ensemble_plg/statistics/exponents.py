@@ -232,7 +232,7 @@ def _fit_anew(
         lost = ("shape",)  # it may have been a round one, whose perimeter is free at any angle
 
     obstacles = obstacles_in(cell, made)
-    if obstacles is None and method == "limit":
+    if obstacles is None:
         lost += ("region_corners",)
     result = fit(method, n, phi, perimeter, made.dimension, fit_range, obstacles)
     first, last = n[result.window][[0, -1]].tolist()

@@ -9,7 +9,7 @@ import xarray as xr
 from ..dataset.access import Ensemble, as_members
 from ..dataset.cells import Cell, each_cell
 from ..dataset.provenance import SEVERAL, Provenance, recorded_provenance
-from ..errors import InputError
+from ..errors import InputError, TooShortError
 from ..model.stored import GROUND
 from ..model.summary_axes import late_objects
 from ..shapes.case import case_name, distinct_names
@@ -117,6 +117,15 @@ def _ground_of(cell: Cell) -> Ground | None:
         raise InputError(
             f"the members of {cell.name} differ in their number of objects, so their ground cannot be pooled"
         )
+    if (
+        made.objects
+        and made.settings.get("sites")
+        and _sites_in(cell, made) > made.objects - late_objects(made.objects)
+    ):
+        raise TooShortError(
+            f"the share of the ground is that of the last tenth of the objects, which in {cell.name} would be the last "
+            "rows of the sites; use the measure cover"
+        )
     mean, error = mean_and_error(shares)
     if made.objects:
         is_rare = seed_shares * late_objects(made.objects) * len(shares) < FEWEST_COUNTED
@@ -124,6 +133,11 @@ def _ground_of(cell: Cell) -> Ground | None:
         is_rare = error > mean / np.sqrt(FEWEST_COUNTED / 4)
     error = np.where(mean == 0, np.nan, error)
     return Ground(cell, made, len(shares), verdict_on_data(cell, made), mean, error, seed_shares, is_rare)
+
+
+def _sites_in(cell: Cell, made: Provenance) -> float:
+    """Or more, if they have been dropped."""
+    return np.count_nonzero(~np.isnan(cell.array("site_species"))) if "site_species" in cell else made.crowd
 
 
 def _seed_shares(cell: Cell) -> np.ndarray:

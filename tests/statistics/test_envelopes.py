@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 import xarray as xr
 from scipy import stats
 
@@ -105,3 +106,26 @@ def test_the_figure_shows_it(ds):
 def test_what_cannot_be_tested_is_refused(ds, ask, cause):
     with pytest.raises(plg.InputError, match=cause):
         ask(ds)
+
+
+def test_rounding_does_not_rank_values_that_are_fixed():
+    random = np.random.default_rng(0)
+    curves = np.column_stack([2 + 1e-14 * (1 + random.random(99)), random.normal(size=99)])
+    found = extreme_rank_length(curves, np.array([2.0, np.median(curves[:, 1])]), 0.05)
+    assert found.p_value > 0.9 and found.low[0] == found.high[0] == 2
+
+
+def test_rounded_data_and_members_that_are_all_alike_are_warned_of():
+    plot = {"region": shapely.box(0, 0, 20, 10), "sites": [(2.004, 5), (10, 5), (14, 5)], "seeds": 39, "jobs": 1}
+    radii = {"radii": lambda packing: packing.r}
+    ds = plg.simulate("disk", growth_spread=0.1, measure=radii, **plot)
+    with pytest.warns(plg.EnsembleWarning, match="at 1 point, .* round the measure"):
+        plg.envelope(ds, "radii", [2.0, 2.0, 2.0])
+    with pytest.warns(plg.EnsembleWarning, match="all members .* give the same values"):
+        assert plg.envelope(plg.simulate("disk", measure=radii, **plot), "radii", [2.004, 2, 2])["p_value"] == 1
+
+
+def test_a_sorted_series_stays_sorted_where_the_measure_has_no_labels():
+    ds = plg.simulate("disk", seeds=19, objects=9, jobs=1, initial=0, measure={"r": lambda packing: np.sort(packing.r)})
+    radii = pd.Series(plg.pack("disk", objects=9, seed=99, initial=0).r)
+    assert np.array_equal(plg.envelope(ds, "r", radii.sort_values())["observed"].squeeze(), np.sort(radii))
