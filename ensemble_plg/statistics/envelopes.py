@@ -92,7 +92,7 @@ def envelopes(
         own = _observed_in(cell, observed, blank[place], species)
         tested = _points_to_test(cell, curves, own.ravel())
         outcome = extreme_rank_length(curves[:, tested], own.ravel()[tested], level)
-        _warn_of_fixed_values(cell, curves[:, tested], own.ravel()[tested], outcome, level)
+        _warn_of_fixed_values(cell, curves[:, tested], own.ravel()[tested], level)
         for key, known in {"low": outcome.low, "high": outcome.high, "mean": curves[:, tested].mean(axis=0)}.items():
             row = np.full(own.size, np.nan)
             row[tested] = known
@@ -132,14 +132,15 @@ def _with_ties_made_exact(every: np.ndarray) -> np.ndarray:
     return every
 
 
-def _warn_of_fixed_values(cell: Cell, curves: np.ndarray, observed: np.ndarray, found: _Outcome, level: float) -> None:
+def _warn_of_fixed_values(cell: Cell, curves: np.ndarray, observed: np.ndarray, level: float) -> None:
     """Data that are rounded miss a value that many members have exactly, and that alone would reject the model."""
     if np.allclose(curves, curves[0], rtol=_TIE, atol=0):
         warn(f"all members of {cell.name} give the same values, so the test rejects any others; see growth_spread")
         return
-    edge = np.clip(observed, found.low, found.high)
-    is_shared = np.isclose(curves, edge, rtol=_TIE, atol=0).mean(axis=0) > level
-    if missed := np.count_nonzero(is_shared & (edge != observed) & np.isclose(observed, edge, rtol=_NEAR, atol=0)):
+    edge = np.clip(observed, curves.min(axis=0), curves.max(axis=0))
+    is_shared = np.isclose(curves, edge, rtol=_TIE, atol=0).mean(axis=0) > max(level, 1 / len(curves))
+    is_near = np.isclose(observed, edge, rtol=_NEAR, atol=0) & ~np.isclose(observed, edge, rtol=_TIE, atol=0)
+    if missed := np.count_nonzero(is_shared & is_near):
         warn(
             f"at {counted(int(missed), 'point')}, the observed curve just misses a value that many members of "
             f"{cell.name} have exactly; if your data are rounded, round the measure in the same way"

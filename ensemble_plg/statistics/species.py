@@ -137,7 +137,7 @@ def _ground_of(cell: Cell) -> Ground | None:
 
 def _sites_in(cell: Cell, made: Provenance) -> float:
     """Or more, if they have been dropped."""
-    return np.count_nonzero(~np.isnan(cell.array("site_species"))) if "site_species" in cell else made.crowd
+    return int(np.isfinite(cell.array("site_species")).sum()) if "site_species" in cell else made.crowd
 
 
 def _seed_shares(cell: Cell) -> np.ndarray:

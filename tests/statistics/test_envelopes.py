@@ -126,6 +126,6 @@ def test_rounded_data_and_members_that_are_all_alike_are_warned_of():
 
 
 def test_a_sorted_series_stays_sorted_where_the_measure_has_no_labels():
-    ds = plg.simulate("disk", seeds=19, objects=9, jobs=1, initial=0, measure={"r": lambda packing: np.sort(packing.r)})
+    ds = plg.simulate("disk", seeds=19, objects=9, jobs=1, initial=0, measure={"s": lambda packing: np.sort(packing.r)})
     radii = pd.Series(plg.pack("disk", objects=9, seed=99, initial=0).r)
-    assert np.array_equal(plg.envelope(ds, "r", radii.sort_values())["observed"].squeeze(), np.sort(radii))
+    assert np.array_equal(plg.envelope(ds, "s", radii.sort_values())["observed"].squeeze(), np.sort(radii))
