@@ -2,6 +2,7 @@
 
 import importlib.util
 import json
+import os
 import sqlite3
 import warnings
 from collections.abc import Callable, Container, Iterator
@@ -20,6 +21,7 @@ from .host.extras import needs_extra
 from .host.locks import output_lock
 from .host.system import is_open_anywhere
 from .host.writing import replacing
+from .model import HELD_APART
 from .packing import Packing
 from .shapes.catalogue import MOST_DIMENSIONS
 from .shapes.systems import FLAT, portable
@@ -27,6 +29,8 @@ from .tables.notation import plain_cell
 
 _VERTICES_AT_ONCE = 1 << 18
 _LAYER = "packing"
+_OTHER_TABLES = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')"  # plain SQL lists them nowhere else
+_OF_THE_FORMAT = ("gpkg_", "rtree_", "sqlite_")
 
 
 def _csv(packing: Packing, table: pd.DataFrame, path: Path) -> None:
@@ -37,7 +41,7 @@ def _csv(packing: Packing, table: pd.DataFrame, path: Path) -> None:
 
 def _geojson(packing: Packing, table: pd.DataFrame, path: Path) -> None:
     about = {"shape": packing.shape, "aspect": packing.aspect, "seed": packing.seed, **packing.model.by_name()}
-    about["region"] = packing.region and str(packing.region)
+    about |= {name: about[name] and str(about[name]) for name in HELD_APART}
     head: dict[str, object] = {"type": "FeatureCollection", "packing": about}
     # GeoJSON has dropped this member, but without it GDAL and so QGIS take any numbers for degrees.
     head["crs"] = {"type": "name", "properties": {"name": _system_of(packing) or FLAT}}
@@ -101,6 +105,9 @@ def _check_geopackage(path: Path) -> None:
     """Refuse to replace one that holds, or is about to get, anything that we did not write."""
     if not importlib.util.find_spec("pyogrio"):
         raise InputError(f"a GeoPackage {needs_extra('maps')}", "output")
+    # pyogrio takes such a path for one within an archive, or cuts it short, and would write to another file.
+    if set("!;") & set(path.name + os.path.realpath(path)):
+        raise InputError(f"GDAL cannot write to a path with ! or ; in it, as {path.resolve()} is", "output")
     in_use = InputError(f"{path} is open in another program; close it there, or give another name", "output")
     if is_open_anywhere(path):
         raise in_use
@@ -110,7 +117,8 @@ def _check_geopackage(path: Path) -> None:
     try:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=rw", uri=True, timeout=0)) as database:
             database.execute("BEGIN EXCLUSIVE")
-            layers = [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents") if name != _LAYER]
+            tables = database.execute("SELECT table_name FROM gpkg_contents UNION " + _OTHER_TABLES)
+            layers = [name for (name,) in tables if name != _LAYER and not name.startswith(_OF_THE_FORMAT)]
     except sqlite3.Error as error:
         if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:  # as by another user or machine
             raise in_use from None

@@ -21,6 +21,7 @@ _LONGITUDE = {"lon", "long", "lng", "longitude"}
 _LATITUDE = {"lat", "latitude"}
 _X_NAMES = {"x", "east", "easting", *_LONGITUDE}
 _Y_NAMES = {"y", "north", "northing", *_LATITUDE}
+_SHORT_NAMES = {"e": {"east"}, "n": {"north"}, "rechtswert": {"east"}, "hochwert": {"north"}}
 
 
 class Columns(NamedTuple):
@@ -104,7 +105,8 @@ def _words(heading: str) -> set[str]:
 
 def _words_within(heading: str) -> set[str]:
     """Also those that are run together with others, as in decimalLatitude or GPSLon."""
-    return _words(heading) | set(re.findall(r"longitude|latitude|(?:lat|long?|lng)$", heading.lower()))
+    within = re.findall(r"longitude|latitude|(?:lat|long?|lng)$|^[xy](?=coord)", heading.lower())
+    return _words(heading) | set(within) | _SHORT_NAMES.get(re.sub(r"^utm|[\W_]", "", heading.lower()), set())
 
 
 def _heights(data: list[Row], headings: list[str], x_words: set[str], delimiter: str) -> np.ndarray:

@@ -78,7 +78,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if delimiter != " " else None
     except csv.Error:
         cells = [line]
-    cells = [cell.strip().strip("\"'") for cell in cells or line.split()]
+    cells = [_unquoted(cell.strip()) for cell in cells or line.split()]
     if delimiter == "," and '"' not in line:  # "1,5 200,5" is two numbers with decimal commas, not three
         cells = [cell.replace(" ", "_") if cell[:1].isdigit() else cell for cell in cells]
     while cells and not cells[-1]:
@@ -114,3 +114,9 @@ def _decimal_mark(cells: list[tuple[Row, str]], delimiter: str) -> str:
     if len(marked) < len(cells) and usual not in cell:
         raise row.fault(f"in {cell}, is the mark a decimal one or for thousands? Save without thousands separators")
     return "," if "," in cell else "."
+
+
+def _unquoted(cell: str) -> str:
+    """Quotes that open within a cell belong to it, as in Acer 'Crimson King'."""
+    bare = cell.strip("\"'")
+    return cell if cell[:1] not in "\"'" and cell[-1] in "\"'" and cell[-1] in bare else bare

@@ -8,7 +8,7 @@ from typing import Any
 import shapely
 
 from ...errors import InputError
-from ...errors.wording import counted
+from ...errors.wording import counted, some
 from ...shapes.features import traces_of
 from ...shapes.traces import Id, ids_among
 from .. import limits
@@ -36,6 +36,10 @@ def read_wkt(text: str) -> Reading:
     traces, notes = traces_of(features, "map" if srid else "unknown")
     if curved := len(_NOT_READ.findall(rest)):
         notes = (*notes, f"left out {counted(curved, 'curved feature')}; a GeoPackage of them can be read")
+    if len(srids := dict.fromkeys(re.findall(r"SRID\s*=\s*(\d+)", rest, re.I))) > 1:
+        raise InputError(f"has geometries in several coordinate systems (SRID {some(list(srids))}); reproject them")
+    if any(records) and any(line.count(_MARK) > 1 for line in rest.splitlines()):
+        notes = (*notes, "has rows with several geometries, and all are read; remove any column that is not meant")
     return Reading(traces, notes)
 
 
