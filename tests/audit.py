@@ -1,5 +1,6 @@
 """Packings of features drawn together, and Shapely's judgement of them. It shares nothing with the engine."""
 
+import re
 from functools import cache
 from typing import NamedTuple
 
@@ -287,6 +288,13 @@ def _in_words(found):
 
 
 def faults_of(drawn):
-    judged = Judged(drawn, drawn.pack())
+    try:
+        packing = drawn.pack()
+    except plg.InputError as error:
+        if not (placed := re.search(r"the first (\d+) cover all the ground", str(error))):
+            raise
+        packing = (drawn := drawn._replace(objects=int(placed[1]))).pack()
+        assert packing.phi[-1] < 1e-7
+    judged = Judged(drawn, packing)
     faults, *reasons = judged.faults()
     return [f"{drawn}: {fault}" for fault in faults or judged.faults_of_the_survey(*reasons)]

@@ -14,6 +14,7 @@ from ...shapes import Case
 
 ANY_SIZE = math.ulp(0.0)  # the least positive float
 LARGEST_CALL = 16384  # objects
+LEAST_PORE = 1e-7  # with less, sites have tiled the ground but for the rounding of their places
 _FIRST_CALL = 256
 _QUICK_SECONDS = 0.03
 _START_ATTEMPTS = 20
@@ -52,6 +53,11 @@ class Pace:
         began, self._since = self._since, time.monotonic()
         if done == self.objects and self._since < began + _QUICK_SECONDS:
             self.objects = min(4 * done, LARGEST_CALL)
+
+
+def no_room_left(placed: int) -> InputError:
+    cause = f"the first {placed:,} cover all the ground, as squares on a lattice of sites do, so ask for no more"
+    return InputError(cause, "objects")
 
 
 def start_attempts(case: Case, model: Model) -> Iterator[int]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..common.driving import LARGEST_CALL, Pace, Packed, Report
+from ..common.driving import LARGEST_CALL, LEAST_PORE, Pace, Packed, Report, no_room_left
 from ..common.tally import Tally, add_up
 from ..machine.cache import compile_once
 from ..plane.seeds.batch import SeedBatch
@@ -47,6 +47,8 @@ class InstantPacker:
         placed.begin_with(start)
         n = min(len(start.r), objects)
         phi = add_up(tally, start.r[:n], start.species[:n], pores[:n])
+        if n < objects and phi < LEAST_PORE:
+            raise no_room_left(n)
         stop = min(objects, plane.next_split(builder.grid.side, n, phi))
         while n < objects:
             if n == stop:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.driving import LARGEST_CALL, Pace, Packed, Report
+from ..common.driving import LARGEST_CALL, Pace, Packed, Report, no_room_left
 from ..common.tally import Tally, add_up
 from ..machine.cache import compile_once
 from ..machine.pages import doubled
@@ -12,7 +12,7 @@ from ..plane.grid.builder import GridBuilder
 from ..plane.seeds.batch import SeedBatch
 from ..plane.setting import Placed, Plane, Start
 from .law import MEASURES, Births, Law
-from .loop import FINISHED, NEEDS_CLAIMS, NEEDS_POOL, NEEDS_RECORDS, PAUSED, History, advance
+from .loop import FINISHED, NEEDS_CLAIMS, NEEDS_POOL, NEEDS_RECORDS, NO_PORE, PAUSED, History, advance
 from .sowing import Sowing, sow
 from .state import Growers
 
@@ -112,6 +112,8 @@ class TimedPacker:
             if growth.history.first + len(growth.history.placed.r) < min(objects, n + LARGEST_CALL):
                 growth.history = _moved_on(growth.history, tally, growth.growers)
             outcome = self._advance(growth, min(stop, n + self.pace.objects))
+            if outcome == NO_PORE:
+                raise no_room_left(int(counts["born"]))
             growth.make_room(outcome)
             self.pace.note(int(counts["born"]) - n)
             n = int(counts["born"])

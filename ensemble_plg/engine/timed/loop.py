@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.driving import Rule
+from ..common.driving import LEAST_PORE, Rule
 from ..machine.bare import bare
 from ..machine.compiler import as_int, inline, kernel
 from ..machine.lanes import prefetch
@@ -30,7 +30,7 @@ from .planning import horizon, lands_on_a_grower, plan
 from .schedule import reschedule, schedule_last, unschedule
 from .state import LOOKS_AGAIN, NONE, STOPS, Grower, Growers, free_record, new_record
 
-PAUSED, FINISHED, NEEDS_POOL, NEEDS_RECORDS, NEEDS_CLAIMS = range(5)
+PAUSED, FINISHED, NEEDS_POOL, NEEDS_RECORDS, NEEDS_CLAIMS, NO_PORE = range(6)
 _LARGE_CROWD = 4096  # growers, which no longer fit in the processor's cache
 
 
@@ -75,6 +75,8 @@ def advance(
             return PAUSED
         # Draw: points that no stopped object covers, each with an angle, a species, a time and a speed.
         if is_used_up(batch):
+            if not counts.growing and 1 - counts.stopped_area < LEAST_PORE:
+                return NO_PORE
             drawn = draw_seeds(grid, batch, rule.most, rule.most_turns)
             family.draw_species(batch, drawn)
             counts.clock = draw_births(law, batch.draws, births, drawn, counts.clock, open_area)
