@@ -156,12 +156,14 @@ class Judged:
         self.shrunk = np.maximum(packing.r - self.rounding, packing.r / 2)
         self.swollen = packing.r * (1 + _SHORT_OF_A_CURVE * self.is_curved) + self.rounding
 
-    def polygons(self, sizes, rings="rings", with_images=False):
-        """At these sizes, and the object that each one is of."""
+    def polygons(self, sizes, rings="rings", with_images=False, beyond=0):
+        """At these sizes, and the object that each one is of. Images that lie `beyond` others' reach may be added."""
         packing, polygons, owners = self.packing, [], []
         for dx, dy in SHIFTS if with_images and not self.drawn.region else [(0, 0)]:
             x, y = packing.x + dx, packing.y + dy
-            in_reach = np.maximum(abs(x - 0.5), abs(y - 0.5)) < 0.5 + (sizes * self.reach).max() + sizes * self.reach
+            in_reach = (
+                np.maximum(abs(x - 0.5), abs(y - 0.5)) < 0.5 + beyond + (sizes * self.reach).max() + sizes * self.reach
+            )
             for number, figure in enumerate(self.figures):
                 own = np.flatnonzero((in_reach | ((dx, dy) == (0, 0))) & (packing.parts == number))
                 outer, *holes = (
@@ -271,7 +273,7 @@ class Judged:
         ground = shapely.Point(0, 0).buffer(1, quad_segs=16) if region == "disk" else REGIONS[region or "square"]
         low, high = np.reshape(ground.bounds, (2, 2))
         places = np.random.default_rng(self.drawn.seed).uniform(low, high, (40, 2))
-        points, polygons = shapely.points(places), self.polygons(self.packing.r, with_images=True)[0]
+        points, polygons = shapely.points(places), self.polygons(self.packing.r, with_images=True, beyond=0.5)[0]
         expected = shapely.STRtree(polygons).query_nearest(points, return_distance=True, all_matches=False)[1]
         if region:
             expected = np.minimum(expected, shapely.distance(points, ground.boundary)) * shapely.contains(
