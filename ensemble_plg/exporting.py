@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .errors import EnsembleWarning, InputError
+from .errors import InputError, warn
 from .errors.wording import some
 from .host.extras import needs_extra
 from .host.locks import output_lock
@@ -62,8 +62,7 @@ def _system_of(packing: Packing) -> str:
         return ""
     if system := portable(given) or _as_gdal_reads(given):
         return system
-    message = f"the file gets no coordinate system, as the region's is unknown: {packing.region.system_name[:40]!r}"
-    warnings.warn(message, EnsembleWarning, stacklevel=2)
+    warn(f"the file gets no coordinate system, as the region's is unknown: {packing.region.system_name[:40]!r}")
     return ""
 
 

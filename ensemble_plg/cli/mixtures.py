@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import warnings
 from argparse import Namespace
 from collections import defaultdict
 from collections.abc import Mapping
@@ -12,7 +11,7 @@ from typing import Any, NamedTuple
 import ensemble_plg as plg
 
 from ..arguments.names import name_meant
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..errors.wording import counted
 from .outlines import chosen_outlines, reworded, star_hulls
 from .words import shape_and_aspect, swept_words
@@ -67,8 +66,7 @@ def own_shapes(files: list[str], options: Namespace) -> "list[plg.Outline | plg.
     mixed = {part.case.outline for mixture in mixtures for part in mixture.parts}
     alone = [each for each in outlines if each not in mixed]
     if alone and any(case.mixture for mixture in mixtures for case in mixture.species):
-        message = f"left out the {counted(len(alone), 'outline')} whose {key} is not in --mix"
-        warnings.warn(message, EnsembleWarning, stacklevel=1)
+        warn(f"left out the {counted(len(alone), 'outline')} whose {key} is not in --mix")
         alone = []
     return [*alone, *_with_traits(mixtures, mixes, options)]
 
@@ -199,6 +197,5 @@ def _by_attribute(outlines: "list[plg.Outline]", attribute: str) -> "dict[str, l
     for outline, value in zip(outlines, values, strict=True):
         groups[value or f"no_{key}"].append(outline)
     if lacking := groups.get(f"no_{key}"):
-        message = f"a mixture of their own is made of the {counted(len(lacking), 'outline')} with no {key}"
-        warnings.warn(message, EnsembleWarning, stacklevel=1)
+        warn(f"a mixture of their own is made of the {counted(len(lacking), 'outline')} with no {key}")
     return groups

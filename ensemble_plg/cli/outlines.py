@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import ensemble_plg as plg
 
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..errors.wording import counted
 from ..readers.unread import READ
 from .words import MANY, numbers, output_path, print_as_utf8
@@ -100,7 +100,7 @@ def star_hulls(outlines: "list[plg.Outline]") -> "list[plg.Outline]":
         message = f"--star-hull filled in {len(pairs):,} of {counted(len(outlines), 'outline')}, adding "
         if len(outlines) > 1:
             message += f"{of_theirs:.3g}% to their area and {of_all:.3g}% to that of all; the most is "
-        warnings.warn(f"{message}{most:.3g}% to the area of {name}", EnsembleWarning, stacklevel=1)
+        warn(f"{message}{most:.3g}% to the area of {name}")
     return hulls
 
 
@@ -113,7 +113,7 @@ def reworded(pattern: str, replacement: str) -> Iterator[None]:
     except InputError as error:
         raise InputError(re.sub(pattern, replacement, error.cause), error.option) from None
     for note in notes:
-        warnings.warn(re.sub(pattern, replacement, str(note.message)), note.category, stacklevel=1)
+        warn(re.sub(pattern, replacement, str(note.message)))
 
 
 def _centres(words: list[str] | None) -> Any:
@@ -156,8 +156,7 @@ def _saved_sheet(batch: "Batch", path: "Path") -> "Path":
         ("pictures", len(batch.pictures), _MOST_PICTURES),
     ):
         if count > most:
-            message = f"the sheet shows the first {most} of {count:,} {kind}; --pick or --sample shows others"
-            warnings.warn(message, EnsembleWarning, stacklevel=1)
+            warn(f"the sheet shows the first {most} of {count:,} {kind}; --pick or --sample shows others")
     return plg.save_figure(
         draw_sheet(batch.outlines[:_MOST_ON_A_SHEET], batch.pictures[:_MOST_PICTURES]), path, dpi=200
     )

@@ -1,6 +1,5 @@
 """The command `plot`: every figure that a file can give."""
 
-import warnings
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING
 import ensemble_plg as plg
 
 from ..arguments.checks import one_of, positive_number
-from ..errors import EnsembleWarning, InputError, TooShortError
+from ..errors import InputError, TooShortError, warn
 from ..model import parameters
 from .words import load_files, numbers
 
@@ -44,7 +43,7 @@ def plot(options: Namespace) -> None:
             try:
                 print(plg.save_figure(make(ds), folder / f"{name}.{options.format}"))
             except TooShortError as shortage:
-                warnings.warn(f"no {name} figure: {shortage}", EnsembleWarning, stacklevel=1)
+                warn(f"no {name} figure: {shortage}")
 
 
 def _usual(ds: "xr.Dataset", method: str, width: float) -> Figures:
@@ -73,8 +72,7 @@ def _of_measures(ds: "xr.Dataset") -> Figures:
     figures: Figures = {}
     for name in measures_of(ds):
         if sum(ds.sizes[dim] > 1 for dim in own_dims(ds, name)) > 1:
-            message = f"no figure of {name}, which has several dimensions; select one in Python, for plg.plot_measure"
-            warnings.warn(message, EnsembleWarning, stacklevel=1)
+            warn(f"no figure of {name}, which has several dimensions; select one in Python, for plg.plot_measure")
         else:
             figures[f"measure_{name}"] = partial(plg.plot_measure, name=name)
     return figures

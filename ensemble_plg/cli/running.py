@@ -1,14 +1,13 @@
 """The command `run`."""
 
 import shlex
-import warnings
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
 import ensemble_plg as plg
 
 from ..dataset.files import real_path
-from ..errors import EnsembleWarning, InputError, TooShortError
+from ..errors import InputError, TooShortError, warn
 from ..host.system import quoted
 from .mixtures import own_shapes
 from .regions import model_options, with_sites_read
@@ -54,7 +53,7 @@ def _report(ds: "xr.Dataset", output: str, options: Namespace) -> None:
     try:
         print(plg.format_table(ds, method=options.method) if shows_exponents else _NO_EXPONENT, end="\n\n")
     except TooShortError as shortage:
-        warnings.warn(f"no table: {shortage}", EnsembleWarning, stacklevel=1)
+        warn(f"no table: {shortage}")
     for name in measures_of(ds):
         if set(own_dims(ds, name)) <= {"species"}:
             print(plg.format_table(ds, measure=name), end="\n\n")

@@ -1,7 +1,6 @@
 """A cell is one case of one run: a place along every dimension but `seed` and those within a member."""
 
 import math
-import warnings
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..model.stored import OURS
 from ..shapes import Case, case_name
 from ..shapes.catalogue import built_in, look_up
@@ -160,10 +159,7 @@ class Cell:
         ran = ~absent.all(axis=1)
         has_gaps = (absent & ~absent.all(axis=0)).any(axis=1)  # columns that are masked for all leave members whole
         if partial := np.count_nonzero(ran & has_gaps):
-            message = (
-                f"{partial} members of {self.name} are left out: they lack {name} at some {along} that others have"
-            )
-            warnings.warn(message, EnsembleWarning, stacklevel=2)
+            warn(f"{partial} members of {self.name} are left out: they lack {name} at some {along} that others have")
         return values[ran & ~has_gaps]
 
 

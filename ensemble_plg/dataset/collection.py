@@ -1,14 +1,13 @@
 """The members of one or more runs that belong together."""
 
 import math
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..model.stored import MENDED, OURS, Stored, may_tie
 from ..shapes import Case, Mixture, Outline
 from ..shapes.cases import name_clash
@@ -200,8 +199,7 @@ class Collection:
         for key, value in other.users_attrs.items():
             kept = self.users_attrs.setdefault(key, value)
             if not np.array_equal(kept, value) and str(kept) != str(value):  # as text, NaN equals NaN
-                message = f"the files differ in the attribute {':'.join(key).lstrip(':')}: kept {kept!r}, not {value!r}"
-                warnings.warn(message, EnsembleWarning, stacklevel=4)
+                warn(f"the files differ in the attribute {':'.join(key).lstrip(':')}: kept {kept!r}, not {value!r}")
 
     def note_commands(self, commands: Iterable[str]) -> None:
         self.commands = list(dict.fromkeys([*self.commands, *commands]))

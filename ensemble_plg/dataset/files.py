@@ -2,13 +2,12 @@
 
 import contextlib
 import os
-import warnings
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 
 from ..arguments.aliases import FilePath
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..shapes import Mixture, Outline
 from . import netcdf
 from .collection import Collection, Conflict
@@ -69,7 +68,7 @@ class Saved:
         journalled = self.journal.collection  # first: a run that ends now removes it only after the file is whole
         if journalled is None:
             if commands := self.contents.attrs.get("unfinished"):
-                _warn(f"{self.path} lacks members: the run `{str(commands).splitlines()[0]}` has not finished")
+                warn(f"{self.path} lacks members: the run `{str(commands).splitlines()[0]}` has not finished")
             return with_member_settings(self.contents)
         if self.path.exists():
             contents = self.contents
@@ -78,14 +77,10 @@ class Saved:
             except InputError as error:
                 self.is_journal_left_out = True
                 why = "a run is replacing it" if isinstance(error, Conflict) else error.cause
-                _warn(f"{self.path} is read without the journal of a run that has not finished: {why}")
+                warn(f"{self.path} is read without the journal of a run that has not finished: {why}")
                 return with_member_settings(contents)
-        _warn(f"the run for {self.path} has not finished; it has {len(journalled):,} members so far")
+        warn(f"the run for {self.path} has not finished; it has {len(journalled):,} members so far")
         return to_contents(journalled)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, EnsembleWarning, stacklevel=4)
 
 
 def joined(saved: Collection, journalled: Collection) -> Collection:

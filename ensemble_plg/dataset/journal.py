@@ -10,14 +10,13 @@ import json
 import os
 import threading
 import time
-import warnings
 import zipfile
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from ..errors import EnsembleWarning, InputError, RunError
+from ..errors import InputError, RunError, warn
 from ..host import system
 from ..model import HELD_APART
 from ..model.stored import MENDED, OURS
@@ -77,11 +76,10 @@ def read_journal(path: Path) -> Journal:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}") from None
     if is_damaged:
-        message = (
+        warn(
             f"the journal {path} is damaged: {len(collection or ()):,} members could be read from it, "
             "and repeating its run packs the others again"
         )
-        warnings.warn(message, EnsembleWarning, stacklevel=2)
     return Journal(collection or None, sound)
 
 

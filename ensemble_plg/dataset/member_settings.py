@@ -24,7 +24,7 @@ from ..model.crowded_start import crowd_of_a_plot
 from ..model.stored import MENDED
 from ..shapes import Case, Region, Sites
 from ..shapes.catalogue import MOST_DIMENSIONS
-from ..shapes.region import region_mark
+from ..shapes.ground import mark_of
 from .sparse import Attributes, SparseRows, Variable
 
 DIMS = ("shape", "aspect", "seed")
@@ -150,7 +150,7 @@ def as_setting(name: str, number: float) -> Setting:
     if number == NONE and parameter.default is None:
         return None
     if name in HELD_APART:
-        return region_mark(whole_number(number, name))
+        return mark_of(whole_number(number, name))
     words: dict[float, str] = dict(enumerate(parameter.choices))
     return parameter.checked(words.get(number, number), name)
 

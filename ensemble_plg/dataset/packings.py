@@ -1,6 +1,5 @@
 """The objects of one member of a dataset."""
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -8,13 +7,13 @@ import numpy as np
 
 from ..arguments.aliases import Count, Number
 from ..arguments.checks import whole_number
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..model import HELD_APART, STREAM_VERSION, Model, parameters
 from ..model.summary_axes import kept_columns
 from ..packing import Packing
 from ..packing.making import pack
 from ..shapes import Case
-from ..shapes.region import region_mark
+from ..shapes.ground import mark_of
 from .access import Ensemble, as_members, select_case
 from .cells import Cell, cell_dims
 from .ground import OF_THE_GROUND, ground_from
@@ -68,21 +67,16 @@ def packing_from(
     length = made.objects or member.last_n
     count = whole_number(min(length, _MOST_BY_DEFAULT) if objects is None else objects, "objects", 1, length)
     if objects is None and count < length:
-        message = f"these are the first {count:,} of the member's {length:,} objects; ask for more with `objects`"
-        warnings.warn(message, EnsembleWarning, stacklevel=2)
+        warn(f"these are the first {count:,} of the member's {length:,} objects; ask for more with `objects`")
     if objects is None and "n" in member.dims("phi") and member.last_n < count:
-        message = f"these are {count:,} objects of the member, whichever n is selected; ask for fewer with `objects`"
-        warnings.warn(message, EnsembleWarning, stacklevel=2)
+        warn(f"these are {count:,} objects of the member, whichever n is selected; ask for fewer with `objects`")
 
     is_whole = member.ds.sizes.get("object", 0) >= length
     if is_whole and (kept := _as_kept(member, case, model, count)):
         if not _gives_the_stored_phi(kept, member):
-            warnings.warn(
-                f"the kept objects of {case}, seed {kept.seed}, {_ANOTHER_RUNS}", EnsembleWarning, stacklevel=2
-            )
+            warn(f"the kept objects of {case}, seed {kept.seed}, {_ANOTHER_RUNS}")
         elif made.assumed:
-            message = "the packing's settings could be another run's; open files with plg.load"
-            warnings.warn(message, EnsembleWarning, stacklevel=2)
+            warn("the packing's settings could be another run's; open files with plg.load")
         return kept
     return _packed_again(member, case, model, count)
 
@@ -108,9 +102,7 @@ def _ground_of(member: Cell, made: Provenance) -> dict[str, Any]:
     whole = [name for name, dims in OF_THE_GROUND.items() if name in member and set(dims) <= set(member.dims(name))]
     held: dict[str, Any] = ground_from({name: member.values(name, list(OF_THE_GROUND[name])) for name in whole})
     for name in HELD_APART:
-        if (named := made.settings[name]) and not (
-            name in held and str(named).endswith(region_mark(held[name].number))
-        ):
+        if (named := made.settings[name]) and not (name in held and str(named).endswith(mark_of(held[name].number))):
             raise InputError(
                 f"the dataset lacks the {'corners' if name == 'region' else 'points'} of this member's {name}, {named}"
             )

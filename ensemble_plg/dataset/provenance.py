@@ -1,7 +1,6 @@
 """What a dataset knows of how some members were made. What it does not know is never filled in without a word."""
 
 import contextlib
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..model import HELD_APART, Model, Setting, parameters
 from ..model.stored import MENDED, may_tie
 from .cells import CASE_DIMS, Cell, each_cell
@@ -91,7 +90,7 @@ def _with_overlaps(cell: Cell, made: Provenance) -> Provenance:
         return made
     if not (made.model and (case := cell.case) and may_tie(case, made.model)):
         return made
-    warnings.warn(f"objects may overlap in members of {cell.name}: {ON_OVERLAPS}", EnsembleWarning, stacklevel=2)
+    warn(f"objects may overlap in members of {cell.name}: {ON_OVERLAPS}")
     return replace(made, may_overlap=True)
 
 

@@ -1,10 +1,9 @@
 """Extending a run from a file of outlines that is not read as it was when the run began."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ..errors import EnsembleWarning
+from ..errors import warn
 from ..errors.wording import counted, some
 from ..host.system import quoted
 from ..shapes import Outline
@@ -25,11 +24,10 @@ def check_against_stored(outlines: Sequence[Outline], stored: Mapping[str, Outli
     files = {each.siblings for each in new if each.siblings}
     gone = [name for name in stored if name not in given and any(siblings.lacks(name) for siblings in files)]
     if gone:
-        message = (
+        warn(
             f"this run adds {counted(len(new), 'shape')} ({some([each.name for each in new], most=3)}) beside "
             f"{len(gone):,} in {path} that may be from an earlier reading of the same file. {_way_on(gone)}"
         )
-        warnings.warn(message, EnsembleWarning, stacklevel=2)
 
 
 def _way_on(names: list[str]) -> str:

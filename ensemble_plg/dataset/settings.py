@@ -1,10 +1,9 @@
 """What all members of a file share."""
 
-import warnings
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
-from ..errors import EnsembleWarning
+from ..errors import warn
 from ..model import HELD_APART, STREAM_VERSION, Model, Setting
 from ..shapes.systems import are_the_same
 from .sparse import Attributes
@@ -41,8 +40,7 @@ class Settings:
         """No refusal, since one system has many spellings. These settings are the ones that are kept."""
         ours, theirs = self.model.region, other.model.region
         if ours and theirs and theirs.system and not are_the_same(ours.system, theirs.system):
-            message = (
+            warn(
                 f"the region has the same corners, but its coordinate system is {ours.system_name} {here} and "
                 f"{theirs.system_name} {there}; the first is kept for all members"
             )
-            warnings.warn(message, EnsembleWarning, stacklevel=2)

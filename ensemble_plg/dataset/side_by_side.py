@@ -1,6 +1,5 @@
 """Runs with different settings in one dataset, along `run`."""
 
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..errors.wording import some
 from ..model import HELD_APART, STREAM_VERSION, parameters
 from ..model.summary_axes import late_objects
@@ -61,11 +60,10 @@ def _warn_of_other_functions(paths: Sequence[Path], runs: Sequence[xr.Dataset]) 
                 versions.setdefault(str(name), {})[path.name] = set(str(variable.attrs[FINGERPRINTS]).split())
     for name, by_file in versions.items():
         if not set.intersection(*by_file.values()):
-            message = (
+            warn(
                 f"the measure {name} is not from the same function in all of {some(list(by_file))}, so its values may "
                 "not be comparable; repeat all those runs with one function, which checks their stored values"
             )
-            warnings.warn(message, EnsembleWarning, stacklevel=3)
 
 
 def along_parameters(swept: Sequence[str], paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> xr.Dataset:
@@ -76,8 +74,7 @@ def along_parameters(swept: Sequence[str], paths: Sequence[Path], runs: Sequence
         raise InputError(f"two files in {paths[0].parent} are the same point; was one copied or renamed?")
     fixed = [str(name) for name in ds.coords if ds[name].dims == ("run",) and name not in swept]
     if unlike := [name for name in fixed if len(np.unique(ds[name])) > 1]:
-        message = f"the points in {paths[0].parent} also differ in {', '.join(unlike)}, which is not swept"
-        warnings.warn(message, EnsembleWarning, stacklevel=2)
+        warn(f"the points in {paths[0].parent} also differ in {', '.join(unlike)}, which is not swept")
     ds = ds.drop_vars([name for name in fixed if name not in unlike])
     ds = ds.assign_coords({name: ("run", values) for name, values in labels.items()})
     ds = ds.set_index(run=list(swept)).unstack("run") if len(swept) > 1 else ds.swap_dims(run=swept[0])

@@ -35,7 +35,7 @@ def packing_bytes(case: Case, model: Model, objects: int, keep: bool) -> float:
         each *= _MIXED_COPIES
     if model.region:
         each += _BYTES_FOR_WALLS + _BYTES_A_WALL_LENGTH_AN_OBJECT * min(model.region.wall_length, _LONGEST_WALL)
-    extra = (extra_births(model, case) + len(model.sites or ())) * (each + _BYTES_A_GROWER)
+    extra = (extra_births(model, case) + model.site_count) * (each + _BYTES_A_GROWER)
     if keep:
         each += _COPIES_IN_TRANSIT * kept_bytes(case, model)
     return PROCESS_BYTES + mixture_bytes(case) + _region_bytes(model) + extra + objects * each

@@ -1,5 +1,10 @@
 """What can go wrong, sorted by whose move is next."""
 
+import sys
+import warnings
+
+_NOT_THE_USERS = {"ensemble_plg", *sys.stdlib_module_names}
+
 
 class InputError(ValueError):
     """A value or a file from the user cannot be used. The command line exits with 2."""
@@ -39,3 +44,11 @@ class MeasureError(InputError, RunError):
 
 class EnsembleWarning(UserWarning):
     """A result is missing, or weaker than it looks."""
+
+
+def warn(message: str | Warning) -> None:
+    """Give an EnsembleWarning, from the line of the user's own program that led to it."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and str(frame.f_globals.get("__name__")).partition(".")[0] in _NOT_THE_USERS:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, EnsembleWarning, stacklevel=level)

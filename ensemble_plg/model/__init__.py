@@ -129,6 +129,10 @@ class Model:
         return "sites" if self.sites else "seed_rate"
 
     @property
+    def site_count(self) -> int:
+        return len(self.sites or ())
+
+    @property
     def wall_length(self) -> float:
         return self.region.wall_length if self.region else 0.0
 

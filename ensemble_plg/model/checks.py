@@ -1,10 +1,9 @@
 """What does not combine: a model and a case that cannot be packed together are refused here, by name."""
 
 import math
-import warnings
 from collections.abc import Sequence
 
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..errors.wording import some
 from ..shapes import Case, Figure
 from . import CIRCUMRADIUS_CAP, Model
@@ -20,7 +19,7 @@ def check(model: Model, *cases: Case) -> None:
         _check_case(model, case)
     if model.sites and model.sites.labels and (alone := [str(case) for case in cases if not case.mixture]):
         cause = f"the species of the sites {model.sites.name} are not used for {some(alone)}"
-        warnings.warn(f"{cause}, since only a mixture has species", EnsembleWarning, stacklevel=3)
+        warn(f"{cause}, since only a mixture has species")
 
 
 def _check_case(model: Model, case: Case) -> None:

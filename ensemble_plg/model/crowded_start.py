@@ -1,10 +1,9 @@
 """How long a crowded start lasts: of finite speed, of sites, or of a largest size. docs/model.md has the factors."""
 
 import math
-import warnings
 
 from ..arguments.checks import round_up
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..shapes import Case
 from . import Model
 
@@ -28,7 +27,7 @@ def _least_ln_speed(case: Case) -> float:
 
 def crowd_of_a_plot(model: Model, case: Case) -> float:
     """The objects that sites, a largest size or the species' speeds crowd into the start; 0 without those."""
-    crowds = [len(model.sites or ())]
+    crowds = [model.site_count]
     if model.has_largest_size(case):
         crowds.append(math.ceil(_AT_THE_LARGEST / min(model.largest_sizes(case)) ** case.dimension))
     if case.mixture and case.mixture.has_traits:
@@ -57,13 +56,9 @@ def objects_to_forget(model: Model, crowd: float = 0.0) -> float:
 
 def warn_if_too_short(model: Model, objects: int) -> None:
     if objects < (needed := objects_to_forget(model)):
-        message = (
-            f"at this seed rate the start is remembered for about {needed:,.0f} objects, so {objects:,} give no alpha"
-        )
-        warnings.warn(message, EnsembleWarning, stacklevel=4)
+        warn(f"at this seed rate the start is remembered for about {needed:,.0f} objects, so {objects:,} give no alpha")
 
 
 def warn_of_sites_left_out(model: Model, objects: int) -> None:
-    if objects < (sites := len(model.sites or ())):
-        message = f"all {sites:,} sites grow, but only the first {objects:,} are counted; leave out objects to have all"
-        warnings.warn(message, EnsembleWarning, stacklevel=3)
+    if objects < (sites := model.site_count):
+        warn(f"all {sites:,} sites grow, but only the first {objects:,} are counted; leave out objects to have all")

@@ -1,7 +1,6 @@
 """One packing, object by object."""
 
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..arguments.aliases import Number
 from ..arguments.checks import number_within
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..model.summary_axes import AXES
 from ..shapes import Figure
 from ..shapes.case import distinct_names
@@ -49,12 +48,11 @@ class Packing(Objects):
         if self.born is None or self.speed is None:
             raise InputError("needs a seed rate or sites, since otherwise a packing has no time", "time")
         ages = np.maximum(number_within(0, math.inf, time, "time") - self.born, 0)
-        if ages[-1] > 0 and (self.model.seed_rate or len(self) < len(self.model.sites or ())):
-            message = (
+        if ages[-1] > 0 and (self.model.seed_rate or len(self) < self.model.site_count):
+            warn(
                 f"objects born after t = {self.born[-1]:.3g} are not in this packing, so at t = {float(time):.3g} "
                 "it has too few, and too little cover; ask for more objects"
             )
-            warnings.warn(message, EnsembleWarning, stacklevel=2)
         return np.where(
             self.speed > 0,
             np.minimum(self.speed * ages**self.model.growth_power, self.r),
@@ -63,7 +61,7 @@ class Packing(Objects):
 
     def on_later_objects(self) -> str:
         """A sentence, where many may seem to have stopped for no reason; or else nothing."""
-        if len(self) < (sites := len(self.model.sites or ())):
+        if len(self) < (sites := self.model.site_count):
             return f"these are {len(self):,} of the {sites:,} sites, so some were stopped by others that are left out"
         if self.born is None or self.model.seed_rate is None:
             return ""
@@ -155,7 +153,7 @@ class Packing(Objects):
         import pandas as pd
 
         if remark := self.on_later_objects():
-            warnings.warn(remark, EnsembleWarning, stacklevel=2)
+            warn(remark)
         columns = dict(zip(AXES, [self.x, self.y, *self.further_axes], strict=False))
         if self.dimension == 2:
             columns |= {"theta": self.theta, "r": self.r, "area": self.areas, "phi": self.phi}

@@ -100,7 +100,7 @@ def _by_time(
     head_start = packing.born[stopped] - packing.born[stopper]
     was_there = youngest[stopper] <= (oldest[stopped] + head_start) + 1e-14 * (oldest[stopped] + abs(head_start))
     if packing.model.seed_rate is None:  # after the sites, each grows at once
-        is_instant = np.maximum(stopped, stopper) >= len(packing.model.sites or ())
+        is_instant = np.maximum(stopped, stopper) >= packing.model.site_count
         was_there = np.where(is_instant, stopper < stopped, was_there)
     return stopped[was_there], stopper[was_there]
 

@@ -33,10 +33,8 @@ _USUAL_OBJECTS = 1000
 _SECONDS_UNSEEN = 2
 _FIRST_TRY = 10_000  # objects
 _TO_SEE_A_SLOPE = 30  # times the objects of the start, crowded or placed
-_LONGEST_STEP, _USUAL_STEP = (
-    30,
-    10,
-)  # times the objects so far: straight to the goal if it is this near, or else towards it
+_LONGEST_STEP = 30  # times the objects so far: a goal that is this near is gone to straight
+_USUAL_STEP = 10  # and a farther one is approached by this
 
 
 def pack(
@@ -113,7 +111,7 @@ def pack(
     check(model, case)
     if porosity is None:
         count = whole_number(
-            len(model.sites or ()) or _USUAL_OBJECTS if objects is None else objects, "objects", 1, MOST_OBJECTS
+            model.site_count or _USUAL_OBJECTS if objects is None else objects, "objects", 1, MOST_OBJECTS
         )
         warn_of_sites_left_out(model, count)
         return Packing.of(case, model, seed, _packed(case, model, seed, count, progress))

@@ -10,7 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator, NullFormatter
 
-from ..statistics.by_case import warn
+from ..errors import warn
 from .legends import legend_above
 from .series import Series, wrapped
 from .style import COLUMN_INCHES, all_shortened, axes_or_new, plain, shortened, small_font

@@ -14,11 +14,10 @@ from matplotlib.patches import Patch
 from matplotlib.path import Path
 
 from ..arguments.aliases import Number
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..packing import Packing
 from ..shapes import Figure, Region, make_case
 from ..shapes.case import distinct_names
-from ..statistics.by_case import warn
 from .looks import ink, is_dark, label_of
 from .regions import add_walls, one_path
 from .style import COLUMN_INCHES, new_figure, shortened, small_font

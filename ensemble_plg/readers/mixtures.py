@@ -1,10 +1,9 @@
 """A mixture whose species are the values of an attribute, each made of its outlines."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..errors.wording import counted, some
 from ..shapes import Mixture, Outline
 from ..shapes.outline import checked_name
@@ -69,7 +68,7 @@ def species_of(outlines: Sequence[Outline], attribute: str, option: str) -> tupl
     if alike := [" and ".join(sorted(own)) for own in spellings.values() if len(own) > 1]:
         notes.append(f"species that differ only in capitals are kept apart: {some(alike)}")
     if notes:
-        warnings.warn("; ".join(notes), EnsembleWarning, stacklevel=3)
+        warn("; ".join(notes))
     return key, [checked_name(label or f"no_{key}") for label in labels]
 
 

@@ -56,6 +56,7 @@ def points_in_file(path: Path) -> Located:
         if document := json_in(text := text_of(raw)):
             return points_in(parsed_json(document), "geojson")
         lines = [line for line in text.split("\n") if line.strip()]
+        lines = lines[1:] if _OF_GEOMETRIES.fullmatch(lines[0].strip(' "')) else lines
         if all(WKT_START.match(_SRID.sub("", line).strip()) and line.rstrip()[-1] in ")Y" for line in lines):
             return _in_a_table(Table(["WKT"], [lines]))
     return _in_a_table(read_records(raw, _is_header))
@@ -76,7 +77,7 @@ def points_in(value: Any, coordinates: Coordinates = "unknown") -> Located:
         points = np.array(value, float)
     except (TypeError, ValueError):
         if np.iterable(value) and any(isinstance(each, shapely.Geometry) for each in value):
-            return _in_a_table(Table(["geometry"], [list(value)]))
+            return _of_features(list(map(_feature, value)), Table([], []), *system_of(value))
         raise InputError("must be numbers over (site, xy), a table, points of a map, or a file of these") from None
     if points.size and (points.ndim != 2 or points.shape[1] != 2):
         raise InputError(f"must be over (site, xy), and not an array of shape {points.shape}")

@@ -12,10 +12,9 @@ from ..errors.wording import counted, some
 from ..shapes.outline import clean_name
 from . import limits
 from .formats import ZIP, other_than_text
-from .rows import LINES_FOR_A_HEADER, Row, numbers_of, rows_in
+from .rows import LINES_FOR_A_HEADER, MISSING, Row, numbers_of, rows_in
 from .texts import text_of
 
-_MISSING = {"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "NULL", "null"}  # as R, pandas and spreadsheets write it
 _QUOTED_CELL = re.compile(r'(?<![^,;\t|\n])"(?:[^"]++|"")*+"(?![^,;\t|\n])')
 _BREAK = "\1"  # no text that is read holds one
 
@@ -74,7 +73,7 @@ def as_a_label(cell: object) -> str:
     if cell is None:
         return ""
     text = clean_name(" ".join(str(cell).split()))
-    return "" if text in _MISSING else re.sub(r"^(\d+)\.0+$", r"\1", text)
+    return "" if text in MISSING else re.sub(r"^(\d+)\.0+$", r"\1", text)
 
 
 def is_columns(value: object) -> bool:

@@ -1,6 +1,5 @@
 """A region, from a name, a file or a polygon."""
 
-import warnings
 from collections.abc import Sequence
 from typing import TypeAlias
 
@@ -8,7 +7,7 @@ import numpy as np
 import shapely
 
 from ..arguments.aliases import Number
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..errors.wording import counted, some
 from ..shapes import Outline, Region
 from ..shapes.geometry import cross, edges_of, length
@@ -76,7 +75,7 @@ def read_region(
     except InputError as error:
         raise InputError(f"{path}: {error.cause}" if path else error.cause, "region") from None
     if notes:
-        warnings.warn(f"the region{f' {path}' if path else ''}: {some(notes, '; ')}", EnsembleWarning, stacklevel=2)
+        warn(f"the region{f' {path}' if path else ''}: {some(notes, '; ')}")
     return region
 
 

@@ -12,6 +12,7 @@ from ..errors import InputError
 from . import limits
 
 FEWEST_POINTS = 3  # of an outline, so an id must last for as many rows
+MISSING = {"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "NULL", "null"}  # from R, pandas and spreadsheets
 _LONGEST_LINE = 100_000
 LINES_FOR_A_HEADER = 200  # and for the delimiter
 _DELIMITERS = (";", "\t", "|", ",", " ")  # of those that do equally well, the first is taken

@@ -1,14 +1,13 @@
 """Sites, from what users give."""
 
 import re
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
 from numpy.typing import ArrayLike
 
 from ..arguments.aliases import FilePath
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..errors.wording import counted, some
 from ..host.system import quoted
 from ..shapes import Sites
@@ -70,7 +69,7 @@ def sites_from(source: SitesLike, species: str | None, is_needed: bool) -> Sites
     except InputError as error:
         raise InputError(f"{path}: {error.cause}" if path else error.cause, "sites") from None
     if notes := [*found.table.notes, *on_species]:
-        warnings.warn(f"the sites{f' {path}' if path else ''}: {'; '.join(notes)}", EnsembleWarning, stacklevel=3)
+        warn(f"the sites{f' {path}' if path else ''}: {'; '.join(notes)}")
     return Sites.named(clean_name(path.stem) if path else "sites", found.points, labels, _system(found))
 
 

@@ -2,13 +2,12 @@
 
 import math
 import re
-import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from ..arguments.aliases import FilePath
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..errors.wording import some
 from ..shapes import Mixture
 from ..shapes.case import distinct_names
@@ -67,7 +66,7 @@ def read_traits(source: TraitsLike) -> Traits:
     except InputError as error:
         raise InputError(f"{called}: {error.cause}", "traits") from None
     if table.notes:
-        warnings.warn(f"the traits {called}: {'; '.join(table.notes)}", EnsembleWarning, stacklevel=3)
+        warn(f"the traits {called}: {'; '.join(table.notes)}")
     return traits
 
 

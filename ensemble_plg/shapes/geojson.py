@@ -1,8 +1,10 @@
 """The traces in Python's objects: points, GeoJSON, and anything with `__geo_interface__`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
+
+import numpy as np
 
 from ..errors import InputError
 from .coordinates import settled
@@ -19,8 +21,8 @@ def is_geographic(value: Any) -> bool:
 
 def traces_in(value: Any, choice: str | None = None) -> Found:
     """Of one object or a list of polygons, with their coordinates settled as a file's are."""
-    is_a_list = isinstance(value, list | tuple) and len(value) > 0 and all(map(is_geographic, value))
-    found = [_as_given(part) for part in (value if is_a_list else [value])]
+    parts = list(value) if isinstance(value, Collection) and np.iterable(value) and not is_geographic(value) else []
+    found = [_as_given(part, value) for part in (parts if any(map(is_geographic, parts)) else [value])]
     notes = tuple(dict.fromkeys(note for _, own in found for note in own))
     traces, on_coordinates = settled([trace for own, _ in found for trace in own], choice, is_a_file=False)
     if not traces:
@@ -28,10 +30,12 @@ def traces_in(value: Any, choice: str | None = None) -> Found:
     return traces, (*on_coordinates, *notes)
 
 
-def _as_given(value: Any) -> Found:
-    if not is_geographic(value):
-        return [Trace([value])], ()
-    return geojson_traces(getattr(value, "__geo_interface__", value), *system_of(value))
+def _as_given(part: Any, whole: Any) -> Found:
+    if part is None:
+        return traces_of([Feature()])
+    if not is_geographic(part):
+        return [Trace([part])], ()
+    return geojson_traces(getattr(part, "__geo_interface__", part), *system_of(part if hasattr(part, "crs") else whole))
 
 
 def system_of(value: Any) -> tuple[Coordinates, str]:

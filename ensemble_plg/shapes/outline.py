@@ -5,7 +5,6 @@ import math
 import numbers
 import re
 import unicodedata
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
@@ -14,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..arguments.aliases import Number
 from ..arguments.checks import real_number
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..errors.wording import counted
 from .catalogue import is_reserved
 from .geojson import is_geographic, traces_in
@@ -105,7 +104,7 @@ class Outline:
             raise InputError(f"holds several polygons ({len(traces)}); an outline is one")
         vars(self).update(vars(self.of(traces[0]._replace(lines=lines, notes=traces[0].notes + notes), name, centre)))
         if self.notes:
-            warnings.warn(f"{self.name}: {'; '.join(self.notes)}", EnsembleWarning, stacklevel=2)
+            warn(f"{self.name}: {'; '.join(self.notes)}")
 
     @classmethod
     def of(

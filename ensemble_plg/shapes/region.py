@@ -1,27 +1,25 @@
 """A region: ground with walls, in place of the periodic box."""
 
-import hashlib
 import math
-import pickle
-from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from .geometry import Ellipse, cross, edges_of, length
+from .ground import Ground, bytes_of, form_of
 from .projection import Projection
 from .systems import tidied
 
 # What its coordinates are. A disk is flat too, but its wall is a true circle and its ring serves drawing only.
 Kind = Literal["flat", "y_down", "degrees", "disk"]
 
-_KEY_DIGITS = 6
 _ROUND_THE_EARTH = 4e7  # metres
 _SIDES_IN_DEGREES = 1000  # at least: a side that is straight on the map bends when it is projected
 
 
-class Region:
+class Region(Ground):
     """Ground with walls: one or more polygons, with any holes. `read_region` makes one.
 
     The model measures it in a frame of its own, in which its area is 1, y runs upwards and the origin is the middle of
@@ -161,45 +159,14 @@ class Region:
         return cls(name, [piece[:-1] for piece in pieces if len(piece) > 1], kind, system)
 
     @cached_property
-    def number(self) -> int:
-        """48 bits that tell it from any other region, whatever it is called."""
-        corners = np.vstack(self.rings).astype("<f8") + 0.0
-        described = repr((self.kind, [len(ring) for ring in self.rings])).encode()
-        return int.from_bytes(hashlib.sha256(described + corners.tobytes()).digest()[:6])
-
-    @cached_property
     def form(self) -> str:
-        """For the random stream. It is the same wherever the region lies, and in whatever unit."""
-        corners = np.vstack(self.walls).round(_KEY_DIGITS).astype("<f8") + 0.0
-        return hashlib.sha256(corners.tobytes()).hexdigest()[:16]
+        return form_of(np.vstack(self.walls))
 
-    @cached_property
-    def _pickled(self) -> bytes:
-        return pickle.dumps((self.name, self.rings, self.kind, self.system))
+    def _identity(self) -> bytes:
+        return repr((self.kind, [len(ring) for ring in self.rings])).encode() + bytes_of(np.vstack(self.rings))
 
-    def __reduce__(self) -> tuple[Callable[[bytes], "Region"], tuple[bytes]]:
-        """Every task carries its region, so that is pickled once, and unpickled once a process."""
-        return _unpickled, (self._pickled,)
-
-    def __str__(self) -> str:
-        return f"{self.name} {region_mark(self.number)}"
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Region) and self.number == other.number
-
-    def __hash__(self) -> int:
-        return self.number
+    def _arguments(self) -> tuple[object, ...]:
+        return self.name, self.rings, self.kind, self.system
 
     def __repr__(self) -> str:
         return f"<Region {self.name!r}, {sum(map(len, self.rings)):,} vertices>"
-
-
-@lru_cache(maxsize=2)
-def _unpickled(pickled: bytes) -> Region:
-    """The latest are kept, and the engine's tables with them."""
-    return Region(*pickle.loads(pickled))
-
-
-def region_mark(number: int) -> str:
-    """What tells two regions of one name apart."""
-    return f"#{number >> 32:04x}"

@@ -1,12 +1,11 @@
 """Telling of hundreds of faults or notes in a few lines: by kind and count, with examples."""
 
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..errors import EnsembleWarning
+from ..errors import warn
 from ..errors.wording import some
 from .outline import Outline
 
@@ -68,4 +67,4 @@ def warn_of(outlines: Sequence[Outline], on_files: Sequence[Remark] = (), left_o
     lines += by_kind(notes)
     more = " (`ensemble-plg outlines FILE` lists all)" if len(notes) > _MOST_TOLD else ""
     if lines:
-        warnings.warn("; ".join(lines) + more, EnsembleWarning, stacklevel=4)
+        warn("; ".join(lines) + more)

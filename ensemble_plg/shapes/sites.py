@@ -1,24 +1,21 @@
 """Sites: points on which objects are born at time 0, such as the stems of a mapped plot."""
 
-import hashlib
-import pickle
-from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from ..errors import InputError
 from ..errors.wording import counted, some
 from .case import Case, distinct_names
-from .region import Region, region_mark
+from .ground import Ground, bytes_of, form_of
+from .region import Region
 from .systems import DEGREES, are_the_same, kind_of, portable, short_name, tidied
 
 DRAWN = -1  # in place of a species
 _APART = 1e-9  # in the model's frame: the least distance between two sites, and from a wall
-_KEY_DIGITS = 6
 
 
-class Sites:
+class Sites(Ground):
     """Points in a region's own coordinates, or in the unit box. `read_sites` makes them.
 
     Attributes
@@ -79,47 +76,19 @@ class Sites:
         return np.array([*meant, DRAWN], np.int32)[self.species]
 
     def form(self, region: Region | None) -> str:
-        """For the random stream. It is the same wherever the plot lies, and in whatever unit."""
-        places = self.in_frame(region).round(_KEY_DIGITS).astype("<f8") + 0.0
-        return hashlib.sha256(places.tobytes() + self.species.astype("<i4").tobytes()).hexdigest()[:16]
+        return form_of(self.in_frame(region), self.species.astype("<i4").tobytes())
 
-    @cached_property
-    def number(self) -> int:
-        """48 bits that tell them from any others, whatever they are called."""
-        parts = (
-            (self.points.astype("<f8") + 0.0).tobytes(),
-            self.species.astype("<i4").tobytes(),
-            repr(self.labels).encode(),
-        )
-        return int.from_bytes(hashlib.sha256(b"".join(parts)).digest()[:6])
+    def _identity(self) -> bytes:
+        return bytes_of(self.points) + self.species.astype("<i4").tobytes() + repr(self.labels).encode()
 
-    @cached_property
-    def _pickled(self) -> bytes:
-        return pickle.dumps((self.name, self.points, self.labels, self.species, self.system))
-
-    def __reduce__(self) -> tuple[Callable[[bytes], "Sites"], tuple[bytes]]:
-        """Every task carries them, so they are pickled once, and unpickled once a process."""
-        return _unpickled, (self._pickled,)
+    def _arguments(self) -> tuple[object, ...]:
+        return self.name, self.points, self.labels, self.species, self.system
 
     def __len__(self) -> int:
         return len(self.points)
 
-    def __str__(self) -> str:
-        return f"{self.name} {region_mark(self.number)}"
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sites) and self.number == other.number
-
-    def __hash__(self) -> int:
-        return self.number
-
     def __repr__(self) -> str:
         return f"<Sites {self.name!r}, {counted(len(self), 'point')}>"
-
-
-@lru_cache(maxsize=2)
-def _unpickled(pickled: bytes) -> Sites:
-    return Sites(*pickle.loads(pickled))
 
 
 @lru_cache(maxsize=4)

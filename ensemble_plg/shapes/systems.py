@@ -50,11 +50,14 @@ def _known(system: str) -> "CRS | None":
 def kind_of(system: str, otherwise: Coordinates) -> Coordinates:
     """Whether it is "flat" or in "degrees", if it says."""
     if crs := _known(system):
-        is_in_degrees = crs.is_geographic and np.isclose(crs.axis_info[0].unit_conversion_factor, np.radians(1))
-        return "degrees" if is_in_degrees else "flat" if crs.is_projected else "map"
+        return "degrees" if _is_in_degrees(crs) else "flat" if crs.is_projected or crs.is_geographic else "map"
     if system == FLAT or system.upper().startswith("PROJCS"):
         return "flat"
     return "degrees" if _SAYS_DEGREES.match(system) else otherwise
+
+
+def _is_in_degrees(crs: "CRS") -> bool:
+    return bool(crs.is_geographic and np.isclose(crs.axis_info[0].unit_conversion_factor, np.radians(1)))
 
 
 def portable(system: str) -> str:
@@ -89,6 +92,8 @@ def scale_notes(system: str, points: np.ndarray, kind: Coordinates) -> list[str]
     """Where sizes and shapes at these points, taken as of that kind, are not those on the ground."""
     if not (crs := _known(system)):
         return []
+    if crs.is_geographic and not _is_in_degrees(crs):
+        return [f"it is in {crs.name}, whose angles are in {unit_of(system)}s but are taken as {kind}; reproject it"]
     if kind == "degrees":
         ratio = crs.ellipsoid.semi_major_metre / _EARTH_RADIUS if crs.ellipsoid else 1
         elsewhere = f"its system, {crs.name}, is not of the Earth, but it is measured as if it were"

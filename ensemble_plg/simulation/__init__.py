@@ -223,7 +223,7 @@ def _dataset_of(runs: Sequence[Run], swept: Sequence[str], path: Path | None) ->
 
 
 def _objects(given: Count | None, models: Sequence[Model]) -> int:
-    usual = {len(model.sites or ()) or DEFAULT_OBJECTS for model in models}
+    usual = {model.site_count or DEFAULT_OBJECTS for model in models}
     if given is None and len(usual) > 1:
         raise InputError("must be given, since the points of the sweep differ in their number of sites", "objects")
     return whole_number(usual.pop() if given is None else given, "objects", 1)

@@ -2,7 +2,6 @@
 
 import contextlib
 import logging
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -12,7 +11,7 @@ import numpy as np
 from ..dataset.collection import Conflict, Rows
 from ..dataset.layout import is_ours
 from ..dataset.store import Store
-from ..errors import EnsembleWarning, InputError, MeasureError, RunError
+from ..errors import InputError, MeasureError, RunError, warn
 from ..errors.wording import counted, some
 from ..host.progress import Progress
 from ..measures import Measure
@@ -116,7 +115,7 @@ class Run:
 
     def warn_of_repacking(self) -> None:
         if wrong := {case: len(seeds) for case in self.job.cases if (seeds := self.collection.may_overlap(case))}:
-            _warn(
+            warn(
                 f"packing {counted(sum(wrong.values()), 'stored member')} of {some([str(case) for case in wrong])} "
                 "again, in place of the old: releases before 1.2 let some such objects grow through each other"
             )
@@ -126,14 +125,10 @@ class Run:
             self.goal.warn_of_misses(self.job, self.collection)
         for name in self.collection.measures:
             if lacking := sum(len(self.collection.lacking(case, name)) for case in self.collection.cases):
-                _warn(
+                warn(
                     f"the measure {name} is kept, but without its function this run cannot fill it in for "
                     f"{counted(lacking, 'member')}; repeat the run with that measure"
                 )
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, EnsembleWarning, stacklevel=4)
 
 
 def _most_telling(rows: Rows, count: int) -> list[int]:

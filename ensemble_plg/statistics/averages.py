@@ -11,10 +11,10 @@ from ..dataset.access import Ensemble, as_members
 from ..dataset.cells import CASE_DIMS, Cell, cell_dims, each_cell
 from ..dataset.measures import FINGERPRINTS, mark_of
 from ..dataset.provenance import SEVERAL, Provenance, recorded_provenance
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..errors.wording import counted, some
 from ..model import parameters
-from .by_case import checked_confidence, warn, warn_if_n_is_cut, warn_of_one_seed
+from .by_case import checked_confidence, warn_if_n_is_cut, warn_of_one_seed
 from .slopes import t_factor
 from .species import species_names
 from .trust import Doubt, Verdict

@@ -1,6 +1,5 @@
 """Running an estimator over the cells of a dataset. Only `seed` is averaged; every other dimension is carried."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
@@ -11,7 +10,7 @@ from ..arguments.checks import real_number
 from ..dataset import member_settings
 from ..dataset.cells import WITHIN_A_CELL, Cell, cell_dims, each_cell
 from ..dataset.provenance import recorded_provenance
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from ..errors.wording import some
 
 Estimates = Mapping[str, float | np.ndarray]  # of one cell, by name; `seeds` is among them
@@ -75,10 +74,6 @@ def warn_if_n_is_cut(cells: Iterable[Cell], what: str) -> None:
                 "for fewer, run again with fewer objects, which gives the start of the same packings"
             )
             return
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, EnsembleWarning, stacklevel=4)
 
 
 def rising_n(ds: xr.Dataset) -> xr.Dataset:

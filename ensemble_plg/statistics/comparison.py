@@ -11,9 +11,9 @@ from ..arguments.checks import one_of
 from ..dataset.access import Ensemble, as_members, select_case
 from ..dataset.cells import CASE_DIMS, Cell, cell_dims, each_cell
 from ..dataset.provenance import recorded_provenance
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..errors.wording import some
-from .by_case import checked_confidence, warn
+from .by_case import checked_confidence
 from .drift import BIAS_IN_DRIFTS
 from .exponents import exponents
 from .fitting import WITH_STANDARD_ERRORS

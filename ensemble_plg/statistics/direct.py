@@ -11,10 +11,10 @@ from ..arguments.checks import positive_pair
 from ..dataset.access import Ensemble, as_members
 from ..dataset.cells import Cell, each_cell
 from ..dataset.provenance import provenance_of
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..errors.wording import some
 from ..model.summary_axes import BINS_A_DECADE
-from .by_case import Estimates, gathered, warn, warn_if_n_is_cut, warn_of_one_seed
+from .by_case import Estimates, gathered, warn_if_n_is_cut, warn_of_one_seed
 from .exponents import OF_THE_VERDICT, Measured, verdict_on_whole
 from .sizes import BIN_STEP, bin_centres, counts_of
 from .slopes import mean_and_error

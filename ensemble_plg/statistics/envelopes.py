@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike
 from ..arguments.aliases import Number
 from ..dataset.access import Ensemble
 from ..dataset.cells import Cell, cell_dims
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..errors.wording import counted, some
 from .averages import Average, measured_cells, own_dims, species_of, was_measured, with_measure
-from .by_case import checked_confidence, warn
+from .by_case import checked_confidence
 
 _TIE = 1e-9  # values that differ by less than this share are the same
 _NEAR = 0.03  # and by less than this, they may be the same but for a survey's rounding

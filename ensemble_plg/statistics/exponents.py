@@ -17,8 +17,8 @@ from ..dataset.measures import MARK_PREFIX
 from ..dataset.member_settings import OF_SETTING
 from ..dataset.provenance import Provenance, provenance_of
 from ..dataset.reuse import reused
-from ..errors import EnsembleWarning, InputError, TooShortError
-from .by_case import checked_confidence, gathered, rising_n, warn, warn_of_one_seed
+from ..errors import EnsembleWarning, InputError, TooShortError, warn
+from .by_case import checked_confidence, gathered, rising_n, warn_of_one_seed
 from .drift import Drift
 from .fitting import METHODS, fit
 from .limit import LEAST_OBJECTS, perimeter_is_free

@@ -6,7 +6,6 @@ only when all planned seeds are in.
 """
 
 import math
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -14,7 +13,7 @@ from ..arguments.aliases import Count, Number
 from ..arguments.checks import one_of, positive_number, whole_number
 from ..dataset.collection import Collection
 from ..dataset.provenance import Provenance
-from ..errors import EnsembleWarning, InputError, TooShortError
+from ..errors import InputError, TooShortError, warn
 from ..model.crowded_start import crowd_of_a_plot
 from ..model.summary_axes import stored_n
 from ..shapes import Case
@@ -66,8 +65,7 @@ class Precision:
         except TooShortError as error:
             raise TooShortError(error.cause, "precision") from None
         if least < min(DEFAULT_LEAST, most):
-            message = f"planned from under {DEFAULT_LEAST} seeds, 95% intervals may hold only 92 to 94% of the time"
-            warnings.warn(message, EnsembleWarning, stacklevel=3)
+            warn(f"planned from under {DEFAULT_LEAST} seeds, 95% intervals may hold only 92 to 94% of the time")
         return cls(positive_number(target, "precision"), least, most, method)
 
     def seeds_needed(self, error_of_first: Callable[[int], float | None]) -> int:
@@ -132,4 +130,4 @@ class Precision:
                     f"not {self.target:g}; raise --max-seeds or --objects"
                 )
             for message in misses:
-                warnings.warn(message, EnsembleWarning, stacklevel=3)
+                warn(message)

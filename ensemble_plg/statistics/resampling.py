@@ -13,8 +13,8 @@ from ..arguments.checks import whole_number
 from ..dataset.access import as_members
 from ..dataset.cells import Cell, each_cell
 from ..dataset.provenance import recorded_provenance
-from ..errors import EnsembleWarning, InputError
-from .by_case import checked_confidence, warn
+from ..errors import EnsembleWarning, InputError, warn
+from .by_case import checked_confidence
 from .exponents import verdict_on_data
 from .redrawing import Redrawn
 from .slopes import t_factor

@@ -9,11 +9,11 @@ import xarray as xr
 from ..dataset.access import Ensemble, as_members
 from ..dataset.cells import Cell, each_cell
 from ..dataset.provenance import SEVERAL, Provenance, recorded_provenance
-from ..errors import InputError, TooShortError
+from ..errors import InputError, TooShortError, warn
 from ..model.stored import GROUND
 from ..model.summary_axes import late_objects
 from ..shapes.case import case_name, distinct_names
-from .by_case import Estimates, gathered, warn, warn_if_n_is_cut, warn_of_one_seed
+from .by_case import Estimates, gathered, warn_if_n_is_cut, warn_of_one_seed
 from .exponents import verdict_on_data
 from .slopes import mean_and_error
 from .trust import Verdict, warn_of_doubts

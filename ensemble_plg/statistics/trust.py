@@ -1,13 +1,12 @@
 """Whether an exponent can be trusted. It is judged here alone; tables, figures and warnings only show the verdict."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
 from ..dataset.cells import Cell
 from ..dataset.provenance import ON_OVERLAPS, Provenance
-from ..errors import EnsembleWarning
+from ..errors import EnsembleWarning, warn
 from ..errors.wording import some
 from ..model import Model, parameters
 from ..model.crowded_start import objects_to_forget
@@ -171,18 +170,17 @@ def warn_of_doubts(what: str, judged: Sequence[tuple[Cell, Verdict]]) -> None:
             way_out = f"; they need about {needed:,.0f} objects" if needed else ""
             warning = DoubtWarning(f"{what} cannot be trusted for {_names(cells)}: {reason}{way_out}")
             warning.cells = cells
-            warnings.warn(warning, stacklevel=3)
+            warn(warning)
     warn_of_lost_settings(judged)
 
 
 def warn_of_lost_settings(judged: Sequence[tuple[Cell, Verdict]]) -> None:
     if cells := [cell for cell, verdict in judged if verdict.unknown or verdict.assumed]:
         clauses = "; ".join(lost_settings(verdict for _, verdict in judged))
-        message = (
+        warn(
             f"the dataset does not say how {_names(cells)} was made (settings {clauses}); "
             "open files with plg.load, and keep phi and the variables member_* as they are"
         )
-        warnings.warn(message, EnsembleWarning, stacklevel=4)
 
 
 def _names(cells: Iterable[Cell]) -> str:

@@ -5,14 +5,13 @@ import json
 import math
 import re
 import textwrap
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import SimpleNamespace
 from typing import NamedTuple
 
 from tabulate import tabulate
 
-from ..errors import EnsembleWarning, InputError
+from ..errors import InputError, warn
 from .notation import beyond_pdflatex, plain_cell, plain_latex, plain_markdown
 
 FOR_PROGRAMS = ("csv", "json")
@@ -89,7 +88,7 @@ def _latex(headings: list[str], lines: list[list[str]], notes: list[str]) -> str
     body = tabulate(lines, headings, "latex_raw", disable_numparse=True)
     if letters := beyond_pdflatex(body):
         message = f"Plain pdflatex cannot set {letters[:20]}: use lualatex or xelatex, with a font that has them."
-        warnings.warn(message, EnsembleWarning, stacklevel=4)
+        warn(message)
         notes = [*notes, message]
     return "\n".join([body, *(textwrap.indent(note, "% ") for note in notes)])
 

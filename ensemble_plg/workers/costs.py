@@ -34,14 +34,14 @@ def in_words(seconds: float) -> str:
 def member_cost(case: Case, model: Model, objects: int) -> float:
     """Roughly the time of one packing, in units of the time for one square."""
     walls = _walls_cost(model.region, objects) if model.region else 0
-    in_a_crowd = 10 * extra_births(model, case) + 4 * len(model.sites or ())
+    in_a_crowd = 10 * extra_births(model, case) + 4 * model.site_count
     work = (1 if model.seed_rate is None else 2) * (objects + _SET_UP_IN_OBJECTS) + in_a_crowd
     return work * _object_cost(case, model) + walls
 
 
 def sending_cost(case: Case, model: Model) -> float:
     """In squares: what a task costs before its first packing, since it carries its mixture and its region."""
-    region = _SQUARES_A_VERTEX_SENT * ((_corners(model.region) if model.region else 0) + len(model.sites or ()))
+    region = _SQUARES_A_VERTEX_SENT * ((_corners(model.region) if model.region else 0) + model.site_count)
     if not case.mixture:
         return region
     return region + _SQUARES_A_SPECIES_SENT * len(case.parts) + _SQUARES_A_VERTEX_SENT * case.mixture.vertex_count

@@ -4,7 +4,6 @@ import logging
 import multiprocessing
 import os
 import pickle
-import warnings
 from collections.abc import Iterator, Sequence
 from typing import Protocol
 
@@ -13,7 +12,7 @@ from joblib.parallel import LokyBackend, get_active_backend
 
 from ..arguments.aliases import Count
 from ..arguments.checks import whole_number
-from ..errors import EnsembleWarning, InputError, RunError
+from ..errors import InputError, RunError, warn
 from ..errors.wording import some
 from .backends import BackendWorkers
 from .cluster import ClusterWorkers
@@ -59,8 +58,7 @@ def choose_workers(work: Sequence[Job], jobs: Count | None, isolate: bool, clust
     fitting = workers_that_fit(work)
     if multiprocessing.current_process().daemon:
         if asked > 1:
-            message = "a worker of a pool cannot start processes of its own, so this runs as one job"
-            warnings.warn(message, EnsembleWarning, stacklevel=4)
+            warn("a worker of a pool cannot start processes of its own, so this runs as one job")
         return BackendWorkers()
     count = max(1, min(sum(job.members for job in work), asked if asked > 0 else usable_cores() + 1 + asked))
     if count > fitting:

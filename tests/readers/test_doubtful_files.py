@@ -5,6 +5,7 @@ import re
 import shlex
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapefile
 import shapely
@@ -67,6 +68,31 @@ def test_other_rows_do_not_rename_a_table_of_wkt(tmp_path, table):
         ("f_south", "south", 700),
     ]
     assert not said
+
+
+@pytest.mark.parametrize("cell", ["", '""', "NA", "NULL"])
+def test_rows_without_their_wkt_are_counted(tmp_path, cell):
+    found, said = outlines_in(tmp_path, f"name,WKT\nwest,{cell}\n{ROWS}east,{cell}\n")
+    assert [each.name for each in found] == ["f_north", "f_south"] and "left out 2 empty features" in said
+
+
+def test_grads_are_not_offered_as_degrees(tmp_path):
+    (found,), said = outlines_in(tmp_path, f"SRID=4807;{shapely.box(2.25, 54.25, 2.375, 54.5).wkt}")
+    assert found.area == 1 / 32 and "in grads but are taken as flat; reproject" in said and "--coordinates" not in said
+
+
+@pytest.mark.parametrize("kind", [list, np.array, pd.Series])
+def test_any_sequence_of_polygons_is_a_region(kind):
+    parts = [shapely.box(0, 0, 2, 1), shapely.box(5, 0, 6, 1)]
+    assert plg.read_region(kind(parts)) == plg.read_region(shapely.MultiPolygon(parts))
+    with pytest.warns(plg.EnsembleWarning, match="left out 1 empty feature"):
+        assert [each.area for each in plg.read_outlines(kind([*parts, None]))] == [2, 1]
+
+
+def test_a_warning_comes_from_the_users_own_line():
+    with pytest.warns(plg.EnsembleWarning, match="touch or overlap") as caught:
+        plg.pack("disk", objects=5, region=[shapely.box(0, 0, 2, 1), shapely.box(1, 0, 3, 1)])
+    assert [each.filename for each in caught] == [__file__]
 
 
 def test_a_shapefiles_hole_may_stray_out_of_its_polygon(tmp_path):

@@ -61,7 +61,7 @@ def test_each_layer_has_its_own_system(tmp_path):
     assert {each.name: each.area for each in found} == pytest.approx(
         {"f_fields_1": 1.2432e6, "f_beds_1": 2e-4}, rel=1e-4
     )
-    assert all(part in said for part in ("projected", "read 2 layers", "the edits in f-wal are not read"))
+    assert all(part in said for part in ("projected", "has 2 layers", "the edits in f-wal are not read"))
     with pytest.raises(plg.InputError, match="cut short, damaged, or not a GeoPackage"):
         outlines_in(tmp_path, path.read_bytes()[:20_000])
 

@@ -206,3 +206,11 @@ def test_degrees_go_with_a_region_in_degrees_however_that_is_spelled(tmp_path, f
 def test_one_shape_warns_that_it_has_no_use_for_species():
     with pytest.warns(plg.EnsembleWarning, match="species of the sites sites are not used for disk"):
         plg.pack("disk", sites={"x": [0.2, 0.6], "y": [0.5, 0.5], "species": ["oak", "ash"]})
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_one_column_of_points_may_have_a_heading_and_an_srid(tmp_path, quote):
+    cells = ["geom", *(f"SRID=32633;{each.wkt}" for each in POINTS)]
+    (tmp_path / "stems.csv").write_text("".join(f"{quote}{cell}{quote}\n" for cell in cells))
+    sites = plg.read_sites(tmp_path / "stems.csv")
+    assert (sites.points.tolist(), sites.system) == (PLACES, "EPSG:32633")

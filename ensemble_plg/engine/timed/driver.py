@@ -52,7 +52,7 @@ class TimedPacker:
         sow(self.plane.family, self.law, self.plane.rule, growth.builder.grid, *state, self.sowing, stop)
 
     def _begin_on_sites(self, batch: SeedBatch, history: History, objects: int) -> "_Growth":
-        plane, sites = self.plane, len(self.plane.model.sites or ())
+        plane, sites = self.plane, self.plane.model.site_count
         builder = plane.empty_grid(max(objects, sites))
         while _SITES_A_CELL * (builder.grid.side * plane.unit) ** 2 < sites:
             builder.refine(
@@ -78,7 +78,7 @@ class TimedPacker:
 
     def grow_sites(self, batch: SeedBatch, objects: int) -> Start:
         """All of them to their end, with no seeds falling."""
-        plane, sites = self.plane, len(self.plane.model.sites or ())
+        plane, sites = self.plane, self.plane.model.site_count
         history = _history(Tally.start(plane.units, sites), keep=True)
         growth = self._begin_on_sites(batch, history, max(objects, sites))
         growth.growers.counts[0]["awaited"] = sites
@@ -90,7 +90,7 @@ class TimedPacker:
     def pack(self, seed: int, objects: int, keep: bool, report: Report) -> Packed:
         plane, tally = self.plane, Tally.start(self.plane.units, objects)
         begin = self._begin_on_sites if self.sowing else self._begin_with_starting_objects
-        history = _history(tally, keep, len(plane.model.sites or ()))
+        history = _history(tally, keep, plane.model.site_count)
         growth = begin(SeedBatch.start(plane.stream_key, seed), history, objects)
         builder, counts = growth.builder, growth.growers.counts[0]
         n = int(counts["born"])

@@ -23,7 +23,8 @@ def read_geopackage(raw: bytes) -> Reading:
     features = [each for name, own in layers.items() for each in _named(own, name, layer_key)]
     traces, notes = traces_of(features, "map")
     if len(used) > 1:
-        notes = (*notes, f"read {len(used):,} layers ({some(used)}); {pick_hint(key, used[0])} takes one")
+        several = f"has {len(used):,} layers ({some(used)}), and without a pick all are read"
+        notes = (*notes, f"{several}; {pick_hint(key, used[0])} takes one")
     return Reading(traces, (*notes, *complaints))
 
 

@@ -9,10 +9,11 @@ import shapely
 
 from ...errors import InputError
 from ...errors.wording import counted, some
-from ...shapes.features import traces_of
+from ...shapes.features import Feature, traces_of
 from ...shapes.traces import Id, ids_among
 from .. import limits
 from ..reading import Reading
+from ..rows import MISSING
 from .geometries import feature_of
 
 WKT_START = re.compile(
@@ -26,18 +27,18 @@ _MARK = "\1"  # stands for a geometry. No text that is read holds one
 def read_wkt(text: str) -> Reading:
     """A title, an SRID or the other columns of a table may surround each geometry."""
     geometries, rest = _geometries(text)
-    records, ids = _other_columns(rest, len(geometries))
-    srid = re.search(r"SRID\s*=\s*(\d+)", rest, re.I)
-    system = f"EPSG:{srid[1]}" if srid else ""
+    records, blank = _other_columns(rest, len(geometries))
+    ids = ids_among(records)
+    if len(srids := list(dict.fromkeys(re.findall(r"SRID\s*=\s*(\d+)", rest, re.I)))) > 1:
+        raise InputError(f"has geometries in several coordinate systems (SRID {some(srids)}); reproject them")
+    system = f"EPSG:{srids[0]}" if srids else ""
     features = [
         feature_of(geometry)._replace(id=own_id if len(ids) > 1 else Id(), attributes=record, system=system)
         for geometry, record, own_id in zip(geometries, records, ids, strict=True)
     ]
-    traces, notes = traces_of(features, "map" if srid else "unknown")
+    traces, notes = traces_of(features + [Feature()] * blank, "map" if srids else "unknown")
     if curved := len(_NOT_READ.findall(rest)):
         notes = (*notes, f"left out {counted(curved, 'curved feature')}; a GeoPackage of them can be read")
-    if len(srids := dict.fromkeys(re.findall(r"SRID\s*=\s*(\d+)", rest, re.I))) > 1:
-        raise InputError(f"has geometries in several coordinate systems (SRID {some(list(srids))}); reproject them")
     if any(records) and any(line.count(_MARK) > 1 for line in rest.splitlines()):
         notes = (*notes, "has rows with several geometries, and all are read; remove any column that is not meant")
     return Reading(traces, notes)
@@ -80,8 +81,8 @@ def _parsed(wkt: str, line: int) -> Any:
             raise InputError(f"line {line}: not valid WKT ({' '.join(str(error).split())[:100]})") from None
 
 
-def _other_columns(table: str, count: int) -> tuple[list[dict[str, str]], list[Id]]:
-    """The fields and the id of each geometry."""
+def _other_columns(table: str, count: int) -> tuple[list[dict[str, str]], int]:
+    """The fields of each geometry, and how many rows lack theirs."""
     limits.check_count(table.count("\n"), limits.MOST_ROWS, "lines")
     line_above = table.partition(_MARK)[0].rpartition("\n")[0].rstrip().rpartition("\n")[2]
     reader = csv.reader(io.StringIO(table), delimiter=max(",;\t", key=line_above.count), skipinitialspace=True)
@@ -91,12 +92,14 @@ def _other_columns(table: str, count: int) -> tuple[list[dict[str, str]], list[I
         rows = []
     first = next((k for k, row in enumerate(rows) if _MARK in "".join(row)), 0)
     # A title has fewer cells than the header, or else stands above it.
-    header = max(reversed(rows[:first]), key=lambda row: sum(map(bool, row[: len(rows[first])])), default=[])
+    above = reversed(rows[:first])
+    header = max(above, key=lambda row: sum(cell not in MISSING for cell in row[: len(rows[first])]), default=[])
     records = [
         {heading: cell for heading, cell in zip(header, row, strict=False) if _MARK not in cell}
         for row in rows
         for _ in range("".join(row).count(_MARK))
     ]
-    if len(records) != count:
-        records = [{}] * count
-    return records, ids_among(records)
+    places = [k for k, cell in enumerate(rows[first] if header else ()) if _MARK in cell]
+    below = [row for row in rows[rows.index(header) + 1 :] if any(row)] if header else []
+    blank = sum(bool(MISSING.intersection(row[k] for k in places if k < len(row))) for row in below)
+    return records if len(records) == count else [{}] * count, blank
