@@ -273,6 +273,12 @@ def test_a_short_plot_gives_its_results_with_no_advice_on_its_length(here, capsy
     assert main("table ensemble.nc".split()) == 0 and "raise --objects" in capsys.readouterr().out
 
 
+def test_a_run_too_short_for_any_fit_points_to_its_measures(here, capsys):
+    assert main("run --shapes disk --objects 30 --seeds 3 -j 1 --measure cover --sweep initial=0,4 -o few".split()) == 0
+    assert main("table few".split()) == 2 and "table of cover, give one as --measure" in capsys.readouterr().err
+    assert main("export few -o a.csv".split()) == 2 and "such as few/initial=0.nc" in capsys.readouterr().err
+
+
 def test_a_picture_sets_obstacles_apart_from_gaps_and_has_a_scale():
     region = plg.read_region(PLOT)
     ax = plg.draw(

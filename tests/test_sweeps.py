@@ -98,12 +98,12 @@ def test_the_commands(here, capsys):
     (here / "mine.py").write_text("def last(packing):\n    return packing.r[-1]\n")
     assert (
         main(
-            "run --shapes disk star --objects 1000 --seeds 3 -j 1 --sweep seed-rate=0,1 --measure mine.py:last".split()
+            "run --shapes disk star --objects 5000 --seeds 3 -j 1 --sweep seed-rate=0,1 --measure mine.py:last".split()
         )
         == 0
     )
     ds = plg.load("ensemble")
-    xr.testing.assert_equal(ds["last"], plg.simulate(**RUN, sweep={"seed_rate": [0, 1]})["last"])
+    xr.testing.assert_equal(ds["last"], plg.simulate(**RUN | {"objects": 5000}, sweep={"seed_rate": [0, 1]})["last"])
     capsys.readouterr()
     assert main("table ensemble --format json --columns seed_rate,alpha shape".split()) == 0
     alpha = plg.exponents(ds)["alpha"].sel(aspect=1)

@@ -13,6 +13,7 @@ from ..dataset.netcdf import SIGNATURES
 from ..errors import InputError
 from ..host.system import quoted
 from ..model import parameters
+from ..shapes.catalogue import built_in
 from .mixtures import MIXTURE_OPTIONS, own_shapes
 from .outlines import READING_OPTIONS
 from .regions import REGION_OPTIONS, model_options
@@ -28,6 +29,11 @@ def one_packing(options: Namespace, whole: bool = False, until: str | None = Non
     source = options.source
     if until is not None:
         number_within(0, math.inf, until, "time")
+    if source and not built_in(source) and real_path(source).is_dir():
+        example = min(real_path(source).glob("*.nc"), default=None)
+        raise InputError(
+            f"{source} is a folder; name a file" + (f", such as {quoted(str(example))}" if example else "")
+        )
     is_a_file = source and (re.search(r"[./]", source) or Path(source).is_file())
     if is_a_file and _is_a_run(source):
         return _stored_member(options, whole)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Figures = dict[str, "Callable[[xr.Dataset], Axes]"]
-_OF_EXPONENTS = ("phi_compensated", "local_slopes", "alpha", "alpha_solidity")
+_OF_EXPONENTS = ("phi_compensated", "local_slopes", "alpha", "alpha_solidity", "insertion")
 
 
 def plot(options: Namespace) -> None:

@@ -22,7 +22,7 @@ _AS_IN_PYTHON = (
     *("jobs", "shard", "scheduler", "overwrite", "measure"),
 )
 
-_NO_EXPONENT = "These packings are too short for an exponent that can be trusted; `table` has more on that."
+_NO_EXPONENT = "These packings are too short for an exponent to quote; `table` has more on that."
 
 
 def run(options: Namespace) -> None:

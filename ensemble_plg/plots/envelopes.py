@@ -5,23 +5,22 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from numpy.typing import ArrayLike
 
 from ..arguments.aliases import Number
 from ..dataset.access import Ensemble
 from ..errors import InputError
-from ..statistics.envelopes import envelopes
+from ..statistics.envelopes import Observed, envelopes
 from .legends import legend_above
 from .looks import Look, ink
 from .scales import axis_label, is_geometric, set_scale
-from .series import doubts_in_words, series_of, wrapped
+from .series import NOTE_LETTERS, doubts_in_words, series_of, wrapped
 from .style import all_shortened, axes_or_new, plain, shortened
 
 _OUTSIDE = "#D55E00"
 
 
 def plot_envelope(
-    ds: Ensemble, name: str | None, observed: ArrayLike, ax: Axes | None = None, confidence: Number = 0.95
+    ds: Ensemble, name: str | None, observed: Observed, ax: Axes | None = None, confidence: Number = 0.95
 ) -> Axes:
     """The observed curve in the members' global envelope, with the p-value. Points that leave it are marked.
 
@@ -59,6 +58,8 @@ def plot_envelope(
     p_value, seeds = cell.array("p_value").item(), found[0].seeds
     least = " (the least that they allow)" if p_value * (seeds + 1) < 1.5 else ""
     lines = [shortened(series_of(found)[0].label, 54), f"p = {p_value:.2g} from {seeds:,} seeds{least}"]
+    if len(in_one := ": ".join(lines)) <= NOTE_LETTERS:
+        lines = [in_one]
     entries = [
         Patch(color=ink(ax, "0.8"), label=f"{100 * result.attrs['confidence']:g}% global envelope"),
         Line2D([], [], color=ink(ax, "0.4"), linestyle="--", linewidth=0.8, label="mean"),

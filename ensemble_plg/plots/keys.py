@@ -36,6 +36,9 @@ def band(ax: Axes, case: Series, x: np.ndarray, y: np.ndarray, error: np.ndarray
     """A curve, in a band of its error."""
     look: Look = case.look(ax) | {"marker": ""}
     ax.fill_between(x, y - error, y + error, color=look["color"], alpha=0.3, linewidth=0)
+    is_known = np.pad(~np.isnan(y), 1)
+    if (is_alone := is_known[1:-1] & ~is_known[:-2] & ~is_known[2:]).any():  # a line would not show these
+        ax.scatter(x[is_alone], y[is_alone], s=2, color=look["color"], linewidths=0)
     return ax.plot(x, y, linewidth=0.9, label=case.label, **look)[0]
 
 

@@ -54,19 +54,25 @@ def plot_measure(ds: Ensemble, name: str | None = None, ax: Axes | None = None) 
     ax, lines, order = axes_or_new(ax, height=3.0), [], np.argsort(along.values)
     x = along.values[order]
     set_scale(ax, "x", x, decades=2 if is_geometric(x) else np.inf)
-    is_logarithmic = set_scale(ax, "y", result["value"].values, decades=3, drops_zeros=True)
+    shown = _clear_of_zero(result["value"].values, result["err"].values)
+    is_logarithmic = not (result["value"] < 0).any() and set_scale(ax, "y", shown, decades=3)
     if is_logarithmic and x.min() >= 0:  # the tail of a distribution
         set_scale(ax, "x", x, decades=1.5)
     for each in series:
         value, error = (array.ravel()[order] for array in each.arrays("value", "err"))
-        lines.append(band(ax, each, x, np.where(value > 0, value, np.nan) if is_logarithmic else value, error))
+        lines.append(band(ax, each, x, _clear_of_zero(value, error) if is_logarithmic else value, error))
     ax.set(xlabel=axis_label(along), ylabel=label)
     if is_logarithmic:
-        positive = result["value"].values[result["value"].values > 0]
-        ax.set_ylim(positive.min() / 2, positive.max() * 2)  # a band may reach down to 0
-        notes += ["values of 0 are left out"] if (result["value"] == 0).any() else []
+        ax.set_ylim(np.nanmin(shown) / 2, np.nanmax(shown) * 2)  # a band may reach far down
+        is_cut = np.isnan(shown).sum() > result["value"].isnull().sum()
+        notes += ["values within about an error of 0 are left out"] if is_cut else []
     name_curves(ax, series, lines, notes)
     return ax
+
+
+def _clear_of_zero(value: np.ndarray, error: np.ndarray) -> np.ndarray:
+    """For a logarithmic axis. A bin that only one member has reached is all error."""
+    return np.where((value == 0) | (error > 0.9 * value), np.nan, value)
 
 
 def on_nans(result: xr.Dataset) -> list[str]:

@@ -21,14 +21,14 @@ def axis_label(values: xr.DataArray) -> str:
     return textwrap.fill(plain(shortened(label, 2 * _LETTERS_A_LINE)), _LETTERS_A_LINE)
 
 
-def set_scale(ax: Axes, axis: Literal["x", "y"], values: np.ndarray, decades: float, drops_zeros: bool = False) -> bool:
-    """Logarithmic if the values span so many decades, and says if so. A zero keeps its place, unless it is dropped."""
+def set_scale(ax: Axes, axis: Literal["x", "y"], values: np.ndarray, decades: float) -> bool:
+    """Logarithmic if the values span so many decades, and says if so. A zero keeps its place."""
     values = np.asarray(values, float)
     positive = values[np.isfinite(values) & (values > 0)]
     if np.any(values < 0) or not len(positive) or np.log10(positive.max() / positive.min()) < decades:
         return False
     scale = ax.set_xscale if axis == "x" else ax.set_yscale
-    if np.any(values == 0) and not drops_zeros:
+    if np.any(values == 0):
         scale("symlog", linthresh=10 ** np.floor(np.log10(positive.min())), linscale=0.7)
     else:
         scale("log")

@@ -20,7 +20,7 @@ from ..statistics.trust import Doubt, Verdict, lost_settings, warn_of_lost_setti
 from .looks import Kind, Look, colours_for, inked, label_of, looks_of, marks_by_kind, marks_of
 from .style import plain
 
-_NOTE_LETTERS = 56  # these span a column
+NOTE_LETTERS = 56  # these span a column
 
 
 class Series(NamedTuple):
@@ -182,4 +182,4 @@ def doubts_in_words(verdicts: Sequence[Verdict]) -> list[str]:
 
 def wrapped(lines: Sequence[str]) -> str:
     """Mathematics is far shorter in print than as typed, so it is left alone."""
-    return ";\n".join(line if "$" in line else textwrap.fill(line, _NOTE_LETTERS) for line in lines)
+    return ";\n".join(line if "$" in line else textwrap.fill(line, NOTE_LETTERS) for line in lines)

@@ -70,6 +70,7 @@ def new_figure(
     axes = figure.subplots(rows, columns)
     for ax in figure.axes:
         ax.tick_params(which="both", labelsize=FONT_POINTS - 1)
+        ax.tick_params("x", which="minor", labelrotation=45)  # a short logarithmic axis labels these too
         for text in (ax.xaxis.label, ax.yaxis.label, ax.title):
             text.set_fontsize(FONT_POINTS)
     return figure, axes

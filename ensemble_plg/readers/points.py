@@ -74,7 +74,11 @@ def points_in(value: Any, coordinates: Coordinates = "unknown") -> Located:
     if is_columns(value):
         return _in_a_table(table_of(value))
     try:
-        points = np.array(value, float)
+        points = (
+            np.ma.filled(value.astype(float), np.nan)
+            if isinstance(value, np.ma.MaskedArray)
+            else np.array(value, float)
+        )
     except (TypeError, ValueError):
         if np.iterable(value) and any(isinstance(each, shapely.Geometry) for each in value):
             return _of_features(list(map(_feature, value)), Table([], []), *system_of(value))

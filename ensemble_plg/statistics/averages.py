@@ -96,10 +96,20 @@ def averages(ds: Ensemble, name: str | None, confidence: Number = 0.95) -> tuple
         Average(cell.within(result), made, count, species_of(cell, name))
         for cell, made, count in measured_cells(members, name)
     ]
+    if any(each.species for each in found):
+        result = result.assign_coords(species_name=_names_of_species(result, found))
     warn_of_one_seed([each.cell for each in found if each.seeds == 1], len(found))
     if most := int(result["nans"].max()):
         warn(f"{name} is NaN for up to {counted(most, 'member')} of a case, which are left out of the mean; see `nans`")
     return result, found
+
+
+def _names_of_species(result: xr.Dataset, found: list[Average]) -> xr.Variable:
+    dims = [*found[0].cell.place, "species"]
+    names = np.full([result.sizes[dim] for dim in dims], "", object)
+    for each in found:
+        names[tuple(each.cell.place.values())][: len(each.species)] = each.species
+    return xr.Variable(dims, names)
 
 
 def with_measure(ds: Ensemble, name: str | None) -> tuple[xr.Dataset, str]:

@@ -4,10 +4,11 @@ It is the extreme rank length test of Myllymäki, Mrkvička, Grabarnik, Seijo an
 """
 
 import math
-from collections.abc import Hashable
-from typing import NamedTuple
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
@@ -18,6 +19,8 @@ from ..errors import InputError, warn
 from ..errors.wording import counted, some
 from .averages import Average, measured_cells, own_dims, species_of, was_measured, with_measure
 from .by_case import checked_confidence
+
+Observed: TypeAlias = ArrayLike | Mapping[str, float]
 
 _TIE = 1e-9  # values that differ by less than this share are the same
 _NEAR = 0.03  # and by less than this, they may be the same but for a survey's rounding
@@ -36,7 +39,7 @@ class _Outcome(NamedTuple):
     p_value: float
 
 
-def envelope(ds: Ensemble, name: str | None, observed: ArrayLike, confidence: Number = 0.95) -> xr.Dataset:
+def envelope(ds: Ensemble, name: str | None, observed: Observed, confidence: Number = 0.95) -> xr.Dataset:
     """Test whether an observed curve could be one more member, at all its points together.
 
     The observed curve leaves the envelope somewhere only if the p-value is at most 1 − confidence. A band that is
@@ -49,10 +52,10 @@ def envelope(ds: Ensemble, name: str | None, observed: ArrayLike, confidence: Nu
     name
         The measure, as in `average`.
     observed
-        The same measure of your data: an array in the order of the measure's own, or a DataArray or Series.
+        The same measure of your data: an array in the order of the measure's own, or a DataArray, Series or dict.
         Their labels are followed, unless the measure gave a plain array.
     confidence
-        Of the envelope. At 0.95 it takes at least 19 seeds; a few hundred or thousand give a steadier p-value.
+        Of the envelope. At 0.95 it takes at least 19 seeds, or 39 for one number. Hundreds give a steadier p-value.
 
     Returns
     -------
@@ -67,7 +70,7 @@ def envelope(ds: Ensemble, name: str | None, observed: ArrayLike, confidence: Nu
 
 
 def envelopes(
-    ds: Ensemble, name: str | None, observed: ArrayLike, confidence: Number
+    ds: Ensemble, name: str | None, observed: Observed, confidence: Number
 ) -> tuple[xr.Dataset, list[Average]]:
     """The result, and each of its cells that was tested."""
     (members, name), level = with_measure(ds, name), round(1 - checked_confidence(confidence), 12)
@@ -81,18 +84,11 @@ def envelopes(
 
     found = []
     for cell, made, seeds in measured_cells(members, name):
-        if (seeds + 1) * level < 1:
-            raise InputError(
-                f"a test at the level {level:g} needs at least {math.ceil(1 / level - 1e-9) - 1:,} seeds, "
-                f"and {cell.name} has {seeds:,}",
-                "seeds",
-            )
         place, species = tuple(cell.place[dim] for dim in outer), species_of(cell, name)
         curves = values[place].values[is_measured[place]].reshape(seeds, -1)
         own = _observed_in(cell, observed, blank[place], species)
         tested = _points_to_test(cell, curves, own.ravel())
-        outcome = extreme_rank_length(curves[:, tested], own.ravel()[tested], level)
-        _warn_of_fixed_values(cell, curves[:, tested], own.ravel()[tested], level)
+        outcome = _tested(cell, curves[:, tested], own.ravel()[tested], level)
         for key, known in {"low": outcome.low, "high": outcome.high, "mean": curves[:, tested].mean(axis=0)}.items():
             row = np.full(own.size, np.nan)
             row[tested] = known
@@ -106,6 +102,29 @@ def envelopes(
     for key, words in (_LONG_NAMES | {"observed": members[name].attrs.get("long_name", name)}).items():
         result[key].attrs = {"long_name": words, "units": "1" if key in ("p_value", "seeds") else units}
     return result.assign_attrs(measure=name, confidence=1 - level), found
+
+
+def _tested(cell: Cell, curves: np.ndarray, observed: np.ndarray, level: float) -> _Outcome:
+    # With one number, the highest and the lowest are equally extreme, so the least p-value is twice as large.
+    seeds, most_extreme = len(curves), 2 if len(observed) == 1 else 1
+    if (seeds + 1) * level < most_extreme:
+        needed = math.ceil(most_extreme / level - 1e-9) - 1
+        test = f"a test {'of one number ' * (most_extreme - 1)}at the level {level:g}"
+        raise InputError(f"{test} needs at least {needed:,} seeds, and {cell.name} has {seeds:,}", "seeds")
+    observed = _with_ties_restored(curves, observed)
+    outcome = extreme_rank_length(curves, observed, level)
+    _warn_of_fixed_values(cell, curves, observed, level)
+    is_beyond = (observed < curves.min(axis=0)) | (observed > curves.max(axis=0))
+    if outcome.p_value > level and is_beyond.all():
+        warn(f"the observed curve lies beyond all members of {cell.name}, but they are too few to reject it; add seeds")
+    return outcome
+
+
+def _with_ties_restored(curves: np.ndarray, observed: np.ndarray) -> np.ndarray:
+    """Single precision, on either side, would part a rounded value from its equals: 1.8 becomes 1.79999995."""
+    with np.errstate(over="ignore"):
+        are_one = (curves.astype(np.float32) == observed) | (observed.astype(np.float32) == curves)
+    return np.where(are_one.any(axis=0), curves[are_one.argmax(axis=0), np.arange(len(observed))], observed)
 
 
 def extreme_rank_length(curves: np.ndarray, observed: np.ndarray, level: float) -> _Outcome:
@@ -147,15 +166,18 @@ def _warn_of_fixed_values(cell: Cell, curves: np.ndarray, observed: np.ndarray, 
         )
 
 
-def _observed_in(cell: Cell, given: ArrayLike, like: xr.DataArray, species: list[str]) -> np.ndarray:
+def _observed_in(cell: Cell, given: Observed, like: xr.DataArray, species: list[str]) -> np.ndarray:
     """Laid out as one member's values are."""
-    given = given.to_xarray() if hasattr(given, "to_xarray") else given  # a pandas Series
+    if isinstance(given, pd.DataFrame) and given.shape[1] == 1 and like.ndim == 1:
+        given = given.iloc[:, 0]
+    if isinstance(given, pd.Series | Mapping):
+        given = pd.Series(given).to_xarray()
     own = like.isel(species=slice(len(species))) if species else like
     has_labels = not any(str(dim).startswith(f"{like.name}_dim_") for dim in own.dims)  # a plain array has none
     if isinstance(given, xr.DataArray) and given.ndim == own.ndim and has_labels:
         given = _by_labels(given.rename({given.dims[0]: own.dims[0]}) if own.ndim == 1 else given, own, species)
     try:
-        values = np.asarray(given, float)
+        values: np.ndarray = np.ma.filled(np.ma.asarray(given, float), np.nan)
     except (TypeError, ValueError):
         raise InputError("must be numbers, laid out as the measure's are", "observed") from None
     if values.shape != own.shape:

@@ -190,8 +190,7 @@ def verdict_on_whole(cell: Cell, made: Provenance) -> Verdict:
 
 def is_for_exponents(cell: Cell, made: Provenance) -> bool:
     """Otherwise its n is data: it has measures, or a field plot's settings, or is too short for any limit."""
-    is_short = made.objects is not None and made.objects < LEAST_OBJECTS
-    return not (made.crowd or is_short or any(str(name).startswith(MARK_PREFIX) for name in cell.ds.data_vars))
+    return not (made.crowd or _has_no_limit(cell, made) or _has_measures(cell.ds))
 
 
 def is_data_alone(ds: Ensemble, method: str) -> bool:
@@ -200,12 +199,21 @@ def is_data_alone(ds: Ensemble, method: str) -> bool:
     has_a_plot = OF_SETTING["crowd"] in members or (
         OF_SETTING["region"] in members and bool(members[OF_SETTING["region"]].max() > 0)
     )
-    if not (has_a_plot or any(str(name).startswith(MARK_PREFIX) for name in members.data_vars)):
+    if not (has_a_plot or _has_measures(members)):
         return False
     with warnings.catch_warnings(action="ignore", category=EnsembleWarning), contextlib.suppress(TooShortError):
         fits = fit_cases(members, method)
-        return all(not is_for_exponents(each.cell, each.made) and each.verdict.is_too_short for each in fits)
+        are_short = all(each.verdict.is_too_short or _has_no_limit(each.cell, each.made) for each in fits)
+        return are_short and not any(is_for_exponents(each.cell, each.made) for each in fits)
     return True
+
+
+def _has_no_limit(cell: Cell, made: Provenance) -> bool:
+    return (made.objects or (cell.last_n if "n" in cell else math.inf)) < LEAST_OBJECTS
+
+
+def _has_measures(ds: xr.Dataset) -> bool:
+    return any(str(name).startswith(MARK_PREFIX) for name in ds.data_vars)
 
 
 def verdict_on_data(cell: Cell, made: Provenance) -> Verdict:

@@ -5,13 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arguments.aliases import Range
+from ..arguments.checks import round_up
 from .drift import Drift, drift_of
-from .limit import Limit, limit_of, objects_to_forget_by
+from .limit import LEAST_OBJECTS, Limit, limit_of, objects_to_forget_by
 from .obstacles import slope_outgrows
 from .slopes import check_length, fit_window, least_squares_slope, mean_and_error, sliding_windows, weighted_slope
 
 WITH_STANDARD_ERRORS = ("weighted", "least_squares", "limit")
 METHODS = (*WITH_STANDARD_ERRORS, "paper")
+_LEAST_FOR_A_DRIFT = 1000  # objects. Before that the start biases any slope, and no drift would show it
 
 
 class Fit(NamedTuple):
@@ -48,6 +50,8 @@ def fit(
     needed = objects_to_forget_by(window, n, phi, perimeter, dimension)
     if method != "paper":
         needed = max(needed, slope_outgrows(obstacles or 0, n[window], len(phi), beta))
+        if n[window][-1] < _LEAST_FOR_A_DRIFT:
+            needed = max(needed, round_up(LEAST_OBJECTS))
     return Fit(beta, error, window, needed, drift, is_biased_by_drift=drift.is_significant and method != "paper")
 
 

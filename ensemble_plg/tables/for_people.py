@@ -95,8 +95,10 @@ def _notes(table: Table, escape: Callable[[str], str]) -> list[str]:
     meaning = "the wander of the local slope" if table.method == "paper" else "one standard error over seeds"
     notes = [
         f"{'Limits, from' if is_limit else 'Fit over'} n = {spans}; brackets hold {meaning}, in the last digits.",
-        f"Drift is {'the slope of the last decade' if is_limit else 'beta'} less its value a decade earlier.",
     ]
+    if not all(fit.drift.shortage for fit in fits):
+        slope = "the slope of the last decade" if is_limit else "beta"
+        notes.append(f"Drift is {slope} less its value a decade earlier.")
     rule, model = fits[0].made.orientation, fits[0].made.model
     if rule not in ("random", None) and all(fit.made.orientation == rule for fit in fits):
         notes[-1] += f" Objects are {rule}."

@@ -8,7 +8,9 @@ import xarray as xr
 from ..arguments.aliases import Range
 from ..dataset.cells import Label
 from ..dataset.labelling import labels_of
-from ..errors import InputError
+from ..errors import InputError, TooShortError
+from ..errors.wording import some
+from ..statistics.averages import measures_of
 from ..statistics.direct import DirectFit, direct_fits
 from ..statistics.exponents import CaseFit, fit_cases, limits_if_possible
 from .published import PAPER, Published
@@ -37,7 +39,12 @@ class Table(NamedTuple):
 
 
 def table_of(members: xr.Dataset, method: str, fit_range: Range | None, confidence: float, direct: bool) -> Table:
-    fits = fit_cases(members, method, fit_range, confidence)
+    try:
+        fits = fit_cases(members, method, fit_range, confidence)
+    except TooShortError as shortage:
+        if measures := measures_of(members):
+            raise TooShortError(f"{shortage}; for a table of {some(measures)}, give one as --measure") from None
+        raise
     if not fits:
         raise InputError("there is no member to make a table of")
     limits = {each.cell.key: each for each in limits_if_possible(members)} if method != "limit" else {}

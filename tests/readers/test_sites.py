@@ -214,3 +214,8 @@ def test_one_column_of_points_may_have_a_heading_and_an_srid(tmp_path, quote):
     (tmp_path / "stems.csv").write_text("".join(f"{quote}{cell}{quote}\n" for cell in cells))
     sites = plg.read_sites(tmp_path / "stems.csv")
     assert (sites.points.tolist(), sites.system) == (PLACES, "EPSG:32633")
+
+
+def test_a_masked_place_is_no_place():
+    with pytest.raises(plg.InputError, match="no finite x and y are given for 1 of the 3"):
+        plg.read_sites(np.ma.masked_equal(PLACES, 11.0))

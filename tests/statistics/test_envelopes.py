@@ -129,3 +129,35 @@ def test_a_sorted_series_stays_sorted_where_the_measure_has_no_labels():
     ds = plg.simulate("disk", seeds=19, objects=9, jobs=1, initial=0, measure={"s": lambda packing: np.sort(packing.r)})
     radii = pd.Series(plg.pack("disk", objects=9, seed=99, initial=0).r)
     assert np.array_equal(plg.envelope(ds, "s", radii.sort_values())["observed"].squeeze(), np.sort(radii))
+
+
+def test_one_number_needs_twice_the_seeds(ds):
+    one = ds.sel(shape="two", aspect=1).isel(share=0)
+    with pytest.raises(plg.InputError, match="one number at the level 0.05 needs at least 39 seeds, and two has 38"):
+        plg.envelope(one.isel(seed=slice(38)), "quantiles", 1e6)
+    found = plg.envelope(one, "quantiles", 1e6)
+    assert found["p_value"] == 0.05 and found["high"] == one["quantiles"].max()
+    with pytest.warns(plg.EnsembleWarning, match="beyond all members of two, but they are too few"):
+        assert plg.envelope(one.isel(seed=slice(19)), "cover", [0.999, 0.001])["p_value"] == 0.1
+
+
+@pytest.mark.parametrize("measured_as", [np.float64, np.float32])
+def test_the_form_of_the_observations_does_not_change_the_test(measured_as):
+    plot = {"region": shapely.box(0, 0, 20, 10), "sites": [(1.8, 5), (10, 5), (14, 5)], "growth_spread": 0.1}
+    ds = plg.simulate("disk", seeds=99, jobs=1, measure={"radii": lambda p: p.r.round(1).astype(measured_as)}, **plot)
+    observed = np.array([1.8, 2.1, 1.9])
+    (p_value,) = {
+        plg.envelope(ds, "radii", form)["p_value"].item()
+        for form in (observed, observed.astype(np.float32), pd.DataFrame({"radius": observed}))
+    }
+    assert p_value > 0.5
+    with pytest.warns(plg.EnsembleWarning, match="leaves out 1 point"):
+        assert plg.envelope(ds, "radii", np.ma.masked_equal([-999, 2.1, 1.9], -999))["p_value"] > 0.5
+
+
+def test_species_go_by_their_names(ds):
+    two = ds.sel(shape="two", aspect=1)
+    assert plg.envelope(two, "cover", {"square": 0.4, "disk": 0.6})["observed"].values[:2].tolist() == [0.6, 0.4]
+    names = plg.average(ds, "cover")["species_name"].sel(aspect=1, shape=["two", "three"])
+    assert names.values.tolist() == [["disk", "square", ""], ["star", "disk", "square"]]
+    assert plg.average(two, "cover")["species_name"].values.tolist() == ["disk", "square", ""]

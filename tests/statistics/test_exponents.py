@@ -107,7 +107,8 @@ def test_a_run_too_short_is_told_the_length_it_needs(small):
         plg.exponents(small.sel(n=slice(50)))
     with pytest.raises(plg.TooShortError, match="at least 10,000 objects"):
         plg.local_slopes(small, width=3)
-    with pytest.warns(plg.EnsembleWarning, match="drift of beta needs packings of at least 1,000"):
+    no_drift = pytest.warns(plg.EnsembleWarning, match="drift of beta needs packings of at least 1,000")
+    with pytest.warns(plg.EnsembleWarning, match="need about 4,000 objects"), no_drift:
         assert plg.exponents(small.sel(n=slice(500)))["drift"].isnull().all()
 
 

@@ -121,3 +121,12 @@ def test_the_limit_of_objects_that_turn_is_doubted(shape, rule, objects, way_out
     assert any("the limit cannot be trusted" in str(each.message) for each in given) == bool(way_out)
     assert plg.exponents(ds)["trusted"].item()
     assert (way_out or "Quote alpha limit") in plg.format_table(ds)
+
+
+@pytest.mark.parametrize("objects", [100, 999])
+def test_a_slope_whose_drift_cannot_be_checked_is_not_trusted(objects):
+    ds = plg.simulate("square", objects=objects, seeds=200, jobs=1)
+    with pytest.warns(plg.EnsembleWarning):
+        fit = plg.exponents(ds).squeeze()
+    assert 2.6341 - fit["alpha"] > 4 * fit["alpha_err"]
+    assert not fit["trusted"] and fit["objects_needed"] > 1000
