@@ -93,5 +93,7 @@ def _system(found: Located) -> str:
     """They are taken in the region's coordinates, so this serves only to refuse those that are in others."""
     if system := tidied(found.system):
         return system
+    if found.coordinates == "unknown":
+        return ""
     (judged,), _ = settled([Trace([found.points], coordinates=found.coordinates)], None, is_a_file=True)
     return DEGREES if judged.coordinates == "degrees" else ""

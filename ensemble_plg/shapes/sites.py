@@ -106,13 +106,19 @@ def _in_frame(sites: Sites, region: Region | None, system: str, of_the_region: s
         is_inside, where = region.holds(places, _APART), f"on a wall or outside {which}"
     else:
         places, where = sites.points % 1, "outside the unit box; give the plot's boundary as the region"
-        is_inside = abs(sites.points - 0.5).max(axis=1) <= 0.5
+        is_inside = np.maximum(*abs(sites.points - 0.5).T) <= 0.5
     _refuse(sites, ~is_inside, f"lie {where}")
-    keys = np.round(places / _APART) @ [1, 1j]
-    is_a_repeat = np.ones(len(sites), bool)
-    is_a_repeat[np.unique(keys, return_index=True)[1]] = False
-    _refuse(sites, is_a_repeat, "repeat an earlier one")
+    _refuse(sites, _are_repeats(np.round(places / _APART)), "repeat an earlier one")
     return places
+
+
+def _are_repeats(points: np.ndarray) -> np.ndarray:
+    """Sorting pairs is slow, so only those that share their x are compared."""
+    x = np.sort(points[:, 0])
+    doubtful = np.flatnonzero(np.isin(points[:, 0], x[1:][x[1:] == x[:-1]]))
+    are_repeats = np.zeros(len(points), bool)
+    are_repeats[np.delete(doubtful, np.unique(points[doubtful] @ [1, 1j], return_index=True)[1])] = True
+    return are_repeats
 
 
 def _refuse(sites: Sites, are_bad: np.ndarray, fault: str) -> None:

@@ -65,6 +65,16 @@ class BarUnions(NamedTuple):
             return _union_contact(self, 2, old, new)
         return _union_contact(self, self.bars, old, new)
 
+    def common_factor(self, old: Body, new: Body) -> float:
+        factor = np.inf
+        for _ in range(self.bars):
+            bar = new
+            for _ in range(self.bars):
+                factor = lesser(factor, _factor_of_bars(self.thickness, old, bar))
+                bar = _next_bar(self, bar)
+            old = _next_bar(self, old)
+        return factor
+
     def extent(self, body: Body) -> tuple[float, float]:
         c, s = body.c, body.s
         wide = high = 0.0
@@ -100,6 +110,17 @@ def _separations(old: Body, new: Body) -> tuple[tuple[Lanes, Lanes], tuple[Lanes
     """Between the centres, along the old one's axes and along the new one's."""
     turned = Body(old.x, old.y, old.r, new.c, new.s, old.species)
     return in_frame(old, new.x, new.y), in_frame(turned, new.x, new.y)
+
+
+@inline
+def _factor_of_bars(thin: float, old: Body, new: Body) -> float:
+    """If both grow by one factor, they touch at the largest |d·u| / (h_old(u) + h_new(u))."""
+    c, s = relative_axis(old, new)
+    narrow, wide = _half_extents(thin, c, s)
+    (old_u, old_v), (new_u, new_v) = _separations(old, new)
+    old_sides = greater(abs(old_u) / (old.r * thin + new.r * narrow), abs(old_v) / (old.r + new.r * wide))
+    new_sides = greater(abs(new_u) / (new.r * thin + old.r * narrow), abs(new_v) / (new.r + old.r * wide))
+    return greater(old_sides, new_sides)
 
 
 @inline

@@ -61,6 +61,9 @@ class _Defaults:
     def may_hide(self, old: Body, x: float, y: float) -> bool:
         return False
 
+    def common_factor(self, old: Body, new: Body) -> float:
+        return 0.0
+
 
 class _ByFormula(_Defaults):
     """For a shape whose `contact` works in lanes."""
@@ -152,6 +155,9 @@ class ClosedForms(_Choice, _Defaults):
         if self.bars == 1:
             return self.rectangles.contact(old, new)
         return self.unions.touch(old, new) if self.bars else self.disks.contact(old, new)
+
+    def common_factor(self, old: Body, new: Body) -> float:
+        return self.unions.common_factor(old, new) if self.bars else 0.0
 
     def visit(self, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
         if self.bars == 1:

@@ -13,7 +13,7 @@ from ..plane.seeds.batch import SeedBatch
 from ..plane.setting import Placed, Plane, Start
 from .law import MEASURES, Births, Law
 from .loop import FINISHED, NEEDS_CLAIMS, NEEDS_POOL, NEEDS_RECORDS, NO_PORE, PAUSED, History, advance
-from .sowing import Sowing, sow
+from .sowing import STAGES, Sowing, sow
 from .state import Growers
 
 _SITES_A_CELL = 32  # at the most, on average. Each plan looks at all the growers in its cells
@@ -34,7 +34,7 @@ class TimedPacker:
         compile_once(f"{plane.family_name}-timed", {"timed": lambda: self._advance(self._example(), 0)})
         self.sowing = Sowing.of(plane) if model.sites else None
         if self.sowing:
-            compile_once(f"{plane.family_name}-sites", {"sites": lambda: self._sow(self._example(), 0)})
+            compile_once(f"{plane.family_name}-sites", {"sites": lambda: self._sow(self._example(), 0, 0)})
 
     def _example(self) -> "_Growth":
         builder = self.plane.empty_grid(0)
@@ -46,25 +46,29 @@ class TimedPacker:
         state = growth.batch, growth.births, growth.growers, growth.history
         return advance(plane.family, self.law, plane.rule, builder.grid, builder.open_area, *state, pause)
 
-    def _sow(self, growth: "_Growth", stop: int) -> None:
+    def _sow(self, growth: "_Growth", step: int, stop: int) -> int:
         assert self.sowing is not None
         state = growth.batch, growth.births, growth.growers, growth.history
-        sow(self.plane.family, self.law, self.plane.rule, growth.builder.grid, *state, self.sowing, stop)
+        return sow(self.plane.family, self.law, self.plane.rule, growth.builder.grid, *state, self.sowing, step, stop)
 
-    def _begin_on_sites(self, batch: SeedBatch, history: History, objects: int) -> "_Growth":
+    def _grid_for_sites(self, objects: int) -> GridBuilder:
         plane, sites = self.plane, self.plane.model.site_count
-        builder = plane.empty_grid(max(objects, sites))
-        while _SITES_A_CELL * (builder.grid.side * plane.unit) ** 2 < sites:
-            builder.refine(
-                0 if 4 * _SITES_A_CELL * (builder.grid.side * plane.unit) ** 2 < sites else sites, plane.unit**2
-            )
+        builder, finest = plane.empty_grid(max(objects, sites)), (sites / _SITES_A_CELL) ** 0.5 / plane.unit
+        while builder.grid.side < finest:
+            is_last = 2 * builder.grid.side >= finest
+            builder.refine(sites if is_last else 0, plane.unit**2)
+        return builder
+
+    def _begin_on_sites(self, batch: SeedBatch, history: History, objects: int, awaited: int) -> "_Growth":
+        builder, sites = self._grid_for_sites(objects), self.plane.model.site_count
         growth = _Growth(builder, batch, Births.empty(), Growers.none(len(builder.grid.cells), sites + 1), history)
-        counts = growth.growers.counts[0]
-        while counts["born"] < sites:
-            self._sow(growth, stop := min(sites, int(counts["born"]) + LARGEST_CALL))
-            if counts["born"] < stop:
-                growth.make_room(NEEDS_CLAIMS)
-        counts["awaited"] = objects
+        counts, step, steps = growth.growers.counts[0], 0, len(STAGES) * sites
+        counts["awaited"], counts["growers_used"] = awaited, sites
+        counts["settled_until"] = 0 if self.law.seed_rate else np.inf  # a seed may fall anywhere, at any time
+        while step < steps:
+            step = self._sow(growth, step, stop := min(steps, step + len(STAGES) * LARGEST_CALL))
+            if step < stop:
+                growth.make_room(NEEDS_POOL)
         return growth
 
     def _begin_with_starting_objects(self, batch: SeedBatch, history: History, objects: int) -> "_Growth":
@@ -80,8 +84,7 @@ class TimedPacker:
         """All of them to their end, with no seeds falling."""
         plane, sites = self.plane, self.plane.model.site_count
         history = _history(Tally.start(plane.units, sites), keep=True)
-        growth = self._begin_on_sites(batch, history, max(objects, sites))
-        growth.growers.counts[0]["awaited"] = sites
+        growth = self._begin_on_sites(batch, history, objects, awaited=sites)
         while (outcome := self._advance(growth, -1)) != FINISHED:
             growth.make_room(outcome)
         batch.discard()
@@ -89,9 +92,11 @@ class TimedPacker:
 
     def pack(self, seed: int, objects: int, keep: bool, report: Report) -> Packed:
         plane, tally = self.plane, Tally.start(self.plane.units, objects)
-        begin = self._begin_on_sites if self.sowing else self._begin_with_starting_objects
-        history = _history(tally, keep, plane.model.site_count)
-        growth = begin(SeedBatch.start(plane.stream_key, seed), history, objects)
+        batch, history = SeedBatch.start(plane.stream_key, seed), _history(tally, keep, plane.model.site_count)
+        if self.sowing:
+            growth = self._begin_on_sites(batch, history, objects, awaited=objects)
+        else:
+            growth = self._begin_with_starting_objects(batch, history, objects)
         builder, counts = growth.builder, growth.growers.counts[0]
         n = int(counts["born"])
         counts["point"] = np.searchsorted(tally.stored_n, n, "right")

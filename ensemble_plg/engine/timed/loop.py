@@ -90,15 +90,18 @@ def advance(
                 _fetch_ahead(growers)
             number = growers.schedule[0].grower
             grower = growers.records[number]
-            if _touches(growers, grower):
+            if touches(growers, grower, growers.schedule[0].due):
                 stopped = body_of(grower, grower.limit)
                 if not enter(family, grid, stopped, batch_number(batch)):
                     return NEEDS_POOL
-                _stop(law, growers, history, number)
+                note_stop(law, growers, history, grower, growers.schedule[0].due)
+                give_up_claims(growers, grower)
+                unschedule(growers, number)
+                free_record(growers, number)
                 continue
             reach = horizon(law.species[grower.species], grid, growers, grower.limit)
             size = largest_size(family, grid, body_of(grower, reach))
-            if not has_room_to_claim(law, grid, growers, grower, size):
+            if not _has_room_to_claim(law, grid, growers, grower, size):
                 return NEEDS_CLAIMS
             give_up_claims(growers, grower)
         else:
@@ -110,11 +113,13 @@ def advance(
                 size = largest_size(family, grid, body_of(seed, size))
             if size < rule.least or lands_on_a_grower(family, law, growers, seed, now):
                 continue
-            if counts.growing == len(growers.records) or not has_room_to_claim(law, grid, growers, seed, size):
+            if counts.growing == len(growers.records) or not _has_room_to_claim(law, grid, growers, seed, size):
                 put_seed_back(batch)
                 return NEEDS_RECORDS if counts.growing == len(growers.records) else NEEDS_CLAIMS
             _note_the_pore(law, growers, history, now)
-            number = bear(law, growers, history, seed, counts.born, now, speed)
+            number = new_record(growers)
+            bear(law, growers, history, seed, number, counts.born, now, speed)
+            schedule_last(growers, number)
             counts.born, counts.last_birth = counts.born + 1, now
             grower = growers.records[number]
         grower.limit = size
@@ -124,33 +129,30 @@ def advance(
 
 
 @inline
-def has_room_to_claim(law: Law, grid: PoreGrid, growers: Growers, centre: Seed | Grower, size: float) -> bool:
+def _has_room_to_claim(law: Law, grid: PoreGrid, growers: Growers, centre: Seed | Grower, size: float) -> bool:
     reach = size * law.species[centre.species].circumradius
     return can_claim(growers, span_of(grid.side, centre.x, centre.y, reach, reach))
 
 
 @inline
-def _touches(growers: Growers, grower: Grower) -> bool:
+def touches(growers: Growers, grower: Grower, now: float) -> bool:
     """Whether its plan ends in a contact or the cap. A partner that is still growing is made to stop next."""
     if grower.partner >= 0 and growers.records[grower.partner].n == grower.partner_n:
         partner = growers.records[grower.partner]
         partner.limit, partner.partner = min(partner.limit, grower.partner_size), STOPS
-        reschedule(growers, as_int(grower.partner), growers.schedule[0].due)
+        reschedule(growers, as_int(grower.partner), now)
         grower.partner = STOPS
     return grower.partner == STOPS
 
 
 @inline
-def _stop(law: Law, growers: Growers, history: History, number: int) -> None:
-    counts, grower = growers.counts[0], growers.records[number]
-    counts.last_stop = growers.schedule[growers.turns[number]].due
+def note_stop(law: Law, growers: Growers, history: History, grower: Grower, now: float) -> None:
+    counts = growers.counts[0]
+    counts.last_stop = max(counts.last_stop, now)
     counts.stopped_area += law.species[grower.species].area * grower.limit * grower.limit
     if grower.n - history.first < len(history.placed.r):
         history.placed.r[grower.n - history.first] = grower.limit / law.unit
         counts.awaited -= 1
-    give_up_claims(growers, grower)
-    unschedule(growers, number)
-    free_record(growers, number)
 
 
 @inline
@@ -167,22 +169,21 @@ def _note_the_pore(law: Law, growers: Growers, history: History, now: float) -> 
 
 
 @inline
-def bear(law: Law, growers: Growers, history: History, seed: Seed, n: int, now: float, speed: float) -> int:
-    """Make the seed object n, and a grower without a plan. Returns the number of its record."""
+def bear(
+    law: Law, growers: Growers, history: History, seed: Seed, number: int, n: int, now: float, speed: float
+) -> None:
+    """Make the seed object n, and in the record of that number a grower without a plan."""
     speed *= law.species[seed.species].speed
     if n < len(history.born):
         history.placed.x[n], history.placed.y[n], history.placed.turns[n] = seed.x, seed.y, seed.turns
         history.born[n], history.speed[n] = now, speed
     if n - history.first < len(history.placed.species):
         history.placed.species[n - history.first] = seed.species
-    number = new_record(growers)
     grower = growers.records[number]
     grower.x, grower.y, grower.c, grower.s = seed.x, seed.y, seed.c, seed.s
     grower.born, grower.speed = now, speed * law.unit
     grower.species = seed.species
     grower.n, grower.seen_by, grower.claims = n, 0, NONE
-    schedule_last(growers, number)
-    return number
 
 
 @inline

@@ -49,6 +49,11 @@ def meeting(family: Family, law: Law, young: Grower, old: Grower, dx: float, dy:
     It is Anderson and Björck's false position, with a halving wherever that stalls. The gap is positive at `low` and
     negative at `high`. All steps share one call of `_state`, since each call is compiled anew.
     """
+    if young.born == 0:  # sites keep their proportions, and the contact of slender bars is too steep for quick steps
+        older = Body(dx, dy, old.speed, old.c, old.s, old.species)
+        factor = family.common_factor(older, Body(0.0, 0.0, young.speed, young.c, young.s, young.species))
+        if factor > 0:
+            return factor * young.speed, factor * old.speed
     size = old_size = 0.0  # the last pair that does not overlap
     x = low = high = gap_low = gap_high = 0.0
     last_width = np.inf

@@ -48,13 +48,13 @@ def plan(family: Family, law: Law, grid: PoreGrid, growers: Growers, number: int
                 reach = planned_reach(law, own) + planned_reach(law, other)
                 if dx * dx + dy * dy < (reach + MARGIN) ** 2 and other.seen_by != counts.plans:
                     other.seen_by = counts.plans
-                    _settle_pair(family, law, growers, number, neighbour, dx, dy)
+                    settle_pair(family, law, growers, number, neighbour, dx, dy)
     claim(grid, growers, number, span_planned(family, grid, own))
     reschedule(growers, number, own.born + age_at(law, own, own.limit))
 
 
 @routine
-def _settle_pair(family: Family, law: Law, growers: Growers, number: int, neighbour: int, dx: float, dy: float) -> None:
+def settle_pair(family: Family, law: Law, growers: Growers, number: int, neighbour: int, dx: float, dy: float) -> None:
     """The neighbour's nearest image lies at (dx, dy); long objects may meet another."""
     own, other = growers.records[number], growers.records[neighbour]
     images = 4 if planned_reach(law, own) + planned_reach(law, other) > 0.5 else 1

@@ -15,10 +15,10 @@ def _put(growers: Growers, turn: int, due: float, number: int) -> None:
 
 @routine
 def reschedule(growers: Growers, number: int, due: float) -> None:
-    """Move a grower from its turn to where it belongs."""
+    """Move a grower from its turn to where it belongs. One whose turn lies past the heap keeps it."""
     heap, size = growers.schedule, growers.counts[0].growing
     turn = as_int(growers.turns[number])
-    while turn > 0 and due < heap[(turn - 1) // 2].due:
+    while 0 < turn < size and due < heap[(turn - 1) // 2].due:
         parent = (turn - 1) // 2
         _put(growers, turn, heap[parent].due, heap[parent].grower)
         turn = parent

@@ -1,64 +1,63 @@
-"""Sites: an object is born on each at time 0. The loop then grows them as it grows any others."""
+"""Sites: an object is born on each at time 0. Those that do not stop at once are then left to the loop."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from ...shapes import Region, Sites
 from ...shapes.sites import DRAWN
 from ..common.driving import Rule
 from ..common.stream import fill_random, fraction
 from ..machine.bare import bare
+from ..machine.cache import compile_once
 from ..machine.compiler import as_int, inline, kernel
-from ..plane.grid.cells import PoreGrid
-from ..plane.seeds.batch import BATCH, SeedBatch, body_of
+from ..machine.lanes import prefetch
+from ..plane.grid.cells import PoreGrid, enter
+from ..plane.seeds.batch import BATCH, SeedBatch, batch_number, body_of
 from ..plane.seeds.drawing import draw_angles
 from ..plane.seeds.visiting import ScreeningFamily
 from ..plane.setting import Plane
-from ..plane.walls.link import size_within
 from ..plane.walls.tables import MIDDLE
-from .claims import claim_anew
-from .law import Births, Law, draw_births
-from .loop import History, bear, has_room_to_claim
-from .planning import plan
-from .state import LOOKS_AGAIN, STOPS, Growers
+from .law import Births, Law, age_at, draw_births
+from .loop import History, bear
+from .neighbours import Neighbours
+from .schedule import reschedule, schedule_last
+from .settling import aim_at_horizon, plan_among, settle
+from .state import LOOKS_AGAIN, NONE, Growers, free_record
 
-_STRIP = 32  # sites across
-_FIRST_LOOK = 0.5  # of their mean spacing
+BEAR, PLAN, SETTLE, HAND_OVER = STAGES = range(4)
+_NEAR = 1.6  # mean spacings: longer lists cost more, and shorter ones leave more sites to the loop
+_AHEAD = 8  # sites
 
 
 class Sowing(NamedTuple):
-    """The sites row by row of a coarse grid, so that neighbours lie close in memory."""
-
     x: np.ndarray
     y: np.ndarray
-    numbers: np.ndarray  # in the order given
-    lows: np.ndarray  # each one's figure is drawn from this share of all seeds on,
-    spans: np.ndarray  # and within so much more: all of them, or those of its species
+    near: Neighbours
+    species: np.ndarray  # or DRAWN
+    ends: np.ndarray  # the share of all seeds before each species, and the whole
     shares_so_far: np.ndarray  # up to and with each figure
-    first_look: float  # how far each plans at first
+    waiting: np.ndarray  # scratch
 
     @classmethod
     def of(cls, plane: Plane) -> "Sowing":
         sites, case = plane.model.sites, plane.case
         assert sites is not None
-        places = sites.in_frame(plane.model.region)
-        places = places * plane.unit + MIDDLE if plane.walls else places
-        x, y = (np.round(places * 2.0**52) / 2.0**52 % 1).T  # the lattice of the seeds, on which shifts are exact
-        strips = np.floor(y / plane.unit * np.sqrt(len(sites)) / _STRIP)
-        order, species = np.lexsort((x, strips)), sites.species_in(case)
         so_far = np.cumsum(case.shares)
         ends = np.append(0, so_far[np.searchsorted(case.species_of_parts, np.arange(len(case.species)), "right") - 1])
-        is_drawn = species == DRAWN
-        lows, highs = np.where(is_drawn, 0, ends[species]), np.where(is_drawn, ends[-1], ends[species + 1])
-        return cls(
-            x[order],
-            y[order],
-            order,
-            lows[order],
-            (highs - lows)[order],
-            so_far,
-            _FIRST_LOOK * plane.unit / len(sites) ** 0.5,
-        )
+        in_the_box = _in_the_box(sites, plane.model.region, plane.unit)
+        return cls(*in_the_box, sites.species_in(case), ends, so_far, np.empty(len(sites), np.int32))
+
+
+@lru_cache(maxsize=2)
+def _in_the_box(sites: Sites, region: Region | None, unit: float) -> tuple[np.ndarray, np.ndarray, Neighbours]:
+    """Each task makes a packer, and this takes about as long as a packing."""
+    compile_once("neighbours", {"lists": lambda: Neighbours.of(np.zeros(1), np.zeros(1), 1.0)})
+    places = sites.in_frame(region)
+    places = places * unit + MIDDLE if region else places
+    x, y = (np.round(places * 2.0**52) / 2.0**52 % 1).T.copy()  # the lattice of the seeds, on which shifts are exact
+    return x, y, Neighbours.of(x, y, _NEAR * unit / len(sites) ** 0.5)
 
 
 @kernel
@@ -72,44 +71,78 @@ def sow(
     growers: Growers,
     history: History,
     sites: Sowing,
+    step: int,
     stop: int,
-) -> None:
-    """Go on from the sites that are born, up to `stop` or until there is no room for claims. All have a record."""
+) -> int:
+    """Each stage takes a step for each site. Returns the step reached, which is `stop` unless the pool is full.
+
+    Until it is handed over, a site's turn in the schedule is its own number, past the end of the heap.
+    """
     family, grid, batch, sites = bare(family), bare(grid), bare(batch), bare(sites)
     law, births, growers, history = bare(law), bare(births), bare(growers), bare(history)
-    counts, draws, seed = growers.counts[0], batch.draws, batch.seeds[0]
-    if counts.side_claimed_in != grid.side:
-        claim_anew(family, grid, growers)
-        counts.side_claimed_in = grid.side
-    while counts.born < stop:
-        k = counts.born
-        if k % BATCH == 0 and counts.drawn_for <= k:
-            draw_births(law, draws, births, as_int(BATCH), 0.0, 1.0)
-            fill_random(draws.stream, draws.words, as_int(2 * BATCH))
-            draw_angles(draws, as_int(0), as_int(BATCH), rule.most_turns)
-            counts.drawn_for = k + BATCH
-        seed.x, seed.y = sites.x[k], sites.y[k]
-        seed.turns, seed.c, seed.s = draws.turns[k % BATCH], draws.cosines[k % BATCH], draws.sines[k % BATCH]
-        seed.species = _figure_at(
-            sites.shares_so_far, sites.lows[k], sites.spans[k], fraction(draws.words[BATCH + k % BATCH])
-        )
-        measures = law.species[seed.species]
-        reach = min(sites.first_look / measures.circumradius, measures.cap)
-        size = size_within(grid, body_of(seed, reach), reach)  # nothing has stopped yet
-        if not has_room_to_claim(law, grid, growers, seed, size):
-            return
-        number = bear(law, growers, history, seed, sites.numbers[k], 0.0, births.speeds[k % BATCH])
-        grower = growers.records[number]
-        grower.limit, grower.partner = size, LOOKS_AGAIN if size == reach and reach < measures.cap else STOPS
-        counts.born += 1
-        plan(family, law, grid, growers, number)
+    stage, site = divmod(step, len(sites.x))
+    while step < stop:
+        if stage == BEAR:
+            _bear_on(law, rule, batch, births, growers, history, sites, site)
+        elif stage == PLAN:
+            plan_among(family, law, grid, growers, sites.near, site, site)  # earlier ones have looked at it
+        elif stage == SETTLE:
+            settle(family, law, grid, growers, history, sites.near, sites.waiting, site)
+        elif not _hand_over(family, grid, batch, growers, site):
+            break
+        step, site = step + 1, site + 1
+        if site == len(sites.x):
+            stage, site = stage + 1, 0
+    return step
 
 
 @inline
-def _figure_at(shares_so_far: np.ndarray, low: float, span: float, drawn: float) -> int:
-    """The first whose share reaches past the point drawn, which rounding must not take out of its span."""
-    point, first, last = low + span * min(drawn, 1 - 1e-9), 0, len(shares_so_far) - 1
+def _bear_on(
+    law: Law, rule: Rule, batch: SeedBatch, births: Births, growers: Growers, history: History, sites: Sowing, n: int
+) -> None:
+    """The sites draw their random numbers in the order given."""
+    counts, draws, seed, k = growers.counts[0], batch.draws, batch.seeds[0], n % BATCH
+    if k == 0:
+        draw_births(law, draws, births, as_int(BATCH), 0.0, 1.0)
+        fill_random(draws.stream, draws.words, as_int(2 * BATCH))
+        draw_angles(draws, as_int(0), as_int(BATCH), rule.most_turns)
+    later = as_int(sites.near.numbers[min(n + _AHEAD, len(sites.x) - 1)])
+    prefetch(growers.records, later)
+    prefetch(growers.records, later + 1)  # where it ends
+    seed.x, seed.y = sites.x[n], sites.y[n]
+    seed.turns, seed.c, seed.s = draws.turns[k], draws.cosines[k], draws.sines[k]
+    seed.species = _figure_of(sites, sites.species[n], fraction(draws.words[BATCH + k]))
+    number = as_int(sites.near.numbers[n])
+    bear(law, growers, history, seed, number, n, 0.0, births.speeds[k])
+    grower = growers.records[number]
+    aim_at_horizon(law.species[seed.species], sites.near, grower)
+    if grower.partner == LOOKS_AGAIN:
+        counts.settled_until = min(counts.settled_until, age_at(law, grower, grower.limit))
+    growers.turns[n], counts.born = n, n + 1
+
+
+@inline
+def _figure_of(sites: Sowing, species: int, drawn: float) -> int:
+    """The first whose share reaches past the point drawn, which rounding must not take out of its species."""
+    low, high = (
+        (0.0, sites.ends[len(sites.ends) - 1]) if species == DRAWN else (sites.ends[species], sites.ends[species + 1])
+    )
+    point, first, last = low + (high - low) * min(drawn, 1 - 1e-9), 0, len(sites.shares_so_far) - 1
     while first < last:
         middle = (first + last) // 2
-        first, last = (middle + 1, last) if shares_so_far[middle] <= point else (first, middle)
+        first, last = (middle + 1, last) if sites.shares_so_far[middle] <= point else (first, middle)
     return first
+
+
+@inline
+def _hand_over(family: ScreeningFamily, grid: PoreGrid, batch: SeedBatch, growers: Growers, number: int) -> bool:
+    """To the grid if it has stopped, and else to the heap. False if the pool is full."""
+    grower, due = growers.records[number], growers.schedule[number].due
+    if grower.n != NONE:
+        schedule_last(growers, number)
+        reschedule(growers, number, due)
+    elif enter(family, grid, body_of(grower, grower.limit), batch_number(batch)):
+        free_record(growers, number)
+    else:
+        return False
+    return True

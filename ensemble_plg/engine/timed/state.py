@@ -28,15 +28,15 @@ Grower = Record  # of GROWER
 TURN = np.dtype([("due", "f8"), ("grower", "i8")])
 CLAIM = np.dtype([(name, "i4") for name in ("grower", "cell", "before", "after", "sibling")])
 # `awaited`: objects that count and have not stopped. `point`: the next of the stored n. `side_claimed_in`: of the grid.
-# `drawn_for`: the sites that have their random numbers.
 COUNTS = np.dtype(
     [
         *((name, "i8") for name in ("born", "growing", "awaited", "plans", "point", "side_claimed_in")),
-        *((name, "i8") for name in ("growers_used", "free_grower", "claims_used", "free_claim", "drawn_for")),
+        *((name, "i8") for name in ("growers_used", "free_grower", "claims_used", "free_claim")),
         ("stopped_area", "f8"),
         ("clock", "f8"),  # up to which seeds have been drawn
         ("last_birth", "f8"),
         ("last_stop", "f8"),
+        ("settled_until", "f8"),  # the sites' events before this time need no heap
     ]
 )
 

@@ -34,6 +34,9 @@ class Family(Shape, Protocol):
     def may_hide(self, old: Body, x: float, y: float) -> bool:
         """Whether the point lies in the object, for a family whose formula holds only outside; else false."""
 
+    def common_factor(self, old: Body, new: Body) -> float:
+        """By which both must grow to touch, for a family with a formula for that; else 0."""
+
 
 class FormulaFamily(Family, Protocol):
     """One whose `contact` works in lanes."""
