@@ -103,6 +103,19 @@ def combination(number):
     return Combination(species, shares, region, objects, seed, options, traits, count > 2 and rng.random() < 0.5)
 
 
+def on_many_sites(number):
+    """With a thousand or so, of which most are settled among their neighbours; or None, if it can have no sites."""
+    drawn, rng = combination(number), np.random.default_rng([29, number])
+    if "sites" not in drawn.options:
+        return None
+    kind = rng.choice(["lattice", "thinned", "staggered", "random", "random", "clumped"])
+    sites = _sites(drawn.region, 32, kind, rng)
+    options = drawn.options | {"sites": sites}
+    if rng.random() < 0.8:  # with a seed rate, none is settled
+        options.pop("seed_rate", None)
+    return drawn._replace(objects=len(sites), options=options)
+
+
 def _unit_of(region):
     return np.sqrt(np.pi if region == "disk" else REGIONS[region].area) if region else 1.0
 
@@ -112,6 +125,8 @@ def _sites(region, across, kind, rng):
     ground = shapely.Point(0, 0).buffer(1) if region == "disk" else REGIONS[region or "square"]
     places = np.array([(i + (j % 2) / 2 * (kind == "staggered"), j) for i in range(across) for j in range(across)])
     places = rng.random(places.shape) if kind == "random" else (places + 0.5 * bool(region)) / across
+    if kind == "clumped":
+        places = (rng.random((8, 2))[rng.integers(8, size=len(places))] + rng.normal(0, 0.02, places.shape)) % 1
     low, high = np.reshape(ground.bounds, (2, 2))
     points = low + (high - low) * places[rng.random(len(places)) < (0.6 if kind == "thinned" else 1)]
     inside = points[shapely.contains_xy(ground.buffer(-1e-3), *points.T)] if region else points

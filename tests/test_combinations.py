@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from .audit import Combination, Judged, combination, faults_of
+from .audit import Combination, Judged, combination, faults_of, on_many_sites
 
 pytestmark = pytest.mark.filterwarnings("ignore::ensemble_plg.EnsembleWarning")
 
@@ -22,6 +22,12 @@ def test_no_combination_has_a_fault(first):
 @pytest.mark.parametrize("first", range(0, 20_000, 1000))
 def test_nor_has_any_of_many_more(first):
     assert [fault for number in range(first, first + 1000) for fault in faults_of(combination(number))] == []
+
+
+@pytest.mark.parametrize("numbers", [range(200), pytest.param(range(200, 6000), marks=pytest.mark.slow)], ids=str)
+def test_nor_has_any_on_many_sites(numbers):
+    drawn = filter(None, map(on_many_sites, numbers))
+    assert [(each.seed, fault) for each in drawn for fault in Judged(each, each.pack()).faults()[0]] == []
 
 
 @pytest.mark.parametrize(
