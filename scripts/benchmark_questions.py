@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import shapely
-from measuring import engine_ns, in_a_new_process, peak_bytes, side_by_side
+from measuring import engine_ns, geometric_mean, in_a_new_process, peak_bytes, side_by_side
 from tabulate import tabulate
 
 import ensemble_plg as plg
 from ensemble_plg.model import Model
-from ensemble_plg.shapes import make_case
+from ensemble_plg.shapes import make_case, make_cases
 
 OAK = Path(__file__).parent.parent / "docs" / "oak.png"
 TRIVIAL = {"largest": lambda packing: packing.r.max()}
@@ -70,8 +70,15 @@ def contacts(rounds: int) -> None:
 def sites(rounds: int) -> None:
     rows, random = [], np.random.default_rng(0)
     few, many = (Model(sites=plg.read_sites(random.random((count, 2)))) for count in (10**5, 10**6))
-    for case in (make_case("disk"), make_case("cross", 3), make_case("rectangle", 10)):
+    for case in make_cases():
         timers = [partial(engine_ns, case, *each) for each in [(10**5,), (10**5, few), (10**6, many)]]
         instant, small, large = side_by_side(timers, rounds)
         rows.append([str(case), small / instant, 10 * large / small])
+    rows.append(["geometric mean", *(geometric_mean([row[k] for row in rows]) for k in (1, 2))])
     print("\n" + tabulate(rows, ["case", "1e5 sites / instant", "1e6 sites / 1e5"], floatfmt=".1f"))
+
+    def on_new_sites() -> float:
+        return seconds(partial(plg.pack, "disk", sites=random.random((10**5, 2))))
+
+    instant, first = side_by_side([partial(seconds, plg.pack, "disk", 1, 10**5), on_new_sites], rounds)
+    print(f"disks on 1e5 sites that must first be read and sorted: {first / instant:.1f} instant packings")

@@ -47,19 +47,19 @@ class Progress:
         self._done += finished
         self._highest = min(self._total, max(self._highest, self._done + in_hand))
         elapsed = time.monotonic() - self._start
+        waiting = "compiling, on the first run" if not self._highest and elapsed > _SECONDS_TO_START else ""
         self._open_bar_if_due()
         if self._bar is not None:
             self._bar.n = self._highest
             self._bar.set_description_str(self._count(), refresh=False)
-            is_waiting = not self._highest and elapsed > _SECONDS_TO_START
-            self._bar.set_postfix_str("compiling, on the first run" if is_waiting else "", refresh=False)
+            self._bar.set_postfix_str(waiting, refresh=False)
             self._bar.update(0)
         elif self._shown and elapsed > self._next_line:
             self._next_line = elapsed + min(elapsed, _MOST_SECONDS_BETWEEN_LINES)
             line = tqdm.format_meter(
                 self._highest, self._total, elapsed, prefix=self._count(), unit="", bar_format=self._log_format
             )
-            print(line, file=sys.stderr, flush=True)
+            print(f"{line}, {waiting}" if waiting else line, file=sys.stderr, flush=True)
 
     def _count(self) -> str:
         """The finished part of a member shows only where it is a good share of the run."""

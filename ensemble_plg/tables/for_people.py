@@ -102,7 +102,7 @@ def _notes(table: Table, escape: Callable[[str], str]) -> list[str]:
     rule, model = fits[0].made.orientation, fits[0].made.model
     if rule not in ("random", None) and all(fit.made.orientation == rule for fit in fits):
         notes[-1] += f" Objects are {rule}."
-    if any(limit.verdict.is_sure for limit in limits):
+    if any(limit.verdict.is_sure and limit.seeds > 1 for limit in limits):
         is_marked = not all(limit.verdict.trusted for limit in limits)
         which = "Where alpha limit has no ?, it is the value to quote" if is_marked else "Quote alpha limit"
         notes.append(f"{which}: it is alpha for endless packings, free of the fit's bias.")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.driving import LARGEST_CALL, Packed, Rule, start_attempts
-from ..common.pool import CHUNK, starting_pool
+from ..common.pool import CHUNK
 from ..common.stream import entropy_of, restart_stream
 from ..common.tally import Tally, add_up
 from ..contact.tiles import TILES
@@ -16,7 +16,7 @@ from ..machine.cache import compile_once
 from ..machine.compiler import as_int, for_these_types, inline, kernel
 from ..machine.pages import borrow
 from ..plane.crowding import next_split
-from ..plane.grid.builder import FIRST_SIDE, NO_WALLS, arrivals_a_tile, first_cells, interleaved
+from ..plane.grid.builder import arrivals_a_tile, first_grid, interleaved
 from ..plane.grid.cells import CELL, PoreGrid
 from ..plane.grid.codes import WORD_CELLS
 from ..plane.grid.nearest import Family
@@ -44,10 +44,8 @@ class Workspace(NamedTuple):
 
     @classmethod
     def of(cls, family: Family) -> "Workspace":
-        fields, first = int(family.fields()), first_cells().copy()
-        pool = starting_pool(borrow("few copies", _CHUNKS * CHUNK * fields, float), fields, first)
-        directory = np.array([(1 << len(first)) - 1])
-        grid = PoreGrid(FIRST_SIDE, first, directory, interleaved(_FINEST_SIDE), pool, NO_WALLS)
+        grid = first_grid(family, borrow("few copies", _CHUNKS * CHUNK * int(family.fields()), float))
+        grid, first, pool = grid._replace(interleaved=interleaved(_FINEST_SIDE)), grid.cells, grid.pool
         splitting = Splitting(first, np.zeros(1, PROGRESS), np.zeros(len(pool.free), int), np.empty(MOST_WORDS, MEETS))
         cells, finer = borrow("few cells", 2 * _FINEST_SIDE**2, CELL), np.empty(_FINEST_SIDE**2 // WORD_CELLS, np.int64)
         return cls(grid, pool.usage.copy(), cells, finer, splitting, SeedBatch.start(0, 0))
@@ -67,8 +65,7 @@ class ShortPacker:
 
     def __init__(self, plane: Plane) -> None:
         self.plane, self.workspace = plane, Workspace.of(plane.family)
-        size, last_batch = plane.model.initial_size, next(start_attempts(plane.case, plane.model))
-        start = Rule(size, size, plane.rule.most_turns, last_batch)
+        start = plane.rule_of_the_start(next(start_attempts(plane.case, plane.model)))
         self.plan = Plan(plane.starting_objects, start, plane.rule, float(plane.crowding))
         example = self._arguments(0, Placed.empty(1), Tally.start(plane.units, 1), np.empty(0))
         compile_once(f"{plane.family_name}-short", {"short": lambda: for_these_types(pack_short, *example)})

@@ -111,15 +111,19 @@ class Plane:
     def refine(self, builder: GridBuilder, arrivals: int, phi: float) -> None:
         builder.refine(arrivals, phi * self.unit**2)
 
+    def rule_of_the_start(self, last_batch: int) -> Rule:
+        size = self.model.initial_size * self.unit
+        return Rule(size, size, self.rule.most_turns, last_batch)
+
     def start(self, batch: SeedBatch, objects: int) -> Start:
         """Place the starting objects, from the beginning again if the first ones leave no room."""
-        count, size = self.starting_objects, self.model.initial_size * self.unit
+        count = self.starting_objects
         start = Placed.empty(count, self.is_mixed)
         for last_batch in start_attempts(self.case, self.model):
             builder = self.empty_grid(objects)
             # In a thin region most seeds miss the ground, so more are needed.
             patience = min(math.ceil(builder.open_area / self.unit**2), _MOST_PATIENCE)
-            rule = Rule(size, size, self.rule.most_turns, last_batch * patience)
+            rule = self.rule_of_the_start(last_batch * patience)
             done = self._place_at_once(self.family, rule, builder.grid, batch, start)
             batch.discard()  # the seeds left over were screened for the starting size
             if done == count:

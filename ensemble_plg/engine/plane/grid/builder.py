@@ -32,16 +32,13 @@ class GridBuilder:
 
     def __init__(self, family: Family, objects: int, walls: Walls | None) -> None:
         self.family, self._walls = family, walls
-        cells = first_cells().copy()
         # A disk takes no fewer than a turned shape, so that the same pages serve the next packing.
         fields = max(int(family.fields()), TURNED_FIELDS)
         floats = borrow("copies", (_SLOTS_AN_OBJECT * objects + _SPARE_CHUNKS * CHUNK) * fields, float)
-        pool = starting_pool(floats, int(family.fields()), cells)
-        directory = np.array([(1 << len(cells)) - 1])  # every place has a cell
-        self.grid = PoreGrid(FIRST_SIDE, cells, directory, interleaved(FIRST_SIDE), pool, NO_WALLS)
+        self.grid = first_grid(family, floats)
         self.open_area = 1.0  # of the tiles that seeds are drawn in
         if walls:
-            table, link = table_for_quarters(cells), new_link(self.grid, walls)
+            table, link = table_for_quarters(self.grid.cells), new_link(self.grid, walls)
             self.grid = self.grid._replace(directory=table, interleaved=interleaved(WORD_COLUMNS), walls=link)
             whole_box = np.zeros(1, CELL)
             self._fit(walls, Coarser(_FIRST_HALVINGS, whole_box, walls.nearby))
@@ -86,6 +83,14 @@ class GridBuilder:
         self.grid = self.grid._replace(pool=enlarged(self.grid.pool, int(self.family.fields())))
 
 
+def first_grid(family: Family, floats: np.ndarray) -> PoreGrid:
+    """Of the empty box, with its pool in these floats."""
+    cells = _first_cells().copy()
+    pool = starting_pool(floats, int(family.fields()), cells)
+    directory = np.array([(1 << len(cells)) - 1])  # every place has a cell
+    return PoreGrid(FIRST_SIDE, cells, directory, interleaved(FIRST_SIDE), pool, NO_WALLS)
+
+
 def arrivals_a_tile(arrivals: int, side: int, phi: float, open_area: float) -> float:
     """The copies that an open tile should expect."""
     return _COPIES_AN_ARRIVAL * arrivals / ((side * TILES) ** 2 * math.sqrt(phi * open_area))
@@ -99,7 +104,7 @@ def interleaved(side: int) -> np.ndarray:
 
 
 @cache
-def first_cells() -> np.ndarray:
+def _first_cells() -> np.ndarray:
     cells = np.zeros(FIRST_SIDE**2, CELL)
     j, i = np.indices((FIRST_SIDE, FIRST_SIDE))
     places = interleaved(FIRST_SIDE)[i] | (interleaved(FIRST_SIDE)[j] << 1)
