@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..machine.compiler import Record, inline
+from ..machine.pages import borrow
 
 NONE = -1
 STOPS, LOOKS_AGAIN = -1, -2  # in place of a partner
@@ -53,8 +54,9 @@ class Growers(NamedTuple):
     def none(cls, cells: int, room: int = _FIRST_RECORDS) -> "Growers":
         counts = np.zeros(1, COUNTS)
         counts["free_grower"] = counts["free_claim"] = NONE
-        records, schedule, turns = np.empty(room, GROWER), np.empty(room, TURN), np.empty(room, np.int32)
-        return cls(records, schedule, turns, np.empty(4 * room, CLAIM), np.empty(cells, np.int32), counts)
+        records, schedule = borrow("growers", room, GROWER)[:room], borrow("schedule", room, TURN)[:room]
+        claims = borrow("claims", 4 * room, CLAIM)[: 4 * room]
+        return cls(records, schedule, np.empty(room, np.int32), claims, np.empty(cells, np.int32), counts)
 
 
 @inline
