@@ -21,21 +21,26 @@ PAPERS = [("disk", 1, "random"), ("rectangle", 10, "random"), ("six_spoke", 1.5,
 OTHERS = [("ellipse", 3, "random"), ("polygon_5", 2, "random"), (DART, 1, "random"), ("cross", 3, "rotating")]
 LATER = [(outline_of(FRAME), {}), ("sphere", {}), ("sphere_6", {}), ("disk", {"seed_rate": 1e6})]
 LATER += [(shape, {"seed_rate": 1e5, "growth_power": 0.7, "growth_spread": 1}) for shape in ("star", DART)]
+ON_SITES = [
+    (shape, {"sites": np.random.default_rng(0).random((3000, 2)), **law})
+    for shape in ("disk", "star", DART)
+    for law in ({}, {"growth_power": 0.7, "growth_spread": 0.2}, {"seed_rate": 1e5})
+]
 # If these change, packings have: raise STREAM_VERSION, and give it a new entry.
-FINGERPRINTS = {1: ("7ae599f667d3e47a", "50939b3edcf87c5e", "75e63b5631cbc76c")}
+FINGERPRINTS = {1: ("7ae599f667d3e47a", "50939b3edcf87c5e", "75e63b5631cbc76c", "c27516a66c3e8d7f")}
 
 
 def fingerprint(cases):
     digest = hashlib.sha256()
     for shape, *rest in cases:
-        options = rest[0] if cases is LATER else {"aspect": rest[0], "orientation": rest[1]}
+        options = rest[0] if len(rest) == 1 else {"aspect": rest[0], "orientation": rest[1]}
         packing = plg.pack(shape, objects=20_000, seed=11, **options)
         digest.update(np.stack([packing.x, packing.y, packing.theta, packing.r, packing.phi]).tobytes())
     return digest.hexdigest()[:16]
 
 
 def test_packings_are_those_of_this_stream_version():
-    assert (fingerprint(PAPERS), fingerprint(OTHERS), fingerprint(LATER)) == FINGERPRINTS[STREAM_VERSION]
+    assert tuple(map(fingerprint, (PAPERS, OTHERS, LATER, ON_SITES))) == FINGERPRINTS[STREAM_VERSION]
 
 
 @pytest.mark.parametrize(
@@ -44,6 +49,7 @@ def test_packings_are_those_of_this_stream_version():
         ("PAPERS", 0),
         pytest.param("OTHERS", 1, marks=pytest.mark.slow),
         pytest.param("LATER", 2, marks=pytest.mark.slow),
+        pytest.param("ON_SITES", 3, marks=pytest.mark.slow),
     ],
 )
 def test_a_generic_processor_gives_the_same_packings(cases, index):
@@ -72,7 +78,8 @@ def test_cases_and_seeds_have_their_own_streams():
 
 
 def test_running_short_of_room_changes_nothing(monkeypatch):
-    timed = plg.pack("cross", 3, 60_000, seed_rate=1e6)
+    timed, sites = plg.pack("cross", 3, 60_000, seed_rate=1e6), np.random.default_rng(0).random((60_000, 2))
+    on_sites = plg.pack("cross", 3, sites=sites)
     expected, enlargements = plg.pack("cross", 3, 150_000), []
     monkeypatch.setattr(
         builder,
@@ -84,6 +91,8 @@ def test_running_short_of_room_changes_nothing(monkeypatch):
     assert np.array_equal(plg.pack("cross", 3, 150_000).r, expected.r)
     assert len(enlargements) >= 3
     assert np.array_equal(plg.pack("cross", 3, 60_000, seed_rate=1e6).r, timed.r)
+    enlargements.clear()
+    assert np.array_equal(plg.pack("cross", 3, sites=sites).r, on_sites.r) and enlargements
 
 
 @pytest.mark.parametrize(("shape", "rule"), [(DART, "random"), (outline_of(FRAME), "random"), (DART, "rotating")])

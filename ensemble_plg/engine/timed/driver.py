@@ -64,7 +64,6 @@ class TimedPacker:
         growth = _Growth(builder, batch, Births.empty(), Growers.none(len(builder.grid.cells), sites + 1), history)
         counts, step, steps = growth.growers.counts[0], 0, len(STAGES) * sites
         counts["awaited"], counts["growers_used"] = awaited, sites
-        counts["settled_until"] = 0 if self.law.seed_rate else np.inf  # a seed may fall anywhere, at any time
         while step < steps:
             step = self._sow(growth, step, stop := min(steps, step + len(STAGES) * LARGEST_CALL))
             if step < stop:

@@ -35,6 +35,16 @@ def touch(family: Family, old: Body, new: Body, size: float) -> float:
 
 
 @inline
+def meeting_of_sites(family: Family, own: Grower, other: Grower, dx: float, dy: float) -> tuple[float, float]:
+    """Two that are born at time 0 keep their proportions, which for bars gives a formula. Else both sizes are 0."""
+    if own.born > 0 or other.born > 0:
+        return 0.0, 0.0
+    there = Body(dx, dy, other.speed, other.c, other.s, other.species)
+    factor = family.common_factor(there, Body(0.0, 0.0, own.speed, own.c, own.s, own.species))
+    return factor * own.speed, factor * other.speed
+
+
+@inline
 def _state(family: Family, law: Law, young: Grower, old: Grower, dx: float, dy: float, x: float) -> tuple[float, float]:
     """When the younger has size x: the size at which it would touch the older, and the older's own."""
     old_size = size_at(law, old, age_at(law, young, x) + (young.born - old.born))
@@ -49,11 +59,6 @@ def meeting(family: Family, law: Law, young: Grower, old: Grower, dx: float, dy:
     It is Anderson and Björck's false position, with a halving wherever that stalls. The gap is positive at `low` and
     negative at `high`. All steps share one call of `_state`, since each call is compiled anew.
     """
-    if young.born == 0:  # sites keep their proportions, and the contact of slender bars is too steep for quick steps
-        older = Body(dx, dy, old.speed, old.c, old.s, old.species)
-        factor = family.common_factor(older, Body(0.0, 0.0, young.speed, young.c, young.s, young.species))
-        if factor > 0:
-            return factor * young.speed, factor * old.speed
     size = old_size = 0.0  # the last pair that does not overlap
     x = low = high = gap_low = gap_high = 0.0
     last_width = np.inf

@@ -7,8 +7,9 @@ import numpy as np
 from ..machine.bare import bare
 from ..machine.compiler import inline, kernel
 from ..machine.lanes import nearest_whole
+from ..machine.pages import reserve
 
-_LONGEST_LIST, _LONGEST_ON_AVERAGE = 128, 24
+_LONGEST_LIST, _LONGEST_ON_AVERAGE = 128, 32
 _FARTHEST = 0.3  # so that there are three rows, and only one image of a site is in reach
 _MOST_ROWS = 1 << 20
 _STEPS = 1 << 42  # of x, by which a row is sorted
@@ -29,30 +30,32 @@ class Neighbours(NamedTuple):
     numbers: np.ndarray  # of the sites, in the order given
     starts: np.ndarray  # of each one's list, and the end of the last
     lists: np.ndarray  # each has the nearest first
+    squares: np.ndarray  # of their distances, in single precision
 
     @classmethod
     def of(cls, x: np.ndarray, y: np.ndarray, distance: float) -> "Neighbours":
         """In the periodic box. Where the sites are clumped, the distance is halved until the lists are short."""
-        lists = np.empty(_LONGEST_ON_AVERAGE * len(x) + _LONGEST_LIST, np.int32)
-        near = cls(min(distance, _FARTHEST), np.empty(len(x), np.int32), np.zeros(len(x) + 1, np.int64), lists)
+        room = _LONGEST_ON_AVERAGE * len(x) + _LONGEST_LIST
+        numbers, starts = np.empty(len(x), np.int32), np.zeros(len(x) + 1, np.int64)
+        near = cls(min(distance, _FARTHEST), numbers, starts, reserve(room, np.int32), reserve(room, np.float32))
         while True:
             row_count = min(int(1 / near.distance), _MOST_ROWS)
             keys = (y * row_count).astype(np.int64) * _STEPS + (x * _STEPS).astype(np.int64)
             order = np.argsort(keys, kind="stable")
             rows = Rows(x[order], y[order], np.searchsorted(keys[order], np.arange(row_count + 1) * _STEPS))
-            if fill_lists(near, rows, np.empty(3, np.int64), np.empty(_LONGEST_LIST)):
-                near.numbers[order] = np.arange(len(x))
-                return near._replace(lists=lists[: near.starts[-1]].copy())
+            if fill_lists(near, rows, np.empty(3, np.int64)):
+                numbers[order] = np.arange(len(x))
+                return near
             near = near._replace(distance=near.distance / 2)
 
 
 @kernel
-def fill_lists(near: Neighbours, rows: Rows, passed: np.ndarray, squares: np.ndarray) -> bool:
+def fill_lists(near: Neighbours, rows: Rows, passed: np.ndarray) -> bool:
     """Whether they had room. A window slides along the row below, a site's own and the one above.
 
     Each row is taken three times over, for the images to either side, and `passed` counts those left of the window.
     """
-    near, rows, passed, squares = bare(near), bare(rows), bare(passed), bare(squares)
+    near, rows, passed = bare(near), bare(rows), bare(passed)
     row_count, reach = len(rows.firsts) - 1, near.distance + 1 / _STEPS
     for row in range(row_count):
         passed[0] = passed[1] = passed[2] = 0
@@ -69,20 +72,20 @@ def fill_lists(near: Neighbours, rows: Rows, passed: np.ndarray, squares: np.nda
                         break
                     passed[side] += dx < -reach
                     square = dx * dx + (dy - nearest_whole(dy)) ** 2
-                    if square <= near.distance**2 and other != site and not _listed(near, squares, site, other, square):
+                    if square <= near.distance**2 and other != site and not _listed(near, site, other, square):
                         return False
     return True
 
 
 @inline
-def _listed(near: Neighbours, squares: np.ndarray, site: int, other: int, square: float) -> bool:
-    """Put it in its place, if there is room. `squares` has the squared distances of the list so far."""
-    start, place = near.starts[site], near.starts[site + 1] - near.starts[site]
-    if place == len(squares) or start + place == len(near.lists):
+def _listed(near: Neighbours, site: int, other: int, square: float) -> bool:
+    """Put it in its place, if there is room."""
+    start, place = near.starts[site], near.starts[site + 1]
+    if place - start == _LONGEST_LIST or place == len(near.lists):
         return False
-    while place and squares[place - 1] > square:
-        squares[place], near.lists[start + place] = squares[place - 1], near.lists[start + place - 1]
+    while place > start and near.squares[place - 1] > square:
+        near.squares[place], near.lists[place] = near.squares[place - 1], near.lists[place - 1]
         place -= 1
-    squares[place], near.lists[start + place] = square, other
+    near.squares[place], near.lists[place] = square, other
     near.starts[site + 1] += 1
     return True

@@ -13,9 +13,9 @@ from ..plane.grid.nearest import Family
 from ..plane.seeds.batch import Seed
 from .claims import claim, span_planned
 from .law import Law, age_at, planned_reach, size_at
-from .meeting import meeting, touch
+from .meeting import meeting, meeting_of_sites, touch
 from .schedule import reschedule
-from .state import NONE, Growers
+from .state import NONE, Grower, Growers
 
 _FIRST_LOOK = 0.25  # of a cell's side
 _CELLS_A_GROWER = 4  # with more room than this, growers seldom meet, and plans go as far as they can
@@ -53,7 +53,7 @@ def plan(family: Family, law: Law, grid: PoreGrid, growers: Growers, number: int
     reschedule(growers, number, own.born + age_at(law, own, own.limit))
 
 
-@routine
+@inline
 def settle_pair(family: Family, law: Law, growers: Growers, number: int, neighbour: int, dx: float, dy: float) -> None:
     """The neighbour's nearest image lies at (dx, dy); long objects may meet another."""
     own, other = growers.records[number], growers.records[neighbour]
@@ -62,18 +62,28 @@ def settle_pair(family: Family, law: Law, growers: Growers, number: int, neighbo
         # The second nearest image along an axis lies on the other side.
         x = dx - (1.0 if dx > 0 else -1.0) if image % 2 else dx
         y = dy - (1.0 if dy > 0 else -1.0) if image >= 2 else dy
-        planned = Body(x, y, other.limit, other.c, other.s, other.species)
-        if not touch(family, planned, Body(0.0, 0.0, own.limit, own.c, own.s, own.species), own.limit) < own.limit:
-            continue
-        is_younger = own.n > other.n
-        young, old, sign = (own, other, 1.0) if is_younger else (other, own, -1.0)
-        young_size, old_size = meeting(family, law, young, old, sign * x, sign * y)
-        own_size, other_size = (young_size, old_size) if is_younger else (old_size, young_size)
+        own_size, other_size = meeting_of_sites(family, own, other, x, y)
+        if own_size == 0:
+            own_size, other_size = _meeting_if_planned(family, law, own, other, x, y)
         if own_size < own.limit:
             own.limit, own.partner, own.partner_n, own.partner_size = own_size, neighbour, other.n, other_size
         if other_size < other.limit:
             other.limit, other.partner, other.partner_n, other.partner_size = other_size, number, own.n, own_size
             reschedule(growers, neighbour, other.born + age_at(law, other, other_size))
+
+
+@routine
+def _meeting_if_planned(
+    family: Family, law: Law, own: Grower, other: Grower, dx: float, dy: float
+) -> tuple[float, float]:
+    """Their sizes when they meet; or their limits, if their planned bodies do not overlap."""
+    planned = Body(dx, dy, other.limit, other.c, other.s, other.species)
+    if not touch(family, planned, Body(0.0, 0.0, own.limit, own.c, own.s, own.species), own.limit) < own.limit:
+        return own.limit, other.limit
+    is_younger = own.n > other.n
+    young, old, sign = (own, other, 1.0) if is_younger else (other, own, -1.0)
+    young_size, old_size = meeting(family, law, young, old, sign * dx, sign * dy)
+    return (young_size, old_size) if is_younger else (old_size, young_size)
 
 
 @inline

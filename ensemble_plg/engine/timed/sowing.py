@@ -1,4 +1,4 @@
-"""Sites: an object is born on each at time 0. Those that do not stop at once are then left to the loop."""
+"""Sites: an object is born on each at time 0. Those that do not stop among their neighbours are left to the loop."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -19,15 +19,15 @@ from ..plane.seeds.drawing import draw_angles
 from ..plane.seeds.visiting import ScreeningFamily
 from ..plane.setting import Plane
 from ..plane.walls.tables import MIDDLE
-from .law import Births, Law, age_at, draw_births
+from .law import Births, Law, draw_births
 from .loop import History, bear
 from .neighbours import Neighbours
 from .schedule import reschedule, schedule_last
-from .settling import aim_at_horizon, plan_among, settle
-from .state import LOOKS_AGAIN, NONE, Growers, free_record
+from .settling import look_ahead, plan_among, settle
+from .state import NONE, Growers, free_record
 
 BEAR, PLAN, SETTLE, HAND_OVER = STAGES = range(4)
-_NEAR = 1.6  # mean spacings: longer lists cost more, and shorter ones leave more sites to the loop
+_NEAR = 2.0  # mean spacings: longer lists cost more, and shorter ones leave more sites to the loop
 _AHEAD = 8  # sites
 
 
@@ -87,7 +87,8 @@ def sow(
         elif stage == PLAN:
             plan_among(family, law, grid, growers, sites.near, site, site)  # earlier ones have looked at it
         elif stage == SETTLE:
-            settle(family, law, grid, growers, history, sites.near, sites.waiting, site)
+            if not law.seed_rate:  # a seed may fall anywhere, at any time
+                settle(family, law, grid, growers, history, sites.near, sites.waiting, site)
         elif not _hand_over(family, grid, batch, growers, site):
             break
         step, site = step + 1, site + 1
@@ -115,18 +116,16 @@ def _bear_on(
     number = as_int(sites.near.numbers[n])
     bear(law, growers, history, seed, number, n, 0.0, births.speeds[k])
     grower = growers.records[number]
-    aim_at_horizon(law.species[seed.species], sites.near, grower)
-    if grower.partner == LOOKS_AGAIN:
-        counts.settled_until = min(counts.settled_until, age_at(law, grower, grower.limit))
+    look_ahead(law.species[seed.species], sites.near, grower, 0.0)
+    counts.fastest_site = max(counts.fastest_site, grower.speed * law.species[seed.species].circumradius)
     growers.turns[n], counts.born = n, n + 1
 
 
 @inline
 def _figure_of(sites: Sowing, species: int, drawn: float) -> int:
     """The first whose share reaches past the point drawn, which rounding must not take out of its species."""
-    low, high = (
-        (0.0, sites.ends[len(sites.ends) - 1]) if species == DRAWN else (sites.ends[species], sites.ends[species + 1])
-    )
+    low = 0.0 if species == DRAWN else sites.ends[species]
+    high = sites.ends[len(sites.ends) - 1 if species == DRAWN else species + 1]
     point, first, last = low + (high - low) * min(drawn, 1 - 1e-9), 0, len(sites.shares_so_far) - 1
     while first < last:
         middle = (first + last) // 2

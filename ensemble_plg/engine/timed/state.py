@@ -37,7 +37,7 @@ COUNTS = np.dtype(
         ("clock", "f8"),  # up to which seeds have been drawn
         ("last_birth", "f8"),
         ("last_stop", "f8"),
-        ("settled_until", "f8"),  # the sites' events before this time need no heap
+        ("fastest_site", "f8"),  # its circumradius at time 1
     ]
 )
 
