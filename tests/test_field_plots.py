@@ -279,6 +279,12 @@ def test_a_run_too_short_for_any_fit_points_to_its_measures(here, capsys):
     assert main("export few -o a.csv".split()) == 2 and "such as few/initial=0.nc" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(("objects", "has_it"), [(None, False), (300, True)])
+def test_the_figure_of_insertion_is_for_seeds_that_fall(here, objects, has_it):
+    plg.simulate("cross", 2, 3, objects, jobs=1, region=PLOT, sites=STEMS, output="a.nc")
+    assert main("plot a.nc".split()) == 0 and (here / "figures/insertion.png").exists() == has_it
+
+
 def test_a_picture_sets_obstacles_apart_from_gaps_and_has_a_scale():
     region = plg.read_region(PLOT)
     ax = plg.draw(

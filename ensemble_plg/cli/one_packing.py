@@ -31,9 +31,8 @@ def one_packing(options: Namespace, whole: bool = False, until: str | None = Non
         number_within(0, math.inf, until, "time")
     if source and not built_in(source) and real_path(source).is_dir():
         example = min(real_path(source).glob("*.nc"), default=None)
-        raise InputError(
-            f"{source} is a folder; name a file" + (f", such as {quoted(str(example))}" if example else "")
-        )
+        such_as = f", such as {quoted(str(example))}" if example else ""
+        raise InputError(f"{source} is a folder; name a file{such_as}")
     is_a_file = source and (re.search(r"[./]", source) or Path(source).is_file())
     if is_a_file and _is_a_run(source):
         return _stored_member(options, whole)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Figures = dict[str, "Callable[[xr.Dataset], Axes]"]
-_OF_EXPONENTS = ("phi_compensated", "local_slopes", "alpha", "alpha_solidity", "insertion")
+_OF_EXPONENTS = ("phi_compensated", "local_slopes", "alpha", "alpha_solidity")
 
 
 def plot(options: Namespace) -> None:
@@ -55,8 +55,9 @@ def _usual(ds: "xr.Dataset", method: str, width: float) -> Figures:
         "local_slopes": partial(plg.plot_local_slopes, width=width),
         "alpha": partial(plg.plot_alpha, method=method),
         "sizes": partial(plg.plot_sizes, apart=True),
-        "insertion": plg.plot_insertion,
     }
+    if ds["n"].max() > ds.sizes.get("site", 0):  # or no seed has fallen
+        figures["insertion"] = plg.plot_insertion
     if "time" in ds:
         figures["phi_over_time"] = plg.plot_phi_over_time
     if "ground_share" in ds:

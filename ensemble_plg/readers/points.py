@@ -57,7 +57,7 @@ def points_in_file(path: Path) -> Located:
             return points_in(parsed_json(document), "geojson")
         lines = [line for line in text.split("\n") if line.strip()]
         lines = lines[1:] if _OF_GEOMETRIES.fullmatch(lines[0].strip(' "')) else lines
-        if all(WKT_START.match(_SRID.sub("", line).strip()) and line.rstrip()[-1] in ")Y" for line in lines):
+        if lines and all(WKT_START.match(_SRID.sub("", line).strip()) and line.rstrip()[-1] in ")Y" for line in lines):
             return _in_a_table(Table(["WKT"], [lines]))
     return _in_a_table(read_records(raw, _is_header))
 
@@ -73,12 +73,10 @@ def points_in(value: Any, coordinates: Coordinates = "unknown") -> Located:
         )
     if is_columns(value):
         return _in_a_table(table_of(value))
+    if np.ma.is_masked(value):
+        value = np.ma.filled(value.astype(float), np.nan)
     try:
-        points = (
-            np.ma.filled(value.astype(float), np.nan)
-            if isinstance(value, np.ma.MaskedArray)
-            else np.array(value, float)
-        )
+        points = np.array(value, float)
     except (TypeError, ValueError):
         if np.iterable(value) and any(isinstance(each, shapely.Geometry) for each in value):
             return _of_features(list(map(_feature, value)), Table([], []), *system_of(value))
