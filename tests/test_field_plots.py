@@ -285,6 +285,28 @@ def test_the_figure_of_insertion_is_for_seeds_that_fall(here, objects, has_it):
     assert main("plot a.nc".split()) == 0 and (here / "figures/insertion.png").exists() == has_it
 
 
+def test_sites_may_repeat_across_the_periodic_edge():
+    with pytest.raises(plg.InputError, match="1 of the 2 repeat"):
+        plg.pack("disk", sites=[(0, 0.5), (1 - 1e-16, 0.5)])
+
+
+def test_a_porosity_that_the_sites_reach_leaves_some_out():
+    lattice = (np.indices((10, 10)).reshape(2, -1).T + 0.5) / 10
+    with pytest.warns(plg.EnsembleWarning, match="all 100 sites grow, but only the first 80 are counted"):
+        assert len(plg.pack("square", sites=lattice, orientation="aligned", porosity=0.205)) == 80
+
+
+def test_sites_that_are_too_crowded_are_named():
+    with pytest.raises(plg.RunError, match="sites crowd into too small a part"):
+        plg.pack("disk", sites=0.3 + np.indices((150, 150)).reshape(2, -1).T / 150_000)
+
+
+def test_a_measure_is_drawn_only_as_far_as_it_has_values():
+    ds = plg.simulate("disk", seeds=5, objects=200, jobs=1, measure="degrees")
+    most = ds["degree"].where(ds["degrees"].sum("seed") > 0).max()
+    assert most < plg.plot_measure(ds, "degrees").get_xlim()[1] < 2 * most
+
+
 def test_a_picture_sets_obstacles_apart_from_gaps_and_has_a_scale():
     region = plg.read_region(PLOT)
     ax = plg.draw(

@@ -61,4 +61,5 @@ def warn_if_too_short(model: Model, objects: int) -> None:
 
 def warn_of_sites_left_out(model: Model, objects: int) -> None:
     if objects < (sites := model.site_count):
-        warn(f"all {sites:,} sites grow, but only the first {objects:,} are counted; leave out objects to have all")
+        advice = "to have all, give no objects or porosity"
+        warn(f"all {sites:,} sites grow, but only the first {objects:,} are counted; {advice}")

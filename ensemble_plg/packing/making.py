@@ -119,7 +119,9 @@ def pack(
         raise InputError("decides the number of objects, so give it or --objects, and not both", "porosity")
     if not 0 < (goal := real_number(porosity, "porosity")) < 1:
         raise InputError(f"is the share of the ground that is left, between 0 and 1, not {porosity}", "porosity")
-    return Packing.of(case, model, seed, _down_to(goal, case, model, seed, progress))
+    columns = _down_to(goal, case, model, seed, progress)
+    warn_of_sites_left_out(model, len(columns["r"]))
+    return Packing.of(case, model, seed, columns)
 
 
 def _packed(case: Case, model: Model, seed: int, objects: int, is_shown: bool) -> Columns:
@@ -139,14 +141,15 @@ def _packed(case: Case, model: Model, seed: int, objects: int, is_shown: bool) -
 
 def _down_to(goal: float, case: Case, model: Model, seed: int, is_shown: bool) -> Columns:
     """A longer packing starts with the shorter one, so each try tells how long the next must be."""
+    if model.sites and (columns := _up_to(goal, _packed(case, model, seed, model.site_count, is_shown))):
+        return columns  # they may leave no room for more
     start = max(crowded_objects(model), model.starting_objects(case))
     objects = int(max(_FIRST_TRY, _TO_SEE_A_SLOPE * start, extra_births(model, case)))
     most = min(most_objects_that_fit(case, model), MOST_OBJECTS)
     while True:
         columns = _packed(case, model, seed, objects, is_shown)
-        if columns["phi"][-1] <= goal:
-            count = int(np.argmax(columns["phi"] <= goal)) + 1
-            return {name: values[:count].copy() for name, values in columns.items()}
+        if enough_of_them := _up_to(goal, columns):
+            return enough_of_them
         fewest, likely, enough = _objects_needed(columns["phi"], goal)
         if objects < _TO_SEE_A_SLOPE * crowd_of_a_plot(model, case):  # the slope is not yet that of the power law
             fewest, enough = 0, _USUAL_STEP * objects
@@ -158,6 +161,14 @@ def _down_to(goal: float, case: Case, model: Model, seed: int, is_shown: bool) -
             )
         del columns
         objects = min(most, int(enough) if enough < _LONGEST_STEP * objects else _USUAL_STEP * objects)
+
+
+def _up_to(goal: float, columns: Columns) -> Columns:
+    """The objects up to the first that leaves no more pore than this; or nothing, if none does."""
+    if columns["phi"][-1] > goal:
+        return {}
+    count = int(np.argmax(columns["phi"] <= goal)) + 1
+    return {name: values[:count].copy() for name, values in columns.items()}
 
 
 def _objects_needed(phi: np.ndarray, goal: float) -> tuple[float, float, float]:

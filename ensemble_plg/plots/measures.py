@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from ..dataset.access import Ensemble
 from ..errors import InputError
-from ..statistics.averages import Average, averages
+from ..statistics.averages import Average, averages, ends_worth_showing
 from .keys import POINT, band, case_entries, name_curves, on_a_lone_case, run_entries
 from .legends import legend_above
 from .rows import in_rows
@@ -52,6 +52,9 @@ def plot_measure(ds: Ensemble, name: str | None = None, ax: Axes | None = None) 
         return _by_name(found, series, along, label, notes, ax)
 
     ax, lines, order = axes_or_new(ax, height=3.0), [], np.argsort(along.values)
+    largest = abs(result["value"]).fillna(0).max([dim for dim in result["value"].dims if dim != dims[0]])
+    first, last = ends_worth_showing(largest.values[order])
+    order = order[max(first - 1, 0) : last + 2]  # with a 0 at each end
     x = along.values[order]
     set_scale(ax, "x", x, decades=2 if is_geometric(x) else np.inf)
     shown = _clear_of_zero(result["value"].values, result["err"].values)

@@ -108,7 +108,8 @@ def _in_frame(sites: Sites, region: Region | None, system: str, of_the_region: s
         places, where = sites.points % 1, "outside the unit box; give the plot's boundary as the region"
         is_inside = np.maximum(*abs(sites.points - 0.5).T) <= 0.5
     _refuse(sites, ~is_inside, f"lie {where}")
-    _refuse(sites, _are_repeats(np.round(places / _APART)), "repeat an earlier one")
+    steps = np.round(places / _APART)
+    _refuse(sites, _are_repeats(steps if region else steps % round(1 / _APART)), "repeat an earlier one")
     return places
 
 

@@ -19,6 +19,8 @@ from .slopes import t_factor
 from .species import species_names
 from .trust import Doubt, Verdict
 
+_MANY_ZEROS = 20
+
 
 class Average(NamedTuple):
     """Of one case of one run."""
@@ -110,6 +112,14 @@ def _names_of_species(result: xr.Dataset, found: list[Average]) -> xr.Variable:
     for each in found:
         names[tuple(each.cell.place.values())][: len(each.species)] = each.species
     return xr.Variable(dims, names)
+
+
+def ends_worth_showing(values: np.ndarray) -> tuple[int, int]:
+    """Of the part of a curve that people are shown. A fixed axis may reach far past all its values."""
+    others = np.flatnonzero(values.ravel() != 0)
+    if not len(others) or values.size - np.ptp(others) < _MANY_ZEROS:
+        return 0, values.size
+    return others[0], others[-1]
 
 
 def with_measure(ds: Ensemble, name: str | None) -> tuple[xr.Dataset, str]:

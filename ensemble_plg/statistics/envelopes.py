@@ -53,7 +53,7 @@ def envelope(ds: Ensemble, name: str | None, observed: Observed, confidence: Num
         The measure, as in `average`.
     observed
         The same measure of your data: an array in the order of the measure's own, or a DataArray, Series or dict.
-        Their labels are followed, unless the measure gave a plain array.
+        Their labels are followed. If the measure gave a plain array, only a dict's are, and they count from 0.
     confidence
         Of the envelope. At 0.95 it takes at least 19 seeds, or 39 for one number. Hundreds give a steadier p-value.
 
@@ -170,11 +170,12 @@ def _observed_in(cell: Cell, given: Observed, like: xr.DataArray, species: list[
     """Laid out as one member's values are."""
     if isinstance(given, pd.DataFrame) and given.shape[1] == 1 and like.ndim == 1:
         given = given.iloc[:, 0]
+    is_a_dict = isinstance(given, Mapping)  # its order means nothing, where a Series may have been sorted
     if isinstance(given, pd.Series | Mapping):
         given = pd.Series(given).to_xarray()
     own = like.isel(species=slice(len(species))) if species else like
     has_labels = not any(str(dim).startswith(f"{like.name}_dim_") for dim in own.dims)  # a plain array has none
-    if isinstance(given, xr.DataArray) and given.ndim == own.ndim and has_labels:
+    if isinstance(given, xr.DataArray) and given.ndim == own.ndim and (has_labels or is_a_dict):
         given = _by_labels(given.rename({given.dims[0]: own.dims[0]}) if own.ndim == 1 else given, own, species)
     try:
         values: np.ndarray = np.ma.filled(np.ma.asarray(given, float), np.nan)

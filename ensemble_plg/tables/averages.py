@@ -8,13 +8,12 @@ from ..dataset.access import Ensemble
 from ..dataset.cells import Label
 from ..dataset.labelling import labels_of
 from ..errors import InputError
-from ..statistics.averages import Average, averages
+from ..statistics.averages import Average, averages, ends_worth_showing
 from ..statistics.trust import advice
 from .for_people import naming_columns
 from .notation import decimals_for, in_any_size
 from .setting import FOR_PROGRAMS, Column, Value, escape_for, write_table
 
-_MANY_ZEROS = 20
 _NUMBERS = ("seeds", "nans", "value", "err", "low", "high")
 
 
@@ -25,7 +24,7 @@ def measure_table(ds: Ensemble, name: str, format: str, confidence: float | None
     owners, labels, numbers, is_trimmed = [], [], [], False
     for each, of_the_run in zip(found, labels_of([(each.cell, each.made) for each in found]), strict=True):
         arrays = {key: each.cell.array(key) for key in _NUMBERS}
-        first, last = _ends(arrays["value"])
+        first, last = ends_worth_showing(arrays["value"])
         for place, along in _points(each):
             if format not in FOR_PROGRAMS and len(place) == 1 and not first <= place[0] <= last:
                 is_trimmed = True
@@ -61,14 +60,6 @@ def measure_table(ds: Ensemble, name: str, format: str, confidence: float | None
     if any(own["nans"] for own in numbers):
         notes.append("Members that gave NaN are counted apart, and are not in the mean.")
     return write_table(records, columns, notes + advice(each.verdict for each in found), format, chosen)
-
-
-def _ends(values: np.ndarray) -> tuple[int, int]:
-    """Of the part of a curve that people are shown. A fixed axis may reach far past all its values."""
-    others = np.flatnonzero(values.ravel() != 0)
-    if not len(others) or values.size - np.ptp(others) < _MANY_ZEROS:
-        return 0, values.size
-    return others[0], others[-1]
 
 
 def _points(each: Average) -> list[tuple[tuple[int, ...], dict[str, Label]]]:

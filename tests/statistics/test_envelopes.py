@@ -161,3 +161,10 @@ def test_species_go_by_their_names(ds):
     names = plg.average(ds, "cover")["species_name"].sel(aspect=1, shape=["two", "three"])
     assert names.values.tolist() == [["disk", "square", ""], ["star", "disk", "square"]]
     assert plg.average(two, "cover")["species_name"].values.tolist() == ["disk", "square", ""]
+
+
+def test_a_dict_goes_by_its_keys_where_the_measure_has_no_labels():
+    ds = plg.simulate("disk", seeds=19, objects=3, jobs=1, initial=0, measure={"s": lambda packing: packing.r})
+    assert plg.envelope(ds, "s", {2: 0.1, 0: 0.5, 1: 0.2})["observed"].squeeze().values.tolist() == [0.5, 0.2, 0.1]
+    with pytest.raises(plg.InputError, match="one value for each s_dim_0"):
+        plg.envelope(ds, "s", {"a": 0.5, "b": 0.2, "c": 0.1})

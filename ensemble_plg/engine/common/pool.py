@@ -130,7 +130,8 @@ def enlarged(pool: Pool, fields: int) -> Pool:
     """A copy with twice the chunks."""
     usage = pool.usage.copy()
     if usage[0]["largest_room"] > MOST_ROOM:
-        raise RunError(f"more than {MOST_ROOM:,} objects meet in one cell of the grid: this shape is too slender")
+        cause = "this shape is too slender, or sites crowd into too small a part of their region"
+        raise RunError(f"about {MOST_ROOM:,} objects or more meet in one cell of the grid: {cause}")
     floats = doubled(pool.floats)
     free = _all_chunks(floats, fields)
     added, still_free = len(free) - len(pool.free), usage[0]["free_chunks"]
