@@ -13,6 +13,7 @@ from ..statistics.sizes import IN_A_REGION, insertion_probability, size_distribu
 from .keys import band, name_curves
 from .labels import MOST_LABELS
 from .looks import ink
+from .scales import clear_of_zero
 from .series import Series, series_in
 from .style import axes_or_new
 
@@ -95,8 +96,7 @@ def plot_sizes(ds: Ensemble, ax: Axes | None = None, apart: bool = False) -> Axe
     is_shifted = apart and 1 < len(series) <= MOST_LABELS
     for number, case in enumerate(series):
         r, density, error, counts = case.arrays("r", "N", "N_err", "count")
-        is_lone = error > 0.9 * density  # a bin that only one packing reached has a band down to zero
-        density = np.where((counts > 0) & ~is_lone, density, np.nan)
+        density = clear_of_zero(density, error)
         shown = np.logical_or.accumulate(counts >= min(_FEWEST_IN_A_BIN, counts.max())) & ~_holds_the_start(r, case)
         factor = 10.0**number if is_shifted else 1
         lines.append(band(ax, case, r[shown], factor * density[shown], factor * error[shown]))

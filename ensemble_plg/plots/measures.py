@@ -10,7 +10,7 @@ from ..statistics.averages import Average, averages, ends_worth_showing
 from .keys import POINT, band, case_entries, name_curves, on_a_lone_case, run_entries
 from .legends import legend_above
 from .rows import in_rows
-from .scales import axis_label, is_geometric, set_scale
+from .scales import axis_label, clear_of_zero, is_geometric, set_scale
 from .series import Series, note_on, series_of
 from .style import all_shortened, axes_or_new, plain
 
@@ -57,13 +57,13 @@ def plot_measure(ds: Ensemble, name: str | None = None, ax: Axes | None = None) 
     order = order[max(first - 1, 0) : last + 2]  # with a 0 at each end
     x = along.values[order]
     set_scale(ax, "x", x, decades=2 if is_geometric(x) else np.inf)
-    shown = _clear_of_zero(result["value"].values, result["err"].values)
+    shown = clear_of_zero(result["value"].values, result["err"].values)
     is_logarithmic = not (result["value"] < 0).any() and set_scale(ax, "y", shown, decades=3)
     if is_logarithmic and x.min() >= 0:  # the tail of a distribution
         set_scale(ax, "x", x, decades=1.5)
     for each in series:
         value, error = (array.ravel()[order] for array in each.arrays("value", "err"))
-        lines.append(band(ax, each, x, _clear_of_zero(value, error) if is_logarithmic else value, error))
+        lines.append(band(ax, each, x, clear_of_zero(value, error) if is_logarithmic else value, error))
     ax.set(xlabel=axis_label(along), ylabel=label)
     if is_logarithmic:
         ax.set_ylim(np.nanmin(shown) / 2, np.nanmax(shown) * 2)  # a band may reach far down
@@ -71,11 +71,6 @@ def plot_measure(ds: Ensemble, name: str | None = None, ax: Axes | None = None) 
         notes += ["values within about an error of 0 are left out"] if is_cut else []
     name_curves(ax, series, lines, notes)
     return ax
-
-
-def _clear_of_zero(value: np.ndarray, error: np.ndarray) -> np.ndarray:
-    """For a logarithmic axis. A bin that only one member has reached is all error."""
-    return np.where((value == 0) | (error > 0.9 * value), np.nan, value)
 
 
 def on_nans(result: xr.Dataset) -> list[str]:

@@ -35,6 +35,11 @@ def set_scale(ax: Axes, axis: Literal["x", "y"], values: np.ndarray, decades: fl
     return True
 
 
+def clear_of_zero(value: np.ndarray, error: np.ndarray) -> np.ndarray:
+    """For a logarithmic axis. A bin that only one member has reached would have a band down to 0."""
+    return np.where((value == 0) | (error > 0.9 * value), np.nan, value)
+
+
 def is_geometric(x: np.ndarray) -> bool:
     """Whether its steps grow with its values."""
     steps = np.diff(x)

@@ -16,7 +16,7 @@ from ..errors.wording import counted, some
 from ..model import parameters
 from .by_case import checked_confidence, warn_if_n_is_cut, warn_of_one_seed
 from .slopes import t_factor
-from .species import species_names
+from .species import names_over_species, species_names
 from .trust import Doubt, Verdict
 
 _MANY_ZEROS = 20
@@ -99,19 +99,12 @@ def averages(ds: Ensemble, name: str | None, confidence: Number = 0.95) -> tuple
         for cell, made, count in measured_cells(members, name)
     ]
     if any(each.species for each in found):
-        result = result.assign_coords(species_name=_names_of_species(result, found))
+        named = [(each.cell, enumerate(each.species)) for each in found]
+        result.coords["species_name"] = names_over_species(result, list(found[0].cell.place), named)
     warn_of_one_seed([each.cell for each in found if each.seeds == 1], len(found))
     if most := int(result["nans"].max()):
         warn(f"{name} is NaN for up to {counted(most, 'member')} of a case, which are left out of the mean; see `nans`")
     return result, found
-
-
-def _names_of_species(result: xr.Dataset, found: list[Average]) -> xr.Variable:
-    dims = [*found[0].cell.place, "species"]
-    names = np.full([result.sizes[dim] for dim in dims], "", object)
-    for each in found:
-        names[tuple(each.cell.place.values())][: len(each.species)] = each.species
-    return xr.Variable(dims, names)
 
 
 def ends_worth_showing(values: np.ndarray) -> tuple[int, int]:

@@ -106,11 +106,12 @@ def envelopes(
 
 def _tested(cell: Cell, curves: np.ndarray, observed: np.ndarray, level: float) -> _Outcome:
     # With one number, the highest and the lowest are equally extreme, so the least p-value is twice as large.
-    seeds, most_extreme = len(curves), 2 if len(observed) == 1 else 1
+    test, most_extreme = ("a test of one number", 2) if len(observed) == 1 else ("a test", 1)
+    seeds = len(curves)
     if (seeds + 1) * level < most_extreme:
         needed = math.ceil(most_extreme / level - 1e-9) - 1
-        test = f"a test {'of one number ' * (most_extreme - 1)}at the level {level:g}"
-        raise InputError(f"{test} needs at least {needed:,} seeds, and {cell.name} has {seeds:,}", "seeds")
+        cause = f"{test} at the level {level:g} needs at least {needed:,} seeds, and {cell.name} has {seeds:,}"
+        raise InputError(cause, "seeds")
     observed = _with_ties_restored(curves, observed)
     outcome = extreme_rank_length(curves, observed, level)
     _warn_of_fixed_values(cell, curves, observed, level)

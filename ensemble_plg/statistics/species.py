@@ -1,13 +1,13 @@
 """Who wins the ground in a mixture."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from ..dataset.access import Ensemble, as_members
-from ..dataset.cells import Cell, each_cell
+from ..dataset.cells import Cell, cell_dims, each_cell
 from ..dataset.provenance import SEVERAL, Provenance, recorded_provenance
 from ..errors import InputError, TooShortError, warn
 from ..model.stored import GROUND
@@ -64,6 +64,17 @@ def species_names(cell: Cell, places: Sequence[int] | None = None) -> list[str]:
     return distinct_names([case_name(str(names[place]), aspects[place]) for place in places])
 
 
+def names_over_species(
+    result: xr.Dataset, dims: Sequence[Hashable], named: Iterable[tuple[Cell, Iterable[tuple[int, str]]]]
+) -> xr.Variable:
+    """Over these dimensions of cells, and species. Each cell comes with the places and names of its own."""
+    names = np.full([result.sizes[dim] for dim in (*dims, "species")], "", object)
+    for cell, own in named:
+        for place, name in own:
+            names[(*(cell.place[dim] for dim in dims), place)] = name
+    return xr.Variable([*dims, "species"], names)
+
+
 def ground_shares(ds: Ensemble) -> xr.Dataset:
     """Each species' share of the ground, beside its share of the seeds.
 
@@ -85,12 +96,8 @@ def ground_shares(ds: Ensemble) -> xr.Dataset:
     whole = _over_species(members)
     mixtures = grounds(whole)
     result = gathered(whole, [(each.cell, each.by_name()) for each in mixtures], _LONG_NAMES, whole["species"])
-    names = xr.full_like(result["share"], "", object).drop_attrs()
-    for each in mixtures:
-        own = names.variable.data[tuple(each.cell.place[dim] for dim in names.dims[:-1])]
-        for place, name in each.species():
-            own[place] = name
-    result.coords["species_name"] = names.variable
+    named = [(each.cell, each.species()) for each in mixtures]
+    result.coords["species_name"] = names_over_species(result, cell_dims(whole), named)
     return result if "species" in members.dims else result.squeeze("species")
 
 
