@@ -63,7 +63,7 @@ def started(*words, module="ensemble_plg", **options):
 
 def without_progress(errors):
     """What a process wrote to stderr, less the lines that depend on how fast the machine is."""
-    return re.sub(r"(?m)^[\d.]+/\d+ \w+ after [\d:]+, .* left\n", "", errors)
+    return re.sub(r"(?m)^[\d.]+/\d+ \w+ after [\d:]+, .* left(, compiling, on the first run)?\n", "", errors)
 
 
 def python(code, **environment):

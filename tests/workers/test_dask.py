@@ -16,7 +16,7 @@ import ensemble_plg as plg
 from ensemble_plg.cli import main
 from ensemble_plg.host.extras import needs_extra
 
-from ..helpers import PATIENCE, assert_same_members, members_in, outline_of, started, wait_for
+from ..helpers import PATIENCE, assert_same_members, members_in, outline_of, started, wait_for, without_progress
 from ..reference import FRAME
 from .test_faults import RUN, poisoned
 
@@ -79,7 +79,7 @@ def test_losing_the_scheduler_is_a_plain_failure(here, tmp_path_factory):
         with started(*RUN, "--scheduler", client.scheduler.address) as run:
             wait_for(lambda: members_in("e.nc"))
             os.kill(client.run_on_scheduler(os.getpid), signal.SIGKILL)
-            errors = run.communicate(timeout=PATIENCE)[1]
+            errors = without_progress(run.communicate(timeout=PATIENCE)[1])
     assert run.returncode == 1 and errors.count("\n") == 1 and "members are saved" in errors
 
 

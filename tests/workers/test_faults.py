@@ -151,4 +151,4 @@ def test_an_early_ctrl_c_prints_no_traceback(here):
         wait_for(lambda: workers_of(run))
         time.sleep(0.05)  # the worker is importing
         os.killpg(run.pid, signal.SIGINT)
-        assert (run.wait(PATIENCE), run.stderr.read()) == (130, "ensemble-plg: interrupted\n")
+        assert (run.wait(PATIENCE), without_progress(run.stderr.read())) == (130, "ensemble-plg: interrupted\n")

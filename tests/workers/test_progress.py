@@ -37,6 +37,19 @@ def test_a_log_gets_few_lines(capsys, monkeypatch):
     assert without_progress(lines + "a warning\n") == "a warning\n"
 
 
+def test_a_log_says_why_nothing_is_finished_yet(capsys, monkeypatch):
+    clock = [0]
+    monkeypatch.undo()
+    monkeypatch.setattr(progress.time, "monotonic", lambda: clock[0])
+    log = progress.Progress(shown=True)
+    log.expect(6)
+    clock[0] = 31
+    log.advance()
+    line = capsys.readouterr().err
+    assert line == "0/6 packings after 00:31, ?/s, ? left, compiling, on the first run\n"
+    assert without_progress(line + "a warning\n") == "a warning\n"
+
+
 def test_a_long_member_reports_as_it_goes():
     heard = []
     Task(make_case("disk"), Model(), 500_000, (0,))(heard.append)
