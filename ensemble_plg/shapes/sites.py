@@ -105,11 +105,14 @@ def _in_frame(sites: Sites, region: Region | None, system: str, of_the_region: s
         which = "the region" if region.name == "region" else f"the region {region.name}"
         is_inside, where = region.holds(places, _APART), f"on a wall or outside {which}"
     else:
-        places, where = sites.points % 1, "outside the unit box; give the plot's boundary as the region"
+        places = sites.points - np.floor(sites.points)  # far faster than the remainder
+        where = "outside the unit box; give the plot's boundary as the region"
         is_inside = np.maximum(*abs(sites.points - 0.5).T) <= 0.5
     _refuse(sites, ~is_inside, f"lie {where}")
     steps = np.round(places / _APART)
-    _refuse(sites, _are_repeats(steps if region else steps % round(1 / _APART)), "repeat an earlier one")
+    if not region:
+        steps[steps == round(1 / _APART)] = 0
+    _refuse(sites, _are_repeats(steps), "repeat an earlier one")
     return places
 
 

@@ -32,6 +32,9 @@ class Rectangles(NamedTuple):
         new_sides = greater((abs(new_u) - old.r * narrow) * self.aspect, abs(new_v) - old.r * wide)
         return greater(old_sides, new_sides)
 
+    def common_factor(self, old: Body, new: Body) -> float:
+        return _factor_of_bars(self.thickness, old, new)
+
     def extent(self, body: Body) -> tuple[float, float]:
         return _half_extents(self.thickness, body.c, body.s)
 

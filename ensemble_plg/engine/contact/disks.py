@@ -15,6 +15,10 @@ class Disks(NamedTuple):
         dx, dy = new.x - old.x, new.y - old.y
         return sqrt(dx * dx + dy * dy) - old.r
 
+    def common_factor(self, old: Body, new: Body) -> float:
+        dx, dy = new.x - old.x, new.y - old.y
+        return sqrt(dx * dx + dy * dy) / (old.r + new.r)
+
     def extent(self, body: Body) -> tuple[float, float]:
         return 1.0, 1.0
 

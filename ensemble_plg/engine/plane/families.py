@@ -19,6 +19,7 @@ from .grid.blocks import DISK_FIELDS, MIXED_FIELDS, TURNED_FIELDS
 from .grid.cells import PoreGrid
 from .grid.nearest import (
     BOUNDS_AT_ONCE,
+    bound_by_formula,
     hides_inside,
     nearest_by_bounds,
     nearest_of_all,
@@ -61,8 +62,11 @@ class _Defaults:
     def may_hide(self, old: Body, x: float, y: float) -> bool:
         return False
 
+    def has_common_factor(self) -> bool:
+        return False
+
     def common_factor(self, old: Body, new: Body) -> float:
-        return 0.0
+        return np.nan
 
 
 class _ByFormula(_Defaults):
@@ -70,6 +74,7 @@ class _ByFormula(_Defaults):
 
     nearest = nearest_of_all
     touch = touch_by_formula
+    lower_bound = bound_by_formula
     visit = visit_by_blocks
 
 
@@ -156,8 +161,18 @@ class ClosedForms(_Choice, _Defaults):
             return self.rectangles.contact(old, new)
         return self.unions.touch(old, new) if self.bars else self.disks.contact(old, new)
 
+    def lower_bound(self, old: Body, new: Body) -> Lanes:
+        if self.bars == 1:
+            return self.rectangles.lower_bound(old, new)
+        return self.unions.lower_bound(old, new) if self.bars else self.disks.lower_bound(old, new)
+
+    def has_common_factor(self) -> bool:
+        return True
+
     def common_factor(self, old: Body, new: Body) -> float:
-        return self.unions.common_factor(old, new) if self.bars else 0.0
+        if self.bars == 1:
+            return self.rectangles.common_factor(old, new)
+        return self.unions.common_factor(old, new) if self.bars else self.disks.common_factor(old, new)
 
     def visit(self, grid: PoreGrid, batch: SeedBatch, work: Round) -> None:
         if self.bars == 1:

@@ -36,9 +36,7 @@ def touch(family: Family, old: Body, new: Body, size: float) -> float:
 
 @inline
 def meeting_of_sites(family: Family, own: Grower, other: Grower, dx: float, dy: float) -> tuple[float, float]:
-    """Two that are born at time 0 keep their proportions, which for bars gives a formula. Else both sizes are 0."""
-    if own.born > 0 or other.born > 0:
-        return 0.0, 0.0
+    """Two that are born at time 0 keep their proportions, so both grow by one factor until they meet."""
     there = Body(dx, dy, other.speed, other.c, other.s, other.species)
     factor = family.common_factor(there, Body(0.0, 0.0, own.speed, own.c, own.s, own.species))
     return factor * own.speed, factor * other.speed

@@ -7,9 +7,11 @@ soon as no neighbour in reach has an earlier one, and for a meeting no neighbour
 import numpy as np
 
 from ..contact.body import MARGIN, Body
+from ..machine.bits import lowest_bit, without_lowest
 from ..machine.compiler import Record, as_int, inline, routine
 from ..machine.elementary import raised
-from ..machine.lanes import nearest_whole
+from ..machine.lanes import WIDTH, below, lane, lanes, nearest_whole
+from ..machine.ranking import first_lanes
 from ..plane.grid.cells import PoreGrid
 from ..plane.grid.nearest import Family
 from ..plane.seeds.batch import body_of
@@ -22,7 +24,7 @@ from .planning import settle_pair
 from .state import LOOKS_AGAIN, NONE, STOPS, Grower, Growers
 
 # Circumradii, as shares of the lists' distance.
-_FIRST_LOOK = 0.32
+_FIRST_LOOK = 0.22
 _LAST_LOOK = 0.4999  # so that two sites that are not neighbours stay clear of each other
 _SETTLED_UNTIL = 0.4998  # by the fastest site; so none has reached its last look
 _FURTHER = 1.6  # than a grower's size, at each look
@@ -30,10 +32,11 @@ _SLACK = 1 + 1e-6  # for single precision
 
 
 @inline
-def look_ahead(measures: Record, near: Neighbours, grower: Grower, size: float) -> None:
+def look_ahead(family: Family, measures: Record, near: Neighbours, grower: Grower, size: float) -> None:
     """Give it the plan that it would have if it were alone."""
     whole = near.distance / measures.circumradius
-    horizon = min(max(_FURTHER * size, _FIRST_LOOK * whole), _LAST_LOOK * whole)
+    first = _LAST_LOOK if family.has_common_factor() else _FIRST_LOOK  # a formula makes meetings cheap
+    horizon = min(max(_FURTHER * size, first * whole), _LAST_LOOK * whole)
     grower.limit, grower.partner = min(horizon, measures.cap), LOOKS_AGAIN if horizon < measures.cap else STOPS
 
 
@@ -44,22 +47,46 @@ def plan_among(
     """As `plan`, among the neighbours from number `first` on. It also allows for those that have stopped, and walls."""
     own = growers.records[number]
     _stop_by(own, size_within(grid, body_of(own, own.limit), own.limit))
-    for link in range(near.starts[number], near.starts[number + 1]):
-        reach = planned_reach(law, own) + MARGIN
-        if near.squares[link] > _SLACK * (reach + near.distance / 2) ** 2:  # and the rest are farther still
-            break
-        neighbour = as_int(near.lists[link])
-        other = growers.records[neighbour]
-        dx, dy = other.x - own.x, other.y - own.y
-        dx, dy = dx - nearest_whole(dx), dy - nearest_whole(dy)
-        if dx * dx + dy * dy >= (reach + planned_reach(law, other)) ** 2 or neighbour < first:
-            continue
-        if other.n != NONE:
-            settle_pair(family, law, growers, number, neighbour, dx, dy)
-        else:
-            stopped = Body(dx, dy, other.limit, other.c, other.s, other.species)
-            _stop_by(own, touch(family, stopped, Body(0.0, 0.0, own.limit, own.c, own.s, own.species), own.limit))
+    end = near.starts[number + 1]
+    for link in range(near.starts[number], end, WIDTH):
+        if near.squares[link] > _SLACK * (planned_reach(law, own) + MARGIN + near.distance / 2) ** 2:
+            break  # and the rest are farther still
+        others = _four_planned(growers, near, own, link, end - 1)
+        bounds = first_lanes(end - link, family.lower_bound(others, _at_the_origin(own)))
+        overlapping = below(bounds, own.limit + MARGIN)
+        while overlapping:
+            k, overlapping = lowest_bit(overlapping), without_lowest(overlapping)
+            neighbour, dx, dy = as_int(near.lists[link + k]), lane(others.x, k), lane(others.y, k)
+            other = growers.records[neighbour]
+            if neighbour < first or not lane(bounds, k) < own.limit + MARGIN:  # its plan may be shorter by now
+                continue
+            if other.n != NONE:
+                settle_pair(family, law, growers, number, neighbour, dx, dy)
+            else:
+                stopped = Body(dx, dy, other.limit, other.c, other.s, other.species)
+                _stop_by(own, touch(family, stopped, _at_the_origin(own), own.limit))
     growers.schedule[number].due = age_at(law, own, own.limit)
+
+
+@inline
+def _at_the_origin(grower: Grower) -> Body:
+    return Body(0.0, 0.0, grower.limit, grower.c, grower.s, grower.species)
+
+
+@inline
+def _four_planned(growers: Growers, near: Neighbours, own: Grower, link: int, last: int) -> Body:
+    """The planned bodies of four neighbours, as seen from its own centre. Past the list's end, the last is repeated."""
+    a, b = growers.records[near.lists[link]], growers.records[near.lists[min(link + 1, last)]]
+    c, d = growers.records[near.lists[min(link + 2, last)]], growers.records[near.lists[min(link + 3, last)]]
+    dx, dy = lanes(a.x, b.x, c.x, d.x) - own.x, lanes(a.y, b.y, c.y, d.y) - own.y
+    return Body(
+        dx - nearest_whole(dx),
+        dy - nearest_whole(dy),
+        lanes(a.limit, b.limit, c.limit, d.limit),
+        lanes(a.c, b.c, c.c, d.c),
+        lanes(a.s, b.s, c.s, d.s),
+        lanes(a.species, b.species, c.species, d.species),
+    )
 
 
 @inline
@@ -85,7 +112,7 @@ def settle(
         number = as_int(waiting[depth - 1])
         grower, due = growers.records[number], growers.schedule[number].due
         reach = growers.counts[0].fastest_site * raised(due, law.power)  # no site is larger at that time
-        if grower.n == NONE or not reach < _SETTLED_UNTIL * near.distance:
+        if due == np.inf or not reach < _SETTLED_UNTIL * near.distance:
             depth -= 1
             continue
         earlier = _due_before(growers, near, number, due, 2 * reach)
@@ -98,7 +125,7 @@ def settle(
             note_stop(law, growers, history, grower, due)
             grower.n, growers.schedule[number].due = NONE, np.inf
         else:
-            look_ahead(law.species[grower.species], near, grower, grower.limit)
+            look_ahead(family, law.species[grower.species], near, grower, grower.limit)
             plan_among(family, law, grid, growers, near, number, as_int(0))
 
 

@@ -27,7 +27,9 @@ from .settling import look_ahead, plan_among, settle
 from .state import NONE, Growers, free_record
 
 BEAR, PLAN, SETTLE, HAND_OVER = STAGES = range(4)
-_NEAR = 2.0  # mean spacings: longer lists cost more, and shorter ones leave more sites to the loop
+# In mean spacings. Longer lists cost more, and shorter ones leave more sites to the loop.
+_SHORT_LISTS, _LONG_LISTS = 1.7, 2.5
+_SLENDER = 0.2  # of its circumcircle, the share that a slender shape fills at most
 _AHEAD = 8  # sites
 
 
@@ -46,18 +48,28 @@ class Sowing(NamedTuple):
         assert sites is not None
         so_far = np.cumsum(case.shares)
         ends = np.append(0, so_far[np.searchsorted(case.species_of_parts, np.arange(len(case.species)), "right") - 1])
-        in_the_box = _in_the_box(sites, plane.model.region, plane.unit)
+        in_the_box = _in_the_box(sites, plane.model.region, plane.unit, _spacings_listed(plane))
         return cls(*in_the_box, sites.species_in(case), ends, so_far, np.empty(len(sites), np.int32))
 
 
+def _spacings_listed(plane: Plane) -> float:
+    """Slender objects grow far before they meet, and so do fast ones among slow ones."""
+    are_slender = any(each.area < _SLENDER * np.pi * each.circumradius**2 for each in plane.case.figures)
+    differ_in_speed = plane.model.growth_spread or len({part.speed for part in plane.case.parts}) > 1
+    return _LONG_LISTS if are_slender or differ_in_speed else _SHORT_LISTS
+
+
 @lru_cache(maxsize=2)
-def _in_the_box(sites: Sites, region: Region | None, unit: float) -> tuple[np.ndarray, np.ndarray, Neighbours]:
-    """Each task makes a packer, and this takes about as long as a packing."""
+def _in_the_box(
+    sites: Sites, region: Region | None, unit: float, spacings: float
+) -> tuple[np.ndarray, np.ndarray, Neighbours]:
+    """Each task makes a packer, and this takes half as long as a packing."""
     compile_once("neighbours", {"lists": lambda: Neighbours.of(np.zeros(1), np.zeros(1), 1.0)})
     places = sites.in_frame(region)
     places = places * unit + MIDDLE if region else places
-    x, y = (np.round(places * 2.0**52) / 2.0**52 % 1).T.copy()  # the lattice of the seeds, on which shifts are exact
-    return x, y, Neighbours.of(x, y, _NEAR * unit / len(sites) ** 0.5)
+    places = np.round(places * 2.0**52) / 2.0**52  # the lattice of the seeds, on which shifts are exact
+    x, y = (places - np.floor(places)).T.copy()
+    return x, y, Neighbours.of(x, y, spacings * unit / len(sites) ** 0.5)
 
 
 @kernel
@@ -83,7 +95,7 @@ def sow(
     stage, site = divmod(step, len(sites.x))
     while step < stop:
         if stage == BEAR:
-            _bear_on(law, rule, batch, births, growers, history, sites, site)
+            _bear_on(family, law, rule, batch, births, growers, history, sites, site)
         elif stage == PLAN:
             plan_among(family, law, grid, growers, sites.near, site, site)  # earlier ones have looked at it
         elif stage == SETTLE:
@@ -99,7 +111,15 @@ def sow(
 
 @inline
 def _bear_on(
-    law: Law, rule: Rule, batch: SeedBatch, births: Births, growers: Growers, history: History, sites: Sowing, n: int
+    family: ScreeningFamily,
+    law: Law,
+    rule: Rule,
+    batch: SeedBatch,
+    births: Births,
+    growers: Growers,
+    history: History,
+    sites: Sowing,
+    n: int,
 ) -> None:
     """The sites draw their random numbers in the order given."""
     counts, draws, seed, k = growers.counts[0], batch.draws, batch.seeds[0], n % BATCH
@@ -116,7 +136,7 @@ def _bear_on(
     number = as_int(sites.near.numbers[n])
     bear(law, growers, history, seed, number, n, 0.0, births.speeds[k])
     grower = growers.records[number]
-    look_ahead(law.species[seed.species], sites.near, grower, 0.0)
+    look_ahead(family, law.species[seed.species], sites.near, grower, 0.0)
     counts.fastest_site = max(counts.fastest_site, grower.speed * law.species[seed.species].circumradius)
     growers.turns[n], counts.born = n, n + 1
 

@@ -8,7 +8,7 @@ from ...contact.body import MARGIN, Body, resized
 from ...contact.shape import CostlyShape, Shape
 from ...machine.bits import WORD, lowest_bit, without_lowest
 from ...machine.compiler import callable_when_compiled
-from ...machine.lanes import WIDTH, below, least, lesser, spread, store
+from ...machine.lanes import WIDTH, Lanes, below, least, lesser, spread, store
 from ...machine.ranking import first_lanes, take_least
 from .blocks import read_block, read_body
 
@@ -31,11 +31,17 @@ class Family(Shape, Protocol):
     def touch(self, old: Body, new: Body) -> float:
         """As `nearest`, for one object that is not in the pool."""
 
+    def lower_bound(self, old: Body, new: Body) -> Lanes:
+        """At most `touch`, for four old objects at once."""
+
     def may_hide(self, old: Body, x: float, y: float) -> bool:
         """Whether the point lies in the object, for a family whose formula holds only outside; else false."""
 
+    def has_common_factor(self) -> bool:
+        """Whether it has a formula for that."""
+
     def common_factor(self, old: Body, new: Body) -> float:
-        """By which both must grow to touch, for a family with a formula for that; else 0."""
+        """By which both must grow to touch."""
 
 
 class FormulaFamily(Family, Protocol):
@@ -57,6 +63,10 @@ class CostlyFamily(Family, CostlyShape, Protocol):
 def touch_by_formula(self: FormulaFamily, old: Body, new: Body) -> float:
     block = Body(spread(old.x), spread(old.y), spread(old.r), spread(old.c), spread(old.s), spread(old.species))
     return least(self.contact(block, new))
+
+
+def bound_by_formula(self: FormulaFamily, old: Body, new: Body) -> Lanes:
+    return self.contact(old, new)
 
 
 def touch_from_outside(self: CostlyFamily, old: Body, new: Body) -> float:
