@@ -4,6 +4,7 @@ import numpy as np
 
 from ..machine.bits import float_from_bits, low_bits
 from ..machine.compiler import as_int, inline, routine
+from ..machine.pages import aligned
 
 GENERATORS = 32
 _WARM_UP = 12  # rounds that NumPy also discards
@@ -13,7 +14,8 @@ _BITS_OF_ONE = 1023 << 52  # with any 52 low bits added, this is a float from 1 
 
 def start_stream(stream_key: int, seed: int) -> np.ndarray:
     """The state: all generators' a, then b, c and counter, and last the rounds still to discard."""
-    state = np.ones(4 * GENERATORS + 1, np.uint64)
+    state = aligned(4 * GENERATORS + 1, np.uint64)
+    state[3 * GENERATORS :] = 1
     state[: 3 * GENERATORS] = np.random.SeedSequence([stream_key, seed]).generate_state(3 * GENERATORS, np.uint64)
     state[-1] = _WARM_UP
     return state

@@ -13,6 +13,7 @@ from ...shapes import Figure
 from ...shapes.trig import cos_sin
 from ..machine.compiler import inline
 from ..machine.lanes import WIDTH, Lanes, greater, lesser, load, spread, store
+from ..machine.pages import aligned
 from .body import MARGIN, Body, in_frame, relative_axis, rotate
 from .tiles import TILES, row_heights, solve_for_x, tiles_between
 
@@ -57,7 +58,7 @@ class BarUnions(NamedTuple):
 
     @classmethod
     def of(cls, bars: int, aspect: float, figure: Figure) -> Self:
-        scratch = np.zeros(2 * WIDTH * bars), np.zeros(4 * WIDTH * bars)
+        scratch = aligned(2 * WIDTH * bars, float), aligned(4 * WIDTH * bars, float)
         return cls(1 / aspect, aspect, figure.circumradius, bars, *cos_sin(1 / figure.symmetry), *scratch)
 
     def contact(self, old: Body, new: Body) -> Lanes:

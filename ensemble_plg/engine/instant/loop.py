@@ -1,14 +1,13 @@
 """The model: draw a seed in the pore, grow it until it touches, add it to the packing."""
 
 from ..common.driving import Rule
-from ..contact.body import resized
 from ..machine.bare import bare
 from ..machine.compiler import kernel
 from ..plane.grid.cells import PoreGrid, enter
 from ..plane.grid.search import largest_size
 from ..plane.seeds.batch import SeedBatch, batch_number, body_of, is_used_up, put_seed_back, take_seed
 from ..plane.seeds.drawing import draw_seeds
-from ..plane.seeds.screening import enter_screened, screen, still_holds
+from ..plane.seeds.screening import allow_for_newcomers, enter_screened, screen
 from ..plane.seeds.visiting import ScreeningFamily
 from ..plane.setting import Placed
 from .turning.search import best_angle
@@ -35,15 +34,16 @@ def grow(
             screen(family, grid, batch, drawn, rule.least)
             continue
 
-        # Grow and add, in the order drawn. The screened size is final unless a newcomer may be in the way.
+        # Grow and add, in the order drawn. As a rule, only newcomers to its cells can lower the screened size.
         seed = take_seed(grid, batch)
-        new, turns = body_of(seed, seed.size), seed.turns
-        if turning is None and still_holds(grid, seed, batch_number(batch)):
+        is_final = turning is None and allow_for_newcomers(family, grid, seed, batch_number(batch))
+        size = seed.size if is_final else largest_size(family, grid, body_of(seed, seed.size))
+        if size < rule.least:
+            continue
+        new, turns = body_of(seed, size), seed.turns
+        if is_final:
             enter_screened(grid, seed, family.fields(), new, batch_number(batch))
         else:
-            new = resized(new, largest_size(family, grid, new))
-            if new.r < rule.least:
-                continue
             if turning is not None:
                 new, turns = best_angle(family, bare(turning), grid, new, turns)
             if not enter(family, grid, new, batch_number(batch)):

@@ -8,7 +8,15 @@ from numpy.typing import DTypeLike
 from ...host.system import private_pages
 
 _BYTES_WORTH_KEEPING = 1 << 27
+_BYTES_A_LINE = 64
 _kept = threading.local()
+
+
+def aligned(count: int, dtype: DTypeLike) -> np.ndarray:
+    """Zeros that begin with a line of the cache. Lanes that straddle two lines are slow, and two pages far slower."""
+    size = count * np.dtype(dtype).itemsize
+    room = np.zeros(size + _BYTES_A_LINE, np.uint8)
+    return room[-room.ctypes.data % _BYTES_A_LINE :][:size].view(dtype)
 
 
 def reserve(count: int, dtype: DTypeLike) -> np.ndarray:

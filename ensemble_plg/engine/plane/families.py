@@ -62,7 +62,7 @@ class _Defaults:
     def may_hide(self, old: Body, x: float, y: float) -> bool:
         return False
 
-    def has_common_factor(self) -> bool:
+    def is_closed_form(self) -> bool:
         return False
 
     def common_factor(self, old: Body, new: Body) -> float:
@@ -166,7 +166,7 @@ class ClosedForms(_Choice, _Defaults):
             return self.rectangles.lower_bound(old, new)
         return self.unions.lower_bound(old, new) if self.bars else self.disks.lower_bound(old, new)
 
-    def has_common_factor(self) -> bool:
+    def is_closed_form(self) -> bool:
         return True
 
     def common_factor(self, old: Body, new: Body) -> float:

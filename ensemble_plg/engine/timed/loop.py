@@ -21,7 +21,7 @@ from ..plane.seeds.batch import (
     take_seed,
 )
 from ..plane.seeds.drawing import draw_seeds
-from ..plane.seeds.screening import screen, still_holds
+from ..plane.seeds.screening import allow_for_newcomers, screen
 from ..plane.seeds.visiting import ScreeningFamily
 from ..plane.setting import Placed
 from .claims import can_claim, claim_anew, give_up_claims
@@ -108,8 +108,9 @@ def advance(
             # A seed falls, and is lost if it lands in an object.
             seed = take_seed(grid, batch)
             reach = horizon(law.species[seed.species], grid, growers, 0.0)
+            is_final = allow_for_newcomers(family, grid, seed, batch_number(batch))
             size = min(seed.size, reach)
-            if not still_holds(grid, seed, batch_number(batch)):
+            if not is_final:
                 size = largest_size(family, grid, body_of(seed, size))
             if size < rule.least or lands_on_a_grower(family, law, growers, seed, now):
                 continue

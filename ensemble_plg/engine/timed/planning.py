@@ -62,7 +62,7 @@ def settle_pair(family: Family, law: Law, growers: Growers, number: int, neighbo
         # The second nearest image along an axis lies on the other side.
         x = dx - (1.0 if dx > 0 else -1.0) if image % 2 else dx
         y = dy - (1.0 if dy > 0 else -1.0) if image >= 2 else dy
-        if family.has_common_factor() and own.born == other.born == 0:
+        if family.is_closed_form() and own.born == other.born == 0:
             own_size, other_size = meeting_of_sites(family, own, other, x, y)
         else:
             own_size, other_size = _meeting_if_planned(family, law, own, other, x, y)

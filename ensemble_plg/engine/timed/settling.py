@@ -35,7 +35,7 @@ _SLACK = 1 + 1e-6  # for single precision
 def look_ahead(family: Family, measures: Record, near: Neighbours, grower: Grower, size: float) -> None:
     """Give it the plan that it would have if it were alone."""
     whole = near.distance / measures.circumradius
-    first = _LAST_LOOK if family.has_common_factor() else _FIRST_LOOK  # a formula makes meetings cheap
+    first = _LAST_LOOK if family.is_closed_form() else _FIRST_LOOK  # a formula makes meetings cheap
     horizon = min(max(_FURTHER * size, first * whole), _LAST_LOOK * whole)
     grower.limit, grower.partner = min(horizon, measures.cap), LOOKS_AGAIN if horizon < measures.cap else STOPS
 

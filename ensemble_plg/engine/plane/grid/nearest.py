@@ -37,11 +37,14 @@ class Family(Shape, Protocol):
     def may_hide(self, old: Body, x: float, y: float) -> bool:
         """Whether the point lies in the object, for a family whose formula holds only outside; else false."""
 
-    def has_common_factor(self) -> bool:
-        """Whether it has a formula for that."""
+    def is_closed_form(self) -> bool:
+        """Whether a contact is one formula, which gives the same bits however the search comes to it.
+
+        Other families must keep to one way of searching, since their packings are frozen to the last bit.
+        """
 
     def common_factor(self, old: Body, new: Body) -> float:
-        """By which both must grow to touch."""
+        """By which both must grow to touch, for a closed form."""
 
 
 class FormulaFamily(Family, Protocol):

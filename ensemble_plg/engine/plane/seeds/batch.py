@@ -9,6 +9,7 @@ from ...common.stream import start_stream
 from ...contact.body import Body
 from ...machine.compiler import Record, inline
 from ...machine.lanes import WIDTH, prefetch
+from ...machine.pages import aligned
 from ..grid.cells import PoreGrid
 from ..grid.codes import NEIGHBOURS, cell_visited, visitor
 
@@ -30,6 +31,7 @@ SEED = np.dtype(
         ("home", "i4"),  # its cell
         ("neighbours", "i4"),  # a bit for each other cell that it enters, or UNSURE
         ("around", "i4", NEIGHBOURS),  # those cells
+        ("padding", "f8", 2),  # so that the lanes of every seed are aligned
     ]
 )
 Seed = Record  # of SEED
@@ -68,12 +70,14 @@ class SeedBatch(NamedTuple):
     @classmethod
     def start(cls, stream_key: int, seed: int) -> "SeedBatch":
         def integers(*sizes: int) -> list[np.ndarray]:
-            return [np.empty(size, np.int64) for size in sizes]
+            return [aligned(size, np.int64) for size in sizes]
 
-        draws = Draws._make([start_stream(stream_key, seed), *integers(BATCH, 3 * BATCH), *np.zeros((3, BATCH))])
+        draws = Draws._make(
+            [start_stream(stream_key, seed), *integers(BATCH, 3 * BATCH), *aligned(3 * BATCH, float).reshape(3, -1)]
+        )
         trials = Trials(*integers(TRIAL_ROOM, _MOST_VISITS, _MOST_VISITS))
         survivors, leavers, visits = integers(BATCH, BATCH, 1 + _MOST_VISITS)
-        return cls(np.zeros(BATCH, SEED), survivors, leavers, visits, np.zeros(1, CURSOR), draws, trials)
+        return cls(aligned(BATCH, SEED), survivors, leavers, visits, np.zeros(1, CURSOR), draws, trials)
 
     def discard(self) -> None:
         self.cursor["end"] = self.cursor["next"]

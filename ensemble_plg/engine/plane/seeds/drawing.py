@@ -5,13 +5,15 @@ import numpy as np
 
 from ...common.stream import fill_random, fraction
 from ...contact.tiles import TILES
-from ...machine.bits import WORD, high_product, lowest_bit, without_lowest
+from ...machine.bits import WORD, high_product, lowest_bit, rounded_down, without_lowest
 from ...machine.compiler import inline
 from ...machine.elementary import cos_sin_compiled
-from ...machine.lanes import WIDTH, load, prefetch, spread, store
+from ...machine.lanes import prefetch, spread, store
 from ..grid.cells import PoreGrid
 from ..grid.codes import bit_of_tile, cell_of_tile, column_of_bit, row_of_bit, visit_to
 from .batch import BATCH, Draws, SeedBatch
+
+_MOST_LANES = 8
 
 
 @inline
@@ -39,12 +41,9 @@ def draw_seeds(grid: PoreGrid, batch: SeedBatch, size: float, most_turns: float)
 
 @inline
 def draw_angles(draws: Draws, first_word: int, count: int, most_turns: float) -> None:
-    for k in range(count):
-        draws.turns[k] = fraction(draws.words[first_word + k]) * most_turns
-    for k in range(0, count, WIDTH):
-        c, s = cos_sin_compiled(load(draws.turns, k))
-        store(draws.cosines, k, c)
-        store(draws.sines, k, s)
+    for k in range(rounded_down(count + _MOST_LANES - 1, _MOST_LANES)):  # LLVM takes as many at once as it can
+        turns = draws.turns[k] = fraction(draws.words[first_word + k]) * most_turns
+        draws.cosines[k], draws.sines[k] = cos_sin_compiled(turns)
 
 
 @inline

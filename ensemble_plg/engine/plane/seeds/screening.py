@@ -6,7 +6,7 @@ not depend on each other here, so the work is flat lists, with few branches and 
 A list is sifted without a branch: each entry is written to its end, which then moves on only if the entry is to stay.
 """
 
-from ...common.pool import can_allocate
+from ...common.pool import can_allocate, first_slot
 from ...contact.body import MARGIN, Body
 from ...machine.bits import lowest_bit, without_lowest
 from ...machine.compiler import as_int, inline
@@ -19,6 +19,7 @@ from .batch import UNSURE, Seed, SeedBatch, body_of, open_batch
 from .visiting import Round, ScreeningFamily
 
 _EVERY_COPY = 1 << 30
+_ALL_SIDES = 0b1111
 _MOST_CELLS_MET = 9  # its own and the eight around it
 
 
@@ -33,7 +34,7 @@ def screen(family: ScreeningFamily, grid: PoreGrid, batch: SeedBatch, seeds: int
         family.visit(grid, batch, Round(batch.survivors, seeds, as_int(WIDTH), end, looks_twice))
     screen_by_walls(grid, batch, seeds, least_size)
     survivors, leavers = _sort_out(family, grid, batch, seeds, least_size)
-    family.visit(grid, batch, Round(batch.visits, _plan_visits(grid, batch, leavers), first, end, looks_twice))
+    family.visit(grid, batch, Round(batch.visits, _plan_visits(family, grid, batch, leavers), first, end, looks_twice))
     _conclude(grid, batch, leavers, least_size)
     open_batch(batch, survivors)
 
@@ -78,16 +79,18 @@ def _sort_out(family: Family, grid: PoreGrid, batch: SeedBatch, count: int, leas
 
 
 @inline
-def _plan_visits(grid: PoreGrid, batch: SeedBatch, leavers: int) -> int:
+def _plan_visits(family: Family, grid: PoreGrid, batch: SeedBatch, leavers: int) -> int:
     """To the cells next to their own that the leavers could reach. Returns how many."""
     planned = 0
     for k in range(leavers):
         own = batch.leavers[k]
         seed, home = batch.seeds[visitor(own)], grid.cells[cell_visited(own)]
-        if min(home.i, home.j) == 0 or max(home.i, home.j) == grid.side - 1:
+        sides, last = _sides_passed(seed, 0.0), grid.side - 1
+        outer_sides = (home.i == 0) | (home.i == last) << 1 | (home.j == 0) << 2 | (home.j == last) << 3
+        if outer_sides & (sides if family.is_closed_form() else _ALL_SIDES):
             seed.neighbours = UNSURE  # periodic images are left to the general search
             continue
-        neighbours = neighbours_reached(_sides_passed(seed, 0.0))
+        neighbours = neighbours_reached(sides)
         while neighbours:
             neighbour = lowest_bit(neighbours)
             i, j = home.i + column_of_neighbour(neighbour) - 1, home.j + row_of_neighbour(neighbour) - 1
@@ -112,15 +115,20 @@ def _conclude(grid: PoreGrid, batch: SeedBatch, leavers: int, least_size: float)
 
 
 @inline
-def still_holds(grid: PoreGrid, seed: Seed, batch: int) -> bool:
-    """Whether the screened size is the true one: nothing of this batch has entered the cells it meets."""
-    holds = (seed.neighbours != UNSURE) & (grid.cells[seed.home].changed != batch)
-    holds &= can_allocate(grid.pool, as_int(_MOST_CELLS_MET))
-    neighbours = max(as_int(seed.neighbours), 0)  # none if UNSURE
-    while neighbours:
-        holds &= grid.cells[seed.around[lowest_bit(neighbours)]].changed != batch
-        neighbours = without_lowest(neighbours)
-    return holds
+def allow_for_newcomers(family: Family, grid: PoreGrid, seed: Seed, batch: int) -> bool:
+    """Bound its size by what this batch has added to the cells that it meets. False if it needs the general search."""
+    if seed.neighbours == UNSURE or not can_allocate(grid.pool, as_int(_MOST_CELLS_MET)):
+        return False
+    cell, neighbours = grid.cells[seed.home], as_int(seed.neighbours)
+    while True:
+        if cell.changed == batch:
+            if not family.is_closed_form():
+                return False
+            seed.size = family.nearest(grid.pool.floats, first_slot(cell), as_int(cell.count), body_of(seed, seed.size))
+            seed.neighbours &= neighbours_reached(_sides_passed(seed, 0.0))
+        if not neighbours:
+            return True
+        cell, neighbours = grid.cells[seed.around[lowest_bit(neighbours)]], without_lowest(neighbours)
 
 
 @inline
