@@ -13,7 +13,7 @@ import ensemble_plg as plg
 
 from ..errors import InputError, warn
 from ..errors.wording import counted
-from ..readers.unread import READ
+from ..readers.signatures import READ
 from .words import MANY, numbers, output_path, print_as_utf8
 
 if TYPE_CHECKING:

@@ -25,7 +25,7 @@ _RESULTS_SHARE = 1 / 8  # of the memory, since the caller holds several copies o
 
 
 class OverLimitError(Exception):
-    """The process was stopped at a limit, or crashed."""
+    """The process was stopped at a limit, or crashed. Its text names the limits."""
 
 
 def call_limited(
@@ -50,8 +50,9 @@ def call_limited(
     reply, complaint = talk.result()
     if child.returncode == 1:
         raise RunError(f"a helper process failed: {complaint.decode(errors='replace').strip()[-200:]}")
-    outcome = OverLimitError() if child.returncode else pickle.loads(reply)  # native code aborts for want of memory
-    if isinstance(outcome, Exception):
+    if child.returncode or not reply:  # native code aborts for want of memory
+        raise OverLimitError(f"{memory >> 20:,} MiB or {seconds} s")
+    if isinstance(outcome := pickle.loads(reply), Exception):
         raise outcome
     return outcome
 
@@ -71,13 +72,13 @@ def _is_over(child: psutil.Process, memory: int, seconds: int) -> bool:
 
 
 def _reply() -> bytes:
-    """What the child does."""
+    """What the child does. It gives nothing if it is over a limit."""
     try:
         task, most_bytes = pickle.load(sys.stdin.buffer)
         reply = pickle.dumps(task())
-        return reply if len(reply) <= most_bytes else pickle.dumps(OverLimitError())
+        return reply if len(reply) <= most_bytes else b""
     except MemoryError:
-        return pickle.dumps(OverLimitError())
+        return b""
     except (ImportError, RunError) as error:  # no fault of the task's input
         return pickle.dumps(error)
     except BaseException as error:  # a panic of Rust's is no Exception

@@ -1,8 +1,9 @@
-"""Filling closed paths, as a drawing program does."""
+"""Areas, from closed paths as a drawing program fills them, or from pixels."""
 
 from collections.abc import Sequence
 from typing import Any
 
+import contourpy
 import numpy as np
 import shapely
 
@@ -35,6 +36,12 @@ def _turns_about(path: np.ndarray) -> int:
     steps = edges_of(path)
     passes = (path[:, 1] > 0) != np.roll(path[:, 1] > 0, -1)
     return int(np.sign(steps[passes & (cross(path, steps) * steps[:, 1] > 0), 1]).sum())
+
+
+def pieces_above(cover: np.ndarray, level: float) -> list[list[np.ndarray]]:
+    """The rings of each, the outer one first."""
+    lines: Any = contourpy.contour_generator(z=cover, fill_type="OuterOffset").filled(level, np.inf)
+    return [np.split(points, offsets[1:-1]) for points, offsets in zip(*lines, strict=True)]
 
 
 def small_pieces_note(areas: Sequence[float], min_area: float | None) -> list[str]:

@@ -1,7 +1,6 @@
 """Telling a file's format by its content."""
 
 import os
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,15 +10,11 @@ from ..shapes.coordinates import settled
 from ..shapes.features import no_outline
 from . import limits
 from .reading import Choices, Reading
-from .texts import is_binary, read_sheets, read_text, read_xml_map, text_of, xml_kind
-from .unread import known_other, not_read
+from .signatures import kind_by_signature, not_read
+from .texts import kind_of, read_sheets, read_text, read_xml_map, text_of
 
-ZIP = b"PK\3\4"
-_PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-_SHAPEFILE = b"\0\0\x27\x0a"
+_MAPS = ("a shapefile", "a GeoPackage", "a DXF drawing", "KML")
 _COMPANIONS = (".dbf", ".prj", ".cpg", ".shx")
-_SQLITE = b"SQLite format 3\0"
-_DXF = re.compile(rb"(\xef\xbb\xbf)?\s*+(999 *+(\r\n|\r|\n)[^\r\n]*+\s*+)*+0\s+SECTION")  # 999 marks a comment
 
 # The files of a map's name, each with its suffix. Only for a shapefile are they opened.
 Companions = Iterator[tuple[str, bytes]]
@@ -27,11 +22,11 @@ Companions = Iterator[tuple[str, bytes]]
 
 def read_file(path: Path, choices: Choices) -> Reading:
     raw = bytes_of(path)
-    picture = _as_picture(raw, choices)
-    if picture is None and choices.label is not None:
+    has_pixels = (kind := kind_of(raw)) in ("a picture", "an SVG drawing")
+    if choices.label is not None and not has_pixels:
         raise InputError("is no picture, so it has no pixels for --label; --pick chooses by name or attribute")
-    reading = picture._replace(is_sifted=True) if picture else _by_content(raw, path, choices)
-    reading = reading.noting(*unread_beside(path, picture is not None))
+    reading = _read_as(kind, raw, companions_of(path), choices)._replace(is_sifted=has_pixels)
+    reading = reading.noting(*unread_beside(path, has_pixels))
     traces = reading.traces
     limits.check_count(len(traces), limits.MOST_OUTLINES, "outlines")
     limits.check_count(sum(len(ring) for trace in traces for ring in trace.rings), limits.MOST_POINTS, "points")
@@ -41,75 +36,45 @@ def read_file(path: Path, choices: Choices) -> Reading:
     return reading._replace(traces=traces, notes=(*on_coordinates, *reading.notes))
 
 
-def _as_picture(raw: bytes, choices: Choices) -> Reading | None:
-    if raw.startswith(_PICTURES):
-        from .pictures import read_picture
+def _read_as(kind: str, raw: bytes, companions: Companions, choices: Choices) -> Reading:
+    """A format's library is imported only for a file that needs it."""
+    match kind:
+        case "a picture":
+            from .pictures import read_picture
 
-        return read_picture(raw, choices)
-    if xml_kind(raw) == "svg":
-        from .drawings import read_drawing
+            return read_picture(raw, choices)
+        case "an SVG drawing":
+            from .drawings import read_drawing
 
-        return read_drawing(text_of(raw).lstrip(), choices)
-    return None
+            return read_drawing(text_of(raw).lstrip(), choices)
+        case "an ImageJ ROI":
+            from .imagej import read_rois
 
+            return read_rois({"": raw}, choices)
+        case "a shapefile":
+            from .maps.shapefiles import read_shapefile
 
-def _by_content(raw: bytes, path: Path, choices: Choices) -> Reading:
-    if raw.startswith(b"Iout"):
-        from .imagej import read_rois
+            return Reading.of(read_shapefile(raw, dict(companions)), keep_lines=True)
+        case "a GeoPackage":
+            from .maps.geopackages import read_geopackage
 
-        return read_rois({"": raw}, choices)
-    if raw.startswith(ZIP):
-        return _in_a_zip(raw, choices)
-    if reading := _as_a_map(raw, companions_of(path)):
-        return reading
-    if kind := known_other(raw):
-        raise not_read(kind)
-    if xml_kind(raw):
-        raise not_read("XML other than SVG or KML")
-    return read_text(raw, choices)
+            return read_geopackage(raw)
+        case "a DXF drawing":
+            from .maps.dxf import read_dxf
+
+            return read_dxf(raw)
+        case "KML":
+            return read_xml_map(raw)
+        case "a zip archive":
+            return _in_a_zip(raw, choices)
+        case "":
+            return read_text(raw, choices)
+    raise not_read(kind)
 
 
 def companions_of(path: Path) -> Companions:
     beside = (path.with_suffix(spelled) for suffix in _COMPANIONS for spelled in (suffix, suffix.upper()))
     return ((each.suffix.lower(), bytes_of(each)) for each in beside if each.is_file())
-
-
-def is_a_shapefile(raw: bytes) -> bool:
-    return raw.startswith(_SHAPEFILE)
-
-
-def is_a_geopackage(raw: bytes) -> bool:
-    """Some writers leave the mark out."""
-    return raw.startswith(_SQLITE) and (raw[68:70] == b"GP" or b"gpkg_contents" in raw)
-
-
-def other_than_text(raw: bytes) -> str:
-    """What it is, unless it may be a table or JSON."""
-    if raw.startswith(ZIP):
-        return "a zip archive"
-    if raw.startswith(_PICTURES):
-        return "a picture"
-    if is_a_shapefile(raw) or is_a_geopackage(raw):
-        return "a map"
-    if _DXF.match(raw[:20_000]):
-        return "a DXF drawing"
-    return known_other(raw) or ("XML" if xml_kind(raw) else "binary" if is_binary(raw) else "")
-
-
-def _as_a_map(raw: bytes, companions: Companions) -> Reading | None:
-    if is_a_shapefile(raw):
-        from .maps.shapefiles import read_shapefile
-
-        return Reading.of(read_shapefile(raw, dict(companions)), keep_lines=True)
-    if is_a_geopackage(raw):
-        from .maps.geopackages import read_geopackage
-
-        return read_geopackage(raw)
-    if _DXF.match(raw[:20_000]):
-        from .maps.dxf import read_dxf
-
-        return read_dxf(raw)
-    return read_xml_map(raw) if xml_kind(raw) == "kml" else None
 
 
 def unread_beside(path: Path, has_pixels: bool = False) -> Iterator[str]:
@@ -125,7 +90,7 @@ def unread_beside(path: Path, has_pixels: bool = False) -> Iterator[str]:
 def bytes_of(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            most = limits.MOST_PICTURE_BYTES if file.peek(4).startswith(_PICTURES) else limits.MOST_BYTES
+            most = limits.MOST_PICTURE_BYTES if kind_by_signature(file.peek(4)) == "a picture" else limits.MOST_BYTES
             limits.check_bytes(size := path.stat().st_size, most)
             raw = file.read(size or most + 1)  # a pipe has no size
     except OSError as error:
@@ -140,12 +105,12 @@ def _in_a_zip(raw: bytes, choices: Choices) -> Reading:
         from .workbooks import sheets_as_text
 
         return read_sheets(*sheets_as_text(raw, files), choices)
-    if rois := {name: content for name, content in files.items() if content.startswith(b"Iout")}:
+    if rois := {name: content for name, content in files.items() if kind_by_signature(content) == "an ImageJ ROI"}:
         from .imagej import read_rois
 
         return read_rois(rois, choices)
-    if (found := map_among(files)) and (reading := _as_a_map(*found)):
-        return reading
+    if (found := map_among(files)) and (kind := kind_of(found[0])) in _MAPS:
+        return _read_as(kind, *found, choices)
     if "mimetype" in files:
         raise not_read("an OpenDocument file")
     raise not_read("a zip archive of something other than ROIs or one map")

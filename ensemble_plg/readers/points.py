@@ -19,9 +19,11 @@ from .maps.geojson import parsed_json
 from .maps.geometries import feature_of
 from .maps.kml import read_kml
 from .maps.wkt import WKT_START
-from .records import Table, as_a_number, is_columns, read_records, table_of
+from .records import Table, is_columns, read_records, table_of
+from .rows import as_a_number
 from .selection import flattened
-from .texts import as_declared, json_in, text_of, xml_kind
+from .signatures import kind_by_signature
+from .texts import as_declared, json_in, kind_of, text_of
 
 _OF_GEOMETRIES = re.compile(r"(\w+_)?(wkt|geom|geometry)(_\w+)?", re.I)
 _SRID = re.compile(r"\s*SRID\s*=\s*(\d+)\s*;", re.I)
@@ -40,19 +42,19 @@ class Located(NamedTuple):
 
 def points_in_file(path: Path) -> Located:
     raw, companions = formats.bytes_of(path), formats.companions_of(path)
-    if raw.startswith(formats.ZIP):
+    if kind_by_signature(raw) == "a zip archive":
         raw, companions = formats.map_among(limits.unzipped(raw)) or (raw, companions)
-    if formats.is_a_shapefile(raw):
+    if (kind := kind_of(raw)) == "a shapefile":
         from .maps.shapefiles import read_shapefile
 
         return _on_a_map(read_shapefile(raw, dict(companions), as_sites=True))
-    if formats.is_a_geopackage(raw):
+    if kind == "a GeoPackage":
         from .maps.geopackages import layer_of_points
 
         return _on_a_map(layer_of_points(raw)).noting(*formats.unread_beside(path))
-    if xml_kind(raw) == "kml":
+    if kind == "KML":
         return _on_a_map(read_kml(as_declared(raw) or text_of(raw)))
-    if not formats.other_than_text(raw):
+    if not kind:
         if document := json_in(text := text_of(raw)):
             return points_in(parsed_json(document), "geojson")
         lines = [line for line in text.split("\n") if line.strip()]

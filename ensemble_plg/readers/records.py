@@ -11,9 +11,8 @@ from ..errors import InputError
 from ..errors.wording import counted, some
 from ..shapes.outline import clean_name
 from . import limits
-from .formats import ZIP, other_than_text
-from .rows import LINES_FOR_A_HEADER, MISSING, Row, numbers_of, rows_in
-from .texts import text_of
+from .rows import LINES_FOR_A_HEADER, MISSING, Row, as_a_number, numbers_of, rows_in
+from .texts import kind_of, text_of
 
 _QUOTED_CELL = re.compile(r'(?<![^,;\t|\n])"(?:[^"]++|"")*+"(?![^,;\t|\n])')
 _BREAK = "\1"  # no text that is read holds one
@@ -61,13 +60,6 @@ class Table(NamedTuple):
         return some([repr(each[:40]) for each in self.headings if each], most=30) or "none"
 
 
-def as_a_number(cell: Any) -> float:
-    try:
-        return float(cell)
-    except (TypeError, ValueError, OverflowError):
-        return np.nan
-
-
 def as_a_label(cell: object) -> str:
     """A species' name, or nothing. A column of whole numbers that has gaps comes as 3.0, for 3."""
     if cell is None:
@@ -101,11 +93,11 @@ def table_of(value: Any) -> Table:
 
 def read_records(raw: bytes, is_header: IsHeader) -> Table:
     """Of a file of text, or of a workbook's one sheet that has such a header."""
-    if raw.startswith(ZIP) and "xl/workbook.xml" in (files := limits.unzipped(raw)):
+    if (kind := kind_of(raw)) == "a zip archive" and "xl/workbook.xml" in (files := limits.unzipped(raw)):
         from .workbooks import sheets_as_text
 
         return _in_a_workbook(sheets_as_text(raw, files)[0], is_header)
-    if kind := other_than_text(raw):
+    if kind:
         raise InputError(f"is {kind}; save it as a table, in CSV or .xlsx")
     return _in_text(text_of(raw), is_header)
 

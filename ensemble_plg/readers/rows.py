@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -97,6 +97,14 @@ def numbers_of(cells: list[tuple[Row, str]], delimiter: str) -> np.ndarray:
     mark = _decimal_mark(cells, delimiter)
     plain = [re.sub(rf"[^-+\deE{mark}]", "", cell).replace(",", ".") for _, cell in cells]
     return np.array(plain, float)
+
+
+def as_a_number(cell: Any) -> float:
+    """NaN if it holds none."""
+    try:
+        return float(cell)
+    except (TypeError, ValueError, OverflowError):
+        return np.nan
 
 
 def _decimal_mark(cells: list[tuple[Row, str]], delimiter: str) -> str:

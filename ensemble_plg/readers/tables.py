@@ -14,7 +14,7 @@ from . import limits
 from .columns import Columns, read_columns
 from .holes import nested
 from .reading import Reading
-from .rows import FEWEST_POINTS
+from .rows import FEWEST_POINTS, as_a_number
 from .stretches import are_closed, end_to_end
 
 _NAMES_AN_OUTLINE = re.compile(
@@ -64,7 +64,7 @@ def _in_order(table: Columns, rows: np.ndarray) -> Trace:
     for heading, cells in table.others:
         if not _ORDERS_POINTS.fullmatch(heading):
             continue
-        places = np.array([_number_in(cell) for cell in cells[rows]])
+        places = np.array([as_a_number(cell.replace(",", ".")) for cell in cells[rows]])
         if not np.isfinite(places).all():  # the order of a species, say
             continue
         steps = np.diff(places)
@@ -92,18 +92,10 @@ def _with_holes(traces: list[Trace]) -> list[Trace]:
 
 def _is_marked_as_a_hole(trace: Trace) -> bool:
     """R's fortify and geom have a column `hole`. In st_coordinates, L1 counts the rings of the polygon L2."""
-    fields = {heading.lower(): str(value).lower() for heading, value in trace.attributes.items()}
-    is_a_further_ring = "l2" in fields and _number_in(fields.get("l1", "")) > 1
+    fields = {heading.lower(): str(value).lower().replace(",", ".") for heading, value in trace.attributes.items()}
+    is_a_further_ring = "l2" in fields and as_a_number(fields.get("l1", "")) > 1
     hole = fields.get("hole", "")
-    return is_a_further_ring or hole in ("true", "t") or _number_in(hole) > 0
-
-
-def _number_in(cell: str) -> float:
-    """NaN if it holds none."""
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
-        return np.nan
+    return is_a_further_ring or hole in ("true", "t") or as_a_number(hole) > 0
 
 
 def _trace(table: Columns, rows: np.ndarray) -> Trace:

@@ -11,25 +11,21 @@ from .maps.geojson import read_json
 from .maps.kml import read_kml
 from .maps.wkt import WKT_START, read_wkt
 from .reading import Choices, Reading
+from .signatures import kind_by_signature, not_read
 from .tables import read_table
 from .tps import read_tps
-from .unread import not_read
 
-_HEAD = 100_000  # bytes, within which XML starts
+_BINARY = "not text, but a binary format"
 _NO_TEXT = re.compile(r"[\0-\x08]")
 
 
 def text_of(raw: bytes) -> str:
     text = _decoded(raw)
     if _NO_TEXT.search(text):
-        raise not_read("not text, but a binary format")
+        raise not_read(_BINARY)
     if not text.strip():
         raise InputError("is empty")
     return text
-
-
-def is_binary(raw: bytes) -> bool:
-    return bool(_NO_TEXT.search(_decoded(raw)))
 
 
 def _decoded(raw: bytes) -> str:
@@ -47,13 +43,17 @@ def _unicode_form(raw: bytes) -> str:
     return "utf-8-sig" if raw.startswith(codecs.BOM_UTF8) else json.detect_encoding(raw)
 
 
-def xml_kind(raw: bytes) -> str:
-    """One of "svg", "kml" and "other", or nothing for what is not XML."""
-    if not re.match(r"\s*<[?!a-zA-Z]", _decoded(raw[:_HEAD])) or not re.search(r"</\w|/>", text := text_of(raw)):
+def kind_of(raw: bytes) -> str:
+    """Its format, in words for a message; or nothing, for any other text."""
+    if kind := kind_by_signature(raw):
+        return kind
+    if _NO_TEXT.search(text := _decoded(raw)):
+        return _BINARY
+    if not re.match(r"\s*<[?!a-zA-Z]", text) or not re.search(r"</\w|/>", text):
         return ""
     if not (known := re.search(r"<(\w+:)?(svg|kml|Placemark)\b", text)):
-        return "other"
-    return "svg" if known[2] == "svg" else "kml"
+        return "XML other than SVG or KML"
+    return "an SVG drawing" if known[2] == "svg" else "KML"
 
 
 def read_xml_map(raw: bytes) -> Reading:

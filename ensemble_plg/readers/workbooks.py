@@ -53,16 +53,13 @@ def _visible(book: Any) -> Iterator[Any]:
 
 def _check_formulas(values: Any, formulas: Any, asks_to_be_worked_out: bool) -> None:
     """Libraries that write workbooks do not work formulas out. They save no value, or 0 for every one."""
-    first_zero, has_results = None, False
+    first, has_results = None, False
     for title, cell, result in _formula_cells(values, formulas):
         if result.value is None and result.data_type != "str":  # but a formula may well give empty text
             raise _unsaved(title, cell)
-        if result.value == 0:
-            first_zero = first_zero or (title, cell)
-        else:
-            has_results = True
-    if first_zero and not has_results and asks_to_be_worked_out:
-        raise _unsaved(*first_zero)
+        first, has_results = first or (title, cell), has_results or result.value != 0
+    if first and not has_results and asks_to_be_worked_out:
+        raise _unsaved(*first)
 
 
 def _formula_cells(values: Any, formulas: Any) -> Iterator[tuple[str, Any, Any]]:

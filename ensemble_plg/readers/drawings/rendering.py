@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-import contourpy
 import numpy as np
 import resvg_py
 import shapely
@@ -19,6 +18,7 @@ from ...host.limited import OverLimitError, call_limited
 from ...shapes.mending import polygons_in
 from .. import limits
 from ..colours import unpacked
+from ..filling import pieces_above
 from .document import SVG
 
 MOST_BYTES = 1 << 30  # of memory for the renderer
@@ -70,12 +70,9 @@ class Rendering(NamedTuple):
         inside = cover > 0.5
         edge_pixels = int(np.count_nonzero(inside[1:] != inside[:-1]))
         limits.check_count(edge_pixels, limits.MOST_POINTS // 3, "points once rendered")
-        lines: Any = contourpy.contour_generator(z=cover, fill_type="OuterOffset").filled(0.499, np.inf)
-        limits.check_count(len(lines[0]), limits.MOST_OUTLINES, "pieces once rendered")
-        pieces = []
-        for points, offsets in zip(*lines, strict=True):
-            outer, *holes = np.split((points - 0.5) * self.pixel + self.origin, offsets[1:-1])
-            pieces.append(shapely.Polygon(outer, holes))
+        limits.check_count(len(traced := pieces_above(cover, 0.499)), limits.MOST_OUTLINES, "pieces once rendered")
+        placed = ([(ring - 0.5) * self.pixel + self.origin for ring in rings] for rings in traced)
+        pieces = [shapely.Polygon(outer, holes) for outer, *holes in placed]
         return polygons_in(shapely.simplify(np.array(pieces, object), _TOLERANCE * self.pixel, preserve_topology=False))
 
 
@@ -110,8 +107,7 @@ def _png_of(page: Element, style: str) -> bytes:
     task = partial(resvg_py.svg_to_bytes, text, skip_system_fonts=True, dpi=96, style_sheet=style)
     try:
         return call_limited(task, MOST_BYTES, MOST_SECONDS)
-    except OverLimitError:
-        room = f"{MOST_BYTES >> 20:,} MiB or {MOST_SECONDS} s"
+    except OverLimitError as room:
         raise InputError(f"takes over {room} to render, which is the limit") from None
     except ChildProcessError as error:
         raise InputError(f"could not be rendered by resvg-py ({limits.brief(str(error))})") from None

@@ -70,8 +70,7 @@ def _asked(raw: bytes, driver: str, query: str, with_points: bool) -> tuple[list
         return call_limited(task, limits.MOST_GDAL_BYTES, limits.MOST_GDAL_SECONDS, _environment(skipped=others))
     except ImportError:
         raise InputError(f"is {_KINDS[driver]}, which {needs_extra('maps')}") from None
-    except OverLimitError:
-        room = f"{limits.MOST_GDAL_BYTES >> 20:,} MiB and {limits.MOST_GDAL_SECONDS} seconds"
+    except OverLimitError as room:
         raise InputError(f"is damaged, or swells to more than can be read in {room}, which is the limit") from None
     except ChildProcessError as error:
         raise limits.damaged(_KINDS[driver], re.sub(r"/vsimem/\w+", "it", str(error))) from None

@@ -12,7 +12,7 @@ from ...shapes.lines import notes_on_ends
 from ...shapes.traces import Trace, usable_points
 from .. import limits
 from ..reading import Reading
-from ..unread import not_read
+from ..signatures import not_read
 
 _QUPATH_FIELDS = {"objectType", "object_type", "isLocked"}
 

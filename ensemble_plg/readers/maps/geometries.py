@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import shapely
 
 from ...shapes.features import Feature
@@ -15,11 +14,11 @@ def feature_of(geometry: Any) -> Feature:
     polygons, lines, points = [], [], []
     for part in _parts(geometry):
         if isinstance(part, shapely.Polygon):
-            polygons.append([_coordinates(ring) for ring in shapely.get_rings(part)])
+            polygons.append([shapely.get_coordinates(ring, include_z=ring.has_z) for ring in shapely.get_rings(part)])
         elif isinstance(part, shapely.Point):
             points.append((part.x, part.y))
         else:
-            lines.append(_coordinates(part))
+            lines.append(shapely.get_coordinates(part, include_z=part.has_z))
     return Feature(polygons, lines, points)
 
 
@@ -30,7 +29,3 @@ def _parts(geometry: Any) -> Iterator[Any]:
             yield from _parts(member)
     elif geometry is not None and not geometry.is_empty:
         yield geometry
-
-
-def _coordinates(line: Any) -> np.ndarray:
-    return shapely.get_coordinates(line, include_z=line.has_z)

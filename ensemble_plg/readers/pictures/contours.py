@@ -1,8 +1,7 @@
 """Tracing one object of a picture, between its pixels."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import contourpy
 import numpy as np
 import shapely
 from scipy import ndimage
@@ -10,7 +9,7 @@ from scipy import ndimage
 from ...errors.wording import counted
 from ...shapes.mending import area_within, rings_of
 from ...shapes.traces import Trace
-from ..filling import SPECK
+from ..filling import SPECK, pieces_above
 from .thin_parts import HALF, WITH_CORNERS, with_thin_parts
 
 _BLUR = 0.8  # pixels: it takes out the staircase, and keeps a stalk of two pixels
@@ -42,12 +41,12 @@ def traces_around(patch: Patch, origin: tuple[int, int], least: float | None) ->
         cover = cover.reshape(len(cover) // step, step, -1, step).mean(axis=(1, 3), dtype=np.float32)
     cover = np.pad(cover, _MARGIN)
     smooth = ndimage.gaussian_filter(cover, _BLUR, output=np.float32)
-    pieces = _pieces_of(smooth)
+    pieces = pieces_above(smooth, HALF)
     if pieces:
         firm, on_thin_parts = with_thin_parts(cover, smooth, len(pieces) > 1, is_mask)
         notes += on_thin_parts
         if firm is not smooth:
-            pieces = _pieces_of(firm)
+            pieces = pieces_above(firm, HALF)
     pieces = [[(ring - _MARGIN + 0.5) * step + origin for ring in rings] for rings in pieces]
     if least is None or len(pieces) == 1:  # a single piece was judged by its pixels already
         least = SPECK * max(map(area_within, pieces), default=0)
@@ -64,12 +63,6 @@ def traces_around(patch: Patch, origin: tuple[int, int], least: float | None) ->
         sizes = np.sort(np.bincount(ndimage.label(patch.inside, WITH_CORNERS)[0].ravel())[1:])
         specks += sizes[: max(0, len(sizes) - len(pieces))].tolist()
     return traces, specks
-
-
-def _pieces_of(cover: np.ndarray) -> list[list[np.ndarray]]:
-    """The rings of each, the outer one first."""
-    lines: Any = contourpy.contour_generator(z=cover, fill_type="OuterOffset").filled(HALF, np.inf)
-    return [np.split(points, offsets[1:-1]) for points, offsets in zip(*lines, strict=True)]
 
 
 def _cover(patch: Patch) -> tuple[np.ndarray, bool, int, tuple[str, ...]]:

@@ -40,15 +40,18 @@ class Facts(NamedTuple):
 
 
 @contextmanager
-def _opened(raw: bytes) -> Iterator[tifffile.TiffFile]:
-    """As a plain TIFF, since the formats built on it may name other files. Its log of odd tags is not shown."""
-    log = logging.getLogger("tifffile")
+def _opened(raw: bytes) -> Iterator[tuple[tifffile.TiffFile, tifffile.TiffPage]]:
+    """With its first page. It is taken as a plain TIFF, since the formats built on it may name other files."""
+    log = logging.getLogger("tifffile")  # of odd tags, which is not shown
     was_disabled = log.disabled
     log.disabled = True
     try:
         with tifffile.TiffFile(io.BytesIO(raw), is_ome=False, is_lsm=False, is_ndpi=False, is_scanimage=False) as file:
-            limits.check_count(file.pages.first.imagewidth * file.pages.first.imagelength, limits.MOST_PIXELS, "pixels")
-            yield file
+            page = file.pages.first
+            limits.check_count(page.imagewidth * page.imagelength, limits.MOST_PIXELS, "pixels")
+            tile_bits = page.tilewidth * page.tilelength * page.tiledepth * page.samplesperpixel * page.bitspersample
+            limits.check_bytes(tile_bits // 8, MOST_UNPACKED_BYTES, "has a tile that unpacks to")
+            yield file, page
     finally:
         log.disabled = was_disabled
 
@@ -56,10 +59,7 @@ def _opened(raw: bytes) -> Iterator[tifffile.TiffFile]:
 def facts_of(raw: bytes) -> Facts:
     """What the tags say. It refuses a page or a tile that is too large for either library."""
     try:
-        with _opened(raw) as file:
-            page = file.pages.first
-            tile_bits = page.tilewidth * page.tilelength * page.tiledepth * page.samplesperpixel * page.bitspersample
-            limits.check_bytes(tile_bits // 8, MOST_UNPACKED_BYTES, "has a tile that unpacks to")
+        with _opened(raw) as (file, page):
             has_alpha = len(page.extrasamples) == 1 and page.extrasamples[0] != tifffile.EXTRASAMPLE.UNSPECIFIED
             has_channels = page.samplesperpixel > 1 and page.photometric == PHOTOMETRIC.MINISBLACK and not has_alpha
             is_beyond_pillow = page.dtype in (np.uint32, np.int8) or has_channels
@@ -76,11 +76,8 @@ def facts_of(raw: bytes) -> Facts:
 
 def by_tifffile(raw: bytes) -> Raster:
     """The first page's first plane, in colour or else its first channel."""
-    with _opened(raw) as file:
-        page = file.pages.first
+    with _opened(raw) as (_, page):
         limits.check_bytes(page.nbytes, MOST_UNPACKED_BYTES, "unpacks to")
-        tile_bytes = math.prod(page.chunks) * page.bitspersample // 8
-        limits.check_bytes(tile_bytes, MOST_UNPACKED_BYTES, "has a tile that unpacks to")
         if page.compression not in _BOUNDED:
             kind = getattr(page.compression, "name", page.compression)
             raise InputError(f"is damaged, or has a compression ({kind}) that is not read; save it with LZW or none")

@@ -1,4 +1,4 @@
-"""Naming the formats that are not read."""
+"""Naming formats by their first bytes, whether they are read or not."""
 
 import re
 
@@ -9,7 +9,13 @@ READ = (
     "and ImageJ's ROIs"
 )
 
-_NOT_READ = {
+_SIGNATURES = {
+    rb"\x89PNG|\xff\xd8\xff|II[*+]\0|MM\0[*+]": "a picture",
+    rb"Iout": "an ImageJ ROI",
+    rb"PK\x03\x04": "a zip archive",
+    rb"\0\0\x27\x0a": "a shapefile",
+    rb"SQLite format 3\0(.{52}GP|.*gpkg_contents)": "a GeoPackage",  # some writers leave the mark out
+    rb"(\xef\xbb\xbf)?\s*+(999 *+(\r\n|\r|\n)[^\r\n]*+\s*+)*+0\s+SECTION": "a DXF drawing",  # 999 marks a comment
     rb"%PDF": "a PDF",
     rb"%!PS|\xc5\xd0\xd3\xc6": "PostScript",
     rb"GIF8[79]a": "a GIF",
@@ -25,7 +31,7 @@ _NOT_READ = {
     rb"\x1f\x8b|BZh\d|\xfd7zXZ|7z\xbc\xaf|Rar!": "compressed, by gzip or the like",
     rb"AC10\d\d|AutoCAD Binary DXF": "a CAD drawing in DWG or binary DXF",
     rb"\{\\rtf": "rich text",
-    rb"ply\r?\n|solid .*facet": "a mesh",
+    rb"ply\r?\n|solid .{0,189}facet": "a mesh",
 }
 
 
@@ -33,6 +39,5 @@ def not_read(kind: str) -> InputError:
     return InputError(f"is {kind}, which is not read; these are: {READ}")
 
 
-def known_other(raw: bytes) -> str:
-    """Its kind, or nothing."""
-    return next((kind for signature, kind in _NOT_READ.items() if re.match(signature, raw[:200], re.S)), "")
+def kind_by_signature(raw: bytes) -> str:
+    return next((kind for signature, kind in _SIGNATURES.items() if re.match(signature, raw, re.S)), "")
