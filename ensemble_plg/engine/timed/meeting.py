@@ -35,6 +35,13 @@ def touch(family: Family, old: Body, new: Body, size: float) -> float:
 
 
 @inline
+def touch_as_planned(family: Family, own: Grower, other: Grower, dx: float, dy: float) -> float:
+    """`touch`, for holding against its limit. The other lies at (dx, dy), and has the size of its own limit."""
+    planned = Body(dx, dy, other.limit, other.c, other.s, other.species)
+    return touch(family, planned, Body(0.0, 0.0, own.limit, own.c, own.s, own.species), own.limit)
+
+
+@inline
 def meeting_of_sites(family: Family, own: Grower, other: Grower, dx: float, dy: float) -> tuple[float, float]:
     """Two that are born at time 0 keep their proportions, so both grow by one factor until they meet."""
     there = Body(dx, dy, other.speed, other.c, other.s, other.species)

@@ -13,7 +13,7 @@ from ..plane.grid.nearest import Family
 from ..plane.seeds.batch import Seed
 from .claims import claim, span_planned
 from .law import Law, age_at, planned_reach, size_at
-from .meeting import meeting, meeting_of_sites, touch
+from .meeting import meeting, meeting_of_sites, touch, touch_as_planned
 from .schedule import reschedule
 from .state import NONE, Grower, Growers
 
@@ -78,8 +78,7 @@ def _meeting_if_planned(
     family: Family, law: Law, own: Grower, other: Grower, dx: float, dy: float
 ) -> tuple[float, float]:
     """Their sizes when they meet; or their limits, if their planned bodies do not overlap."""
-    planned = Body(dx, dy, other.limit, other.c, other.s, other.species)
-    if not touch(family, planned, Body(0.0, 0.0, own.limit, own.c, own.s, own.species), own.limit) < own.limit:
+    if not touch_as_planned(family, own, other, dx, dy) < own.limit:
         return own.limit, other.limit
     is_younger = own.n > other.n
     young, old, sign = (own, other, 1.0) if is_younger else (other, own, -1.0)

@@ -18,7 +18,7 @@ from ..plane.seeds.batch import body_of
 from ..plane.walls.link import size_within
 from .law import Law, age_at, planned_reach
 from .loop import History, note_stop, touches
-from .meeting import touch
+from .meeting import touch_as_planned
 from .neighbours import Neighbours
 from .planning import settle_pair
 from .state import LOOKS_AGAIN, NONE, STOPS, Grower, Growers
@@ -52,7 +52,8 @@ def plan_among(
         if near.squares[link] > _SLACK * (planned_reach(law, own) + MARGIN + near.distance / 2) ** 2:
             break  # and the rest are farther still
         others = _four_planned(growers, near, own, link, end - 1)
-        bounds = first_lanes(end - link, family.lower_bound(others, _at_the_origin(own)))
+        planned = Body(0.0, 0.0, own.limit, own.c, own.s, own.species)
+        bounds = first_lanes(end - link, family.lower_bound(others, planned))
         overlapping = below(bounds, own.limit + MARGIN)
         while overlapping:
             k, overlapping = lowest_bit(overlapping), without_lowest(overlapping)
@@ -63,14 +64,8 @@ def plan_among(
             if other.n != NONE:
                 settle_pair(family, law, growers, number, neighbour, dx, dy)
             else:
-                stopped = Body(dx, dy, other.limit, other.c, other.s, other.species)
-                _stop_by(own, touch(family, stopped, _at_the_origin(own), own.limit))
+                _stop_by(own, touch_as_planned(family, own, other, dx, dy))
     growers.schedule[number].due = age_at(law, own, own.limit)
-
-
-@inline
-def _at_the_origin(grower: Grower) -> Body:
-    return Body(0.0, 0.0, grower.limit, grower.c, grower.s, grower.species)
 
 
 @inline
