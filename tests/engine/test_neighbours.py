@@ -31,4 +31,4 @@ def test_the_lists_are_those_of_a_tree_and_have_the_nearest_first(points, distan
     for site, own in enumerate(np.split(near.lists, near.starts[1:])[:-1]):
         assert sorted([site, *own]) == sorted(tree.query_ball_point(in_rows[site], expected))
         gaps = (in_rows[own] - in_rows[site] + 0.5) % 1 - 0.5
-        assert (np.diff(np.hypot(*gaps.T)) > -1e-7 * expected).all()
+        assert (np.diff(np.hypot(*gaps.T)) > -1e-15).all()
