@@ -10,7 +10,7 @@
 
 import lazy_loader
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 # The names are listed in __init__.pyi, where editors see them. Each is imported on first use, so that analysis needs
 # no Numba or Matplotlib, and a worker no xarray.

@@ -29,8 +29,8 @@ from tabulate import tabulate
 from ensemble_plg.model import Model
 from ensemble_plg.model.summary_axes import stored_n
 from ensemble_plg.shapes import Case, Outline, make_case, make_cases
-from ensemble_plg.statistics.fitting import fit
-from ensemble_plg.statistics.slopes import alpha_error
+from ensemble_plg.statistics.fitting import ESTIMATORS
+from ensemble_plg.statistics.slopes import Curves, alpha_error
 from ensemble_plg.workers.members import Task
 
 
@@ -103,7 +103,8 @@ def precision(baseline: str | None, rounds: int, seeds: int = 100) -> None:
     rows, n = [], stored_n(10**5)
     for case in make_cases():
         summaries = Task(case, INSTANT, 10**5, tuple(range(seeds)))(keep_pool=True).summaries
-        plain, limit = (fit(method, n, summaries["phi"], summaries["perimeter"], 2) for method in ("weighted", "limit"))
+        curves = Curves(n, summaries["phi"], summaries["perimeter"])
+        plain, limit = (ESTIMATORS[method].fit(curves, None) for method in ("weighted", "limit"))
         timers = [partial(engine_ns, case, 10**5), *([partial(baseline_ns, baseline, case, 10**5)] if baseline else [])]
         # The baseline runs the same process, so its plain slope scatters as ours does.
         seconds = [

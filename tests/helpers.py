@@ -100,7 +100,8 @@ def synthetic(beta, seeds, correction=0.0, objects=10**5, seed=0):
     n = stored_n(objects)
     noise = np.random.default_rng(seed).normal(size=(seeds, len(n) - 1)) * beta * np.sqrt(np.diff(n)) / n[1:]
     phi = n**-beta * (1 + correction / np.sqrt(n)) * np.exp(np.cumsum(np.pad(noise, [(0, 0), (1, 0)]), axis=1))
-    return xr.Dataset({"phi": (("seed", "n"), phi)}, {"seed": np.arange(seeds), "n": n}).assign(USUAL_SETTINGS)
+    curves = {"phi": (("seed", "n"), phi), "perimeter": (("seed", "n"), np.sqrt(phi * n))}
+    return xr.Dataset(curves, {"seed": np.arange(seeds), "n": n}).assign(USUAL_SETTINGS)
 
 
 def outline_of(hollow, name="hollow"):

@@ -73,7 +73,7 @@ def _run(parser: argparse.ArgumentParser) -> None:
     add("--precision", metavar="E", help="add seeds until alpha's standard error is at most this")
     add("--min-seeds", metavar="N", help="with --precision (default: 20)")
     add("--max-seeds", metavar="N", help="with --precision (default: 10000)")
-    _method(add, "; for --precision and the table")
+    _method(add, " (default: weighted for --precision, and the limit in the table)")
     add = parser.add_argument_group("where to run").add_argument
     add("-j", "--jobs", metavar="N", help="worker processes (default: the usable cores, as memory allows)")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
@@ -92,13 +92,13 @@ def _model(parser: argparse.ArgumentParser) -> None:
     add_region_options(parser)
 
 
-def _method(add: Callable[..., object], more: str) -> None:
-    add("--method", default="weighted", help=f"weighted (default), limit, least-squares{more}")
+def _method(add: Callable[..., object], more: str, default: str | None = None) -> None:
+    add("--method", default=default, help=f"limit, or a slope: weighted, least-squares{more}")
 
 
 def _fit_range(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--fit-range", nargs="+", metavar="N", help="first and last n of the fit (default: last decade)"
+        "--fit-range", nargs="+", metavar="N", help="first and last n of the fit (default for a slope: last decade)"
     )
 
 
@@ -106,7 +106,7 @@ def _table(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="+", metavar="FILE", help="several are set side by side")
     add("--format", default="text", type=str.lower, choices=["text", "csv", "json", "markdown", "latex"])
-    _method(add, ", or paper, which works on one seed")
+    _method(add, ", or paper, which works on one seed (default: the limit; weighted in csv, json and --columns)")
     _fit_range(parser)
     add("--confidence", metavar="P", help="add alpha's confidence interval, such as 0.95")
     add("--direct", action="store_true", help="add alpha measured from the sizes")
@@ -123,7 +123,7 @@ def _compare(parser: argparse.ArgumentParser) -> None:
         metavar="SHAPE[:ASPECT]|FILE",
         help="two cases, such as cross:10 rectangle:10; or a second file, for the cases that both have",
     )
-    _method(parser.add_argument, "")
+    _method(parser.add_argument, " (default: weighted)", "weighted")
     _fit_range(parser)
 
 
@@ -139,7 +139,7 @@ def _plot(parser: argparse.ArgumentParser) -> None:
         metavar="X",
         help="also draw alpha against solidity, isoperimetric or a dimension; what was swept is drawn anyway",
     )
-    _method(add, "; for the figures of alpha")
+    _method(add, ", or paper; for the figures of alpha (default: the limit)")
 
 
 def _one_packing(parser: argparse.ArgumentParser, objects: str, output: str, formats: str) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import ensemble_plg as plg
 
-from ..arguments.checks import one_of, positive_number
+from ..arguments.checks import positive_number
 from ..errors import InputError, TooShortError, warn
 from ..model import parameters
 from .words import load_files, numbers
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Figures = dict[str, "Callable[[xr.Dataset], Axes]"]
-_OF_EXPONENTS = ("phi_compensated", "local_slopes", "alpha", "alpha_solidity")
+_ALONG_N = ("phi", "phi_compensated", "local_slopes", "alpha", "alpha_solidity")
 
 
 def plot(options: Namespace) -> None:
@@ -25,15 +25,14 @@ def plot(options: Namespace) -> None:
     from ..dataset.files import real_path
     from ..dataset.reuse import of_one_dataset
     from ..host.writing import refusal
-    from ..statistics.exponents import is_data_alone
-    from ..statistics.fitting import METHODS
+    from ..statistics.exponents import has_exponents
+    from ..statistics.fitting import checked_method
 
-    method, width = one_of(METHODS, options.method, "method"), positive_number(options.width, "width")
+    method, width = options.method and checked_method(options.method), positive_number(options.width, "width")
     ds, folder = as_members(load_files(options.files)), real_path(options.output)
-    asked, has_exponents = numbers(options.against) or [], not is_data_alone(ds, method)
-    figures = _against(ds, asked, method, has_exponents) | _usual(ds, method, width) | _of_measures(ds)
-    if not has_exponents:
-        figures = {name: make for name, make in figures.items() if name not in _OF_EXPONENTS}
+    is_along_n = has_exponents(ds)  # on sites alone, n is only the row of their table
+    figures = _against(ds, numbers(options.against) or [], method, is_along_n) | _usual(ds, method, width)
+    figures = {name: make for name, make in figures.items() if is_along_n or name not in _ALONG_N} | _of_measures(ds)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -46,7 +45,7 @@ def plot(options: Namespace) -> None:
                 warn(f"no {name} figure: {shortage}")
 
 
-def _usual(ds: "xr.Dataset", method: str, width: float) -> Figures:
+def _usual(ds: "xr.Dataset", method: str | None, width: float) -> Figures:
     from ..plots.populations import MANY_CASES
 
     figures: Figures = {
@@ -79,7 +78,7 @@ def _of_measures(ds: "xr.Dataset") -> Figures:
     return figures
 
 
-def _against(ds: "xr.Dataset", asked: list[str], method: str, has_exponents: bool) -> Figures:
+def _against(ds: "xr.Dataset", asked: list[str], method: str | None, has_exponents: bool) -> Figures:
     """α, and each measure that is one number."""
     from ..plots.against import choices_of_x
     from ..statistics.averages import measures_of, own_dims

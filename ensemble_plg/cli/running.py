@@ -18,11 +18,11 @@ if TYPE_CHECKING:
 
 # The options of `run` that `simulate` takes as they are, under the same names.
 _AS_IN_PYTHON = (
-    *("seeds", "first_seed", "objects", "keep_objects", "precision", "min_seeds", "max_seeds", "method"),
+    *("seeds", "first_seed", "objects", "keep_objects", "precision", "min_seeds", "max_seeds"),
     *("jobs", "shard", "scheduler", "overwrite", "measure"),
 )
 
-_NO_EXPONENT = "These packings are too short for an exponent to quote; `table` has more on that."
+_AIM_OF_PRECISION = "weighted"
 
 
 def run(options: Namespace) -> None:
@@ -36,6 +36,7 @@ def run(options: Namespace) -> None:
         **{name: getattr(options, name) for name in _AS_IN_PYTHON},
         **model_options(options, shapes),
         sweep=with_sites_read(_sweep(options.sweep), options, shapes),
+        method=options.method or _AIM_OF_PRECISION,
         output=output,
         progress=not options.quiet,
         command=shlex.join([PROGRAM, *options.words]),
@@ -47,13 +48,18 @@ def run(options: Namespace) -> None:
 def _report(ds: "xr.Dataset", output: str, options: Namespace) -> None:
     """The tables that the run was made for, and the commands that come next."""
     from ..statistics.averages import measures_of, own_dims
-    from ..statistics.exponents import is_data_alone
+    from ..statistics.exponents import has_exponents
+    from ..statistics.fitting import checked_method
+    from ..statistics.precision import Precision
 
-    shows_exponents = options.precision or not is_data_alone(ds, options.method)
-    try:
-        print(plg.format_table(ds, method=options.method) if shows_exponents else _NO_EXPONENT, end="\n\n")
-    except TooShortError as shortage:
-        warn(f"no table: {shortage}")
+    if shows_exponents := has_exponents(ds):
+        try:
+            print(plg.format_table(ds, method=options.method), end="\n\n")
+        except TooShortError as shortage:
+            warn(f"no table: {shortage}")
+    if options.precision:
+        goal = Precision(float(options.precision), method=checked_method(options.method or _AIM_OF_PRECISION))
+        print(f"The aim of --precision was {goal.aim}.", end="\n\n")
     for name in measures_of(ds):
         if set(own_dims(ds, name)) <= {"species"}:
             print(plg.format_table(ds, measure=name), end="\n\n")

@@ -85,6 +85,15 @@ def recorded_provenance(cell: Cell) -> Provenance:
     return reused(("provenance", cell.key), lambda: _with_overlaps(cell, _as_recorded(cell)))
 
 
+def sites_in(cell: Cell, made: Provenance) -> float:
+    """How many of the first objects are born at once. It may be more, if the sites have been dropped."""
+    if not made.settings.get("sites"):
+        return 0
+    if "site_species" in cell and "site" in cell.dims("site_species"):
+        return int(np.isfinite(cell.values("site_species", ["site"])).sum())
+    return made.crowd
+
+
 def _with_overlaps(cell: Cell, made: Provenance) -> Provenance:
     if not made.settings.get("seed_rate") or MENDED in made.settings:
         return made

@@ -59,7 +59,12 @@ def warn_if_too_short(model: Model, objects: int) -> None:
         warn(f"at this seed rate the start is remembered for about {needed:,.0f} objects, so {objects:,} give no alpha")
 
 
-def warn_of_sites_left_out(model: Model, objects: int) -> None:
+def warn_of_sites(model: Model, objects: int) -> None:
+    if model.sites and model.seed_rate is None and model.growth_power != 1:
+        warn(
+            "without a seed rate, growth_power cannot change the distribution of the sites' sizes, since they all "
+            "have one age; it changes only the times and the random numbers"
+        )
     if objects < (sites := model.site_count):
         advice = "to have all, give no objects or porosity"
         warn(f"all {sites:,} sites grow, but only the first {objects:,} are counted; {advice}")

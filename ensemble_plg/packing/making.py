@@ -13,13 +13,7 @@ from ..errors import InputError
 from ..host.progress import Progress
 from ..model import MOST_OBJECTS, Model
 from ..model.checks import check
-from ..model.crowded_start import (
-    check_in_proportion,
-    crowd_of_a_plot,
-    crowded_objects,
-    extra_births,
-    warn_of_sites_left_out,
-)
+from ..model.crowded_start import check_in_proportion, crowd_of_a_plot, crowded_objects, extra_births, warn_of_sites
 from ..shapes import Case, ShapeLike, make_case
 from . import Packing
 
@@ -113,14 +107,14 @@ def pack(
         count = whole_number(
             model.site_count or _USUAL_OBJECTS if objects is None else objects, "objects", 1, MOST_OBJECTS
         )
-        warn_of_sites_left_out(model, count)
+        warn_of_sites(model, count)
         return Packing.of(case, model, seed, _packed(case, model, seed, count, progress))
     if objects is not None:
         raise InputError("decides the number of objects, so give it or --objects, and not both", "porosity")
     if not 0 < (goal := real_number(porosity, "porosity")) < 1:
         raise InputError(f"is the share of the ground that is left, between 0 and 1, not {porosity}", "porosity")
     columns = _down_to(goal, case, model, seed, progress)
-    warn_of_sites_left_out(model, len(columns["r"]))
+    warn_of_sites(model, len(columns["r"]))
     return Packing.of(case, model, seed, columns)
 
 

@@ -10,14 +10,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ..arguments.checks import one_of
 from ..dataset.access import Ensemble, as_members
 from ..dataset.cells import Cell, Label, cell_dims
 from ..errors import InputError
 from ..model import parameters
 from ..statistics.averages import averages, measures_of
-from ..statistics.exponents import fit_cases
-from ..statistics.fitting import METHODS
+from ..statistics.exponents import fits_to_show
 from ..statistics.slopes import alpha_from_beta
 from ..statistics.theory import ScalingTheory, refined_beta
 from ..statistics.trust import Verdict
@@ -44,7 +42,7 @@ class _Values(NamedTuple):
 
 
 def plot_against(
-    ds: Ensemble, x: str | xr.DataArray, y: str = "alpha", ax: Axes | None = None, method: str = "weighted"
+    ds: Ensemble, x: str | xr.DataArray, y: str = "alpha", ax: Axes | None = None, method: str | None = None
 ) -> Axes:
     """α, β or a measure, with its standard error, against a parameter or a property of the shape.
 
@@ -60,7 +58,7 @@ def plot_against(
     ax
         Where to draw; by default a new figure.
     method
-        Of an exponent, as in `exponents`.
+        Of an exponent, as in `exponents`. By default the limit, or the slope where there is none.
 
     Returns
     -------
@@ -73,7 +71,7 @@ def plot_against(
     members = as_members(ds)
     x = x if isinstance(x, xr.DataArray) else str(x).replace("-", "_")
     place_of, xlabel = _across(members, x)
-    up = _up(members, y, one_of(METHODS, method, "method"))
+    up = _up(members, y, method)
     along = x if isinstance(x, str) and x in members.coords else ""
     places = [place_of(each.cell.within(members)) for each in up.estimates]
     shown = [k for k, place in enumerate(places) if place is not None and place == place]
@@ -96,7 +94,7 @@ def plot_against(
     return ax
 
 
-def plot_solidity(ds: Ensemble, ax: Axes | None = None, method: str = "weighted") -> Axes:
+def plot_solidity(ds: Ensemble, ax: Axes | None = None, method: str | None = None) -> Axes:
     """α of each figure of the plane against its solidity, which is its area over that of its convex hull.
 
     Parameters
@@ -106,7 +104,7 @@ def plot_solidity(ds: Ensemble, ax: Axes | None = None, method: str = "weighted"
     ax
         Where to draw; by default a new figure.
     method
-        As in `exponents`.
+        As in `exponents`. By default the limit, or the slope where there is none.
 
     Returns
     -------
@@ -148,14 +146,14 @@ def _of_the_shape(cell: Cell, name: str) -> float | None:
     return min(case.figure.solidity, 1.0) if name == "solidity" else ScalingTheory.of(case.figure).isoperimetric
 
 
-def _up(members: xr.Dataset, y: str, method: str) -> _Values:
+def _up(members: xr.Dataset, y: str, method: str | None) -> _Values:
     if y in ("alpha", "beta"):
-        fits = fit_cases(members, method)
+        fits = fits_to_show(members, method)
         values = [(fit.alpha if y == "alpha" else fit.beta)[:2] for fit in fits]
-        label = alpha_label(method)
+        label = alpha_label(fits)
         if y == "beta":
             label = label.replace("size exponent", "pore exponent").replace("alpha", "beta")
-        return _Values(fits, values, label, lambda more: note_on_fits(fits, series_of(fits), method, more))
+        return _Values(fits, values, label, lambda more: note_on_fits(fits, series_of(fits), more))
     if y not in members:
         raise InputError(f"{y!r} is not one of {', '.join(['alpha', 'beta', *measures_of(members)])}", "y")
     result, found = averages(members, y)

@@ -9,13 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from ..arguments.aliases import Range
-from ..arguments.checks import one_of
 from ..dataset.access import Ensemble, as_members
 from ..errors import InputError
 from ..shapes import Case
 from ..shapes.catalogue import built_in, sort_key
-from ..statistics.exponents import CaseFit, fit_cases
-from ..statistics.fitting import METHODS
+from ..statistics.exponents import CaseFit, fits_to_show
 from ..statistics.theory import ScalingTheory
 from ..statistics.trust import Verdict
 from .alphas import alpha_label, note_on_fits
@@ -30,7 +28,7 @@ from .style import axes_or_new
 _MOST_SHAPES = 8  # that a legend can tell apart
 
 
-def plot_alpha(ds: Ensemble, ax: Axes | None = None, fit_range: Range | None = None, method: str = "weighted") -> Axes:
+def plot_alpha(ds: Ensemble, ax: Axes | None = None, fit_range: Range | None = None, method: str | None = None) -> Axes:
     """α against aspect with its standard error, under the mean-field bound of each shape.
 
     More than 8 shapes get a row each instead, as in `plot_families`; and more than 60, `plot_spread`.
@@ -42,20 +40,19 @@ def plot_alpha(ds: Ensemble, ax: Axes | None = None, fit_range: Range | None = N
     ax
         Where to draw; by default a new figure.
     fit_range, method
-        As in `exponents`.
+        As in `exponents`. By default the limit, or the slope where there is none.
 
     Returns
     -------
     matplotlib.axes.Axes
     """
-    method = one_of(METHODS, method, "method")
-    fits = fit_cases(as_members(ds), method, fit_range)
+    fits = fits_to_show(as_members(ds), method, fit_range)
     series = series_of(fits)
     shapes = sorted({each.shape for each in series}, key=sort_key)
     if len(shapes) > MANY_CASES:
-        return draw_spread(fits, ax, method)
+        return draw_spread(fits, ax)
     if len(shapes) > _MOST_SHAPES or any(fit.cell.aspect is None for fit in fits):
-        return _in_rows(fits, ax, method)
+        return _in_rows(fits, ax)
 
     ax, series = axes_or_new(ax), series_of(fits, "aspect")
     aspects = [fit.cell.aspect or 1 for fit in fits]
@@ -74,11 +71,11 @@ def plot_alpha(ds: Ensemble, ax: Axes | None = None, fit_range: Range | None = N
     handles = runs + case_entries(
         ax, [each._replace(verdict=Verdict()) for each in series], SYMBOL | {"linewidth": 0.8}
     )
-    ax.set(xscale="log", xlabel="aspect ratio, $a$", ylabel=alpha_label(method), xlim=(widest**-0.06, widest**1.06))
+    ax.set(xscale="log", xlabel="aspect ratio, $a$", ylabel=alpha_label(fits), xlim=(widest**-0.06, widest**1.06))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     ax.xaxis.set_minor_formatter(NullFormatter() if widest >= 10 else StrMethodFormatter("{x:g}"))
     notes = on_a_lone_case(series) + ([r"lines: the theory's $\hat\alpha$"] if cases else [])
-    legend_above(ax, handles, note_on_fits(fits, series_of(fits), method, notes))
+    legend_above(ax, handles, note_on_fits(fits, series_of(fits), notes))
     return ax
 
 
@@ -92,7 +89,7 @@ def _draw_bound(ax: Axes, case: Case | None, look: Look, widest: float) -> None:
         ax.plot(1, ScalingTheory.of(case.figure).alpha, "_", color=look["color"], markersize=7)
 
 
-def plot_families(datasets: Ensemble | Iterable[Ensemble], ax: Axes | None = None, method: str = "weighted") -> Axes:
+def plot_families(datasets: Ensemble | Iterable[Ensemble], ax: Axes | None = None, method: str | None = None) -> Axes:
     """α of every case, a row each, with a symbol for each run.
 
     Parameters
@@ -102,23 +99,22 @@ def plot_families(datasets: Ensemble | Iterable[Ensemble], ax: Axes | None = Non
     ax
         Where to draw; by default a new figure.
     method
-        As in `exponents`.
+        As in `exponents`. By default the limit, or the slope where there is none.
 
     Returns
     -------
     matplotlib.axes.Axes
     """
-    method = one_of(METHODS, method, "method")
     listed = [datasets] if isinstance(datasets, xr.Dataset | xr.DataArray) else datasets
-    return _in_rows([fit for ds in listed for fit in fit_cases(as_members(ds), method)], ax, method)
+    return _in_rows([fit for ds in listed for fit in fits_to_show(as_members(ds), method)], ax)
 
 
-def _in_rows(fits: list[CaseFit], ax: Axes | None, method: str) -> Axes:
+def _in_rows(fits: list[CaseFit], ax: Axes | None) -> Axes:
     series, values = series_of(fits), [(fit.alpha.value, fit.alpha.error) for fit in fits]
-    return in_rows(series, values, ax, alpha_label(method), note_on_fits(fits, series, method))
+    return in_rows(series, values, ax, alpha_label(fits), note_on_fits(fits, series))
 
 
-def plot_dimensions(ds: Ensemble, ax: Axes | None = None, method: str = "limit") -> Axes:
+def plot_dimensions(ds: Ensemble, ax: Axes | None = None, method: str | None = None) -> Axes:
     """β of disks and spheres against their dimension, as an excess over the theory's β̂, on a logarithmic scale.
 
     Parameters
@@ -128,14 +124,13 @@ def plot_dimensions(ds: Ensemble, ax: Axes | None = None, method: str = "limit")
     ax
         Where to draw; by default a new figure.
     method
-        As in `exponents`.
+        As in `exponents`. By default the limit, or the slope where there is none.
 
     Returns
     -------
     matplotlib.axes.Axes
     """
-    method = one_of(METHODS, method, "method")
-    fits = fit_cases(as_members(ds), method)
+    fits = fits_to_show(as_members(ds), method)
     fits = [fit for fit in fits if fit.theory and (fit.made.dimension > 2 or fit.cell.shape == "disk")]
     if not fits:
         raise InputError("there is no disk or sphere to plot")
@@ -158,6 +153,6 @@ def plot_dimensions(ds: Ensemble, ax: Axes | None = None, method: str = "limit")
     ax.set_ylim(np.fmin.reduce(ends, initial=-1e-3), np.fmax.reduce(ends, initial=2e-3))
     ax.set(xlim=(dimensions.min() - 0.3, dimensions.max() + 0.3), xticks=np.unique(dimensions))
     ax.set(xlabel="dimension, $d$", ylabel=r"excess over the theory, $\beta/\hat\beta - 1$")
-    note = note_on_fits(fits, series, method, [r"the scale is linear within $\pm10^{-3}$"])
+    note = note_on_fits(fits, series, [r"the scale is linear within $\pm10^{-3}$"])
     legend_above(ax, run_entries(ax, series, POINT, marks=True), note)
     return ax

@@ -1,5 +1,6 @@
 """β(n₁) and Φ·n^β. Errors are far smaller than the differences between cases, so each case gets a panel."""
 
+import contextlib
 import math
 from collections.abc import Sequence
 
@@ -9,9 +10,10 @@ from matplotlib.axes import Axes
 
 from ..arguments.aliases import Number
 from ..dataset.access import Ensemble, as_members
+from ..errors import TooShortError
 from ..errors.wording import counted
 from ..statistics.curves import local_slopes, phi_over_its_last
-from ..statistics.exponents import CaseFit, fit_cases, limits_if_possible
+from ..statistics.exponents import CaseFit, fits_to_show
 from .grids import panels_for
 from .keys import mark, run_entries
 from .looks import ink
@@ -43,13 +45,15 @@ def plot_local_slopes(
     matplotlib.axes.Axes
     """
     members = as_members(ds)
-    slopes, limits = local_slopes(members, width), _limits(members)
-    series = _with_verdicts(series_in(slopes, members), limits)
+    slopes, fits = local_slopes(members, width), {}
+    with contextlib.suppress(TooShortError):  # a narrow window needs fewer objects than a fit
+        fits = _by_cell(members)
+    series = _with_verdicts(series_in(slopes, members), fits)
     grid, has_band = panels_for(series, ax, together), False
     for panel, group in grid.panels:
         for case in group:
             _draw_slopes(panel, case, decades, is_marked=len(group) > 1)
-        own = [limits[case.cell.key].beta for case in group if case.cell.key in limits and case.verdict.trusted]
+        own = [fits[case.cell.key].beta for case in group if fits and case.verdict.trusted]
         if own and not math.isnan(own[0].error):
             beta, has_band = own[0], True
             panel.axhspan(beta.value - beta.error, beta.value + beta.error, color=ink(panel, "0.78"), lw=0, zorder=0)
@@ -90,15 +94,13 @@ def plot_compensated(ds: Ensemble, ax: Axes | None = None, decades: float = 2.5)
     matplotlib.axes.Axes
     """
     members = as_members(ds)
-    limits = _limits(members)
-    series = _with_verdicts(series_in(phi_over_its_last(members), members), limits)
-    betas = {fit.cell.key: fit.beta.value for fit in fit_cases(members, "weighted")}
-    betas |= {key: fit.beta.value for key, fit in limits.items() if not math.isnan(fit.beta.value)}
+    fits = _by_cell(members)
+    series = _with_verdicts(series_in(phi_over_its_last(members), members), fits)
     grid = panels_for(series, ax)
     for panel, group in grid.panels:
         for case in group:
             n, ratio, error = _last(decades, *case.arrays("n", "ratio", "ratio_err"))
-            factor, colour = (n / n[-1]) ** betas[case.cell.key], case.look(panel)["color"]
+            factor, colour = (n / n[-1]) ** fits[case.cell.key].beta.value, case.look(panel)["color"]
             panel.axhline(1, color=ink(panel, "0.7"), linewidth=0.5)
             panel.fill_between(n, (ratio - error) * factor, (ratio + error) * factor, color=colour, alpha=0.3, lw=0)
             panel.plot(n, ratio * factor, color=colour, linewidth=0.6)
@@ -107,15 +109,14 @@ def plot_compensated(ds: Ensemble, ax: Axes | None = None, decades: float = 2.5)
     return grid.host
 
 
-def _limits(members: xr.Dataset) -> dict[tuple[int, ...], CaseFit]:
-    return {fit.cell.key: fit for fit in limits_if_possible(members) if fit.span}
+def _by_cell(members: xr.Dataset) -> dict[tuple[int, ...], CaseFit]:
+    """The fits to quote. One that is trusted is a limit."""
+    return {fit.cell.key: fit for fit in fits_to_show(members)}
 
 
-def _with_verdicts(series: Sequence[Series], limits: dict[tuple[int, ...], CaseFit]) -> list[Series]:
-    """These figures show the limit, so they show the verdict on it."""
-    return [
-        each._replace(verdict=limits[each.cell.key].verdict) if each.cell.key in limits else each for each in series
-    ]
+def _with_verdicts(series: Sequence[Series], fits: dict[tuple[int, ...], CaseFit]) -> list[Series]:
+    """These figures show the exponent, so they show the verdict on it."""
+    return [each._replace(verdict=fits[each.cell.key].verdict) if fits else each for each in series]
 
 
 def _last(decades: float, n: np.ndarray, values: np.ndarray, errors: np.ndarray) -> list[np.ndarray]:

@@ -9,11 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ..arguments.checks import one_of
 from ..dataset.access import Ensemble, as_members
-from ..statistics.exponents import CaseFit, fit_cases
-from ..statistics.fitting import METHODS
-from .alphas import alpha_label
+from ..statistics.exponents import CaseFit, fits_to_show
+from .alphas import alpha_label, on_slopes
 from .legends import legend_above
 from .looks import ink
 from .series import Series, doubts_in_words, series_of, wrapped
@@ -23,7 +21,7 @@ MANY_CASES = 60
 _MOST_BINS = 40
 
 
-def plot_spread(ds: Ensemble, ax: Axes | None = None, method: str = "weighted") -> Axes:
+def plot_spread(ds: Ensemble, ax: Axes | None = None, method: str | None = None) -> Axes:
     """A histogram of α over the cases, with their mean, their scatter, and the error of one.
 
     Parameters
@@ -33,17 +31,16 @@ def plot_spread(ds: Ensemble, ax: Axes | None = None, method: str = "weighted") 
     ax
         Where to draw; by default a new figure.
     method
-        As in `exponents`.
+        As in `exponents`. By default the limit, or the slope where there is none.
 
     Returns
     -------
     matplotlib.axes.Axes
     """
-    method = one_of(METHODS, method, "method")
-    return draw_spread(fit_cases(as_members(ds), method), ax, method)
+    return draw_spread(fits_to_show(as_members(ds), method), ax)
 
 
-def draw_spread(fits: Sequence[CaseFit], ax: Axes | None, method: str) -> Axes:
+def draw_spread(fits: Sequence[CaseFit], ax: Axes | None) -> Axes:
     runs, ax = _by_run(fits), axes_or_new(ax, height=3.0)
     alphas = np.array([fit.alpha.value for fit in fits if not math.isnan(fit.alpha.value)])
     edges = np.histogram_bin_edges(alphas, min(_MOST_BINS, 1 + int(2 * math.sqrt(len(alphas)))))
@@ -60,15 +57,15 @@ def draw_spread(fits: Sequence[CaseFit], ax: Axes | None, method: str) -> Axes:
         summary = f"mean {values.mean():.4f}, s.d. {values.std(ddof=1):.2g}" if len(values) > 1 else ""
         label = ": ".join(filter(None, [plain(case.run) + " ?" * bool(doubted and case.run), summary]))
         handles.append(Line2D([], [], color=colour, alpha=0.45, linewidth=5, label=label or "one case"))
-    ax.set(xlabel=alpha_label(method), ylabel="cases")
+    ax.set(xlabel=alpha_label(fits), ylabel="cases")
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
-    legend_above(ax, handles, wrapped(_on_the_spread(fits, method)))
+    legend_above(ax, handles, wrapped(_on_the_spread(fits)))
     return ax
 
 
-def _on_the_spread(fits: Sequence[CaseFit], method: str) -> list[str]:
+def _on_the_spread(fits: Sequence[CaseFit]) -> list[str]:
     errors = [fit.alpha.error for fit in fits if not math.isnan(fit.alpha.error)]
-    kind = "wander" if method == "paper" else "standard error"
+    kind = "wander" if fits[0].estimator.other_error else "standard error"
     lines = [
         f"{len(fits):,} cases, " + (f"each with a {kind} of about {np.median(errors):.2g}" if errors else "no errors")
     ]
@@ -76,9 +73,7 @@ def _on_the_spread(fits: Sequence[CaseFit], method: str) -> list[str]:
         lines.append(f"{absent:,} have no value")
     if doubted := sum(not fit.verdict.trusted for fit in fits):
         lines.append(f"{doubted:,} are in doubt (?), and hatched")
-    if method != "limit" and (drifting := sum(fit.drift.is_significant for fit in fits)):
-        lines.append(f"{drifting:,} still drift; one in 100 does so by chance")
-    return lines + doubts_in_words([fit.verdict for fit in fits])
+    return lines + on_slopes(fits) + doubts_in_words([fit.verdict for fit in fits])
 
 
 def _by_run(fits: Sequence[CaseFit]) -> list[tuple[Series, list[CaseFit]]]:

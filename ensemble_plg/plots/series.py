@@ -1,5 +1,6 @@
 """The cases of a figure, and the note that says how sure they are."""
 
+import math
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
@@ -15,8 +16,8 @@ from ..dataset.labelling import settings_apart
 from ..dataset.provenance import Provenance, provenance_of
 from ..errors import InputError
 from ..model import parameters
-from ..statistics.exponents import verdict_on_data
-from ..statistics.trust import Doubt, Verdict, lost_settings, warn_of_lost_settings
+from ..statistics.judging import verdict_on_start
+from ..statistics.trust import Verdict, advice, warn_of_lost_settings
 from .looks import Kind, Look, colours_for, inked, label_of, looks_of, marks_by_kind, marks_of
 from .style import plain
 
@@ -76,12 +77,12 @@ class _Curve(NamedTuple):
 
 
 def series_in(result: xr.Dataset, members: xr.Dataset) -> list[Series]:
-    """The cells of an estimate that have data, with the verdicts on the `members` that it was made from."""
+    """The cells of an estimate that have data, from these `members`. A curve is of them as they are, however short."""
     curves = []
     for cell in each_cell(result):
         if seeds := int(cell.array("seeds")):
             made = provenance_of(cell.within(members))
-            curves.append(_Curve(cell, made, seeds, verdict_on_data(cell.within(members), made)))
+            curves.append(_Curve(cell, made, seeds, verdict_on_start(made, math.inf)))
     warn_of_lost_settings([(each.cell, each.verdict) for each in curves])
     return series_of(curves)
 
@@ -170,14 +171,7 @@ def note_on(series: Sequence[Series], errors: str, more: Sequence[str] = ()) -> 
 
 
 def doubts_in_words(verdicts: Sequence[Verdict]) -> list[str]:
-    lines, doubts = [], {verdict.doubt for verdict in verdicts}
-    if needed := max(verdict.objects_needed for verdict in verdicts):
-        reasons = "".join(f"{doubt.value}, and " for doubt in (Doubt.WALLS, Doubt.DRIFTS) if doubt in doubts)
-        lines.append(f"?: not to be trusted; {reasons}{'it ' if reasons else ''}needs about {needed:,.0f} objects")
-    for doubt in (Doubt.OVERLAPS, Doubt.NO_FIT, Doubt.TURNS_FLUSH, Doubt.FEW_SEEDS):
-        if doubt in doubts:
-            lines.append(f"?: not to be trusted; {doubt.value}")
-    return lines + [plain(f"settings {clause}") for clause in lost_settings(verdicts)]
+    return [plain(sentence.removesuffix(".")) for sentence in advice(verdicts)]
 
 
 def wrapped(lines: Sequence[str]) -> str:

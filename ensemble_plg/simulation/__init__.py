@@ -22,7 +22,7 @@ from ..host.progress import Progress
 from ..measures.given import Measures, make_measures
 from ..model import Model, Setting
 from ..model.checks import check
-from ..model.crowded_start import check_in_proportion, crowd_of_a_plot, warn_if_too_short, warn_of_sites_left_out
+from ..model.crowded_start import check_in_proportion, warn_if_too_short, warn_of_sites
 from ..shapes import Shapes, make_cases
 from ..statistics.precision import Precision
 from ..workers.cluster import connected
@@ -113,7 +113,7 @@ def simulate(
     precision, min_seeds, max_seeds
         Add seeds, from the one number to the other, until α's standard error is this small.
     method
-        Whose error that is, as in `exponents`; "limit" needs the fewest seeds.
+        Whose error that is, as in `exponents`. "limit" is the value to quote, and needs the fewest seeds.
     shard
         "I/N", to run one of N even parts.
     scheduler
@@ -200,8 +200,8 @@ def simulate(
         likely = seeds[: 10 * goal.least] if goal and max_seeds is None else seeds
         workers = choose_workers([replace(run.job, seeds=likely) for run in runs], jobs, isolate, cluster)
         for model in models:
-            warn_of_sites_left_out(model, objects)
-            if goal or not (measures or any(crowd_of_a_plot(model, case) for case in cases)):  # it is for an exponent
+            warn_of_sites(model, objects)
+            if goal or not (measures or model.sites):  # advice ahead of the work; the verdict comes in any case
                 warn_if_too_short(model, objects)
         run_and_save(runs, workers, Progress(progress))
         if path and swept and overwrite:

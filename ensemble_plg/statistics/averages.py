@@ -15,9 +15,10 @@ from ..errors import InputError, warn
 from ..errors.wording import counted, some
 from ..model import parameters
 from .by_case import checked_confidence, warn_if_n_is_cut, warn_of_one_seed
+from .judging import verdict_on_data
 from .slopes import t_factor
 from .species import names_over_species, species_names
-from .trust import Doubt, Verdict
+from .trust import Verdict
 
 _MANY_ZEROS = 20
 
@@ -32,8 +33,7 @@ class Average(NamedTuple):
 
     @property
     def verdict(self) -> Verdict:
-        """A measure is of the packings as they are, however short."""
-        return Verdict(Doubt.OVERLAPS if self.made.may_overlap else None)
+        return verdict_on_data(self.made)
 
 
 def measures_of(ds: xr.Dataset) -> list[str]:

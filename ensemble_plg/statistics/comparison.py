@@ -7,16 +7,14 @@ import numpy as np
 import xarray as xr
 
 from ..arguments.aliases import Number, Range
-from ..arguments.checks import one_of
 from ..dataset.access import Ensemble, as_members, select_case
 from ..dataset.cells import CASE_DIMS, Cell, cell_dims, each_cell
 from ..dataset.provenance import recorded_provenance
 from ..errors import InputError, warn
 from ..errors.wording import some
-from .by_case import checked_confidence
-from .drift import BIAS_IN_DRIFTS
-from .exponents import exponents
-from .fitting import WITH_STANDARD_ERRORS
+from .by_case import checked_confidence, gathered
+from .exponents import CaseFit, fit_cases, warn_of_fits
+from .fitting import checked_method
 from .slopes import t_factor
 
 # A shape's name, or a name and an aspect.
@@ -51,8 +49,8 @@ def compare(
     -------
     xarray.Dataset
         Along any further dimensions: `difference` with `_err`, `_low` and `_high`; `t`, `degrees_of_freedom` and
-        `p_value`; the fewer `seeds` of the two; `may_be_drift`, if the slopes differ by no more than their drifts
-        could explain; and `trusted`, if that is not so, and both values of α are trusted.
+        `p_value`; the fewer `seeds` of the two; `may_be_drift`, if two slopes differ, and their limits do not
+        differ by as much; and `trusted`, if that is not so, and both values of α are trusted.
 
     Examples
     --------
@@ -61,13 +59,13 @@ def compare(
     """
     from scipy.special import stdtr
 
-    method, confidence = one_of(WITH_STANDARD_ERRORS, method, "method"), checked_confidence(confidence)
+    method, confidence = checked_method(method, needs_standard_errors=True), checked_confidence(confidence)
     cases = _in_common(ds, first) if second is None else [_one_case(ds, first), _one_case(ds, second)]
     names = [Cell(case).name for case in cases]
     if shared := _starts(cases[0]) & _starts(cases[1]):
         raise InputError(f"the two share packings of {min(shared)[0]}, so their errors are not independent")
 
-    fits = [exponents(case, method, fit_range).reset_coords(drop=True) for case in cases]
+    fits = [_estimates(case, method, fit_range) for case in cases]
     try:
         fits = list(xr.broadcast(*xr.align(*fits, join="exact")))
     except ValueError:
@@ -77,8 +75,8 @@ def compare(
     degrees = error**4 / (errors**4 / np.maximum(seeds - 1, 1)).sum(axis=0)
     reach = error * t_factor(confidence, degrees)
     is_trusted = fits[0]["trusted"].values & fits[1]["trusted"].values
-    leeway = np.zeros_like(error) if method == "limit" else _leeway_for_drift(*fits)
-    if (may_be_drift := is_trusted & (reach < abs(difference)) & (abs(difference) < reach + leeway)).any():
+    of_the_limits = (fits[0]["limit"] - fits[1]["limit"]).values
+    if (may_be_drift := is_trusted & (abs(of_the_limits) < reach) & (reach < abs(difference))).any():
         warn(f"the difference in alpha cannot be trusted: {MAY_BE_DRIFT}")
     values = {
         "difference": difference,
@@ -96,11 +94,13 @@ def compare(
     return xr.Dataset({name: (fits[0]["alpha"].dims, each) for name, each in values.items()}, fits[0].coords, attrs)
 
 
-def _leeway_for_drift(first: xr.Dataset, second: xr.Dataset) -> np.ndarray:
-    """How far the biases of two slopes may differ, in α. A drift that is too small to doubt either still leaves one."""
-    to_alpha = [(fit["alpha"] - 1) / (1 + fit["beta"]) * BIAS_IN_DRIFTS for fit in (first, second)]
-    biases = first["drift"] * to_alpha[0] - second["drift"] * to_alpha[1]
-    return (abs(biases) + np.hypot(first["drift_err"] * to_alpha[0], second["drift_err"] * to_alpha[1])).values
+def _estimates(case: xr.Dataset, method: str, fit_range: Range | None) -> xr.Dataset:
+    def values(fit: CaseFit) -> dict[str, float]:
+        return fit.by_name() | {"limit": (fit.limit or fit).alpha.value}
+
+    warn_of_fits(fits := fit_cases(case, method, fit_range))
+    names = dict.fromkeys(["alpha", "alpha_err", "limit", "trusted"], "")
+    return gathered(case, [(fit.cell, values(fit)) for fit in fits], names).reset_coords(drop=True)
 
 
 def _one_case(ds: Any, name: Any = ()) -> xr.Dataset:

@@ -6,6 +6,7 @@ import xarray as xr
 from ..arguments.aliases import Number
 from ..dataset.access import Ensemble, as_members
 from ..dataset.cells import Cell, each_cell
+from ..dataset.provenance import recorded_provenance, sites_in
 from ..errors import InputError, TooShortError
 from .by_case import Estimates, by_case, rising_n
 from .slopes import least_squares_slope, mean_and_error, sliding_windows
@@ -62,6 +63,7 @@ def local_slopes(ds: Ensemble, width: Number = 1) -> xr.Dataset:
     def estimate(cell: Cell) -> Estimates | None:
         if not len(phi := cell.rows("phi", "n")):
             return None
+        phi = np.where(n < sites_in(cell, recorded_provenance(cell)), np.nan, phi)  # there n is only a table's row
         mean, error = mean_and_error(np.column_stack([_slope_within(n[each], phi[:, each]) for each in windows]))
         return {"beta": mean, "beta_err": error, "seeds": len(phi)}
 

@@ -1,6 +1,7 @@
 """α from the sizes alone: a check on the α that Φ gives."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +11,16 @@ from ..arguments.aliases import Range
 from ..arguments.checks import positive_pair
 from ..dataset.access import Ensemble, as_members
 from ..dataset.cells import Cell, each_cell
-from ..dataset.provenance import provenance_of
+from ..dataset.provenance import Provenance, provenance_of, sites_in
 from ..errors import InputError, warn
 from ..errors.wording import some
 from ..model.summary_axes import BINS_A_DECADE
 from .by_case import Estimates, gathered, warn_if_n_is_cut, warn_of_one_seed
-from .exponents import OF_THE_VERDICT, Measured, verdict_on_whole
+from .exponents import OF_THE_VERDICT, Measured, packings_of
+from .judging import verdict_on_start
 from .sizes import BIN_STEP, bin_centres, counts_of
 from .slopes import mean_and_error
-from .trust import Verdict, judge, warn_of_doubts
+from .trust import Doubt, Verdict, warn_of_doubts
 
 _LATE_MEDIANS = 10  # in the plane; beyond it, the size that has as many times the volume
 _STILL_FILLING = 1e-4
@@ -84,7 +86,9 @@ def direct_fits(members: xr.Dataset, r_range: Range | None = None) -> list[Direc
 
     warn_of_one_seed([each.cell for each in fits if each.seeds == 1], len(fits))
     warn_if_n_is_cut([each.cell for each in fits], "the direct alpha")
-    if without := [each.cell.name for each in fits if math.isnan(each.alpha.value)]:
+    if without := [
+        each.cell.name for each in fits if math.isnan(each.alpha.value) and each.verdict.doubt is not Doubt.SITES
+    ]:
         way_out = (
             "widen r_range" if bins else "it needs about 50,000 objects in the plane, and a million or more beyond"
         )
@@ -97,16 +101,29 @@ def _fit_case(cell: Cell, r: np.ndarray, bins: slice | None) -> DirectFit | None
     if not len(counts := counts_of(cell, "size_counts")):
         return None
     made = provenance_of(cell)
-    verdict = verdict_on_whole(cell, made) if "phi" in cell else judge(made, made.objects or counts[0].sum())
+    objects = made.objects or counts[0].sum()
+    if objects <= sites_in(cell, made):
+        return DirectFit(cell, len(counts), Verdict(Doubt.SITES))
     if np.isnan(counts[:, bins or slice(None)]).any() or (not bins and counts[0].sum() < (made.objects or 0)):
         raise InputError("the direct fit needs all bins of r, and some are cut or masked; use r_range to choose sizes")
     bins = bins or _scaling_bins(counts, counts_of(cell, "late_size_counts"), made.dimension)
     if bins.stop - bins.start < _FEWEST_BINS or np.count_nonzero(counts[:, bins].sum(axis=0)) < 2:
-        return DirectFit(cell, len(counts), verdict)
+        return DirectFit(cell, len(counts), verdict_on_start(made, objects))
     alpha, error = fit_power_law(counts[:, bins])
+    verdict = _verdict(cell, made, objects, alpha, error)
     r_min, r_max = r[bins][0] * np.exp(-BIN_STEP / 2), r[bins][-1] * np.exp(BIN_STEP / 2)
     measured = Measured(alpha, error) if verdict.allows_an_error else Measured(alpha)
     return DirectFit(cell, len(counts), verdict, measured, r_min, r_max)
+
+
+def _verdict(cell: Cell, made: Provenance, objects: float, alpha: float, error: float) -> Verdict:
+    """By the limit of the same packings, as for a slope."""
+    start = verdict_on_start(made, objects)
+    has_curves = "phi" in cell and "n" in cell.ds.indexes and cell.ds.indexes["n"].is_monotonic_increasing
+    if not (has_curves and (packings := packings_of(cell))):
+        return replace(start, doubt=Doubt.NO_CURVES) if start.trusted else start
+    beta = made.dimension / (alpha - 1) - 1
+    return packings.verdict_by_limit(beta, error * made.dimension / (alpha - 1) ** 2)
 
 
 def _scaling_bins(counts: np.ndarray, late_counts: np.ndarray, dimension: int) -> slice:

@@ -7,7 +7,6 @@ Without a perimeter, only that last step is taken.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,15 +16,14 @@ from ..errors import TooShortError
 from ..model import Setting
 from ..shapes import Case, Ellipse
 from .obstacles import limit_outgrows
-from .slopes import fit_window, mean_and_error, nearest_point, weighted_slope
+from .slopes import ROUNDING, Curves, Fit, fit_window, mean_and_error, nearest_point, weighted_slope
 
 _BLEND = 1.1  # times β. In the plane the memory cancels near 0.9 and the noise near 1.2; for spheres, the memory here
 _DECADES = (2.5, 2.0, 1.5)  # the longest window that has forgotten the start is used
 _EARLIEST_N = 100
-LEAST_OBJECTS = _EARLIEST_N * 10 ** _DECADES[-1]
-_EARLIEST_JUDGED = 300  # before this, any start is felt, and the drift says so
 _LARGEST_GAP = 0.03  # between the two local values, up to which one term describes the memory
 _DOUBT = 0.2  # of the term that is taken out: what its uncertain power and the next term may leave
+_DOUBT_WITH_MANY_SEEDS = 0.5  # more than the window's first n. Then a bias of under an error is felt too
 _FEW_SEEDS = 10  # fewer may scatter far less than they should
 
 # Obstacles leave a memory that the usual blend does not cancel. Among them only the shortest window is used.
@@ -33,21 +31,12 @@ _SEVERAL_OBSTACLES = 3
 _BLEND_AMONG_OBSTACLES = 0.7
 
 
-class Limit(NamedTuple):
-    betas: np.ndarray  # of each seed; NaN if no window has forgotten the start
-    window: slice
-    correction: float  # what was taken out
-    objects_needed: float  # for the estimate to be trusted with these seeds; 0 if it is
-    needs_seeds: bool = False  # its error is too small to be trusted, and only because few seeds agree by chance
+def objects_for_a_limit(n: np.ndarray) -> float:
+    return round_up(_least_last_n(n))
 
 
-def check_length(n: np.ndarray) -> None:
-    needed = max(_EARLIEST_N, n[0] if len(n) else 0) * 10 ** _DECADES[-1]
-    if n.max(initial=0) < 0.98 * needed:
-        raise TooShortError(
-            f"the limit needs packings of at least {round_up(needed):,.0f} objects, "
-            f"and these have {n.max(initial=0):,.0f}"
-        )
+def _least_last_n(n: np.ndarray) -> float:
+    return max(_EARLIEST_N, n[0] if len(n) else 0) * 10 ** _DECADES[-1]
 
 
 def perimeter_is_free(case: Case | None, orientation: Setting) -> bool:
@@ -55,26 +44,22 @@ def perimeter_is_free(case: Case | None, orientation: Setting) -> bool:
     return orientation == "random" or (case is not None and all(isinstance(each, Ellipse) for each in case.figures))
 
 
-def limit_of(
-    n: np.ndarray,
-    phi: np.ndarray,
-    perimeter: np.ndarray | None,
-    dimension: int,
-    fit_range: Range | None = None,
-    obstacles: int | None = 0,
-) -> Limit:
-    """From a row for each seed. Only the seeds' mean β enters the weights, and they hardly depend on it."""
+def limit_of(curves: Curves, fit_range: Range | None = None) -> Fit:
+    """NaN if no window has forgotten the start. Only the seeds' mean β enters the weights, and they hardly feel it."""
+    n, phi, perimeter, dimension, obstacles = curves
     by_phi, gaps = _local_values(n, phi, perimeter, dimension)
     is_among_obstacles = obstacles is None or obstacles >= _SEVERAL_OBSTACLES
     windows = _windows(n) if fit_range is None else [fit_window(n, fit_range)]
-    for window in windows[-1:] if is_among_obstacles else windows:
-        if window.stop - window.start < 4:
-            raise TooShortError("the limit needs at least four stored values of n in its window", "fit_range")
-        if _gap_after(n, gaps, window.start) <= _LARGEST_GAP:
-            break
-    else:
+    windows = windows[-1:] if is_among_obstacles else windows
+    if any(window.stop - window.start < 4 for window in windows):
+        raise TooShortError("the limit needs at least four stored values of n in its window", "fit_range")
+    clear = [window for window in windows if _gap_after(n, gaps, window.start) <= _LARGEST_GAP]
+    if not clear:
+        window = windows[-1]
         needed = _objects_to_forget(n[: window.stop], gaps, window, dimension)
-        return Limit(np.full(len(phi), np.nan), window, math.nan, needed)
+        return Fit(math.nan, math.nan, window, objects_needed=needed)
+    # A window from n₁ on leaves a bias of up to about 0.4 √(seeds / n₁) errors, so many seeds get a later one.
+    window = next((window for window in clear if n[window.start] >= len(phi)), clear[-1])
 
     n, inside = n[window].astype(float), slice(window.start, window.stop - 1)
     by_phi, gaps = by_phi[:, inside], gaps[:, inside]
@@ -87,31 +72,28 @@ def limit_of(
     weights = plain * (1 - excess * (memory @ plain) / (excess**2 @ plain))
     betas = blended @ weights
 
-    correction = float(np.mean(blended @ plain - betas))
+    mean, error = mean_and_error(betas)
+    fit = Fit(mean, error, window, correction=float(np.mean(blended @ plain - betas)))
     if needed := limit_outgrows(obstacles or 0, n, len(betas)):
-        return Limit(betas, window, correction, needed)
-    leftover, error = _DOUBT * abs(correction), mean_and_error(betas)[1] + 1e-12
-    if len(betas) == 1 or leftover <= error:  # with one seed there is no error to hold it against
-        return Limit(betas, window, correction, 0)
+        return fit._replace(objects_needed=needed)
+    if len(betas) == 1:  # there is no error to hold the correction against
+        return fit
+    if (times_longer := _times_longer(fit.correction / (error + ROUNDING), beta, len(betas) / n[0])) <= 1:
+        return fit
     if len(betas) < _FEW_SEEDS:
-        error = max(error, _expected_error(blended, weights))
-    if leftover <= error:
-        return Limit(betas, window, correction, 0, needs_seeds=True)
-    needed = n[-1] * min(leftover / error, 100) ** (1 / (_power(beta) - 0.5))
-    return Limit(betas, window, correction, round_up(needed))
+        likely_error = max(error, _expected_error(blended, weights))
+        if (times_longer := _times_longer(fit.correction / (likely_error + ROUNDING), beta, len(betas) / n[0])) <= 1:
+            return fit._replace(needs_seeds=True)
+    return fit._replace(objects_needed=round_up(n[-1] * times_longer))
 
 
-def objects_to_forget_by(
-    window: slice, n: np.ndarray, phi: np.ndarray, perimeter: np.ndarray | None, dimension: int
-) -> float:
-    """For a plain slope: 0, unless the curves show that the start is still felt in the last decade of its window."""
-    start = max(window.start, nearest_point(n, n[window][-1] / 10))
-    if n[start] < _EARLIEST_JUDGED or n[window][-1] < 3 * n[start]:
-        return 0
-    _, gaps = _local_values(n, phi, perimeter, dimension)
-    if not _gap_after(n, gaps, start) > _LARGEST_GAP:
-        return 0
-    return _objects_to_forget(n[: window.stop], gaps, slice(start, window.stop), dimension)
+def _times_longer(correction_in_errors: float, beta: float, seeds_a_first_n: float) -> float:
+    """How much longer the packings must be for what the correction leaves to be under the error."""
+
+    def to_outgrow(share_left: float) -> float:
+        return min(share_left * abs(correction_in_errors), 100) ** (1 / (_power(beta) - 0.5))
+
+    return max(to_outgrow(_DOUBT), min(to_outgrow(_DOUBT_WITH_MANY_SEEDS), seeds_a_first_n))
 
 
 def _local_values(
@@ -137,7 +119,9 @@ def _power(beta: float) -> float:
 
 
 def _windows(n: np.ndarray) -> list[slice]:
-    check_length(n)
+    if (last := n.max(initial=0)) < 0.98 * _least_last_n(n):
+        needed = objects_for_a_limit(n)
+        raise TooShortError(f"the limit needs packings of at least {needed:,.0f} objects, and these have {last:,.0f}")
     starts = (nearest_point(n, max(_EARLIEST_N, n[-1] / 10**decades)) for decades in _DECADES)
     return [slice(start, len(n)) for start in dict.fromkeys(starts)]
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from ..arguments.aliases import Count, Number
-from ..arguments.checks import one_of, positive_number, whole_number
+from ..arguments.checks import positive_number, whole_number
 from ..dataset.collection import Collection
 from ..dataset.provenance import Provenance
 from ..errors import InputError, TooShortError, warn
@@ -18,11 +18,11 @@ from ..model.crowded_start import crowd_of_a_plot
 from ..model.summary_axes import stored_n
 from ..shapes import Case
 from ..workers.job import Job
-from .fitting import WITH_STANDARD_ERRORS, fit
-from .limit import check_length, perimeter_is_free
+from .fitting import ESTIMATORS, USUAL_SLOPE, checked_method
+from .judging import Packings
 from .obstacles import count_obstacles
-from .slopes import alpha_error, fit_window
-from .trust import Verdict, advice, judge
+from .slopes import Curves, alpha_error
+from .trust import Verdict
 
 DEFAULT_LEAST, DEFAULT_MOST = 20, 10_000
 _CONFIDENCE = 0.9
@@ -34,7 +34,7 @@ class Precision:
     target: float
     least: int = DEFAULT_LEAST
     most: int = DEFAULT_MOST
-    method: str = "weighted"
+    method: str = USUAL_SLOPE
 
     @classmethod
     def parse(
@@ -47,7 +47,7 @@ class Precision:
         method: str,
     ) -> "Precision | None":
         """With a target, a count of `seeds` is the least number."""
-        method = one_of(WITH_STANDARD_ERRORS, method, "method")
+        method = checked_method(method, needs_standard_errors=True)
         if target is None:
             if least is not None or most is not None:
                 raise InputError("goes with --precision", "min_seeds" if most is None else "max_seeds")
@@ -60,8 +60,9 @@ class Precision:
         most = most or max(least, DEFAULT_MOST)
         if most < least:
             raise InputError(f"{most} is below the least number of seeds, {least}", "max_seeds")
-        try:
-            (check_length if method == "limit" else fit_window)(stored_n(objects))
+        try:  # an estimator refuses what is too short for it
+            n = stored_n(objects)
+            ESTIMATORS[method].fit(Curves(n, 1 / n[None]), None)
         except TooShortError as error:
             raise TooShortError(error.cause, "precision") from None
         if least < min(DEFAULT_LEAST, most):
@@ -99,35 +100,29 @@ class Precision:
 
     def _outcome(self, job: Job, collection: Collection, case: Case, count: int) -> tuple[float, Verdict]:
         """α's error from the first so many seeds, and whether it can be trusted."""
-        phi, edges = (collection.rows(case, name).of(job.seeds[:count]) for name in ("phi", "perimeter"))
-        perimeter = edges if perimeter_is_free(case, job.model.orientation) else None
-        obstacles = count_obstacles(len(job.model.region.rings) if job.model.region else 0, job.model.initial)
-        result = fit(self.method, stored_n(job.objects), phi, perimeter, case.dimension, obstacles=obstacles)
-        derived = {
-            "dimension": case.dimension,
-            "wall_length": job.model.wall_length,
-            "crowd": crowd_of_a_plot(job.model, case),
-        }
-        made = Provenance(job.model.by_name() | derived)
-        verdict = judge(made, job.objects, result, edge=edges[:, -1].mean(), case=case)
-        return alpha_error(result.beta, result.error, case.dimension) if verdict.allows_an_error else math.nan, verdict
+        model, n = job.model, stored_n(job.objects)
+        phi, perimeter = (collection.rows(case, name).of(job.seeds[:count]) for name in ("phi", "perimeter"))
+        derived = {"dimension": case.dimension, "wall_length": model.wall_length, "crowd": crowd_of_a_plot(model, case)}
+        obstacles = count_obstacles(len(model.region.rings) if model.region else 0, model.initial)
+        packings = Packings(Provenance(model.by_name() | derived), case, n, phi, perimeter, obstacles, model.site_count)
+        fit, verdict = packings.judged(self.method)
+        return alpha_error(fit.beta, fit.error, case.dimension) if verdict.allows_an_error else math.nan, verdict
+
+    @property
+    def aim(self) -> str:
+        estimate = "the limit" if ESTIMATORS[self.method].is_limit else "the slope"
+        return f"an error of {self.target:g} in alpha of {estimate} (method {self.method})"
 
     def warn_of_misses(self, job: Job, collection: Collection) -> None:
         for case, seeds in self.plan(job, collection).items():
             if collection.missing(case, seeds):
                 continue
             error, verdict = self._outcome(job, collection, case, len(seeds))
-            misses = []
-            if math.isnan(error):
-                needed = verdict.objects_needed
-                misses.append(f"{case} has no exponent to be precise about yet; raise --objects to {needed:,.0f}")
-            elif not verdict.trusted:
-                reason = advice([verdict])[0].removeprefix("? ")
-                misses.append(f"{case} has an error of {error:.2g} in alpha, but it cannot be trusted. {reason}")
+            if verdict.doubt:
+                outcome = "has no error to go by" if math.isnan(error) else "cannot be trusted"
+                warn(f"the aim was {self.aim}, which for {case} {outcome}: {verdict.doubt.in_words([verdict])}")
             if error > self.target:
-                misses.append(
-                    f"{case} stopped at {self.most:,} seeds with an error of {error:.2g} in alpha, "
-                    f"not {self.target:g}; raise --max-seeds or --objects"
+                warn(
+                    f"{case} stopped at {self.most:,} seeds with an error of {error:.2g}, where the aim was "
+                    f"{self.aim}; raise --max-seeds or --objects"
                 )
-            for message in misses:
-                warn(message)

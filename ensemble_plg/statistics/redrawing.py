@@ -41,11 +41,17 @@ class Redrawn(NamedTuple):
         ran = xr.Variable(list(sizes), np.any([each.set_dims(sizes).values for each in present], axis=0))
         return cls(dim, variables, ran, _leaders(ds, ran))
 
-    def draw(self, rng: np.random.Generator) -> np.ndarray:
-        """For each member, another of its own cell. Cells with one leader get the same seeds."""
+    @property
+    def pool(self) -> np.ndarray:
+        """For each cell in flat order and each seed: whether it is drawn from, for the cells that this one leads."""
         ran = self.ran.values.reshape(len(self.leaders), -1)
         pool = np.zeros_like(ran)
         np.logical_or.at(pool, self.leaders, ran)
+        return pool
+
+    def draw(self, rng: np.random.Generator) -> np.ndarray:
+        """For each member, another of its own cell. Cells with one leader get the same seeds."""
+        pool = self.pool
         own_first = np.argsort(~pool, axis=-1, kind="stable")
         draws = rng.integers(np.maximum(pool.sum(axis=-1), 1)[:, None], size=pool.shape)
         picks = np.where(pool, np.take_along_axis(own_first, draws, -1), np.arange(pool.shape[-1]))
@@ -57,24 +63,32 @@ class Redrawn(NamedTuple):
         drawn = {name: data.isel(indexer).transpose(..., *ds[name].dims) for name, data in self.variables.items()}
         return ds.assign(drawn)
 
-    def probes(self, ds: xr.Dataset, fewer_than: int) -> Iterator[tuple[int, xr.Dataset]]:
-        """Copies in which one small cell alone is changed, each with that cell's number of seeds."""
-        ran = self.ran.values
-        for cell in np.ndindex(ran.shape[:-1]):
-            own = np.flatnonzero(ran[cell])
-            if len(own) == 1:  # it has no other member to swap with
-                factor = self.ran.copy(data=np.ones(ran.shape))
-                factor.values[cell] = 0.99
-                numeric = [
-                    name
-                    for name, data in self.variables.items()
-                    if data.dtype.kind in "fiu" and not str(name).startswith("member_")
-                ]
-                yield 1, ds.assign({name: ds[name].variable * factor for name in numeric})
-            for stand_in in own[[0, -1]] if 1 < len(own) < fewer_than else ():
-                picks = np.broadcast_to(np.arange(ran.shape[-1]), ran.shape).copy()
-                picks[cell][own] = stand_in
-                yield len(own), self.swapped(ds, picks)
+    def sizes(self) -> set[tuple[int, int]]:
+        """Each number of seeds that some datum has, with the number that those are drawn from."""
+        found: set[tuple[int, int]] = set()
+        for _, _, counts, pools in self._counted():
+            found.update(map(tuple, np.unique([counts[counts > 0], pools[counts > 0]], axis=1).T.tolist()))
+        return found
+
+    def probes(self, ds: xr.Dataset, seeds: int, pool: int) -> Iterator[xr.Dataset]:
+        """Two copies in which the data of that size alone are changed: to their least over seeds, and their most."""
+        for extreme, sign in [(np.fmin, -1), (np.fmax, 1)]:
+            changed = {}
+            for name, data, counts, pools in self._counted():
+                pushed = extreme.reduce(data.values, axis=-1, keepdims=True)
+                if seeds == 1:  # it has no other member. The factor is uneven, since a slope does not feel an even one
+                    pushed = pushed * (1 + sign * np.random.default_rng(0).uniform(0.25, 0.75, pushed.shape))
+                is_chosen = ((counts == seeds) & (pools == pool))[..., None] & data.notnull().values
+                changed[name] = data.copy(data=np.where(is_chosen, pushed, data.values)).transpose(*ds[name].dims)
+            yield ds.assign(changed)
+
+    def _counted(self) -> Iterator[tuple[Hashable, xr.Variable, np.ndarray, np.ndarray]]:
+        """Each variable of data. For each place in it: the seeds that have a value there, and those drawn from."""
+        pools = xr.Variable(self.ran.dims[:-1], self.pool.sum(axis=-1)[self.leaders].reshape(self.ran.shape[:-1]))
+        for name, data in self.variables.items():
+            if data.dtype.kind in "bfiu" and not str(name).startswith("member_"):
+                counts = (data.notnull() & self.ran).sum(self.dim).transpose(*data.dims[:-1])
+                yield name, data, counts.values, pools.set_dims(counts.sizes).values
 
 
 def _dims_apart(ds: xr.Dataset, variables: list[xr.Variable]) -> list[Hashable]:

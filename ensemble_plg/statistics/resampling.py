@@ -1,7 +1,9 @@
 """Errors for any statistic, by a bootstrap over whole seeds."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -15,14 +17,15 @@ from ..dataset.cells import Cell, each_cell
 from ..dataset.provenance import recorded_provenance
 from ..errors import EnsembleWarning, InputError, warn
 from .by_case import checked_confidence
-from .exponents import verdict_on_data
+from .judging import verdict_on_data
 from .redrawing import Redrawn
 from .slopes import t_factor
-from .trust import DoubtWarning, warn_of_doubts
+from .trust import DoubtWarning
 
 Sample = TypeVar("Sample", xr.Dataset, xr.DataArray)
 
 _MOST_FAILED = 0.05  # of the resamples. Those that are left are the tame ones, so with more their spread misleads
+_FAIR_PART = 0.25
 
 
 def bootstrap(
@@ -52,7 +55,7 @@ def bootstrap(
     -------
     xarray.Dataset
         Shaped like the statistic: `value`, `err`, `low` and `high`; `failed`, the number of resamples that gave
-        no number; and `trusted`, which is false where the packings are too short for an exponent.
+        no number; and `trusted`, which is false where the statistic uses an estimate that is not trusted.
 
     Examples
     --------
@@ -73,12 +76,13 @@ def bootstrap(
     value, doubted = _with_doubts(evaluate, members)
     with warnings.catch_warnings(action="ignore", category=EnsembleWarning):  # they are not about the real data
         draws = np.array([evaluate(sample).values for sample in _resampled(members, kinds, resamples, rng)])
-    spread, failed = _spread(draws, value.values)
-    seeds = _fewest_seeds(kinds, members, evaluate, value.values)
+    spread = np.ma.filled(np.ma.masked_invalid(draws).std(axis=0, ddof=1), np.nan)
+    seeds, pools = _fewest_seeds(kinds, members, evaluate, value.values, spread)
     if (seeds == 1).any():
         warn("errors are NaN with one seed: they come from the scatter between seeds. Run more")
-    seeds = np.where(seeds > 1, seeds, np.nan)
-    err = value.copy(data=spread * np.sqrt(seeds / (seeds - 1)))
+    failed, too_many = _failures(draws, value.values, chance_of_none=(1 - seeds / pools) ** pools)
+    widened = spread * np.vectorize(_widening, [float])(seeds, pools)
+    err = value.copy(data=np.where(too_many | ~np.isfinite(value.values), np.nan, widened))
     if not np.any(err.values != 0):
         warn("the statistic is the same for any choice of seeds, so its error is 0; does it use its argument?")
     reach = err * t_factor(confidence, seeds - 1)
@@ -101,31 +105,45 @@ def _resampled(ds: xr.Dataset, kinds: list[Redrawn], count: int, rng: np.random.
         yield sample
 
 
-def _spread(draws: np.ndarray, value: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The standard deviation over the resamples, and how many of them failed where the real data give a number."""
+def _failures(draws: np.ndarray, value: np.ndarray, chance_of_none: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How many resamples failed where the real data give a number, and whether that is too many.
+
+    One that happens to draw none of a number's few seeds is no sign of a wild statistic.
+    """
     failed = np.where(np.isfinite(value), np.count_nonzero(~np.isfinite(draws), axis=0), 0)
-    spread = np.ma.filled(np.ma.masked_invalid(draws).std(axis=0, ddof=1), np.nan)
-    too_many = failed > _MOST_FAILED * len(draws)
-    if failed.any():
+    expected = chance_of_none * len(draws)
+    unexplained = failed - np.ceil(expected + 4 * np.sqrt(expected))
+    too_many = unexplained > _MOST_FAILED * len(draws)
+    if (unexplained > 0).any():
         outcome = "its error is NaN" if too_many.any() else "its error comes from the others, and may be too small"
         warn(
             f"the statistic failed, giving NaN or infinity, in {failed.max():,} of {len(draws):,} resamples: {outcome}"
         )
-    return np.where(too_many | ~np.isfinite(value), np.nan, spread), failed
+    return failed, too_many
+
+
+@cache
+def _widening(seeds: int, pool: int) -> float:
+    """What turns the spread of a mean of these seeds into its standard error: √(k/(k−1)), if they are all the pool.
+
+    If they are not, the number of them that a resample holds is binomial.
+    """
+    from scipy.stats import binom
+
+    drawn = np.arange(1, pool + 1)
+    mean_inverse = np.average(1 / drawn, weights=binom.pmf(drawn, pool, seeds / pool))
+    return 1 / math.sqrt((seeds - 1) * mean_inverse) if seeds > 1 else math.nan
 
 
 def _with_doubts(evaluate: Callable[[xr.Dataset], xr.DataArray], ds: xr.Dataset) -> tuple[xr.DataArray, list[Cell]]:
-    """The value, and the cells that the statistic's own fits doubt or that remember their start."""
+    """The value, and the cells that the statistic's own estimates doubt, or whose packings are wrong."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         value = evaluate(ds)
     for each in caught:
         warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
     doubted = [cell for each in caught if isinstance(each.message, DoubtWarning) for cell in each.message.cells]
-    judged = [(cell, verdict_on_data(cell, recorded_provenance(cell))) for cell in each_cell(ds)]
-    crowded = [(cell, verdict) for cell, verdict in judged if not verdict.trusted]
-    if not doubted:
-        warn_of_doubts("an exponent", crowded)
-    return value, doubted + [cell for cell, _ in crowded]
+    judged = [(cell, verdict_on_data(recorded_provenance(cell))) for cell in each_cell(ds)]
+    return value, doubted + [cell for cell, verdict in judged if not verdict.trusted]
 
 
 def _trusted(value: xr.DataArray, doubted: Sequence[Cell]) -> xr.DataArray:
@@ -141,18 +159,24 @@ def _trusted(value: xr.DataArray, doubted: Sequence[Cell]) -> xr.DataArray:
 
 
 def _fewest_seeds(
-    kinds: list[Redrawn], ds: xr.Dataset, evaluate: Callable[[xr.Dataset], xr.DataArray], value: np.ndarray
-) -> np.ndarray:
-    """For each number in the value, the seeds of the smallest cell that it depends on; changing each cell tells."""
-    counts = np.concatenate([kind.ran.values.sum(axis=-1).ravel() for kind in kinds])
-    fewest = np.full(value.shape, counts.max(), float)
-    for kind in kinds:
-        for seeds, probe in kind.probes(ds, counts.max()):
+    kinds: list[Redrawn],
+    ds: xr.Dataset,
+    evaluate: Callable[[xr.Dataset], xr.DataArray],
+    value: np.ndarray,
+    spread: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each number in the value, the fewest seeds of any data that it rests on, and the pool they are drawn from.
+
+    It rests on data if pushing those to their extremes moves it by a fair part of its spread.
+    """
+    groups = sorted(((size, kind) for kind in kinds for size in kind.sizes()), key=lambda group: group[0])
+    fewest, pools = (np.full(value.shape, count) for count in groups[-1][0])
+    for (seeds, pool), kind in reversed(groups[:-1]):
+        for probe in kind.probes(ds, seeds, pool):
             with warnings.catch_warnings(action="ignore"):
                 try:
-                    other = evaluate(probe).values
-                    changed = (other != value) & ~(np.isnan(other) & np.isnan(value))
+                    is_moved = np.isfinite(value) & ~(abs(evaluate(probe).values - value) <= _FAIR_PART * spread)
                 except (ValueError, ArithmeticError):  # such as a fit to members that are all alike
-                    changed = True
-            fewest = np.where(changed, np.minimum(fewest, seeds), fewest)
-    return fewest
+                    is_moved = np.isfinite(value)
+            fewest, pools = np.where(is_moved, seeds, fewest), np.where(is_moved, pool, pools)
+    return fewest, pools

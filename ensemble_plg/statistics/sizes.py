@@ -12,8 +12,9 @@ from ..dataset.provenance import SEVERAL, provenance_of, recorded_provenance
 from ..errors import InputError
 from ..model.summary_axes import BINS_A_DECADE, R_CENTRES, late_objects
 from .by_case import Estimates, by_case, warn_if_n_is_cut
+from .judging import verdict_on_start
 from .slopes import mean_and_error
-from .trust import judge, warn_of_lost_settings
+from .trust import warn_of_lost_settings
 
 IN_A_REGION = "in units of the root of the region's area"
 BIN_STEP = np.log(10) / BINS_A_DECADE  # a bin's width in log r
@@ -134,5 +135,5 @@ def insertion_probability(ds: Ensemble) -> xr.Dataset:
     }
     result = _over_sizes(ds, estimate, names, "the insertion probability")
     ran = [cell for cell in each_cell(ds) if cell.within(result).array("seeds")]
-    warn_of_lost_settings([(cell, judge(provenance_of(cell), math.inf)) for cell in ran])
+    warn_of_lost_settings([(cell, verdict_on_start(provenance_of(cell), math.inf)) for cell in ran])
     return result

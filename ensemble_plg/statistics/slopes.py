@@ -1,7 +1,7 @@
 """Slopes of log Φ on log n, for rows of plain arrays."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,28 @@ from ..errors.wording import counted
 
 FIRST_N = 10  # before this, Φ is mostly the starting objects
 _SLACK = 0.011  # decades: half a step of the lattice, by which a window may miss its nominal end
+ROUNDING = 1e-12  # in β: curves with no noise have errors of 0
+
+
+class Curves(NamedTuple):
+    """Of one case, with a row for each seed."""
+
+    n: np.ndarray
+    phi: np.ndarray
+    perimeter: np.ndarray | None = None  # None if it is lost, or would mislead
+    dimension: int = 2
+    obstacles: int | None = 0  # None if their number is unknown
+
+
+class Fit(NamedTuple):
+    """What an estimator gives. Only the limit has more than the first three."""
+
+    beta: float
+    error: float
+    window: slice
+    correction: float = math.nan  # what was taken out for the memory of the start
+    objects_needed: float = 0.0  # for what is left of that memory to be small against the error; 0 if it is
+    needs_seeds: bool = False  # the error is too small, and only because few seeds agree by chance
 
 
 def alpha_from_beta(beta: float, dimension: int) -> float:

@@ -1,5 +1,6 @@
 """Who wins the ground in a mixture."""
 
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -8,13 +9,13 @@ import xarray as xr
 
 from ..dataset.access import Ensemble, as_members
 from ..dataset.cells import Cell, cell_dims, each_cell
-from ..dataset.provenance import SEVERAL, Provenance, recorded_provenance
+from ..dataset.provenance import SEVERAL, Provenance, recorded_provenance, sites_in
 from ..errors import InputError, TooShortError, warn
 from ..model.stored import GROUND
 from ..model.summary_axes import late_objects
 from ..shapes.case import case_name, distinct_names
 from .by_case import Estimates, gathered, warn_if_n_is_cut, warn_of_one_seed
-from .exponents import verdict_on_data
+from .judging import verdict_on_start
 from .slopes import mean_and_error
 from .trust import Verdict, warn_of_doubts
 
@@ -124,11 +125,7 @@ def _ground_of(cell: Cell) -> Ground | None:
         raise InputError(
             f"the members of {cell.name} differ in their number of objects, so their ground cannot be pooled"
         )
-    if (
-        made.objects
-        and made.settings.get("sites")
-        and _sites_in(cell, made) > made.objects - late_objects(made.objects)
-    ):
+    if made.objects and sites_in(cell, made) > made.objects - late_objects(made.objects):
         raise TooShortError(
             f"the share of the ground is that of the last tenth of the objects, which in {cell.name} would be the last "
             "rows of the sites; use the measure cover"
@@ -139,12 +136,8 @@ def _ground_of(cell: Cell) -> Ground | None:
     else:  # the scatter is all there is to go by
         is_rare = error > mean / np.sqrt(FEWEST_COUNTED / 4)
     error = np.where(mean == 0, np.nan, error)
-    return Ground(cell, made, len(shares), verdict_on_data(cell, made), mean, error, seed_shares, is_rare)
-
-
-def _sites_in(cell: Cell, made: Provenance) -> float:
-    """Or more, if they have been dropped."""
-    return int(np.isfinite(cell.array("site_species")).sum()) if "site_species" in cell else made.crowd
+    verdict = verdict_on_start(made, made.objects or math.inf)
+    return Ground(cell, made, len(shares), verdict, mean, error, seed_shares, is_rare)
 
 
 def _seed_shares(cell: Cell) -> np.ndarray:

@@ -36,7 +36,7 @@ def format_comparison(result: xr.Dataset, files: Sequence[str] = ()) -> str:
         if cell.array("may_be_drift"):
             lines.append(f"? The difference cannot be trusted: {MAY_BE_DRIFT}.")
         elif not is_trusted:
-            lines.append("? One of the two cannot be trusted, so neither can their difference; `table` says why.")
+            lines.append("? One of the two cannot be trusted, so neither can their difference; the warning says why.")
         elif math.isnan(t):
             lines.append("There is no test, since one of the two has no error.")
     return "\n".join(lines)

@@ -7,12 +7,13 @@ from ..arguments.checks import one_of
 from ..dataset.access import Ensemble, as_members
 from ..errors import InputError
 from ..statistics.by_case import checked_confidence
-from ..statistics.fitting import METHODS
+from ..statistics.exponents import warn_of_fits
+from ..statistics.fitting import USUAL_SLOPE, checked_method
 from .averages import measure_table
 from .for_people import for_people
 from .for_programs import for_programs
-from .rows import table_of
-from .setting import write_table
+from .rows import Table, rows_of
+from .setting import FOR_PROGRAMS, write_table
 from .species import species_table
 
 FORMATS = ("text", "csv", "json", "markdown", "latex")
@@ -22,7 +23,7 @@ def format_table(
     ds: Ensemble,
     format: str = "text",
     *,
-    method: str = "weighted",
+    method: str | None = None,
     fit_range: Range | None = None,
     confidence: Number | None = None,
     direct: bool = False,
@@ -30,7 +31,7 @@ def format_table(
     measure: str | None = None,
     columns: str | Iterable[str] | None = None,
 ) -> str:
-    """The exponents of each case beside the paper's and the theory's; and α's limit, which is the value to quote.
+    """The exponents of each case beside the paper's and the theory's.
 
     Parameters
     ----------
@@ -39,7 +40,8 @@ def format_table(
     format
         "text", "markdown" or "latex"; or "csv" or "json", which hold every digit.
     method, fit_range
-        As in `exponents`.
+        As in `exponents`. With neither, people are shown the limit, or the slope where there is none. In "csv" and
+        "json", and among `columns`, `alpha` is then the weighted slope, and `alpha_limit` the limit.
     confidence
         Adds α's confidence interval at this level, such as 0.95.
     direct
@@ -56,7 +58,9 @@ def format_table(
     str
         The table. A value that cannot be trusted has a `?`, and a note under the table says why.
     """
-    format, method = one_of(FORMATS, format, "format"), one_of(METHODS, method, "method")
+    format = one_of(FORMATS, format, "format")
+    to_quote = method is None and fit_range is None and columns is None and format not in FOR_PROGRAMS
+    method = USUAL_SLOPE if method is None else checked_method(method)
     chosen = (
         None
         if columns is None
@@ -75,6 +79,10 @@ def format_table(
     if species:
         return species_table(as_members(ds), format, chosen)
     direct = direct or any(name.startswith("alpha_direct") for name in chosen or ())
-    table = table_of(as_members(ds), method, fit_range, level or 0.95, direct)
-    with_interval = level is not None or "alpha_interval" in (chosen or ())
-    return write_table(for_programs(table), *for_people(table, format, with_interval), format, chosen)
+    members = as_members(ds)
+    rows = rows_of(members, method, fit_range, level or 0.95, direct, to_quote)
+    table = Table(rows, method, level or 0.95, bool(members.attrs.get("unfinished")), chosen or ())
+    with_interval = level is not None or "alpha_interval" in table.chosen
+    text = write_table(for_programs(table), *for_people(table, format, with_interval), format, chosen)
+    warn_of_fits(table.shown_fits, with_drift="drift" in chosen if chosen else format in FOR_PROGRAMS)
+    return text

@@ -6,17 +6,25 @@ from collections.abc import Callable, Mapping, Sequence
 
 from ..dataset.cells import Cell, Label, label_in_words
 from ..statistics.exponents import CaseFit, Measured
-from ..statistics.trust import Doubt, Verdict, advice
+from ..statistics.trust import Verdict, advice
 from .notation import decimals_for, with_error
 from .rows import Table
 from .setting import Column, escape_for
 
+# The columns after the case's name, unless others are chosen. Those that are empty are left out.
+_OF_BETA, _OF_ALPHA = ["beta_paper", "beta_theory"], ["alpha_paper", "alpha_theory", "alpha_interval", "alpha_direct"]
+_TO_QUOTE = ["seeds", "beta_limit", "beta", *_OF_BETA, "alpha_limit", "alpha", *_OF_ALPHA, "slope_over"]
+_OF_A_SLOPE = ["seeds", "beta", *_OF_BETA, "alpha", *_OF_ALPHA, "alpha_limit"]
+
 
 def for_people(table: Table, format: str, with_interval: bool) -> tuple[list[Column], list[str]]:
-    """The columns and the notes."""
+    """The columns and the notes. Where the user chooses among the columns, all are given."""
     escape, rows = escape_for(format), table.rows
     names = naming_columns([row.fit.cell for row in rows], [row.labels for row in rows], escape)
-    return [*names, *_measured_columns(table, with_interval)], _notes(table, escape)
+    measured = {column.key: column for column in _measured_columns(table, with_interval)}
+    is_of_slopes = any(row.fit.limit for row in rows)
+    order = measured if table.chosen else _OF_A_SLOPE if is_of_slopes else _TO_QUOTE
+    return [*names, *(measured[key] for key in order)], _notes(table, escape)
 
 
 def naming_columns(
@@ -44,28 +52,42 @@ def _aspects(cells: Sequence[Cell]) -> list[str]:
 
 
 def _measured_columns(table: Table, with_interval: bool) -> list[Column]:
-    rows, is_limit = table.rows, table.method == "limit"
-    fits, theories = [row.fit for row in rows], [row.fit.theory for row in rows]
-    level = f"{100 * table.confidence:g}"
-    intervals = [_interval(fit.alpha) if with_interval else "" for fit in fits]
+    rows, level = table.rows, f"{100 * table.confidence:g}"
+    fits, limits, theories = [row.fit for row in rows], [row.limit for row in rows], [row.theory for row in rows]
+    # A limit has a column of its own. Chosen by name, `alpha` and `beta` are the method's, whichever that is.
+    own = [None if fit.estimator.is_limit and not table.chosen else fit for fit in fits]
+    intervals = [_interval(fit.alpha, fit.verdict) if with_interval else "" for fit in fits]
     directs = [_alpha(row.direct.alpha, row.direct.verdict) if row.direct else "" for row in rows]
     return [
         Column("seeds", "seeds", [str(fit.seeds) for fit in fits]),
-        Column("beta", r"$\beta$", [with_error(fit.beta.value, fit.beta.error) for fit in fits]),
-        Column("paper", "paper", [row.paper.beta for row in rows], "beta_paper"),
-        Column(
-            "theory", r"$\hat\beta$", [f"{theory.beta:.4f}" if theory else "" for theory in theories], "beta_theory"
-        ),
-        Column("alpha", r"$\alpha$", [_limit(fit) if is_limit else _alpha(fit.alpha, fit.verdict) for fit in fits]),
-        Column("paper", "paper", [row.paper.alpha for row in rows], "alpha_paper"),
-        Column(
-            "theory", r"$\hat\alpha$", [f"{theory.alpha:.3f}" if theory else "" for theory in theories], "alpha_theory"
-        ),
+        Column("beta", r"$\beta$", [_beta_of(fit) for fit in own]),
+        Column("beta limit", r"$\beta_\infty$", [_beta_of(fit) for fit in limits]),
+        Column("beta paper", r"$\beta$, paper", [row.paper.beta for row in rows]),
+        Column("beta theory", r"$\hat\beta$", [f"{theory.beta:.4f}" if theory else "" for theory in theories]),
+        Column("alpha", r"$\alpha$", [_alpha_of(fit) for fit in own]),
+        Column("alpha limit", r"$\alpha_\infty$", [_alpha_of(fit) for fit in limits]),
+        Column("alpha paper", r"$\alpha$, paper", [row.paper.alpha for row in rows]),
+        Column("alpha theory", r"$\hat\alpha$", [f"{theory.alpha:.3f}" if theory else "" for theory in theories]),
         Column(f"alpha, {level}%", rf"$\alpha$, {level}\%", intervals, "alpha_interval"),
         Column("direct alpha", r"$\alpha$ from $N(r)$", directs, "alpha_direct"),
-        Column("drift", "drift", [_drift(fit, is_limit) for fit in fits]),
-        Column("alpha limit", r"$\alpha_\infty$", [_limit(row.limit) if row.limit else "" for row in rows]),
+        Column("slope over n", "slope over $n$", [_span(fit) if fit else "" for fit in own], "slope_over"),
+        Column("drift", "drift", [_drift(fit) for fit in fits]),
     ]
+
+
+def _beta_of(fit: CaseFit | None) -> str:
+    if not fit or math.isnan(fit.beta.value) or _is_a_crowded_limit(fit):
+        return ""
+    return fit.verdict.marked(with_error(fit.beta.value, fit.beta.error))
+
+
+def _alpha_of(fit: CaseFit | None) -> str:
+    return _alpha(Measured() if _is_a_crowded_limit(fit) else fit.alpha, fit.verdict) if fit else ""
+
+
+def _is_a_crowded_limit(fit: CaseFit) -> bool:
+    """A crowded start has no limit, however rough."""
+    return fit.estimator.is_limit and not fit.verdict.allows_an_error
 
 
 def _alpha(alpha: Measured, verdict: Verdict) -> str:
@@ -73,41 +95,59 @@ def _alpha(alpha: Measured, verdict: Verdict) -> str:
     return verdict.marked(f"{alpha.value:.2f}" if is_rough else with_error(alpha.value, alpha.error))
 
 
-def _limit(fit: CaseFit) -> str:
-    """A crowded start has none, however rough."""
-    return fit.verdict.marked(with_error(fit.alpha.value, fit.alpha.error) if fit.verdict.allows_an_error else "")
-
-
-def _interval(alpha: Measured) -> str:
+def _interval(alpha: Measured, verdict: Verdict) -> str:
     decimals = decimals_for(alpha.error)
-    return "" if math.isnan(alpha.low) else f"{alpha.low:.{decimals}f} to {alpha.high:.{decimals}f}"
+    return "" if math.isnan(alpha.low) else verdict.marked(f"{alpha.low:.{decimals}f} to {alpha.high:.{decimals}f}")
 
 
-def _drift(fit: CaseFit, is_limit: bool) -> str:
+def _span(fit: CaseFit) -> str:
+    return f"{fit.span[0]:,} to {fit.span[1]:,}" if fit.span else ""
+
+
+def _drift(fit: CaseFit) -> str:
     text = with_error(fit.drift.value, fit.drift.error)
-    return f"{text} *" if fit.drift.is_significant and not is_limit else text
+    return f"{text} *" if fit.drift.is_significant else text
 
 
 def _notes(table: Table, escape: Callable[[str], str]) -> list[str]:
-    fits, limits = [row.fit for row in table.rows], [row.limit for row in table.rows if row.limit]
-    is_limit, doubts = table.method == "limit", {fit.verdict.doubt for fit in fits}
-    spans = " or ".join(dict.fromkeys(f"{fit.span[0]:,} to {fit.span[1]:,}" for fit in fits if fit.span))
-    meaning = "the wander of the local slope" if table.method == "paper" else "one standard error over seeds"
-    notes = [
-        f"{'Limits, from' if is_limit else 'Fit over'} n = {spans}; brackets hold {meaning}, in the last digits.",
-    ]
-    if not all(fit.drift.shortage for fit in fits):
-        slope = "the slope of the last decade" if is_limit else "beta"
-        notes.append(f"Drift is {slope} less its value a decade earlier.")
-    rule, model = fits[0].made.orientation, fits[0].made.model
+    shown = table.shown_fits
+    directs = [row.direct for row in table.rows if row.direct]
+    notes = _on_the_numbers(shown)
+    if "drift" in table.chosen:
+        notes.append("Drift is the slope of the last decade less its value a decade earlier; * marks p < 0.01.")
+    notes += _on_the_model([row.fit for row in table.rows], escape)
+    notes += advice([*(each.verdict for each in shown), *(each.verdict for each in directs)])
+    if table.is_unfinished:
+        notes.append("A run of this file has not finished, so some members are missing.")
+    return notes
+
+
+def _on_the_numbers(shown: Sequence[CaseFit]) -> list[str]:
+    fitted = [fit for fit in shown if fit.span]
+    limits = [fit for fit in fitted if fit.estimator.is_limit]
+    slopes = [fit for fit in fitted if not fit.estimator.is_limit]
+    notes = []
+    if limits:
+        notes.append(f"The limit, for n to infinity, is the value to quote; it is fitted over n = {_spans(limits)}.")
+    if slopes:
+        notes.append(f"Alpha and beta are from the slope over n = {_spans(slopes)}.")
+    if fitted:
+        meanings = dict.fromkeys(
+            fit.estimator.other_error or "one standard error over seeds" for fit in slopes + limits
+        )
+        notes.append(f"Brackets hold {', or for the limit '.join(meanings)}, in the last digits.")
+    return notes
+
+
+def _spans(fits: Sequence[CaseFit]) -> str:
+    return " or ".join(dict.fromkeys(map(_span, fits)))
+
+
+def _on_the_model(fits: Sequence[CaseFit], escape: Callable[[str], str]) -> list[str]:
+    """What all the rows share, where it is not the paper's."""
+    notes, rule, model = [], fits[0].made.orientation, fits[0].made.model
     if rule not in ("random", None) and all(fit.made.orientation == rule for fit in fits):
-        notes[-1] += f" Objects are {rule}."
-    if any(limit.verdict.is_sure and limit.seeds > 1 for limit in limits):
-        is_marked = not all(limit.verdict.trusted for limit in limits)
-        which = "Where alpha limit has no ?, it is the value to quote" if is_marked else "Quote alpha limit"
-        notes.append(f"{which}: it is alpha for endless packings, free of the fit's bias.")
-    if not is_limit and any(fit.drift.is_significant for fit in fits) and Doubt.DRIFTS not in doubts:
-        notes.append("* beta still drifts with n (p < 0.01), which its error leaves out: raise --objects, not --seeds.")
+        notes.append(f"Objects are {rule}.")
     if model and model.seed_rate and all(fit.made.model == model for fit in fits):
         law = f"K = {model.seed_rate:g}, p = {model.growth_power:g} and s = {model.growth_spread:g}"
         notes.append(f"Objects grow at finite speed, with {law}.")
@@ -117,7 +157,4 @@ def _notes(table: Table, escape: Callable[[str], str]) -> list[str]:
     if model and all(fit.made.model == model for fit in fits):
         notes += [f"The first objects grow from the sites {escape(str(model.sites))}."] if model.sites else []
         notes += [f"No object's r exceeds {model.largest_size:g}."] if model.largest_size else []
-    notes += advice(each.verdict for each in fits + limits)
-    if table.is_unfinished:
-        notes.append("A run of this file has not finished, so some members are missing.")
     return notes

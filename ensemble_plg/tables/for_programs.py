@@ -11,7 +11,7 @@ def for_programs(table: Table) -> list[dict[str, Value]]:
 
 def _record(row: Row, table: Table) -> dict[str, Value]:
     """Programs may count columns, so a new one goes at the end."""
-    fit, is_limit = row.fit, table.method == "limit"
+    fit, is_limit = row.fit, row.fit.estimator.is_limit
     values: dict[str, Value] = {"seeds": fit.seeds, **fit.by_name()}
     for name in ["trusted", "objects_needed"] if is_limit else ["trusted", "objects_needed", "correction"]:
         del values[name]
@@ -20,10 +20,12 @@ def _record(row: Row, table: Table) -> dict[str, Value]:
         values |= {"alpha_direct": direct.value, "alpha_direct_err": direct.error}
     values |= {"beta_paper": row.paper.beta, "alpha_paper": row.paper.alpha}
     values |= {"method": table.method, "confidence": table.confidence}
-    if row.limit:
-        values |= {"alpha_limit": row.limit.alpha.value, "alpha_limit_err": row.limit.alpha.error}
-    strictest = (row.limit or fit).verdict
-    if row.limit or is_limit:
+    has_limits = any(each.fit.limit for each in table.rows)
+    if has_limits:
+        limit = fit.limit.alpha if fit.limit else Measured()
+        values |= {"alpha_limit": limit.value, "alpha_limit_err": limit.error}
+    strictest = (fit.limit or fit).verdict
+    if has_limits or is_limit:
         values["limit_trusted"] = strictest.trusted
     values["objects_needed"] = strictest.objects_needed
     values |= {"trusted": fit.verdict.trusted, "doubt": strictest.in_words()}

@@ -1,6 +1,7 @@
 """What the table of exponents says, before it is given a form."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import xarray as xr
@@ -12,21 +13,38 @@ from ..errors import InputError, TooShortError
 from ..errors.wording import some
 from ..statistics.averages import measures_of
 from ..statistics.direct import DirectFit, direct_fits
-from ..statistics.exponents import CaseFit, fit_cases, limits_if_possible
+from ..statistics.exponents import CaseFit, fit_cases
+from ..statistics.theory import ScalingTheory
+from ..statistics.trust import Doubt
 from .published import PAPER, Published
+
+_OF_THE_METHOD = re.compile(r"(alpha|beta)(_err|_low|_high|_interval)?")  # the columns that show its fit
+_OF_THE_LIMIT = re.compile(r"(alpha|beta)_limit(_err)?")
 
 
 class Row(NamedTuple):
     fit: CaseFit
-    limit: CaseFit | None  # beside a fit by another method
     direct: DirectFit | None
     labels: Mapping[str, Label]  # these tell the runs of one case apart
+
+    @property
+    def limit(self) -> CaseFit | None:
+        return self.fit if self.fit.estimator.is_limit else self.fit.limit
+
+    @property
+    def is_of_free_growth(self) -> bool:
+        """Otherwise its Φ is still that of sites or of a largest size, which paper and theory know nothing of."""
+        return not (self.fit.made.crowd and self.fit.verdict.doubt in (Doubt.SITES, Doubt.CROWDED))
+
+    @property
+    def theory(self) -> ScalingTheory | None:
+        return self.fit.theory if self.is_of_free_growth else None
 
     @property
     def paper(self) -> Published:
         """Empty unless the paper has this case; its angles are random."""
         shape, aspect = self.fit.cell.shape, self.fit.cell.aspect
-        if shape is None or aspect is None or self.fit.made.orientation != "random":
+        if shape is None or aspect is None or self.fit.made.orientation != "random" or not self.is_of_free_growth:
             return Published()
         return PAPER.get((shape, round(aspect, 9)), Published())
 
@@ -36,9 +54,21 @@ class Table(NamedTuple):
     method: str
     confidence: float
     is_unfinished: bool
+    chosen: Sequence[str]  # the columns that the user named, if any
+
+    @property
+    def shown_fits(self) -> list[CaseFit]:
+        """Notes and warnings speak of these alone."""
+        shows_the_method = not self.chosen or any(map(_OF_THE_METHOD.fullmatch, self.chosen))
+        shows_the_limit = not self.chosen or any(map(_OF_THE_LIMIT.fullmatch, self.chosen))
+        fits = [row.fit for row in self.rows if shows_the_method or (shows_the_limit and not row.fit.limit)]
+        return fits + [row.fit.limit for row in self.rows if shows_the_limit and row.fit.limit]
 
 
-def table_of(members: xr.Dataset, method: str, fit_range: Range | None, confidence: float, direct: bool) -> Table:
+def rows_of(
+    members: xr.Dataset, method: str, fit_range: Range | None, confidence: float, direct: bool, to_quote: bool
+) -> list[Row]:
+    """If they are `to_quote`, each slope gives way to its limit."""
     try:
         fits = fit_cases(members, method, fit_range, confidence)
     except TooShortError as shortage:
@@ -47,9 +77,9 @@ def table_of(members: xr.Dataset, method: str, fit_range: Range | None, confiden
         raise
     if not fits:
         raise InputError("there is no member to make a table of")
-    limits = {each.cell.key: each for each in limits_if_possible(members)} if method != "limit" else {}
     directs = {each.cell.key: each for each in direct_fits(members)} if direct else {}
-    rows = []
-    for fit, labels in zip(fits, labels_of([(each.cell, each.made) for each in fits]), strict=True):
-        rows.append(Row(fit, limits.get(fit.cell.key), directs.get(fit.cell.key), labels))
-    return Table(rows, method, confidence, bool(members.attrs.get("unfinished")))
+    labels = labels_of([(each.cell, each.made) for each in fits])
+    return [
+        Row(fit.quoted if to_quote else fit, directs.get(fit.cell.key), own)
+        for fit, own in zip(fits, labels, strict=True)
+    ]

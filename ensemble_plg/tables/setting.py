@@ -24,7 +24,12 @@ class Column(NamedTuple):
     heading: str
     latex_heading: str
     cells: list[str]
-    name: str = ""  # by which it is chosen; by default its heading, with _ for a space
+    name: str = ""
+
+    @property
+    def key(self) -> str:
+        """By which it is chosen."""
+        return self.name or self.heading.replace(" ", "_")
 
 
 def escape_for(format: str) -> Callable[[str], str]:
@@ -62,8 +67,7 @@ def write_table(
             name: Column(escape(name), escape(name), [escape(_in_brief(each[name])) for each in records])
             for name in records[0]
         }
-        known = plain | {column.name or column.heading.replace(" ", "_"): column for column in columns}
-        # Two columns are headed "paper", which their neighbours may no longer explain.
+        known = plain | {column.key: column for column in columns}
         columns = [
             known[name]._replace(heading=escape(name.replace("_", " "))) for name in _checked(chosen, list(known))
         ]
