@@ -35,6 +35,6 @@ ds = plg.simulate(
     sweep={"seed_rate": [0, 10, 100, 1000]},
     output=options.folder,
 )
-print(plg.format_table(ds, columns=["seed_rate", "alpha", "alpha_limit"]))
+print(plg.format_table(ds, columns=["seed_rate", "alpha_limit"]))
 print(plg.save_figure(plg.plot_measure(ds, "structure_factor"), "structure_factor.png"))
-print(plg.save_figure(plg.plot_against(ds, "seed_rate", method="limit"), "alpha_by_seed_rate.png"))
+print(plg.save_figure(plg.plot_against(ds, "seed_rate"), "alpha_by_seed_rate.png"))
