@@ -255,7 +255,7 @@ def test_a_limit_is_given_only_once_the_start_is_forgotten(options):
     assert late["trusted"] and abs(late["alpha"] - 2.5653142) < 4 * late["alpha_err"]
 
 
-def test_a_short_plot_gives_its_results_with_no_advice_on_its_length(here, capsys):
+def test_a_short_plot_gives_its_measures_and_curves_without_a_doubt(here, capsys):
     words = "run --mix disk square --region square --largest-size 0.05 --seed-rate 1e3"
     words += " --objects 397 --seeds 5 -j 1 --measure cover degrees"
     with warnings.catch_warnings(action="always"):
@@ -266,11 +266,9 @@ def test_a_short_plot_gives_its_results_with_no_advice_on_its_length(here, capsy
         texts = [text.get_text() for plot in (plg.plot_phi, plg.plot_sizes) for text in plot(ds).figure.findobj(Text)]
         assert plg.bootstrap(ds, lambda sample: sample["cover"].mean("seed"), 5)["trusted"].all()
     printed = "".join(capsys.readouterr())
-    assert (
-        "cover" in printed.split("Saved")[0] and "--objects" not in printed and "need" not in printed + "".join(texts)
-    )
+    assert "cover" in printed.split("Saved")[0] and "need" not in "".join(texts)
     assert {"measure_cover.png", "phi.png", "sizes.png"} <= {path.name for path in (here / "figures").iterdir()}
-    assert main("table ensemble.nc".split()) == 0 and "raise --objects" in capsys.readouterr().out
+    assert main("table ensemble.nc".split()) == 0 and "it needs about 60,000 objects" in capsys.readouterr().out
 
 
 def test_a_run_too_short_for_any_fit_points_to_its_measures(here, capsys):

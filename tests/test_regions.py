@@ -189,11 +189,11 @@ def test_a_region_that_is_still_felt_gets_the_doubt(here, capsys):
     request = {"shapes": "disk", "seeds": 12, "objects": 10_000, "jobs": 1}
     ds = plg.simulate(**request, region=isles, output="isles.nc")
     for estimate in (plg.exponents, plg.direct_alpha, lambda ds: plg.exponents(ds["phi"])):
-        with pytest.warns(plg.EnsembleWarning, match="still feel the walls of their region; they need about"):
+        with pytest.warns(plg.EnsembleWarning, match="the walls are still felt; it needs about"):
             assert not estimate(ds)["trusted"].any()
     main(["table", "isles.nc"])
-    assert "? The packings still feel the walls" in capsys.readouterr().out
-    with pytest.warns(plg.EnsembleWarning, match="still feel the walls"):
+    assert "? The walls are still felt" in capsys.readouterr().out
+    with pytest.warns(plg.EnsembleWarning, match="walls are still felt"):
         plg.simulate(**request, region=isles, precision=0.1, max_seeds=12)
 
     limit = plg.exponents(plg.simulate(**request, region="square"), "limit").squeeze()

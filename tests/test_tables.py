@@ -26,12 +26,45 @@ def test_a_value_travels_with_its_error(value, error, text):
     assert with_error(value, error) == text
 
 
-def test_a_row_sets_ours_beside_the_papers_and_the_theory(small):
-    fit = plg.exponents(small).sel(shape="cross", aspect=3)
+@pytest.fixture(scope="module")
+def crosses():
+    return plg.simulate("cross", 3, seeds=20, objects=20_000, jobs=1)
+
+
+def test_a_row_sets_the_limit_beside_the_papers_value_and_the_theory(crosses):
+    fit = plg.exponents(crosses, "limit")
     beta, alpha = (with_error(fit[name].item(), fit[f"{name}_err"].item()) for name in ("beta", "alpha"))
-    row = plg.format_table(small).splitlines()[6].split()
-    assert row[:9] == ["cross", "3", "6", beta, "0.169(3)", "0.0847", alpha, "2.710(3)", "2.844"]
-    assert "0.169(3)" not in plg.format_table(small.assign(member_orientation=1))
+    row = plg.format_table(crosses).splitlines()[2].split()
+    assert row == ["cross", "3", "20", beta, "0.169(3)", "0.0847", alpha, "2.710(3)", "2.844"]
+    assert "0.169(3)" not in plg.format_table(crosses.assign(member_orientation=1))
+
+
+@pytest.mark.parametrize("asked", [{}, {"method": "weighted"}, {"direct": True, "confidence": 0.9}], ids=str)
+@pytest.mark.parametrize(("form", "between"), [("markdown", "|"), ("latex", "&")])
+def test_no_heading_stands_twice(crosses, asked, form, between):
+    line = next(line for line in plg.format_table(crosses, form, **asked).splitlines() if "seeds" in line)
+    headings = [word.strip(" \\") for word in line.strip("|").split(between)]
+    assert len(set(headings)) == len(headings) > 8
+
+
+def test_without_a_limit_the_slope_has_its_range_and_a_mark(small):
+    fit = plg.exponents(small).sel(shape="disk", aspect=1)
+    row = " ".join(plg.format_table(small).splitlines()[2].split())
+    assert f"{with_error(fit['alpha'].item(), fit['alpha_err'].item())} ?" in row and row.endswith("302 to 3,000")
+
+
+def test_programs_keep_their_columns_and_the_slope(crosses):
+    (row,) = json.loads(plg.format_table(crosses, "json"))
+    assert list(row) == [
+        *("shape", "aspect", "seeds", "beta", "beta_err", "beta_low", "beta_high", "alpha", "alpha_err", "alpha_low"),
+        *("alpha_high", "drift", "drift_err", "drift_significant", "beta_theory", "alpha_theory", "fit_start"),
+        *("fit_end", "beta_paper", "alpha_paper", "method", "confidence", "alpha_limit", "alpha_limit_err"),
+        *("limit_trusted", "objects_needed", "trusted", "doubt"),
+    ]
+    slope, limit = (plg.exponents(crosses, method)["alpha"].item() for method in ("weighted", "limit"))
+    assert (row["alpha"], row["alpha_limit"]) == (slope, limit)
+    chosen = plg.format_table(crosses, columns=["alpha", "alpha_limit"]).splitlines()[2].replace("?", "").split()
+    assert chosen == [with_error(slope, row["alpha_err"]), with_error(limit, row["alpha_limit_err"])]
 
 
 def test_programs_get_every_digit_and_no_nan(small):

@@ -148,7 +148,7 @@ def _with_doubts(evaluate: Callable[[xr.Dataset], xr.DataArray], ds: xr.Dataset)
 
 def _trusted(value: xr.DataArray, doubted: Sequence[Cell]) -> xr.DataArray:
     """False for each number, unless its coordinates show that it is of other cells than these."""
-    trusted = xr.ones_like(value, bool)
+    trusted = xr.ones_like(value, bool).drop_attrs(deep=False)
     for cell in doubted:
         elsewhere = xr.zeros_like(value, bool)
         for name in (*cell.labels, "shape", "aspect"):

@@ -25,7 +25,7 @@ class Doubt(Enum):
     NO_LIMIT = "the packings are too short for a limit", f"{_ONLY_A_SLOPE}, which needs about {{needed}} objects"
     NO_CURVES = "there is no limit without both phi and perimeter over n", f"keep them, since {_ONLY_A_SLOPE}"
     TURNS_FLUSH = "the limit is out of reach for sides that turn flush", "quote the slope, with its range of n"
-    FEW_SEEDS = "too few seeds", "they agree by chance, so the error is too small; run more seeds"
+    FEW_SEEDS = "too few seeds", "they agree by chance, so the error is too small: run more seeds"
     BIASED = "it is too far from the limit to rule out a bias", 'quote the limit (method "limit")'
 
     def __init__(self, cause: str, remedy: str) -> None:
@@ -34,7 +34,7 @@ class Doubt(Enum):
     def in_words(self, verdicts: Iterable["Verdict"]) -> str:
         """For those of the verdicts that have this doubt."""
         needed = max(verdict.objects_needed for verdict in verdicts if verdict.doubt is self)
-        return f"{self.cause}: {self.remedy.format(needed=f'{needed:,.0f}')}"
+        return f"{self.cause}; {self.remedy.format(needed=f'{needed:,.0f}')}"
 
 
 class DoubtWarning(EnsembleWarning):

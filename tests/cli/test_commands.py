@@ -22,7 +22,8 @@ def test_the_main_job_takes_what_people_type(here):
         *words, "-o", "~/mes données/é 1.nc", module="ensemble_plg.run", env=os.environ | home_at(here)
     ) as run:
         printed, errors = run.communicate()
-    assert (run.returncode, without_progress(errors)) == (0, "")
+    (warning,) = without_progress(errors).splitlines()
+    assert run.returncode == 0 and "too short for a limit" in warning
     ds = plg.load(path := here / "mes données" / "é 1.nc")
     assert printed.startswith(plg.format_table(ds)) and f"Saved in {path}" in printed
     assert plg.exponents(ds)["seeds"].values.tolist() == [[2, 0], [2, 2]] and ds["seed"].values.tolist() == [5, 6]

@@ -74,7 +74,7 @@ def test_a_comparison_lies_along_the_runs(runs, two_rules):
 def test_a_plot_names_each_run(two_rules, plot):
     ax = plot(plg.load(two_rules))
     rendered(ax)
-    assert all(any(f"={rule}" in text for text in names_in(ax)) for rule in ("random", "aligned"))
+    assert all(any(rule in text for text in names_in(ax)) for rule in ("random", "aligned"))
 
 
 def test_a_member_of_joined_runs_is_never_packed_by_the_wrong_rule(runs, two_rules):

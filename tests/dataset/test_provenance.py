@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import json
 import random
+import re
 import warnings
 
 import numpy as np
@@ -44,20 +45,20 @@ def outcomes(ds, method):
         fits = plg.exponents(ds, method)
     columns = [fits[name].values.ravel() for name in ("seeds", "beta", "alpha", "alpha_err", "trusted")]
     found = sorted(repr([each.item() for each in row]) for row in zip(*columns, strict=True) if row[0])
-    return found, any("does not say how" in str(each.message) for each in caught)
+    return found, any(re.search("does not say how|under several seeds", str(each.message)) for each in caught)
 
 
 @pytest.fixture(scope="module")
 def own_results(files):
-    """Of the cases of each file alone, for all n and for the early ones."""
-    return {
-        method: {
-            outcome
-            for path, n in itertools.product(files.values(), [slice(None), slice(5000)])
-            for outcome in outcomes(plg.load(path).sel(n=n), method)[0]
-        }
-        for method in ("weighted", "limit")
-    }
+    """Of the cases of each file alone, for all n and for the early ones; and marked, as without the perimeter.
+
+    No two files have a case and a model in common, so any result that pools more seeds is wrong.
+    """
+    results = {"weighted": set(), "limit": set()}
+    for method, path, n in itertools.product(results, files.values(), [slice(None), slice(5000)]):
+        found = outcomes(plg.load(path).sel(n=n), method)[0]
+        results[method] |= {*found, *(each.replace("True", "False") for each in found)}
+    return results
 
 
 def cell_dims(ds):
@@ -112,11 +113,6 @@ def reopen(ds, other, rng, path):
 STEPS = [select, select, concat, concat, merge, stack, rename, one_variable, early_part, chunk, reopen]
 
 
-def is_one_run_pooled(found):
-    """Seeds of one model that were joined along seed are an ensemble, and a larger one than any file."""
-    return not found.startswith("[3,")
-
-
 @pytest.mark.filterwarnings("ignore::FutureWarning")
 @pytest.mark.parametrize("seed", range(6))
 def test_no_chain_of_operations_gives_another_number_in_silence(files, own_results, tmp_path, seed):
@@ -135,7 +131,7 @@ def test_no_chain_of_operations_gives_another_number_in_silence(files, own_resul
             with contextlib.suppress(plg.InputError):
                 found, is_warned = outcomes(ds, method)
                 answered += not is_warned
-                strays = [each for each in found if each not in own_results[method] and not is_one_run_pooled(each)]
+                strays = [each for each in found if each not in own_results[method]]
                 assert is_warned or not strays, done
     assert answered >= 8
 

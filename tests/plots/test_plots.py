@@ -144,7 +144,7 @@ def test_disks_show_on_a_dark_ground(small, plot):
 def test_the_families_tell_a_run_at_finite_speed_from_an_instant_one():
     runs = [plg.simulate("disk", seeds=2, objects=1000, jobs=1, seed_rate=rate) for rate in (None, 0.01)]
     ax = plg.plot_families(runs)
-    assert names_in(ax) == ["seed_rate=none", "seed_rate=0.01"]
+    assert names_in(ax) == ["seed_rate=none ?", "seed_rate=0.01 ?"]
     assert len({each.lines[0].get_marker() for each in ax.containers}) == 2
 
 

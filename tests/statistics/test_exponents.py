@@ -7,7 +7,8 @@ import ensemble_plg as plg
 
 from ..helpers import USUAL_SETTINGS, synthetic
 
-pytestmark = pytest.mark.filterwarnings("error")
+# These are tests of the arithmetic, mostly on packings too short for a limit. test_trust.py has the verdicts.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:the slope cannot be trusted")
 
 
 @pytest.mark.parametrize("method", ["weighted", "least_squares", "paper"])
@@ -20,14 +21,13 @@ def test_a_known_exponent_is_recovered_without_a_drift_mark(method):
 
 def test_a_correction_to_scaling_is_measured_and_marked():
     ds = synthetic(0.25, 200, correction=0.5)
-    with pytest.warns(plg.EnsembleWarning, match="beta still drifts"):
-        fit, table = plg.exponents(ds), plg.format_table(ds.assign_coords(shape="disk", aspect=1.0))
+    fit, table = plg.exponents(ds), plg.format_table(ds, columns=["alpha", "drift"])
     # The local slope exceeds β by correction / 2√n, here averaged evenly in n over each decade.
     excess = [0.5 * (high**0.5 - (high / 10) ** 0.5) / (0.9 * high) for high in (1e5, 1e4)]
     assert abs(fit["beta"] - 0.25 - excess[0]) < 4 * fit["beta_err"]
     assert abs(fit["drift"] - (excess[0] - excess[1])) < 4 * fit["drift_err"]
     assert fit["drift_significant"] and not fit["trusted"] and fit["objects_needed"] > 1e5
-    assert " ? " in table.splitlines()[2] and "More seeds do not help" in " ".join(table.split())
+    assert table.splitlines()[2].split()[1::2] == ["?", "*"]
 
 
 def test_an_exact_power_law_has_no_drift():
@@ -56,14 +56,12 @@ def test_local_slopes_are_regressions_seed_by_seed():
 def test_intervals_cover_and_would_not_if_errors_were_halved_or_doubled(seeds):
     ensembles = 250
     ds = plg.simulate("rectangle", 5, ensembles * seeds, 1000, jobs=1)[["phi"]].squeeze(drop=True)
-    with pytest.warns(plg.EnsembleWarning, match="beta still drifts"):  # so they are held against this very slope
-        pooled = plg.exponents(ds)["alpha"]
+    pooled = plg.exponents(ds)["alpha"]  # they are biased, so they are held against this very slope
     # Ensembles stand in for aspects, so that one call fits them all.
     split = xr.Dataset(
         {"phi": (("aspect", "seed", "n"), ds["phi"].values.reshape(ensembles, seeds, -1))}, {"n": ds["n"]}
     )
-    with pytest.warns(plg.EnsembleWarning, match="beta still drifts"):
-        fits = plg.exponents(split.assign(USUAL_SETTINGS))
+    fits = plg.exponents(split.assign(USUAL_SETTINGS))
     miss = abs(fits["alpha"] - pooled)
 
     def is_consistent(held):
@@ -96,7 +94,9 @@ def test_any_selection_and_plain_xarray_work(small, small_file):
     whole = plg.exponents(small)
     with xr.open_dataset(small_file) as plain:
         xr.testing.assert_identical(plg.exponents(plain), whole)
-    xr.testing.assert_allclose(plg.exponents(small["phi"].transpose().isel(n=slice(None, None, -1))), whole)
+    turned = plg.exponents(small[["phi", "perimeter"]].transpose().isel(n=slice(None, None, -1)))
+    xr.testing.assert_allclose(turned.transpose(*whole.dims), whole)
+    xr.testing.assert_allclose(plg.exponents(small["phi"])["alpha"], whole["alpha"])
     assert plg.exponents(small.sel(n=slice(1e3)))["fit_end"].max() == 1000
     assert plg.mean_phi(small.sel(n=100))["phi"].dims == ("shape", "aspect")
     assert plg.mean_phi(small.sel(shape="disk", aspect=3))["phi"].isnull().all()
@@ -108,7 +108,7 @@ def test_a_run_too_short_is_told_the_length_it_needs(small):
     with pytest.raises(plg.TooShortError, match="at least 10,000 objects"):
         plg.local_slopes(small, width=3)
     no_drift = pytest.warns(plg.EnsembleWarning, match="drift of beta needs packings of at least 1,000")
-    with pytest.warns(plg.EnsembleWarning, match="need about 4,000 objects"), no_drift:
+    with pytest.warns(plg.EnsembleWarning, match="needs about 4,000 objects"), no_drift:
         assert plg.exponents(small.sel(n=slice(500)))["drift"].isnull().all()
 
 

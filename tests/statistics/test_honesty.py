@@ -12,8 +12,6 @@ import ensemble_plg as plg
 from ensemble_plg.cli import main
 from ensemble_plg.tables.comparisons import format_comparison
 
-from ..helpers import synthetic
-
 pytestmark = pytest.mark.filterwarnings("ignore::ensemble_plg.EnsembleWarning")
 
 RESAMPLES = 400
@@ -33,6 +31,14 @@ def curves():
 def test_the_bootstrap_keeps_a_seed_whole_whatever_its_dimensions_are_called(curves, dim, name):
     result = plg.bootstrap(curves.rename(k=dim).rename(name), lambda sample: sample.mean(), RESAMPLES)
     assert float(result["err"]) == pytest.approx(stats.sem(curves.mean("k")), rel=CHANCE)
+
+
+@pytest.mark.parametrize("dim", ["seed_rate", "k"])
+def test_a_value_with_fewer_seeds_than_the_rest_gets_the_interval_of_its_own(curves, dim):
+    uneven = curves.isel(k=[0, 1], seed=slice(40)).rename(k=dim).rename("m")
+    uneven[5:, 1] = np.nan
+    result, expected = plg.bootstrap(uneven, lambda sample: sample.mean("seed"), RESAMPLES), plg.average(uneven)
+    np.testing.assert_allclose(result["high"] - result["low"], expected["high"] - expected["low"], rtol=CHANCE)
 
 
 def test_it_draws_variables_of_unlike_dimensions_together(curves):
@@ -68,20 +74,22 @@ def test_a_drifting_slope_certifies_no_difference():
     result = plg.compare(usual, crowded)
     assert result["p_value"] < 1e-6 and not result["trusted"]
     assert not plg.bootstrap(crowded, lambda sample: plg.exponents(sample)["alpha"], 3)["trusted"].any()
-    table = plg.format_table(xr.concat([usual, crowded], "run"))
-    assert "Quote alpha limit" not in table and "Where alpha limit has no ?" in table
+    rows = plg.format_table(xr.concat([usual, crowded], "run")).splitlines()[2:4]
+    assert ["?" in row for row in rows] == [False, True]
 
 
-def test_nor_do_two_drifts_that_are_each_too_small_to_doubt():
-    first, second = (synthetic(0.25, 200, sign * 0.014, seed=seed) for sign, seed in [(1, 1), (-1, 2)])
-    fits = [plg.exponents(each) for each in (first, second)]
-    assert all(fit["trusted"] for fit in fits)
-    # Move the second so far that the test just tells the two apart.
-    shift = float(fits[0]["beta"] - fits[1]["beta"]) - 2.3 * float(np.hypot(*(fit["beta_err"] for fit in fits)))
-    result = plg.compare(first, second.assign(phi=second["phi"] * second["n"] ** -shift))
-    assert result["p_value"] < 0.05 and result["may_be_drift"] and not result["trusted"]
-    assert "compare with the method limit" in format_comparison(result)
-    assert plg.compare(first, synthetic(0.26, 200, seed=2))["trusted"]
+def test_nor_do_two_biases_that_are_each_too_small_to_doubt():
+    pool = plg.simulate("star", seeds=1200, objects=10_000, jobs=1)[["phi", "perimeter"]].squeeze()
+    split = pool.coarsen(seed=6).construct(seed=("ensemble", "member")).drop_vars("seed").rename(member="seed")
+    slope, limit = plg.exponents(split), plg.exponents(split, "limit")
+    by_gap = np.argsort((slope["alpha"] - limit["alpha"]).values / slope["alpha_err"].values)
+    trusted = by_gap[slope["trusted"].values[by_gap]]
+    first, second = split.isel(ensemble=trusted[:20]), split.isel(ensemble=trusted[-20:])
+    result, of_limits = plg.compare(first, second), plg.compare(first, second, method="limit")
+    doubted = result.isel(ensemble=result["may_be_drift"].values)
+    assert doubted.sizes["ensemble"] and (doubted["p_value"] < 0.05).all() and not doubted["trusted"].any()
+    assert "compare with the method limit" in format_comparison(doubted.isel(ensemble=0))
+    assert not of_limits["may_be_drift"].any()
 
 
 def with_posts(count):

@@ -30,7 +30,7 @@ def in_ensembles(ds, seeds):
 
 
 def test_the_limit_removes_the_bias_and_shrinks_the_error(disks):
-    with pytest.warns(plg.EnsembleWarning, match="beta still drifts"):
+    with pytest.warns(plg.EnsembleWarning, match="the slope cannot be trusted"):
         plain = plg.exponents(disks)
     with pytest.warns(plg.EnsembleWarning, match="cannot be trusted for disk"):  # so many seeds outrun these packings
         limit = plg.exponents(disks.sel(n=slice(4000)), "limit")
@@ -75,14 +75,13 @@ def test_a_correction_of_the_assumed_power_drops_out():
 @pytest.mark.parametrize("start", [{"initial": 1000, "initial_size": 0.005}, {"seed_rate": 1e4}], ids=str)
 def test_a_slow_start_is_told_how_many_objects_it_needs(start):
     with pytest.warns(
-        plg.EnsembleWarning, match="cannot be trusted for disk.*need about [0-9,]{7,} objects|give no alpha"
+        plg.EnsembleWarning, match="cannot be trusted for disk.*needs about [0-9,]{7,} objects|give no alpha"
     ):
         ds = plg.simulate("disk", seeds=5, objects=30_000, jobs=1, **start)
         fit, table = plg.exponents(ds, "limit").squeeze(), plg.format_table(ds)
         plain = plg.exponents(ds).squeeze()
     assert fit["alpha"].isnull() and not fit["trusted"] and fit["objects_needed"] > 200_000
-    assert table.splitlines()[2].endswith("?") and "Quote" not in table and "raise --objects to" in table
-    assert f"raise --objects to {max(fit['objects_needed'], plain['objects_needed']):,.0f}." in table
+    assert " ? " in table.splitlines()[2] and f"it needs about {fit['objects_needed']:,.0f} objects." in table
     assert "seed_rate" not in start or fit["objects_needed"] == objects_to_forget(Model(**start))
     assert plain["alpha_err"].isnull() == ("seed_rate" in start) and plain["beta_err"] > 0
 
@@ -101,7 +100,8 @@ def test_packings_that_are_too_short_or_lack_the_perimeter_say_so(small, disks):
         plg.exponents(small, "limit")
     with pytest.raises(plg.InputError, match="needs the variable perimeter"):
         plg.exponents(disks["phi"], "limit")
-    assert "limit" not in plg.format_table(small)
+    with pytest.warns(plg.EnsembleWarning, match="too short for a limit"):
+        assert "limit" not in plg.format_table(small).splitlines()[0]
 
 
 def test_it_serves_the_comparison_the_bootstrap_the_precision_and_the_commands(here, disks, capsys):
@@ -112,7 +112,7 @@ def test_it_serves_the_comparison_the_bootstrap_the_precision_and_the_commands(h
     assert main("run --shapes disk star --objects 1e4 --precision 2e-4 --method limit -j 1".split()) == 0
     ds = plg.load("ensemble.nc")
     fits = plg.exponents(ds, "limit")
-    with pytest.warns(plg.EnsembleWarning, match="beta still drifts"):
+    with pytest.warns(plg.EnsembleWarning, match="the slope cannot be trusted"):
         plain = plg.exponents(ds)
     assert fits["alpha_err"].max() <= 2e-4 < plain["alpha_err"].min()
     assert plg.format_table(ds, method="limit") in capsys.readouterr().out

@@ -13,7 +13,8 @@ from ensemble_plg.engine.spheres.driver import SpherePacker
 from ensemble_plg.model import Model
 from ensemble_plg.model.summary_axes import stored_n
 from ensemble_plg.shapes import Ball, make_case
-from ensemble_plg.statistics.fitting import fit
+from ensemble_plg.statistics.fitting import ESTIMATORS
+from ensemble_plg.statistics.slopes import Curves
 
 
 def gaps(points, centres, r):
@@ -111,7 +112,7 @@ def test_the_same_code_in_the_plane_gives_the_disks_exponent():
     packer, n = SpherePacker(make_case("disk"), Model(), Ball(1, 2)), stored_n(30_000)
     phi = np.array([packer.pack(seed, 30_000, False, lambda placed: None).summary["phi"] for seed in range(30)])
     ours, disks = (
-        fit("weighted", n, phi, None, 2),
+        ESTIMATORS["weighted"].fit(Curves(n, phi), None),
         plg.exponents(plg.simulate("disk", seeds=60, objects=30_000, jobs=1)),
     )
     assert abs(ours.beta - disks["beta"]) < 4 * np.hypot(ours.error, disks["beta_err"]) < 0.003
