@@ -40,10 +40,11 @@ def files(tmp_path_factory):
 
 
 def outcomes(ds, method):
-    """For each case the bits of its beta and alpha, with its error and verdict; and whether a loss was told."""
+    """For each case its beta and alpha, with its error and verdict; and whether a loss was told."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         fits = plg.exponents(ds, method)
     columns = [fits[name].values.ravel() for name in ("seeds", "beta", "alpha", "alpha_err", "trusted")]
+    columns = [column.round(12) if column.dtype == float else column for column in columns]  # seeds add in any order
     found = sorted(repr([each.item() for each in row]) for row in zip(*columns, strict=True) if row[0])
     return found, any(re.search("does not say how|under several seeds", str(each.message)) for each in caught)
 
@@ -52,11 +53,12 @@ def outcomes(ds, method):
 def own_results(files):
     """Of the cases of each file alone, for all n and for the early ones; and marked, as without the perimeter.
 
-    No two files have a case and a model in common, so any result that pools more seeds is wrong.
+    Only the disks of two files have a case and a model in common, so no other result may pool more seeds.
     """
+    runs = [*map(plg.load, files.values()), plg.simulate("disk", seeds=6, objects=OBJECTS, jobs=1)]
     results = {"weighted": set(), "limit": set()}
-    for method, path, n in itertools.product(results, files.values(), [slice(None), slice(5000)]):
-        found = outcomes(plg.load(path).sel(n=n), method)[0]
+    for method, run, n in itertools.product(results, runs, [slice(None), slice(5000)]):
+        found = outcomes(run.sel(n=n), method)[0]
         results[method] |= {*found, *(each.replace("True", "False") for each in found)}
     return results
 
