@@ -140,12 +140,3 @@ def test_what_is_drawn_against_a_parameter_or_a_shape():
     own = xr.DataArray([8, 0], {"shape": ["star", "disk"]}, name="corners")
     ax = plg.plot_against(ds.sel(initial=4), own)
     assert [each.lines[0].get_xdata().tolist() for each in ax.containers] == [[0], [8]] and ax.get_xlabel() == "corners"
-
-
-def test_points_that_were_measured_by_different_functions_say_so(here):
-    request = {"shapes": "disk", "seeds": 2, "objects": 50, "jobs": 1, "output": "sweep"}
-    plg.simulate(**request, measure={"f": lambda packing: packing.r.mean()}, sweep={"initial": [1]})
-    with pytest.warns(plg.EnsembleWarning, match="f is not from the same function in all of initial=1.nc"):
-        plg.simulate(**request, measure={"f": lambda packing: packing.r.max()}, sweep={"initial": [2]})
-    with pytest.raises(plg.InputError, match="does not give the values that are stored"):
-        plg.simulate(**request, measure={"f": lambda packing: packing.r.max()}, sweep={"initial": [1, 2]})

@@ -9,18 +9,38 @@ import numpy as np
 
 from ..errors import InputError, warn
 from ..model.stored import MENDED, OURS, Stored, may_tie
+from ..model.versions import SAME_VALUE, Versions
 from ..shapes import Case, Mixture, Outline
 from ..shapes.cases import name_clash
 from ..workers.job import Held
 from ..workers.members import Members
 from .settings import Settings
 
-_SAME_MEASURE = 1e-9  # relative: a user's function may round otherwise on another processor
-_SAME_ASPECT = 1e-11  # relative: rounding, as np.arange leaves it
+LOOKS_EDITED = (
+    "looks edited, or was stored by an earlier release. It gives the same values on the few packings that were tried; "
+    "if the edit changes others, give it a new name"
+)
+SAME_SETTING = 1e-11  # relative: rounding, as np.arange leaves it
 
 
 class Conflict(InputError):
     """Members that cannot share a file."""
+
+
+def check_versions(name: str, first: Versions, second: Versions, is_checked: bool = False) -> None:
+    """Before two sets of a measure's values are joined. `is_checked` if both measured some members, and agree."""
+    start = f"their measure {name} comes from different versions of a function"
+    way_out = "Repeat each one's run with the function as it is now, which checks its stored values"
+    if first.differ_from(second):
+        raise Conflict(f"{start}, which give other values for the same packing")
+    if first.look_like(second):
+        return
+    if is_checked or first.share_a_probe_with(second):
+        warn(f"the measure {name} {LOOKS_EDITED}")
+    elif first.probes is None and second.probes is None:
+        raise Conflict(f"{start}, and no member was measured by both. {way_out}")
+    else:
+        warn(f"the measure {name} may come from different functions, and their values cannot be compared. {way_out}")
 
 
 class Rows(NamedTuple):
@@ -48,6 +68,7 @@ class Collection:
         self.settings = settings
         self.commands = list(commands)
         self.unfinished: list[str] = []  # the commands that were stopped
+        self.sweep_point = ""  # its note, if a sweep wrote it
         self.users_attrs: dict[tuple[str, str], Any] = {}  # by variable, or "" for the file, and name
         self.measures: dict[str, Stored] = {}
         self._by_shape: dict[str, Case] = {}
@@ -75,7 +96,7 @@ class Collection:
 
     def with_held_aspect(self, case: Case) -> Case:
         """The case that is held, if only rounding parts the two: each aspect has a random stream of its own."""
-        near = (each for each in self._seeds if math.isclose(each.aspect, case.aspect, rel_tol=_SAME_ASPECT))
+        near = (each for each in self._seeds if math.isclose(each.aspect, case.aspect, rel_tol=SAME_SETTING))
         return case if case in self._seeds else next((each for each in near if each.shape == case.shape), case)
 
     @property
@@ -126,19 +147,28 @@ class Collection:
                     raise Conflict(f"the measure {name} gave other values of {dim} than {other} has; rename one {dim}")
             self.measures.setdefault(name, stored)
 
-    def accept(self, name: str, fingerprints: Iterable[int]) -> None:
+    def accept(self, name: str, versions: Versions, is_checked: bool) -> None:
         """These versions of a measure's function give the values that are held."""
         held = self.measures[name]
-        self.measures[name] = replace(held, fingerprints=tuple(dict.fromkeys([*held.fingerprints, *fingerprints])))
+        self.measures[name] = replace(held, versions=held.versions.joined(versions, is_checked))
+
+    def rename(self, name: str, given: Stored) -> None:
+        """Take the names and units that the function gives, if it gave others before. A user's edits stay till then."""
+        held = self.measures[name]
+        is_wordless = given.words[:2] == [name, "1"] and held.words_mark is None  # the file's may then be the user's
+        if given.words_mark != held.words_mark and not is_wordless:
+            self.measures[name] = replace(
+                held, long_name=given.long_name, units=given.units, words_mark=given.words_mark
+            )
+            for other, each in self.measures.items():
+                axes = {dim: given.axes.get(dim, axis)._replace(labels=axis.labels) for dim, axis in each.axes.items()}
+                self.measures[other] = replace(each, axes=axes)
 
     def _vouch(self, measures: Mapping[str, Stored], compared: set[str]) -> None:
         for name, stored in measures.items():
-            if name not in compared and not set(stored.fingerprints) & set(self.measures[name].fingerprints):
-                raise Conflict(
-                    f"their measure {name} comes from different versions of a function, and no member was measured "
-                    "by both. Repeat each one's run with the function as it is now, which checks its stored values"
-                )
-            self.accept(name, stored.fingerprints)
+            if stored.versions is not (held := self.measures[name].versions):
+                check_versions(name, held, stored.versions, is_checked=name in compared)
+                self.accept(name, stored.versions, name in compared or held.look_like(stored.versions))
 
     def add_rows(self, case: Case, rows: Mapping[str, Rows], kept: Mapping[int, np.ndarray]) -> set[str]:
         """Returns the variables that some member had already, and in which the two copies agree."""
@@ -174,7 +204,7 @@ class Collection:
         """Refuse rows that differ from those held for the same seeds. Says whether there were any such seeds."""
         held = self.rows(case, name)
         is_shared = np.isin(new.seeds, held.seeds)
-        if not is_shared.any():
+        if not is_shared.any() or (name in self.measures and self.measures[name].versions.is_random):
             return False
         seeds = new.seeds[is_shared]
         ours, theirs = held.of(seeds).reshape(len(seeds), -1), new.values[is_shared].reshape(len(seeds), -1)
@@ -182,13 +212,17 @@ class Collection:
             agree = ours == theirs
         else:
             largest = np.abs(np.nan_to_num(ours, posinf=0, neginf=0)).max()
-            agree = np.isclose(ours, theirs, rtol=_SAME_MEASURE, atol=_SAME_MEASURE**1.5 * largest, equal_nan=True)
+            agree = np.isclose(ours, theirs, rtol=SAME_VALUE, atol=SAME_VALUE**1.5 * largest, equal_nan=True)
         if not agree.all():
             raise Conflict(f"two copies of {case}, seed {seeds[~agree.all(axis=1)][0]}, disagree in {name}")
         return True
 
     def absorb(self, other: "Collection") -> None:
         self.define(other.measures)
+        for name, stored in other.measures.items():
+            if stored.versions.is_random:  # before its members are compared
+                self._vouch({name: stored}, set())
+        self.sweep_point = self.sweep_point or other.sweep_point
         compared = set()
         for case, by_name in other._portions.items():
             compared |= self.add_rows(case, {name: other.rows(case, name) for name in by_name}, other.kept[case])

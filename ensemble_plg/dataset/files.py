@@ -12,7 +12,7 @@ from ..shapes import Mixture, Outline
 from . import netcdf
 from .collection import Collection, Conflict
 from .journal import Journal, journal_of, read_journal
-from .layout import to_contents
+from .layout import SWEEP_POINT, to_contents
 from .reopening import stored_ground, stored_shapes, to_collection, with_member_settings
 from .settings import Settings
 from .sparse import Contents
@@ -62,6 +62,21 @@ class Saved:
                 else Settings.from_attrs(self.contents.attrs, stored_ground(self.contents))
             )
         return None
+
+    def origin(self) -> tuple[str, str]:
+        """Its note as a point of a sweep, if any; and its commands."""
+        if self.path.exists():
+            with contextlib.suppress(InputError):
+                return str(self.contents.attrs.get(SWEEP_POINT, "")), str(self.contents.attrs.get("history", ""))
+        elif journalled := self.journal.collection:
+            return journalled.sweep_point, "\n".join(journalled.commands)
+        return "", ""
+
+    def collection(self) -> Collection | None:
+        """Of the file, or else of its journal; None if neither could be added to."""
+        with contextlib.suppress(InputError):
+            return to_collection(self.contents, self.path)
+        return self.journal.collection
 
     def latest(self) -> Contents:
         """The two together, with a warning if a run has not finished."""

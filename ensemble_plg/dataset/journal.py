@@ -25,7 +25,7 @@ from ..workers.members import Members
 from . import measures
 from .collection import Collection
 from .ground import arrays_of_ground, ground_from
-from .layout import check_format, format_needed
+from .layout import SWEEP_POINT, check_format, format_needed
 from .own_shapes import arrays_of, case_from
 from .settings import Settings
 
@@ -34,6 +34,7 @@ _OPENING_BYTES = 64  # these hold the name of the first record's first entry
 _ENDING, _ENDING_BYTES = b"PK\5\6", 22  # of a zip archive
 _SEARCH_BYTES = 1 << 16
 _SYNC_SECONDS = 2
+_syncs_at_once = threading.Semaphore(8)
 
 
 def journal_of(path: Path) -> Path:
@@ -67,7 +68,7 @@ def read_journal(path: Path) -> Journal:
                     continue
                 collection.add(members)
                 collection.note_commands([header["command"]])
-                collection.unfinished = [header["command"]]
+                collection.unfinished, collection.sweep_point = [header["command"]], header.get(SWEEP_POINT, "")
                 is_damaged |= start > sound
                 start = sound = file.tell()
             is_damaged |= not _is_torn(file, sound, size)
@@ -141,12 +142,15 @@ def _members(header: dict, record: dict[str, np.ndarray], earlier: Collection) -
 
 
 class JournalWriter:
-    """Appends after the first `sound` bytes. The file appears with the first record."""
+    """Appends after the first `sound` bytes. The file appears with the first record.
 
-    def __init__(self, path: Path, sound: int, settings: Settings, command: str) -> None:
-        self.path, self._sound = path, sound
-        self._settings, self._command = settings, command
-        self._file: BinaryIO | None = None
+    It is open only for a moment each time, since a sweep has hundreds.
+    """
+
+    def __init__(self, path: Path, sound: int, settings: Settings, command: str, sweep_point: str = "") -> None:
+        self.path, self._sound, self._settings = path, sound, settings
+        self._origin = {"command": command} | ({SWEEP_POINT: sweep_point} if sweep_point else {})
+        self._has_begun = False
         self._defined: set[str] = set()  # a mixture may take megabytes, so only its first record defines it
         self._sync_due = float("inf")
         self._sync_error: OSError | None = None
@@ -158,23 +162,24 @@ class JournalWriter:
         header: dict = {"format_version": format_needed(self._settings, [case], variables), **self._settings.to_attrs()}
         if members.measures:
             header["measures"] = {name: measures.as_json(stored) for name, stored in members.measures.items()}
-        header |= {"command": self._command, "shape": case.shape, "aspect": case.aspect}
+        header |= self._origin | {"shape": case.shape, "aspect": case.aspect}
         arrays: dict = {"header": json.dumps(header)}
         arrays["seeds"] = members.seeds
         arrays |= {name if name in OURS else f"measure_{name}": rows for name, rows in members.summaries.items()}
         arrays |= {f"kept_{seed}": objects for seed, objects in members.kept.items()}
         if case.shape not in self._defined:
             arrays |= arrays_of(case)
-        if self._file is None:  # as with a mixture
+        if not self._has_begun:  # as with a mixture
             arrays |= arrays_of_ground(self._settings.model)
         np.savez(archive := io.BytesIO(), **arrays)
         try:
-            if self._file is None:
-                self._file = self.path.open("ab", buffering=0)
-                self._file.truncate(self._sound)
-            for rest in (memoryview(_MARK + archive.tell().to_bytes(8, "little")), archive.getbuffer()):
-                while rest:
-                    rest = rest[self._file.write(rest) :]
+            with self.path.open("ab", buffering=0) as file:
+                if not self._has_begun:
+                    file.truncate(self._sound)
+                self._has_begun = True
+                for rest in (memoryview(_MARK + archive.tell().to_bytes(8, "little")), archive.getbuffer()):
+                    while rest:
+                        rest = rest[file.write(rest) :]
         except OSError as error:
             raise self._failure(error) from None
         if case.mixture:
@@ -185,21 +190,18 @@ class JournalWriter:
         """Flushes in a thread, so that a slow disk holds up neither the workers nor a stop."""
         if self._sync_error:
             raise self._failure(self._sync_error)
-        if self._file and time.monotonic() > self._sync_due:
+        if time.monotonic() > self._sync_due:
             self._sync_due = float("inf")
-            threading.Thread(target=self._sync, args=(os.dup(self._file.fileno()),), daemon=True).start()
+            threading.Thread(target=self._sync, daemon=True).start()
 
-    def _sync(self, descriptor: int) -> None:
+    def _sync(self) -> None:
         try:
-            system.sync(descriptor)
+            with _syncs_at_once, self.path.open("r+b") as file:
+                system.sync(file.fileno())
+        except FileNotFoundError:  # the run has finished meanwhile
+            pass
         except OSError as error:
             self._sync_error = error
-        finally:
-            os.close(descriptor)
 
     def _failure(self, error: OSError) -> RunError:
         return RunError(f"could not write {self.path}: {error.strerror}")
-
-    def close(self) -> None:
-        if self._file:
-            self._file.close()

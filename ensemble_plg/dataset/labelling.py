@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 
 from ..model import parameters
 from .cells import Cell, Label
-from .provenance import UNKNOWN, Provenance, setting_in_words
+from .member_settings import RECORDED
+from .provenance import UNKNOWN, Provenance
 
 
 def settings_apart(cells: Sequence[tuple[Cell, Provenance]], but: str = "") -> list[str]:
@@ -32,4 +33,4 @@ def _differs_within(groups: Sequence[str], cells: Sequence[tuple[Cell, Provenanc
 
 
 def _in_words(made: Provenance, name: str) -> str:
-    return setting_in_words(name, made.settings[name]) if name in made.settings else UNKNOWN
+    return RECORDED[name].in_words(made.settings[name]) if name in made.settings else UNKNOWN

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..model import CIRCUMRADIUS_CAP, Model
 from ..model.stored import OURS, SPECIES, Stored
 from ..model.summary_axes import AXES, R_CENTRES, R_EDGES, kept_columns, late_objects, stored_n
-from ..shapes import Case
+from ..shapes import Case, Region
 from ..shapes.catalogue import sort_key
 from . import measures, member_settings, own_shapes
 from .collection import Collection, Rows
@@ -21,6 +21,7 @@ from .settings import Settings
 from .sparse import Attributes, Contents, SparseRows, Variable
 
 FORMAT_VERSION = 4  # the newest
+SWEEP_POINT = "sweep_point"  # an attribute
 TITLE = "Ensemble of packing-limited growth"
 
 # Of all but the members' own variables, which `model/stored.py` has.
@@ -81,6 +82,7 @@ _WITHIN_WALLS = {
     "perimeter": f" and the walls{_IN_THE_FRAME}",
     **dict.fromkeys(["r", "r_edge", "object_x", "object_y", "object_r"], _IN_THE_FRAME),
 }
+_IN_OWN_UNITS = ("region_corners", "site_places", "species_largest_size")
 _FURTHER_NAMES = ("object", "xy", "run", "seeds", "alpha", "beta", "stream_version", "late_objects")
 OBJECT_VARIABLES: tuple[str, ...] = tuple(name for name in LONG_NAMES if name.startswith("object_"))
 
@@ -89,7 +91,7 @@ def _variable(name: str, dims: tuple[str, ...], data: np.ndarray | SparseRows) -
     return Variable(dims, data, usual_attrs(name))
 
 
-def usual_attrs(name: str, dimensions: Sequence[int] = (2,), has_walls: bool = False) -> Attributes:
+def usual_attrs(name: str, dimensions: Sequence[int] = (2,), region: Region | None = None) -> Attributes:
     """Where there are spheres, phi says so itself, so that no selection from it is taken for a plane."""
     if name in member_settings.NAMES:
         return member_settings.usual_attrs(name)
@@ -99,14 +101,17 @@ def usual_attrs(name: str, dimensions: Sequence[int] = (2,), has_walls: bool = F
     }
     if max(dimensions) > 2 and name in _BEYOND_THE_PLANE:
         attrs |= {"long_name": _BEYOND_THE_PLANE[name], "dimensions": " ".join(map(str, dimensions))}
-    if has_walls and name in _WITHIN_WALLS:
+    if region and name in _WITHIN_WALLS:
         attrs["long_name"] += _WITHIN_WALLS[name]
+    if region and name in _IN_OWN_UNITS:
+        attrs["units"] = region.unit_of_length if name == "species_largest_size" else region.unit_of_coordinates
     return attrs
 
 
 def is_ours(name: str) -> bool:
     """Whether a file, or runs that are set side by side, may have a variable or a dimension of this name."""
-    return name in (*OURS, *LONG_NAMES, *member_settings.NAMES, *member_settings.OF_SETTING, *_FURTHER_NAMES)
+    known = (*OURS, *LONG_NAMES, *member_settings.NAMES, *member_settings.OF_SETTING, *_FURTHER_NAMES)
+    return name in known or name.startswith(measures.MARK_PREFIX)
 
 
 def dimensions_of(cases: Iterable[Case]) -> list[int]:
@@ -140,8 +145,8 @@ def to_contents(collection: Collection) -> Contents:
     variables |= _kept_objects(collection, cases, (len(shapes), len(aspects)))
     variables |= _own_shapes(collection.cases, shapes)
     variables |= _ground(model)
-    for name in variables.keys() & {*_BEYOND_THE_PLANE, *_WITHIN_WALLS}:
-        variables[name].attrs.update(usual_attrs(name, dimensions_of(cases.values()), bool(model.region)))
+    for name in variables.keys() & {*_BEYOND_THE_PLANE, *_WITHIN_WALLS, *_IN_OWN_UNITS}:
+        variables[name].attrs.update(usual_attrs(name, dimensions_of(cases.values()), model.region))
     variables |= member_settings.with_settings(variables, cases, objects, model)
 
     attrs = {"title": TITLE, **recorded_attrs(collection)}
@@ -212,6 +217,7 @@ def recorded_attrs(collection: Collection) -> Attributes:
         "history": "\n".join(collection.commands),
         "software_versions": _software_versions(),
         **unfinished,
+        **({SWEEP_POINT: collection.sweep_point} if collection.sweep_point else {}),
     }
 
 

@@ -8,7 +8,9 @@ from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing
 
 from ..model.stored import OURS
-from .sparse import Contents, SparseRows
+from .layout import SWEEP_POINT
+from .measures import as_users_see, safe_units
+from .sparse import Contents, SparseRows, Variable
 
 
 class _PaddedRows(BackendArray):
@@ -39,18 +41,25 @@ class _InMemory(BackendEntrypoint):
 
     def open_dataset(self, filename_or_obj: Any, *, drop_variables: Any = None) -> xr.Dataset:
         contents = filename_or_obj
-        stored = {
-            name: tuple(each) for name, each in contents.variables.items() if not isinstance(each.data, SparseRows)
-        }
-        ds = xr.decode_cf(xr.Dataset(stored, attrs=contents.attrs)).load()
+        stored = {name: each for name, each in contents.variables.items() if not isinstance(each.data, SparseRows)}
+        encoded = xr.Dataset({name: _decodable(each) for name, each in stored.items()}, attrs=contents.attrs)
+        ds = xr.decode_cf(encoded, decode_timedelta=False).load()
+        ds.attrs.pop(SWEEP_POINT, None)  # a copy that a user saves is no point of the sweep
         for name, (dims, data, attrs) in contents.variables.items():
             if name not in stored:
                 ds[name] = xr.Variable(dims, indexing.LazilyIndexedArray(_PaddedRows(data)), attrs)
+            ds.variables[name].attrs = as_users_see(ds.variables[name].attrs)
             if ds[name].dtype.kind == "U":
                 ds[name].encoding.pop("dtype", None)  # or saving a join would cut names to the longest of this file
             if name not in stored or (name in OURS and OURS[name].is_count):
                 ds[name].encoding = {"zlib": True}  # and no type: saving would round what a user made of the counts
         return ds
+
+
+def _decodable(variable: Variable) -> tuple:
+    """For a file from release 1.2, or a copy that xarray saved."""
+    dims, data, attrs = variable
+    return dims, data, attrs | safe_units(str(attrs["units"])) if "since" in str(attrs.get("units")) else attrs
 
 
 def as_dataset(contents: Contents) -> xr.Dataset:

@@ -1,19 +1,22 @@
 """Opening a run, several runs or a sweep as one dataset."""
 
+import contextlib
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import xarray as xr
 
 from ..arguments.aliases import FilePath
-from ..errors import InputError
-from . import sweeps
+from ..errors import InputError, warn
+from ..model.versions import Versions
 from .files import Saved, real_paths
 from .lazy import as_dataset
+from .measures import measures_in
 from .provenance import warn_of_overlaps
 from .side_by_side import along_parameters, side_by_side
 from .sparse import Contents
+from .sweeps import Point, points_in
 
 
 def load(path: FilePath | Iterable[FilePath]) -> xr.Dataset:
@@ -32,8 +35,11 @@ def load(path: FilePath | Iterable[FilePath]) -> xr.Dataset:
         Write `ds["shape"]`, since `.shape` is an array's shape.
     """
     paths = real_paths(path)
-    runs = [_sweep_in(each) if each.is_dir() else dataset_of(Saved(each).latest()) for each in paths]
-    return runs[0] if isinstance(path, str | bytes | os.PathLike) else side_by_side(paths, runs)
+    if isinstance(path, str | bytes | os.PathLike):
+        return _sweep_in(paths[0]) if paths[0].is_dir() else dataset_of(Saved(paths[0]).latest())
+    if folders := [each for each in paths if each.is_dir()]:
+        raise InputError(f"{folders[0]} is a folder; load a sweep alone, and join its parts with merge")
+    return side_by_side(paths, _datasets_of(paths, [Saved(each).latest() for each in paths]))
 
 
 def dataset_of(contents: Contents) -> xr.Dataset:
@@ -42,12 +48,30 @@ def dataset_of(contents: Contents) -> xr.Dataset:
     return ds
 
 
-def points_in(folder: Path) -> list[Path]:
-    if not (files := sweeps.files_in(folder)):
-        raise InputError(f"{folder} is a folder, and holds no sweep; name a file, or several")
-    return files
+def sweep_of(points: Sequence[Point], contents: Sequence[Contents]) -> xr.Dataset:
+    return along_parameters(points, _datasets_of([point.path for point in points], contents))
 
 
 def _sweep_in(folder: Path) -> xr.Dataset:
-    files = points_in(folder)
-    return along_parameters(sweeps.parameters_of(files), files, [dataset_of(Saved(file).latest()) for file in files])
+    points = points_in(folder)
+    return sweep_of(points, [(point.saved or Saved(point.path)).latest() for point in points])
+
+
+def _datasets_of(paths: Sequence[Path], contents: Sequence[Contents]) -> list[xr.Dataset]:
+    """An edit to a measure would look like an effect of what the runs differ in."""
+    firsts: dict[str, tuple[Path, Versions]] = {}
+    doubts = {}
+    for path, each in zip(paths, contents, strict=True):
+        with contextlib.suppress(KeyError, ValueError):  # a user has changed the file
+            for name, stored in measures_in(each.variables).items():
+                other, versions = firsts.setdefault(name, (path, stored.versions))
+                if versions.differ_from(stored.versions):
+                    doubts[name] = f"is not from the same function in {other.name} and {path.name}"
+                elif not versions.look_like(stored.versions):
+                    doubts.setdefault(name, f"may not be from the same function in {other.name} and {path.name}")
+    for name, doubt in doubts.items():
+        warn(
+            f"the measure {name} {doubt}, so its values may not be comparable; "
+            "repeat all those runs with one function, which checks their stored values"
+        )
+    return list(map(dataset_of, contents))

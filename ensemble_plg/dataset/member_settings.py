@@ -1,4 +1,4 @@
-"""The variables that say how each member was made.
+"""The record of how each member was made: a number for each setting.
 
 xarray drops attributes, or takes them from the first of the datasets that it joins. A variable over (shape, aspect,
 seed) stays with its member through selecting, joining and saving. They are all numbers, so that NaN pads them as it
@@ -14,31 +14,35 @@ import json
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ..arguments.checks import number_within, whole_number
-from ..model import HELD_APART, Model, Setting, parameters
+from ..model import Model, Setting, parameters
 from ..model.crowded_start import crowd_of_a_plot
+from ..model.parameter import Parameter
 from ..model.stored import MENDED
-from ..shapes import Case, Region, Sites
+from ..shapes import Case
 from ..shapes.catalogue import MOST_DIMENSIONS
-from ..shapes.ground import mark_of
 from .sparse import Attributes, SparseRows, Variable
 
 DIMS = ("shape", "aspect", "seed")
-OF_SETTING = {
-    name: f"member_{name}" for name in ("dimension", "shape_mark", "objects", "wall_length", "crowd", *parameters())
-}
-# These are left out where they have no value, so that a run without them gives the file that earlier releases give.
-OPTIONAL = ("crowd", *(name for name, parameter in parameters().items() if parameter.format > 3))
+
+_NOT_NEGATIVE = partial(number_within, 0, math.inf)
+_BESIDE_THE_MODEL = [
+    Parameter(2, partial(whole_number, least=2, most=MOST_DIMENSIONS), name="dimension"),
+    Parameter(0, whole_number, name="shape_mark"),
+    Parameter(1, partial(whole_number, least=1), name="objects"),
+    Parameter(0.0, _NOT_NEGATIVE, name="wall_length"),
+    Parameter(0.0, _NOT_NEGATIVE, name="crowd", format=4),
+]
+RECORDED = {each.name: each for each in (*_BESIDE_THE_MODEL, *parameters().values())}
+OF_SETTING = {name: f"member_{name}" for name in RECORDED}
 CHECKSUM = "member_checksum"
 NAMES = (*OF_SETTING.values(), CHECKSUM)
 ROLL = "members"
 MARKED_N = 100  # a member's mark is its phi here
-
-NONE = -1.0  # NaN is taken: it means "not known"
 
 _MEANINGS = {
     "shape_mark": "tells the member's shape from others",
@@ -50,6 +54,19 @@ _CHECKED_N = 10 ** np.arange(1, 9)
 _BASE = 64
 
 
+def settings_of(case: Case, objects: int, model: Model) -> dict[str, Setting]:
+    """All that is recorded of a member."""
+    of_the_case = {"dimension": case.dimension, "shape_mark": shape_mark(case), "crowd": crowd_of_a_plot(model, case)}
+    return model.by_name() | {"wall_length": model.wall_length, "objects": objects} | of_the_case
+
+
+def _as_numbers(settings: Mapping[str, Setting]) -> dict[str, float]:
+    pairs = ((RECORDED[name], value) for name, value in settings.items())
+    return {
+        each.name: each.as_number(value) for each, value in pairs if each.is_always_in_members or value != each.default
+    }
+
+
 def with_settings(
     held: Mapping[str, Variable], cases: Mapping[tuple[int, int], Case], objects: int, model: Model
 ) -> dict[str, Variable]:
@@ -57,35 +74,27 @@ def with_settings(
     phi, n = held["phi"], held["n"].data
     mended = held[MENDED].data.cells if MENDED in held and isinstance(held[MENDED].data, SparseRows) else {}
     variables = {name: SparseRows(phi.data.shape[:3], np.dtype(float), {}) for name in NAMES}
-    of_the_model = {name: _as_number(name, value) for name, value in model.by_name().items()}
-    of_the_model = {name: number for name, number in of_the_model.items() if name not in OPTIONAL or number != NONE}
-    of_the_model["wall_length"] = model.wall_length
     marks = defaultdict(list)
     for cell, (seeds, rows) in phi.data.cells.items():
-        case = cases[cell]
-        own = {"dimension": case.dimension, "shape_mark": shape_mark(case), "objects": objects}
-        crowd = crowd_of_a_plot(model, case)
-        for name, number in (of_the_model | own | ({"crowd": crowd} if crowd else {})).items():
-            variables[OF_SETTING[name]].cells[cell] = seeds, np.broadcast_to(float(number), len(seeds))
+        numbers = _as_numbers(settings_of(cases[cell], objects, model))
+        for name, number in numbers.items():
+            variables[OF_SETTING[name]].cells[cell] = seeds, np.broadcast_to(number, len(seeds))
         places, digits = _digits(n, rows)
         variables[CHECKSUM].cells[cell] = seeds, np.nansum(digits * places, axis=1)
-        if model.starting_objects(case) < MARKED_N:  # or unlike runs would have the same marks
-            is_mended = cell in mended and len(mended[cell][0]) == len(seeds)
-            marks[case.dimension, is_mended, crowd].append(rows[:, n == MARKED_N].ravel())
-    roll = [
-        _roll_line(
-            of_the_model
-            | {"dimension": dimension}
-            | ({MENDED: 1} if is_mended else {})
-            | ({"crowd": crowd} if crowd else {}),
-            own,
-        )
-        for (dimension, is_mended, crowd), own in sorted(marks.items())
-    ]
+        if model.starting_objects(cases[cell]) < MARKED_N:  # or unlike runs would have the same marks
+            del numbers["shape_mark"], numbers["objects"]  # a mark does not tell these
+            numbers |= {MENDED: 1} if cell in mended and len(mended[cell][0]) == len(seeds) else {}
+            marks[tuple(numbers.items())].append(rows[:, n == MARKED_N].ravel())
+    roll = [_roll_line(dict(numbers), own) for numbers, own in sorted(marks.items())]
     return {
         "phi": phi._replace(attrs=phi.attrs | {ROLL: "\n".join(roll)}) if roll else phi,
         **{name: Variable(DIMS, data, usual_attrs(name)) for name, data in variables.items() if data.cells},
     }
+
+
+def values_in(name: str, numbers: np.ndarray) -> list[Setting]:
+    """The distinct values among some members' numbers for a setting. One that stands for none is an InputError."""
+    return [RECORDED[name].from_number(number) for number in sorted(set(numbers[~np.isnan(numbers)].tolist()))]
 
 
 def shape_mark(case: Case) -> int:
@@ -116,43 +125,10 @@ def usual_attrs(variable: str) -> Attributes:
     if variable == CHECKSUM:
         return {"long_name": "checksum of phi, which ties the member's settings to it", "units": "1"}
     name = variable.removeprefix("member_")
-    meaning = _MEANINGS.get(name, f"{name} of the member's run")
-    if parameter := parameters().get(name):
-        if parameter.choices:
-            meaning += ": " + ", ".join(f"{number} {word}" for number, word in enumerate(parameter.choices))
-        elif parameter.default is None:
-            meaning += f"; {NONE:g} means {parameter.none_means}"
-    return {"long_name": meaning, "units": "1"}
-
-
-def _as_number(name: str, value: Setting) -> float:
-    if value is None:
-        return NONE
-    if isinstance(value, Region | Sites):
-        return float(value.number)
-    return float(parameters()[name].choices.index(value) if isinstance(value, str) else value)
-
-
-@lru_cache(maxsize=256)
-def as_setting(name: str, number: float) -> Setting:
-    """The value that a number of the setting's variable stands for. One that stands for none is an InputError."""
-    if name == "dimension":
-        return whole_number(number, name, 2, MOST_DIMENSIONS)
-    if name == "objects":
-        return whole_number(number, name, 1)
-    if name in ("shape_mark", MENDED):
-        return whole_number(number, name)
-    if name in ("wall_length", "crowd"):
-        if name == "crowd" and number == NONE:
-            return 0.0
-        return number_within(0, math.inf, number, name)
-    parameter = parameters()[name]
-    if number == NONE and parameter.default is None:
-        return None
-    if name in HELD_APART:
-        return mark_of(whole_number(number, name))
-    words: dict[float, str] = dict(enumerate(parameter.choices))
-    return parameter.checked(words.get(number, number), name)
+    return {
+        "long_name": _MEANINGS.get(name, f"{name} of the member's run") + RECORDED[name].key_to_numbers,
+        "units": "1",
+    }
 
 
 def checksums_hold(n: np.ndarray, phi: np.ndarray, checksums: np.ndarray) -> bool:

@@ -1,7 +1,9 @@
 """Joining runs."""
 
 import contextlib
+from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import xarray as xr
@@ -9,14 +11,14 @@ import xarray as xr
 from ..arguments.aliases import FilePath
 from ..errors import InputError
 from ..host.locks import output_lock
+from ..model.versions import Versions
 from . import netcdf, sweeps
 from .collection import Collection, Conflict
 from .files import Saved, real_path, real_paths
 from .journal import journal_of
 from .layout import to_contents
-from .loading import dataset_of, points_in
+from .loading import dataset_of, sweep_of
 from .reopening import to_collection
-from .side_by_side import along_parameters
 from .sparse import Contents
 
 
@@ -58,29 +60,51 @@ def _merge_sweeps(folders: list[Path], target: Path | None, overwrite: bool) -> 
     """Point by point. All are joined before any is written, so a refusal changes nothing."""
     if plain := [path for path in folders if not path.is_dir()]:
         raise InputError(f"{plain[0]} is not the folder of a sweep, as the others are", "files")
-    files = [file for folder in folders for file in points_in(folder)]
-    swept, names = sweeps.parameters_of(files), sorted({file.name for file in files})
-    others = sweeps.files_in(target) if target and not _is_among(target, folders) else []
-    if others and not overwrite:
+    sources = [point for folder in folders for point in sweeps.points_in(folder)]
+    sweeps.check_one_sweep(sources)
+    alike = defaultdict(list)
+    for point in sources:
+        alike[tuple(point.values.values())].append(point)
+    stored = sweeps.stored_points(target) if target else []
+    is_added_to = target is not None and _is_among(target, folders)
+    if stored and not (is_added_to or overwrite):
         raise InputError(f"{target} holds a sweep; list it among the files too, or use --overwrite", "output")
-    with contextlib.ExitStack() as stack:
-        if target:
-            stack.enter_context(sweeps.folder_for(target))
-            for name in names:
-                stack.enter_context(output_lock(target / name))
-        points = [
-            _join([file for file in files if file.name == name], target / name if target and not overwrite else None)
-            for name in names
+    wanted = [replace(own[0], is_own=True, saved=None) for own in alike.values()]
+    points = sweeps.placed(wanted, stored if is_added_to else [], target or folders[0])
+    read = {point.path.resolve() for point in sources}
+    new = [point for point in points if point.path.resolve() not in read]
+    outdated = sweeps.outdated_by(new, stored) if target else []
+    with sweeps.writing(target, [*(point.path for point in points), *outdated]) if target else contextlib.nullcontext():
+        collections = [
+            _join([each.path for each in own], point.path if target and not overwrite else None)
+            for point, own in zip(points, alike.values(), strict=True)
         ]
-        for name, point in zip(names, points, strict=True):
-            if different := points[0].settings.differences(point.settings, f"at {names[0]}", f"at {name}", swept):
-                raise InputError(f"these sweeps cannot be joined: {different}")
-        contents = list(map(to_contents, points))
+        _check_alike(points, collections)
+        for point, collection in zip(points, collections, strict=True):
+            collection.sweep_point = point.note
+        contents = list(map(to_contents, collections))
         if target:
-            for name, each in zip(names, contents, strict=True):
-                _write(each, target / name)
-            sweeps.remove(file for file in others if file.name not in names)
-    return along_parameters(swept, list(map(Path, names)), list(map(dataset_of, contents)))
+            sweeps.remove(file for file in outdated if file.resolve() not in read)
+            for point, each in zip(points, contents, strict=True):
+                _write(each, point.path)
+    in_order = sorted(zip(points, contents, strict=True), key=lambda pair: pair[0].rank)
+    return sweep_of(*zip(*in_order, strict=True))
+
+
+def _check_alike(points: list[sweeps.Point], collections: list[Collection]) -> None:
+    """But for what is swept."""
+    firsts: dict[str, tuple[Path, Versions]] = {}
+    for point, collection in zip(points, collections, strict=True):
+        places = f"at {points[0].path.name}", f"at {point.path.name}"
+        if different := collections[0].settings.differences(collection.settings, *places, point.swept):
+            raise InputError(f"these sweeps cannot be joined: {different}")
+        for name, stored in collection.measures.items():
+            other, versions = firsts.setdefault(name, (point.path, stored.versions))
+            if versions.differ_from(stored.versions):
+                raise InputError(
+                    f"these sweeps cannot be joined: the measure {name} comes from different versions of a function "
+                    f"at {other.name} and at {point.path.name}"
+                )
 
 
 def _is_among(target: Path, paths: list[Path]) -> bool:

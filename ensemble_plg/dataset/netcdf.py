@@ -4,7 +4,7 @@ import contextlib
 import math
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -133,6 +133,20 @@ def write(contents: Contents, path: Path, check: Callable[[], None] = lambda: No
                     _write_variable(dataset, name, variable, check)
         except RuntimeError as error:  # which is how the library reports a failed write
             raise OSError(str(error)) from None
+
+
+def check_holds(variables: Mapping[str, Variable]) -> None:
+    """A ValueError unless these names, labels and attributes come back from a file as they went in."""
+    try:
+        with _one_thread, netCDF4.Dataset("trial", "w", format="NETCDF4", diskless=True) as dataset:
+            for name, variable in variables.items():
+                _write_variable(dataset, name, variable, lambda: None)
+                if name not in dataset.variables:  # a / makes a group, and accents are normalised
+                    raise ValueError("NetCDF would change that name")
+                if isinstance(variable.data, np.ndarray) and dataset[name][...].tolist() != variable.data.tolist():
+                    raise ValueError("NetCDF would change its labels")
+    except (ValueError, RuntimeError, OSError, TypeError) as error:
+        raise ValueError(f"{name!r} cannot be stored ({error})") from None
 
 
 @contextlib.contextmanager

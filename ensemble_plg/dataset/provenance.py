@@ -12,7 +12,7 @@ from ..errors import InputError, warn
 from ..model import HELD_APART, Model, Setting, parameters
 from ..model.stored import MENDED, may_tie
 from .cells import CASE_DIMS, Cell, each_cell
-from .member_settings import CHECKSUM, MARKED_N, NONE, OF_SETTING, OPTIONAL, ROLL, as_setting, checksums_hold, read_roll
+from .member_settings import CHECKSUM, MARKED_N, OF_SETTING, RECORDED, ROLL, checksums_hold, read_roll, values_in
 from .reuse import reused
 
 UNKNOWN = "unknown"  # in place of an attribute that could be another run's
@@ -24,6 +24,7 @@ ON_OVERLAPS = (
 )
 
 _MARKERS = ("phi", "size_counts", "late_size_counts", "time")  # any of these tells which members were run
+_ABSENT = np.array([[np.nan]])
 
 
 @dataclass(frozen=True)
@@ -131,19 +132,24 @@ def _as_recorded(cell: Cell) -> Provenance:
 def _shared_settings(cell: Cell, numbers_by_name: Mapping[str, np.ndarray]) -> dict[str, Setting]:
     """Those that every member has, from a row of numbers for each."""
     settings: dict[str, Setting] = {}
-    optional = {name: np.nan_to_num(numbers_by_name.get(name, [[NONE]]), nan=NONE) for name in OPTIONAL}
-    for name, numbers in {**numbers_by_name, **optional}.items():
+    for name, recorded in RECORDED.items():
+        numbers = numbers_by_name.get(name, _ABSENT)
+        if not recorded.is_always_in_members:
+            numbers = np.nan_to_num(numbers, nan=recorded.as_number(recorded.default))
         try:
-            values = [as_setting(name, number) for number in sorted(set(numbers[~np.isnan(numbers)].tolist()))]
+            values = values_in(name, numbers)
         except InputError:  # arithmetic on the whole dataset has spoilt them all
             return {}
-        if len(values) > 1 and name == "shape_mark":
-            raise _unlike(cell, "shape or aspect")
         if len(values) > 1 and name != "objects":
-            raise _unlike(cell, f"{name} ({' and '.join(setting_in_words(name, value) for value in values)})")
-        if not np.isnan(numbers).all(axis=1).any():
+            listed = " and ".join(map(recorded.in_words, values))
+            raise _unlike(cell, "shape or aspect" if name == "shape_mark" else f"{name} ({listed})")
+        if _all_have(numbers):
             settings[name] = SEVERAL if len(values) > 1 else values[0]
-    return settings
+    return settings | ({MENDED: 1} if _all_have(numbers_by_name.get(MENDED, _ABSENT)) else {})
+
+
+def _all_have(numbers: np.ndarray) -> bool:
+    return not np.isnan(numbers).all(axis=1).any()
 
 
 def _with_its_name(cell: Cell, parameter: str, mark: str) -> str:
@@ -197,17 +203,12 @@ def _by_the_roll(cell: Cell, ran: np.ndarray) -> Provenance | None:
     )
 
 
-def setting_in_words(name: str, value: Setting) -> str:
-    if value is None:
-        return parameters()[name].none_means
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
-
-
 def provenance_by_attrs(cell: Cell) -> Provenance:
     """For a dataset without the members' settings, such as a file from before 1.1 that plain xarray opened."""
     attributes = _stated({name: cell.ds.attrs[name] for name in OF_SETTING if name in cell.ds.attrs})
     if "stream_version" in cell.ds.attrs and "initial" in attributes:
-        attributes = Model.left_out_of_files() | attributes
+        left_out = {name: each.default for name, each in parameters().items() if not each.is_always_an_attribute}
+        attributes = left_out | attributes
     # `load` gives several runs a coordinate for each setting, and a user may add one.
     labels = _stated({name: label for name in OF_SETTING if (label := cell.label(name)) is not None})
     return Provenance(attributes | labels, frozenset(attributes | labels))
@@ -216,15 +217,9 @@ def provenance_by_attrs(cell: Cell) -> Provenance:
 def _stated(words: Mapping[str, object]) -> dict[str, Setting]:
     """Settings as files spell them. The dimension is never among them, and a user's own of that name is not ours."""
     settings: dict[str, Setting] = {}
-    for name, word in words.items():
-        if name == "objects" and isinstance(word, int | np.integer):
-            settings[name] = int(word)
-        elif (parameter := parameters().get(name)) and str(word) != UNKNOWN:
-            try:
-                is_none = str(word) == parameter.none_means or word == parameter.none_as_number
-                settings[name] = None if is_none else parameter.checked(word, name)
-            except InputError:
-                continue
+    for name in words.keys() & {"objects", *parameters()}:
+        with contextlib.suppress(InputError):
+            settings |= {} if str(words[name]) == UNKNOWN else {name: RECORDED[name].from_word(words[name])}
     return settings
 
 

@@ -12,13 +12,13 @@ from ..shapes import Case
 from . import member_settings
 from .collection import Collection, Rows
 from .ground import OF_THE_GROUND, ground_from
-from .layout import LONG_NAMES, OBJECT_VARIABLES, TITLE, dimensions_of, recorded_attrs, usual_attrs
-from .measures import FINGERPRINTS, FUNCTION, mark_of, measures_in
+from .layout import LONG_NAMES, OBJECT_VARIABLES, SWEEP_POINT, TITLE, dimensions_of, recorded_attrs, usual_attrs
+from .measures import FINGERPRINTS, FUNCTION, PROBES, UNITS_IN_FULL, mark_of, measures_in
 from .own_shapes import DEFINITIONS, case_from
 from .settings import Settings
 from .sparse import Attributes, Contents, SparseRows, Variable, as_text
 
-_SET_ANEW = ("_FillValue", "_Encoding", member_settings.ROLL, FUNCTION, FINGERPRINTS)
+_SET_ANEW = ("_FillValue", "_Encoding", member_settings.ROLL, FUNCTION, FINGERPRINTS, PROBES, UNITS_IN_FULL)
 _LOSSY = ("scale_factor", "add_offset", "least_significant_digit", "_Quantize")
 _EXACT = (
     "aspect",
@@ -40,6 +40,7 @@ def to_collection(contents: Contents, source: object) -> Collection:
         collection.define(measures_in(contents.variables))
         _check_nothing_would_be_lost(contents, collection)
         collection.unfinished = str(contents.attrs.get("unfinished", "")).splitlines()
+        collection.sweep_point = str(contents.attrs.get(SWEEP_POINT, ""))
         _add_members(contents, collection)
         _check_settings_are_the_members(contents)
         collection.users_attrs = _users_attrs(contents, collection)
@@ -150,9 +151,9 @@ def _users_attrs(contents: Contents, collection: Collection) -> dict[tuple[str, 
     for name, variable in contents.variables.items():
         if name in collection.measures or name in axes or name in marks:
             edited |= _edited(name, variable.attrs, {key: variable.attrs.get(key) for key in ("long_name", "units")})
-        else:  # before 1.2, a region's variables had the usual names too
-            has_walls = bool(collection.settings.model.region)
-            usual = [_edited(name, variable.attrs, usual_attrs(name, dimensions, each)) for each in (has_walls, False)]
+        else:  # earlier releases gave a region's variables the usual names and units too
+            regions = collection.settings.model.region, None
+            usual = [_edited(name, variable.attrs, usual_attrs(name, dimensions, each)) for each in regions]
             edited |= {key: value for key, value in usual[0].items() if key in usual[1]}
     return edited
 

@@ -4,7 +4,8 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
 from ..errors import warn
-from ..model import HELD_APART, STREAM_VERSION, Model, Setting
+from ..model import STREAM_VERSION, Model, Setting, parameters
+from ..shapes.ground import told_apart
 from ..shapes.systems import are_the_same
 from .sparse import Attributes
 
@@ -18,23 +19,23 @@ class Settings:
     def to_attrs(self) -> dict[str, Setting]:
         return {"objects": self.objects, **self.model.to_attrs(), "stream_version": self.stream_version}
 
-    def in_words(self) -> dict[str, Setting]:
-        """With the parameters too that a file leaves out at their defaults."""
-        return {"objects": self.objects, **self.model.in_words(), "stream_version": self.stream_version}
-
     @classmethod
-    def from_attrs(cls, attrs: Attributes, ground: Mapping[str, Setting] | None = None) -> "Settings":
+    def from_attrs(cls, attrs: Attributes, ground: Mapping[str, Setting]) -> "Settings":
         return cls(int(attrs["objects"]), Model.from_attrs(attrs, ground), int(attrs["stream_version"]))
 
+    def by_name(self) -> dict[str, Setting]:
+        return {"objects": self.objects, **self.model.by_name(), "stream_version": self.stream_version}
+
     def differences(self, other: "Settings", here: str, there: str, but: Container[str] = ()) -> str:
-        ours = {name: word for name, word in self.in_words().items() if name not in but}
-        theirs = other.in_words()
-        for name in HELD_APART:
-            if getattr(self.model, name) == getattr(other.model, name):  # whatever each is called
-                ours.pop(name, None)
-        return "; ".join(
-            f"{name} is {ours[name]} {here} and {theirs[name]} {there}" for name in ours if ours[name] != theirs[name]
-        )
+        """In words. Regions and sites are compared in full, whatever they are called."""
+        clauses = []
+        for (name, ours), theirs in zip(self.by_name().items(), other.by_name().values(), strict=True):
+            if name not in but and ours != theirs:
+                first, second = told_apart(
+                    [parameters()[name].none_means if each is None else each for each in (ours, theirs)]
+                )
+                clauses.append(f"{name} is {first} {here} and {second} {there}")
+        return "; ".join(clauses)
 
     def warn_of_other_system(self, other: "Settings", here: str, there: str) -> None:
         """No refusal, since one system has many spellings. These settings are the ones that are kept."""

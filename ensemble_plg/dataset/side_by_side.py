@@ -1,22 +1,23 @@
 """Runs with different settings in one dataset, along `run`."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from ..errors import InputError, warn
-from ..errors.wording import some
-from ..model import HELD_APART, STREAM_VERSION, parameters
+from ..model import HELD_APART, STREAM_VERSION, Setting, parameters
 from ..model.summary_axes import late_objects
 from ..shapes.catalogue import sort_key
 from . import member_settings
 from .cells import CASE_DIMS, Cell, further_dims
 from .measures import FINGERPRINTS
-from .provenance import UNKNOWN, provenance_by_attrs, setting_in_words
+from .member_settings import RECORDED
+from .provenance import UNKNOWN, provenance_by_attrs
 from .sparse import Attributes
+from .sweeps import Point, labels_along
 
 _SETTINGS = ("objects", *parameters())
 
@@ -27,7 +28,6 @@ def side_by_side(paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> xr.Datase
         raise InputError("give at least one", "files")
     settings = [_settings(path, run) for path, run in zip(paths, runs, strict=True)]
     labels = _labels(paths, settings)
-    _warn_of_other_functions(paths, runs)
     try:
         aligned = xr.align(*map(_with_indexes, runs), join="outer")
         ds = xr.concat(
@@ -41,6 +41,7 @@ def side_by_side(paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> xr.Datase
         )
     except ValueError as error:
         raise InputError(f"{', '.join(path.name for path in paths)} cannot be set side by side: {error}") from None
+    _warn_of_gaps(ds, runs)
     ds.attrs = _shared_attrs(runs)
     if rolls := [run["phi"].attrs[member_settings.ROLL] for run in runs if member_settings.ROLL in run["phi"].attrs]:
         ds["phi"].attrs[member_settings.ROLL] = "\n".join(sorted(rolls))
@@ -51,67 +52,48 @@ def side_by_side(paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> xr.Datase
     return ds.assign_coords({"run": ("run", labels, {"long_name": "the settings that differ", "units": "1"}), **along})
 
 
-def _warn_of_other_functions(paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> None:
-    """An edit to a measure would look like an effect of what the runs differ in."""
-    versions: dict[str, dict[str, set[str]]] = {}
-    for path, run in zip(paths, runs, strict=True):
-        for name, variable in run.data_vars.items():
-            if FINGERPRINTS in variable.attrs:
-                versions.setdefault(str(name), {})[path.name] = set(str(variable.attrs[FINGERPRINTS]).split())
-    for name, by_file in versions.items():
-        if not set.intersection(*by_file.values()):
-            warn(
-                f"the measure {name} is not from the same function in all of {some(list(by_file))}, so its values may "
-                "not be comparable; repeat all those runs with one function, which checks their stored values"
-            )
+def _warn_of_gaps(ds: xr.Dataset, runs: Sequence[xr.Dataset]) -> None:
+    """Where the runs' own values of a measure's coordinate lie between each other's."""
+    dims = {dim for each in ds.values() if FINGERPRINTS in each.attrs for dim in each.dims} - {
+        *member_settings.DIMS,
+        "run",
+    }
+    for dim in (dim for dim in dims if ds[dim].dtype.kind == "f"):
+        places = (ds.indexes[dim].get_indexer(run.indexes[dim]) for run in runs if dim in run.indexes)
+        if any(np.ptp(own) > 1.5 * len(own) for own in places):
+            warn(f"the runs have unlike values of {dim}, so each is NaN at those of the others; give all the same bins")
 
 
-def along_parameters(swept: Sequence[str], paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> xr.Dataset:
+def along_parameters(points: Sequence[Point], runs: Sequence[xr.Dataset]) -> xr.Dataset:
     """The points of a sweep, with a dimension for each parameter. A combination that was not run is NaN."""
-    ds = side_by_side(paths, runs).drop_vars("run")
-    labels = {name: _sweep_labels(name, ds[name].values.tolist()) for name in swept}
-    if len(set(zip(*labels.values(), strict=True))) < len(runs):
-        raise InputError(f"two files in {paths[0].parent} are the same point; was one copied or renamed?")
+    swept, folder = points[0].swept, points[0].path.parent
+    ds = side_by_side([point.path for point in points], runs).drop_vars("run")
+    along = {name: labels_along(name, points) for name in swept}
+    if len(set(zip(*(labels for labels, _ in along.values()), strict=True))) < len(runs):
+        raise InputError(f"two files in {folder} are the same point; was one copied or renamed?")
     fixed = [str(name) for name in ds.coords if ds[name].dims == ("run",) and name not in swept]
     if unlike := [name for name in fixed if len(np.unique(ds[name])) > 1]:
-        warn(f"the points in {paths[0].parent} also differ in {', '.join(unlike)}, which is not swept")
+        warn(f"the points in {folder} also differ in {', '.join(unlike)}, which is not swept")
     ds = ds.drop_vars([name for name in fixed if name not in unlike])
-    ds = ds.assign_coords({name: ("run", values) for name, values in labels.items()})
+    ds = ds.assign_coords({name: ("run", labels) for name, (labels, _) in along.items()})
     ds = ds.set_index(run=list(swept)).unstack("run") if len(swept) > 1 else ds.swap_dims(run=swept[0])
+    ds = ds.sel({name: in_order for name, (_, in_order) in along.items()})
     for name in swept:
-        ds = ds.sel(
-            {
-                name: sorted(
-                    set(labels[name].tolist()),
-                    key=parameters()[name].choices.index if parameters()[name].choices else None,
-                )
-            }
-        )
         ds[name].attrs = {"long_name": name.replace("_", " "), "units": "1"}
     return ds.transpose(*swept, ...)
 
 
-def _sweep_labels(name: str, words: list) -> np.ndarray:
-    """A region goes by its name alone, where that tells it from the others."""
-    names = [str(word).rpartition(" #")[0] or word for word in words]
-    return _as_numbers(name, names if len(set(names)) == len(set(words)) else words)
-
-
-def _coordinate(name: str, words: list[str | float]) -> np.ndarray:
+def _coordinate(name: str, values: list[Setting]) -> np.ndarray:
     """Numbers, unless all are words."""
-    return np.array(words) if all(isinstance(word, str) for word in words) else _as_numbers(name, words)
+    if name not in RECORDED:
+        return np.array(values)
+    words = list(map(RECORDED[name].as_attribute, values))
+    return np.array(
+        words if all(isinstance(word, str) for word in words) else list(map(RECORDED[name].as_label, values))
+    )
 
 
-def _as_numbers(name: str, words: list) -> np.ndarray:
-    """None has a number too, such as 0 for the seed rate of instant growth."""
-    parameter = parameters().get(name)
-    if parameter is None or parameter.none_as_number is None:
-        return np.array(words)
-    return np.array([parameter.none_as_number if word == parameter.none_means else word for word in words])
-
-
-def _settings(path: Path, run: xr.Dataset) -> dict[str, str | float]:
-    """As a file spells them."""
+def _settings(path: Path, run: xr.Dataset) -> dict[str, Setting]:
     if further := further_dims(run):
         raise InputError(f"{path} holds several runs already, along {further[0]}; load it alone")
     settings = {name: _setting(run, name) for name in _SETTINGS}
@@ -122,26 +104,26 @@ def _settings(path: Path, run: xr.Dataset) -> dict[str, str | float]:
     }
 
 
-def _setting(run: xr.Dataset, name: str) -> str | float:
+def _setting(run: xr.Dataset, name: str) -> Setting:
+    """In words, where it is not one value."""
+    recorded = RECORDED[name]
     if (variable := member_settings.OF_SETTING[name]) in run:
-        numbers = np.unique(run[variable].values)
-        values = [member_settings.as_setting(name, number) for number in numbers[~np.isnan(numbers)].tolist()]
-    elif name in member_settings.OPTIONAL and member_settings.CHECKSUM in run:
-        values = [None]
+        values = member_settings.values_in(name, run[variable].values)
+    elif member_settings.CHECKSUM in run and not recorded.is_always_in_members:
+        values = [recorded.default]
     else:
         stated = provenance_by_attrs(Cell(run)).settings
         values = [stated[name]] if name in stated else []
     if name in HELD_APART and any(values) and f"{name}_name" in run and not run[f"{name}_name"].ndim:
         return run[f"{name}_name"].item()
-    if len(values) != 1:
-        return " or ".join(setting_in_words(name, value) for value in values) or UNKNOWN
-    return values[0] if isinstance(values[0], int | float) else setting_in_words(name, values[0])
+    return values[0] if len(values) == 1 else " or ".join(map(recorded.in_words, values)) or UNKNOWN
 
 
-def _labels(paths: Sequence[Path], settings: Sequence[dict[str, str | float]]) -> list[str]:
+def _labels(paths: Sequence[Path], settings: Sequence[Mapping[str, Setting]]) -> list[str]:
     """The settings that differ; and the file's name, where these do not tell it from the others."""
     differing = [name for name in (*_SETTINGS, "stream_version") if len({each[name] for each in settings}) > 1]
-    labels = [", ".join(f"{name}={setting_in_words(name, each[name])}" for name in differing) for each in settings]
+    words = {name: RECORDED[name].in_words if name in RECORDED else str for name in differing}
+    labels = [", ".join(f"{name}={words[name](each[name])}" for name in differing) for each in settings]
     names = [path.name for path in paths]
     if len(set(names)) < len(names):
         names = [str(path) for path in paths]

@@ -4,7 +4,10 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ..errors import InputError, RunError
+from ..model.stored import Stored
 from ..shapes import Case
 from ..workers.job import Job
 from ..workers.members import Members
@@ -13,9 +16,11 @@ from .collection import Collection, Conflict
 from .files import Saved, joined
 from .journal import Journal, JournalWriter, journal_of
 from .layout import to_contents
+from .measures import variables_of
 from .reopening import to_collection
 from .rereading import check_against_stored
 from .settings import Settings
+from .sparse import SparseRows
 
 _SECONDS_BETWEEN_REFRESHES = 3
 _SHARE_FOR_REFRESHES = 0.01
@@ -28,6 +33,13 @@ class Store:
     def __init__(self, settings: Settings, command: str) -> None:
         self.collection, self._command = Collection(settings), command
         self.saved = 0  # members on disk
+
+    def check_fits(self, name: str, stored: Stored) -> None:
+        """A ValueError if a measure of this kind could not be saved."""
+
+    def start_afresh(self) -> bool:
+        """Forget the members that are held, if the user has allowed that. Says whether it was so."""
+        return False
 
     def add(self, members: Members) -> None:
         self.collection.add(members)
@@ -46,19 +58,26 @@ class Store:
 class FileStore(Store):
     """Starts from what the file and its journal hold. The caller holds the file's lock."""
 
-    def __init__(self, settings: Settings, command: str, saved: Saved, overwrite: bool, job: Job) -> None:
+    def __init__(
+        self, settings: Settings, command: str, saved: Saved, overwrite: bool, job: Job, sweep_point: str = ""
+    ) -> None:
         super().__init__(settings, command)
-        self._path, self._start = saved.path, time.monotonic()
+        self._path, self._overwrite, self._start = saved.path, overwrite, time.monotonic()
         try:
             journal = self._resume_replacing(saved, job) if overwrite else self._resume_extending(saved, job.share())
         except InputError as error:
             raise InputError(f"{error.cause}; {_WAY_OUT}", "output") from None
-        self._journal = JournalWriter(journal_of(self._path), journal.sound, settings, command)
+        self.collection.sweep_point = sweep_point or self.collection.sweep_point
+        self._journal = self._writer_after(journal.sound)
         self._is_behind, self.saved = journal.collection is not None, len(self.collection)
         # Writing takes about twice as long as reading.
         self._seconds_a_member = 2 * (time.monotonic() - self._start) / max(1, len(self.collection))
         self._is_readable = self._path.exists() and not overwrite
         self._spent, self._refreshed = 0.0, time.monotonic()
+
+    def _writer_after(self, sound: int) -> JournalWriter:
+        held = self.collection
+        return JournalWriter(journal_of(self._path), sound, held.settings, self._command, held.sweep_point)
 
     def _resume_extending(self, saved: Saved, wanted: Mapping[Case, Sequence[int]]) -> Journal:
         journalled = saved.journal.collection
@@ -80,16 +99,27 @@ class FileStore(Store):
     def _resume_replacing(self, saved: Saved, job: Job) -> Journal:
         """The journal stays if it can be this very run's, so that the same command goes on after a stop."""
         journalled, wanted = saved.journal.collection, job.share()
-        functions = {(measure.name, measure.fingerprint) for measure in job.measures}
+        fingerprints = {measure.name: measure.fingerprint for measure in job.measures}
         if (
             journalled
             and journalled.settings == self.collection.settings
             and all(seeds <= set(wanted.get(case, ())) for case, seeds in journalled.held.seeds.items())
-            and all((name, stored.fingerprints[-1]) in functions for name, stored in journalled.measures.items())
+            and all(fingerprints.get(name) in each.versions.fingerprints for name, each in journalled.measures.items())
         ):
             self.collection = journalled
             return saved.journal
         return Journal()
+
+    def check_fits(self, name: str, stored: Stored) -> None:
+        sizes = (len(stored.axes[dim].labels) if dim in stored.axes else 1 for dim in stored.dims)
+        netcdf.check_holds(variables_of(name, stored, SparseRows((1, 1, 1, *sizes), np.dtype(float), {})))
+
+    def start_afresh(self) -> bool:
+        if self._overwrite:
+            sweep_point, self.collection = self.collection.sweep_point, Collection(self.collection.settings)
+            self.collection.sweep_point, self.saved, self._is_behind = sweep_point, 0, False
+            self._journal = self._writer_after(0)
+        return self._overwrite
 
     def add(self, members: Members) -> None:
         super().add(members)
@@ -124,7 +154,6 @@ class FileStore(Store):
         self._seconds_a_member = (self._refreshed - began) / len(self.collection)
 
     def save(self, check: Callable[[], None], finished: bool) -> None:
-        self._journal.close()
         if self._is_behind or (finished and self.collection.unfinished):
             self._write(check, finished)
         if finished:

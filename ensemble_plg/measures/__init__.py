@@ -2,6 +2,7 @@
 
 import pickle
 import traceback
+import zlib
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
@@ -16,6 +17,7 @@ from ..errors.wording import some
 from ..model.stored import FORMAT_OF_MEASURES, SPECIES, Axis, Stored
 from ..packing import Packing
 from ..shapes.case import Case, distinct_names
+from .fingerprint import fingerprint_of
 
 Function = Callable[[Packing], ArrayLike]
 
@@ -23,18 +25,19 @@ Function = Callable[[Packing], ArrayLike]
 class Measure:
     """The function, with what a file says of it. It travels as bytes, so a worker that cannot load it can say so."""
 
-    def __init__(self, name: str, function: Function, about: str, fingerprint: int) -> None:
-        self.name, self.about, self.fingerprint = name, about, fingerprint
+    def __init__(self, name: str, function: Function, about: str, is_the_users: bool = True) -> None:
+        self.name, self.about, self.is_the_users = name, about, is_the_users
+        self.fingerprint = fingerprint_of(function if is_the_users else about)
         self._function: Function | None = function
         self._file = function.__code__.co_filename if isinstance(function, FunctionType) else ""
 
     @cached_property
     def pickled(self) -> bytes:
         """By value, as a lambda or a function from a notebook must be."""
-        import cloudpickle
+        from .sending import pickled_by_value
 
         try:
-            return cloudpickle.dumps(self._function)
+            return pickled_by_value(self._function)
         except Exception as error:  # whatever the function holds may raise anything
             cause = f"{self.name} cannot be sent to the workers ({error}); let it hold plain data, or use jobs=1"
             raise InputError(cause, "measure") from None
@@ -42,11 +45,16 @@ class Measure:
     def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "pickled": self.pickled, "_function": None}
 
+    @property
+    def function(self) -> Function:
+        if self._function is None:
+            self._function = pickle.loads(self.pickled)
+        return self._function
+
     def of(self, packing: Packing) -> tuple[Stored, np.ndarray]:
         """What kind of variable it gives, and this member's row of it."""
         try:
-            self._function = self._function or pickle.loads(self.pickled)
-            result = self._function(packing)
+            result = self.function(packing)
         except (Exception, SystemExit) as error:
             failure = self.failure(packing, f"raised {traceback.format_exception_only(error)[-1].strip()}")
             failure.traceback = _traceback_of(error, self._file)
@@ -55,7 +63,7 @@ class Measure:
             stored, values = _as_a_row(self.name, result, packing.case)
         except ValueError as error:
             raise self.failure(packing, f"gave {error}") from None
-        return replace(stored, function=self.about, fingerprints=(self.fingerprint,)), values
+        return replace(stored, function=self.about, words_mark=zlib.crc32(ascii(stored.words).encode())), values
 
     def failure(self, packing: Packing, what: str) -> MeasureError:
         return MeasureError(f"for {packing.case}, seed {packing.seed}, the measure {self.name} {what}")
@@ -117,7 +125,7 @@ def _in_order_of_species(labels: np.ndarray, case: Case) -> np.ndarray:
 def _numbers(result: Any) -> np.ndarray:
     """A copy, since the function may fill the same array again."""
     try:
-        values = np.asanyarray(result)
+        values = np.asarray(with_masks_as_nan(result))
     except (ValueError, TypeError):  # ragged lists, or a Dataset
         values = np.asarray(None)
     if values.dtype.kind == "c":
@@ -127,7 +135,15 @@ def _numbers(result: Any) -> np.ndarray:
         raise ValueError(f"{kind}; return a number, an array or a DataArray, or NaN where there is none")
     if not values.size:
         raise ValueError("an empty array; return NaN where there is no value")
-    return np.array(np.ma.filled(values.astype(float), np.nan))
+    return values.astype(float)
+
+
+def with_masks_as_nan(given: Any) -> Any:
+    """NumPy drops the masks of arrays that come in a list."""
+    if isinstance(given, list | tuple):
+        return [each if isinstance(each, int | float) else with_masks_as_nan(each) for each in given]
+    is_masked = isinstance(given, np.ma.MaskedArray) and given.dtype.kind in "biuf"
+    return given.astype(float).filled(np.nan) if is_masked else given
 
 
 def _axis(dim: str, coordinate: Any) -> Axis:

@@ -1,12 +1,15 @@
 """The measures that have a name. Each is written as a user would write it, and has one axis for all packings."""
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..model import Model
+from ..model.stored import Stored
 from ..packing import Packing
-from . import Function
+from . import Function, Measure
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -15,7 +18,7 @@ if TYPE_CHECKING:
 _DEGREES = np.append(np.arange(1000), np.round(10 ** np.arange(3, 9.4, 0.05))).astype(np.int64)
 
 # In the model's frame. The first bin reaches down to 0, and no distance passes the last.
-_DISTANCE_EDGES = np.append(0, 10 ** (np.arange(-200, 3) / 20))
+_DISTANCE_STEPS = np.arange(-200, 3)  # twentieths of a decade
 _POINTS_IN_THE_PORE, _MOST_POINTS = 10_000, 2_000_000
 
 
@@ -29,7 +32,12 @@ def degrees(packing: Packing) -> "xr.DataArray":
     return xr.DataArray(shares, {"degree": degree}, attrs={"long_name": "share of the objects"})
 
 
-def pore_sizes(packing: Packing) -> "xr.DataArray":
+def _distance_edges(scale: float) -> np.ndarray:
+    """On one lattice in any unit, so that the bins of unlike regions coincide."""
+    return np.append(0, 10 ** ((_DISTANCE_STEPS + math.ceil(20 * math.log10(scale) - 1e-9)) / 20))
+
+
+def pore_sizes(packing: Packing, edges: np.ndarray | None = None) -> "xr.DataArray":
     """The density of the distance from a random point of the pore to the nearest object or wall."""
     import xarray as xr
 
@@ -39,7 +47,7 @@ def pore_sizes(packing: Packing) -> "xr.DataArray":
     count = min(math.ceil(_POINTS_IN_THE_PORE * np.prod(high - low) / packing.phi[-1]), _MOST_POINTS)
     points = np.random.default_rng(packing.seed).uniform(low, high, (count, packing.dimension))
     distances = packing.distance(region.in_own_coordinates(points) if region else points)
-    in_the_pore, edges = distances[distances > 0], _DISTANCE_EDGES * (region.scale if region else 1)
+    in_the_pore, edges = distances[distances > 0], _distance_edges(packing.model.scale) if edges is None else edges
     density = np.histogram(in_the_pore, edges, density=True)[0] if len(in_the_pore) else np.full(len(edges) - 1, np.nan)
     distance = ("distance", (edges[1:] + edges[:-1]) / 2, {"long_name": "distance to the nearest object or wall"})
     about = {"long_name": "probability density in the pore, per unit of distance"}
@@ -55,3 +63,13 @@ def cover(packing: Packing) -> "xr.DataArray":
 
 
 BUILT_IN: dict[str, Function] = {each.__name__: each for each in (degrees, pore_sizes, cover)}
+
+
+def as_stored(measure: Measure, stored: Stored | None, model: Model) -> Measure:
+    """Release 1.2 stretched the bins of `pore_sizes` with the region, and its files go on in those."""
+    if measure.is_the_users or measure.about != "pore_sizes" or not stored or "distance" not in stored.axes:
+        return measure
+    edges = _distance_edges(1) * model.scale
+    if model.scale == 1 or not math.isclose(stored.axes["distance"].labels[0], edges[1] / 2, rel_tol=1e-12):
+        return measure
+    return Measure(measure.name, partial(pore_sizes, edges=edges), measure.about, is_the_users=False)

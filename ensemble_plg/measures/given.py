@@ -6,13 +6,13 @@ import sys
 import traceback
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from types import ModuleType
 from typing import TypeAlias
 
 from ..errors import InputError
 from ..errors.wording import some
 from . import Function, Measure
 from .built_in import BUILT_IN
-from .fingerprint import fingerprint_of
 
 # Functions of a `Packing`, names of built-in measures, or "FILE.py:FUNCTION"; alone, in a list, or by name.
 Measures: TypeAlias = Function | str | Iterable[Function | str] | Mapping[str, Function | str]
@@ -29,14 +29,15 @@ def make_measures(given: Measures | None) -> tuple[Measure, ...]:
         ]
     by_name: dict[str, Measure] = {}
     for measure in measures:
-        if by_name.setdefault(measure.name, measure).fingerprint != measure.fingerprint:
+        first = by_name.setdefault(measure.name, measure)
+        if (first.about, first.fingerprint) != (measure.about, measure.fingerprint):
             raise InputError(f"two functions are named {measure.name}; give each a name of its own", "measure")
     return tuple(by_name.values())
 
 
 def _measure(given: object, name: str | None = None) -> Measure:
     if isinstance(given, str) and given in BUILT_IN:
-        return Measure(_checked(name or given), BUILT_IN[given], given, fingerprint_of(given))
+        return Measure(_checked(name or given), BUILT_IN[given], given, is_the_users=False)
     if isinstance(given, str):
         function, about = _from_a_file(given), given
         name = name or given.rpartition(":")[2]
@@ -45,7 +46,7 @@ def _measure(given: object, name: str | None = None) -> Measure:
         name = name or getattr(given, "__name__", "<unnamed>")
     else:
         raise InputError(f"takes functions of a Packing, or names, and not a {type(given).__name__}", "measure")
-    return Measure(_checked(str(name)), function, about, fingerprint_of(function))
+    return Measure(_checked(str(name)), function, about)
 
 
 def _checked(name: str) -> str:
@@ -77,6 +78,8 @@ def _from_a_file(words: str) -> Function:
             if frame.filename == str(path)
         ]
         raise InputError(f"{path}{''.join(lines[-1:])} raised {type(error).__name__}: {error}", "measure") from error
+    # Numba's cache imports a kernel's module by name. This one is empty, so that functions still travel by value.
+    sys.modules[defined["__name__"]] = ModuleType(defined["__name__"])
     if not callable(function := defined.get(name)):
         own = [key for key, each in defined.items() if getattr(each, "__module__", None) == defined["__name__"]]
         raise InputError(f"{path} has no function {name}; it defines {some(own) or 'none'}", "measure")

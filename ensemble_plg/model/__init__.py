@@ -6,47 +6,30 @@ take it from there. `pack` and `simulate` spell the options out, so that editors
 
 import hashlib
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from functools import cache, partial
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 from ..arguments.checks import number_within, one_of, positive_number, whole_number
 from ..errors import InputError
+from .parameter import Parameter
+from .parameter import Setting as Setting
 
 if TYPE_CHECKING:
     from ..shapes import Case, Region, Sites
-
-Setting: TypeAlias = "str | float | Region | Sites | None"  # the value of a parameter
 
 # Raise this with any change that alters the packing that a seed gives.
 STREAM_VERSION = 1
 
 ORIENTATIONS = ("random", "aligned", "rotating")
-HELD_APART = ("region", "sites")  # parameters that are too large for an attribute
 CIRCUMRADIUS_CAP = 0.5  # a larger object could meet its own periodic image
 MOST_OBJECTS = 2 * 10**9  # counts of sizes are 32-bit
-
-
-class Parameter(NamedTuple):
-    default: Setting
-    checked: Callable[[Any, str], Setting]  # from what was given, and the parameter's name
-    metavar: str
-    help: str
-    none_means: str = "none"  # what a file says for None
-    none_as_number: float | None = None  # and a coordinate of numbers, along a sweep or among several runs
-    choices: tuple[str, ...] = ()  # if it is a word, and no number
-    format: int = 1  # the first file format that has it. At its default, a later one is in neither file nor key
 
 
 def _declared(*parts: Any, **named: Any) -> Any:
     parameter = Parameter(*parts, **named)
     return field(default=parameter.default, metadata={"parameter": parameter})
-
-
-def _as_it_is(value: Setting, option: str) -> Setting:
-    """The readers have checked it."""
-    return value
 
 
 @dataclass(frozen=True)
@@ -85,9 +68,9 @@ class Model:
     )
     region: "Region | None" = _declared(
         None,
-        _as_it_is,
-        "FILE|square|disk",
-        "walls in place of the periodic box: all the outlines of a file, or one of those two",
+        metavar="FILE|square|disk",
+        help="walls in place of the periodic box: all the outlines of a file, or one of those two",
+        is_held_apart=True,
         format=3,
     )
     largest_size: float | None = _declared(
@@ -99,11 +82,15 @@ class Model:
         format=4,
     )
     sites: "Sites | None" = _declared(
-        None, _as_it_is, "FILE", "a table or map of points, on which objects are born at time 0", format=4
+        None,
+        metavar="FILE",
+        help="a table or map of points, on which objects are born at time 0",
+        is_held_apart=True,
+        format=4,
     )
 
     def __post_init__(self) -> None:
-        for name, parameter in parameters(self).items():
+        for name, parameter in parameters().items():
             if (value := getattr(self, name)) is not None or parameter.default is not None:
                 object.__setattr__(self, name, parameter.checked(value, name))
         if self.sites and self.initial:
@@ -138,48 +125,37 @@ class Model:
 
     def by_name(self) -> dict[str, Any]:
         """As `pack` takes them."""
-        return {name: getattr(self, name) for name in parameters(self)}
-
-    def in_words(self) -> dict[str, Setting]:
-        """Every parameter, as a file spells it."""
-        values = {name: (getattr(self, name), each) for name, each in parameters(self).items()}
-        words = {name: each.none_means if value is None else value for name, (value, each) in values.items()}
-        return words | {name: str(words[name]) for name in HELD_APART}
+        return {name: getattr(self, name) for name in parameters()}
 
     def to_attrs(self) -> dict[str, Setting]:
-        declared, later = parameters(self), self._later_choices()
-        return {name: value for name, value in self.in_words().items() if declared[name].format == 1 or name in later}
+        later = self._later_choices()
+        stored = {name: each for name, each in parameters().items() if each.is_always_an_attribute or name in later}
+        return {name: each.as_attribute(getattr(self, name)) for name, each in stored.items()}
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Model":
         """From values by name, as people pass them. Other names are passed over."""
-        return cls(**{name: given[name] for name in parameters(cls)})
+        return cls(**{name: given[name] for name in parameters() if name in given})
 
     @classmethod
-    def left_out_of_files(cls) -> dict[str, Setting]:
-        """The parameters that a file names only where they differ from these defaults."""
-        return {name: each.default for name, each in parameters(cls).items() if each.format > 1}
-
-    @classmethod
-    def from_attrs(cls, attrs: Mapping[str, Any], held: Mapping[str, Setting] | None = None) -> "Model":
+    def from_attrs(cls, attrs: Mapping[str, Any], held: Mapping[str, Setting]) -> "Model":
         """An attribute only names a region or sites, which must be among what is `held`."""
-        for name in attrs.keys() & HELD_APART:
-            if not held or str(held.get(name)) != attrs[name]:
-                raise InputError(
-                    f"the {'corners' if name == 'region' else 'points'} of its {name}, {attrs[name]}, are missing"
-                )
-            attrs = {**attrs, name: held[name]}
-        stored = {name: each for name, each in parameters(cls).items() if each.format == 1 or name in attrs}
-        return cls(**{name: attrs[name] for name, each in stored.items() if attrs[name] != each.none_means})
+        stored = {name: each for name, each in parameters().items() if each.is_always_an_attribute or name in attrs}
+        values = {name: each.from_word(attrs[name]) for name, each in stored.items()}
+        for name in values.keys() & HELD_APART:
+            if str(held.get(name)) != values[name]:
+                raise InputError(f"the coordinates of its {name}, {values[name]}, are missing")
+            values[name] = held[name]
+        return cls.of(values)
 
     @property
     def format_version(self) -> int:
         """The first file format that can hold this model."""
-        return max([1, *(parameters(self)[name].format for name in self._later_choices())])
+        return max([1, *(parameters()[name].format for name in self._later_choices())])
 
     def _later_choices(self) -> dict[str, Setting]:
-        defaults = self.left_out_of_files()
-        return {name: getattr(self, name) for name, default in defaults.items() if getattr(self, name) != default}
+        later = (each for each in parameters().values() if not each.is_always_an_attribute)
+        return {each.name: value for each in later if (value := getattr(self, each.name)) != each.default}
 
     def stream_key(self, case: "Case") -> int:
         """With the seed, this decides a member's random numbers."""
@@ -221,11 +197,9 @@ class Model:
         return math.nextafter(inner, 0) if inner * self.scale > size else inner
 
 
-def parameters(model: Model | type[Model] = Model) -> Mapping[str, Parameter]:
-    kind: type = model if isinstance(model, type) else type(model)
-    return _parameters_of(kind)
-
-
 @cache
-def _parameters_of(kind: type) -> Mapping[str, Parameter]:
-    return {each.name: each.metadata["parameter"] for each in fields(kind)}
+def parameters() -> Mapping[str, Parameter]:
+    return {each.name: replace(each.metadata["parameter"], name=each.name) for each in fields(Model)}
+
+
+HELD_APART = tuple(name for name, each in parameters().items() if each.is_held_apart)

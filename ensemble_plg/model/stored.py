@@ -8,6 +8,7 @@ import numpy as np
 
 from ..shapes import Bars, Case, Ellipse
 from . import Model
+from .versions import Versions
 
 GROUND = "ground_share"
 MENDED = "member_ties_mended"
@@ -40,7 +41,13 @@ class Stored:
     # Only a measure has these.
     axes: Mapping[str, Axis] = field(default_factory=dict)
     function: str = ""  # its name, for people
-    fingerprints: tuple[int, ...] = ()  # of each version of the function that was shown to give these values
+    versions: Versions = Versions()
+    words_mark: int | None = None  # of the names and units as the function gave them, whatever a user made of them
+
+    @property
+    def words(self) -> list[str]:
+        """Its name and units, and those of its axes."""
+        return [self.long_name, self.units, *(word for axis in self.axes.values() for word in axis[1:])]
 
     def form(self) -> str:
         """Such as "an array over q (40)"."""

@@ -154,7 +154,7 @@ def _up(members: xr.Dataset, y: str, method: str | None) -> _Values:
         if y == "beta":
             label = label.replace("size exponent", "pore exponent").replace("alpha", "beta")
         return _Values(fits, values, label, lambda more: note_on_fits(fits, series_of(fits), more))
-    if y not in members:
+    if not isinstance(y, str) or y not in members:
         raise InputError(f"{y!r} is not one of {', '.join(['alpha', 'beta', *measures_of(members)])}", "y")
     result, found = averages(members, y)
     if found and found[0].cell.array("value").size > 1:

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from ..dataset.access import Ensemble
 from ..errors import InputError
-from ..statistics.averages import Average, averages, ends_worth_showing
+from ..statistics.averages import Average, averages, ends_worth_showing, most_left_out
 from .keys import POINT, band, case_entries, name_curves, on_a_lone_case, run_entries
 from .legends import legend_above
 from .rows import in_rows
@@ -74,7 +74,7 @@ def plot_measure(ds: Ensemble, name: str | None = None, ax: Axes | None = None) 
 
 
 def on_nans(result: xr.Dataset) -> list[str]:
-    most = int(result["nans"].max())
+    most = most_left_out(result)
     return [f"up to {most:,} of a case gave NaN, and are left out"] if most else []
 
 

@@ -1,11 +1,14 @@
 """The scale and the label of an axis, for values that users bring."""
 
+import re
 import textwrap
 from typing import Literal
 
+import matplotlib as mpl
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.mathtext import MathTextParser
 
 from .style import plain, shortened
 
@@ -16,9 +19,19 @@ def axis_label(values: xr.DataArray) -> str:
     """Its long name and units. Dollars that come in pairs are the user's own mathematics."""
     name, units = str(values.attrs.get("long_name", values.name or "")), str(values.attrs.get("units", "1"))
     label = name if units in ("1", "") else f"{name} ({units})"
-    if "$" in label and label.count("$") % 2 == 0:
+    if "$" in label and label.count("$") % 2 == 0 and _is_mathematics(label):
         return label
     return textwrap.fill(plain(shortened(label, 2 * _LETTERS_A_LINE)), _LETTERS_A_LINE)
+
+
+def _is_mathematics(label: str) -> bool:
+    if mpl.rcParams["text.usetex"]:
+        return not re.search(r"(?<!\\)[%&#]", label)
+    try:
+        MathTextParser("path").parse(label)
+    except ValueError:
+        return False
+    return True
 
 
 def set_scale(ax: Axes, axis: Literal["x", "y"], values: np.ndarray, decades: float) -> bool:

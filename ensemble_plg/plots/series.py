@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 
 from ..dataset.cells import CASE_DIMS, Cell, each_cell, label_in_words
 from ..dataset.labelling import settings_apart
+from ..dataset.member_settings import RECORDED
 from ..dataset.provenance import Provenance, provenance_of
 from ..errors import InputError
 from ..model import parameters
@@ -153,8 +154,11 @@ def _order_of(runs: list[str], cells: list[Cell], estimates: Sequence[Estimate],
 
 
 def _numbers_of(made: Provenance) -> dict[str, object]:
-    settings = {name: made.settings[name] for name in ("objects", *parameters()) if name in made.settings}
-    return {name: parameters()[name].none_as_number if value is None else value for name, value in settings.items()}
+    return {
+        name: RECORDED[name].as_label(made.settings[name])
+        for name in ("objects", *parameters())
+        if name in made.settings
+    }
 
 
 def note_on(series: Sequence[Series], errors: str, more: Sequence[str] = ()) -> str:

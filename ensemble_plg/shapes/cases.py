@@ -5,7 +5,8 @@ from typing import Any, TypeAlias
 
 from ..arguments.aliases import Number
 from ..arguments.names import name_meant
-from ..errors import InputError
+from ..errors import InputError, warn
+from ..errors.wording import some
 from .case import Case, Mixture, checked_aspect
 from .catalogue import PAPER_SHAPES, is_a_spheres, is_reserved, look_up
 from .geojson import is_geographic, traces_in
@@ -52,6 +53,8 @@ def make_cases(
             cases[Case(known.shape, float(aspect), known.outline, known.mixture)] = None
     if chosen and chosen != [1] and all(case.mixture for case in cases):
         raise InputError("do not apply to a mixture; give each of its shapes its own, as in rectangle:10", "aspects")
+    if unused := [f"{aspect:g}" for aspect in chosen or () if all(case.aspect != aspect for case in cases)]:
+        warn(f"the aspects are not used ({some(unused)}), since these shapes have none but 1")
     return list(cases)
 
 

@@ -8,6 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
+from .ground import read_only
 from .trig import cos_sin
 
 Ring = tuple[tuple[float, float], ...]
@@ -107,7 +108,7 @@ class Ellipse(Figure):
     @cached_property
     def vertices(self) -> np.ndarray:
         cosine, sine = cos_sin(np.arange(128) / 128)
-        return np.column_stack([cosine / self.aspect, sine])
+        return read_only(np.column_stack([cosine / self.aspect, sine]))
 
     @property
     def symmetry(self) -> int:
@@ -188,7 +189,7 @@ class Bars(Figure):
         cosine, sine = cos_sin(np.arange(self.symmetry)[:, None] / self.symmetry)
         along = (petal[:, 0] * cosine - petal[:, 1] * sine).ravel()
         across = (petal[:, 0] * sine + petal[:, 1] * cosine).ravel()
-        return np.column_stack([-across, along])
+        return read_only(np.column_stack([-across, along]))
 
     def _wedge(self) -> np.ndarray:
         """The boundary from a bar's long axis, here +x, to the next line of mirror symmetry."""
@@ -237,7 +238,7 @@ class Polygon(Figure):
 
     @cached_property
     def vertices(self) -> np.ndarray:
-        return np.array(self.corners) / [self.aspect, 1]
+        return read_only(np.array(self.corners) / [self.aspect, 1])
 
     @property
     def rings(self) -> list[np.ndarray]:

@@ -2,7 +2,7 @@
 
 import hashlib
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -53,6 +53,23 @@ def _unpickled(pickled: bytes) -> Ground:
 def mark_of(number: int) -> str:
     """What tells two of one name apart."""
     return f"#{number >> 32:04x}"
+
+
+def told_apart(values: Sequence[object]) -> list[str]:
+    """Each in words. Where two that differ have one name and one short mark, the later has its whole number."""
+    firsts: dict[str, object] = {}
+    return [
+        f"{each.name} #{each.number:012x}"
+        if isinstance(each, Ground) and firsts.setdefault(str(each), each) != each
+        else str(each)
+        for each in values
+    ]
+
+
+def read_only(values: np.ndarray) -> np.ndarray:
+    """For what all members share, and a measure could otherwise change for the later ones."""
+    values.flags.writeable = False
+    return values
 
 
 def bytes_of(points: np.ndarray) -> bytes:

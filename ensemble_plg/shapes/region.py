@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 
 from .geometry import Ellipse, cross, edges_of, length
-from .ground import Ground, bytes_of, form_of
+from .ground import Ground, bytes_of, form_of, read_only
 from .projection import Projection
-from .systems import tidied
+from .systems import tidied, unit_of
 
 # What its coordinates are. A disk is flat too, but its wall is a true circle and its ring serves drawing only.
 Kind = Literal["flat", "y_down", "degrees", "disk"]
@@ -36,7 +36,8 @@ class Region(Ground):
     """
 
     def __init__(self, name: str, rings: Sequence[np.ndarray], kind: Kind = "flat", system: str = "") -> None:
-        self.name, self.rings, self.kind, self.system = name, list(rings), kind, tidied(system)
+        self.name, self.kind, self.system = name, kind, tidied(system)
+        self.rings = [read_only(np.array(ring)) for ring in rings]
 
     @classmethod
     def square(cls) -> "Region":
@@ -51,6 +52,14 @@ class Region(Ground):
     def system_name(self) -> str:
         """A definition begins with its name, in quotes."""
         return self.system.split('"')[1] if '"' in self.system else self.system or "none"
+
+    @property
+    def unit_of_coordinates(self) -> str:
+        return "degree" if self.kind == "degrees" else self.unit_of_length
+
+    @property
+    def unit_of_length(self) -> str:
+        return "m" if self.kind == "degrees" else unit_of(self.system) or "the region's own"
 
     @cached_property
     def _projection(self) -> Projection | None:
@@ -89,7 +98,7 @@ class Region(Ground):
     @cached_property
     def walls(self) -> list[np.ndarray]:
         """The rings in the model's frame."""
-        return [(ring - self._middle) / self.scale for ring in self._flat_rings]
+        return [read_only((ring - self._middle) / self.scale) for ring in self._flat_rings]
 
     @cached_property
     def wall_length(self) -> float:
@@ -150,7 +159,7 @@ class Region(Ground):
     @cached_property
     def stored(self) -> np.ndarray:
         """The rings, with a row of NaN after each."""
-        return np.vstack([part for ring in self.rings for part in (ring, np.full((1, 2), np.nan))])
+        return read_only(np.vstack([part for ring in self.rings for part in (ring, np.full((1, 2), np.nan))]))
 
     @classmethod
     def restore(cls, name: str, stored: np.ndarray, kind: Kind, system: str) -> "Region":

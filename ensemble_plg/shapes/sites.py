@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import InputError
 from ..errors.wording import counted, some
 from .case import Case, distinct_names
-from .ground import Ground, bytes_of, form_of
+from .ground import Ground, bytes_of, form_of, read_only
 from .region import Region
 from .systems import DEGREES, are_the_same, kind_of, portable, short_name, tidied
 
@@ -39,8 +39,9 @@ class Sites(Ground):
         species: np.ndarray | None = None,
         system: str = "",
     ) -> None:
-        self.name, self.points, self.labels, self.system = name, np.array(points, float), labels, tidied(system)
-        self.species = np.full(len(points), DRAWN, np.int32) if species is None else species.astype(np.int32)
+        self.name, self.labels, self.system = name, labels, tidied(system)
+        self.points = read_only(np.array(points, float))
+        self.species = read_only((np.full(len(points), DRAWN) if species is None else species).astype(np.int32))
 
     @classmethod
     def named(cls, name: str, points: np.ndarray, species: list[str] | None, system: str = "") -> "Sites":
@@ -113,7 +114,7 @@ def _in_frame(sites: Sites, region: Region | None, system: str, of_the_region: s
     if not region:
         steps[steps == round(1 / _APART)] = 0
     _refuse(sites, _are_repeats(steps), "repeat an earlier one")
-    return places
+    return read_only(places)
 
 
 def _are_repeats(points: np.ndarray) -> np.ndarray:

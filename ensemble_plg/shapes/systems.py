@@ -19,6 +19,7 @@ _EARTH_RADIUS = 6_378_137  # metres
 _TRUE_TO_SCALE = 0.02
 _POINTS_MEASURED = 1000
 _UNDEFINED = re.compile(r"(?!PROJ).{0,30}undefined|EPSG:0$|None$", re.I)
+_CODE = re.compile(r"(?:^|[:/#=]|EPSG[ _-]*)(\d{4,6})(?=$|[,+&])", re.I)  # and not the year in "GDA2020"
 _NAMES_A_FILE = re.compile(r"(init|grids|file|model)\s*=(?!@null)|PARAMETERFILE|PROJ4_GRIDS", re.I)
 # For a definition that lacks a part, or one in Arc/Info's form, which PROJ does not read.
 _SAYS_DEGREES = re.compile(r'GEOGCS(?!.*"GRAD)|Projection\s+GEOGRAPHIC', re.I | re.S)
@@ -40,10 +41,20 @@ def _known(system: str) -> "CRS | None":
     texts = [system] if re.search(r"[\[:=]", system) and not _NAMES_A_FILE.search(system) else []
     if not re.search(r"[\[\n]|proj=", system):  # names are spelled in many ways
         texts += [f"OGC:CRS{year}" for year in re.findall(r"(?:CRS:?|WGS ?)(84|83|27)$", system.upper())]
-        texts += [f"EPSG:{code}" for code in re.findall(r"(?<!\d)\d{4,6}(?=$|[,+&])", system)]
+        texts += [f"EPSG:{code}" for code in _CODE.findall(system)]
     for text in texts[:3]:
         with contextlib.suppress(pyproj.exceptions.CRSError, UnicodeError):
             return pyproj.CRS(text)
+    return _by_its_name(system)
+
+
+def _by_its_name(name: str) -> "CRS | None":
+    """Such as "GDA2020 / MGA zone 55". Only its own name will do."""
+    import pyproj
+
+    with contextlib.suppress(pyproj.exceptions.CRSError, UnicodeError):
+        if re.fullmatch(r"[\w ()/+.-]{1,80}", name) and (crs := pyproj.CRS(name)).name.lower() == name.lower():
+            return crs
     return None
 
 
@@ -85,7 +96,21 @@ def are_the_same(system: str, other: str) -> bool:
     if system == other or portable(system) == portable(other) != "":
         return True
     ours, theirs = _known(system), _known(other)
-    return bool(ours and theirs and ours.to_2d().equals(theirs.to_2d(), ignore_axis_order=True))
+    return bool(ours and theirs and _agree(ours.to_2d(), theirs.to_2d()))
+
+
+def _agree(ours: "CRS", theirs: "CRS") -> bool:
+    """PROJ overlooks the order of axes only for degrees. Between datums that it cannot relate, it also does nothing."""
+    import pyproj
+
+    if ours.equals(theirs, ignore_axis_order=True):
+        return True
+    bases = ours.geodetic_crs, theirs.geodetic_crs
+    if not (bases[0] and bases[1] and bases[0].equals(bases[1], ignore_axis_order=True)):
+        return False
+    with contextlib.suppress(pyproj.exceptions.ProjError):
+        return pyproj.Transformer.from_crs(ours, theirs, always_xy=True).definition.startswith("proj=noop")
+    return False
 
 
 def scale_notes(system: str, points: np.ndarray, kind: Coordinates) -> list[str]:

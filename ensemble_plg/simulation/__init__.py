@@ -11,13 +11,12 @@ from typing import TYPE_CHECKING, Any
 from ..arguments.aliases import Count, FilePath, Number
 from ..arguments.checks import whole_number
 from ..arguments.names import name_meant
-from ..dataset import sweeps
-from ..dataset.files import Saved, real_path
-from ..dataset.layout import is_ours, to_contents
+from ..dataset.files import real_path
+from ..dataset.layout import is_ours
 from ..dataset.settings import Settings
-from ..dataset.store import FileStore, Store
+from ..dataset.sweeps import Point
 from ..errors import InputError
-from ..host.locks import output_lock
+from ..host.imports import refuse_if_run_by_an_import
 from ..host.progress import Progress
 from ..measures.given import Measures, make_measures
 from ..model import Model, Setting
@@ -28,8 +27,11 @@ from ..statistics.precision import Precision
 from ..workers.cluster import connected
 from ..workers.dispatch import choose_workers
 from ..workers.job import Job, Shard, make_seeds
-from .points import Sweep, at_point, check_folder, models_of
-from .running import Run, run_and_save
+from ..workers.trials import probes_for
+from .outputs import Output, output_for
+from .points import Sweep, at_point, models_of
+from .run import Run
+from .running import run_and_save
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -136,90 +138,51 @@ def simulate(
     >>> ds = plg.simulate("disk", measure={"median_r": lambda p: np.median(p.r)}, sweep={"seed_rate": [0, 10]})
     """
     given = dict(locals())
-    path = None if output is None else real_path(output)
-    earlier = sweeps.files_in(path) if path and sweep is not None else [path] if path else []
-    swept, models = models_of(given, sweep, partial(_read, outputs=earlier))
-    record = _one_line(
-        command or _as_call(given | {name: value for name, value in models[0].by_name().items() if name not in swept})
-    )
-    objects, measures = _objects(objects, models), make_measures(measure)
-    if taken := [each.name for each in measures if is_ours(each.name)]:
-        raise InputError(f"the file has its own use for the name {taken[0]}; give the measure another", "measure")
-    goal = Precision.parse(precision, seeds, min_seeds, max_seeds, objects, method)
-    seeds = make_seeds(goal.most if goal else DEFAULT_SEEDS if seeds is None else seeds, first_seed)
-    paths = [path and (path / sweeps.file_name(swept, model) if swept else path) for model in models]
-
+    refuse_if_run_by_an_import(has_measures=measure is not None)
+    target = output_for(None if output is None else real_path(output), sweep is not None, overwrite)
     with contextlib.ExitStack() as stack:
-        if path and not swept:
-            stack.enter_context(output_lock(path))
-        saved = {each: Saved(each) for each in earlier}
-        cases = make_cases(
-            shapes,
-            aspects,
-            cache(lambda: {name: shape for each in saved.values() for name, shape in each.own_shapes().items()}),
+        stack.enter_context(target.locked())
+        swept, models = models_of(given, sweep, partial(_read, target=target), [] if overwrite else target.stored)
+        fixed = {name: value for name, value in models[0].by_name().items() if name in given and name not in swept}
+        target.command = _one_line(command or _as_call(given | fixed))
+        objects, measures = _objects(objects, models), make_measures(measure)
+        if taken := [each.name for each in measures if is_ours(each.name)]:
+            raise InputError(f"the file has its own use for the name {taken[0]}; give the measure another", "measure")
+        goal = Precision.parse(precision, seeds, min_seeds, max_seeds, objects, method)
+        seeds = make_seeds(goal.most if goal else DEFAULT_SEEDS if seeds is None else seeds, first_seed)
+        stored_shapes = cache(
+            lambda: {name: each for saved in target.saved for name, each in saved.own_shapes().items()}
         )
+        cases = make_cases(shapes, aspects, stored_shapes)
         for model in models:
             with at_point(swept, model.by_name()):
                 check(model, *cases)
                 for case in cases:
                     check_in_proportion(model, case, objects)
-        job = Job(
-            cases,
-            seeds,
-            objects,
-            models[0],
-            whole_number(keep_objects, "keep_objects"),
-            Shard.parse(shard),
-            measures=measures,
-        )
+        probes = probes_for((cases[0], models[0]), (cases[-1], models[-1]), objects)
+        keep_objects = whole_number(keep_objects, "keep_objects")
+        job = Job(cases, seeds, objects, models[0], keep_objects, Shard.parse(shard), measures=measures)
         if goal:  # a case's seeds are decided together, so shards take whole cases
             job = replace(job, cases=cases[job.shard.index - 1 :: job.shard.count], shard=Shard())
         if not any(job.share().values()):
             raise InputError(f"{shard} has nothing to run; use fewer shards", "shard")
-        if path and swept:
-            saved = {}  # they are read again under their locks
-            stack.enter_context(sweeps.folder_for(path))
-            if not overwrite:
-                check_folder(path, swept, Settings(objects, models[0]))
-            for each in filter(None, paths):
-                stack.enter_context(output_lock(each))
 
-        runs = []
-        for point, (model, file) in enumerate(zip(models, paths, strict=True)):
-            own = replace(job, model=model, point=point)
-            settings = Settings(objects, model)
-            if file:
-                store: Store = FileStore(
-                    settings, record, saved.pop(file) if file in saved else Saved(file), overwrite, own
-                )
-            else:
-                store = Store(settings, record)
-            runs.append(Run(own, goal, store))
-        cluster = None if scheduler is None else stack.enter_context(connected(scheduler))
+        points = [Point(Path(), tuple(swept), Settings(objects, model)) for model in models]
+        work = [replace(job, model=model, point=number) for number, model in enumerate(models)]
+        stores = stack.enter_context(target.opened(points, work))
         # The default greatest number of seeds is seldom reached, so memory need not hold it.
-        likely = seeds[: 10 * goal.least] if goal and max_seeds is None else seeds
-        workers = choose_workers([replace(run.job, seeds=likely) for run in runs], jobs, isolate, cluster)
+        likely = 10 * goal.least if goal and max_seeds is None else None
+        runs = [Run(own, goal, store, likely) for own, store in zip(work, stores, strict=True)]
+        cluster = None if scheduler is None else stack.enter_context(connected(scheduler))
+        workers = choose_workers([run.likely_job for run in runs], jobs, isolate, cluster)
         for model in models:
             warn_of_sites(model, objects)
             if goal or not (measures or model.sites):  # advice ahead of the work; the verdict comes in any case
                 warn_if_too_short(model, objects)
-        run_and_save(runs, workers, Progress(progress))
-        if path and swept and overwrite:
-            sweeps.remove(set(sweeps.files_in(path)) - set(paths))
+        run_and_save(runs, target, probes, workers, Progress(progress))
     for run in runs:
         run.warn_of_what_is_lacking()
-    return _dataset_of(runs, swept, path)
-
-
-def _dataset_of(runs: Sequence[Run], swept: Sequence[str], path: Path | None) -> "xr.Dataset":
-    from ..dataset.loading import dataset_of, load
-    from ..dataset.side_by_side import along_parameters
-
-    if path and swept:
-        return load(path)
-    datasets = [dataset_of(to_contents(run.store.collection)) for run in runs]
-    names = [Path(sweeps.file_name(swept, run.job.model)) for run in runs]
-    return along_parameters(swept, names, datasets) if swept else datasets[0]
+    return target.dataset(stores)
 
 
 def _objects(given: Count | None, models: Sequence[Model]) -> int:
@@ -229,13 +192,13 @@ def _objects(given: Count | None, models: Sequence[Model]) -> int:
     return whole_number(usual.pop() if given is None else given, "objects", 1)
 
 
-def _read(parameter: str, given: Any, outputs: Sequence[Path]) -> Setting:
+def _read(parameter: str, given: Any, target: Output) -> Setting:
     """A region or sites. The output's own may be given by their name alone."""
     from ..readers.regions import BY_NAME, read_region
     from ..readers.sites import read_sites
 
     if isinstance(given, str) and not (parameter == "region" and given in BY_NAME) and not os.path.exists(given):
-        for settings in filter(None, (Saved(path).settings() for path in outputs)):
+        for settings in filter(None, (saved.settings() for saved in target.saved)):
             if (stored := getattr(settings.model, parameter)) and name_meant(
                 given, [stored.name, str(stored)], parameter
             ):

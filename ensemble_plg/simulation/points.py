@@ -2,14 +2,14 @@
 
 import contextlib
 import itertools
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..arguments.aliases import Number
 from ..dataset import sweeps
-from ..dataset.files import Saved
-from ..dataset.settings import Settings
+from ..dataset.collection import SAME_SETTING
+from ..dataset.sweeps import Point
 from ..errors import InputError
 from ..model import HELD_APART, Model, Setting, parameters
 
@@ -19,15 +19,15 @@ if TYPE_CHECKING:
 
 Sweep: TypeAlias = Mapping[str, Iterable["Number | RegionLike | SitesLike | None"]]
 
-_MOST_POINTS = 500  # each holds a lock and a journal open
+_MOST_POINTS = 500
 
 
 def models_of(
-    given: Mapping[str, Any], sweep: Sweep | None, read: Callable[[str, Any], Setting]
+    given: Mapping[str, Any], sweep: Sweep | None, read: Callable[[str, Any], Setting], stored: Sequence[Point] = ()
 ) -> tuple[list[str], list[Model]]:
     """The parameters that are swept, in the model's order, and a model for each combination of their values."""
     values = _values_by_name(given, sweep)
-    fixed = {name: given[name] for name in parameters()}
+    fixed = {name: given.get(name, each.default) for name, each in parameters().items()}
     for name in HELD_APART:
         fixed[name] = None if fixed[name] is None else read(name, fixed[name])
         if name in values:
@@ -39,8 +39,17 @@ def models_of(
     for combination in combinations:
         point = dict(zip(values, combination, strict=True))
         with at_point(list(values), point):
-            models.append(Model.of(fixed | point))
+            checked = Model.of(fixed | point).by_name()
+            models.append(Model.of(checked | {name: _as_stored(name, checked[name], stored) for name in values}))
     return list(values), list(dict.fromkeys(models))
+
+
+def _as_stored(name: str, value: Setting, stored: Sequence[Point]) -> Setting:
+    """The folder's own value, if only rounding parts the two. None is rounded, since each has its own random stream."""
+    held = [each for point in stored if isinstance(each := point.values.get(name), float)]
+    if not isinstance(value, float) or value in held:
+        return value
+    return next((each for each in held if math.isclose(each, value, rel_tol=SAME_SETTING)), value)
 
 
 def _values_by_name(given: Mapping[str, Any], sweep: Sweep | None) -> dict[str, list]:
@@ -56,14 +65,14 @@ def _values_by_name(given: Mapping[str, Any], sweep: Sweep | None) -> dict[str, 
             raise InputError(
                 f"{word!r} is not one of the model's parameters: {', '.join(parameters())}{others}", "sweep"
             )
-        if name in found or not _is_default(name, given[name]):
+        if name in found or not _is_default(name, given.get(name)):
             raise InputError(f"{name} is given twice; sweep it, or give it one value", "sweep")
         if hasattr(values, "to_numpy"):
             values = values.to_numpy()
         is_one = isinstance(values, str) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0
         if is_one or not (listed := list(values)):
             raise InputError(f"needs a list of values for {name}", "sweep")
-        found[name] = [None if _stands_for_none(name, value) else value for value in listed]
+        found[name] = [None if parameters()[name].stands_for_none(value) else value for value in listed]
     return {name: found[name] for name in parameters() if name in found}
 
 
@@ -72,18 +81,8 @@ def _is_default(name: str, value: Any) -> bool:
     return value is None or (parameter.default is not None and parameter.checked(value, name) == parameter.default)
 
 
-def _stands_for_none(name: str, value: Any) -> bool:
-    parameter = parameters()[name]
-    if parameter.default is not None:
-        return False
-    if parameter.none_as_number is not None:
-        with contextlib.suppress(TypeError, ValueError):
-            return float(value) == parameter.none_as_number
-    return value is None or (isinstance(value, str) and value.strip().lower() == "none")
-
-
 @contextlib.contextmanager
-def at_point(swept: Sequence[str], values: Mapping[str, object]) -> Iterator[None]:
+def at_point(swept: Sequence[str], values: Mapping[str, Setting]) -> Iterator[None]:
     """A refusal in here names the point."""
     try:
         yield
@@ -92,15 +91,3 @@ def at_point(swept: Sequence[str], values: Mapping[str, object]) -> Iterator[Non
             raise
         point = ", ".join(f"{name}={sweeps.in_a_word(name, values[name])}" for name in swept)
         raise InputError(f"the point {point} cannot be run ({error})", "sweep") from None
-
-
-def check_folder(folder: Path, swept: Sequence[str], settings: Settings) -> None:
-    """Its points must differ from the new ones in what is swept, and in nothing else."""
-    if not (files := sweeps.files_in(folder)):
-        return
-    way_out = "choose another --output, or replace it with --overwrite"
-    if (theirs := sweeps.parameters_of(files)) != list(swept):
-        raise InputError(f"{folder} holds a sweep over {' and '.join(theirs)}; {way_out}", "output")
-    if held := Saved(files[0]).settings():
-        if different := held.differences(settings, "there", "in this run", but=swept):
-            raise InputError(f"{folder} holds other packings ({different}): match its options; {way_out}", "output")

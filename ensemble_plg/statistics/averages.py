@@ -102,9 +102,15 @@ def averages(ds: Ensemble, name: str | None, confidence: Number = 0.95) -> tuple
         named = [(each.cell, enumerate(each.species)) for each in found]
         result.coords["species_name"] = names_over_species(result, list(found[0].cell.place), named)
     warn_of_one_seed([each.cell for each in found if each.seeds == 1], len(found))
-    if most := int(result["nans"].max()):
+    if most := most_left_out(result):
         warn(f"{name} is NaN for up to {counted(most, 'member')} of a case, which are left out of the mean; see `nans`")
     return result, found
+
+
+def most_left_out(result: xr.Dataset) -> int:
+    """Of any mean. A point of a curve that no member has, as beyond the bins of one run among several, has none."""
+    has_a_mean = result["seeds"] > 0
+    return int(result["nans"].where(has_a_mean | ~has_a_mean.any(), 0).max())
 
 
 def ends_worth_showing(values: np.ndarray) -> tuple[int, int]:
@@ -119,6 +125,8 @@ def with_measure(ds: Ensemble, name: str | None) -> tuple[xr.Dataset, str]:
     """The members, over a dimension `seed`, and the measure's name."""
     members = as_members(ds.rename("value") if isinstance(ds, xr.DataArray) and ds.name is None else ds)
     known = [str(next(iter(members)))] if isinstance(ds, xr.DataArray) else measures_of(members)
+    if not isinstance(name, str | None):
+        raise InputError(f"takes the name of one measure, not {name!r}; ask for each in turn", "measure")
     if name is None and len(known) == 1:
         name = known[0]
     if name not in members.data_vars:

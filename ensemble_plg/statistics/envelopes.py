@@ -17,12 +17,16 @@ from ..dataset.access import Ensemble
 from ..dataset.cells import Cell, cell_dims
 from ..errors import InputError, warn
 from ..errors.wording import counted, some
+from ..measures import with_masks_as_nan
 from .averages import Average, measured_cells, own_dims, species_of, was_measured, with_measure
 from .by_case import checked_confidence
 
 Observed: TypeAlias = ArrayLike | Mapping[str, float]
 
 _TIE = 1e-9  # values that differ by less than this share are the same
+_TIE_IN_SPREAD = 1e-6  # if that is also less than this share of the members' spread, which no origin changes
+_NO_SPREAD = 1e-11  # of the values: so little is only the rounding of a size that walls or stems fix
+_COARSEST_SINGLE = 1e-3  # of the spread. A value that single precision moves by more is no longer its equal
 _NEAR = 0.03  # and by less than this, they may be the same but for a survey's rounding
 _LONG_NAMES = {
     "low": "lower edge of the global envelope",
@@ -121,10 +125,24 @@ def _tested(cell: Cell, curves: np.ndarray, observed: np.ndarray, level: float) 
     return outcome
 
 
+def _spread(curves: np.ndarray) -> np.ndarray:
+    """Of the members at each point. It is infinite where they have none, and so sets no limit."""
+    finite = np.where(np.isfinite(curves), curves, np.nan)
+    spread = np.fmax.reduce(finite) - np.fmin.reduce(finite)
+    return np.where(spread > _NO_SPREAD * np.fmax.reduce(abs(finite)), spread, np.inf)
+
+
+def _are_tied(first: np.ndarray, second: np.ndarray, spread: np.ndarray) -> np.ndarray:
+    with np.errstate(invalid="ignore"):
+        allowed = np.minimum(_TIE * np.minimum(abs(first), abs(second)), _TIE_IN_SPREAD * spread)
+        return (first == second) | ((abs(first - second) <= allowed) & np.isfinite(allowed))
+
+
 def _with_ties_restored(curves: np.ndarray, observed: np.ndarray) -> np.ndarray:
     """Single precision, on either side, would part a rounded value from its equals: 1.8 becomes 1.79999995."""
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"):
         are_one = (curves.astype(np.float32) == observed) | (observed.astype(np.float32) == curves)
+        are_one &= abs(curves - observed) <= _COARSEST_SINGLE * _spread(curves)
     return np.where(are_one.any(axis=0), curves[are_one.argmax(axis=0), np.arange(len(observed))], observed)
 
 
@@ -144,9 +162,9 @@ def extreme_rank_length(curves: np.ndarray, observed: np.ndarray, level: float) 
 def _with_ties_made_exact(every: np.ndarray) -> np.ndarray:
     """Walls and stems fix some sizes, and rounding must not rank those. Ties take the value of their first curve."""
     every = every.copy()
-    for values in every.T:
+    for values, spread in zip(every.T, _spread(every[1:]), strict=True):
         order = np.argsort(values, kind="stable")
-        is_new = ~np.isclose(values[order][1:], values[order][:-1], rtol=_TIE, atol=0)
+        is_new = ~_are_tied(values[order][1:], values[order][:-1], spread)
         starts = np.flatnonzero(np.append(True, is_new))
         values[order] = np.repeat(values[np.minimum.reduceat(order, starts)], np.diff(starts, append=len(values)))
     return every
@@ -154,12 +172,13 @@ def _with_ties_made_exact(every: np.ndarray) -> np.ndarray:
 
 def _warn_of_fixed_values(cell: Cell, curves: np.ndarray, observed: np.ndarray, level: float) -> None:
     """Data that are rounded miss a value that many members have exactly, and that alone would reject the model."""
-    if np.allclose(curves, curves[0], rtol=_TIE, atol=0):
+    spread = _spread(curves)
+    if _are_tied(curves, curves[0], spread).all():
         warn(f"all members of {cell.name} give the same values, so the test rejects any others; see growth_spread")
         return
     edge = np.clip(observed, curves.min(axis=0), curves.max(axis=0))
-    is_shared = np.isclose(curves, edge, rtol=_TIE, atol=0).mean(axis=0) > max(level, 1 / len(curves))
-    is_near = np.isclose(observed, edge, rtol=_NEAR, atol=0) & ~np.isclose(observed, edge, rtol=_TIE, atol=0)
+    is_shared = _are_tied(curves, edge, spread).mean(axis=0) > max(level, 1 / len(curves))
+    is_near = np.isclose(observed, edge, rtol=_NEAR, atol=0) & ~_are_tied(observed, edge, spread)
     if missed := np.count_nonzero(is_shared & is_near):
         warn(
             f"at {counted(int(missed), 'point')}, the observed curve just misses a value that many members of "
@@ -178,8 +197,13 @@ def _observed_in(cell: Cell, given: Observed, like: xr.DataArray, species: list[
     has_labels = not any(str(dim).startswith(f"{like.name}_dim_") for dim in own.dims)  # a plain array has none
     if isinstance(given, xr.DataArray) and given.ndim == own.ndim and (has_labels or is_a_dict):
         given = _by_labels(given.rename({given.dims[0]: own.dims[0]}) if own.ndim == 1 else given, own, species)
+    elif isinstance(given, xr.DataArray) and any(index.dtype.kind not in "iuf" for index in given.indexes.values()):
+        warn(
+            f"{like.name} has no labels, so those of the observed values are not used, and their order decides; "
+            "let the measure give a Series or a DataArray"
+        )
     try:
-        values: np.ndarray = np.ma.filled(np.ma.asarray(given, float), np.nan)
+        values = np.asarray(with_masks_as_nan(given), float)
     except (TypeError, ValueError):
         raise InputError("must be numbers, laid out as the measure's are", "observed") from None
     if values.shape != own.shape:
@@ -200,16 +224,22 @@ def _by_labels(given: xr.DataArray, own: xr.DataArray, species: list[str]) -> xr
 def _places(dim: Hashable, wanted: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """Of the measure's labels among the observed ones."""
     are_numbers = wanted.dtype.kind in "iuf" and labels.dtype.kind in "iuf"
-    matches = (
-        np.isclose(wanted[:, None], labels, rtol=1e-9, atol=0)
-        if are_numbers
-        else wanted.astype(str)[:, None] == labels.astype(str)
-    )
-    if lacking := [str(label) for label in wanted[matches.sum(axis=1) != 1]]:
+    given = pd.Index(labels.astype(float if are_numbers else str))
+    if not given.is_unique:
+        twice = some([str(label) for label in given[given.duplicated()].unique()])
+        raise InputError(f"needs one value for each {dim} of the measure, and not so for {twice}", "observed")
+    if are_numbers:
+        order = np.argsort(labels)
+        places = order[given[order].get_indexer(wanted.astype(float), method="nearest")]
+        gap = np.diff(np.sort(wanted.astype(float))).min(initial=np.inf)  # for labels that lie far from the origin
+        places[abs(labels[places] - wanted) > np.minimum(_TIE * abs(wanted), gap / 4)] = -1
+    else:
+        places = given.get_indexer(wanted.astype(str))
+    if lacking := [str(label) for label in wanted[places < 0]]:
         raise InputError(f"needs one value for each {dim} of the measure, and not so for {some(lacking)}", "observed")
-    if not are_numbers and (unknown := [str(label) for label in labels[~matches.any(axis=0)]]):
+    if not are_numbers and (unknown := [str(label) for label in np.delete(labels, places)]):
         raise InputError(f"has {some(unknown)} along {dim}, which the measure lacks", "observed")
-    return matches.argmax(axis=1)
+    return places
 
 
 def _points_to_test(cell: Cell, curves: np.ndarray, observed: np.ndarray) -> np.ndarray:

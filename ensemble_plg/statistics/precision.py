@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from ..arguments.aliases import Count, Number
 from ..arguments.checks import positive_number, whole_number
 from ..dataset.collection import Collection
+from ..dataset.member_settings import settings_of
 from ..dataset.provenance import Provenance
 from ..errors import InputError, TooShortError, warn
-from ..model.crowded_start import crowd_of_a_plot
 from ..model.summary_axes import stored_n
 from ..shapes import Case
 from ..workers.job import Job
@@ -102,9 +102,10 @@ class Precision:
         """α's error from the first so many seeds, and whether it can be trusted."""
         model, n = job.model, stored_n(job.objects)
         phi, perimeter = (collection.rows(case, name).of(job.seeds[:count]) for name in ("phi", "perimeter"))
-        derived = {"dimension": case.dimension, "wall_length": model.wall_length, "crowd": crowd_of_a_plot(model, case)}
         obstacles = count_obstacles(len(model.region.rings) if model.region else 0, model.initial)
-        packings = Packings(Provenance(model.by_name() | derived), case, n, phi, perimeter, obstacles, model.site_count)
+        packings = Packings(
+            Provenance(settings_of(case, job.objects, model)), case, n, phi, perimeter, obstacles, model.site_count
+        )
         fit, verdict = packings.judged(self.method)
         return alpha_error(fit.beta, fit.error, case.dimension) if verdict.allows_an_error else math.nan, verdict
 

@@ -1,6 +1,5 @@
 """Tables of what was read: one for people, and CSV and JSON for programs."""
 
-import json
 import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,7 +8,7 @@ from tabulate import tabulate
 
 from ..readers.selection import flattened
 from ..shapes.outline import Outline
-from .setting import write_csv
+from .setting import write_csv, write_json
 
 _NOTES_WIDTH = 70
 _LINE_WIDTH = 120
@@ -70,6 +69,4 @@ def as_csv(outlines: Sequence[Outline]) -> str:
 
 
 def as_json(outlines: Sequence[Outline]) -> str:
-    records = [_row(each)._asdict() | {"attributes": dict(each.attributes)} for each in outlines]
-    finite = json.loads(json.dumps(records), parse_constant=lambda name: None)  # JSON has no NaN
-    return json.dumps(finite, ensure_ascii=False, indent=2)
+    return write_json([_row(each)._asdict() | {"attributes": dict(each.attributes)} for each in outlines])

@@ -110,8 +110,15 @@ def write_records(records: Sequence[Mapping[str, Value]], format: str) -> str:
     """With every digit, and with nothing in place of what is missing. All records have the same names."""
     rows = [{name: _or_none(value) for name, value in record.items()} for record in records]
     if format == "json":
-        return json.dumps(rows, indent=2, ensure_ascii=False)
+        return write_json(rows)
     return write_csv([rows[0], *(row.values() for row in rows)])
+
+
+def write_json(value: object) -> str:
+    """JSON has no word for NaN, which is null, nor for infinity, which readers get from a number too large to hold."""
+    strict = {"NaN": "null", "Infinity": "1e999"}
+    text = json.dumps(value, indent=2, ensure_ascii=False)
+    return re.sub(r'"(?:[^"\\]|\\.)*"|NaN|Infinity', lambda found: strict.get(found[0], found[0]), text)
 
 
 def write_csv(rows: Iterable[Iterable[object]]) -> str:

@@ -21,6 +21,7 @@ from .costs import member_cost, sending_cost
 from .members import Task
 
 _OBJECTS_A_TASK = 600_000  # about a fifth of a second for squares
+_MEASURED_VALUES_A_TASK = 1 << 21
 _WORK_OVER_SENDING = 20  # in a task of a large mixture or region
 _COPIES_OF_A_SUMMARY = 2.5  # at the peak, while a case is sorted or analysed
 _LEAST_TASKS_A_WORKER = 4  # so that all finish at about the same time
@@ -93,6 +94,7 @@ class Job:
     held: Held = field(default_factory=Held)
     measures: tuple[Measure, ...] = ()
     point: int = 0  # its place in a sweep
+    measured_values: int = 0  # that the measures give for a member, as far as that is known
 
     def share(self) -> dict[Case, Sequence[int]]:
         """This shard's seeds. Members are dealt out like cards, so each case is split evenly too."""
@@ -116,6 +118,7 @@ class Job:
         """Cases take turns, so that a run cut short has some seeds of each."""
         keep = self.kept_seeds
         most_seeds = _total(missing) // (_LEAST_TASKS_A_WORKER * workers)
+        most_seeds = min(most_seeds, _MEASURED_VALUES_A_TASK // (self.measured_values or 1))
         by_case = []
         for case, seeds in missing.items():
             cost = member_cost(case, self.model, self.objects)
@@ -148,9 +151,8 @@ class Job:
     def _bytes_a_member(self, case: Case) -> int:
         sizes = {"n": len(stored_n(self.objects)), "r": len(R_CENTRES), SPECIES: len(case.species)}
         variables = (OURS[name] for name in names_for(case, self.model))
-        return 100 + sum(
-            math.prod(map(sizes.__getitem__, each.dims)) * (4 if each.is_count else 8) for each in variables
-        )
+        ours = sum(math.prod(map(sizes.__getitem__, each.dims)) * (4 if each.is_count else 8) for each in variables)
+        return 100 + ours + 8 * self.measured_values
 
 
 def in_turns(lists: Iterable[list[Task]]) -> list[Task]:
@@ -178,6 +180,8 @@ def spare_bytes(jobs: Sequence[Job]) -> float:
     need = footprint.PROCESS_BYTES // 2 + summaries + kept
     if need > memory.usable_bytes():
         option, what = ("keep_objects", "the kept objects") if kept > summaries else ("seeds", "the results")
+        if values := kept <= summaries and jobs[0].measured_values:
+            what = f"the results, with {values:,} measured values each,"
         raise InputError(
             f"{what} of {members:,} members need about {memory.in_gib(need)} of memory, "
             f"and {memory.in_gib(memory.usable_bytes())} is free",

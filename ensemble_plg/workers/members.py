@@ -46,11 +46,7 @@ class Task:
         from ..engine.machine.pages import let_go_if_large
         from ..engine.packers import packer_for
 
-        if self.stream_version != STREAM_VERSION:
-            raise RunError(
-                f"a worker has random stream {STREAM_VERSION} and this run {self.stream_version}: "
-                "install the same version of ensemble_plg on all machines"
-            )
+        self.check_stream()
         packer = packer_for(self.case, self.model)
         marks = {MENDED: np.array(1.0)} if may_tie(self.case, self.model) else {}
         rows: list[dict[str, np.ndarray]] = []
@@ -76,6 +72,13 @@ class Task:
         summaries = {name: np.array([row[name] for row in rows]) for name in (rows[0] if rows else ())}
         seeds = np.array(self.seeds[: len(rows)], np.int64)
         return Members(self.case, seeds, summaries, kept, measures, self.point, failure)
+
+    def check_stream(self) -> None:
+        if self.stream_version != STREAM_VERSION:
+            raise RunError(
+                f"a worker has random stream {STREAM_VERSION} and this run {self.stream_version}: "
+                "install the same version of ensemble_plg on all machines"
+            )
 
     def _measured(self, seed: int, columns: dict[str, np.ndarray], kinds: dict[str, Stored]) -> dict[str, np.ndarray]:
         """`kinds` gets what the first member gave, and the others must give the like."""

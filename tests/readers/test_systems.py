@@ -1,6 +1,7 @@
 """A coordinate system, from a file or a GeoDataFrame to an export."""
 
 import json
+import re
 import shlex
 import sys
 import warnings
@@ -13,6 +14,7 @@ import tifffile
 
 import ensemble_plg as plg
 from ensemble_plg.cli import main
+from ensemble_plg.shapes.systems import are_the_same, portable
 
 from .samples import geojson, inked, outlines_in, shapefile_parts
 from .test_degrees import FIELD, shapefile_with, system
@@ -176,3 +178,29 @@ def test_the_hint_on_a_regions_layers_can_be_pasted(here, capsys, other_system):
     hint = capsys.readouterr().err.partition(" takes one")[0].rpartition("; ")[2]
     assert hint == "--region-pick 'layer=the plot'" and main([*words, *shlex.split(hint)]) == 0
     assert np.genfromtxt("a.csv", delimiter=",", names=True)["x"].max() < 500_100
+
+
+@pytest.mark.parametrize("code", [2193, 3006, 3035, 31467])
+def test_a_system_is_its_own_definition_whatever_the_order_of_its_axes(code):
+    for form in ("WKT1_GDAL", "WKT1_ESRI"):
+        text = re.sub(r',AXIS\[.*?\]|,AUTHORITY\["EPSG","\d+"\](?=\]$)', "", pyproj.CRS(code).to_wkt(form))
+        assert are_the_same(f"EPSG:{code}", text) and not are_the_same("EPSG:32632", text)
+
+
+def test_a_year_is_no_code_and_unlike_datums_differ():
+    assert [portable(name) for name in ("GDA2020", "GDA2020 / MGA zone 55", "survey 2020", "EPSG 2020")] == [
+        "EPSG:7844",
+        "EPSG:7855",
+        "",
+        "EPSG:2020",
+    ]
+    assert not are_the_same("EPSG:7855", "EPSG:28355") and not are_the_same("EPSG:25832", "EPSG:32632")
+
+
+@pytest.mark.parametrize(("crs", "units"), [("EPSG:32632", "m"), ("EPSG:2263", "ft"), ("EPSG:4326", "degree")])
+@pytest.mark.filterwarnings("ignore::ensemble_plg.EnsembleWarning")
+def test_the_corners_and_the_sites_in_a_file_have_their_units(here, crs, units):
+    request = {"region": Frame([shapely.box(0, 0, 1, 1)], crs), "sites": [(0.2, 0.3), (0.5, 0.5)], "output": "e.nc"}
+    for seeds in (1, 2):
+        ds = plg.simulate("disk", seeds=seeds, jobs=1, **request)
+        assert ds["region_corners"].units == ds["site_places"].units == units

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -168,3 +170,27 @@ def test_a_dict_goes_by_its_keys_where_the_measure_has_no_labels():
     assert plg.envelope(ds, "s", {2: 0.1, 0: 0.5, 1: 0.2})["observed"].squeeze().values.tolist() == [0.5, 0.2, 0.1]
     with pytest.raises(plg.InputError, match="one value for each s_dim_0"):
         plg.envelope(ds, "s", {"a": 0.5, "b": 0.2, "c": 0.1})
+
+
+@pytest.mark.parametrize("origin", [0, 5e6, -1e4])
+def test_the_origin_does_not_matter(origin):
+    ds = plg.simulate("disk", seeds=199, objects=100, jobs=1, measure={"m": lambda p: np.median(p.r) + origin})
+    values = np.sort(ds["m"].values.ravel())
+    for observed, p_value in [(values[-1] + 1e-3, 0.01), (values[9:11].mean(), 0.11)]:
+        assert plg.envelope(ds, "m", observed)["p_value"].item() == pytest.approx(p_value)
+
+
+def test_labels_are_matched_in_linear_memory_and_far_from_the_origin():
+    places, rng = 5e6 + np.arange(30_000) * 1e-3, np.random.default_rng(0)
+    curves = xr.DataArray(rng.normal(size=(19, len(places))), {"seed": range(19), "y": places}, name="m")
+    observed = xr.DataArray(rng.normal(size=len(places)), {"y": places})
+    tracemalloc.start()
+    result = plg.envelope(curves, None, observed[::-1])
+    peak, _ = tracemalloc.get_traced_memory()[1], tracemalloc.stop()
+    assert peak < 30 * curves.nbytes and np.array_equal(result["observed"], observed)
+
+
+def test_labels_that_cannot_be_used_get_a_warning():
+    ds = plg.simulate("disk", seeds=19, objects=100, jobs=1, measure={"m": lambda p: p.r[-2:]})
+    with pytest.warns(plg.EnsembleWarning, match="m has no labels.*their order decides"):
+        plg.envelope(ds, "m", pd.Series({"oak": 0.01, "ash": 0.02}))

@@ -1,0 +1,102 @@
+"""One model, and so one file: a whole plain run, or a point of a sweep."""
+
+from dataclasses import replace
+
+from ..dataset.collection import Collection, Conflict
+from ..dataset.layout import is_ours
+from ..dataset.store import Store
+from ..errors import MeasureError, RunError, warn
+from ..errors.wording import counted, some
+from ..measures.built_in import as_stored
+from ..model.stored import Stored, names_for
+from ..model.versions import Versions
+from ..shapes import Case
+from ..statistics.precision import Precision
+from ..workers.job import Job
+from ..workers.members import Members, Task
+
+
+class Run:
+    def __init__(self, job: Job, goal: Precision | None, store: Store, likely_seeds: int | None = None) -> None:
+        self.goal, self.store, self._likely_seeds = goal, store, likely_seeds
+        self.versions: dict[str, Versions] = {}  # of the job's measures, once they have been tried
+        held = self.collection
+        cases = dict.fromkeys(held.with_held_aspect(held.adopt(case)) for case in job.cases)
+        measures = tuple(as_stored(each, held.measures.get(each.name), job.model) for each in job.measures)
+        self.job = replace(job, cases=list(cases), held=held.held, measures=measures)
+
+    @property
+    def collection(self) -> Collection:
+        return self.store.collection
+
+    @property
+    def likely_job(self) -> Job:
+        """For the check of memory."""
+        return replace(self.job, seeds=self.job.seeds[: self._likely_seeds])
+
+    def tasks(self, workers: int, given_up: set[Case]) -> list[Task]:
+        """For the members that are missing; and for stored ones that lack a measure, or may overlap."""
+        job, collection = self.job, self.collection
+        planned = self.goal.plan(job, collection) if self.goal else job.share()
+        wanted = {case: collection.missing(case, seeds, job.kept_seeds) for case, seeds in planned.items()}
+        for case in collection.cases:
+            again = {seed for measure in job.measures for seed in collection.lacking(case, measure.name)}
+            if again := again.union(collection.may_overlap(case) if case in planned else ()):
+                wanted[case] = sorted(again.union(wanted.get(case, ())))
+        tasks = job.tasks({case: seeds for case, seeds in wanted.items() if case not in given_up}, workers)
+        # A member that is packed again must keep the objects that it had.
+        return [replace(task, keep=task.keep.union(self._kept_wrongly(task))) for task in tasks]
+
+    def _kept_wrongly(self, task: Task) -> set[int]:
+        kept = self.collection.kept.get(task.case, {}).keys() & set(task.seeds)
+        return kept and kept.intersection(self.collection.may_overlap(task.case))
+
+    def checked(self, members: Members) -> Members:
+        """Refused unless they can be stored; and with all that is known of their measures' functions."""
+        which = f"for {members.case}, seed {members.seeds[0]}"
+        expected = {*names_for(members.case, self.job.model), *(measure.name for measure in self.job.measures)}
+        if members.summaries.keys() != expected:
+            raise RunError(f"{which}, a worker gave other variables: install the same ensemble_plg on all machines")
+        held = self.collection.measures
+        versions = self.versions | {name: stored.versions for name, stored in held.items()}
+        measures = {name: replace(stored, versions=versions[name]) for name, stored in members.measures.items()}
+        for name in measures.keys() - held.keys():
+            if fault := self._fault_of_new(name, measures):
+                raise MeasureError(f"{which}, the measure {name} {fault}")
+        try:
+            self.collection.define(measures)
+        except Conflict as conflict:
+            raise MeasureError(f"{which}, {conflict.cause}") from None
+        return replace(members, measures=measures)
+
+    def _fault_of_new(self, name: str, measures: dict[str, Stored]) -> str:
+        every = self.collection.measures | measures
+        if taken := [dim for dim in measures[name].axes if is_ours(dim) or dim in every]:
+            return (
+                f"gave a dimension {taken[0]}, a name that the file uses; "
+                f'rename it, as with .rename({taken[0]}="{name}_{taken[0]}")'
+            )
+        if any(name in held.axes for held in self.collection.measures.values()):
+            return "has the name of another's dimension; give it a new one"
+        try:
+            self.store.check_fits(name, measures[name])
+        except ValueError as error:
+            return f"gave what no file can hold: {error}; rename it"
+        return ""
+
+    def warn_of_repacking(self) -> None:
+        if wrong := {case: len(seeds) for case in self.job.cases if (seeds := self.collection.may_overlap(case))}:
+            warn(
+                f"packing {counted(sum(wrong.values()), 'stored member')} of {some([str(case) for case in wrong])} "
+                "again, in place of the old: releases before 1.2 let some such objects grow through each other"
+            )
+
+    def warn_of_what_is_lacking(self) -> None:
+        if self.goal:
+            self.goal.warn_of_misses(self.job, self.collection)
+        for name in self.collection.measures:
+            if lacking := sum(len(self.collection.lacking(case, name)) for case in self.collection.cases):
+                warn(
+                    f"the measure {name} is kept, but without its function this run cannot fill it in for "
+                    f"{counted(lacking, 'member')}; repeat the run with that measure"
+                )
