@@ -15,6 +15,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from .arguments.aliases import FilePath
+from .dataset.files import real_path
 from .errors import InputError, warn
 from .errors.wording import some
 from .host.extras import needs_extra
@@ -176,9 +178,32 @@ def check_output(path: Path, dimension: int | None = None) -> None:
         raise InputError(f"a {suffix} file cannot hold a packing in {dimension} dimensions; use {others}", "output")
 
 
-def export(packing: Packing, path: Path, contacts: bool = False) -> None:
-    """In the format that the suffix names. A write that fails leaves what was there."""
-    check_output(path, packing.dimension)
+def export(packing: Packing, path: FilePath, contacts: bool = False) -> Path:
+    """Write a packing's objects for other programs. A write that fails leaves the file that was there.
+
+    Parameters
+    ----------
+    packing
+        From `pack` or `packing_from`.
+    path
+        Its ending names the format: .csv for a row each; .geojson or .gpkg for polygons; .xyz or .vtk for spheres.
+    contacts
+        Add each object's stopper, counted from 0.
+
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> plg.export(plg.pack("star", objects=100), "stars.csv").name
+    'stars.csv'
+    """
+    if not isinstance(packing, Packing):
+        raise InputError(f"takes a Packing, from pack or packing_from, and not a {type(packing).__name__}", "packing")
+    check_output(path := real_path(path), packing.dimension)
     with output_lock(path), replacing(path) as draft:
         _FORMATS[path.suffix.lower()].write(packing, packing.to_dataframe(contacts), draft)
         check_output(path)  # a GIS may have opened it meanwhile
+    return path

@@ -46,6 +46,11 @@ def measures(rounds: int) -> None:
     plain, measured = side_by_side([run, partial(run, measure=TRIVIAL)], rounds)
     small, large = (in_a_new_process(_parents_peak, objects) for objects in (10**4, 10**6))
     print(f"\na trivial measure at 1e5 objects: {measured / plain:.2f} times the plain run")
+    for objects, seeds in [(10**5, 30), (3000, 1000)]:
+        run = partial(seconds, plg.simulate, "square", 1, seeds, objects, jobs=1, progress=False, measure=TRIVIAL)
+        sizes = [objects // share for share in (100, 30, 10, 3, 1)]
+        one, five = side_by_side([partial(run, measure_at=sizes[-1:]), partial(run, measure_at=sizes)], rounds)
+        print(f"at five sizes up to {objects:,}: {five / one:.2f} times that at one")
     print(f"the parent's peak memory at 1e6 objects: {large / small:.2f} times that at 1e4")
 
 

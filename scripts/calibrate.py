@@ -1,12 +1,13 @@
 """Holds each kind of statement that the package makes against a known truth, through the functions that users call.
 
-    .venv/bin/python scripts/calibrate.py [--quick] [--only exponents precision data] [--csv FILE]
+    .venv/bin/python scripts/calibrate.py [--quick] [--only PART...] [--csv FILE]
 
 It prints how many of the 95% intervals without a `?` hold the truth, and how many are marked. It exits with 1 if a
 share lies under 93% by more than chance. No case or seed here had a part in making the rules of the verdict.
 """
 
 import argparse
+import itertools
 import math
 import sys
 import warnings
@@ -181,7 +182,31 @@ def of_data(effort: Effort, objects: int) -> Iterator[dict]:
         yield from outcomes(result, "", mean, **labels)
 
 
-PARTS = {"exponents": of_exponents, "precision": of_precision, "data": of_data}
+def turned_kite(degrees: float) -> plg.Outline:
+    """At random angles all have one α. They have one random stream too, and their packings part only slowly."""
+    corners = np.array([1j, -1, -2j, 1]) * np.exp(1j * np.radians(degrees))
+    return plg.Outline(np.column_stack([corners.real, corners.imag]))
+
+
+def of_families(effort: Effort, objects: int) -> Iterator[dict]:
+    """`compare` and `bootstrap` of neighbours along a family, which are correlated."""
+    if objects != 10_000:
+        return
+    count = min(effort.objects_a_pool // (2 * objects), 2000)
+    request = {"seeds": count, "objects": objects, "first_seed": FIRST_SEED, "jobs": 1, "progress": False}
+    pool = plg.simulate(turned_kite, sweep={"degrees": [0, 0.001, 0.1]}, **request).squeeze().load()
+    for seeds, other in itertools.product((5, 20, 50), (1, 2)):
+        tally = partial(outcomes, truth=Truth(0, 0), case=f"neighbour {other}", objects=objects, seeds=seeds)
+        pair = in_ensembles(pool.isel(degrees=[0, other]), seeds, 2 * effort.most_ensembles)
+        pair = pair.assign_coords(seed=np.arange(seeds))
+        result = plg.compare(pair.isel(degrees=0), pair.isel(degrees=1), method="limit")
+        yield from tally(result, "difference_", statement="compare, in a family")
+        alphas = plg.exponents(pair, "limit", per_seed=True)["alpha"]
+        result = plg.bootstrap(alphas, lambda sample: sample.mean("seed").diff("degrees"), resamples=200)
+        yield from tally(result, "", statement="bootstrap, in a family")
+
+
+PARTS = {"exponents": of_exponents, "families": of_families, "precision": of_precision, "data": of_data}
 
 
 def quietly(work: Callable, *arguments: object) -> object:
@@ -193,6 +218,7 @@ def quietly(work: Callable, *arguments: object) -> object:
 def calibrate(parts: list[str], is_quick: bool) -> pd.DataFrame:
     """A row for each interval."""
     settings = all_settings()[:2] if is_quick else all_settings()
+    settings = settings if {"exponents", "precision", "data"} & set(parts) else []  # their truths take minutes
     with joblib.Parallel(-1) as parallel:
         truths = parallel(joblib.delayed(quietly)(true_alpha, setting) for setting in settings)
         by_name = {setting.name: truth for setting, truth in zip(settings, truths, strict=True)}

@@ -325,3 +325,42 @@ def test_a_cached_kernel_of_ones_own_works_in_every_process(here):
     for jobs in (1, 1, 2, 1):
         printed, errors, _ = script("study.py", text.format(jobs))
         assert printed == "0.125\n" and "Warning" not in errors, errors
+
+
+@pytest.mark.parametrize("dim", ["value", "err", "low", "nans", "observed"])
+def test_a_dimension_that_is_named_like_a_result_takes_no_ones_place(dim):
+    ds = plg.simulate(**RUN, seeds=19, measure=labelled(dim=dim)).squeeze()
+    mean, last = ds["m"].mean("seed").values, ds["m"].isel(seed=-1).values
+    with pytest.warns(plg.EnsembleWarning, match=f"the coordinate {dim} is called m_{dim}"):
+        average, envelope = plg.average(ds, "m"), plg.envelope(ds, "m", last)
+        resampled = plg.bootstrap(ds["m"], lambda sample: sample.mean("seed"), 20)
+    np.testing.assert_allclose([average["value"], envelope["mean"], resampled["value"]], [mean] * 3)
+    assert (average["low"] < mean).all() and (resampled["err"] < mean).all() and not average["nans"].any()
+
+
+def test_a_function_that_remembers_its_first_packing_is_refused_on_workers():
+    first = {}
+
+    def relative(packing):
+        return packing.r[-1] / first.setdefault("r", packing.r[-1])
+
+    with pytest.raises(plg.InputError, match="gives other values on a worker"):
+        plg.simulate("square", seeds=4, objects=100, jobs=2, measure=[relative])
+
+
+def test_an_edit_to_a_small_value_beside_a_large_one_is_refused(written):
+    text = "def f(p):\n    return [1e12, {K} * p.r.min()]"
+    begin(written(text))
+    for join in joins(written(text, 0.6)):
+        with pytest.raises(plg.InputError, match="different versions of a function|does not give the values"):
+            join()
+
+
+def test_nothing_that_a_measure_gives_is_dropped_or_mixed_in_silence(here):
+    with pytest.warns(plg.EnsembleWarning, match="m is stored without radius"):
+        plg.simulate(**RUN, seeds=1, measure={"m": lambda p: xr.DataArray([1], {"radius": ("k", [0.5])}, "k")})
+    for seeds in (2, 40):
+        with pytest.raises(plg.MeasureError, match="the units cm, where others gave m"):
+            plg.simulate(**RUN, seeds=seeds, measure={"m": lambda p: labelled(units="cm" if p.seed else "m")["m"](p)})
+    with pytest.raises(plg.MeasureError, match="cannot be stored"):
+        plg.simulate(**RUN, seeds=1, measure={"e\u0301": lambda p: 1}, output="e.nc")

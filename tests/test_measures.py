@@ -258,8 +258,8 @@ def test_tables_and_figures_show_it(measured):
     expected = plg.average(measured, "median").sel(shape="disk", aspect=1)
     assert point.get_xdata()[0] == expected["value"].item()
     assert np.ptp(bar.get_segments()[0][:, 0]) == pytest.approx(2 * expected["err"].item())
-    with pytest.raises(plg.InputError, match="select one"):
-        plg.plot_measure(measured, "grid")
+    image = plg.plot_measure(measured, "grid").child_axes[0].collections[0].get_array()
+    np.testing.assert_allclose(image.T, measured["grid"].sel(shape="disk", aspect=1).mean("seed"))
     with pytest.raises(plg.InputError, match="no measure mean; choose one of grid, median"):
         plg.average(measured, "mean")
 

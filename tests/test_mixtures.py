@@ -46,7 +46,7 @@ def test_shares_in_any_unit_give_one_mixture():
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("run --mix disk square=0", "a share must be above 0"),
+        ("run --mix disk=0 square=0", "a share must be above 0"),
         ("run --mix disk square=-1", "a share must be above 0"),
         ("run --mix disk sphere", "a sphere cannot be in a mixture"),
         ("run --mix disk:3 square", "disk has no aspect but 1"),

@@ -160,6 +160,13 @@ def test_a_value_within_rounding_finds_its_point_and_is_not_rounded(here):
     assert ds["phi"][2, 0, 0, 2, -1] == plg.pack("disk", 1, 60, 2, initial=1, initial_size=sizes[2]).phi[-1]
 
 
+def test_so_does_one_in_the_same_sweep_and_a_merge_of_two_says_so(here):
+    assert plg.simulate(**RUN, sweep={"initial_size": [0.1, 0.3 / 3]}, output="a").sizes["initial_size"] == 1
+    plg.simulate(**RUN, sweep={"initial_size": [0.3 / 3]}, output="b")
+    with pytest.warns(plg.EnsembleWarning, match="differ only by rounding"):
+        assert plg.merge(["a", "b"]).sizes["initial_size"] == 2
+
+
 def test_stem_maps_with_one_short_mark_stay_apart_and_in_order(here):
     maps = [np.random.default_rng(k).uniform(0.1, 0.9, (5, 2)) for k in (237, 3, 80, 1)]
     assert str(plg.read_sites(maps[0])) == str(plg.read_sites(maps[2]))

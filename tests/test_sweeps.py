@@ -139,4 +139,5 @@ def test_what_is_drawn_against_a_parameter_or_a_shape():
         assert np.ptp(np.array(bars.get_segments())[..., 1], axis=1) == pytest.approx(2 * errors[:, 1, 0].values)
     own = xr.DataArray([8, 0], {"shape": ["star", "disk"]}, name="corners")
     ax = plg.plot_against(ds.sel(initial=4), own)
-    assert [each.lines[0].get_xdata().tolist() for each in ax.containers] == [[0], [8]] and ax.get_xlabel() == "corners"
+    assert [each.lines[0].get_xdata().tolist() for each in ax.containers] == [[0, 8]] and ax.get_xlabel() == "corners"
+    assert ax.get_legend() is None

@@ -52,7 +52,7 @@ def _run(parser: argparse.ArgumentParser) -> None:
         "--shape",
         **MANY,
         metavar="NAME",
-        help=f"{SHAPES}, or an outline or a mixture that the output holds",
+        help=f"{SHAPES}, an outline or a mixture that the output holds, or FILE.py:FUNCTION for a family",
     )
     add("--aspects", "--aspect", **MANY, metavar="A", help="from 1 to 10000 (default: the paper's for each shape)")
     add_outline_options(parser)
@@ -61,11 +61,12 @@ def _run(parser: argparse.ArgumentParser) -> None:
     _model(parser)
     add = parser.add_argument_group("your own questions").add_argument
     add("--measure", **MANY, metavar="NAME|FILE.py:FUNCTION", help="functions of a packing, stored for each member")
+    add("--measure-at", **MANY, metavar="N", help="take each measure of the first N objects, for each of these")
     add(
         "--sweep",
         action="append",
         metavar="PARAMETER=V,V,...",
-        help="such as seed-rate=0,10,100, once for each parameter; the output is then a folder",
+        help="such as seed-rate=0,10,100, once for each parameter or argument of a family; the output is then a folder",
     )
     add = parser.add_argument_group("how many packings").add_argument
     add("--seeds", metavar="N", help="packings of each case (default: 50)")
@@ -139,6 +140,7 @@ def _plot(parser: argparse.ArgumentParser) -> None:
         metavar="X",
         help="also draw alpha against solidity, isoperimetric or a dimension; what was swept is drawn anyway",
     )
+    add("--no-notes", action="store_true", help="leave out the sentences above each figure; a ? stays")
     _method(add, ", or paper; for the figures of alpha (default: the limit)")
 
 

@@ -9,7 +9,6 @@ import ensemble_plg as plg
 
 from ..arguments.checks import positive_number
 from ..errors import InputError, TooShortError, warn
-from ..model import parameters
 from .words import load_files, numbers
 
 if TYPE_CHECKING:
@@ -17,7 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Figures = dict[str, "Callable[[xr.Dataset], Axes]"]
-_ALONG_N = ("phi", "phi_compensated", "local_slopes", "alpha", "alpha_solidity")
+_ALONG_N = ("phi", "phi_compensated", "local_slopes", "alpha", "alpha_solidity", "sizes_compensated")
+_MOST_IN_ONE_FRAME = 3  # curves that lie on top of each other
 
 
 def plot(options: Namespace) -> None:
@@ -40,7 +40,7 @@ def plot(options: Namespace) -> None:
     with of_one_dataset():
         for name, make in figures.items():
             try:
-                print(plg.save_figure(make(ds), folder / f"{name}.{options.format}"))
+                print(plg.save_figure(make(ds), folder / f"{name}.{options.format}", notes=not options.no_notes))
             except TooShortError as shortage:
                 warn(f"no {name} figure: {shortage}")
 
@@ -48,15 +48,17 @@ def plot(options: Namespace) -> None:
 def _usual(ds: "xr.Dataset", method: str | None, width: float) -> Figures:
     from ..plots.populations import MANY_CASES
 
+    are_many = int(ds["phi"].isel(n=0).notnull().any({"seed"} & ds.sizes.keys()).sum()) > _MOST_IN_ONE_FRAME
     figures: Figures = {
         "phi": plg.plot_phi,
         "phi_compensated": plg.plot_compensated,
         "local_slopes": partial(plg.plot_local_slopes, width=width),
         "alpha": partial(plg.plot_alpha, method=method),
-        "sizes": partial(plg.plot_sizes, apart=True),
+        "sizes": partial(plg.plot_sizes, panels=are_many),
+        "sizes_compensated": partial(plg.plot_sizes, panels=are_many, compensated=True),
     }
     if ds["n"].max() > ds.sizes.get("site", 0):  # or no seed has fallen
-        figures["insertion"] = plg.plot_insertion
+        figures["insertion"] = partial(plg.plot_insertion, panels=are_many)
     if "time" in ds:
         figures["phi_over_time"] = plg.plot_phi_over_time
     if "ground_share" in ds:
@@ -71,8 +73,8 @@ def _of_measures(ds: "xr.Dataset") -> Figures:
 
     figures: Figures = {}
     for name in measures_of(ds):
-        if sum(ds.sizes[dim] > 1 for dim in own_dims(ds, name)) > 1:
-            warn(f"no figure of {name}, which has several dimensions; select one in Python, for plg.plot_measure")
+        if sum(ds.sizes[dim] > 1 for dim in own_dims(ds, name) if dim != "measured_at") > 2:
+            warn(f"no figure of {name}, which has over two dimensions; select one in Python, for plg.plot_measure")
         else:
             figures[f"measure_{name}"] = partial(plg.plot_measure, name=name)
     return figures
@@ -80,13 +82,14 @@ def _of_measures(ds: "xr.Dataset") -> Figures:
 
 def _against(ds: "xr.Dataset", asked: list[str], method: str | None, has_exponents: bool) -> Figures:
     """α, and each measure that is one number."""
+    from ..dataset.cells import swept_dims
     from ..plots.against import choices_of_x
     from ..statistics.averages import measures_of, own_dims
 
     known = choices_of_x(ds)
     if unknown := [word for word in asked if word.replace("-", "_") not in known]:
         raise InputError(f"{unknown[0]!r} is not one of {', '.join(known)}", "against")
-    xs = [*(word.replace("-", "_") for word in asked), *(name for name in parameters() if name in ds.dims)]
+    xs = [*(word.replace("-", "_") for word in asked), *swept_dims(ds)]
     ys = [name for name in measures_of(ds) if not own_dims(ds, name)]
     if has_exponents or (asked and not ys):
         ys.insert(0, "alpha")

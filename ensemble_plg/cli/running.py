@@ -35,6 +35,7 @@ def run(options: Namespace) -> None:
         numbers(options.aspects),
         **{name: getattr(options, name) for name in _AS_IN_PYTHON},
         **model_options(options, shapes),
+        measure_at=numbers(options.measure_at),
         sweep=with_sites_read(_sweep(options.sweep), options, shapes),
         method=options.method or _AIM_OF_PRECISION,
         output=output,
@@ -61,7 +62,7 @@ def _report(ds: "xr.Dataset", output: str, options: Namespace) -> None:
         goal = Precision(float(options.precision), method=checked_method(options.method or _AIM_OF_PRECISION))
         print(f"The aim of --precision was {goal.aim}.", end="\n\n")
     for name in measures_of(ds):
-        if set(own_dims(ds, name)) <= {"species"}:
+        if set(own_dims(ds, name)) <= {"species", "measured_at"}:
             print(plg.format_table(ds, measure=name), end="\n\n")
 
     path = real_path(output)

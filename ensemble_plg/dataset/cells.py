@@ -9,11 +9,12 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError, warn
+from ..model import parameters
 from ..model.stored import OURS
 from ..shapes import Case, case_name
 from ..shapes.catalogue import built_in, look_up
 from . import member_settings
-from .layout import OBJECT_VARIABLES
+from .layout import ARGUMENT_OF, OBJECT_VARIABLES, SHAPE_NAME
 from .own_shapes import DEFINITIONS, case_from
 
 CASE_DIMS = ("shape", "aspect")
@@ -78,6 +79,12 @@ class Cell:
         return None if (shape := self.label("shape")) is None else str(shape)
 
     @cached_property
+    def own_name(self) -> str | None:
+        """Of its shape. In a family, `shape` is the function's."""
+        name = self.values(SHAPE_NAME, []).item() if SHAPE_NAME in self else None
+        return name if isinstance(name, str) and name else self.shape
+
+    @cached_property
     def aspect(self) -> float | None:
         if (aspect := self.label("aspect")) is not None:
             return float(aspect)
@@ -99,15 +106,15 @@ class Cell:
     @cached_property
     def shape_at_aspect_1(self) -> Case | None:
         """None if the cell does not say what its shape is like."""
-        if self.shape is None:
+        if self.own_name is None:
             return None
         whole = [name for name, dims in DEFINITIONS.items() if name in self and set(dims) <= set(self.dims(name))]
         arrays = {name: self.values(name, list(DEFINITIONS[name]), _SAME_CORNER) for name in whole}
         try:
-            case = case_from(self.shape, 1.0, arrays)
+            case = case_from(self.own_name, 1.0, arrays)
         except ValueError:
             return None
-        return case if case.own_shape or built_in(self.shape) else None
+        return case if case.own_shape or built_in(self.own_name) else None
 
     @property
     def case(self) -> Case | None:
@@ -147,20 +154,24 @@ class Cell:
 
     def rows(self, name: str, along: str | None = None) -> np.ndarray:
         """One row for each member that is whole."""
+        return self.rows_and_places(name, along)[0]
+
+    def rows_and_places(self, name: str, along: str | None) -> tuple[np.ndarray, np.ndarray]:
+        """With their places along `seed`."""
         own_dims = self.dims(name)
         if along and along not in own_dims:
             raise InputError(f"{name} is needed over a range of {along}, not at one value")
         values = self.values(name, [dim for dim in ("seed", along) if dim and dim in own_dims])
         values = values if along else values[..., None]
         if not values.size:
-            return values.reshape(0, values.shape[-1])
+            return values.reshape(0, values.shape[-1]), np.empty(0, int)
         values = values.reshape(-1, values.shape[-1])
         absent = np.isnan(values)
         ran = ~absent.all(axis=1)
         has_gaps = (absent & ~absent.all(axis=0)).any(axis=1)  # columns that are masked for all leave members whole
         if partial := np.count_nonzero(ran & has_gaps):
             warn(f"{partial} members of {self.name} are left out: they lack {name} at some {along} that others have")
-        return values[ran & ~has_gaps]
+        return values[ran & ~has_gaps], np.flatnonzero(ran & ~has_gaps)
 
 
 def label_in_words(label: Label) -> str:
@@ -182,13 +193,13 @@ def each_cell(ds: xr.Dataset) -> Iterator[Cell]:
     further = further_dims(ds)
     dims = [dim for dim in cell_dims(ds) if dim not in further] + further
     names = [(dim, name) for dim in further for name in levels(ds, dim) if name not in CASE_DIMS]
-    labels = {str(name): (dim, _plain(ds[name].values)) for dim, name in names}
+    labels = {str(name): (dim, plain_labels(ds[name].values)) for dim, name in names}
     for indices in np.ndindex(*(ds.sizes[dim] for dim in dims)):
         place = dict(zip(dims, indices, strict=True))
         yield Cell(ds, place, {name: values[place[dim]] for name, (dim, values) in labels.items()})
 
 
-def _plain(labels: np.ndarray) -> list[Label]:
+def plain_labels(labels: np.ndarray) -> list[Label]:
     return labels.tolist() if labels.dtype.kind in "biuf" else [str(label) for label in labels]
 
 
@@ -209,6 +220,11 @@ def cell_dims(ds: xr.Dataset) -> list[Hashable]:
 def _is_within(dim: Hashable, name: Hashable) -> bool:
     """`species` is ours only where we gave it: an ecologist may well join runs along a dimension of that name."""
     return dim in WITHIN_A_CELL or (name in OURS and dim in OURS[str(name)].dims)
+
+
+def swept_dims(ds: xr.Dataset) -> list[str]:
+    """The model's parameters, and a family's arguments."""
+    return [str(dim) for dim in ds.dims if dim in parameters() or ARGUMENT_OF in ds[dim].attrs]
 
 
 def further_dims(ds: xr.Dataset) -> list[Hashable]:

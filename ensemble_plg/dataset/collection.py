@@ -235,5 +235,13 @@ class Collection:
             if not np.array_equal(kept, value) and str(kept) != str(value):  # as text, NaN equals NaN
                 warn(f"the files differ in the attribute {':'.join(key).lstrip(':')}: kept {kept!r}, not {value!r}")
 
+    def take_over_from(self, shorter: "Collection") -> None:
+        """All but the members, which are to be packed again."""
+        for case in shorter.cases:
+            self.adopt(case)
+        self.commands = list(dict.fromkeys([*shorter.commands, *self.commands]))
+        self.users_attrs = shorter.users_attrs | self.users_attrs
+        self.sweep_point = self.sweep_point or shorter.sweep_point
+
     def note_commands(self, commands: Iterable[str]) -> None:
         self.commands = list(dict.fromkeys([*self.commands, *commands]))

@@ -1,6 +1,7 @@
 """A user's file, together with the journal of an unfinished run beside it."""
 
 import contextlib
+import math
 import os
 from collections.abc import Iterable
 from functools import cached_property
@@ -8,7 +9,7 @@ from pathlib import Path
 
 from ..arguments.aliases import FilePath
 from ..errors import InputError, warn
-from ..shapes import Mixture, Outline
+from ..shapes import Case
 from . import netcdf
 from .collection import Collection, Conflict
 from .journal import Journal, journal_of, read_journal
@@ -45,13 +46,19 @@ class Saved:
     def contents(self) -> Contents:
         return netcdf.read(self.path)
 
-    def own_shapes(self) -> dict[str, Outline | Mixture]:
-        """Those of the parts that can be read."""
-        shapes: dict[str, Outline | Mixture] = {}
+    def shapes(self) -> list[Case]:
+        """Of the parts that can be read."""
+        shapes: list[Case] = []
         with contextlib.suppress(ValueError, KeyError):
-            shapes |= self.journal.collection.own_shapes if self.journal.collection else {}
-            shapes |= {case.shape: case.own_shape for case in stored_shapes(self.contents) if case.own_shape}
+            shapes += self.journal.collection.cases if self.journal.collection else []
+            shapes += stored_shapes(self.contents)
         return shapes
+
+    def fewest_objects(self) -> float:
+        """The file has fewer than its journal while a run is made longer."""
+        journalled = self.journal.collection
+        in_the_file = self.contents.attrs.get("objects", math.inf) if self.path.exists() else math.inf
+        return min(in_the_file, journalled.settings.objects if journalled else math.inf)
 
     def settings(self) -> Settings | None:
         with contextlib.suppress(ValueError, KeyError):
@@ -91,7 +98,7 @@ class Saved:
                 journalled = joined(to_collection(contents, self.path), journalled)
             except InputError as error:
                 self.is_journal_left_out = True
-                why = "a run is replacing it" if isinstance(error, Conflict) else error.cause
+                why = "a run is replacing it, or making it longer" if isinstance(error, Conflict) else error.cause
                 warn(f"{self.path} is read without the journal of a run that has not finished: {why}")
                 return with_member_settings(contents)
         warn(f"the run for {self.path} has not finished; it has {len(journalled):,} members so far")

@@ -21,12 +21,14 @@ from .settings import Settings
 from .sparse import Attributes, Contents, SparseRows, Variable
 
 FORMAT_VERSION = 4  # the newest
-SWEEP_POINT = "sweep_point"  # an attribute
+SWEEP_POINT, ARGUMENT_OF = "sweep_point", "argument_of"  # attributes of a file, and of a coordinate
+SHAPE_NAME = "shape_name"
 TITLE = "Ensemble of packing-limited growth"
 
 # Of all but the members' own variables, which `model/stored.py` has.
 LONG_NAMES = {
     "shape": "shape of the objects",
+    SHAPE_NAME: "name of the shape that the family gives here",
     "aspect": "aspect ratio",
     "seed": "seed of the packing",
     "n": "number of objects placed",

@@ -98,6 +98,8 @@ def _check_alike(points: list[sweeps.Point], collections: list[Collection]) -> N
         places = f"at {points[0].path.name}", f"at {point.path.name}"
         if different := collections[0].settings.differences(collection.settings, *places, point.swept):
             raise InputError(f"these sweeps cannot be joined: {different}")
+        if point.family and len(shapes := sorted({case.shape for case in collection.cases})) > 1:
+            raise InputError(f"these sweeps cannot be joined: {point.family} gave {' and '.join(shapes)} {places[1]}")
         for name, stored in collection.measures.items():
             other, versions = firsts.setdefault(name, (point.path, stored.versions))
             if versions.differ_from(stored.versions):

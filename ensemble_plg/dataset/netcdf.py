@@ -4,6 +4,7 @@ import contextlib
 import math
 import os
 import threading
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from itertools import groupby
 from pathlib import Path
@@ -141,7 +142,9 @@ def check_holds(variables: Mapping[str, Variable]) -> None:
         with _one_thread, netCDF4.Dataset("trial", "w", format="NETCDF4", diskless=True) as dataset:
             for name, variable in variables.items():
                 _write_variable(dataset, name, variable, lambda: None)
-                if name not in dataset.variables:  # a / makes a group, and accents are normalised
+                if name not in dataset.variables or not unicodedata.is_normalized(
+                    "NFC", name
+                ):  # a / makes a group, and accents are normalised
                     raise ValueError("NetCDF would change that name")
                 if isinstance(variable.data, np.ndarray) and dataset[name][...].tolist() != variable.data.tolist():
                     raise ValueError("NetCDF would change its labels")

@@ -1,6 +1,6 @@
 """What all members of a file share."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Collection, Container, Mapping
 from dataclasses import dataclass
 
 from ..errors import warn
@@ -36,6 +36,11 @@ class Settings:
                 )
                 clauses.append(f"{name} is {first} {here} and {second} {there}")
         return "; ".join(clauses)
+
+    def faults_in(self, stored: "Settings", may_lengthen: bool, but: Collection[str] = ()) -> str:
+        """How what is stored differs from this run, in words. Shorter packings can be packed again."""
+        but = [*but, "objects"] if may_lengthen and stored.objects < self.objects else but
+        return stored.differences(self, "there", "in this run", but)
 
     def warn_of_other_system(self, other: "Settings", here: str, there: str) -> None:
         """No refusal, since one system has many spellings. These settings are the ones that are kept."""

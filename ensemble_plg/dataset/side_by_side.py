@@ -1,7 +1,9 @@
 """Runs with different settings in one dataset, along `run`."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +15,8 @@ from ..model.summary_axes import late_objects
 from ..shapes.catalogue import sort_key
 from . import member_settings
 from .cells import CASE_DIMS, Cell, further_dims
+from .collection import SAME_SETTING
+from .layout import ARGUMENT_OF, SHAPE_NAME, usual_attrs
 from .measures import FINGERPRINTS
 from .member_settings import RECORDED
 from .provenance import UNKNOWN, provenance_by_attrs
@@ -67,10 +71,15 @@ def _warn_of_gaps(ds: xr.Dataset, runs: Sequence[xr.Dataset]) -> None:
 def along_parameters(points: Sequence[Point], runs: Sequence[xr.Dataset]) -> xr.Dataset:
     """The points of a sweep, with a dimension for each parameter. A combination that was not run is NaN."""
     swept, folder = points[0].swept, points[0].path.parent
+    runs = [_as_of_its_family(point, run) for point, run in zip(points, runs, strict=True)]
     ds = side_by_side([point.path for point in points], runs).drop_vars("run")
     along = {name: labels_along(name, points) for name in swept}
     if len(set(zip(*(labels for labels, _ in along.values()), strict=True))) < len(runs):
         raise InputError(f"two files in {folder} are the same point; was one copied or renamed?")
+    for name, (_, in_order) in along.items():
+        for low, high in pairwise(each for each in in_order if isinstance(each, float)):
+            if math.isclose(low, high, rel_tol=SAME_SETTING):
+                warn(f"{name} = {low!r} and {high!r} differ only by rounding, but were run apart, and are two points")
     fixed = [str(name) for name in ds.coords if ds[name].dims == ("run",) and name not in swept]
     if unlike := [name for name in fixed if len(np.unique(ds[name])) > 1]:
         warn(f"the points in {folder} also differ in {', '.join(unlike)}, which is not swept")
@@ -79,8 +88,19 @@ def along_parameters(points: Sequence[Point], runs: Sequence[xr.Dataset]) -> xr.
     ds = ds.set_index(run=list(swept)).unstack("run") if len(swept) > 1 else ds.swap_dims(run=swept[0])
     ds = ds.sel({name: in_order for name, (_, in_order) in along.items()})
     for name in swept:
-        ds[name].attrs = {"long_name": name.replace("_", " "), "units": "1"}
+        of_a_family = {} if name in parameters() else {ARGUMENT_OF: points[0].family}
+        ds[name].attrs = {"long_name": name.replace("_", " "), "units": "1", **of_a_family}
     return ds.transpose(*swept, ...)
+
+
+def _as_of_its_family(point: Point, run: xr.Dataset) -> xr.Dataset:
+    """The shape keeps its own name beside the family's, since its random stream depends on that."""
+    if not point.family:
+        return run
+    if run.sizes["shape"] > 1:
+        raise InputError(f"{point.path} holds several shapes, and a point of {point.family} has one")
+    own_name = xr.Variable("shape", run["shape"].values.astype(object), usual_attrs(SHAPE_NAME))
+    return run.assign({SHAPE_NAME: own_name}).assign_coords(shape=("shape", [point.family], run["shape"].attrs))
 
 
 def _coordinate(name: str, values: list[Setting]) -> np.ndarray:

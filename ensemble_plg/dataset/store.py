@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,6 +34,7 @@ class Store:
     def __init__(self, settings: Settings, command: str) -> None:
         self.collection, self._command = Collection(settings), command
         self.saved = 0  # members on disk
+        self.shorter: list[Collection] = []  # what was stored with fewer objects, and is to be packed again
 
     def check_fits(self, name: str, stored: Stored) -> None:
         """A ValueError if a measure of this kind could not be saved."""
@@ -55,16 +57,26 @@ class Store:
         """At the end of a run."""
 
 
+class Opening(NamedTuple):
+    """What a run may do to what is stored."""
+
+    command: str
+    overwrite: bool = False
+    may_lengthen: bool = False
+
+
 class FileStore(Store):
     """Starts from what the file and its journal hold. The caller holds the file's lock."""
 
-    def __init__(
-        self, settings: Settings, command: str, saved: Saved, overwrite: bool, job: Job, sweep_point: str = ""
-    ) -> None:
-        super().__init__(settings, command)
-        self._path, self._overwrite, self._start = saved.path, overwrite, time.monotonic()
+    def __init__(self, settings: Settings, opening: Opening, saved: Saved, job: Job, sweep_point: str = "") -> None:
+        super().__init__(settings, opening.command)
+        self._path, self._overwrite, self._start = saved.path, opening.overwrite, time.monotonic()
+        self._to_file_first: Collection | None = None
         try:
-            journal = self._resume_replacing(saved, job) if overwrite else self._resume_extending(saved, job.share())
+            if opening.overwrite:
+                journal = self._resume_replacing(saved, job)
+            else:
+                journal = self._resume_extending(saved, job.share(), opening.may_lengthen)
         except InputError as error:
             raise InputError(f"{error.cause}; {_WAY_OUT}", "output") from None
         self.collection.sweep_point = sweep_point or self.collection.sweep_point
@@ -72,29 +84,36 @@ class FileStore(Store):
         self._is_behind, self.saved = journal.collection is not None, len(self.collection)
         # Writing takes about twice as long as reading.
         self._seconds_a_member = 2 * (time.monotonic() - self._start) / max(1, len(self.collection))
-        self._is_readable = self._path.exists() and not overwrite
+        self._is_readable = self._path.exists() and not opening.overwrite
         self._spent, self._refreshed = 0.0, time.monotonic()
 
     def _writer_after(self, sound: int) -> JournalWriter:
         held = self.collection
         return JournalWriter(journal_of(self._path), sound, held.settings, self._command, held.sweep_point)
 
-    def _resume_extending(self, saved: Saved, wanted: Mapping[Case, Sequence[int]]) -> Journal:
-        journalled = saved.journal.collection
+    def _resume_extending(self, saved: Saved, wanted: Mapping[Case, Sequence[int]], may_lengthen: bool) -> Journal:
+        settings, journalled = self.collection.settings, saved.journal.collection
         filed = to_collection(saved.contents, self._path) if self._path.exists() else None
         for found, source in ((filed, self._path), (journalled, journal_of(self._path))):
-            if found and (different := found.settings.differences(self.collection.settings, "there", "in this run")):
+            if found and (different := settings.faults_in(found.settings, may_lengthen)):
                 raise Conflict(f"{source} holds other packings ({different}): match its options")
-        if found := filed or journalled:
-            found.settings.warn_of_other_system(self.collection.settings, f"in {self._path}", "in this run")
-        if filed and journalled:
-            filed = joined(filed, journalled)
-        self.collection = filed or journalled or self.collection
-        stored = {case.shape: case.outline for case in self.collection.cases if case.outline}
+        parts = [each for each in (filed, journalled) if each]
+        if parts:
+            parts[0].settings.warn_of_other_system(settings, f"in {self._path}", "in this run")
+        if filed and journalled and filed.settings == journalled.settings:
+            parts = [joined(filed, journalled)]
+        self.shorter = [each for each in parts if each.settings != settings]
+        self.collection = next((each for each in parts if each.settings == settings), self.collection)
+        for each in self.shorter:
+            self.collection.take_over_from(each)
+        stored = {case.shape: case.outline for each in parts for case in each.cases if case.outline}
         check_against_stored([case.outline for case in wanted if case.outline], stored, self._path)
         for case in wanted:
             self.collection.adopt(case)
-        return saved.journal
+        if not journalled or journalled.settings == settings:
+            return saved.journal
+        self._to_file_first = parts[0] if len(parts) == 1 else None  # since the journal is about to start afresh
+        return Journal()
 
     def _resume_replacing(self, saved: Saved, job: Job) -> Journal:
         """The journal stays if it can be this very run's, so that the same command goes on after a stop."""
@@ -122,6 +141,9 @@ class FileStore(Store):
         return self._overwrite
 
     def add(self, members: Members) -> None:
+        if self._to_file_first:
+            netcdf.write(to_contents(self._to_file_first), self._path)
+            self._to_file_first = None
         super().add(members)
         self._is_behind = True
         # With every version of a function that is accepted, or the journal could not be joined to the file.
@@ -136,7 +158,7 @@ class FileStore(Store):
     def tend(self, check: Callable[[], None]) -> None:
         self._journal.sync_if_due()
         now = time.monotonic()
-        if not self._is_behind or now < self._refreshed + _SECONDS_BETWEEN_REFRESHES:
+        if not self._is_behind or self.shorter or now < self._refreshed + _SECONDS_BETWEEN_REFRESHES:
             return
         cost = self._seconds_a_member * len(self.collection)
         if not self._is_readable or self._spent + cost < _SHARE_FOR_REFRESHES * (now - self._start):
@@ -154,6 +176,8 @@ class FileStore(Store):
         self._seconds_a_member = (self._refreshed - began) / len(self.collection)
 
     def save(self, check: Callable[[], None], finished: bool) -> None:
+        if self.shorter and not finished:  # the file stays until the journal has all its members again
+            return
         if self._is_behind or (finished and self.collection.unfinished):
             self._write(check, finished)
         if finished:

@@ -12,6 +12,7 @@ from ..errors.wording import some
 from ..host.locks import output_locks
 from ..host.writing import refusal
 from ..model import HELD_APART, Setting, parameters
+from ..model.parameter import Parameter
 from ..shapes.ground import Ground, told_apart
 from .files import Saved
 from .journal import journal_of
@@ -25,27 +26,41 @@ class Point:
     path: Path
     swept: tuple[str, ...]
     settings: Settings
+    family: str = ""  # the name of the function that gives its shape
+    arguments: tuple[tuple[str, float], ...] = ()
     rank: int = 0  # in the order in which the points were asked for
     is_own: bool = True  # whether a sweep wrote it, and so may remove it
     saved: Saved | None = field(default=None, compare=False)  # if it has been read
 
     @property
     def values(self) -> dict[str, Setting]:
-        return {name: getattr(self.settings.model, name) for name in self.swept}
+        known = self.settings.model.by_name() | dict(self.arguments)
+        return {name: known[name] for name in self.swept}
+
+    @property
+    def subject(self) -> str:
+        """What is swept, in words."""
+        return " and ".join(self.swept) + (f" of {self.family}" if self.family else "")
 
     @property
     def note(self) -> str:
         """What its file says of it. That includes the file's name, so a copy under another is no point."""
-        return json.dumps({"file": self.path.name, "rank": self.rank})
+        of_a_family = {"family": self.family, "arguments": dict(self.arguments)} if self.family else {}
+        return json.dumps({"file": self.path.name, "rank": self.rank, **of_a_family})
 
     @property
     def usual_name(self) -> str:
         return ",".join(f"{name}={in_a_word(name, value)}" for name, value in self.values.items()) + ".nc"
 
 
+def _parameter(name: str) -> Parameter:
+    """A family's argument is a plain number."""
+    return parameters().get(name) or Parameter(0)
+
+
 def in_a_word(name: str, value: Setting) -> str:
     """As short as it can be without losing a bit, and fit for a file's name."""
-    label = parameters()[name].as_label(value)
+    label = _parameter(name).as_label(value)
     if isinstance(label, str):
         return re.sub(r"[^\w.+-]+", "_", label)[-60:]
     return f"{label:g}" if float(f"{label:g}") == label else repr(float(label))
@@ -71,7 +86,7 @@ def placed(wanted: Iterable[Point], stored: Sequence[Point], folder: Path) -> li
 
 def labels_along(name: str, points: Sequence[Point]) -> tuple[list[str | float], list[str | float]]:
     """The label of each point along a swept parameter; and each label once, in the order of that dimension."""
-    parameter, values = parameters()[name], [point.values[name] for point in points]
+    parameter, values = _parameter(name), [point.values[name] for point in points]
     labels = list(map(parameter.as_label, values))
     if name not in HELD_APART:
         return labels, sorted(set(labels), key=parameter.choices.index if parameter.choices else None)
@@ -87,7 +102,7 @@ def _named_like_points(folder: Path) -> dict[Path, tuple[str, ...]]:
     found = {}
     for file in sorted(file for file in files if file.endswith(".nc")):
         parts = [part.partition("=") for part in file.removesuffix(".nc").split(",")]
-        if all(name in parameters() and value for name, _, value in parts):
+        if all(name.isidentifier() and value for name, _, value in parts):
             found[folder / file] = tuple(name for name, _, _ in parts)
     return found
 
@@ -100,7 +115,10 @@ def _read(path: Path, swept: tuple[str, ...]) -> Point | None:
     point, (note, history) = Point(path, swept, settings, is_own=False, saved=saved), saved.origin()
     with contextlib.suppress(ValueError, KeyError, TypeError):
         if (said := json.loads(note))["file"] == path.name:
-            return replace(point, rank=int(said["rank"]), is_own=True)
+            of_a_family = {"family": said.get("family", ""), "arguments": tuple(said.get("arguments", {}).items())}
+            return replace(point, rank=int(said["rank"]), is_own=True, **of_a_family)
+    if not set(swept) <= set(parameters()):
+        return None
     # Release 1.2 left no note.
     return replace(point, is_own=path.name == point.usual_name and bool(_COMMAND_OF_A_SWEEP.search(history)))
 
@@ -129,14 +147,16 @@ def points_in(folder: Path) -> list[Point]:
             Saved(path).latest()  # which says what is wrong with it
         raise InputError(f"{folder} is a folder, and holds no sweep; name a file, or several")
     check_one_sweep(points)
-    if others := _named_like_points(folder).keys() - {point.path for point in points}:
-        names = some(sorted(path.name for path in others))
-        warn(f"left out of the sweep in {folder}, as no point of it or as unreadable: {names}")
+    names = {*parameters(), *points[0].swept}
+    alike = {path for path, swept in _named_like_points(folder).items() if names.issuperset(swept)}
+    if others := alike - {point.path for point in points}:
+        listed = some(sorted(path.name for path in others))
+        warn(f"left out of the sweep in {folder}, as no point of it or as unreadable: {listed}")
     return points
 
 
 def check_one_sweep(points: Sequence[Point]) -> None:
-    if others := [point.path for point in points if point.swept != points[0].swept]:
+    if others := [point.path for point in points if point.subject != points[0].subject]:
         raise InputError(
             f"{points[0].path} and {others[0]} are points of unlike sweeps; give each sweep a folder of its own"
         )

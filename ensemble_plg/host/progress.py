@@ -17,6 +17,7 @@ _SECONDS_TO_START = 4
 class Progress:
     def __init__(self, shown: bool, what: str = "packings", seconds_unseen: float = 0) -> None:
         self._shown, self._seconds_unseen = shown, seconds_unseen
+        self._counts_those_in_hand = what == "objects"
         self._format, self._log_format = (each.replace("{unit}", what) for each in (_FORMAT, _LOG_FORMAT))
         self._is_live = sys.stderr.isatty() or "ipykernel" in sys.modules
         self._bar: tqdm | None = None
@@ -62,8 +63,8 @@ class Progress:
             print(f"{line}, {waiting}" if waiting else line, file=sys.stderr, flush=True)
 
     def _count(self) -> str:
-        """The finished part of a member shows only where it is a good share of the run."""
-        return f"{int(self._highest * 10) / 10:g}" if self._total < 100 else str(int(self._highest))
+        """Whole ones. The bar and the time left also count the part that is done of those in hand."""
+        return str(int(self._highest) if self._counts_those_in_hand else self._done)
 
     def close(self) -> None:
         if self._bar is not None:

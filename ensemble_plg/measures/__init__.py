@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, MeasureError
 from ..errors.wording import some
-from ..model.stored import FORMAT_OF_MEASURES, SPECIES, Axis, Stored
+from ..model.stored import FORMAT_OF_MEASURES, MEASURED_AT, SPECIES, Axis, Stored
 from ..packing import Packing
 from ..shapes.case import Case, distinct_names
 from .fingerprint import fingerprint_of
@@ -27,6 +27,7 @@ class Measure:
 
     def __init__(self, name: str, function: Function, about: str, is_the_users: bool = True) -> None:
         self.name, self.about, self.is_the_users = name, about, is_the_users
+        self.at: tuple[int, ...] = ()  # the numbers of first objects that it is of; by default all
         self.fingerprint = fingerprint_of(function if is_the_users else about)
         self._function: Function | None = function
         self._file = function.__code__.co_filename if isinstance(function, FunctionType) else ""
@@ -53,6 +54,26 @@ class Measure:
 
     def of(self, packing: Packing) -> tuple[Stored, np.ndarray]:
         """What kind of variable it gives, and this member's row of it."""
+        if self.at:
+            sizes = [n for n in self.at if n <= len(packing)] or [len(packing)]  # a probe may be shorter
+            stored, values = self._at_each(packing, sizes)
+        else:
+            stored, values = self._of_all(packing)
+        return replace(stored, function=self.about, words_mark=zlib.crc32(ascii(stored.words).encode())), values
+
+    def _at_each(self, packing: Packing, sizes: list[int]) -> tuple[Stored, np.ndarray]:
+        # The function may change its packing in place, so the whole one comes last.
+        results = [self._of_all(packing.first(n) if n < len(packing) else packing) for n in sizes]
+        first = results[0][0]
+        if MEASURED_AT in first.dims:
+            raise self.failure(packing, f"gave a dimension {MEASURED_AT}, which is that of measure_at; rename it")
+        for n, (stored, _) in zip(sizes[1:], results[1:], strict=True):
+            if change := stored.change_from(first):
+                raise self.failure(packing, f"gave, at n = {n:,}, {change}")
+        axes = {MEASURED_AT: Axis(np.array(sizes), "objects measured"), **first.axes}
+        return replace(first, dims=(MEASURED_AT, *first.dims), axes=axes), np.array([row for _, row in results])
+
+    def _of_all(self, packing: Packing) -> tuple[Stored, np.ndarray]:
         try:
             result = self.function(packing)
         except (Exception, SystemExit) as error:
@@ -60,10 +81,9 @@ class Measure:
             failure.traceback = _traceback_of(error, self._file)
             raise failure from error
         try:
-            stored, values = _as_a_row(self.name, result, packing.case)
+            return _as_a_row(self.name, result, packing.case)
         except ValueError as error:
             raise self.failure(packing, f"gave {error}") from None
-        return replace(stored, function=self.about, words_mark=zlib.crc32(ascii(stored.words).encode())), values
 
     def failure(self, packing: Packing, what: str) -> MeasureError:
         return MeasureError(f"for {packing.case}, seed {packing.seed}, the measure {self.name} {what}")
@@ -102,7 +122,8 @@ def _as_a_row(name: str, result: Any, case: Case) -> tuple[Stored, np.ndarray]:
             axes[dim] = Axis(np.arange(size), _unlabelled(dim, name)) if coordinate is None else _axis(dim, coordinate)
         dims.append(dim)
     long_name, units = str(attrs.get("long_name", name)), str(attrs.get("units", "1"))
-    return Stored(tuple(dims), long_name, units, format=FORMAT_OF_MEASURES, axes=axes), values
+    beside = [key for key, each in result.coords.items() if each.ndim and key not in result.dims] if is_labelled else []
+    return Stored(tuple(dims), long_name, units, format=FORMAT_OF_MEASURES, axes=axes, left_out=tuple(beside)), values
 
 
 def _unlabelled(dim: str, name: str) -> str:
@@ -148,6 +169,7 @@ def with_masks_as_nan(given: Any) -> Any:
 
 def _axis(dim: str, coordinate: Any) -> Axis:
     labels = np.asarray(coordinate.values)
+    labels = np.array(list(map(str, labels))) if labels.dtype.kind == "m" else labels  # or NumPy would cut them short
     labels = labels.astype({"b": np.int64, "i": np.int64, "u": np.int64, "f": float}.get(labels.dtype.kind, str))
     if len(np.unique(labels)) < len(labels) or np.any(labels != labels):
         raise ValueError(f"a coordinate {dim} with NaN or with a value twice")

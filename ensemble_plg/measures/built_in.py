@@ -72,4 +72,6 @@ def as_stored(measure: Measure, stored: Stored | None, model: Model) -> Measure:
     edges = _distance_edges(1) * model.scale
     if model.scale == 1 or not math.isclose(stored.axes["distance"].labels[0], edges[1] / 2, rel_tol=1e-12):
         return measure
-    return Measure(measure.name, partial(pore_sizes, edges=edges), measure.about, is_the_users=False)
+    in_those_bins = Measure(measure.name, partial(pore_sizes, edges=edges), measure.about, is_the_users=False)
+    in_those_bins.at = measure.at
+    return in_those_bins

@@ -40,7 +40,11 @@ def _check_case(model: Model, case: Case) -> None:
         _check_largest_sizes(model, case, count)
     if model.sites:
         model.sites.in_frame(model.region)
-        model.sites.species_in(case)
+        named = set(model.sites.species_in(case).tolist())
+        if unseeded := [
+            str(case.species[part.species]) for part in case.parts if part.species in named and not part.share
+        ]:
+            raise InputError(f"some are of the species {unseeded[0]}, whose share is 0; give it any share", "sites")
     covered = count * min(figure.area for figure in case.figures) * model.initial_size**case.dimension
     if covered >= 1:
         whole = f"{'region' if model.region else 'box'}'s {'area' if case.dimension == 2 else 'volume'}"

@@ -12,6 +12,7 @@ from .versions import Versions
 
 GROUND = "ground_share"
 MENDED = "member_ties_mended"
+MEASURED_AT = "measured_at"
 SPECIES = "species"  # the one dimension whose length is each case's own
 
 
@@ -41,6 +42,7 @@ class Stored:
     # Only a measure has these.
     axes: Mapping[str, Axis] = field(default_factory=dict)
     function: str = ""  # its name, for people
+    left_out: tuple[str, ...] = ()  # coordinates that it gave beside those of its dimensions
     versions: Versions = Versions()
     words_mark: int | None = None  # of the names and units as the function gave them, whatever a user made of them
 
@@ -58,6 +60,9 @@ class Stored:
         """A dimension that both have, but label differently."""
         shared = (dim for dim in self.axes if dim in other.axes)
         return next((dim for dim in shared if not _are_alike(self.axes[dim].labels, other.axes[dim].labels)), None)
+
+    def other_units(self, earlier: "Stored") -> str:
+        return f"the units {self.units}, where others gave {earlier.units}" if self.units != earlier.units else ""
 
     def change_from(self, earlier: "Stored") -> str:
         """In words; empty if the two can be rows of one array."""

@@ -9,6 +9,7 @@ import numpy as np
 
 SAME_VALUE = 1e-9  # relative: a user's function may round otherwise on another processor
 COMMON_PROBE = "square"  # the key of the probe that all runs of one length share begins with this
+_SAME_SUM = 1e-4  # of terms near 1
 _GOLDEN = 0.6180339887498949
 
 
@@ -18,6 +19,7 @@ class Digest(NamedTuple):
     weighted_sum: float
     size: float  # the sum of the absolute values
     gaps: float  # the weighted count of NaN and infinities
+    logarithms: float  # their weighted sum, in which small values count as much as large ones
 
     @classmethod
     def of(cls, values: np.ndarray) -> "Digest":
@@ -25,11 +27,16 @@ class Digest(NamedTuple):
         weights, is_finite = 1 + np.arange(len(values)) * _GOLDEN % 1, np.isfinite(values)
         known = np.where(is_finite, values, 0) / len(values) / 2  # so that no sum overflows
         kinds = np.isnan(values) + 2.0 * np.isposinf(values) + 3.0 * np.isneginf(values)
-        return cls(float((weights * known).sum()), float(abs(known).sum()), round(float((weights * kinds).sum()), 3))
+        logarithms = np.log(abs(np.where(is_finite & (values != 0), values, 1)))
+        sums = (float(each.sum()) for each in (weights * known, abs(known), weights * kinds, weights * logarithms))
+        return cls(*sums)
 
-    def agrees_with(self, other: "Digest") -> bool:
+    def agrees_with(self, other: "Digest", is_strict: bool = False) -> bool:
+        """Unless it is strict, a value that is only the rounding of larger ones does not count."""
         apart = max(abs(self.weighted_sum - other.weighted_sum), abs(self.size - other.size))
-        return apart <= SAME_VALUE * self.size and self.gaps == other.gaps
+        if is_strict and abs(self.logarithms - other.logarithms) > _SAME_SUM:
+            return False
+        return apart <= SAME_VALUE * self.size and abs(self.gaps - other.gaps) < _SAME_SUM
 
 
 @dataclass(frozen=True)
@@ -49,7 +56,8 @@ class Versions:
             return False
         if self.is_random != other.is_random:
             return not self.look_like(other)
-        return not all(self.probes[key].agrees_with(other.probes[key]) for key in self.probes.keys() & other.probes)
+        shared, is_strict = self.probes.keys() & other.probes, not self.look_like(other)
+        return not all(self.probes[key].agrees_with(other.probes[key], is_strict) for key in shared)
 
     def share_a_probe_with(self, other: "Versions") -> bool:
         return bool((self.probes or {}).keys() & (other.probes or {}).keys())

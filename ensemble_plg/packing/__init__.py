@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments.aliases import Number
-from ..arguments.checks import number_within
+from ..arguments.aliases import Count, Number
+from ..arguments.checks import number_within, whole_number
 from ..errors import InputError, warn
 from ..model.summary_axes import AXES
 from ..shapes import Figure
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 # Some of a packing's objects: a number, a slice, several numbers or a mask.
 Selection: TypeAlias = int | slice | Sequence[int] | np.ndarray
 
+_OF_EACH = ("x", "y", "theta", "r", "phi", "born", "speed", "drawn_species")
 _FEW = 0.01  # of the objects
 
 
@@ -39,6 +40,13 @@ class Packing(Objects):
     In a `region`, places and sizes are in its own coordinates, and `phi` is the share of it that is left. If those are
     degrees, sizes are in metres. `theta` turns anticlockwise as the region is seen, even where y runs downwards.
     """
+
+    def first(self, n: Count) -> "Packing":
+        """The first n objects: bit for bit the packing that `objects=n` gives."""
+        n = whole_number(n, "n", 1, len(self))
+        arrays = {name: each[:n].copy() for name, each in vars(self).items() if name in _OF_EACH and each is not None}
+        further = tuple(axis[:n].copy() for axis in self.further_axes)
+        return Packing(self.case, self.model, self.seed, further_axes=further, **arrays)
 
     def sizes_at(self, time: Number) -> np.ndarray:
         """Each object's size at that time of growth at finite speed; 0 before its birth.

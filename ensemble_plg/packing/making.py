@@ -49,14 +49,14 @@ def pack(
     porosity: Number | None = None,
     progress: bool = True,
 ) -> Packing:
-    """Pack one box: the very member that `simulate` runs for these arguments.
+    """Pack one box: the very member that `simulate` runs for this shape, aspect, seed and model.
 
     Parameters
     ----------
     shape
         A name such as "disk" or "cross", an `Outline`, a list of vertices, a Shapely polygon or a `Mixture`.
     aspect
-        The long side over the short, from 1 to 10,000.
+        The long side over the short, from 1 to 10,000. It is 1 by default for every shape, unlike in `simulate`.
     objects
         How many, the starting ones included; by default 1000, or as many as there are sites.
     seed

@@ -13,7 +13,6 @@ from matplotlib.lines import Line2D
 from ..dataset.access import Ensemble, as_members
 from ..dataset.cells import Cell, Label, cell_dims
 from ..errors import InputError
-from ..model import parameters
 from ..statistics.averages import averages, measures_of
 from ..statistics.exponents import fits_to_show
 from ..statistics.slopes import alpha_from_beta
@@ -25,8 +24,8 @@ from .legends import legend_above
 from .looks import Look, ink
 from .measures import on_nans
 from .scales import axis_label, set_scale
-from .series import Estimate, Series, note_on, series_of
-from .style import all_shortened, axes_or_new, plain
+from .series import ALL_SHAPES, Estimate, Series, note_on, series_of
+from .style import all_shortened, axes_or_new, line_width, plain
 
 _MOST_NAMED_SHAPES = 16
 _OF_SHAPES = {"solidity": "solidity: area over that of the convex hull", "isoperimetric": "isoperimetric ratio, $Q$"}
@@ -52,7 +51,7 @@ def plot_against(
         An ensemble, or any selection of one.
     x
         A dimension, such as a parameter that was swept; "solidity"; "isoperimetric", under which the refined theory
-        is drawn; or a DataArray of your own over `shape`.
+        is drawn; or a DataArray of your own over `shape`, along which the shapes make one line.
     y
         "alpha", "beta", or the name of a measure that gives one number.
     ax
@@ -73,13 +72,14 @@ def plot_against(
     place_of, xlabel = _across(members, x)
     up = _up(members, y, method)
     along = x if isinstance(x, str) and x in members.coords else ""
+    along = ALL_SHAPES if isinstance(x, xr.DataArray) and "shape" in x.dims and x.dtype.kind in "iuf" else along
     places = [place_of(each.cell.within(members)) for each in up.estimates]
     shown = [k for k, place in enumerate(places) if place is not None and place == place]
     if not shown:
         raise InputError(f"no case here has a value of {x if isinstance(x, str) else x.name or 'x'}", "against")
     series, values = series_of([up.estimates[k] for k in shown], along), [up.values[k] for k in shown]
     ax = axes_or_new(ax, height=3.0)
-    positions = _positions(ax, [places[k] for k in shown], along)
+    positions = _positions(ax, [places[k] for k in shown])
 
     notes = [f"left out {len(places) - len(shown):,} that have no such value"] if len(shown) < len(places) else []
     is_joined = bool(along) and not isinstance(places[shown[0]], str)
@@ -90,7 +90,8 @@ def plot_against(
         entries += _draw_theory(ax, series, positions, y)
     ax.set(xlabel=xlabel, ylabel=up.label)
     ax.ticklabel_format(axis="y", useOffset=False)
-    legend_above(ax, entries, up.note([*on_a_lone_case(series), *notes]))
+    which = [] if along == ALL_SHAPES else on_a_lone_case(series) if entries else [series[0].case_label] * is_joined
+    legend_above(ax, entries, up.note([*which, *notes]))
     return ax
 
 
@@ -169,7 +170,7 @@ def _up(members: xr.Dataset, y: str, method: str | None) -> _Values:
     )
 
 
-def _positions(ax: Axes, places: list, along: str) -> np.ndarray:
+def _positions(ax: Axes, places: list) -> np.ndarray:
     """It also sets the scale, or names the places."""
     if any(isinstance(place, str) for place in places):
         words = list(dict.fromkeys(map(str, places)))
@@ -185,9 +186,15 @@ def _positions(ax: Axes, places: list, along: str) -> np.ndarray:
         set_scale(ax, "x", positions, decades=1)
         ax.set_xticks([*finite, beyond], [*(f"{each:g}" for each in finite), "none"])
         ax.minorticks_off()
-    elif set_scale(ax, "x", positions, decades=1) and along in parameters() and not positions.min():
+    elif _spans_decades(positions) and set_scale(ax, "x", positions, decades=1) and not positions.min():
         ax.set_xlim(-0.3 * 10 ** math.floor(math.log10(positions[positions > 0].min())), 1.6 * positions.max())
     return positions
+
+
+def _spans_decades(positions: np.ndarray) -> bool:
+    """Shares of 0, 0.1, ..., 1 do not: most of them lie in the upper part of their range."""
+    distinct = np.unique(positions)
+    return len(distinct) < 3 or np.median(distinct) < distinct[0] + 0.25 * np.ptp(distinct)
 
 
 def _draw(
@@ -195,7 +202,7 @@ def _draw(
 ) -> list[Line2D]:
     """Returns the entries of the legend."""
     is_a_cloud = len({each.kind for each in series}) > _MOST_NAMED_SHAPES
-    look: Look = SYMBOL | {"linewidth": 0.7} | ({} if is_joined else {"linestyle": ""})
+    look: Look = SYMBOL | {"linewidth": line_width(0.7)} | ({} if is_joined else {"linestyle": ""})
     if is_a_cloud:
         one_colour = {} if len({each.run for each in series}) > 1 else {"color": "#0072B2"}
         series = [each._replace(style=each.style | {"marker": "o"} | one_colour) for each in series]
@@ -211,6 +218,8 @@ def _draw(
             mark(ax, series[k].verdict, x[k], values[k][0], own["color"])
     # Along an axis, the ? beside a point says which of them is in doubt.
     named = [each._replace(verdict=Verdict()) for each in series] if is_joined else series
+    if is_joined and len(groups) == 1:  # one line needs no key
+        return []
     return run_entries(ax, named, look, marks=is_a_cloud) + ([] if is_a_cloud else case_entries(ax, named, look))
 
 

@@ -66,7 +66,7 @@ def plot_envelope(
         Line2D([], [], color=ink(ax, "black"), marker="o", markersize=2.5, linewidth=1, label="observed"),
         Line2D([], [], color=_OUTSIDE, marker="o", markersize=4, linestyle="", label="outside"),
     ]
-    legend_above(ax, entries, wrapped([*lines, *doubts_in_words([found[0].verdict])]))
+    legend_above(ax, entries, wrapped([*lines, *doubts_in_words([found[0].verdict])]), in_brief=f"p = {p_value:.2g}")
     return ax
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from matplotlib.lines import Line2D
 
 from ..arguments.aliases import Range
 from ..dataset.access import Ensemble, as_members
@@ -17,13 +17,14 @@ from ..statistics.exponents import CaseFit, fits_to_show
 from ..statistics.theory import ScalingTheory
 from ..statistics.trust import Verdict
 from .alphas import alpha_label, note_on_fits
-from .keys import POINT, SYMBOL, case_entries, mark, on_a_lone_case, run_entries
+from .keys import POINT, case_entries, mark, on_a_lone_case, run_entries
 from .legends import legend_above
 from .looks import Look, ink, marks_of
 from .populations import MANY_CASES, draw_spread
 from .rows import in_rows
+from .scales import plain_ticks
 from .series import series_of
-from .style import axes_or_new
+from .style import axes_or_new, line_width
 
 _MOST_SHAPES = 8  # that a legend can tell apart
 
@@ -64,29 +65,30 @@ def plot_alpha(ds: Ensemble, ax: Axes | None = None, fit_range: Range | None = N
     widest, runs = max(2, *aspects), run_entries(ax, series, POINT)
     are_runs = len({each.run for each in series}) > 1
     cases = {each.kind: (each, fit.cell.case) for fit, each in zip(fits, series, strict=True) if fit.theory}
+    bounds = []
     for each, case in cases.values():
         grey: Look = {"color": ink(ax, "0.35"), **({"linestyle": "-"} if len(shapes) == 1 else {})}
-        _draw_bound(ax, case, each.look(ax) | (grey if are_runs else {}), widest)
+        label = "theory" if len(shapes) == 1 else f"{each.case_label}, theory"
+        bounds += _draw_bound(ax, case, each.look(ax) | (grey if are_runs else {}), widest, label)
     # Among the aspects of a shape, the ? beside a point says which is in doubt.
-    handles = runs + case_entries(
-        ax, [each._replace(verdict=Verdict()) for each in series], SYMBOL | {"linewidth": 0.8}
-    )
+    points = case_entries(ax, [each._replace(verdict=Verdict()) for each in series], POINT)
     ax.set(xscale="log", xlabel="aspect ratio, $a$", ylabel=alpha_label(fits), xlim=(widest**-0.06, widest**1.06))
-    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    ax.xaxis.set_minor_formatter(NullFormatter() if widest >= 10 else StrMethodFormatter("{x:g}"))
-    notes = on_a_lone_case(series) + ([r"lines: the theory's $\hat\alpha$"] if cases else [])
-    legend_above(ax, handles, note_on_fits(fits, series_of(fits), notes))
+    plain_ticks(ax.xaxis, 1, min(widest, 1000))
+    legend_above(ax, runs + points + bounds, note_on_fits(fits, series_of(fits), on_a_lone_case(series)))
     return ax
 
 
-def _draw_bound(ax: Axes, case: Case | None, look: Look, widest: float) -> None:
+def _draw_bound(ax: Axes, case: Case | None, look: Look, widest: float, label: str) -> list[Line2D]:
     """The theory's α against aspect, or a dash for a shape that has but one."""
-    if case and (case.outline or (definition := built_in(case.shape)) is None or definition.has_aspect):
+    if case is None:
+        return []
+    if case.outline or (definition := built_in(case.shape)) is None or definition.has_aspect:
         aspects = np.geomspace(1, widest, 60)
         bound = [ScalingTheory.of(replace(case, aspect=float(aspect)).figure).alpha for aspect in aspects]
-        ax.plot(aspects, bound, linewidth=0.8, color=look["color"], linestyle=look["linestyle"])
-    elif case:
-        ax.plot(1, ScalingTheory.of(case.figure).alpha, "_", color=look["color"], markersize=7)
+        return ax.plot(
+            aspects, bound, lw=line_width(0.8), color=look["color"], linestyle=look["linestyle"], label=label
+        )
+    return ax.plot(1, ScalingTheory.of(case.figure).alpha, "_", color=look["color"], markersize=7, label=label)
 
 
 def plot_families(datasets: Ensemble | Iterable[Ensemble], ax: Axes | None = None, method: str | None = None) -> Axes:

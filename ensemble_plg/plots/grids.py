@@ -1,4 +1,4 @@
-"""A grid of small panels within one pair of axes, with n along each."""
+"""A grid of small panels within one pair of axes."""
 
 import math
 from collections import defaultdict
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
 from ..errors import warn
 from .legends import legend_above
@@ -33,7 +33,13 @@ class Grid(NamedTuple):
             self.host, entries, note if len(self.panels) > 1 else f"{wrapped([shortened(self.titles[0], 100)])}\n{note}"
         )
         for panel, _ in self.panels:
-            panel.xaxis.set_major_locator(LogLocator())
+            if panel.get_yscale() == "log":
+                panel.yaxis.set_major_locator(LogLocator(numticks=4))
+            elif isinstance(panel.yaxis.get_major_formatter(), ScalarFormatter):
+                panel.ticklabel_format(axis="y", useOffset=False, style="plain")
+            if panel.get_xscale() != "log":
+                continue
+            panel.xaxis.set_major_locator(LogLocator(numticks=5))
             panel.xaxis.set_major_formatter(LogFormatterSciNotation())
             if spans_a_decade := panel.dataLim.x1 >= 10 * panel.dataLim.x0:
                 panel.xaxis.set_minor_formatter(NullFormatter())
@@ -41,7 +47,11 @@ class Grid(NamedTuple):
                 len(self.panels) > _MOST_WITH_MINOR_TICKS and spans_a_decade
             ):  # ticks are most of the time that drawing takes
                 panel.minorticks_off()
-            panel.ticklabel_format(axis="y", useOffset=False, style="plain")
+
+    def share_x(self, least: float, most: float) -> None:
+        """Only the lowest panels have labels on that axis."""
+        for panel, _ in self.panels:
+            panel.set_xlim(least, most)
 
 
 def panels_for(series: Sequence[Series], ax: Axes | None, together: bool = False) -> Grid:

@@ -15,7 +15,7 @@ from .labels import MOST_LABELS, label_curves
 from .legends import legend_above
 from .looks import Look, ink
 from .series import Series, note_on
-from .style import all_shortened, plain, small_font
+from .style import all_shortened, line_width, plain, small_font
 
 # Always open, so that a short error bar shows within, and a fill never means anything.
 SYMBOL: Look = {"markersize": 4.5, "markeredgewidth": 0.8, "fillstyle": "none"}
@@ -39,7 +39,7 @@ def band(ax: Axes, case: Series, x: np.ndarray, y: np.ndarray, error: np.ndarray
     is_known = np.pad(~np.isnan(y), 1)
     if (is_alone := is_known[1:-1] & ~is_known[:-2] & ~is_known[2:]).any():  # a line would not show these
         ax.scatter(x[is_alone], y[is_alone], s=2, color=look["color"], linewidths=0)
-    return ax.plot(x, y, linewidth=0.9, label=case.label, **look)[0]
+    return ax.plot(x, y, linewidth=line_width(0.9), label=case.label, **look)[0]
 
 
 def run_entries(ax: Axes, series: Sequence[Series], look: Look, marks: bool = False) -> list[Line2D]:
@@ -96,9 +96,9 @@ def name_curves(
     ax: Axes, series: Sequence[Series], lines: Sequence[Line2D], notes: Sequence[str] = (), more: Sequence[Artist] = ()
 ) -> None:
     """Short names stand beside their curves, which is easier to read. Runs and long names go into a legend."""
-    look: Look = {"linewidth": 0.9, "marker": ""}
+    look: Look = {"linewidth": line_width(0.9), "marker": ""}
     if len({(str(each.style["color"]), str(each.style["linestyle"])) for each in series}) < len(series):
-        look = {"linewidth": 0.9} | SYMBOL | {"markersize": 3}
+        look = {"linewidth": line_width(0.9)} | SYMBOL | {"markersize": 3}
         for each, line in zip(series, lines, strict=True):
             line.set(marker=each.style["marker"], markevery=max(1, np.size(line.get_xdata()) // 6), **look)
     runs, cases = run_entries(ax, series, look), case_entries(ax, series, look)

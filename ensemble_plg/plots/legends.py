@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Transform, blended_transform_factory, offset_copy
 
+from .notes import mark_as_note
 from .style import OUR_FIGURES, all_shortened, small_font, with_symbols
 
 _LETTERS_A_LINE, _LONGEST_ENTRY = 46, 120
@@ -38,18 +39,19 @@ def _make_room(ax: Axes, artist: Artist) -> None:
         page.set_figheight(page.get_figheight() + max(extra, 0))
 
 
-def set_heading(ax: Axes, note: str) -> None:
+def set_heading(ax: Axes, note: str, in_brief: str = "") -> None:
     title = ax.set_title(note, fontsize=small_font(ax), y=1)  # Matplotlib is slow to find that place by itself
+    mark_as_note(title, in_brief)
     if page := _page_of(ax):
         title.set_transform(offset_copy(_frame(ax), page, y=6, units="points"))
         title.set_fontsize(small_font(ax) / max(1, _excess(ax, title)))
         _make_room(ax, title)
 
 
-def legend_above(ax: Axes, handles: Sequence[Artist], note: str, clear: float = 0.2) -> None:
-    """Under the note. With no entries there is only the note."""
+def legend_above(ax: Axes, handles: Sequence[Artist], note: str, clear: float = 0.2, in_brief: str = "") -> None:
+    """Under the note. With no entries there is only the note. `in_brief` is what stays of it in a paper."""
     if not handles:
-        set_heading(ax, note)
+        set_heading(ax, note, in_brief)
         return
     labels = [str(handle.get_label()) for handle in handles]
     labels = all_shortened(
@@ -79,4 +81,5 @@ def legend_above(ax: Axes, handles: Sequence[Artist], note: str, clear: float = 
         if (excess := _excess(ax, legend)) <= 1:
             break
         columns, font = (columns - 1, font) if columns > 1 else (1, 0.98 * font / excess)
+    mark_as_note(legend.get_title(), in_brief)
     _make_room(ax, legend)

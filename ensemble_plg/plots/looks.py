@@ -2,6 +2,7 @@
 
 import colorsys
 import math
+import re
 import zlib
 from collections.abc import Sequence
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb, to_rgba
 
-from .style import plain
+from .style import is_styled, plain
 
 Look = dict[str, Any]  # Matplotlib's keywords for a line
 
@@ -67,6 +68,12 @@ def _look_by_name(shape: str) -> tuple[str, str, str]:
     return _OTHER_HUES[code % 7], _OTHER_MARKERS[code // 7 % 7], _OTHER_DASHES[code // 49 % 3]
 
 
+def _users_colours() -> list[str]:
+    """Those of their Matplotlib style, if it sets any."""
+    cycle = mpl.rcParams["axes.prop_cycle"].by_key().get("color", []) if is_styled("axes.prop_cycle") else []
+    return [to_hex(colour) for colour in cycle]
+
+
 def is_dark(ax: Axes) -> bool:
     """Its ground. Where that is transparent, light text says so."""
     *ground, opacity = to_rgba(ax.get_facecolor())
@@ -75,7 +82,7 @@ def is_dark(ax: Axes) -> bool:
 
 def ink(ax: Axes, colour: str) -> str:
     """A colour that was chosen for white paper, so that it stands out as much from the ground of these axes."""
-    if not is_dark(ax):
+    if not is_dark(ax) or colour in _users_colours():
         return colour
     hue, lightness, saturation = colorsys.rgb_to_hls(*to_rgb(colour))
     return to_hex(colorsys.hls_to_rgb(hue, 1 - 0.8 * lightness, saturation))
@@ -87,9 +94,10 @@ def inked(ax: Axes, look: Look) -> Look:
 
 def colours_for(count: int, are_ordered: bool = False) -> list[str]:
     """Unlike ones; or for the rising values of a number, steps along a scale from dark to light."""
-    if not are_ordered and count <= len(_COLOURS):
-        return list(_COLOURS[:count])
-    scale, ends = ("viridis", (0.0, 0.78)) if are_ordered else ("turbo", (0.03, 0.97))
+    for palette in () if are_ordered else (_users_colours(), _COLOURS):
+        if count <= len(palette):
+            return list(palette[:count])
+    scale, ends = (mpl.rcParams["image.cmap"], (0.0, 0.78)) if are_ordered else ("turbo", (0.03, 0.97))
     return [to_hex(colour) for colour in mpl.colormaps[scale](np.linspace(*ends, count))]
 
 
@@ -101,6 +109,9 @@ def marks_of(number: int) -> Look:
 def looks_of(kinds: Sequence[Kind]) -> dict[Kind, Look]:
     """Each has its usual look, but for a colour that an earlier one has taken."""
     looks = {kind: look_of(*kind) for kind in kinds}
+    if (in_order := _as_a_family(list(looks))) or len(looks) <= len(_users_colours()):
+        colours = colours_for(len(looks), are_ordered=bool(in_order))
+        return {kind: looks[kind] | {"color": colour} for kind, colour in zip(in_order or looks, colours, strict=True)}
     usual = [look["color"] for look in looks.values()]
     spare = (
         colour for colour in (*_COLOURS[1:], *colours_for(4 * len(looks) + 11)[::2]) if colour.lower() not in usual
@@ -109,6 +120,14 @@ def looks_of(kinds: Sequence[Kind]) -> dict[Kind, Look]:
         if look["color"] in usual[:number]:
             look["color"] = next(spare, look["color"])
     return looks
+
+
+def _as_a_family(kinds: list[Kind]) -> list[Kind]:
+    """In order, if their names differ only in a last number, as polygon_3, polygon_4 and polygon_6 do; or else none."""
+    parts = [re.fullmatch(r"(.*?)(\d+(?:\.\d+)?)", shape) for shape, _ in kinds]
+    numbers = {kind: float(part[2]) for kind, part in zip(kinds, parts, strict=True) if part}
+    is_one_family = len({part and part[1] for part in parts}) == 1 and len(set(numbers.values())) == len(kinds) > 2
+    return sorted(kinds, key=numbers.__getitem__) if is_one_family else []
 
 
 def marks_by_kind(kinds: Sequence[Kind]) -> dict[Kind, Look]:

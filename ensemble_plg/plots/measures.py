@@ -1,12 +1,18 @@
 """A measure, with its errors."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from ..arguments.aliases import Number
+from ..arguments.checks import real_number
 from ..dataset.access import Ensemble
 from ..errors import InputError
+from ..model.stored import MEASURED_AT
 from ..statistics.averages import Average, averages, ends_worth_showing, most_left_out
+from .images import as_images
 from .keys import POINT, band, case_entries, name_curves, on_a_lone_case, run_entries
 from .legends import legend_above
 from .rows import in_rows
@@ -20,6 +26,7 @@ _MOST_NAMED = 40
 def plot_measure(ds: Ensemble, name: str | None = None, ax: Axes | None = None) -> Axes:
     """The mean of a measure over seeds, with its standard error: a curve for each case, or a row for a number.
 
+    With `measure_at`, each n gets a curve. A measure of two dimensions gets an image for each case, without errors.
     An axis is logarithmic where its values span decades; `ax.set(xscale=..., yscale=...)` changes that.
 
     Parameters
@@ -27,7 +34,7 @@ def plot_measure(ds: Ensemble, name: str | None = None, ax: Axes | None = None) 
     ds
         An ensemble, or any selection of one.
     name
-        The measure, as in `average`. Of one with several dimensions, select all but one first.
+        The measure, as in `average`. Of one with more dimensions, select all but two first.
     ax
         Where to draw; by default a new figure.
 
@@ -36,41 +43,111 @@ def plot_measure(ds: Ensemble, name: str | None = None, ax: Axes | None = None) 
     matplotlib.axes.Axes
     """
     result, found = averages(ds, name)
-    series, label = series_of(found), axis_label(result["value"])
-    dims = [dim for dim in found[0].cell.dims("value") if result.sizes[dim] > 1]
-    notes = on_nans(result)
-    if len(dims) > 1:
-        example = f"ds.isel({dims[-1]}=0)"
+    found, dims = _for_each_n(result, found)
+    series, label, notes = series_of(found), axis_label(result["value"]), on_nans(result)
+    if len(dims) > 2:
         raise InputError(
-            f"{result.attrs['measure']} lies over {' and '.join(map(str, dims))}; select one, as in {example}"
+            f"{result.attrs['measure']} lies over {' and '.join(dims)}; select one, as in ds.isel({dims[-1]}=0)"
         )
+    if len(dims) == 2:
+        return as_images(result, series, dims, ax, notes)
     if not dims:
         values = [(each.cell.array("value").item(), each.cell.array("err").item()) for each in found]
         return in_rows(series, values, ax, label, note_on(series, "bars", notes))
     along = result[dims[0]]
     if dims[0] == "species" or along.dtype.kind not in "iuf":
         return _by_name(found, series, along, label, notes, ax)
+    return _as_curves(result, series, along, ax)
 
-    ax, lines, order = axes_or_new(ax, height=3.0), [], np.argsort(along.values)
-    largest = abs(result["value"]).fillna(0).max([dim for dim in result["value"].dims if dim != dims[0]])
+
+def plot_collapse(ds: Ensemble, name: str | None, x_power: Number, y_power: Number, ax: Axes | None = None) -> Axes:
+    """A measure times n^y_power against its own coordinate times n^x_power, with a curve for each n of `measure_at`.
+
+    Parameters
+    ----------
+    ds
+        An ensemble, or any selection of one.
+    name
+        A measure that is a curve.
+    x_power, y_power
+        Where these are the right ones, the curves fall on one.
+    ax
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ds = plg.simulate("disk", seeds=5, objects=3000, measure="degrees", measure_at=[300, 1000, 3000])
+    >>> ax = plg.plot_collapse(ds, "degrees", -0.64, 1.64)
+    """
+    powers = real_number(x_power, "x_power"), real_number(y_power, "y_power")
+    result, found = averages(ds, name)
+    if MEASURED_AT not in result.dims:
+        raise InputError(f"a collapse needs {result.attrs['measure']} at several n; run it with measure_at")
+    found, dims = _for_each_n(result, found)
+    if len(dims) != 1 or dims[0] in (MEASURED_AT, "species") or result[dims[0]].dtype.kind not in "iuf":
+        raise InputError(
+            f"a collapse needs a curve over one dimension of numbers, and {result.attrs['measure']} is none"
+        )
+    return _as_curves(result, series_of(found), result[dims[0]], ax, *powers)
+
+
+def _for_each_n(result: xr.Dataset, found: list[Average]) -> tuple[list[Average], list[str]]:
+    """As if each n of `measure_at` were a run, unless n is all that the measure lies over; and its other dimensions."""
+    if not found:
+        raise InputError("there is no member to plot")
+    dims = [str(dim) for dim in found[0].cell.dims("value") if result.sizes[dim] > 1]
+    if MEASURED_AT not in result.dims or dims in ([], [MEASURED_AT]):
+        return found, dims
+    split = [
+        each._replace(
+            cell=replace(each.cell, place={**each.cell.place, MEASURED_AT: k}, labels={**each.cell.labels, "n": n})
+        )
+        for each in found
+        for k, n in enumerate(result[MEASURED_AT].values.tolist())
+    ]
+    return split, [dim for dim in dims if dim != MEASURED_AT]
+
+
+def _as_curves(
+    result: xr.Dataset,
+    series: list[Series],
+    along: xr.DataArray,
+    ax: Axes | None,
+    x_power: float = 0,
+    y_power: float = 0,
+) -> Axes:
+    ax, lines, order, notes = axes_or_new(ax, height=3.0), [], np.argsort(along.values), on_nans(result)
+    largest = abs(result["value"]).fillna(0).max([dim for dim in result["value"].dims if dim != along.name])
     first, last = ends_worth_showing(largest.values[order])
     order = order[max(first - 1, 0) : last + 2]  # with a 0 at each end
-    x = along.values[order]
-    set_scale(ax, "x", x, decades=2 if is_geometric(x) else np.inf)
-    shown = clear_of_zero(result["value"].values, result["err"].values)
-    is_logarithmic = not (result["value"] < 0).any() and set_scale(ax, "y", shown, decades=3)
+    n = np.array([each.cell.labels.get("n", 1) for each in series], float)[:, None]
+    x = along.values[order] * n**x_power
+    values, errors = (
+        np.array([each.cell.array(key).ravel()[order] for each in series]) * n**y_power for key in ("value", "err")
+    )
+    shown = clear_of_zero(values, errors)
+    is_logarithmic = not (values < 0).any() and set_scale(ax, "y", shown, decades=3)
     if is_logarithmic and x.min() >= 0:  # the tail of a distribution
-        set_scale(ax, "x", x, decades=1.5)
-    for each in series:
-        value, error = (array.ravel()[order] for array in each.arrays("value", "err"))
-        lines.append(band(ax, each, x, clear_of_zero(value, error) if is_logarithmic else value, error))
-    ax.set(xlabel=axis_label(along), ylabel=label)
+        set_scale(ax, "x", x[~np.isnan(shown)], decades=1.5)
+    else:
+        set_scale(ax, "x", x, decades=1 if along.name == MEASURED_AT else 2 if is_geometric(x[0]) else np.inf)
+    for each, *curve in zip(series, x, shown if is_logarithmic else values, errors, strict=True):
+        lines.append(band(ax, each, *curve))
+    ax.set(xlabel=_times_n(axis_label(along), x_power), ylabel=_times_n(axis_label(result["value"]), y_power))
     if is_logarithmic:
         ax.set_ylim(np.nanmin(shown) / 2, np.nanmax(shown) * 2)  # a band may reach far down
-        is_cut = np.isnan(shown).sum() > result["value"].isnull().sum()
+        is_cut = np.isnan(shown).sum() > np.isnan(values).sum()
         notes += ["values within about an error of 0 are left out"] if is_cut else []
     name_curves(ax, series, lines, notes)
     return ax
+
+
+def _times_n(label: str, power: float) -> str:
+    return rf"{label} $\times\ n^{{{power:.3g}}}$" if power else label
 
 
 def on_nans(result: xr.Dataset) -> list[str]:

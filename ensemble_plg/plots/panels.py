@@ -18,6 +18,7 @@ from .grids import panels_for
 from .keys import mark, run_entries
 from .looks import ink
 from .series import Series, note_on, series_in
+from .style import line_width
 
 _BARS_A_CURVE = 9
 
@@ -68,7 +69,7 @@ def plot_local_slopes(
 def _draw_slopes(panel: Axes, case: Series, decades: float, is_marked: bool) -> None:
     colour = case.look(panel)["color"]
     n1, beta, error = _last(decades, *case.arrays("n1", "beta", "beta_err"))
-    panel.plot(n1, beta, color=colour, linewidth=0.6)
+    panel.plot(n1, beta, color=colour, linewidth=line_width(0.6))
     spaced = slice(None, None, -max(1, len(n1) // _BARS_A_CURVE))
     panel.errorbar(n1[spaced], beta[spaced], error[spaced], fmt="none", color=colour, linewidth=0.8, capsize=1.5)
     if is_marked and len(n1):
@@ -103,7 +104,7 @@ def plot_compensated(ds: Ensemble, ax: Axes | None = None, decades: float = 2.5)
             factor, colour = (n / n[-1]) ** fits[case.cell.key].beta.value, case.look(panel)["color"]
             panel.axhline(1, color=ink(panel, "0.7"), linewidth=0.5)
             panel.fill_between(n, (ratio - error) * factor, (ratio + error) * factor, color=colour, alpha=0.3, lw=0)
-            panel.plot(n, ratio * factor, color=colour, linewidth=0.6)
+            panel.plot(n, ratio * factor, color=colour, linewidth=line_width(0.6))
     grid.finish(note_on(series, "bands", grid.notes))
     grid.host.set(xlabel="objects placed, $n$", ylabel=r"$\Phi(n)\,n^\beta$, as a share of its last value")
     return grid.host

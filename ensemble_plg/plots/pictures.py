@@ -19,6 +19,7 @@ from ..packing import Packing
 from ..shapes import Figure, Region, make_case
 from ..shapes.case import distinct_names
 from .looks import ink, is_dark, label_of
+from .notes import mark_as_note
 from .regions import add_walls, one_path
 from .style import COLUMN_INCHES, new_figure, shortened, small_font
 
@@ -42,6 +43,7 @@ def draw(
 ) -> Axes:
     """The box, with objects wrapped at its edges, from dark (first) to light (last) on a scale of log n.
 
+    Sites go from dark (large) to light (small).
     A region is shown with its walls, in its own coordinates and its own way up.
     A mixture has a colour for each species, and a legend if there are at most 10.
 
@@ -73,7 +75,9 @@ def draw(
         )[1]
     )
     count, about = len(packing), f"{len(packing):,} objects"
-    colours = _colours_by_species(ax, packing, time is not None) if packing.case.mixture else _colours_by_age(ax, count)
+    colours = (
+        _colours_by_species(ax, packing, time is not None) if packing.case.mixture else _colours_by_age(ax, packing)
+    )
     shown = packing
     if first is not None:
         count = min(count, first)
@@ -99,7 +103,9 @@ def draw(
     else:
         ax.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect="equal")
     default = f"{shortened(label_of(packing.shape, packing.aspect), 44 - len(about))}: {about}, seed {packing.seed}"
-    ax.set_title(default if title is None else title, fontsize=ax.xaxis.label.get_fontsize(), pad=3)
+    heading = ax.set_title(default if title is None else title, fontsize=ax.xaxis.label.get_fontsize(), pad=3)
+    if title is None:
+        mark_as_note(heading)
     return ax
 
 
@@ -135,8 +141,13 @@ def _sizes_in_view(packing: Packing) -> np.ndarray:
     return packing.r / (region.scale * np.ptp(np.vstack(region.walls), axis=0).max()) if region else packing.r
 
 
-def _colours_by_age(ax: Axes, count: int) -> np.ndarray:
+def _colours_by_age(ax: Axes, packing: Packing) -> np.ndarray:
+    """Sites all have one age, and their order means nothing, so they go from large to small."""
+    count, sites = len(packing), min(packing.model.site_count, len(packing))
     lateness = np.log(np.arange(1, count + 1)) / np.log(max(count, 2))
+    if sites:
+        sizes = packing.r[:sites]
+        lateness[:sites] = lateness[sites - 1] * (1 - sizes / sizes.max())
     darkest, lightest = (0.25, 1.0) if is_dark(ax) else (0.0, 0.92)  # one end of the scale is like the ground
     return mpl.colormaps["viridis"](darkest + (lightest - darkest) * lateness)
 

@@ -8,7 +8,9 @@ import matplotlib as mpl
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.mathtext import MathTextParser
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from .style import plain, shortened
 
@@ -45,7 +47,16 @@ def set_scale(ax: Axes, axis: Literal["x", "y"], values: np.ndarray, decades: fl
         scale("symlog", linthresh=10 ** np.floor(np.log10(positive.min())), linscale=0.7)
     else:
         scale("log")
+        plain_ticks(ax.xaxis if axis == "x" else ax.yaxis, positive.min(), positive.max())
     return True
+
+
+def plain_ticks(axis: Axis, least: float, most: float) -> None:
+    """1, 2, 5, 10 on a short logarithmic axis, where Matplotlib would write 2×10⁰."""
+    if most / least <= 1000 and 1e-3 <= least and most <= 1e4:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if most / least < 100 else (1,)))
+        axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axis.set_minor_formatter(NullFormatter())
 
 
 def clear_of_zero(value: np.ndarray, error: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ..dataset.cells import CASE_DIMS, Cell, each_cell, label_in_words
+from ..dataset.cells import CASE_DIMS, Cell, each_cell, label_in_words, swept_dims
 from ..dataset.labelling import settings_apart
 from ..dataset.member_settings import RECORDED
 from ..dataset.provenance import Provenance, provenance_of
@@ -22,6 +22,7 @@ from ..statistics.trust import Verdict, advice, warn_of_lost_settings
 from .looks import Kind, Look, colours_for, inked, label_of, looks_of, marks_by_kind, marks_of
 from .style import plain
 
+ALL_SHAPES = "shapes"  # in place of a coordinate that is an axis: they lie along one line
 NOTE_LETTERS = 56  # these span a column
 
 
@@ -94,7 +95,7 @@ def series_of(estimates: Sequence[Estimate], along: str = "") -> list[Series]:
         raise InputError("there is no member to plot")
     cells = [_without(each.cell, along) for each in estimates]
     settings = settings_apart([(cell, each.made) for cell, each in zip(cells, estimates, strict=True)], along)
-    kinds = [(cell.shape or "packings", None if along == "aspect" else cell.aspect) for cell in cells]
+    kinds = [_kind_of(cell, along) for cell in cells]
     runs = [", ".join(filter(None, [_run_of(cell), own])) for cell, own in zip(cells, settings, strict=True)]
     if not along:
         runs = _made_distinct(kinds, runs)
@@ -109,6 +110,11 @@ def series_of(estimates: Sequence[Estimate], along: str = "") -> list[Series]:
     return series
 
 
+def _kind_of(cell: Cell, along: str) -> Kind:
+    shape = ALL_SHAPES if along == ALL_SHAPES else cell.shape or "packings"
+    return shape, None if along == "aspect" else cell.aspect
+
+
 def _without(cell: Cell, along: str) -> Cell:
     """`run` goes too if the coordinate lies along it, since its label spells that value out."""
     gone = {along, *map(str, cell.ds[along].dims)} if along in cell.ds.coords else set()
@@ -116,9 +122,10 @@ def _without(cell: Cell, along: str) -> Cell:
 
 
 def _run_of(cell: Cell) -> str:
-    """A swept parameter is spelled as it is among several files."""
+    """What is swept is spelled as it is among several files."""
+    swept = (*parameters(), *swept_dims(cell.ds), "n")
     words = (
-        f"{name}={label_in_words(label)}" if name in parameters() else replace(cell, labels={name: label}).run
+        f"{name}={label_in_words(label)}" if name in swept else replace(cell, labels={name: label}).run
         for name, label in cell.labels.items()
     )
     return ", ".join(words)

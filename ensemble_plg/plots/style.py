@@ -1,5 +1,6 @@
 """What all figures share: a journal column's size, names that fit it, and saving."""
 
+import contextlib
 import importlib
 import io
 import os
@@ -14,12 +15,14 @@ from weakref import WeakSet
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 
 from ..arguments.aliases import FilePath
 from ..errors import InputError
 from ..host.writing import replacing_figure
+from .notes import without_notes
 
-COLUMN_INCHES = 3.4
+COLUMN_INCHES = 3.4  # 8.6 cm
 FONT_POINTS = 8
 OUR_FIGURES: WeakSet[Figure] = WeakSet()
 _LEAST_PART = 14  # letters
@@ -43,6 +46,15 @@ def plain(text: str) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
+def is_styled(key: str) -> bool:
+    """Whether the user's Matplotlib style sets this. Where it does not, we take what suits a journal's column."""
+    return mpl.rcParams[key] != mpl.rcParamsDefault[key]  # type: ignore[index, unused-ignore]
+
+
+def line_width(usual: float) -> float:
+    return mpl.rcParams["lines.linewidth"] if is_styled("lines.linewidth") else usual
+
+
 def _in_a_notebook() -> bool:
     """A kernel shows only pyplot's figures."""
     return "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
@@ -51,7 +63,9 @@ def _in_a_notebook() -> bool:
 def new_figure(
     rows: int = 1, columns: int = 1, width: float = COLUMN_INCHES, height: float = 3.0
 ) -> tuple[Figure, Any]:
-    """An empty figure with a journal's lettering. It belongs to pyplot in a notebook, or if the program imported that.
+    """An empty figure with a journal's lettering, unless your Matplotlib style sets another.
+
+    It belongs to pyplot in a notebook, or if the program imported that.
 
     Parameters
     ----------
@@ -69,17 +83,20 @@ def new_figure(
     figure = (pyplot.figure if pyplot else Figure)(figsize=(width, height), dpi=150, layout="constrained")
     axes = figure.subplots(rows, columns)
     for ax in figure.axes:
-        ax.tick_params(which="both", labelsize=FONT_POINTS - 1)
         ax.tick_params("x", which="minor", labelrotation=45)  # a short logarithmic axis labels these too
-        for text in (ax.xaxis.label, ax.yaxis.label, ax.title):
-            text.set_fontsize(FONT_POINTS)
+        if not is_styled("font.size") and not is_styled("xtick.labelsize"):
+            ax.tick_params(which="both", labelsize=FONT_POINTS - 1)
+        if not is_styled("font.size") and not is_styled("axes.labelsize"):
+            for text in (ax.xaxis.label, ax.yaxis.label, ax.title):
+                text.set_fontsize(FONT_POINTS)
     return figure, axes
 
 
 def axes_or_new(ax: Axes | None, height: float = 2.7, width: float = COLUMN_INCHES) -> Axes:
     """A new figure is ours to make taller, if its legend needs the room."""
     if ax is None:
-        figure, ax = new_figure(width=width, height=height)
+        scale = mpl.rcParams["figure.figsize"][0] / COLUMN_INCHES if is_styled("figure.figsize") else 1
+        figure, ax = new_figure(width=scale * width, height=scale * height)
         OUR_FIGURES.add(figure)
     return ax
 
@@ -117,10 +134,12 @@ def all_shortened(labels: Sequence[str], most: int) -> list[str]:
 
 
 def small_font(ax: Axes) -> float:
+    if is_styled("legend.fontsize"):
+        return FontProperties(size=mpl.rcParams["legend.fontsize"]).get_size_in_points()
     return float(ax.xaxis.label.get_fontsize()) - 1
 
 
-def save_figure(figure: Figure | Axes, path: FilePath, dpi: float = 300) -> Path:
+def save_figure(figure: Figure | Axes, path: FilePath, dpi: float = 300, *, notes: bool = True) -> Path:
     """Write a figure, with fonts that journals accept. A write that fails leaves the file that was there.
 
     Parameters
@@ -131,6 +150,8 @@ def save_figure(figure: Figure | Axes, path: FilePath, dpi: float = 300) -> Path
         Its ending names the format, such as .pdf, .png or .svg. Without one, Matplotlib's default is added.
     dpi
         Dots an inch, for what is drawn as pixels.
+    notes
+        False leaves out the sentences above the axes, which a paper has in its caption. A ? stays.
 
     Returns
     -------
@@ -144,7 +165,8 @@ def save_figure(figure: Figure | Axes, path: FilePath, dpi: float = 300) -> Path
         target = Path(f"{str(target).rstrip('.')}.{mpl.rcParams['savefig.format']}")
     if (format := target.suffix[1:].lower()) not in whole.canvas.get_supported_filetypes():
         raise InputError(f"{target} should end in the name of a format, such as .png, .pdf or .svg", "output")
-    with replacing_figure(target) as draft, mpl.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+    as_asked = contextlib.nullcontext() if notes else without_notes(whole, may_shrink=whole in OUR_FIGURES)
+    with replacing_figure(target) as draft, mpl.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}), as_asked:
         if format == "pgf":  # which needs a name, to put its pictures beside it
             whole.savefig(draft, dpi=dpi)
         else:  # in memory first: on a full disk, Pillow cuts a JPEG or a TIFF short and says nothing

@@ -4,7 +4,7 @@ import hashlib
 import math
 import pickle
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeAlias
@@ -139,9 +139,9 @@ class Mixture:
     ----------
     shapes
         The species, up to 20,000 figures of the plane. Each is a name, a (name, aspect) or an `Outline`; or a
-        `Mixture`, which is then one species of many outlines, under its own name.
+        `Mixture`, which is then one species of many outlines, under its own name. The keys of a dict name them.
     shares
-        Each species' share of the seeds, in any unit; by default they are equal.
+        Each species' share of the seeds, in their order and in any unit; by default they are equal. One may be 0.
     name
         What it is called in files, tables and figures. By default it is made of the species and their shares.
     speeds
@@ -172,13 +172,15 @@ class Mixture:
 
     def __init__(
         self,
-        shapes: Iterable[Species],
+        shapes: Iterable[Species] | Mapping[str, Species],
         shares: Iterable[Number] | None = None,
         name: str | None = None,
         *,
         speeds: Iterable[Number] | None = None,
         largest_sizes: Iterable[Number | None] | None = None,
     ) -> None:
+        if isinstance(shapes, Mapping):
+            shapes = [_under_the_name(shape, str(own)) for own, shape in shapes.items()]
         if not is_in_order(shapes):
             raise InputError(
                 "a mixture needs a list of shapes, such as ['disk', ('rectangle', 10)], and shares apart", "mix"
@@ -232,7 +234,7 @@ class Mixture:
 
     def _usual_name(self) -> str:
         """As `--mix` takes it, such as square+rectangle:10=3."""
-        words, least = [], min(self.shares)
+        words, least = [], min(filter(None, self.shares))
         for case, share, speed, largest in zip(self.species, self.shares, self.speeds, self.largest_sizes, strict=True):
             word = _as_typed(case)
             traits = [f"speed {speed:.12g}"] * (speed != 1) + [f"up to {largest:.12g}"] * (largest < math.inf)
@@ -347,6 +349,16 @@ def distinct_names(names: Sequence[str]) -> list[str]:
     """Of a mixture's species. Where several have one name, each also gets its place."""
     counts = Counter(names)
     return [name if counts[name] == 1 else f"{name} [{place}]" for place, name in enumerate(names)]
+
+
+def _under_the_name(shape: Species, name: str) -> Species:
+    """A species has the name of its shape, unless it is a mixture, which may be of one shape."""
+    if isinstance(shape, int | float):
+        raise InputError(f"a dict gives each name its shape, as in {{{name!r}: 'disk'}}; give the shares apart", "mix")
+    case = _one_species(shape)
+    if name in (case.shape, str(case)):
+        return shape
+    return Mixture.restore(_checked_name(name), case.species, case.mixture.shares if case.mixture else [1.0])
 
 
 def _one_species(shape: Species) -> Case:

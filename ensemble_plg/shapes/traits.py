@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from ..arguments.aliases import Number
-from ..arguments.checks import positive_number
+from ..arguments.checks import positive_number, real_number
 from ..errors import InputError
 from ..errors.wording import counted
 
@@ -22,11 +22,13 @@ def is_in_order(values: object) -> bool:
 def checked_shares(shares: Iterable[Number], species: int) -> tuple[float, ...]:
     if not is_in_order(shares):
         raise InputError("go by their order and not by labels, so give a plain list with one for each shape", "shares")
-    weights = [positive_number(share, "shares") for share in shares]
+    weights = [real_number(share, "shares") for share in shares]
     if len(weights) != species:
         raise InputError(f"needs one for each shape, not {len(weights):,} for {counted(species, 'shape')}", "shares")
-    if min(weights) < _LEAST_SHARE * max(weights):
-        raise InputError(f"{min(weights):g} is too small beside {max(weights):g} ever to be drawn", "shares")
+    if min(weights) < 0 or not max(weights):
+        raise InputError(f"must be above 0, or 0 beside one that is, not {min(weights):g}", "shares")
+    if (least := min(filter(None, weights))) < _LEAST_SHARE * max(weights):
+        raise InputError(f"{least:g} is too small beside {max(weights):g} ever to be drawn", "shares")
     total = sum(map(Fraction, weights))  # exact, so that shares in any unit give the same bits
     return tuple(float(Fraction(weight) / total) for weight in weights)
 

@@ -1,35 +1,28 @@
 """A whole run: from a request to a dataset."""
 
 import contextlib
-import os
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
-from functools import cache, partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
 
 from ..arguments.aliases import Count, FilePath, Number
 from ..arguments.checks import whole_number
-from ..arguments.names import name_meant
 from ..dataset.files import real_path
 from ..dataset.layout import is_ours
-from ..dataset.settings import Settings
-from ..dataset.sweeps import Point
+from ..dataset.store import Opening
 from ..errors import InputError
 from ..host.imports import refuse_if_run_by_an_import
 from ..host.progress import Progress
 from ..measures.given import Measures, make_measures
-from ..model import Model, Setting
-from ..model.checks import check
-from ..model.crowded_start import check_in_proportion, warn_if_too_short, warn_of_sites
-from ..shapes import Shapes, make_cases
+from ..model.crowded_start import warn_if_too_short, warn_of_sites
+from ..shapes import Shapes
 from ..statistics.precision import Precision
 from ..workers.cluster import connected
 from ..workers.dispatch import choose_workers
 from ..workers.job import Job, Shard, make_seeds
-from ..workers.trials import probes_for
-from .outputs import Output, output_for
-from .points import Sweep, at_point, models_of
+from .families import FamilyFunction
+from .outputs import output_for
+from .planning import planned
+from .points import Sweep
 from .run import Run
 from .running import run_and_save
 
@@ -39,11 +32,11 @@ if TYPE_CHECKING:
     from ..readers.regions import RegionLike
     from ..readers.sites import SitesLike
 
-DEFAULT_SEEDS, DEFAULT_OBJECTS = 50, 100_000
+DEFAULT_SEEDS = 50
 
 
 def simulate(
-    shapes: Shapes | None = None,
+    shapes: Shapes | FamilyFunction | None = None,
     aspects: Number | Iterable[Number] | None = None,
     seeds: Count | Iterable[Count] | None = None,
     objects: Count | None = None,
@@ -62,6 +55,7 @@ def simulate(
     largest_size: Number | None = None,
     sites: "SitesLike | None" = None,
     measure: Measures | None = None,
+    measure_at: Iterable[Count] | None = None,
     sweep: Sweep | None = None,
     precision: Number | None = None,
     min_seeds: Count | None = None,
@@ -80,10 +74,13 @@ def simulate(
     ----------
     shapes, aspects
         Names, `Outline`s, vertices, Shapely polygons or `Mixture`s; and numbers. By default the paper's 13 cases.
+        Without aspects, a shape gets the paper's; or 10 for spokes that the paper lacks, and otherwise 1.
+        A function that gives a shape is a family, whose arguments `sweep` names.
     seeds, first_seed
         How many packings of each case (50 by default) and the first one's seed; or the seeds themselves.
     objects
-        In each packing; by default 100,000, or as many as there are sites.
+        In each packing; by default 100,000, or as many as there are sites. If it is more than `output` has, all the
+        stored members are packed again.
     jobs
         Worker processes; by default one a core, as memory allows. `joblib.parallel_config` is honoured.
     output, overwrite
@@ -109,9 +106,11 @@ def simulate(
     measure
         Functions of a `Packing`, in a list or by name, and names of built-in measures. Each runs on the workers, and
         gives a number, an array or a DataArray, which is stored for each member under its name.
+    measure_at
+        Numbers of objects. Each measure is then of the first so many, along a dimension `measured_at`.
     sweep
-        Values for some of the model's parameters, by name. Every combination is run, and each parameter becomes a
-        dimension. A seed rate of 0 is instant growth. `output` is then a folder, with a file for each point.
+        Values for the model's parameters or a family's arguments, by name. Every combination is run, and each name
+        becomes a dimension. A seed rate of 0 is instant growth. `output` is then a folder, with a file a point.
     precision, min_seeds, max_seeds
         Add seeds, from the one number to the other, until α's standard error is this small.
     method
@@ -139,71 +138,39 @@ def simulate(
     """
     given = dict(locals())
     refuse_if_run_by_an_import(has_measures=measure is not None)
-    target = output_for(None if output is None else real_path(output), sweep is not None, overwrite)
+    target = output_for(None if output is None else real_path(output), sweep is not None)
     with contextlib.ExitStack() as stack:
         stack.enter_context(target.locked())
-        swept, models = models_of(given, sweep, partial(_read, target=target), [] if overwrite else target.stored)
-        fixed = {name: value for name, value in models[0].by_name().items() if name in given and name not in swept}
-        target.command = _one_line(command or _as_call(given | fixed))
-        objects, measures = _objects(objects, models), make_measures(measure)
-        if taken := [each.name for each in measures if is_ours(each.name)]:
+        plan = planned(given, target)
+        objects, model = plan.points[0].settings.objects, plan.points[0].settings.model
+        fixed = {name: value for name, value in model.by_name().items() if name in given and name not in plan.swept}
+        opening = Opening(_one_line(command or _as_call(given | fixed)), overwrite, given["objects"] is not None)
+        measures = make_measures(measure, measure_at, objects)
+        if taken := [each.name for each in measures if is_ours(each.name) or each.name in plan.swept]:
             raise InputError(f"the file has its own use for the name {taken[0]}; give the measure another", "measure")
         goal = Precision.parse(precision, seeds, min_seeds, max_seeds, objects, method)
         seeds = make_seeds(goal.most if goal else DEFAULT_SEEDS if seeds is None else seeds, first_seed)
-        stored_shapes = cache(
-            lambda: {name: each for saved in target.saved for name, each in saved.own_shapes().items()}
+        job = Job(
+            [], seeds, objects, model, whole_number(keep_objects, "keep_objects"), Shard.parse(shard), measures=measures
         )
-        cases = make_cases(shapes, aspects, stored_shapes)
-        for model in models:
-            with at_point(swept, model.by_name()):
-                check(model, *cases)
-                for case in cases:
-                    check_in_proportion(model, case, objects)
-        probes = probes_for((cases[0], models[0]), (cases[-1], models[-1]), objects)
-        keep_objects = whole_number(keep_objects, "keep_objects")
-        job = Job(cases, seeds, objects, models[0], keep_objects, Shard.parse(shard), measures=measures)
-        if goal:  # a case's seeds are decided together, so shards take whole cases
-            job = replace(job, cases=cases[job.shard.index - 1 :: job.shard.count], shard=Shard())
-        if not any(job.share().values()):
+        work = plan.jobs(job, by_whole_cases=goal is not None)
+        if not work[0].members:
             raise InputError(f"{shard} has nothing to run; use fewer shards", "shard")
 
-        points = [Point(Path(), tuple(swept), Settings(objects, model)) for model in models]
-        work = [replace(job, model=model, point=number) for number, model in enumerate(models)]
-        stores = stack.enter_context(target.opened(points, work))
+        stores = stack.enter_context(target.opened(plan.points, work, opening))
         # The default greatest number of seeds is seldom reached, so memory need not hold it.
         likely = 10 * goal.least if goal and max_seeds is None else None
-        runs = [Run(own, goal, store, likely) for own, store in zip(work, stores, strict=True)]
+        runs = [Run(own, goal, store, likely, plan.swept) for own, store in zip(work, stores, strict=True)]
         cluster = None if scheduler is None else stack.enter_context(connected(scheduler))
         workers = choose_workers([run.likely_job for run in runs], jobs, isolate, cluster)
-        for model in models:
+        for model in dict.fromkeys(each.model for each in work):
             warn_of_sites(model, objects)
             if goal or not (measures or model.sites):  # advice ahead of the work; the verdict comes in any case
                 warn_if_too_short(model, objects)
-        run_and_save(runs, target, probes, workers, Progress(progress))
+        run_and_save(runs, target, plan.probes(), workers, Progress(progress))
     for run in runs:
         run.warn_of_what_is_lacking()
     return target.dataset(stores)
-
-
-def _objects(given: Count | None, models: Sequence[Model]) -> int:
-    usual = {model.site_count or DEFAULT_OBJECTS for model in models}
-    if given is None and len(usual) > 1:
-        raise InputError("must be given, since the points of the sweep differ in their number of sites", "objects")
-    return whole_number(usual.pop() if given is None else given, "objects", 1)
-
-
-def _read(parameter: str, given: Any, target: Output) -> Setting:
-    """A region or sites. The output's own may be given by their name alone."""
-    from ..readers.regions import BY_NAME, read_region
-    from ..readers.sites import read_sites
-
-    if isinstance(given, str) and not (parameter == "region" and given in BY_NAME) and not os.path.exists(given):
-        for settings in filter(None, (saved.settings() for saved in target.saved)):
-            if (stored := getattr(settings.model, parameter)) and name_meant(
-                given, [stored.name, str(stored)], parameter
-            ):
-                return stored
-    return read_region(given) if parameter == "region" else read_sites(given)
 
 
 def _as_call(given: Mapping[str, object]) -> str:

@@ -11,9 +11,8 @@ from ..dataset.collection import Collection
 from ..dataset.files import Saved
 from ..dataset.journal import journal_of
 from ..dataset.layout import to_contents
-from ..dataset.store import FileStore, Store
+from ..dataset.store import FileStore, Opening, Store
 from ..dataset.sweeps import Point
-from ..errors import InputError
 from ..host.locks import output_lock
 from ..workers.job import Job
 
@@ -24,8 +23,7 @@ if TYPE_CHECKING:
 class Output:
     """In memory only."""
 
-    def __init__(self, command: str = "") -> None:
-        self.command = command
+    def __init__(self) -> None:
         self.stored: list[Point] = []  # of a sweep
         self.saved: list[Saved] = []  # all that is there already
 
@@ -34,10 +32,10 @@ class Output:
         return contextlib.nullcontext()
 
     @contextlib.contextmanager
-    def opened(self, points: Sequence[Point], jobs: Sequence[Job]) -> Iterator[list[Store]]:
+    def opened(self, points: Sequence[Point], jobs: Sequence[Job], opening: Opening) -> Iterator[list[Store]]:
         """A store for each point."""
         self._points = sweeps.placed(points, [], Path())
-        yield [Store(point.settings, self.command) for point in points]
+        yield [Store(point.settings, opening.command) for point in points]
 
     def others_with(self, measures: Iterable[str]) -> list[Collection]:
         """For each measure, a stored point that has it and is not in this run, if there is any."""
@@ -54,49 +52,37 @@ class Output:
 
 
 class FileOutput(Output):
-    def __init__(self, path: Path, overwrite: bool) -> None:
+    def __init__(self, path: Path) -> None:
         super().__init__()
-        self._overwrite, self.saved = overwrite, [Saved(path)]
+        self.saved = [Saved(path)]
 
     def locked(self) -> contextlib.AbstractContextManager[object]:
         return output_lock(self.saved[0].path)
 
     @contextlib.contextmanager
-    def opened(self, points: Sequence[Point], jobs: Sequence[Job]) -> Iterator[list[Store]]:
+    def opened(self, points: Sequence[Point], jobs: Sequence[Job], opening: Opening) -> Iterator[list[Store]]:
         self._points = list(points)
-        yield [FileStore(points[0].settings, self.command, self.saved.pop(), self._overwrite, jobs[0])]
+        yield [FileStore(points[0].settings, opening, self.saved.pop(), jobs[0])]
 
 
 class FolderOutput(Output):
-    def __init__(self, folder: Path, overwrite: bool) -> None:
+    def __init__(self, folder: Path) -> None:
         super().__init__()
-        self._folder, self._overwrite = folder, overwrite
+        self._folder = folder
         self.stored = sweeps.stored_points(folder)
         self.saved = [point.saved for point in self.stored if point.saved]
 
     @contextlib.contextmanager
-    def opened(self, points: Sequence[Point], jobs: Sequence[Job]) -> Iterator[list[Store]]:
-        if not self._overwrite:
-            self._check_takes(points[0])
-        self._points = sweeps.placed(points, [] if self._overwrite else self.stored, self._folder)
-        self._outdated = sweeps.outdated_by(self._points, self.stored) if self._overwrite else []
+    def opened(self, points: Sequence[Point], jobs: Sequence[Job], opening: Opening) -> Iterator[list[Store]]:
+        self._points = sweeps.placed(points, [] if opening.overwrite else self.stored, self._folder)
+        self._outdated = sweeps.outdated_by(self._points, self.stored) if opening.overwrite else []
         self.stored, self.saved = [replace(point, saved=None) for point in self.stored], []  # to free their memory
         with sweeps.writing(self._folder, [*(point.path for point in self._points), *self._outdated]):
             self._stores: list[Store] = [
-                FileStore(point.settings, self.command, Saved(point.path), self._overwrite, job, point.note)
+                FileStore(point.settings, opening, Saved(point.path), job, point.note)
                 for point, job in zip(self._points, jobs, strict=True)
             ]
             yield self._stores
-
-    def _check_takes(self, point: Point) -> None:
-        """The stored points must differ from a new one in what is swept, and in nothing else."""
-        way_out = "choose another --output, or replace it with --overwrite"
-        for held in self.stored:
-            if held.swept != point.swept:
-                raise InputError(f"{self._folder} holds a sweep over {' and '.join(held.swept)}; {way_out}", "output")
-            if different := held.settings.differences(point.settings, "there", "in this run", but=point.swept):
-                cause = f"{self._folder} holds other packings ({different}): match its options; {way_out}"
-                raise InputError(cause, "output")
 
     def others_with(self, measures: Iterable[str]) -> list[Collection]:
         lacking, found = set(measures), []
@@ -121,7 +107,7 @@ class FolderOutput(Output):
         return load(self._folder)
 
 
-def output_for(path: Path | None, is_a_sweep: bool, overwrite: bool) -> Output:
+def output_for(path: Path | None, is_a_sweep: bool) -> Output:
     if path is None:
         return Output()
-    return FolderOutput(path, overwrite) if is_a_sweep else FileOutput(path, overwrite)
+    return FolderOutput(path) if is_a_sweep else FileOutput(path)

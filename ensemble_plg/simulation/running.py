@@ -65,6 +65,8 @@ class _Runner:
             self._check_what_is_stored()
         if saved := sum(len(run.collection) for run in self.runs):
             log.info("going on from %s members that are saved already", f"{saved:,}")
+        if again := sum(len(each) for run in self.runs for each in run.store.shorter[:1]):
+            log.info("packing %s stored members again, with more objects", f"{again:,}")
         for run in self.runs:
             run.warn_of_repacking()
         clear_once = cache(self.output.clear)

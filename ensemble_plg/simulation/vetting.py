@@ -16,7 +16,7 @@ from .run import Run
 
 _CHECKED_AFTER_AN_EDIT = 3  # members of each case
 _OF_MODULES = (
-    "Workers import a module afresh, so they miss what your script has set in it. "
+    "Workers miss what your script has set in a module, and what the function keeps from call to call. "
     "Pass such values to the function, as with functools.partial, or use jobs=1"
 )
 
@@ -25,14 +25,15 @@ def agreed(measure: Measure, outcomes: Sequence[Tried]) -> Finding:
     """What all the workers found, and this process too. A function that killed them is not tried here."""
     findings = [each.findings[measure.name] for each in outcomes]
     if measure.is_the_users and any(each.process != THIS_PROCESS for each in outcomes):
-        findings.append(tried(measure, outcomes[0].probes[:1]))
+        # Not the one that they began with, in case the function remembers its first packing.
+        findings.append(tried(measure, outcomes[0].probes[1:2]))
     versions = [each.versions for each in findings]
     found = Versions((measure.fingerprint,), versions[0].probes if versions else {})
     if any(each.is_random for each in versions):
         found = replace(found, probes={}, is_random=True)
         warn(
             f"the measure {measure.name} gives other values each time for the same packing, so a run cannot be "
-            "repeated, and an edit cannot be noticed by its values; seed its random numbers with packing.seed"
+            "repeated, and workers may repeat each other's draws; seed its random numbers with packing.seed"
         )
     elif any(found.differ_from(each) for each in versions):
         raise InputError(f"{measure.name} gives other values on a worker than here. {_OF_MODULES}", "measure")
@@ -97,7 +98,7 @@ def _refuse(run: Run, name: str, where: str) -> None:
     """Unless the stored values are only those of a run that this one replaces."""
     if not run.store.start_afresh():
         raise InputError(
-            f"{name} does not give the values that are stored ({where}). If the function was edited, "
+            f"{name} does not give the values that are stored ({where}). If the function or measure_at was changed, "
             "give it a new name or use --overwrite",
             "measure",
         )

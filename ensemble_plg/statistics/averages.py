@@ -8,19 +8,19 @@ import xarray as xr
 
 from ..arguments.aliases import Number
 from ..dataset.access import Ensemble, as_members
-from ..dataset.cells import CASE_DIMS, Cell, cell_dims, each_cell
+from ..dataset.cells import CASE_DIMS, Cell, cell_dims, each_cell, swept_dims
 from ..dataset.measures import FINGERPRINTS, mark_of
 from ..dataset.provenance import SEVERAL, Provenance, recorded_provenance
 from ..errors import InputError, warn
 from ..errors.wording import counted, some
-from ..model import parameters
-from .by_case import checked_confidence, warn_if_n_is_cut, warn_of_one_seed
+from .by_case import checked_confidence, clear_of, warn_if_n_is_cut, warn_of_one_seed
 from .judging import verdict_on_data
 from .slopes import t_factor
 from .species import names_over_species, species_names
 from .trust import Verdict
 
 _MANY_ZEROS = 20
+_OF_RESULTS = ("value", "err", "low", "high", "nans", "mean", "observed", "p_value")  # of a mean, and of an envelope
 
 
 class Average(NamedTuple):
@@ -137,8 +137,10 @@ def with_measure(ds: Ensemble, name: str | None) -> tuple[xr.Dataset, str]:
         members = members.expand_dims("seed")
     if "seed" not in members[name].dims or members[name].dtype.kind not in "biuf":
         raise InputError(f"{name} is not a number over seeds", "measure")
+    members = clear_of(_OF_RESULTS, members, name)
     if "phi" not in members:  # nothing else then tells the dimensions of cells from the measure's own
-        own = [dim for dim in members[name].dims if dim not in (*CASE_DIMS, *parameters(), "run")]
+        of_cells = (*CASE_DIMS, *swept_dims(members), "run")
+        own = [dim for dim in members[name].dims if dim not in of_cells]
         members = members.assign(seeds=members[name].notnull().sum(own))
     return members, name
 

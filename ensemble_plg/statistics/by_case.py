@@ -1,6 +1,7 @@
 """Running an estimator over the cells of a dataset. Only `seed` is averaged; every other dimension is carried."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
 import xarray as xr
@@ -14,6 +15,7 @@ from ..errors import InputError, warn
 from ..errors.wording import some
 
 Estimates = Mapping[str, float | np.ndarray]  # of one cell, by name; `seeds` is among them
+Labelled = TypeVar("Labelled", xr.Dataset, xr.DataArray)
 _BLANKS = {"seeds": 0, "drift_significant": False, "trusted": False}
 
 
@@ -52,6 +54,14 @@ def gathered(
             values[tuple(cell.place[dim] for dim in dims)] = estimates[name]
         result[name] = own_dims, values, {"long_name": long_name, "units": "1"}
     return result
+
+
+def clear_of(taken: Iterable[str], data: Labelled, owner: str) -> Labelled:
+    """A coordinate that is named like a variable of the result would take that one's place."""
+    new = {name: f"{owner}_{name}" for name in taken if name in data.coords or name in data.dims}
+    for old in new:
+        warn(f"the coordinate {old} is called {new[old]} in the result, which has its own use for that name")
+    return data.rename(new) if new else data
 
 
 def warn_of_one_seed(lonely: Sequence[Cell], cells: int, hint: str = "") -> None:

@@ -15,7 +15,8 @@ from ..errors.wording import some
 from .by_case import checked_confidence, gathered
 from .exponents import CaseFit, fit_cases, warn_of_fits
 from .fitting import checked_method
-from .slopes import t_factor
+from .redrawing import stream_of
+from .slopes import alpha_error, t_factor
 
 # A shape's name, or a name and an aspect.
 CaseName: TypeAlias = str | tuple[str, Number] | Sequence[str | Number]
@@ -33,7 +34,9 @@ def compare(
     confidence: Number = 0.95,
     method: str = "weighted",
 ) -> xr.Dataset:
-    """α of one case less α of another, by Welch's t-test.
+    """α of one case less α of another, by Welch's t-test; or paired by seed, if the two have one random stream.
+
+    Unnamed outlines do, as a family's often are.
 
     Parameters
     ----------
@@ -65,7 +68,8 @@ def compare(
     if shared := _starts(cases[0]) & _starts(cases[1]):
         raise InputError(f"the two share packings of {min(shared)[0]}, so their errors are not independent")
 
-    fits = [_estimates(case, method, fit_range) for case in cases]
+    by_cell = [fit_cases(case, method, fit_range) for case in cases]
+    fits = [_estimates(case, own) for case, own in zip(cases, by_cell, strict=True)]
     try:
         fits = list(xr.broadcast(*xr.align(*fits, join="exact")))
     except ValueError:
@@ -73,6 +77,11 @@ def compare(
     alpha, errors, seeds = (np.array([fit[name] for fit in fits]) for name in ("alpha", "alpha_err", "seeds"))
     difference, error = alpha[0] - alpha[1], np.hypot(*errors)
     degrees = error**4 / (errors**4 / np.maximum(seeds - 1, 1)).sum(axis=0)
+    error, degrees = np.array(error), np.array(degrees)
+    for place in np.ndindex(error.shape):
+        if np.isfinite(error[place]):
+            pair = [own[int(fit["number"].values[place])] for own, fit in zip(by_cell, fits, strict=True)]
+            error[place], degrees[place] = _if_paired(*pair) or (error[place], degrees[place])
     reach = error * t_factor(confidence, degrees)
     is_trusted = fits[0]["trusted"].values & fits[1]["trusted"].values
     of_the_limits = (fits[0]["limit"] - fits[1]["limit"]).values
@@ -94,13 +103,35 @@ def compare(
     return xr.Dataset({name: (fits[0]["alpha"].dims, each) for name, each in values.items()}, fits[0].coords, attrs)
 
 
-def _estimates(case: xr.Dataset, method: str, fit_range: Range | None) -> xr.Dataset:
-    def values(fit: CaseFit) -> dict[str, float]:
-        return fit.by_name() | {"limit": (fit.limit or fit).alpha.value}
+def _estimates(case: xr.Dataset, fits: list[CaseFit]) -> xr.Dataset:
+    warn_of_fits(fits)
+    found = [
+        (fit.cell, fit.by_name() | {"limit": (fit.limit or fit).alpha.value, "number": number})
+        for number, fit in enumerate(fits)
+    ]
+    names = dict.fromkeys(["alpha", "alpha_err", "limit", "trusted", "number"], "")
+    return gathered(case, found, names).reset_coords(drop=True)
 
-    warn_of_fits(fits := fit_cases(case, method, fit_range))
-    names = dict.fromkeys(["alpha", "alpha_err", "limit", "trusted"], "")
-    return gathered(case, [(fit.cell, values(fit)) for fit in fits], names).reset_coords(drop=True)
+
+def _if_paired(first: CaseFit, second: CaseFit) -> tuple[float, float] | None:
+    """The error of the difference and its degrees of freedom, if members with one seed may be correlated."""
+    streams = [(fit.cell.own_name, stream_of(fit.cell)) for fit in (first, second)]
+    if streams[0] != streams[1] or not streams[0][0] or not all("seed" in fit.cell for fit in (first, second)):
+        return None
+    ours, theirs = _effects(first), _effects(second)
+    if not ours.keys() & theirs.keys():
+        return None
+    effects = np.array([ours.get(seed, 0) - theirs.get(seed, 0) for seed in ours | theirs])
+    fewest = min(len(ours), len(theirs))
+    return float(np.sqrt(effects @ effects * fewest / (fewest - 1))), fewest - 1
+
+
+def _effects(fit: CaseFit) -> dict[int, float]:
+    """By seed: how far each moves α."""
+    betas = np.empty(0) if fit.betas is None else fit.betas
+    effects = alpha_error(fit.beta.value, 1, fit.made.dimension) * (betas - fit.beta.value) / fit.seeds
+    pairs = zip(fit.cell.array("seed").ravel().tolist(), effects.tolist(), strict=False)
+    return {seed: effect for seed, effect in pairs if not np.isnan(effect)}
 
 
 def _one_case(ds: Any, name: Any = ()) -> xr.Dataset:

@@ -223,13 +223,13 @@ def _by_labels(given: xr.DataArray, own: xr.DataArray, species: list[str]) -> xr
 
 def _places(dim: Hashable, wanted: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """Of the measure's labels among the observed ones."""
-    are_numbers = wanted.dtype.kind in "iuf" and labels.dtype.kind in "iuf"
+    are_numbers = wanted.dtype.kind in "iuf" and labels.dtype.kind in "biuf"
     given = pd.Index(labels.astype(float if are_numbers else str))
     if not given.is_unique:
         twice = some([str(label) for label in given[given.duplicated()].unique()])
         raise InputError(f"needs one value for each {dim} of the measure, and not so for {twice}", "observed")
     if are_numbers:
-        order = np.argsort(labels)
+        order, labels = np.argsort(labels), labels.astype(float)
         places = order[given[order].get_indexer(wanted.astype(float), method="nearest")]
         gap = np.diff(np.sort(wanted.astype(float))).min(initial=np.inf)  # for labels that lie far from the origin
         places[abs(labels[places] - wanted) > np.minimum(_TIE * abs(wanted), gap / 4)] = -1

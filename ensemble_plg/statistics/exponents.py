@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -72,6 +72,7 @@ class CaseFit:
     span: tuple[int, int] | None = None  # the first and last n of the fit
     correction: float = math.nan  # of the limit
     limit: "CaseFit | None" = None  # beside a slope, if the packings give one
+    betas: np.ndarray | None = field(default=None, compare=False)  # along `seed`, with NaN for those that do not count
 
     @property
     def quoted(self) -> "CaseFit":
@@ -108,7 +109,12 @@ class CaseFit:
 
 
 def exponents(
-    ds: Ensemble, method: str = "weighted", fit_range: Range | None = None, confidence: Number = 0.95
+    ds: Ensemble,
+    method: str = "weighted",
+    fit_range: Range | None = None,
+    confidence: Number = 0.95,
+    *,
+    per_seed: bool = False,
 ) -> xr.Dataset:
     """β and α of each case, with their errors.
 
@@ -125,6 +131,9 @@ def exponents(
         The first and last n. By default the last decade; for "paper" the last two, and for "limit" up to 2.5.
     confidence
         Of the intervals, which use Student's t.
+    per_seed
+        Give `beta` and `alpha` of each seed, to hold against a measure or to resample. Their mean is the usual `beta`.
+        All else, the verdict too, is still of the whole ensemble.
 
     Returns
     -------
@@ -142,7 +151,19 @@ def exponents(
     warn_of_fits(fits, with_drift=True)
     names = {**_LONG_NAMES, **ESTIMATORS[method].long_names, **OF_THE_VERDICT}
     result = gathered(members, [(each.cell, each.by_name()) for each in fits], names)
+    if per_seed:
+        result = result.assign(_for_each_seed(members, fits, result))
     return result.assign_attrs(method=method, confidence=confidence)
+
+
+def _for_each_seed(members: xr.Dataset, fits: Sequence[CaseFit], result: xr.Dataset) -> dict[str, xr.DataArray]:
+    seeds = np.atleast_1d(members["seed"]) if "seed" in members.coords else members.sizes.get("seed", 1)
+    beta, alpha = (xr.full_like(result[name].expand_dims(seed=seeds, axis=-1), np.nan) for name in ("beta", "alpha"))
+    for fit in fits:
+        if fit.betas is not None:
+            place = tuple(fit.cell.place[dim] for dim in result["beta"].dims)
+            beta.values[place], alpha.values[place] = fit.betas, alpha_from_beta(fit.betas, fit.made.dimension)
+    return {"beta": beta, "alpha": alpha}
 
 
 def fits_to_show(members: xr.Dataset, method: str | None = None, fit_range: Range | None = None) -> list[CaseFit]:
@@ -188,7 +209,8 @@ def warn_of_fits(fits: Sequence[CaseFit], with_drift: bool = False) -> None:
 
 def packings_of(cell: Cell) -> Packings | None:
     """None if it was not run."""
-    if not len(phi := cell.rows("phi", "n")):
+    phi, places = cell.rows_and_places("phi", "n")
+    if not len(phi):
         return None
     made, unmasked = provenance_of(cell), ~np.isnan(phi[0])
     if made.objects and len({row.tobytes() for row in phi}) < len(phi):
@@ -198,7 +220,7 @@ def packings_of(cell: Cell) -> Packings | None:
         perimeter = rows[:, unmasked]
     case = None if made.orientation == "random" else cell.case or cell.shape_at_aspect_1  # it is slow to make
     n = cell.array("n")[unmasked]
-    return Packings(made, case, n, phi[:, unmasked], perimeter, obstacles_in(cell, made), sites_in(cell, made))
+    return Packings(made, case, n, phi[:, unmasked], perimeter, obstacles_in(cell, made), sites_in(cell, made), places)
 
 
 def _fit_case(cell: Cell, packings: Packings, method: str, fit_range: Range | None, confidence: float) -> CaseFit:
@@ -228,9 +250,10 @@ def _as_case_fit(cell: Cell, packings: Packings, estimator: Estimator, judged: J
     drift = drift_of(packings.n[before_the_end], packings.phi[:, before_the_end])
     first, last = packings.n[fit.window][[0, -1]].tolist()
     shown_alpha = alpha if verdict.allows_an_error else Measured(alpha.value)
-    return CaseFit(
-        cell, made, seeds, estimator, verdict, beta, shown_alpha, drift, (int(first), int(last)), fit.correction
-    )
+    betas = np.full(cell.ds.sizes.get("seed", 1), np.nan)
+    betas[packings.places] = np.nan if fit.by_seed is None else fit.by_seed
+    span = int(first), int(last)
+    return CaseFit(cell, made, seeds, estimator, verdict, beta, shown_alpha, drift, span, fit.correction, betas=betas)
 
 
 def _alpha_of(beta: Measured, dimension: int) -> Measured:

@@ -32,8 +32,8 @@ class Estimator(NamedTuple):
 
 def _by_seed(slope: Callable[[np.ndarray, np.ndarray], np.ndarray], curves: Curves, fit_range: Range | None) -> Fit:
     window = fit_window(curves.n, fit_range)
-    beta, error = mean_and_error(slope(curves.n[window], curves.phi[:, window]))
-    return Fit(beta, error, window)
+    betas = slope(curves.n[window], curves.phi[:, window])
+    return Fit(*mean_and_error(betas), window, betas)
 
 
 def _by_wander(curves: Curves, fit_range: Range | None) -> Fit:
@@ -43,8 +43,9 @@ def _by_wander(curves: Curves, fit_range: Range | None) -> Fit:
     window = fit_window(n, (n[-1] / 100, n[-1]) if fit_range is None else fit_range)
     n, phi = n[window], curves.phi[:, window]
     check_length(n, 1.1, "the paper's method")
-    local = np.array([least_squares_slope(n[each], phi[:, each]).mean() for each in sliding_windows(n, 1)])
-    return Fit(local.mean(), local.std(ddof=1) if len(local) > 1 else np.nan, window)
+    slopes = np.array([least_squares_slope(n[each], phi[:, each]) for each in sliding_windows(n, 1)])
+    local = slopes.mean(axis=1)
+    return Fit(local.mean(), local.std(ddof=1) if len(local) > 1 else np.nan, window, slopes.mean(axis=0))
 
 
 ESTIMATORS = {

@@ -66,6 +66,7 @@ class Packings:
     perimeter: np.ndarray | None
     obstacles: int | None  # None if their number is unknown
     sites: float
+    places: np.ndarray | None = None  # of the rows, along a dataset's `seed`
 
     @cached_property
     def curves(self) -> Curves:

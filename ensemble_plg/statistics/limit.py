@@ -73,7 +73,7 @@ def limit_of(curves: Curves, fit_range: Range | None = None) -> Fit:
     betas = blended @ weights
 
     mean, error = mean_and_error(betas)
-    fit = Fit(mean, error, window, correction=float(np.mean(blended @ plain - betas)))
+    fit = Fit(mean, error, window, betas, correction=float(np.mean(blended @ plain - betas)))
     if needed := limit_outgrows(obstacles or 0, n, len(betas)):
         return fit._replace(objects_needed=needed)
     if len(betas) == 1:  # there is no error to hold the correction against

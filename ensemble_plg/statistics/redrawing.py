@@ -108,7 +108,7 @@ def _leaders(ds: xr.Dataset, ran: xr.Variable) -> np.ndarray:
     was_run = ran.values.any(axis=-1).ravel()
     keys: list[Hashable] = [_case_of(cell) for cell in cells]
     if len(set(keys)) < len(keys) and set(dims) == set(cell_dims(ds)):
-        streams = [_stream_of(cell) if is_there else "not run" for cell, is_there in zip(cells, was_run, strict=True)]
+        streams = [stream_of(cell) if is_there else "not run" for cell, is_there in zip(cells, was_run, strict=True)]
         if None not in streams:
             keys = list(zip(keys, streams, strict=True))
     firsts: dict[Hashable, int] = {}
@@ -120,7 +120,7 @@ def _case_of(cell: Cell) -> Hashable:
     return tuple(cell.label(name) if name in cell.ds.coords else cell.place.get(name) for name in CASE_DIMS)
 
 
-def _stream_of(cell: Cell) -> Hashable | None:
+def stream_of(cell: Cell) -> Hashable | None:
     """The same for runs that may share packings, as those do that differ only in length, or in where a region lies."""
     made = recorded_provenance(cell)
     if made.model is None or made.assumed:

@@ -16,7 +16,7 @@ from ..dataset.access import as_members
 from ..dataset.cells import Cell, each_cell
 from ..dataset.provenance import recorded_provenance
 from ..errors import EnsembleWarning, InputError, warn
-from .by_case import checked_confidence
+from .by_case import checked_confidence, clear_of
 from .judging import verdict_on_data
 from .redrawing import Redrawn
 from .slopes import t_factor
@@ -87,7 +87,8 @@ def bootstrap(
         warn("the statistic is the same for any choice of seeds, so its error is 0; does it use its argument?")
     reach = err * t_factor(confidence, seeds - 1)
     verdicts = {"failed": value.copy(data=failed), "trusted": _trusted(value, doubted)}
-    return xr.Dataset({"value": value, "err": err, "low": value - reach, "high": value + reach, **verdicts})
+    columns = {"value": value, "err": err, "low": value - reach, "high": value + reach, **verdicts}
+    return xr.Dataset({key: clear_of(columns, each, str(value.name or "statistic")) for key, each in columns.items()})
 
 
 def _resampled(ds: xr.Dataset, kinds: list[Redrawn], count: int, rng: np.random.Generator) -> Iterator[xr.Dataset]:

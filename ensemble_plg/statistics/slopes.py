@@ -1,7 +1,7 @@
 """Slopes of log Φ on log n, for rows of plain arrays."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,8 @@ from ..arguments.aliases import Number, Range
 from ..arguments.checks import positive_number, positive_pair
 from ..errors import InputError, TooShortError
 from ..errors.wording import counted
+
+Beta = TypeVar("Beta", float, np.ndarray)
 
 FIRST_N = 10  # before this, Φ is mostly the starting objects
 _SLACK = 0.011  # decades: half a step of the lattice, by which a window may miss its nominal end
@@ -27,17 +29,18 @@ class Curves(NamedTuple):
 
 
 class Fit(NamedTuple):
-    """What an estimator gives. Only the limit has more than the first three."""
+    """What an estimator gives. Only the limit has more than the first four."""
 
     beta: float
     error: float
     window: slice
+    by_seed: np.ndarray | None = None  # β is their mean
     correction: float = math.nan  # what was taken out for the memory of the start
     objects_needed: float = 0.0  # for what is left of that memory to be small against the error; 0 if it is
     needs_seeds: bool = False  # the error is too small, and only because few seeds agree by chance
 
 
-def alpha_from_beta(beta: float, dimension: int) -> float:
+def alpha_from_beta(beta: Beta, dimension: int) -> Beta:
     return 1 + dimension / (1 + beta)
 
 

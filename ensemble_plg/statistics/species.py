@@ -135,7 +135,8 @@ def _ground_of(cell: Cell) -> Ground | None:
         is_rare = seed_shares * late_objects(made.objects) * len(shares) < FEWEST_COUNTED
     else:  # the scatter is all there is to go by
         is_rare = error > mean / np.sqrt(FEWEST_COUNTED / 4)
-    error = np.where(mean == 0, np.nan, error)
+    is_rare &= seed_shares != 0  # no ground is then the exact answer
+    error = np.where((mean == 0) & (seed_shares != 0), np.nan, error)
     verdict = verdict_on_start(made, made.objects or math.inf)
     return Ground(cell, made, len(shares), verdict, mean, error, seed_shares, is_rare)
 

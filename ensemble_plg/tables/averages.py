@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..dataset.access import Ensemble
-from ..dataset.cells import Label
+from ..dataset.cells import Label, plain_labels
 from ..dataset.labelling import labels_of
 from ..errors import InputError
 from ..statistics.averages import Average, averages, ends_worth_showing
@@ -65,8 +65,8 @@ def measure_table(ds: Ensemble, name: str, format: str, confidence: float | None
 def _points(each: Average) -> list[tuple[tuple[int, ...], dict[str, Label]]]:
     """Each place along the measure's own dimensions, with its labels."""
     cell = each.cell
-    axes = {
-        str(dim): each.species if dim == "species" and each.species else cell.ds[dim].values.tolist()
+    axes: dict[str, Sequence[Label]] = {
+        str(dim): each.species if dim == "species" and each.species else plain_labels(cell.ds[dim].values)
         for dim in cell.dims("value")
     }
     return [

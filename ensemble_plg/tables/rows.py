@@ -43,7 +43,7 @@ class Row(NamedTuple):
     @property
     def paper(self) -> Published:
         """Empty unless the paper has this case; its angles are random."""
-        shape, aspect = self.fit.cell.shape, self.fit.cell.aspect
+        shape, aspect = self.fit.cell.own_name, self.fit.cell.aspect
         if shape is None or aspect is None or self.fit.made.orientation != "random" or not self.is_of_free_growth:
             return Published()
         return PAPER.get((shape, round(aspect, 9)), Published())

@@ -71,6 +71,10 @@ def _columns(rows: list[_Row], format: str) -> list[Column]:
         "seeds": [str(row.mixture.seeds) for row in rows],
         "seed share": [f"{row.seed_share:.4g}" for row in rows],
         "ground share": [_marked(row, with_error(row.share, row.error)) for row in rows],
-        "gain": [_marked(row, with_error(row.share / row.seed_share, row.error / row.seed_share)) for row in rows],
+        "gain": list(map(_gain, rows)),
     }
     return [Column(heading, heading, own) for heading, own in cells.items()]
+
+
+def _gain(row: _Row) -> str:
+    return _marked(row, with_error(row.share / row.seed_share, row.error / row.seed_share)) if row.seed_share else ""

@@ -94,6 +94,7 @@ class Job:
     held: Held = field(default_factory=Held)
     measures: tuple[Measure, ...] = ()
     point: int = 0  # its place in a sweep
+    again: Held = field(default_factory=Held)  # members of a shorter run, which are to be packed again
     measured_values: int = 0  # that the measures give for a member, as far as that is known
 
     def share(self) -> dict[Case, Sequence[int]]:
@@ -108,7 +109,11 @@ class Job:
     @property
     def members(self) -> int:
         """In this shard."""
-        return _total(self.share())
+        return _not_among(self.share(), self.again.seeds) + _total(self.again.seeds)
+
+    @property
+    def all_cases(self) -> list[Case]:
+        return [*self.cases, *self.again.seeds]
 
     @property
     def kept_seeds(self) -> frozenset[int]:
@@ -135,17 +140,21 @@ class Job:
 
     def packing_bytes(self) -> float:
         """The peak of a worker."""
-        keep = self.keep_objects > 0 or bool(self.measures)
-        return max(footprint.packing_bytes(case, self.model, self.objects, keep) for case in self.cases)
+        keep = bool(self.keep_objects or self.measures or _total(self.again.kept))
+        return max(
+            (footprint.packing_bytes(case, self.model, self.objects, keep) for case in self.all_cases), default=0
+        )
 
     def results(self) -> tuple[int, float, float]:
         """The members that this process will hold; and the bytes that their variables and kept objects will add."""
         whole_number(self.objects, "objects", most=MOST_OBJECTS)
-        new = _not_among(self.share(), self.held.seeds)
+        cases = self.all_cases
+        new = max(_not_among(self.share(), self.held.seeds), self.members - _total(self.held.seeds))
         members = new + _total(self.held.seeds)
-        summaries = max(map(self._bytes_a_member, self.cases)) * (new + members * (_COPIES_OF_A_SUMMARY - 1))
+        summaries = max(map(self._bytes_a_member, cases), default=0) * (new + members * (_COPIES_OF_A_SUMMARY - 1))
         to_keep = _not_among(dict.fromkeys(self.cases, self.seeds[: self.keep_objects]), self.held.kept)
-        a_packing = self.objects * max(footprint.kept_bytes(case, self.model) for case in self.cases)
+        to_keep = max(to_keep, _total(self.again.kept) - _total(self.held.kept))
+        a_packing = self.objects * max((footprint.kept_bytes(case, self.model) for case in cases), default=0)
         return members, summaries, min(self.members, to_keep) * a_packing
 
     def _bytes_a_member(self, case: Case) -> int:

@@ -89,7 +89,8 @@ class Task:
             own = {name: values.copy() for name, values in columns.items()} if is_needed_later else columns
             packing = Packing.of(self.case, self.model, seed, own)
             stored, row[measure.name] = measure.of(packing)
-            if change := stored.change_from(kinds.setdefault(measure.name, stored)):
+            first = kinds.setdefault(measure.name, stored)
+            if change := stored.change_from(first) or stored.other_units(first):
                 raise measure.failure(packing, f"gave {change}")
         return row
 

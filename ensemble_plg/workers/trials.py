@@ -31,24 +31,27 @@ class Probe(NamedTuple):
     case: Case
     model: Model
     objects: int
+    seed: int = _SEED
     columns: Mapping[str, np.ndarray] = {}  # once it is packed
 
     @property
     def key(self) -> str:
-        if (self.case, self.model) == (make_case("square"), Model()):
+        if (self.case, self.model, self.seed) == (make_case("square"), Model(), _SEED):
             return f"{COMMON_PROBE} {self.objects}"
         # Packings in unlike units or places share a stream, and so do unlike outlines of one name.
         grounds = [each.number for each in (self.model.region, self.model.sites) if each]
         return f"{fingerprint_of((self.model.stream_key(self.case), grounds, self.columns['r'])):x}"
 
     def packing(self) -> Packing:
-        return Packing.of(self.case, self.model, _SEED, {name: values.copy() for name, values in self.columns.items()})
+        return Packing.of(
+            self.case, self.model, self.seed, {name: values.copy() for name, values in self.columns.items()}
+        )
 
 
 def probes_for(first: tuple[Case, Model], last: tuple[Case, Model], objects: int) -> tuple[Probe, ...]:
     """The run's own first and last kind of packing, and one that all runs have in common."""
-    kinds = dict.fromkeys([first, last, (make_case("square"), Model())])
-    return tuple(Probe(case, model, min(objects, max(_LONGEST, model.site_count))) for case, model in kinds)
+    kinds = dict.fromkeys([(*first, _SEED), (*last, _SEED - 1), (make_case("square"), Model(), _SEED)])
+    return tuple(Probe(case, model, min(objects, max(_LONGEST, model.site_count)), seed) for case, model, seed in kinds)
 
 
 class Finding(NamedTuple):
@@ -65,8 +68,9 @@ def tried(measure: Measure, probes: Sequence[Probe]) -> Finding:
         for probe in probes:
             with contextlib.suppress(MeasureError):
                 values = measure.of(probe.packing())[1]
-                digests[probe.key], size = Digest.of(values), max(size, values.size)
-                working.append((probe, digests[probe.key]))
+                key = " ".join([probe.key, *map(str, measure.at)])
+                digests[key], size = Digest.of(values), max(size, values.size)
+                working.append((probe, digests[key]))
         is_random = bool(working) and _differs_from_itself(measure, *working[0])
     return Finding(Versions((fingerprint,), {} if is_random else digests, is_random), size)
 
@@ -101,7 +105,9 @@ class Trial(Task):
         self.check_stream()
         packed = []
         for probe in self.probes:
-            columns = packer_for(probe.case, probe.model).pack(_SEED, probe.objects, True, lambda placed: None).objects
+            columns = (
+                packer_for(probe.case, probe.model).pack(probe.seed, probe.objects, True, lambda placed: None).objects
+            )
             packed.append(probe._replace(columns={name: values.copy() for name, values in columns.items()}))
         findings = {measure.name: tried(measure, packed) for measure in self.measures}
         return Tried(self.case, np.empty(0, np.int64), {}, findings=findings, probes=tuple(packed))

@@ -21,7 +21,7 @@ def test_a_terminal_gets_count_rate_and_time_left(capsys, monkeypatch):
     bar._bar.refresh()
     bar.close()
     shown = capsys.readouterr().err
-    assert "1.5/4 packings" in shown and "/s" in shown and "left" in shown
+    assert "38% " in shown and " 1/4 packings" in shown and "/s" in shown and "left" in shown
 
 
 def test_a_log_gets_few_lines(capsys, monkeypatch):
