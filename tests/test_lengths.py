@@ -10,6 +10,7 @@ import xarray as xr
 
 import ensemble_plg as plg
 from ensemble_plg.cli import main
+from ensemble_plg.dataset.files import Saved
 
 from .helpers import assert_same_members, started, wait_for
 
@@ -125,10 +126,10 @@ def test_members_that_only_a_journal_held_are_kept_too(here):
 
 def test_a_kill_meanwhile_loses_nothing(here):
     plg.simulate("disk", seeds=300, objects=100, jobs=1, keep_objects=2, output="e.nc")
-    before, journal = (here / "e.nc").read_bytes(), here / "e.nc.journal"
+    before = (here / "e.nc").read_bytes()
     words = "run --shapes disk --objects 5e4 --seeds 1 -j 1 -o e.nc".split()
     with started(*words) as run:
-        wait_for(lambda: journal.exists() and journal.stat().st_size > 50_000)
+        wait_for(lambda: len(Saved(here / "e.nc").journal.collection or ()) > 5)
         os.killpg(run.pid, signal.SIGKILL)
     assert (here / "e.nc").read_bytes() == before
     with pytest.warns(plg.EnsembleWarning, match="making it longer"):

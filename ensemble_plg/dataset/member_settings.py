@@ -83,6 +83,7 @@ def with_settings(
         variables[CHECKSUM].cells[cell] = seeds, np.nansum(digits * places, axis=1)
         if model.starting_objects(cases[cell]) < MARKED_N:  # or unlike runs would have the same marks
             del numbers["shape_mark"], numbers["objects"]  # a mark does not tell these
+            numbers["dimension"] = cases[cell].dimension  # written as a whole number
             numbers |= {MENDED: 1} if cell in mended and len(mended[cell][0]) == len(seeds) else {}
             marks[tuple(numbers.items())].append(rows[:, n == MARKED_N].ravel())
     roll = [_roll_line(dict(numbers), own) for numbers, own in sorted(marks.items())]

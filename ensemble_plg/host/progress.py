@@ -19,7 +19,8 @@ class Progress:
         self._shown, self._seconds_unseen = shown, seconds_unseen
         self._counts_those_in_hand = what == "objects"
         self._format, self._log_format = (each.replace("{unit}", what) for each in (_FORMAT, _LOG_FORMAT))
-        self._is_live = sys.stderr.isatty() or "ipykernel" in sys.modules
+        is_in_a_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+        self._is_live = sys.stderr.isatty() or is_in_a_notebook
         self._bar: tqdm | None = None
         self._total = self._done = 0
         self._highest = 0.0  # the bar never goes back, even when a worker dies with work in hand

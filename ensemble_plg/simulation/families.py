@@ -21,8 +21,9 @@ FamilyFunction: TypeAlias = Callable[..., ShapeLike]
 
 # The variables and dimensions of our results. A test gathers them all.
 _IN_RESULTS = re.compile(
-    r"(alpha|beta|phi|drift|share|difference|limit|N|p_ins|ratio|fit|r)_\w+|"
-    r"drift|share|seed_share|difference|limit|N|p_ins|ratio|step|count|n1|t|correction|trusted|objects_needed|value|"
+    r"(alpha|beta|phi|drift|share|difference|limit|N|p_ins|ratio|fit|r)"
+    r"(_(err|low|high|theory|start|end|significant|min|max|c))*|"
+    r"seed_share|step|count|n1|t|correction|trusted|objects_needed|value|"
     r"err|low|high|nans|failed|mean|observed|p_value|degrees_of_freedom|may_be_drift|measured_at"
 )
 

@@ -79,7 +79,8 @@ def test_a_users_style_is_followed(rods):
     }
     with mpl.rc_context(style):
         ax = plg.plot_phi(rods)
-    assert (ax.xaxis.label.get_fontsize(), ax.lines[0].get_linewidth(), ax.figure.get_figwidth()) == (14, 3, 7)
+    assert (ax.xaxis.label.get_fontsize(), ax.lines[0].get_linewidth()) == (14, 3)
+    assert ax.figure.get_figwidth() == pytest.approx(7)
     assert [to_rgb(line.get_color()).index(max(to_rgb(line.get_color()))) for line in ax.lines] == [0, 1, 2]
 
 
