@@ -9,6 +9,7 @@ from .errors import TooShortError as TooShortError
 from .exporting import export as export
 from .packing import Packing as Packing
 from .packing.making import pack as pack
+from .packing.observed import observed_packing as observed_packing
 from .plots.against import plot_against as plot_against
 from .plots.against import plot_solidity as plot_solidity
 from .plots.animation import animate as animate

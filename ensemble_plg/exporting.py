@@ -36,9 +36,9 @@ _OF_THE_FORMAT = ("gpkg_", "rtree_", "sqlite_")
 
 
 def _csv(packing: Packing, table: pd.DataFrame, path: Path) -> None:
-    for name in table.filter(["species_name", "outline"]):
+    for name in table.select_dtypes(exclude=["number", "bool"]):
         table[name] = table[name].map(plain_cell)
-    table.to_csv(path, lineterminator="\n")
+    table.rename(columns=plain_cell).to_csv(path, lineterminator="\n")
 
 
 def _geojson(packing: Packing, table: pd.DataFrame, path: Path) -> None:
@@ -47,7 +47,8 @@ def _geojson(packing: Packing, table: pd.DataFrame, path: Path) -> None:
     head: dict[str, object] = {"type": "FeatureCollection", "packing": about}
     # GeoJSON has dropped this member, but without it GDAL and so QGIS take any numbers for degrees.
     head["crs"] = {"type": "name", "properties": {"name": _system_of(packing) or FLAT}}
-    table = table.reset_index()
+    table = table.reset_index().astype(object)
+    table = table.where(table.notna() & ~table.isin([np.inf, -np.inf]), None)  # JSON has no such numbers
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(f'{json.dumps(head).removesuffix("}")}, "features": [')
         for part in _parts(packing):
@@ -59,12 +60,12 @@ def _geojson(packing: Packing, table: pd.DataFrame, path: Path) -> None:
 
 
 def _system_of(packing: Packing) -> str:
-    """Its region's, in a form that GDAL reads; or empty."""
-    if not (packing.region and (given := packing.region.system)):
+    """That of its window or its region, in a form that GDAL reads; or empty."""
+    if not ((frame := packing.model.frame) and (given := frame.system)):
         return ""
     if system := portable(given) or _as_gdal_reads(given):
         return system
-    warn(f"the file gets no coordinate system, as the region's is unknown: {packing.region.system_name[:40]!r}")
+    warn(f"the file gets no coordinate system, as the plot's is unknown: {frame.system_name[:40]!r}")
     return ""
 
 
@@ -93,13 +94,17 @@ def _geopackage(packing: Packing, table: pd.DataFrame, path: Path) -> None:
     try:
         with warnings.catch_warnings(action="ignore"):  # of a plot that has no system
             for part in _parts(packing):
-                columns = [table[name].to_numpy()[part] for name in table]
+                columns = [_for_gdal(table[name][part]) for name in table]
                 geometries = shapely.to_wkb(packing.polygons(part))
                 write(str(path), geometries, columns, list(table), append=part.start > 0, **options)
         with closing(sqlite3.connect(path)) as database:  # GDAL adds the index last, and is silent if that fails
             database.execute(f"SELECT count(*) FROM rtree_{_LAYER}_geom")
     except (DataLayerError, DataSourceError, sqlite3.Error) as error:
         raise OSError(str(error)) from None
+
+
+def _for_gdal(column: pd.Series) -> np.ndarray:
+    return column.to_numpy() if column.dtype.kind in "biuf" else column.to_numpy(object, na_value=None)
 
 
 def _check_geopackage(path: Path) -> None:

@@ -28,7 +28,15 @@ LAYERS = {
         "arguments host",
         "errors",
     ],
-    "engine": ["packers footprint", "instant timed spheres survey", "plane", "common", "contact", "machine"],
+    "engine": [
+        "packers footprint",
+        "windows",
+        "instant timed spheres survey",
+        "plane",
+        "common",
+        "contact",
+        "machine",
+    ],
 }
 
 

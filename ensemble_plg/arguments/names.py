@@ -8,13 +8,22 @@ from ..errors import InputError
 
 def name_meant(typed: str, names: Iterable[str], option: str) -> str | None:
     """The one of `names` that is spelled so, or else spelled so but for capitals and the coding of accents."""
-    names = list(dict.fromkeys(names))
-    if typed in names:
-        return typed
-    alike = [name for name in names if _folded(name) == _folded(typed)]
-    if len(alike) > 1:
-        raise InputError(f"{typed!r} could be {' or '.join(map(repr, alike))}; spell it as one of these", option)
-    return alike[0] if alike else None
+    return names_meant([typed], names, option)[0]
+
+
+def names_meant(typed: Iterable[str], names: Iterable[str], option: str) -> list[str | None]:
+    """As `name_meant`, for many at once."""
+    spellings: dict[str, list[str]] = {}
+    for name in dict.fromkeys(names):
+        spellings.setdefault(_folded(name), []).append(name)
+
+    def meant(word: str) -> str | None:
+        alike = spellings.get(_folded(word), [])
+        if len(alike) > 1 and word not in alike:
+            raise InputError(f"{word!r} could be {' or '.join(map(repr, alike))}; spell it as one of these", option)
+        return word if word in alike else next(iter(alike), None)
+
+    return list(map(meant, typed))
 
 
 def _folded(name: str) -> str:

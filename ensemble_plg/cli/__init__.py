@@ -13,6 +13,7 @@ from functools import cache, partial
 from typing import NoReturn
 
 from ..errors import InputError, MeasureError, RunError
+from .flags import as_flags, flag, option_for
 from .words import PROGRAM
 
 
@@ -44,17 +45,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except (RunError, OSError) as error:
         print(error.traceback if isinstance(error, MeasureError) else "", end="", file=sys.stderr)
-        return _fail(1, f"error: {error}", error)
+        return _fail(1, f"error: {error}", error, options)
     except InputError as error:
-        return _fail(2, f"error: {_flag(error.option, options)}{error.cause}", error)
+        option = option_for(error.option or "", options)
+        return _fail(2, f"error: {f'{flag(option)}: ' if option else ''}{error.cause}", error, options)
     except MemoryError as error:
-        return _fail(1, "error: out of memory", error)
+        return _fail(1, "error: out of memory", error, options)
     except SystemExit as stop:
-        return _fail(int(stop.code or 0), "terminated", stop)
+        return _fail(int(stop.code or 0), "terminated", stop, options)
     except BaseException as error:
         if not _is_ctrl_c(error):
             raise
-        return _fail(130, "interrupted", error)
+        return _fail(130, "interrupted", error, options)
 
 
 def _is_ctrl_c(error: BaseException | None) -> bool:
@@ -86,7 +88,7 @@ def _execute(options: Namespace) -> int:
     say_once = cache(partial(print, file=sys.stderr))  # several figures of one file have the same to say
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *where, **how: say_once(f"warning: {message}")
+            warnings.showwarning = lambda message, *where, **how: say_once(as_flags(f"warning: {message}", options))
             from . import commands
 
             getattr(commands, options.command)(options)
@@ -97,15 +99,7 @@ def _execute(options: Namespace) -> int:
     return 0
 
 
-def _flag(option: str | None, options: Namespace) -> str:
-    """The library's name for an argument, as this command spells it."""
-    for name in [option, option.removesuffix("s")] if option else []:
-        if name in options:
-            return f"--{name.replace('_', '-')}: "
-    return ""
-
-
-def _fail(code: int, message: str, error: BaseException) -> int:
-    line = "; ".join([message, *getattr(error, "__notes__", [])])
+def _fail(code: int, message: str, error: BaseException, options: Namespace) -> int:
+    line = as_flags("; ".join([message, *getattr(error, "__notes__", [])]), options)
     print(f"{PROGRAM}: {' '.join(line.splitlines())}", file=sys.stderr)
     return code

@@ -6,6 +6,7 @@ import ensemble_plg as plg
 
 from ..errors import InputError
 from ..host.system import quoted
+from .flags import as_flags
 from .one_packing import one_packing
 from .outlines import list_outlines as outlines  # noqa: F401
 from .plotting import plot  # noqa: F401
@@ -35,9 +36,9 @@ def table(options: Namespace) -> None:
         columns=options.columns,
     )
     if options.format == "text":
-        print(text)
+        print(as_flags(text, options))
     else:
-        print_as_utf8(text)
+        print_as_utf8(text if options.format in ("csv", "json") else as_flags(text, options))
 
 
 def compare(options: Namespace) -> None:
@@ -63,13 +64,13 @@ def compare(options: Namespace) -> None:
 def draw(options: Namespace) -> None:
     path = output_path(options.output, files_read(options), (*PICTURE_SUFFIXES, ".gif"))
     is_film = path.suffix.lower() == ".gif"
-    if is_film and options.contacts:
-        raise InputError("are drawn on a picture, and not in a film", "contacts")
+    if is_film and (options.contacts or options.color):
+        raise InputError("is for a picture, and not for a film", "contacts" if options.contacts else "color")
     packing = one_packing(options, until=options.time)
     if is_film:
         print(plg.animate(packing, path, options.time))
     else:
-        picture = plg.draw(packing, time=options.time, contacts=options.contacts)
+        picture = plg.draw(packing, time=options.time, contacts=options.contacts, color=options.color)
         print(plg.save_figure(picture, path, dpi=600 if len(packing) > 10_000 else 300))
 
 

@@ -13,7 +13,8 @@ import ensemble_plg as plg
 from ..arguments.names import name_meant
 from ..errors import InputError, warn
 from ..errors.wording import counted
-from .outlines import chosen_outlines, reworded, star_hulls
+from .flags import about_the_file_of
+from .outlines import chosen_outlines, star_hulls
 from .words import shape_and_aspect, swept_words
 
 MIXTURE_OPTIONS = ("mix", "together", "species_by", "traits")
@@ -39,7 +40,7 @@ def add_mixture_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--species-by",
         metavar="ATTRIBUTE",
-        help="each of its values is one species, made of its outlines; also the sites' column of species",
+        help="each value is one species, made of its outlines; also the sites' column of species, or GENUS+EPITHET",
     )
     add("--traits", metavar="FILE", help="a table of species, and any of share, speed and largest_size")
 
@@ -52,7 +53,7 @@ def own_shapes(files: list[str], options: Namespace) -> "list[plg.Outline | plg.
     known = {*labels, *(each.name for each in outlines)}
     mixes = [[_Word.of(word, known) for word in words] for words in options.mix or []]
     names = dict.fromkeys(word.name for words in mixes for word in words)
-    in_files = {name: _read(name) for name in names if not name_meant(name, known, "mix") and _is_a_file(name)}
+    in_files = {name: _read(name, options) for name in names if not name_meant(name, known, "mix") and _is_a_file(name)}
     if options.star_hull:
         if not (outlines or in_files):
             raise InputError("goes with --outline, or with an outline's file in --mix", "star_hull")
@@ -133,9 +134,9 @@ def _is_a_file(name: str) -> bool:
     return bool(Path(name).suffix) and os.path.exists(os.path.expanduser(name))
 
 
-def _read(file: str) -> "plg.Outline":
+def _read(file: str, options: Namespace) -> "plg.Outline":
     try:
-        with reworded(r"--(pick|label|min-area|coordinates)\b.*", rf"\g<0>; {_FOR_OPTIONS}"):
+        with about_the_file_of("mix", options, _FOR_OPTIONS):
             return plg.read_outline(file)
     except InputError as error:
         raise InputError(error.cause.replace("plg.read_outlines reads", "--outline names"), "mix") from None

@@ -16,7 +16,7 @@ from ..model import parameters
 from ..shapes.catalogue import built_in
 from .mixtures import MIXTURE_OPTIONS, own_shapes
 from .outlines import READING_OPTIONS
-from .regions import REGION_OPTIONS, model_options
+from .regions import GROUND_OPTIONS, model_options
 
 _FEWEST_OBJECTS, _MOST_UNASKED = 1000, 10**6
 
@@ -56,7 +56,7 @@ def _stored_member(options: Namespace, whole: bool) -> "plg.Packing":
     from ..dataset.provenance import provenance_of
 
     others = ("outline", "centre", "star_hull")
-    for name in (*parameters(), *READING_OPTIONS, *REGION_OPTIONS, *MIXTURE_OPTIONS, *others):
+    for name in (*parameters(), *READING_OPTIONS, *GROUND_OPTIONS, *MIXTURE_OPTIONS, *others):
         if getattr(options, name) is not None:
             raise InputError("is decided by the file", name)
     ds, which = plg.load(options.source), (options.shape, options.aspect, options.seed)

@@ -1,12 +1,8 @@
 """The options that choose users' outlines, and the command that lists them."""
 
 import argparse
-import re
 import sys
-import warnings
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import ensemble_plg as plg
@@ -14,6 +10,7 @@ import ensemble_plg as plg
 from ..errors import InputError, warn
 from ..errors.wording import counted
 from ..readers.signatures import READ
+from .flags import as_flags
 from .words import MANY, numbers, output_path, print_as_utf8
 
 if TYPE_CHECKING:
@@ -82,7 +79,8 @@ def outlines_in(files: list[str], options: Namespace) -> "Batch":
 def chosen_outlines(files: list[str], options: Namespace) -> list[Any]:
     given = [name for name in READING_OPTIONS if getattr(options, name) is not None]
     if given and not files:
-        raise InputError("goes with --outline", given[0])
+        for_sites = "; for rows of the sites, give --sites-pick" if given[0] == "pick" and options.sites else ""
+        raise InputError(f"goes with --outline{for_sites}", given[0])
     if not (files or options.centre):
         return []
     return outlines_in(files, options).accepted(options.skip_bad)
@@ -104,18 +102,6 @@ def star_hulls(outlines: "list[plg.Outline]") -> "list[plg.Outline]":
     return hulls
 
 
-@contextmanager
-def reworded(pattern: str, replacement: str) -> Iterator[None]:
-    """The readers' errors and warnings advise the options of --outline, which a file given elsewhere does not take."""
-    try:
-        with warnings.catch_warnings(record=True) as notes:
-            yield
-    except InputError as error:
-        raise InputError(re.sub(pattern, replacement, error.cause), error.option) from None
-    for note in notes:
-        warn(re.sub(pattern, replacement, str(note.message)))
-
-
 def _centres(words: list[str] | None) -> Any:
     if words and any("=" in word for word in words):
         if not all("=" in word for word in words):
@@ -134,11 +120,13 @@ def list_outlines(options: Namespace) -> None:
     batch.move_shared_notes()
     if options.star_hull:
         batch = batch.with_outlines(star_hulls(batch.outlines))
+    for outline in batch.outlines:
+        outline.notes = tuple(as_flags(note, options) for note in outline.notes)
     is_for_people = options.format == "text"
     if batch.outlines and is_for_people:
         notes = "\n".join(map(str, batch.notes))
         parts = [as_text(batch.outlines), on_star_shapes(batch.outlines), notes, _time_for(batch.outlines)]
-        print(*filter(None, parts), sep="\n\n")
+        print(as_flags("\n\n".join(filter(None, parts)), options))
     elif batch.outlines:
         print_as_utf8(as_csv(batch.outlines) if options.format == "csv" else as_json(batch.outlines))
         warn_of([], batch.notes)

@@ -8,7 +8,7 @@ from .. import __version__
 from ..model import parameters
 from .mixtures import add_mixture_options
 from .outlines import add_listing_options, add_outline_options
-from .regions import add_region_options
+from .regions import add_ground_options
 from .words import MANY, PROGRAM
 
 SHAPES = (
@@ -90,7 +90,7 @@ def _model(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the model").add_argument
     for name, parameter in parameters().items():
         add(f"--{name.replace('_', '-')}", metavar=parameter.metavar, help=parameter.help)
-    add_region_options(parser)
+    add_ground_options(parser)
 
 
 def _method(add: Callable[..., object], more: str, default: str | None = None) -> None:
@@ -162,6 +162,7 @@ def _draw(parser: argparse.ArgumentParser) -> None:
     _one_packing(parser, "the file's, up to 1e5", "packing.png", ".png, .pdf or .svg; or .gif, to see it grow")
     parser.add_argument("--time", metavar="T", help="with a seed rate: the packing as it then stood")
     parser.add_argument("--contacts", action="store_true", help="join the centres of objects that touch")
+    parser.add_argument("--color", "--colour", metavar="COLUMN", help="colour the objects by a column of the sites")
 
 
 def _export(parser: argparse.ArgumentParser) -> None:

@@ -30,13 +30,14 @@ def run(options: Namespace) -> None:
         refuse_to_replace(real_path(options.output), files_read(options))
     shapes = [*(options.shapes or []), *own_shapes(options.outline or [], options)]
     output = options.output or ("ensemble" if options.sweep else "ensemble.nc")
+    of_the_model = model_options(options, shapes)
     ds = plg.simulate(
         shapes or None,
         numbers(options.aspects),
         **{name: getattr(options, name) for name in _AS_IN_PYTHON},
-        **model_options(options, shapes),
+        **of_the_model,
         measure_at=numbers(options.measure_at),
-        sweep=with_sites_read(_sweep(options.sweep), options, shapes),
+        sweep=with_sites_read(_sweep(options.sweep), options, shapes, of_the_model),
         method=options.method or _AIM_OF_PRECISION,
         output=output,
         progress=not options.quiet,

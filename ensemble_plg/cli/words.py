@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..host.system import quoted
+from ..model import HELD_APART
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -60,8 +61,8 @@ def files_read(options: Namespace) -> list[str | None]:
     outlines = options.outline if isinstance(options.outline, list) else [options.outline]
     mixed = [word for words in options.mix or () for word in words]
     mixed += [re.sub(r"(:[^:=]*)?(=[^=]*)?$", "", word, count=1) for word in mixed]
-    swept = [*swept_words(options, "region"), *swept_words(options, "sites")]
-    return [getattr(options, "source", None), *outlines, *mixed, options.region, options.sites, options.traits, *swept]
+    of_the_ground = [word for name in HELD_APART for word in (getattr(options, name), *swept_words(options, name))]
+    return [getattr(options, "source", None), *outlines, *mixed, options.traits, *of_the_ground]
 
 
 def refuse_to_replace(path: Path, inputs: list[str | None]) -> None:

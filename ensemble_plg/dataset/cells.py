@@ -19,6 +19,7 @@ from .own_shapes import DEFINITIONS, case_from
 
 CASE_DIMS = ("shape", "aspect")
 WITHIN_A_CELL = ("seed", "kept_seed", "n", "n1", "t", "r", "r_edge", "object", "vertex", "xy")
+SWEPT_WINDOW = "window of the survey"  # the long name of that dimension
 _SAME_CORNER = 1e-8  # at r = 1: the rounding of another way to save an outline
 _MOST_HELD_IN_FULL = 1 << 21  # values. Most of a larger variable may be the padding for members that were not run
 
@@ -224,7 +225,10 @@ def _is_within(dim: Hashable, name: Hashable) -> bool:
 
 def swept_dims(ds: xr.Dataset) -> list[str]:
     """The model's parameters, and a family's arguments."""
-    return [str(dim) for dim in ds.dims if dim in parameters() or ARGUMENT_OF in ds[dim].attrs]
+    of_runs = set(parameters())
+    if "window" in ds.dims and ds["window"].attrs.get("long_name") != SWEPT_WINDOW:  # a measure's own dimension
+        of_runs.remove("window")
+    return [str(dim) for dim in ds.dims if dim in of_runs or ARGUMENT_OF in ds[dim].attrs]
 
 
 def further_dims(ds: xr.Dataset) -> list[Hashable]:

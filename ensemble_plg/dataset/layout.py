@@ -12,15 +12,15 @@ from ..errors import InputError
 from ..model import CIRCUMRADIUS_CAP, Model
 from ..model.stored import OURS, SPECIES, Stored
 from ..model.summary_axes import AXES, R_CENTRES, R_EDGES, kept_columns, late_objects, stored_n
-from ..shapes import Case, Region
+from ..shapes import Case
 from ..shapes.catalogue import sort_key
 from . import measures, member_settings, own_shapes
 from .collection import Collection, Rows
-from .ground import OF_THE_GROUND, arrays_of_ground
+from .ground import AREAS, OF_THE_GROUND, arrays_of_ground
 from .settings import Settings
 from .sparse import Attributes, Contents, SparseRows, Variable
 
-FORMAT_VERSION = 4  # the newest
+FORMAT_VERSION = 5  # the newest
 SWEEP_POINT, ARGUMENT_OF = "sweep_point", "argument_of"  # attributes of a file, and of a coordinate
 SHAPE_NAME = "shape_name"
 TITLE = "Ensemble of packing-limited growth"
@@ -50,11 +50,17 @@ LONG_NAMES = {
     "species_corners": "number of the species' rows in species_outlines; 0 for a built-in shape",
     "corner": "number of a row of species_outlines",
     "species_outlines": "corners of the species' outlines at r = 1 and aspect 1, one outline after another",
-    "region_name": "name of the region, and a mark that tells it from others of that name",
-    "region_kind": "what the region's coordinates are: flat, y_down, degrees, or disk for a true circle",
-    "region_system": "coordinate system of the region",
-    "region_corner": "number of a row of region_corners",
-    "region_corners": "corners of the region in its own coordinates, with a row of NaN after each ring",
+    **{
+        f"{area}_{part}": words.format(area)
+        for area in AREAS
+        for part, words in {
+            "name": "name of the {}, and a mark that tells it from others of that name",
+            "kind": "what the {}'s coordinates are: flat, y_down, degrees, or disk for a true circle",
+            "system": "coordinate system of the {}",
+            "corner": "number of a row of {}_corners",
+            "corners": "corners of the {} in its own coordinates, with a row of NaN after each ring",
+        }.items()
+    },
     "species_speed": "factor on the species' speed of growth",
     "species_largest_size": "the r at which the species stops, in a region's own units",
     "object_part": "the object's place among all the figures of its mixture, species by species",
@@ -70,6 +76,7 @@ LONG_NAMES = {
     "sites_name": "name of the sites, and a mark that tells them from others of that name",
     "sites_system": "coordinate system of the sites",
     "sites_labels": "the species that the sites name, as a JSON list",
+    "sites_table": "the columns of the sites' table, as JSON",
     "site_places": "x and y of the site, in a region's own coordinates",
     "site_species": "place of the site's species in sites_labels; -1 if it is drawn",
     "vertex": "number of a corner of the outline",
@@ -79,12 +86,8 @@ _BEYOND_THE_PLANE = {
     "phi": "pore volume, or area in the plane",
     "perimeter": "total surface of the objects, or perimeter in the plane",
 }
-_IN_THE_FRAME = ", in units of the root of the region's area"
-_WITHIN_WALLS = {
-    "perimeter": f" and the walls{_IN_THE_FRAME}",
-    **dict.fromkeys(["r", "r_edge", "object_x", "object_y", "object_r"], _IN_THE_FRAME),
-}
-_IN_OWN_UNITS = ("region_corners", "site_places", "species_largest_size")
+_IN_THE_FRAME = ("perimeter", "r", "r_edge", "object_x", "object_y", "object_r")
+_IN_OWN_UNITS = ("region_corners", "window_corners", "site_places", "species_largest_size")
 _FURTHER_NAMES = ("object", "xy", "run", "seeds", "alpha", "beta", "stream_version", "late_objects")
 OBJECT_VARIABLES: tuple[str, ...] = tuple(name for name in LONG_NAMES if name.startswith("object_"))
 
@@ -93,7 +96,7 @@ def _variable(name: str, dims: tuple[str, ...], data: np.ndarray | SparseRows) -
     return Variable(dims, data, usual_attrs(name))
 
 
-def usual_attrs(name: str, dimensions: Sequence[int] = (2,), region: Region | None = None) -> Attributes:
+def usual_attrs(name: str, dimensions: Sequence[int] = (2,), model: Model | None = None) -> Attributes:
     """Where there are spheres, phi says so itself, so that no selection from it is taken for a plane."""
     if name in member_settings.NAMES:
         return member_settings.usual_attrs(name)
@@ -103,15 +106,21 @@ def usual_attrs(name: str, dimensions: Sequence[int] = (2,), region: Region | No
     }
     if max(dimensions) > 2 and name in _BEYOND_THE_PLANE:
         attrs |= {"long_name": _BEYOND_THE_PLANE[name], "dimensions": " ".join(map(str, dimensions))}
-    if region and name in _WITHIN_WALLS:
-        attrs["long_name"] += _WITHIN_WALLS[name]
-    if region and name in _IN_OWN_UNITS:
-        attrs["units"] = region.unit_of_length if name == "species_largest_size" else region.unit_of_coordinates
+    if model and (frame := model.frame):
+        if name in _IN_THE_FRAME:
+            walls = " and the walls" if name == "perimeter" and model.wall_length else ""
+            attrs["long_name"] += (
+                f"{walls}, in units of the root of the {'window' if model.window else 'region'}'s area"
+            )
+        if name in _IN_OWN_UNITS:
+            attrs["units"] = frame.unit_of_length if name == "species_largest_size" else frame.unit_of_coordinates
     return attrs
 
 
-def is_ours(name: str) -> bool:
+def is_ours(name: str, model: Model | None = None) -> bool:
     """Whether a file, or runs that are set side by side, may have a variable or a dimension of this name."""
+    if name == "window" and model and not model.window:  # measures had this name before the model did
+        return False
     known = (*OURS, *LONG_NAMES, *member_settings.NAMES, *member_settings.OF_SETTING, *_FURTHER_NAMES)
     return name in known or name.startswith(measures.MARK_PREFIX)
 
@@ -147,8 +156,8 @@ def to_contents(collection: Collection) -> Contents:
     variables |= _kept_objects(collection, cases, (len(shapes), len(aspects)))
     variables |= _own_shapes(collection.cases, shapes)
     variables |= _ground(model)
-    for name in variables.keys() & {*_BEYOND_THE_PLANE, *_WITHIN_WALLS, *_IN_OWN_UNITS}:
-        variables[name].attrs.update(usual_attrs(name, dimensions_of(cases.values()), model.region))
+    for name in variables.keys() & {*_BEYOND_THE_PLANE, *_IN_THE_FRAME, *_IN_OWN_UNITS}:
+        variables[name].attrs.update(usual_attrs(name, dimensions_of(cases.values()), model))
     variables |= member_settings.with_settings(variables, cases, objects, model)
 
     attrs = {"title": TITLE, **recorded_attrs(collection)}
@@ -213,7 +222,7 @@ def recorded_attrs(collection: Collection) -> Attributes:
     return {
         "format_version": format_needed(collection.settings, collection.cases, collection.variables.values()),
         **collection.settings.to_attrs(),
-        "circumradius_cap": "none" if collection.settings.model.region else CIRCUMRADIUS_CAP,
+        "circumradius_cap": "none" if collection.settings.model.frame else CIRCUMRADIUS_CAP,
         "late_objects": late_objects(collection.settings.objects),
         "command": collection.commands[-1] if collection.commands else "",
         "history": "\n".join(collection.commands),

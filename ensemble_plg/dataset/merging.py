@@ -68,7 +68,7 @@ def _merge_sweeps(folders: list[Path], target: Path | None, overwrite: bool) -> 
     stored = sweeps.stored_points(target) if target else []
     is_added_to = target is not None and _is_among(target, folders)
     if stored and not (is_added_to or overwrite):
-        raise InputError(f"{target} holds a sweep; list it among the files too, or use --overwrite", "output")
+        raise InputError(f"{target} holds a sweep; list it among the files too, or use `overwrite=True`", "output")
     wanted = [replace(own[0], is_own=True, saved=None) for own in alike.values()]
     points = sweeps.placed(wanted, stored if is_added_to else [], target or folders[0])
     read = {point.path.resolve() for point in sources}
@@ -121,7 +121,7 @@ def _write(contents: Contents, target: Path) -> None:
 def _check_is_free(target: Path) -> None:
     for path in (target, journal_of(target)):
         if path.exists():
-            raise InputError(f"{path} exists; list {target} among the files too, or use --overwrite", "output")
+            raise InputError(f"{path} exists; list {target} among the files too, or use `overwrite=True`", "output")
 
 
 def _read(path: Path, target: Path | None = None) -> Collection:
@@ -131,7 +131,7 @@ def _read(path: Path, target: Path | None = None) -> Collection:
     if saved.is_journal_left_out and target and target.resolve() == path.resolve():
         raise InputError(
             f"{journal_of(path)} holds members that cannot join {path}, and they would be lost; "
-            "finish their run, choose another output, or use --overwrite",
+            "finish their run, choose another output, or use `overwrite=True`",
             "output",
         )
     if not collection:
@@ -145,7 +145,7 @@ def _join(paths: list[Path], target: Path | None) -> Collection:
         part = _read(path, target)
         if different := whole.settings.differences(part.settings, f"in {paths[0]}", f"in {path}"):
             raise InputError(f"these runs cannot be joined: {different}")
-        whole.settings.warn_of_other_system(part.settings, f"in {paths[0]}", f"in {path}")
+        whole.settings.warn_of_other_details(part.settings, f"in {paths[0]}", f"in {path}")
         try:
             whole.absorb(part)
         except Conflict:

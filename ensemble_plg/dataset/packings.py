@@ -98,13 +98,13 @@ def member_of(ds: Ensemble, shape: str | None, aspect: Number | None, seed: Coun
 
 
 def _ground_of(member: Cell, made: Provenance) -> dict[str, Any]:
-    """Its region and its sites, or None for each."""
+    """Its region, its sites and its window, or None for each."""
     whole = [name for name, dims in OF_THE_GROUND.items() if name in member and set(dims) <= set(member.dims(name))]
     held: dict[str, Any] = ground_from({name: member.values(name, list(OF_THE_GROUND[name])) for name in whole})
     for name in HELD_APART:
         if (named := made.settings[name]) and not (name in held and str(named).endswith(mark_of(held[name].number))):
             raise InputError(
-                f"the dataset lacks the {'corners' if name == 'region' else 'points'} of this member's {name}, {named}"
+                f"the dataset lacks the {'points' if name == 'sites' else 'corners'} of this member's {name}, {named}"
             )
     return {name: held[name] if made.settings[name] else None for name in HELD_APART}
 

@@ -54,6 +54,11 @@ class Provenance:
         return float(length) if isinstance(length, int | float) else 0.0
 
     @property
+    def has_a_frame(self) -> bool:
+        """Whether the unit of its sizes comes from a region or a window."""
+        return bool(self.wall_length or self.settings.get("window"))
+
+    @property
     def crowd(self) -> float:
         """What the sites, largest sizes or speeds of a field plot crowd into the start."""
         crowd = self.settings.get("crowd")
@@ -65,10 +70,10 @@ class Provenance:
 
     @cached_property
     def model(self) -> Model | None:
-        """Without its region. Of that and of any sites, only the name is known here."""
+        """Without its region and its window. Of those and of any sites, only the name is known here."""
         if self.lacking(parameters()):
             return None
-        return Model.of({**self.settings, "region": None})
+        return Model.of({**self.settings, "region": None, "window": None})
 
     def lacking(self, names: Iterable[str]) -> tuple[str, ...]:
         return tuple(name for name in names if name not in self.settings)

@@ -27,6 +27,7 @@ _EXACT = (
     "species_share",
     "species_outlines",
     "region_corners",
+    "window_corners",
     *("site_places", "species_speed", "species_largest_size", "part_aspect", "part_share", "part_outlines"),
     *OBJECT_VARIABLES,
 )
@@ -152,8 +153,8 @@ def _users_attrs(contents: Contents, collection: Collection) -> dict[tuple[str, 
         if name in collection.measures or name in axes or name in marks:
             edited |= _edited(name, variable.attrs, {key: variable.attrs.get(key) for key in ("long_name", "units")})
         else:  # earlier releases gave a region's variables the usual names and units too
-            regions = collection.settings.model.region, None
-            usual = [_edited(name, variable.attrs, usual_attrs(name, dimensions, each)) for each in regions]
+            models = collection.settings.model, None
+            usual = [_edited(name, variable.attrs, usual_attrs(name, dimensions, each)) for each in models]
             edited |= {key: value for key, value in usual[0].items() if key in usual[1]}
     return edited
 

@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ..errors import warn
-from ..errors.wording import counted, some
-from ..host.system import quoted
+from ..errors.wording import arguments, counted, some
 from ..shapes import Outline
 from .collection import Conflict
 
@@ -31,8 +30,7 @@ def check_against_stored(outlines: Sequence[Outline], stored: Mapping[str, Outli
 
 
 def _way_on(names: list[str]) -> str:
-    words = " ".join(map(quoted, names[:_MOST_SPELLED_OUT]))
-    rest = f" and the {len(names) - _MOST_SPELLED_OUT:,} others that `table` lists" if names[_MOST_SPELLED_OUT:] else ""
+    rest = f" and the {len(names) - _MOST_SPELLED_OUT:,} others in its table" if names[_MOST_SPELLED_OUT:] else ""
     return (
-        f"To go on with what is stored, give --shapes {words}{rest} in place of --outline (in Python, shapes by name)"
+        f"To go on with what is stored, give {arguments(shapes=names[:_MOST_SPELLED_OUT])}{rest} in place of the file"
     )

@@ -42,11 +42,15 @@ class Settings:
         but = [*but, "objects"] if may_lengthen and stored.objects < self.objects else but
         return stored.differences(self, "there", "in this run", but)
 
-    def warn_of_other_system(self, other: "Settings", here: str, there: str) -> None:
-        """No refusal, since one system has many spellings. These settings are the ones that are kept."""
-        ours, theirs = self.model.region, other.model.region
-        if ours and theirs and theirs.system and not are_the_same(ours.system, theirs.system):
-            warn(
-                f"the region has the same corners, but its coordinate system is {ours.system_name} {here} and "
-                f"{theirs.system_name} {there}; the first is kept for all members"
-            )
+    def warn_of_other_details(self, other: "Settings", here: str, there: str) -> None:
+        """On what changes no packing, and so refuses nothing. These settings are the ones that are kept."""
+        for name in ("region", "window"):
+            ours, theirs = getattr(self.model, name), getattr(other.model, name)
+            if ours and theirs and theirs.system and not are_the_same(ours.system, theirs.system):
+                warn(
+                    f"the {name} has the same corners, but its coordinate system is {ours.system_name} {here} and "
+                    f"{theirs.system_name} {there}; the first is kept for all members"
+                )
+        ours, theirs = self.model.sites, other.model.sites
+        if ours and theirs and ours.columns and theirs.columns and not ours.table.equals(theirs.table):
+            warn(f"the sites are the same, but their table differs {here} and {there}; the first is kept")

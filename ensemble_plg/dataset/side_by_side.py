@@ -14,7 +14,7 @@ from ..model import HELD_APART, STREAM_VERSION, Setting, parameters
 from ..model.summary_axes import late_objects
 from ..shapes.catalogue import sort_key
 from . import member_settings
-from .cells import CASE_DIMS, Cell, further_dims
+from .cells import CASE_DIMS, SWEPT_WINDOW, Cell, further_dims
 from .collection import SAME_SETTING
 from .layout import ARGUMENT_OF, SHAPE_NAME, usual_attrs
 from .measures import FINGERPRINTS
@@ -32,6 +32,10 @@ def side_by_side(paths: Sequence[Path], runs: Sequence[xr.Dataset]) -> xr.Datase
         raise InputError("give at least one", "files")
     settings = [_settings(path, run) for path, run in zip(paths, runs, strict=True)]
     labels = _labels(paths, settings)
+    if not any(each["window"] for each in settings):
+        settings = [{name: value for name, value in each.items() if name != "window"} for each in settings]
+    elif any(_has_a_measure_of(run, "window") for run in runs):
+        raise InputError("a run with a window cannot be set beside one with a measure or a dimension of that name")
     try:
         aligned = xr.align(*map(_with_indexes, runs), join="outer")
         ds = xr.concat(
@@ -89,7 +93,8 @@ def along_parameters(points: Sequence[Point], runs: Sequence[xr.Dataset]) -> xr.
     ds = ds.sel({name: in_order for name, (_, in_order) in along.items()})
     for name in swept:
         of_a_family = {} if name in parameters() else {ARGUMENT_OF: points[0].family}
-        ds[name].attrs = {"long_name": name.replace("_", " "), "units": "1", **of_a_family}
+        words = SWEPT_WINDOW if name == "window" else name.replace("_", " ")
+        ds[name].attrs = {"long_name": words, "units": "1", **of_a_family}
     return ds.transpose(*swept, ...)
 
 
@@ -156,9 +161,15 @@ def _labels(paths: Sequence[Path], settings: Sequence[Mapping[str, Setting]]) ->
     return labels
 
 
+def _has_a_measure_of(run: xr.Dataset, name: str) -> bool:
+    """Whether one has this name, or lies over a dimension that has."""
+    return any(name in (own, *each.dims) for own, each in run.items() if FINGERPRINTS in each.attrs)
+
+
 def _with_indexes(run: xr.Dataset) -> xr.Dataset:
     """Aligning goes by labels, so every dimension needs them."""
-    run = run.drop_vars([name for name in ("run", *_SETTINGS, "stream_version", "late_objects") if name in run.coords])
+    labels = [name for name in ("run", *_SETTINGS, "stream_version", "late_objects") if name in run.coords]
+    run = run.drop_vars([name for name in labels if not _has_a_measure_of(run, name)])
     for dim in (*CASE_DIMS, "seed"):
         if dim in run.coords and dim not in run.dims:
             run = run.expand_dims(dim)

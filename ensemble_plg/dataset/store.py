@@ -25,7 +25,7 @@ from .sparse import SparseRows
 
 _SECONDS_BETWEEN_REFRESHES = 3
 _SHARE_FOR_REFRESHES = 0.01
-_WAY_OUT = "choose another --output, or replace it with --overwrite"
+_WAY_OUT = "choose another `output`, or replace it with `overwrite=True`"
 
 
 class Store:
@@ -99,7 +99,7 @@ class FileStore(Store):
                 raise Conflict(f"{source} holds other packings ({different}): match its options")
         parts = [each for each in (filed, journalled) if each]
         if parts:
-            parts[0].settings.warn_of_other_system(settings, f"in {self._path}", "in this run")
+            parts[0].settings.warn_of_other_details(settings, f"in {self._path}", "in this run")
         if filed and journalled and filed.settings == journalled.settings:
             parts = [joined(filed, journalled)]
         self.shorter = [each for each in parts if each.settings != settings]

@@ -93,7 +93,7 @@ def labels_along(name: str, points: Sequence[Point]) -> tuple[list[str | float],
     names = [value.name if isinstance(value, Ground) else "none" for value in values]
     words = names if len(set(names)) == len(set(values)) else told_apart([value or "none" for value in values])
     by_name = dict(zip(words, names, strict=True))  # the points come in the order in which they were asked for
-    return list(words), list(by_name if name == "sites" else sorted(by_name, key=by_name.__getitem__))
+    return list(words), list(by_name if name != "region" else sorted(by_name, key=by_name.__getitem__))
 
 
 def _named_like_points(folder: Path) -> dict[Path, tuple[str, ...]]:
@@ -163,7 +163,7 @@ def check_one_sweep(points: Sequence[Point]) -> None:
 
 
 def outdated_by(points: Sequence[Point], stored: Sequence[Point]) -> list[Path]:
-    """What these points take the place of, with --overwrite. A user's file that is in the way is refused."""
+    """What these points take the place of, when it is overwritten. A user's file that is in the way is refused."""
     own = [point.path for point in stored if point.is_own]
     for path in (point.path for point in points if point.path not in own):
         if path.exists() or Saved(path).journal.collection:

@@ -3,7 +3,7 @@
 from ..errors import InputError
 from ..host import memory
 from ..model import Model
-from ..model.crowded_start import extra_births
+from ..model.crowded_start import all_sites, extra_births
 from ..model.summary_axes import kept_columns
 from ..shapes import Case
 from .plane.crowding import needle_spread
@@ -33,9 +33,9 @@ def packing_bytes(case: Case, model: Model, objects: int, keep: bool) -> float:
         each = BYTES_AN_OBJECT + 25 * (needle_spread(case, model) - 1)
     if case.mixture:
         each *= _MIXED_COPIES
-    if model.region:
-        each += _BYTES_FOR_WALLS + _BYTES_A_WALL_LENGTH_AN_OBJECT * min(model.region.wall_length, _LONGEST_WALL)
-    extra = (extra_births(model, case) + model.site_count) * (each + _BYTES_A_GROWER)
+    if model.frame:
+        each += _BYTES_FOR_WALLS + _BYTES_A_WALL_LENGTH_AN_OBJECT * min(model.frame.wall_length, _LONGEST_WALL)
+    extra = (extra_births(model, case) + all_sites(model)) * (each + _BYTES_A_GROWER)
     if keep:
         each += _COPIES_IN_TRANSIT * kept_bytes(case, model)
     return PROCESS_BYTES + mixture_bytes(case) + _region_bytes(model) + extra + objects * each

@@ -28,6 +28,11 @@ def _new_packer(case: Case, model: Model) -> Packer:
 
         return SpherePacker(case, model, case.figure)
 
+    if model.window:
+        from .windows.driver import WindowPacker
+
+        return WindowPacker(case, model)
+
     from .instant.driver import InstantPacker
     from .instant.loop import grow
     from .plane.setting import Plane

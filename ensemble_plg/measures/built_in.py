@@ -41,12 +41,14 @@ def pore_sizes(packing: Packing, edges: np.ndarray | None = None) -> "xr.DataArr
     """The density of the distance from a random point of the pore to the nearest object or wall."""
     import xarray as xr
 
-    region = packing.region
-    corners = np.vstack(region.walls) if region else np.outer([0, 1], np.ones(packing.dimension))
+    frame = packing.model.frame
+    corners = np.vstack(frame.walls) if frame else np.outer([0, 1], np.ones(packing.dimension))
     low, high = corners.min(axis=0), corners.max(axis=0)
-    count = min(math.ceil(_POINTS_IN_THE_PORE * np.prod(high - low) / packing.phi[-1]), _MOST_POINTS)
+    pore = max(packing.phi[-1], 1 / _MOST_POINTS)  # crowns that overlap, or cross a window's edge, may add up to more
+    count = min(math.ceil(_POINTS_IN_THE_PORE * np.prod(high - low) / pore), _MOST_POINTS)
     points = np.random.default_rng(packing.seed).uniform(low, high, (count, packing.dimension))
-    distances = packing.distance(region.in_own_coordinates(points) if region else points)
+    points = points[packing.window.holds(points)] if packing.window else points
+    distances = packing.distance(frame.in_own_coordinates(points) if frame else points)
     in_the_pore, edges = distances[distances > 0], _distance_edges(packing.model.scale) if edges is None else edges
     density = np.histogram(in_the_pore, edges, density=True)[0] if len(in_the_pore) else np.full(len(edges) - 1, np.nan)
     distance = ("distance", (edges[1:] + edges[:-1]) / 2, {"long_name": "distance to the nearest object or wall"})

@@ -77,7 +77,7 @@ class Model:
         None,
         positive_number,
         "R",
-        "no object's r exceeds it; in a region, in the region's own units",
+        "no object's r exceeds it; in the units of a window or a region",
         none_as_number=math.inf,
         format=4,
     )
@@ -88,13 +88,24 @@ class Model:
         is_held_apart=True,
         format=4,
     )
+    window: "Region | None" = _declared(
+        None,
+        metavar="FILE|hull",
+        help="the surveyed area about the sites; its edge is no wall, and the stand goes on beyond it",
+        is_held_apart=True,
+        format=5,
+    )
 
     def __post_init__(self) -> None:
         for name, parameter in parameters().items():
             if (value := getattr(self, name)) is not None or parameter.default is not None:
                 object.__setattr__(self, name, parameter.checked(value, name))
         if self.sites and self.initial:
-            raise InputError("take the place of the starting objects, so give them or --initial", "sites")
+            raise InputError("take the place of the starting objects, so give them or `initial`", "sites")
+        if self.window and not self.sites:
+            raise InputError("is the area in which the `sites` were surveyed, so it needs them", "window")
+        if self.window and self.seed_rate is not None:
+            raise InputError("later seeds are not modelled in a `window`; for those, give a `region`", "seed_rate")
         if not self.grows_in_time:
             for name in ("growth_power", "growth_spread"):
                 if name in self._later_choices():
@@ -121,7 +132,13 @@ class Model:
 
     @property
     def wall_length(self) -> float:
-        return self.region.wall_length if self.region else 0.0
+        """Of the walls that count as an edge of the pore."""
+        return self.region.wall_length if self.region and not self.window else 0.0
+
+    @property
+    def frame(self) -> "Region | None":
+        """The area that is the model's unit, and in whose coordinates a `Packing` lies."""
+        return self.window or self.region
 
     def by_name(self) -> dict[str, Any]:
         """As `pack` takes them."""
@@ -139,9 +156,10 @@ class Model:
 
     @classmethod
     def from_attrs(cls, attrs: Mapping[str, Any], held: Mapping[str, Setting]) -> "Model":
-        """An attribute only names a region or sites, which must be among what is `held`."""
-        stored = {name: each for name, each in parameters().items() if each.is_always_an_attribute or name in attrs}
-        values = {name: each.from_word(attrs[name]) for name, each in stored.items()}
+        """An attribute only names a region, sites or a window, which must be among what is `held`."""
+        format = float(attrs.get("format_version", math.inf))  # in an older one, the attribute is a user's own
+        known = {name: each for name, each in parameters().items() if each.is_always_an_attribute or name in attrs}
+        values = {name: each.from_word(attrs[name]) for name, each in known.items() if each.format <= format}
         for name in values.keys() & HELD_APART:
             if str(held.get(name)) != values[name]:
                 raise InputError(f"the coordinates of its {name}, {values[name]}, are missing")
@@ -160,9 +178,10 @@ class Model:
     def stream_key(self, case: "Case") -> int:
         """With the seed, this decides a member's random numbers."""
         start = self.starting_objects(case), self.initial_size
-        later = self._later_choices() | ({"region": self.region.form} if self.region else {})
+        later = self._later_choices()
+        later |= {name: area.form for name, area in {"region": self.region, "window": self.window}.items() if area}
         if self.sites:
-            later["sites"] = self.sites.form(self.region)
+            later["sites"] = self.sites.form(self.region, self.window)
         if self.largest_size:  # in the model's frame, so that the unit of length does not matter
             later["largest_size"] = f"{self.largest_size / self.scale:.9g}"
         text = repr((case.shape, case.aspect, self.orientation, *start, *sorted(later.items())))
@@ -171,7 +190,7 @@ class Model:
     @property
     def scale(self) -> float:
         """The model's unit of length, in the units of a `Packing`."""
-        return self.region.scale if self.region else 1.0
+        return self.frame.scale if self.frame else 1.0
 
     def starting_objects(self, case: "Case") -> int:
         if self.initial is not None:
@@ -188,7 +207,7 @@ class Model:
     def largest_sizes(self, case: "Case") -> list[float]:
         """For each of the case's parts, the r at which it stops though it touches nothing, in the model's frame."""
         given = (self._in_frame(min(part.largest_size, self.largest_size or math.inf)) for part in case.parts)
-        caps = (math.inf if self.region else CIRCUMRADIUS_CAP / figure.circumradius for figure in case.figures)
+        caps = (math.inf if self.frame else CIRCUMRADIUS_CAP / figure.circumradius for figure in case.figures)
         return list(map(min, given, caps))
 
     def _in_frame(self, size: float) -> float:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from ..errors import InputError, warn
 from ..errors.wording import some
-from ..shapes import Case, Figure
+from ..shapes import Case, Figure, Region
+from ..shapes.systems import are_the_same, portable, short_name
 from . import CIRCUMRADIUS_CAP, Model
 
 _STEEPEST_TO_TURN = 1e5  # the search tries a few times this many angles an object
@@ -15,11 +16,20 @@ _LEAST_LARGEST_SIZE = 1e-9  # in the model's frame
 def check(model: Model, *cases: Case) -> None:
     """Refuse what does not combine, a start that no arrangement could hold, and a search that would not end."""
     _check_star_shapes(model, cases)
+    if model.window and model.region:
+        _check_same_coordinates(model.window, model.region)
     for case in cases:
         _check_case(model, case)
     if model.sites and model.sites.labels and (alone := [str(case) for case in cases if not case.mixture]):
         cause = f"the species of the sites {model.sites.name} are not used for {some(alone)}"
         warn(f"{cause}, since only a mixture has species")
+
+
+def _check_same_coordinates(window: Region, region: Region) -> None:
+    are_unlike = portable(window.system) and portable(region.system) and not are_the_same(window.system, region.system)
+    if are_unlike or (window.kind == "degrees") != (region.kind == "degrees"):
+        ours, theirs = (short_name(each.system) or "flat coordinates" for each in (window, region))
+        raise InputError(f"is in {ours}, and the region is in {theirs}; reproject one of them", "window")
 
 
 def _check_case(model: Model, case: Case) -> None:
@@ -39,7 +49,7 @@ def _check_case(model: Model, case: Case) -> None:
     if model.has_largest_size(case):
         _check_largest_sizes(model, case, count)
     if model.sites:
-        model.sites.in_frame(model.region)
+        model.sites.in_frame(model.region, model.window)
         named = set(model.sites.species_in(case).tolist())
         if unseeded := [
             str(case.species[part.species]) for part in case.parts if part.species in named and not part.share
@@ -59,7 +69,7 @@ def _check_case(model: Model, case: Case) -> None:
 def _check_largest_sizes(model: Model, case: Case, starting_objects: int) -> None:
     least = min(model.largest_sizes(case))
     if least < _LEAST_LARGEST_SIZE:
-        whole = "region" if model.region else "box"
+        whole = "window" if model.window else "region" if model.region else "box"
         cause = f"{least * model.scale:g} is under a billionth of the {whole}; is it in the same unit?"
         raise InputError(cause, "largest_size")
     if starting_objects and model.initial_size > least:
@@ -80,7 +90,7 @@ def _check_star_shapes(model: Model, cases: Sequence[Case]) -> None:
     which = (
         hollow[0] if len(figures) == 1 else f"{len(hollow):,} of the {len(figures):,} shapes ({some(hollow, most=3)})"
     )
-    way_out = "--star-hull, or Outline.star_hull(), fills in what the centre cannot see"
+    way_out = "`Outline.star_hull()` fills in what the centre cannot see"
     if model.grows_in_time:
         cause = f"needs a shape whose centre sees every side, since {which} would uncover ground while growing"
         raise InputError(f"{cause}; {way_out}", model.cause_of_time)

@@ -10,6 +10,7 @@ from . import Model
 _SLOWEST = 4  # deviations below the mean of ln speed
 _OVERSHOOT, _ALWAYS_ALLOWED = 5, 10**6  # objects that may be born in all: times those that count, or this many
 _TO_FORGET = 500
+_BELT = 8  # about its width, in mean spacings
 _AT_THE_LARGEST = 0.3  # about this over R^d objects come to a largest size R
 
 
@@ -40,7 +41,18 @@ def extra_births(model: Model, case: Case) -> float:
     return crowded_objects(model, _least_ln_speed(case) - _SLOWEST * model.growth_spread)
 
 
+def all_sites(model: Model) -> float:
+    """About how many grow from time 0, with the surroundings of any window."""
+    along_the_edge = model.window.wall_length * math.sqrt(model.site_count) if model.window else 0
+    return model.site_count + _BELT * along_the_edge
+
+
 def check_in_proportion(model: Model, case: Case, objects: int) -> None:
+    if model.window and objects > model.site_count:
+        raise InputError(
+            f"later seeds are not modelled in a `window`, so there are at most the {model.site_count:,} sites",
+            "objects",
+        )
     if (extra := extra_births(model, case)) > max(_OVERSHOOT * objects, _ALWAYS_ALLOWED):
         raise InputError(
             f"about {round_up(extra):,.0f} seeds would fall before the first {objects:,} objects have all stopped; "

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 Selection: TypeAlias = int | slice | Sequence[int] | np.ndarray
 
 _OF_EACH = ("x", "y", "theta", "r", "phi", "born", "speed", "drawn_species")
+_OUR_COLUMNS = {*AXES, *"n theta r area phi born speed species species_name outline stopped_by fid geom".split()}
 _FEW = 0.01  # of the objects
 
 
@@ -37,8 +38,9 @@ class Packing(Objects):
     For spheres, `centres` has all the coordinates, `phi` is a volume and `theta` is 0.
     In a mixture, `species` says which shape each object has.
 
-    In a `region`, places and sizes are in its own coordinates, and `phi` is the share of it that is left. If those are
-    degrees, sizes are in metres. `theta` turns anticlockwise as the region is seen, even where y runs downwards.
+    In a `window`, or else in a `region`, positions and sizes are in its coordinates, and `phi` is 1 less the objects'
+    areas over its own. If the coordinates are degrees, sizes are in metres. `theta` turns anticlockwise as the map is
+    seen, even where y runs downwards. Contacts and distances are those of the packing's own objects.
     """
 
     def first(self, n: Count) -> "Packing":
@@ -46,7 +48,19 @@ class Packing(Objects):
         n = whole_number(n, "n", 1, len(self))
         arrays = {name: each[:n].copy() for name, each in vars(self).items() if name in _OF_EACH and each is not None}
         further = tuple(axis[:n].copy() for axis in self.further_axes)
-        return Packing(self.case, self.model, self.seed, further_axes=further, **arrays)
+        return replace(self, further_axes=further, **arrays)
+
+    @cached_property
+    def surroundings(self) -> "Packing | None":
+        """The objects that grew outside the window, and in its holes; None without a window. Their `phi` is NaN."""
+        if not self.window or self.role != "member":
+            return None
+        from ..engine.windows.driver import WindowPacker
+
+        stand = WindowPacker(self.case, self.model).whole_stand(self.seed)
+        whole = Packing.of(self.case, self.model, self.seed, stand | {"phi": np.full(len(stand["r"]), np.nan)})
+        arrays = {name: each for name, each in vars(whole).items() if name in _OF_EACH and each is not None}
+        return replace(whole, role="surroundings", **{name: arrays[name][self.model.site_count :] for name in arrays})
 
     def sizes_at(self, time: Number) -> np.ndarray:
         """Each object's size at that time of growth at finite speed; 0 before its birth.
@@ -56,7 +70,7 @@ class Packing(Objects):
         if self.born is None or self.speed is None:
             raise InputError("needs a seed rate or sites, since otherwise a packing has no time", "time")
         ages = np.maximum(number_within(0, math.inf, time, "time") - self.born, 0)
-        if ages[-1] > 0 and (self.model.seed_rate or len(self) < self.model.site_count):
+        if self.role == "member" and ages[-1] > 0 and (self.model.seed_rate or len(self) < self.model.site_count):
             warn(
                 f"objects born after t = {self.born[-1]:.3g} are not in this packing, so at t = {float(time):.3g} "
                 "it has too few, and too little cover; ask for more objects"
@@ -69,7 +83,7 @@ class Packing(Objects):
 
     def on_later_objects(self) -> str:
         """A sentence, where many may seem to have stopped for no reason; or else nothing."""
-        if len(self) < (sites := self.model.site_count):
+        if self.role == "member" and len(self) < (sites := self.model.site_count):
             return f"these are {len(self):,} of the {sites:,} sites, so some were stopped by others that are left out"
         if self.born is None or self.model.seed_rate is None:
             return ""
@@ -82,6 +96,8 @@ class Packing(Objects):
         )
 
     def __repr__(self) -> str:
+        if self.role != "member":
+            return f"<Packing of {len(self):,} × {self.case}: the {self.role}>"
         return f"<Packing of {len(self):,} × {self.case}, seed {self.seed}, phi = {self.phi[-1]:.6g}>"
 
     def vertices(self, which: Selection = slice(None), every: int = 1) -> np.ndarray:
@@ -101,8 +117,8 @@ class Packing(Objects):
         u, v = points.T
         x, y, theta, r = (np.atleast_1d(values[which])[:, None] for values in (self.x, self.y, self.theta, self.r))
         c, s = r * np.cos(theta), r * np.sin(theta)
-        if self.region:
-            return self.region.displaced(np.stack([x, y], axis=-1), np.stack([u * c - v * s, u * s + v * c], axis=-1))
+        if frame := self.model.frame:
+            return frame.displaced(np.stack([x, y], axis=-1), np.stack([u * c - v * s, u * s + v * c], axis=-1))
         return np.stack([x + u * c - v * s, y + u * s + v * c], axis=-1)
 
     def by_species(self, objects: np.ndarray) -> Iterator[tuple[Figure, np.ndarray]]:
@@ -118,8 +134,10 @@ class Packing(Objects):
         import shapely
 
         objects = np.atleast_1d(np.arange(len(self))[which])
-        polygons = np.empty(len(objects), object)
-        for figure, places in self.by_species(objects):
+        polygons = np.full(len(objects), shapely.Polygon(), object)  # as it stays for a stem with no radius
+        known = np.flatnonzero(~np.isnan(self.r[objects]))
+        for figure, among_known in self.by_species(objects[known]):
+            places = known[among_known]
             outer, *holes = (shapely.linearrings(self.placed(ring, objects[places])) for ring in figure.rings)
             polygons[places] = shapely.polygons(outer, np.stack(holes, axis=-1) if holes else None)
         return polygons
@@ -128,9 +146,12 @@ class Packing(Objects):
     def stopped_by(self) -> np.ndarray:
         """For each object, the place in `x` of the one that stopped it; the earliest, where several tie.
 
-        −1 is none, as for a starting object or one at its largest size; −2 is a wall; and −3, at finite speed, is a
-        later object that the packing does not hold. Two that met as both were growing have stopped each other.
+        −1 is none, as for a starting object or one at its largest size; −2 is a wall; and −3 is an object that the
+        packing does not hold: a later one at finite speed, or one of a window's surroundings. Two that met as both were
+        growing have stopped each other.
         """
+        if self.role == "survey":
+            raise InputError("a survey does not say which stem stopped which; contacts() gives those that overlap")
         from .contacts import stoppers
 
         return stoppers(self)
@@ -156,6 +177,7 @@ class Packing(Objects):
     def to_dataframe(self, contacts: bool = False) -> "pd.DataFrame":
         """A row for each object, by `n`, which counts from 1: its place, size and area, and `phi` after it.
 
+        Sites bring the columns of their table. One that is named like a column of ours gets the prefix `site_`.
         `contacts` adds the column `stopped_by`, which counts from 0, so the stopper's `n` is one more.
         """
         import pandas as pd
@@ -176,4 +198,18 @@ class Packing(Objects):
             columns["outline"] = np.array([str(part.case) for part in self.case.parts], object)[self.parts]
         if contacts:
             columns["stopped_by"] = self.stopped_by
-        return pd.DataFrame(columns, pd.RangeIndex(1, len(self) + 1, name="n"))
+        table = pd.DataFrame(columns, pd.RangeIndex(1, len(self) + 1, name="n"))
+        return table.join(self._of_its_sites()) if self.model.sites and self.role != "surroundings" else table
+
+    def _of_its_sites(self) -> "pd.DataFrame":
+        assert self.model.sites
+        table, names = self.model.sites.table, {}
+        for axis, values in zip("xy", self.model.sites.points.T, strict=True):
+            table = table.drop(columns=[name for name in table if name.lower() == axis and all(table[name] == values)])
+        taken = set(_OUR_COLUMNS)  # in any case, as a GeoPackage compares them
+        for heading in sorted(table, key=lambda heading: heading.lower() in _OUR_COLUMNS):
+            names[heading] = heading
+            while names[heading].lower() in taken:
+                names[heading] = f"site_{names[heading]}"
+            taken.add(names[heading].lower())
+        return table.rename(columns=names).set_axis(table.index + 1)

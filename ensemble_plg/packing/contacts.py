@@ -11,24 +11,38 @@ from ..arguments.checks import real_number
 from ..engine.survey.driver import Survey
 from ..errors import InputError
 from ..host import memory
-from ..shapes import Case, Ellipse
+from ..shapes import Case, Ellipse, Region
 from .objects import Objects
 
 NOTHING, WALL, LATER_OBJECT = -1, -2, -3  # in place of a stopper
 
 _ROUNDINGS = 8  # of a place: what angles, images and the formulas add to it
+_A_POINT = 1e-30  # the size of a stem that has no radius
 _BYTES_A_PAIR = 50  # at the peak, while they are sorted
 _LARGE_SLACK, _SAMPLE = 0.01, 200  # past this slack, so many objects are tried first
 
 
 def _survey_of(packing: Objects) -> tuple[Survey, np.ndarray, float]:
-    """With the sizes in the model's frame, and the most that rounding may put between two that touch."""
-    region, centres, r = packing.region, packing.centres, packing.r
+    """With the sizes in its frame, and the most that rounding may put between two that touch."""
+    frame, centres, r = _frame_of(packing), packing.centres, packing.r
     rounding = float(np.finfo(float).eps)
-    if region:
-        centres, r, rounding = region.in_frame(centres), r / region.scale, region.rounding
-    survey = Survey(packing.case, region, centres, packing.theta, r, packing.parts)
+    if packing.role == "survey":
+        r = np.fmax(r, _A_POINT)
+    if frame:
+        centres, r, rounding = frame.in_frame(centres), r / frame.scale, frame.rounding
+    if packing.window:  # they grew within wider walls
+        rounding = _ROUNDINGS * (rounding + packing.window.rounding * packing.window.scale / _scale_of(packing))
+    survey = Survey(packing.case, packing.region, centres, packing.theta, r, packing.parts, is_periodic=not frame)
     return survey, r, _ROUNDINGS * rounding * _leverage(packing.case)
+
+
+def _frame_of(packing: Objects) -> Region | None:
+    """That of its walls, if it has any."""
+    return packing.region or packing.window
+
+
+def _scale_of(packing: Objects) -> float:
+    return frame.scale if (frame := _frame_of(packing)) else 1.0
 
 
 @lru_cache(maxsize=4)
@@ -82,6 +96,7 @@ def stoppers(packing: Objects) -> np.ndarray:
         sizes = r[alone] + rounding
         found[alone[survey.sizes_at_walls(alone, sizes) < sizes]] = WALL
     largest = np.array(packing.model.largest_sizes(packing.case))[packing.parts[alone]]
+    largest *= packing.model.scale / _scale_of(packing)
     found[alone[r[alone] + rounding >= largest]] = NOTHING
     found[: packing.model.starting_objects(packing.case)] = NOTHING
     return found
@@ -93,13 +108,13 @@ def _by_time(
     """Of two that touch, each was stopped by the other if that had its final size by then."""
     assert packing.born is not None and packing.speed is not None
     stopped, stopper = np.concatenate([later, earlier]), np.concatenate([earlier, later])
-    rounding *= packing.model.scale
+    rounding *= _scale_of(packing)
     speed, root = np.where(packing.speed > 0, packing.speed, np.inf), 1 / packing.model.growth_power
     oldest, youngest = ((np.maximum(packing.r + sign * rounding, 0) / speed) ** root for sign in (1, -1))
     # Ages keep the digits that times would lose.
     head_start = packing.born[stopped] - packing.born[stopper]
     was_there = youngest[stopper] <= (oldest[stopped] + head_start) + 1e-14 * (oldest[stopped] + abs(head_start))
-    if packing.model.seed_rate is None:  # after the sites, each grows at once
+    if packing.model.seed_rate is None and not packing.window:  # after the sites, each grows at once
         is_instant = np.maximum(stopped, stopper) >= packing.model.site_count
         was_there = np.where(is_instant, stopper < stopped, was_there)
     return stopped[was_there], stopper[was_there]
@@ -117,9 +132,9 @@ def distances(packing: Objects, points: ArrayLike) -> np.ndarray:
     if not np.isfinite(places).all():
         raise InputError("must all be finite", "points")
     flat, survey = places.reshape(-1, packing.dimension), _survey_of(packing)[0]
-    if not (region := packing.region):
+    if not (frame := _frame_of(packing)):
         return survey.distances(flat).reshape(places.shape[:-1])
-    flat, found = region.in_frame(flat), np.zeros(len(flat))
-    inside = region.holds(flat)
-    found[inside] = survey.distances(flat[inside]) * region.scale
+    flat, found = frame.in_frame(flat), np.zeros(len(flat))
+    inside = frame.holds(flat) if packing.region else np.ones(len(flat), bool)
+    found[inside] = survey.distances(flat[inside]) * frame.scale
     return found.reshape(places.shape[:-1])

@@ -11,7 +11,7 @@ from ..arguments.checks import real_number, round_up, whole_number
 from ..engine.footprint import check_packing_fits, most_objects_that_fit
 from ..errors import InputError
 from ..host.progress import Progress
-from ..model import MOST_OBJECTS, Model
+from ..model import HELD_APART, MOST_OBJECTS, Model
 from ..model.checks import check
 from ..model.crowded_start import check_in_proportion, crowd_of_a_plot, crowded_objects, extra_births, warn_of_sites
 from ..shapes import Case, ShapeLike, make_case
@@ -46,6 +46,7 @@ def pack(
     region: "RegionLike | None" = None,
     largest_size: Number | None = None,
     sites: "SitesLike | None" = None,
+    window: "RegionLike | None" = None,
     porosity: Number | None = None,
     progress: bool = True,
 ) -> Packing:
@@ -77,6 +78,9 @@ def pack(
         No object's r exceeds it. In a region it is in the region's own units.
     sites
         Points on which objects are born at time 0, to grow side by side: anything that `read_sites` takes.
+    window
+        The area in which the sites were surveyed, read as a region is; or "hull", for their convex hull. Its edge is no
+        wall: the stand goes on beyond it, drawn anew for each seed.
     porosity
         In place of `objects`: stop at the first object after which Φ is at most this.
     progress
@@ -93,14 +97,10 @@ def pack(
     """
     given = dict(locals())
     case, seed = make_case(shape, aspect), whole_number(seed, "seed")
-    if region is not None:
-        from ..readers.regions import read_region
+    if any(given[name] is not None for name in HELD_APART):
+        from ..readers.ground import read_ground
 
-        given["region"] = read_region(region)
-    if sites is not None:
-        from ..readers.sites import read_sites
-
-        given["sites"] = read_sites(sites)
+        given |= read_ground(given)[0]
     model = Model.of(given)
     check(model, case)
     if porosity is None:
@@ -110,7 +110,7 @@ def pack(
         warn_of_sites(model, count)
         return Packing.of(case, model, seed, _packed(case, model, seed, count, progress))
     if objects is not None:
-        raise InputError("decides the number of objects, so give it or --objects, and not both", "porosity")
+        raise InputError("decides the number of objects, so give it or `objects`, and not both", "porosity")
     if not 0 < (goal := real_number(porosity, "porosity")) < 1:
         raise InputError(f"is the share of the ground that is left, between 0 and 1, not {porosity}", "porosity")
     columns = _down_to(goal, case, model, seed, progress)
@@ -137,6 +137,10 @@ def _down_to(goal: float, case: Case, model: Model, seed: int, is_shown: bool) -
     """A longer packing starts with the shorter one, so each try tells how long the next must be."""
     if model.sites and (columns := _up_to(goal, _packed(case, model, seed, model.site_count, is_shown))):
         return columns  # they may leave no room for more
+    if model.window:
+        raise InputError(
+            f"the sites leave more than {goal:g}, and later seeds are not modelled in a `window`", "porosity"
+        )
     start = max(crowded_objects(model), model.starting_objects(case))
     objects = int(max(_FIRST_TRY, _TO_SEE_A_SLOPE * start, extra_births(model, case)))
     most = min(most_objects_that_fit(case, model), MOST_OBJECTS)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -25,6 +25,7 @@ class Objects:
     speed: np.ndarray | None = None
     further_axes: tuple[np.ndarray, ...] = ()
     drawn_species: np.ndarray | None = None
+    role: Literal["member", "surroundings", "survey"] = "member"
 
     @classmethod
     def of(cls, case: Case, model: Model, seed: int, columns: Mapping[str, np.ndarray]) -> Self:
@@ -33,9 +34,9 @@ class Objects:
         x, y, theta, r, phi = (columns[name] for name in ("x", "y", "theta", "r", "phi"))
         species = columns.get("part", columns["species"]).astype(np.int32, copy=False) if case.mixture else None
         born, speed = columns.get("born"), columns.get("speed")
-        if region := model.region:
-            x, y = np.ascontiguousarray(region.in_own_coordinates(np.column_stack([x, y])).T)
-            r, speed = r * region.scale, None if speed is None else speed * region.scale
+        if frame := model.frame:
+            x, y = np.ascontiguousarray(frame.in_own_coordinates(np.column_stack([x, y])).T)
+            r, speed = r * frame.scale, None if speed is None else speed * frame.scale
         if model.sites:  # as they were given, to the last bit
             x, y = (
                 np.append(given[: len(r)], own[len(given) :])
@@ -45,10 +46,17 @@ class Objects:
 
     @property
     def region(self) -> Region | None:
+        """Its walls, if it has any."""
         return self.model.region
 
     @property
+    def window(self) -> Region | None:
+        """The surveyed area, if it has one."""
+        return self.model.window
+
+    @property
     def dimension(self) -> int:
+        """2 in the plane, and more for spheres."""
         return self.case.dimension
 
     @property
@@ -73,10 +81,12 @@ class Objects:
 
     @property
     def shape(self) -> str:
+        """The name of its shape or mixture."""
         return self.case.shape
 
     @property
     def aspect(self) -> float:
+        """The long side over the short."""
         return self.case.aspect
 
     def __len__(self) -> int:

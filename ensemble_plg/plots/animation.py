@@ -29,7 +29,7 @@ def animate(packing: Packing, path: FilePath, time: Number | None = None, frames
     path
         The file, which ends in .gif.
     time
-        When the film ends; by default at the last birth.
+        When the film ends; by default at the last birth, or for sites alone when the last has stopped.
     frames
         How many. They are even in the root of time, since most happens early.
 
@@ -53,7 +53,7 @@ def animate(packing: Packing, path: FilePath, time: Number | None = None, frames
         if packing.born is None:
             draw(packing, ax, first=round(len(packing) ** step))
         else:
-            draw(packing, ax, time=step**2 * (packing.born[-1] if time is None else float(time)))
+            draw(packing, ax, time=step**2 * (_usual_end(packing) if time is None else float(time)))
         canvas.draw()
         pictures.append(
             Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").quantize(dither=Image.Dither.NONE)
@@ -62,3 +62,8 @@ def animate(packing: Packing, path: FilePath, time: Number | None = None, frames
     with replacing_figure(path) as draft:
         pictures[0].save(draft, "GIF", save_all=True, append_images=pictures[1:], duration=durations, loop=0)
     return path
+
+
+def _usual_end(packing: Packing) -> float:
+    assert packing.born is not None and packing.speed is not None
+    return float(packing.born[-1] or np.max(packing.r / packing.speed) ** (1 / packing.model.growth_power))

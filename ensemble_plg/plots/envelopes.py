@@ -7,8 +7,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..arguments.aliases import Number
-from ..dataset.access import Ensemble
+from ..dataset.access import Ensemble, as_members
+from ..dataset.provenance import sites_in
 from ..errors import InputError
+from ..statistics.averages import Average
 from ..statistics.envelopes import Observed, envelopes
 from .legends import legend_above
 from .looks import Look, ink
@@ -17,12 +19,15 @@ from .series import NOTE_LETTERS, doubts_in_words, series_of, wrapped
 from .style import all_shortened, axes_or_new, plain, shortened
 
 _OUTSIDE = "#D55E00"
+_MOST_AS_VECTORS = 2000
 
 
 def plot_envelope(
     ds: Ensemble, name: str | None, observed: Observed, ax: Axes | None = None, confidence: Number = 0.95
 ) -> Axes:
     """The observed curve in the members' global envelope, with the p-value. Points that leave it are marked.
+
+    A measure with one value for each site is drawn as observed against expected, with each stem's envelope as a bar.
 
     Parameters
     ----------
@@ -45,7 +50,13 @@ def plot_envelope(
         raise InputError(f"an envelope is drawn for {what}; select it with ds.sel")
     curves = [cell.array(key).ravel() for key in ("low", "high", "mean", "observed")]
     along = result[dims[0]] if dims else xr.DataArray([result.attrs["measure"]])
-    if found[0].species or along.dtype.kind not in "iuf":
+    is_of_stems = not found[0].species and along.dtype.kind != "f" and len(along) == _site_count(ds, found[0]) > 1
+    if is_of_stems:
+        ax = axes_or_new(ax, height=3.4)
+        _against_expected(ax, *curves)
+        words = axis_label(result["observed"])
+        ax.set(xlabel=f"expected {words}", ylabel=f"observed {words}")
+    elif found[0].species or along.dtype.kind not in "iuf":
         names = found[0].species or [str(word) for word in along.values]
         ax = axes_or_new(ax, height=1.4 + 0.19 * len(names))
         _in_rows(ax, names, *(curve[: len(names)] for curve in curves))
@@ -63,11 +74,26 @@ def plot_envelope(
     entries = [
         Patch(color=ink(ax, "0.8"), label=f"{100 * result.attrs['confidence']:g}% global envelope"),
         Line2D([], [], color=ink(ax, "0.4"), linestyle="--", linewidth=0.8, label="mean"),
-        Line2D([], [], color=ink(ax, "black"), marker="o", markersize=2.5, linewidth=1, label="observed"),
+        Line2D(
+            [], [], color=ink(ax, "black"), marker="o", markersize=2.5, linewidth=int(not is_of_stems), label="observed"
+        ),
         Line2D([], [], color=_OUTSIDE, marker="o", markersize=4, linestyle="", label="outside"),
     ]
     legend_above(ax, entries, wrapped([*lines, *doubts_in_words([found[0].verdict])]), in_brief=f"p = {p_value:.2g}")
     return ax
+
+
+def _site_count(ds: Ensemble, found: Average) -> float:
+    return sites_in(found.cell.within(as_members(ds)), found.made)
+
+
+def _against_expected(ax: Axes, low: np.ndarray, high: np.ndarray, mean: np.ndarray, observed: np.ndarray) -> None:
+    is_outside, are_many = (observed < low) | (observed > high), len(mean) > _MOST_AS_VECTORS
+    ax.vlines(mean, low, high, color=ink(ax, "0.8"), linewidth=1, rasterized=are_many)
+    ends = [np.nanmin(mean), np.nanmax(mean)]
+    ax.plot(ends, ends, color=ink(ax, "0.4"), linestyle="--", linewidth=0.8)
+    ax.plot(mean, observed, "o", color=ink(ax, "black"), markersize=0.7 if are_many else 1.5, rasterized=are_many)
+    ax.plot(mean[is_outside], observed[is_outside], "o", color=_OUTSIDE, markersize=3.5)
 
 
 def _along_an_axis(

@@ -1,34 +1,29 @@
 """Pictures of one packing."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import to_rgba
-from matplotlib.patches import Patch
 from matplotlib.path import Path
+from numpy.typing import ArrayLike
 
 from ..arguments.aliases import Number
 from ..errors import InputError, warn
 from ..packing import Packing
 from ..shapes import Figure, Region, make_case
-from ..shapes.case import distinct_names
+from .colouring import GROWING, Colouring
 from .looks import ink, is_dark, label_of
 from .notes import mark_as_note
-from .regions import add_walls, one_path
-from .style import COLUMN_INCHES, new_figure, shortened, small_font
+from .regions import add_plot, one_path
+from .style import COLUMN_INCHES, new_figure, shortened
 
 _MOST_AS_VECTORS = 5000
-_GROWING = "#E66100"
-# Paul Tol's muted colours, and a grey. None is like the orange of growing objects.
-_OF_SPECIES = "#117733 #DDCC77 #332288 #CC6677 #88CCEE #882255 #44AA99 #999933 #AA4499 #888888".split()
-_LEGEND_COLUMNS = 3
-_PALE = 0.5  # opacity
+_PALE, _OVERLAPPING = 0.5, 0.75  # opacities
+_OF_SURROUNDINGS = "0.8"
 _NEEDLE = 0.07  # area over perimeter, at r = 1
 _SPECK = 0.002  # below this size, in units of the box, an outline needs few corners
 
@@ -40,11 +35,12 @@ def draw(
     time: Number | None = None,
     first: int | None = None,
     contacts: bool = False,
+    color: str | ArrayLike | None = None,
 ) -> Axes:
     """The box, with objects wrapped at its edges, from dark (first) to light (last) on a scale of log n.
 
     Sites go from dark (large) to light (small).
-    A region is shown with its walls, in its own coordinates and its own way up.
+    A region is shown with its walls, and a window with a dashed edge and its surroundings in grey.
     A mixture has a colour for each species, and a legend if there are at most 10.
 
     Parameters
@@ -61,23 +57,18 @@ def draw(
         Show only so many objects.
     contacts
         Join the centres of the objects that touch, over paler colours.
+    color
+        What decides the colours: a value for each object, or the name of a column of `Sites.table` or `to_dataframe`.
 
     Returns
     -------
     matplotlib.axes.Axes
     """
-    ax = (
-        ax
-        or new_figure(
-            height=COLUMN_INCHES * _tallness(packing.region)
-            + (0.4 if packing.region else 0.2)
-            + 0.16 * _legend_rows(packing)
-        )[1]
-    )
+    frame, colouring = packing.model.frame, Colouring.of(packing, color)
+    margins = (0.4 if frame else 0.2) + 0.16 * colouring.legend_rows
+    ax = ax or new_figure(height=COLUMN_INCHES * _tallness(frame) + margins)[1]
     count, about = len(packing), f"{len(packing):,} objects"
-    colours = (
-        _colours_by_species(ax, packing, time is not None) if packing.case.mixture else _colours_by_age(ax, packing)
-    )
+    colours = colouring.applied(ax, packing, time is not None)
     shown = packing
     if first is not None:
         count = min(count, first)
@@ -85,7 +76,7 @@ def draw(
         about = f"{count:,} objects"
     if time is not None:
         shown = replace(packing, r=packing.sizes_at(time))
-        colours[shown.r < packing.r] = to_rgba(_GROWING)
+        colours[shown.r < packing.r] = to_rgba(GROWING)
         growing = np.count_nonzero((shown.r > 0) & (shown.r < packing.r))
         about = f"t = {float(time):.3g}, {growing:,} of {np.count_nonzero(shown.r):,} growing"
     elif first is None and (remark := packing.on_later_objects()):
@@ -97,12 +88,19 @@ def draw(
     if contacts:
         _add_contacts(ax, packing, shown.r == packing.r)
         colours[:, 3] = _PALE
+    if packing.role == "survey":
+        colours[:, 3] *= _OVERLAPPING
+        ax.plot(*packing.centres[~(packing.r > 0)].T, "x", color=ink(ax, "black"), markersize=2.5, markeredgewidth=0.5)
     _add_objects(ax, shown, colours)
-    if packing.region:
-        add_walls(ax, packing.region)
+    if others := packing.surroundings:
+        others = others if time is None else replace(others, r=others.sizes_at(time))
+        _add_objects(ax, others, np.tile(to_rgba(ink(ax, _OF_SURROUNDINGS)), (len(others), 1)))
+    if frame:
+        add_plot(ax, packing.model)
     else:
         ax.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect="equal")
     default = f"{shortened(label_of(packing.shape, packing.aspect), 44 - len(about))}: {about}, seed {packing.seed}"
+    default = f"survey: {count:,} stems" if packing.role == "survey" else default
     heading = ax.set_title(default if title is None else title, fontsize=ax.xaxis.label.get_fontsize(), pad=3)
     if title is None:
         mark_as_note(heading)
@@ -112,11 +110,11 @@ def draw(
 def _add_contacts(ax: Axes, packing: Packing, is_grown: np.ndarray) -> None:
     """In the box, a line that leaves on one side comes in on the other."""
     if packing.dimension > 2:
-        raise InputError("a slice through spheres cannot show them; use export --contacts", "contacts")
+        raise InputError("a slice through spheres cannot show them; export them, with `contacts=True`", "contacts")
     pairs = packing.contacts()
     pairs = pairs[is_grown[pairs].all(axis=1)]
     lines, widths = packing.centres[pairs], np.clip(40 * _sizes_in_view(packing)[pairs].min(axis=1), 0.1, 0.9)
-    if not packing.region:
+    if not packing.model.frame:
         shifts = np.round(lines[:, 1] - lines[:, 0])
         lines[:, 1] -= shifts
         wraps = shifts.any(axis=1)
@@ -137,48 +135,8 @@ def _tallness(region: Region | None) -> float:
 
 def _sizes_in_view(packing: Packing) -> np.ndarray:
     """Each object's r, over the longer side of the picture."""
-    region = packing.region
-    return packing.r / (region.scale * np.ptp(np.vstack(region.walls), axis=0).max()) if region else packing.r
-
-
-def _colours_by_age(ax: Axes, packing: Packing) -> np.ndarray:
-    """Sites all have one age, and their order means nothing, so they go from large to small."""
-    count, sites = len(packing), min(packing.model.site_count, len(packing))
-    lateness = np.log(np.arange(1, count + 1)) / np.log(max(count, 2))
-    if sites:
-        sizes = packing.r[:sites]
-        lateness[:sites] = lateness[sites - 1] * (1 - sizes / sizes.max())
-    darkest, lightest = (0.25, 1.0) if is_dark(ax) else (0.0, 0.92)  # one end of the scale is like the ground
-    return mpl.colormaps["viridis"](darkest + (lightest - darkest) * lateness)
-
-
-def _colours_by_species(ax: Axes, packing: Packing, has_growers: bool) -> np.ndarray:
-    """It also adds the legend."""
-    species = packing.case.species
-    if not _legend_rows(packing):
-        return mpl.colormaps["turbo"](np.linspace(0.05, 0.95, len(species)))[packing.species]
-    palette = np.array([to_rgba(ink(ax, colour)) for colour in _OF_SPECIES])
-    labels = distinct_names([shortened(label_of(each.shape, each.aspect), 18) for each in species])
-    handles = [Patch(color=colour, label=label) for colour, label in zip(palette, labels, strict=False)]
-    if has_growers:
-        handles.append(Patch(color=_GROWING, label="still growing"))
-    ax.legend(
-        handles=handles,
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        ncols=_LEGEND_COLUMNS,
-        frameon=False,
-        fontsize=small_font(ax),
-        handlelength=1,
-        columnspacing=1,
-        borderaxespad=1.6 if packing.region else 0.1,  # below a scale bar
-    )
-    return palette[packing.species]
-
-
-def _legend_rows(packing: Packing) -> int:
-    species = len(packing.case.species)
-    return math.ceil(species / _LEGEND_COLUMNS) if packing.case.mixture and species <= len(_OF_SPECIES) else 0
+    frame = packing.model.frame
+    return packing.r / (frame.scale * np.ptp(np.vstack(frame.walls), axis=0).max()) if frame else packing.r
 
 
 def _add_objects(ax: Axes, packing: Packing, colours: np.ndarray) -> None:
@@ -212,7 +170,7 @@ def _images(
     rough = [figure.vertices[:: corners // 12]] if corners > 48 else figure.rings
     for rings, is_of_this_size in ((figure.rings, reach >= _SPECK), (rough, (0 < reach) & (reach < _SPECK))):
         points, codes = one_path(rings)
-        if packing.region:
+        if packing.model.frame:
             shown = objects[is_of_this_size]
             yield shown, [Path(each, codes) for each in packing.placed(points, shown)]
             continue

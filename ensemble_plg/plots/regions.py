@@ -1,4 +1,4 @@
-"""A region in a picture: its walls, its obstacles and its scale."""
+"""A region or a window in a picture: its edge, its obstacles and its scale."""
 
 import math
 from collections.abc import Sequence
@@ -9,28 +9,48 @@ from matplotlib.patches import Circle, PathPatch
 from matplotlib.path import Path
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
+from ..model import Model
 from ..shapes import Region
 from ..shapes.systems import unit_of
 from .looks import Look, ink
 from .style import small_font
 
+_SPACINGS_SHOWN = 1.5  # beyond a window
 
-def add_walls(ax: Axes, region: Region) -> None:
-    look: Look = {"fill": False, "edgecolor": ink(ax, "black"), "linewidth": 0.7, "joinstyle": "round"}
-    rings = [region.in_own_coordinates(ring) for ring in region.walls]
-    ax.add_artist(Circle((0, 0), 1, **look) if region.kind == "disk" else PathPatch(Path(*one_path(rings)), **look))
-    low, high = np.vstack(rings).min(axis=0), np.vstack(rings).max(axis=0)
-    (left, bottom), (right, top) = low - 0.01 * (high - low), high + 0.01 * (high - low)
-    stretch = 1 / math.cos(math.radians((bottom + top) / 2)) if region.kind == "degrees" else 1
-    ax.set(xlim=(left, right), ylim=(top, bottom) if region.kind == "y_down" else (bottom, top), aspect=stretch)
+
+def add_plot(ax: Axes, model: Model) -> None:
+    """The picture then shows the model's frame, its own way up."""
+    frame = model.frame
+    assert frame
+    corners = np.vstack(frame.walls)
+    margin = _SPACINGS_SHOWN / math.sqrt(model.site_count) if model.window else 0.01 * np.ptp(corners, axis=0)
+    shown = frame.in_own_coordinates(np.vstack([corners - margin, corners + margin]))
+    (left, bottom), (right, top) = shown.min(axis=0), shown.max(axis=0)
+    stretch = 1 / math.cos(math.radians((bottom + top) / 2)) if frame.kind == "degrees" else 1
+    ax.set(xlim=(left, right), ylim=(top, bottom) if frame.kind == "y_down" else (bottom, top), aspect=stretch)
     ax.set(xticks=[], yticks=[], frame_on=False)
+    if model.region:
+        _add_edge(ax, model.region, "-")
+        _add_obstacles(ax, model.region)
+    if model.window:
+        _add_edge(ax, model.window, "--")
+    if frame not in (Region.square(), Region.disk()):
+        _add_scale_bar(ax, frame, right - left)
+
+
+def _add_edge(ax: Axes, area: Region, dashes: str) -> None:
+    look: Look = {"fill": False, "edgecolor": ink(ax, "black"), "linewidth": 0.7, "joinstyle": "round", "ls": dashes}
+    rings = [area.in_own_coordinates(ring) for ring in area.walls]
+    ax.add_artist(Circle((0, 0), 1, **look) if area.kind == "disk" else PathPatch(Path(*one_path(rings)), **look))
+
+
+def _add_obstacles(ax: Axes, region: Region) -> None:
+    rings = [region.in_own_coordinates(ring) for ring in region.walls]
     if holes := [ring for ring, is_hole in zip(rings, region.are_holes, strict=True) if is_hole]:
         # An island within a hole is ground again, and is drawn over it.
         hatched: Look = {"facecolor": ink(ax, "0.82"), "edgecolor": ink(ax, "0.45"), "hatch": "//////", "linewidth": 0}
         ax.add_artist(PathPatch(Path(*one_path(holes)), zorder=0.2, label="obstacles", **hatched))
         ax.add_artist(PathPatch(Path(*one_path(rings)), zorder=0.3, facecolor=ax.get_facecolor(), linewidth=0))
-    if region not in (Region.square(), Region.disk()):
-        _add_scale_bar(ax, region, right - left)
 
 
 def _add_scale_bar(ax: Axes, region: Region, width: float) -> None:

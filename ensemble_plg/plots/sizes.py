@@ -71,7 +71,7 @@ def plot_sizes(
 
     notes = ["each curve is 10 times higher than the one before"] if is_shifted else []
     notes += [r"thin lines: the slope $-\alpha$"] if has_guides else []
-    notes += [f"sizes are {IN_A_REGION}"] if any(case.made.wall_length for case in series) else []
+    notes += [f"sizes are {IN_A_REGION}"] if any(case.made.has_a_frame for case in series) else []
     notes += ["the starting objects' bin is left out"] if any(map(_has_starting_objects, series)) else []
     ax.set(xlabel="size, $r$", ylabel=r"$N(r)\,r^\alpha$" if compensated else "objects per unit size, $N(r)$")
     if grid:

@@ -41,7 +41,7 @@ class Batch(NamedTuple):
 
     def refuse_faults(self, skip_bad: bool) -> None:
         if self.faults and not (skip_bad and self.outlines):
-            way_out = "; --skip-bad goes on without these" if self.outlines else ""
+            way_out = "; `skip_bad=True` goes on without these" if self.outlines else ""
             raise InputError(faults_in_brief(self.faults) + way_out, "outline")
 
     def move_shared_notes(self) -> None:
@@ -157,7 +157,9 @@ def _centres_for(
         given = {k: centre for word, centre in (centres or {}).items() for k in answering(found, str(word), "centre")}
         return [given.get(k) for k in range(len(found))]
     if len(centres) != len(found):
-        raise InputError(f"needs one X,Y for each --outline, and there are {len(found)}; or write NAME=X,Y", "centre")
+        raise InputError(
+            f"needs one X,Y for each outline, and there are {len(found)}; or give them by name, as NAME=X,Y", "centre"
+        )
     return list(centres)
 
 

@@ -45,10 +45,10 @@ def pieces_above(cover: np.ndarray, level: float) -> list[list[np.ndarray]]:
 
 
 def small_pieces_note(areas: Sequence[float], min_area: float | None) -> list[str]:
-    """On what a reader that takes --min-area has left out, with the option or without."""
+    """On what a reader that takes `min_area` has left out, with the option or without."""
     if not areas:
         return []
     if min_area is None:
         size = f"with an area of up to {max(areas):.4g}"
-        return [f"left out {counted(len(areas), 'speck')} {size}; --min-area sets the least area kept"]
-    return [f"left out {counted(len(areas), 'piece')} below --min-area {min_area:g}"]
+        return [f"left out {counted(len(areas), 'speck')} {size}; `min_area` sets the least area kept"]
+    return [f"left out {counted(len(areas), 'piece')} below `min_area={min_area:g}`"]

@@ -24,7 +24,7 @@ def read_file(path: Path, choices: Choices) -> Reading:
     raw = bytes_of(path)
     has_pixels = (kind := kind_of(raw)) in ("a picture", "an SVG drawing")
     if choices.label is not None and not has_pixels:
-        raise InputError("is no picture, so it has no pixels for --label; --pick chooses by name or attribute")
+        raise InputError("is no picture, so it has no pixels for `label`; `pick` chooses by name or attribute")
     reading = _read_as(kind, raw, companions_of(path), choices)._replace(is_sifted=has_pixels)
     reading = reading.noting(*unread_beside(path, has_pixels))
     traces = reading.traces

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..errors import InputError
 from ..errors.wording import counted, some
 from ..shapes.outline import clean_name
 from . import limits
-from .rows import LINES_FOR_A_HEADER, MISSING, Row, as_a_number, numbers_of, rows_in
+from .rows import LINES_FOR_A_HEADER, MISSING, Row, as_a_number, is_a_number, numbers_of, plain_numbers, rows_in
 from .texts import kind_of, text_of
 
 _QUOTED_CELL = re.compile(r'(?<![^,;\t|\n])"(?:[^"]++|"")*+"(?![^,;\t|\n])')
@@ -46,11 +47,24 @@ class Table(NamedTuple):
         """Over (row, column), with NaN for a cell that holds none."""
         if not self.rows:
             return np.array([[as_a_number(cell) for cell in self.columns[k]] for k in places], float).T
-        is_number = np.array([[k in row.numeric for k in places] for row in self.rows])
-        values = np.full(is_number.shape, np.nan)
-        cells = [(row, row.cells[k]) for row in self.rows for k in places if k in row.numeric]
-        values[is_number] = numbers_of(cells, self.delimiter)
-        return values
+        cells = [cell for k in places for cell in self.columns[k]]
+        if (values := plain_numbers(cells, self.delimiter)) is None:
+            values, rows = np.full(len(cells), np.nan), list(self.rows) * len(places)
+            numeric = [k for k, cell in enumerate(cells) if is_a_number(cell)]
+            values[numeric] = numbers_of([(rows[k], cells[k]) for k in numeric], self.delimiter)
+        return values.reshape(len(places), -1).T
+
+    def needed(self, heading: str, what: str) -> int:
+        """The place of a column that the user has named."""
+        if (place := self.place_of(str(heading))) is None:
+            raise InputError(f"has no column {heading!r} {what}; {self.described}")
+        return place
+
+    def only(self, rows: np.ndarray) -> "Table":
+        """The rows of these numbers."""
+        kept = rows.tolist()
+        columns: list[Sequence[Any]] = [[column[k] for k in kept] for column in self.columns]
+        return self._replace(columns=columns, rows=[self.rows[k] for k in kept] if self.rows else ())
 
     def where(self, row: int) -> str:
         return f"line {self.rows[row].line} ({self.rows[row].text[:60]!r})" if self.rows else f"number {row + 1:,}"
@@ -59,6 +73,11 @@ class Table(NamedTuple):
     def listed(self) -> str:
         return some([repr(each[:40]) for each in self.headings if each], most=30) or "none"
 
+    @property
+    def described(self) -> str:
+        has_no_header = self.rows and not any(self.headings)
+        return f"it starts with {self.rows[0].text[:200]!r}" if has_no_header else f"it has {self.listed}"
+
 
 def as_a_label(cell: object) -> str:
     """A species' name, or nothing. A column of whole numbers that has gaps comes as 3.0, for 3."""
@@ -66,6 +85,12 @@ def as_a_label(cell: object) -> str:
         return ""
     text = clean_name(" ".join(str(cell).split()))
     return "" if text in MISSING else re.sub(r"^(\d+)\.0+$", r"\1", text)
+
+
+def labels_of(column: Sequence[Any]) -> list[str]:
+    """`as_a_label` of each cell."""
+    texts = ["" if cell is None else str(cell) for cell in column]
+    return list(map({text: as_a_label(text) for text in set(texts)}.__getitem__, texts))
 
 
 def is_columns(value: object) -> bool:
@@ -132,9 +157,8 @@ def _in_text(text: str, is_header: IsHeader) -> Table:
         if len(row.cells) > len(headings) or (delimiter == " " and len(row.cells) < len(headings)):
             advice = "put commas between columns" if delimiter == " " else "head each, and quote a cell with a comma"
             raise row.fault(f"has {counted(len(row.cells), 'cell')} for {counted(len(headings), 'column')}; {advice}")
-    columns: list[Sequence[Any]] = [
-        [row.cells[k] if k < len(row.cells) else "" for row in data] for k in range(len(headings))
-    ]
+    columns: list[Sequence[Any]] = list(zip_longest(*(row.cells for row in data), fillvalue=""))
+    columns += [[""] * len(data)] * (len(headings) - len(columns))
     notes = [f"joined the lines of {counted(broken, 'quoted cell')}"] if broken else []
     if struck_out := sum(row.is_comment and len(row.cells) > 1 and bool(row.numeric) for row in rows[start:]):
         notes.append(f"left out {counted(struck_out, 'row')} marked as comments; quote a cell that starts with # or %")
@@ -143,7 +167,7 @@ def _in_text(text: str, is_header: IsHeader) -> Table:
 
 def _with_whole_cells(text: str) -> tuple[str, int]:
     """And how many quoted cells ran over several lines. All rows keep their line numbers."""
-    marked = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", _BREAK), text)
+    marked = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", _BREAK), text) if '"' in text else text
     if _BREAK not in marked:
         return text, 0
     lines = (line.replace(_BREAK, " ") + "\n" * line.count(_BREAK) for line in marked.split("\n"))

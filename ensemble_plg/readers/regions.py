@@ -1,4 +1,4 @@
-"""A region, from a name, a file or a polygon."""
+"""A region or a window, from a name, a file or a polygon."""
 
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -8,9 +8,8 @@ import shapely
 
 from ..arguments.aliases import Number
 from ..errors import InputError, warn
-from ..errors.wording import counted, some
+from ..errors.wording import as_arguments_of, counted, some
 from ..shapes import Outline, Region
-from ..shapes.geometry import cross, edges_of, length
 from ..shapes.mending import check_crossings, polygons_in, rings_of
 from ..shapes.outline import clean_name
 from ..shapes.region import Kind
@@ -19,7 +18,7 @@ from ..shapes.traces import Trace, points_of
 from . import limits
 from .batches import Source, large_enough, named_in, path_of
 from .files import Label, checked_choices
-from .reading import Reading
+from .reading import Choices, Reading
 from .selection import Pick, pick_hint, picked
 
 # "square" or "disk", a file of outlines, a polygon or several, or what `read_region` has made of these.
@@ -27,6 +26,8 @@ RegionLike: TypeAlias = Source | Outline | Region
 
 BY_NAME = {"square": Region.square, "disk": Region.disk, "disc": Region.disk, "circle": Region.disk}
 MOST_CORNERS = 1_000_000
+_MOST_POSTS = 200  # more corners were traced, not surveyed
+_OFF_A_SIDE = 1e-3  # of the perimeter: how far inside the hull a post along a side may stand
 _HAIR = 1e-4  # of the root of the area
 _LEAST_FILL = 1e-6  # of the square about it: in a thinner region, too few digits are left for the objects
 
@@ -53,30 +54,58 @@ def read_region(
     -------
     Region
     """
+    return region_from(source, "region", pick, checked_choices(label, min_area, coordinates))
+
+
+def is_hull(source: object) -> bool:
+    return isinstance(source, str) and source.strip().lower() == "hull"
+
+
+def region_from(source: RegionLike, role: str, pick: Pick | None = None, choices: Choices | None = None) -> Region:
+    """`role` is "region" or "window"."""
     if isinstance(source, Region):
         return source
-    choices = checked_choices(label, min_area, coordinates)._replace(is_region=True)
+    choices = (choices or Choices())._replace(is_region=True)
     if isinstance(source, str) and source.strip().lower() in BY_NAME:
         return BY_NAME[source.strip().lower()]()
-    name, given = (source.name, source.polygon) if isinstance(source, Outline) else ("region", source)
+    name, given = (source.name, source.polygon) if isinstance(source, Outline) else (role, source)
     if path := path_of(given):
         name = clean_name(path.stem)
         if not path.exists():
-            raise InputError(f"{path} is no file, nor one of the names square and disk", "region")
+            names = "hull, square and disk" if role == "window" else "square and disk"
+            raise InputError(f"{path} is no file, nor one of the names {names}", role)
     try:
         found, reading = named_in(given, choices, name)
         if pick is not None and reading.backdrop:  # its labels have been united
-            raise InputError("is a picture, so give --label or --min-area to choose in it")
+            raise InputError("is a picture, so give `label` or `min_area` to choose in it")
         found, on_small, emptied = large_enough(picked(found, pick), choices.min_area)
         if not found:
             raise InputError(emptied[0].text if emptied else "nothing is picked")
-        reading = reading._replace(traces=[each.trace for each in found]).noting(*(each.text for each in on_small))
+        traces = [_with_corners_in_order(each.trace, role) for each in found]
+        reading = reading._replace(traces=traces).noting(*(each.text for each in on_small))
         region, notes = _region_of(name, reading, _system_of(reading.traces, is_a_file=bool(path)))
     except InputError as error:
-        raise InputError(f"{path}: {error.cause}" if path else error.cause, "region") from None
+        cause = as_arguments_of("read_region", error.cause)
+        raise InputError(f"{path}: {cause}" if path else cause, role) from None
     if notes:
-        warn(f"the region{f' {path}' if path else ''}: {some(notes, '; ')}")
+        warn(f"the {role}{f' {path}' if path else ''}: {as_arguments_of('read_region', some(notes, '; '))}")
     return region
+
+
+def _with_corners_in_order(trace: Trace, role: str) -> Trace:
+    """Surveyed corners may be listed in any order. Where they cross, only convex ones tell the right one."""
+    if not (trace.lines or role == "window") or trace.fault or len(trace.rings) > 1:
+        return trace
+    corners = points_of(trace.rings[0])
+    if not (3 < len(corners) <= _MOST_POSTS and (abs(corners) < 1e100).all()) or shapely.Polygon(corners).is_valid:
+        return trace
+    hull = shapely.convex_hull(shapely.multipoints(corners))
+    if hull.area and shapely.dwithin(hull.exterior, shapely.points(corners), _OFF_A_SIDE * hull.length).all():
+        note = "its corners were not listed in order around it, and are taken in that order"
+        return trace._replace(rings=rings_of(hull), notes=(note,))
+    if role == "window" and trace.lines and not shapely.LinearRing(corners).is_simple:
+        raise InputError("its sides cross, and its corners are not convex; list them in order around the plot")
+    return trace
 
 
 def _system_of(traces: Sequence[Trace], is_a_file: bool) -> str:
@@ -100,7 +129,7 @@ def _region_of(name: str, reading: Reading, system: str) -> tuple[Region, list[s
     elif traces[0].y_down:
         kind = "y_down"
     parts, mended = _united(reading.traces)
-    region = Region(name, _in_order(parts, kind), kind, system)
+    region = Region.of(name, parts, kind, system)
     limits.check_count(sum(map(len, region.rings)), MOST_CORNERS, "corners")
     if not region.area > 0 or np.ptp(np.vstack(region.walls), axis=0).max() ** 2 > 1 / _LEAST_FILL:
         raise InputError("has no area, or under a millionth of the square about it")
@@ -151,22 +180,3 @@ def _united(traces: Sequence[Trace]) -> tuple[list[shapely.Polygon], list[str]]:
         return polygons, notes
     parts = polygons_in(shapely.union_all(polygons))
     return parts, [*notes, f"its outlines touch or overlap, and together make {counted(len(parts), 'part')}"]
-
-
-def _in_order(parts: Sequence[shapely.Polygon], kind: Kind) -> list[np.ndarray]:
-    """The same rings, however a file has ordered, started and wound them."""
-    ordered = []
-    for part in parts:
-        outer, *holes = rings_of(part)
-        is_upright = kind != "y_down"
-        holes = sorted((_wound(hole, not is_upright) for hole in holes), key=lambda ring: ring[:2].tolist())
-        ordered.append([_wound(outer, is_upright), *holes])
-    return [ring for rings in sorted(ordered, key=lambda rings: rings[0][:2].tolist()) for ring in rings]
-
-
-def _wound(ring: np.ndarray, anticlockwise: bool) -> np.ndarray:
-    """From its leftmost corner, and with none twice in a row."""
-    ring = ring[length(edges_of(ring)) > 0]
-    if (cross(ring - ring[0], edges_of(ring)).sum() > 0) != anticlockwise:
-        ring = ring[::-1]
-    return np.roll(ring, -np.lexsort((ring[:, 1], ring[:, 0]))[0], axis=0)

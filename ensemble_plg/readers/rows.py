@@ -3,8 +3,9 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -19,16 +20,29 @@ _DELIMITERS = (";", "\t", "|", ",", " ")  # of those that do equally well, the f
 _NUMBER = r"[-+]?(([1-9]\d{{0,2}}([{thousands}'’ ]\d{{3}})+|\d+)(\{mark}\d*)?|\{mark}\d+)([eE][-+]?\d+)?"
 _WITH_POINT = re.compile(_NUMBER.format(mark=".", thousands=","), re.ASCII)
 _WITH_COMMA = re.compile(_NUMBER.format(mark=",", thousands="."), re.ASCII)
+_NOT_OF_A_PLAIN_NUMBER = re.compile(r"[^-+.0-9eE]")
+_NEEDS_CARE = re.compile("[\xa0\u202f\u2009\u2212\u200b\"'(\\[\r\0]")  # other lines need only be cut at the delimiter
+_AS_IN_ASCII = str.maketrans("\xa0\u202f\u2009\u2212", "   -", "\u200b")
+_POINT_IN_BRACKETS = re.compile(r"^\s*[(\[]([^()\[\]]*)[)\]],?\s*$")
+_HOLDS_SOMETHING = re.compile(r"[^\s,;|\"]")
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|%|//")  # but #N/A is a spreadsheet's missing value
 _ID_WITH_A_HASH = re.compile(r"#(\d+|[\da-f]{6}|[\da-f]{8})", re.I)  # a number or a colour
 
 
-class Row(NamedTuple):
+@dataclass(slots=True)
+class Row:
     line: int
     text: str
     cells: list[str]
-    numeric: tuple[int, ...]  # which cells are numbers
     is_comment: bool
+    _numeric: tuple[int, ...] | None = None
+
+    @property
+    def numeric(self) -> tuple[int, ...]:
+        """Which cells are numbers. Of a large census, few rows are ever asked."""
+        if self._numeric is None:
+            self._numeric = tuple(k for k, cell in enumerate(self.cells) if is_a_number(cell))
+        return self._numeric
 
     def fault(self, cause: str) -> InputError:
         return InputError(f"line {self.line} ({self.text[:60]!r}): {cause}")
@@ -54,37 +68,56 @@ def rows_in(text: str, is_header: Callable[[list[str]], bool] = lambda cells: Fa
 
 def _with_ids_uncommented(rows: list[Row]) -> list[Row]:
     """In a first column of words, #2 and #00ff00 are ids. In one of numbers, #2 is a 2 that was struck out."""
-    points = [row for row in rows if len(row.numeric) >= 2]
+    points = [row for row in rows if len(row.numeric) >= 2] if any(row.is_comment for row in rows) else []
     if any(0 in row.numeric for row in points):
         return rows
     ids = Counter(row.cells[0] for row in points if row.is_comment and _ID_WITH_A_HASH.fullmatch(row.cells[0]))
     lasting = {each for each, count in ids.items() if count >= FEWEST_POINTS}
-    return [row._replace(is_comment=False) if row.cells and row.cells[0] in lasting else row for row in rows]
+    return [replace(row, is_comment=False) if row.cells and row.cells[0] in lasting else row for row in rows]
 
 
 def _split(lines: list[tuple[int, str]], delimiter: str) -> list[Row]:
     rows = []
     for number, line in lines:
-        tidy = re.sub("[\xa0\u202f\u2009]", " ", line).replace("\u2212", "-").replace("\u200b", "")
-        tidy = re.sub(r"^\s*[(\[]([^()\[\]]*)[)\]],?\s*$", r"\1", tidy)  # a point in brackets
-        if re.search(r"[^\s,;|\"]", tidy):
-            cells = _cells(tidy, delimiter)
-            numeric = (k for k, cell in enumerate(cells) if _WITH_POINT.fullmatch(cell) or _WITH_COMMA.fullmatch(cell))
-            rows.append(Row(number, line.strip(), cells, tuple(numeric), bool(_COMMENT.match(line.strip()))))
+        if _NEEDS_CARE.search(line):
+            tidy = _tidied(line)
+            cells = _quoted_cells(tidy, delimiter)
+        else:
+            tidy, cells = line, line.split() if delimiter == " " else list(map(str.strip, line.split(delimiter)))
+        if delimiter == "," and " " in tidy and '"' not in tidy:  # "1,5 200,5" is two numbers with decimal commas
+            cells = [cell.replace(" ", "_") if " " in cell and is_a_number(cell) else cell for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        if _HOLDS_SOMETHING.search(tidy):
+            rows.append(Row(number, text := line.strip(), cells, bool(_COMMENT.match(text))))
     return rows
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
+def _tidied(line: str) -> str:
+    tidy = line if line.isascii() else line.translate(_AS_IN_ASCII)
+    return _POINT_IN_BRACKETS.sub(r"\1", tidy)
+
+
+def _quoted_cells(line: str, delimiter: str) -> list[str]:
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if delimiter != " " else None
     except csv.Error:
         cells = [line]
-    cells = [_unquoted(cell.strip()) for cell in cells or line.split()]
-    if delimiter == "," and '"' not in line:  # "1,5 200,5" is two numbers with decimal commas, not three
-        cells = [cell.replace(" ", "_") if cell[:1].isdigit() else cell for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+    return [_unquoted(cell.strip()) for cell in cells or line.split()]
+
+
+def is_a_number(cell: str) -> bool:
+    return bool(_WITH_POINT.fullmatch(cell) or _WITH_COMMA.fullmatch(cell))
+
+
+def plain_numbers(cells: Sequence[str], delimiter: str) -> np.ndarray | None:
+    """A quick way for cells that are missing, or numbers whose decimal point is in no doubt; None for any others."""
+    if delimiter == ";" or _NOT_OF_A_PLAIN_NUMBER.search("".join([cell for cell in cells if cell not in MISSING])):
+        return None
+    try:
+        return np.array([np.nan if cell in MISSING else float(cell) for cell in cells])
+    except ValueError:
+        return None
 
 
 def numbers_in(rows: list[Row], columns: tuple[int, ...], delimiter: str) -> np.ndarray:

@@ -11,8 +11,7 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
-from ..errors.wording import some
-from ..host.system import quoted
+from ..errors.wording import arguments, some
 from ..shapes.outline import Siblings
 from ..shapes.projection import Projection
 from ..shapes.traces import Trace, usable_points
@@ -33,8 +32,7 @@ Pick: TypeAlias = str | int | Iterable[str | int]
 
 
 def pick_hint(key: str, value: str) -> str:
-    """As it can be pasted into a shell."""
-    return f"--pick {quoted(f'{key}={value}')}"
+    return arguments(pick=f"{key}={value}")
 
 
 def picked(found: Sequence[Named], words: Pick | None) -> list[Named]:

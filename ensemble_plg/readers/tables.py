@@ -91,11 +91,14 @@ def _with_holes(traces: list[Trace]) -> list[Trace]:
 
 
 def _is_marked_as_a_hole(trace: Trace) -> bool:
-    """R's fortify and geom have a column `hole`. In st_coordinates, L1 counts the rings of the polygon L2."""
+    """R's fortify and geom have a column `hole`. In st_coordinates, L1 counts the rings of the polygon L2.
+
+    spatstat gives a hole the `sign` -1.
+    """
     fields = {heading.lower(): str(value).lower().replace(",", ".") for heading, value in trace.attributes.items()}
     is_a_further_ring = "l2" in fields and as_a_number(fields.get("l1", "")) > 1
     hole = fields.get("hole", "")
-    return is_a_further_ring or hole in ("true", "t") or as_a_number(hole) > 0
+    return is_a_further_ring or hole in ("true", "t") or as_a_number(hole) > 0 or as_a_number(fields.get("sign")) == -1
 
 
 def _trace(table: Columns, rows: np.ndarray) -> Trace:

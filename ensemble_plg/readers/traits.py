@@ -38,7 +38,7 @@ def with_traits(mixture: Mixture, traits: TraitsLike, name: str | None = None) -
         It keeps what the table has no column for.
     traits
         A file, a DataFrame or a dict of columns, with one row for each species. Its columns are `species`, and any of
-        `share`, `speed` and `largest_size`. An empty largest size is none.
+        `share`, `speed` and `largest_size`. An empty largest size is none. Other columns and species get a note.
     name
         By default the mixture's own, changed so that other traits give another name.
 
@@ -63,6 +63,7 @@ def read_traits(source: TraitsLike) -> Traits:
     try:
         table = read_records(bytes_of(path), _is_header) if path else table_of(_without_an_index(source))
         traits = Traits(called, *_checked(table))
+        table = table._replace(notes=(*table.notes, *_on_other_columns(table)))
     except InputError as error:
         raise InputError(f"{called}: {error.cause}", "traits") from None
     if table.notes:
@@ -84,15 +85,17 @@ def _is_header(cells: list[str]) -> bool:
     return len(cells) > 1 and bool({"species", *_TRAITS} & set(map(_key, cells)))
 
 
+def _on_other_columns(table: Table) -> list[str]:
+    """R and pandas write row numbers in a column with no heading."""
+    others = [repr(heading) for heading in table.headings if _key(heading) not in ("", "species", *_TRAITS)]
+    return [f"did not use {some(others)}; the columns that count are {_COLUMNS}"] if others else []
+
+
 def _checked(table: Table) -> tuple[list[str], dict[str, list[float]]]:
     keys = [_key(each) for each in table.headings]
     if "species" not in keys or not set(_TRAITS) & set(keys):
         raise InputError(f"needs a header with {_COLUMNS}; its headings are {table.listed}")
-    # R and pandas write row numbers in a first column with no heading.
-    known = [key in ("species", *_TRAITS) or (k == 0 and not key) for k, key in enumerate(keys)]
-    if unknown := [repr(heading) for heading, is_known in zip(table.headings, known, strict=True) if not is_known]:
-        raise InputError(f"has the unknown column {some(unknown)}; its columns are {_COLUMNS}")
-    if twice := [key for key, count in Counter(keys).items() if count > 1]:
+    if twice := [key for key, count in Counter(keys).items() if count > 1 and key in ("species", *_TRAITS)]:
         raise InputError(f"has the column {twice[0]} twice")
     species = [as_a_label(cell) for cell in table.columns[keys.index("species")]]
     if "" in species:
@@ -112,11 +115,11 @@ def given_to(mixtures: Sequence[Mixture], traits: Traits, name: str | None = Non
     """One table serves them all, so a species is unknown only if none of them has it."""
     places = [each.places_of(traits.species, "traits") for each in mixtures]
     names = [distinct_names([str(case) for case in each.species]) for each in mixtures]
-    if unknown := [label for label, *own in zip(traits.species, *places, strict=True) if set(own) == {None}]:
-        there = some(list(dict.fromkeys(each for own in names for each in own)), most=10)
-        cause = f"has {len(unknown):,} unknown species ({some([*map(repr, unknown)])}); there are {there}"
-        raise InputError(f"{traits.source} {cause}", "traits")
     rows = [_rows(traits, *own) for own in zip(names, places, strict=True)]
+    if unknown := [repr(label) for label, *own in zip(traits.species, *places, strict=True) if set(own) == {None}]:
+        warn(
+            f"the traits {traits.source}: did not use the rows of {some(unknown)}, since no mixture has such a species"
+        )
     return [_changed(each, traits, own, name) for each, own in zip(mixtures, rows, strict=True)]
 
 
@@ -126,7 +129,8 @@ def _rows(traits: Traits, names: list[str], places: list[int | None]) -> list[in
         raise InputError(f"{traits.source} has more than one row for {some(twice)}", "traits")
     rows = {place: row for row, place in enumerate(places)}
     if lacking := [name for place, name in enumerate(names) if place not in rows]:
-        raise InputError(f"{traits.source} lacks {len(lacking):,} species ({some(lacking)})", "traits")
+        has = some([*map(repr, traits.species)], most=10)
+        raise InputError(f"{traits.source} lacks {len(lacking):,} species ({some(lacking)}); it has {has}", "traits")
     return [rows[place] for place in range(len(names))]
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arguments.aliases import Number
 from ..arguments.checks import real_number
-from ..arguments.names import name_meant
+from ..arguments.names import names_meant
 from ..errors import InputError
 from .catalogue import built_in, is_a_spheres, look_up
 from .geometry import Ball, Ellipse, Figure
@@ -233,7 +233,7 @@ class Mixture:
         return mixture
 
     def _usual_name(self) -> str:
-        """As `--mix` takes it, such as square+rectangle:10=3."""
+        """As the command line takes it, such as square+rectangle:10=3."""
         words, least = [], min(filter(None, self.shares))
         for case, share, speed, largest in zip(self.species, self.shares, self.speeds, self.largest_sizes, strict=True):
             word = _as_typed(case)
@@ -246,12 +246,11 @@ class Mixture:
         return "+".join(words) if len(words) > 1 else f"only_{words[0]}"
 
     def places_of(self, labels: Iterable[str], option: str) -> list[int | None]:
-        """Of the species that these name, as tables do or as `--mix` does. None for a label that names none."""
+        """Of the species that these name, as tables or the command line do. None for a label that names none."""
         places: dict[str, int] = {}
         for spelled in (_as_typed, str):
             places |= {name: k for k, name in enumerate(distinct_names([spelled(each) for each in self.species]))}
-        meant = (label if label in places else name_meant(label, places, option) for label in labels)
-        return [None if name is None else places[name] for name in meant]
+        return [None if name is None else places[name] for name in names_meant(labels, places, option)]
 
     @property
     def has_traits(self) -> bool:

@@ -1,7 +1,6 @@
 """Settling whether the coordinates of a file or a polygon are degrees or flat, and saying which was taken."""
 
 import math
-import re
 from collections import defaultdict
 
 import numpy as np
@@ -21,8 +20,8 @@ _STEEP = 0.2  # of its width. At that slope, the view from above is 2% narrower 
 _LEVEL = 1e-3  # likewise; less is rounding
 _ON_A_MAP = 100  # times its width from the origin
 _PROJECTED = "it is projected from degrees, and measured in metres"
-_IF_FLAT = "if they are flat, give --coordinates flat"
-_IF_DEGREES = "if they are longitude and latitude, in that order, give --coordinates degrees"
+_IF_FLAT = 'if they are flat, give `coordinates="flat"`'
+_IF_DEGREES = 'if they are longitude and latitude, in that order, give `coordinates="degrees"`'
 
 
 def settled(traces: list[Trace], choice: str | None, is_a_file: bool) -> Found:
@@ -35,15 +34,12 @@ def settled(traces: list[Trace], choice: str | None, is_a_file: bool) -> Found:
         rings = [points for k in own if not traces[k].y_down and len(points := usable_points(traces[k].rings[0]))]
         kind, note = _judged(rings, choice or kind_of(system, hint), system)
         if choice not in (None, kind):
-            raise InputError("its coordinates cannot be longitude and latitude, as --coordinates says")
+            raise InputError("its coordinates cannot be longitude and latitude, as `coordinates` says")
         notes += [note, *(scale_notes(system, np.vstack(rings), kind) if system and rings else ())]
         for k in own:
             traces[k] = _with_relief_judged(traces[k]._replace(coordinates=kind, system=system), is_a_file)
     if uneven := sum(bool(trace.relief) for trace in traces):
         notes.append(f"z varies in {counted(uneven, 'outline')}, seen here from above")
-    if not is_a_file:
-        in_python = r'coordinates="\1" to read_outlines or read_region'
-        notes = [re.sub(r"--coordinates (\w+)", in_python, each) for each in notes]
     return traces, tuple(filter(None, dict.fromkeys(notes)))
 
 

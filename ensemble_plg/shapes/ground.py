@@ -55,6 +55,12 @@ def mark_of(number: int) -> str:
     return f"#{number >> 32:04x}"
 
 
+def called(kind: str, label: object) -> str:
+    """Such as "the region north". What came from no file is named after its kind, which is said once."""
+    name = label.name if isinstance(label, Ground) else str(label).rpartition("#")[0].strip()
+    return f"the {kind}" if name in (kind, "") else f"the {kind} {name}"
+
+
 def told_apart(values: Sequence[object]) -> list[str]:
     """Each in words. Where two that differ have one name and one short mark, the later has its whole number."""
     firsts: dict[str, object] = {}

@@ -27,7 +27,7 @@ def renumbering_notes(named: Iterable[tuple[str, Trace]]) -> tuple[str, ...]:
     for name, trace in named:
         if trace.id and trace.own_id and f"_{_plain(trace.own_id)}_" not in f"_{trace.id}_":
             example = f"{name} has the id {_plain(trace.own_id)}"
-            return (f"its outlines are named by number, not by its own ids ({example}); --pick takes an id first",)
+            return (f"its outlines are named by number, not by its own ids ({example}); `pick` takes an id first",)
     return ()
 
 

@@ -1,9 +1,9 @@
-"""A region: ground with walls, in place of the periodic box."""
+"""An area of the plane: a region with walls in place of the periodic box, or the window of a survey."""
 
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -12,15 +12,19 @@ from .ground import Ground, bytes_of, form_of, read_only
 from .projection import Projection
 from .systems import tidied, unit_of
 
+if TYPE_CHECKING:
+    import shapely
+
 # What its coordinates are. A disk is flat too, but its wall is a true circle and its ring serves drawing only.
 Kind = Literal["flat", "y_down", "degrees", "disk"]
 
 _ROUND_THE_EARTH = 4e7  # metres
 _SIDES_IN_DEGREES = 1000  # at least: a side that is straight on the map bends when it is projected
+_ON_THE_EDGE = 1e-6  # in the model's frame
 
 
 class Region(Ground):
-    """Ground with walls: one or more polygons, with any holes. `read_region` makes one.
+    """One or more polygons, with any holes, to serve as a region or as a window. `read_region` makes one.
 
     The model measures it in a frame of its own, in which its area is 1, y runs upwards and the origin is the middle of
     its bounding box. Sizes and rates then mean what they mean in the periodic box.
@@ -29,8 +33,8 @@ class Region(Ground):
     ----------
     name : str
     rings : list of numpy.ndarray
-        In its own coordinates: each part's outer boundary and then its holes. Seen the right way up, the ground is on
-        the left of each.
+        In its own coordinates: each part's outer boundary and then its holes. Seen the right way up, the area is on the
+        left of each.
     system : str
         Its coordinate system, as its file gave it; or empty.
     """
@@ -38,6 +42,19 @@ class Region(Ground):
     def __init__(self, name: str, rings: Sequence[np.ndarray], kind: Kind = "flat", system: str = "") -> None:
         self.name, self.kind, self.system = name, kind, tidied(system)
         self.rings = [read_only(np.array(ring)) for ring in rings]
+
+    @classmethod
+    def of(cls, name: str, parts: "Sequence[shapely.Polygon]", kind: Kind = "flat", system: str = "") -> "Region":
+        """It has the same rings, however the polygons have ordered, started and wound them."""
+        from .mending import rings_of
+
+        ordered, is_upright = [], kind != "y_down"
+        for part in parts:
+            outer, *holes = rings_of(part)
+            holes = sorted((_wound(hole, not is_upright) for hole in holes), key=lambda ring: ring[:2].tolist())
+            ordered.append([_wound(outer, is_upright), *holes])
+        ordered.sort(key=lambda rings: rings[0][:2].tolist())
+        return cls(name, [ring for rings in ordered for ring in rings], kind, system)
 
     @classmethod
     def square(cls) -> "Region":
@@ -78,7 +95,8 @@ class Region(Ground):
         return np.array([1, -1 if self.kind == "y_down" else 1])
 
     @cached_property
-    def _middle(self) -> np.ndarray:
+    def middle(self) -> np.ndarray:
+        """The origin of the model's frame, in flat coordinates."""
         points = np.vstack(self._flat_rings)
         return (points.min(axis=0) + points.max(axis=0)) / 2
 
@@ -87,7 +105,7 @@ class Region(Ground):
         """In its own units, or in square metres if those are degrees."""
         if self.kind == "disk":
             return math.pi
-        near = [ring - self._middle for ring in self._flat_rings]  # first, so that map coordinates keep their digits
+        near = [ring - self.middle for ring in self._flat_rings]  # first, so that map coordinates keep their digits
         return math.fsum(np.concatenate([cross(ring, edges_of(ring)) for ring in near])) / 2
 
     @property
@@ -98,7 +116,7 @@ class Region(Ground):
     @cached_property
     def walls(self) -> list[np.ndarray]:
         """The rings in the model's frame."""
-        return [read_only((ring - self._middle) / self.scale) for ring in self._flat_rings]
+        return [read_only((ring - self.middle) / self.scale) for ring in self._flat_rings]
 
     @cached_property
     def wall_length(self) -> float:
@@ -109,13 +127,16 @@ class Region(Ground):
 
     def in_own_coordinates(self, points: np.ndarray) -> np.ndarray:
         """From the model's frame. The last axis is (x, y)."""
-        flat = points * self.scale + self._middle
+        flat = points * self.scale + self.middle
         return self._projection.degrees(flat) if self._projection else flat * self._flip
 
     def in_frame(self, points: np.ndarray) -> np.ndarray:
         """From its own coordinates."""
-        flat = self._projection.metres(points) if self._projection else points * self._flip
-        return (flat - self._middle) / self.scale
+        return (self.flat(points) - self.middle) / self.scale
+
+    def flat(self, points: np.ndarray) -> np.ndarray:
+        """From its own coordinates to ones with y upwards, and in metres if its own are degrees."""
+        return self._projection.metres(points) if self._projection else points * self._flip
 
     @cached_property
     def rounding(self) -> float:
@@ -124,13 +145,24 @@ class Region(Ground):
         return float(np.finfo(float).eps * (1 + farthest / self.scale + abs(np.vstack(self.walls)).max()))
 
     def holds(self, points: np.ndarray, margin: float = 0.0) -> np.ndarray:
-        """Whether each of these points, in the model's frame, lies on its ground; and so far from a wall, each way."""
+        """Whether each of these points, in the model's frame, lies within it; and so far from a wall, each way."""
         if self.kind == "disk":
             return (length(points) + margin) * self.scale < 1
         import shapely
 
         steps = margin * np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)] if margin else [(0, 0)])
-        return np.all([shapely.contains_xy(self._ground, *(points + step).T) for step in steps], axis=0)
+        return np.all([shapely.contains_xy(self.in_polygons, *(points + step).T) for step in steps], axis=0)
+
+    def covers(self, points: np.ndarray) -> np.ndarray:
+        """As `holds`, but a point on its edge counts too."""
+        if self.kind == "disk":
+            return self.holds(points, -_ON_THE_EDGE)
+        import shapely
+
+        is_covered = self.holds(points)
+        others = shapely.points(points[~is_covered])
+        is_covered[~is_covered] = shapely.dwithin(self.in_polygons, others, _ON_THE_EDGE)
+        return is_covered
 
     @cached_property
     def are_holes(self) -> list[bool]:
@@ -138,17 +170,24 @@ class Region(Ground):
         return [bool(cross(ring - ring[0], edges_of(ring)).sum() < 0) for ring in self.walls]
 
     @cached_property
-    def _ground(self) -> object:
+    def in_polygons(self) -> "shapely.MultiPolygon":
+        """In the model's frame."""
+        import shapely
+
+        polygons = self.polygons_of(self.walls)
+        shapely.prepare(polygons)
+        return polygons
+
+    def polygons_of(self, rings: Sequence[np.ndarray]) -> "shapely.MultiPolygon":
+        """Of its rings, in any coordinates."""
         import shapely
 
         parts: list[list[np.ndarray]] = []
-        for ring, is_hole in zip(self.walls, self.are_holes, strict=True):
+        for ring, is_hole in zip(rings, self.are_holes, strict=True):
             if not is_hole:
                 parts.append([])
             parts[-1].append(ring)
-        ground = shapely.MultiPolygon([(outer, holes) for outer, *holes in parts])
-        shapely.prepare(ground)
-        return ground
+        return shapely.MultiPolygon([(outer, holes) for outer, *holes in parts])
 
     def displaced(self, centres: np.ndarray, offsets: np.ndarray) -> np.ndarray:
         """Points that lie so far right of and above the centres, in units of its own or in metres."""
@@ -179,3 +218,11 @@ class Region(Ground):
 
     def __repr__(self) -> str:
         return f"<Region {self.name!r}, {sum(map(len, self.rings)):,} vertices>"
+
+
+def _wound(ring: np.ndarray, anticlockwise: bool) -> np.ndarray:
+    """From its leftmost corner, and with none twice in a row."""
+    ring = ring[length(edges_of(ring)) > 0]
+    if (cross(ring - ring[0], edges_of(ring)).sum() > 0) != anticlockwise:
+        ring = ring[::-1]
+    return np.roll(ring, -np.lexsort((ring[:, 1], ring[:, 0]))[0], axis=0)

@@ -12,7 +12,7 @@ from .outline import Outline
 _MOST_TOLD = 5  # one by one; and of more, so many kinds
 _MOST_ON_FILES = 12  # kinds. Nearly each says how a whole file was read
 _EXAMPLES = 2
-_PARTICULARS = re.compile(r"""\(['"].*['"]\)|'[^']*'|[-+]?\d[-+\d.,e]*|s\b""")  # quotations, numbers and plurals
+_PARTICULARS = re.compile(r"""\(['"].*['"]\)|'[^']*'|"[^"]*"|[-+]?\d[-+\d.,e]*|s\b""")  # quotations, numbers, plurals
 
 
 class Remark(NamedTuple):
@@ -65,6 +65,6 @@ def warn_of(outlines: Sequence[Outline], on_files: Sequence[Remark] = (), left_o
     else:
         lines += [f"left out {fault}" for fault in left_out]
     lines += by_kind(notes)
-    more = " (`ensemble-plg outlines FILE` lists all)" if len(notes) > _MOST_TOLD else ""
+    more = " (the command outlines lists all, as does each `Outline.notes`)" if len(notes) > _MOST_TOLD else ""
     if lines:
         warn("; ".join(lines) + more)

@@ -1,22 +1,28 @@
 """Sites: points on which objects are born at time 0, such as the stems of a mapped plot."""
 
+import json
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..errors import InputError
 from ..errors.wording import counted, some
 from .case import Case, distinct_names
-from .ground import Ground, bytes_of, form_of, read_only
+from .ground import Ground, bytes_of, called, form_of, read_only
 from .region import Region
+from .site_faults import Columns, are_repeats, outside, refuse, repeated, within_walls
 from .systems import DEGREES, are_the_same, kind_of, portable, short_name, tidied
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 DRAWN = -1  # in place of a species
 _APART = 1e-9  # in the model's frame: the least distance between two sites, and from a wall
 
 
 class Sites(Ground):
-    """Points in a region's own coordinates, or in the unit box. `read_sites` makes them.
+    """Points in the coordinates of a window or a region, or in the unit box. `read_sites` makes them.
 
     Attributes
     ----------
@@ -29,6 +35,8 @@ class Sites(Ground):
         For each site, its place in `labels`; or −1, if its species is to be drawn.
     system : str
         Their coordinate system, as their file gave it; or empty.
+    radii : numpy.ndarray or None
+        As they were surveyed, if they were named; NaN where there is none. No packing depends on them.
     """
 
     def __init__(
@@ -38,21 +46,55 @@ class Sites(Ground):
         labels: tuple[str, ...] = (),
         species: np.ndarray | None = None,
         system: str = "",
+        columns: Columns | None = None,
+        radii: np.ndarray | None = None,
     ) -> None:
         self.name, self.labels, self.system = name, labels, tidied(system)
+        self.columns = {heading: read_only(values) for heading, values in (columns or {}).items()}
+        self.radii = None if radii is None else read_only(np.array(radii, float))
         self.points = read_only(np.array(points, float))
         self.species = read_only((np.full(len(points), DRAWN) if species is None else species).astype(np.int32))
 
     @classmethod
-    def named(cls, name: str, points: np.ndarray, species: list[str] | None, system: str = "") -> "Sites":
+    def named(
+        cls,
+        name: str,
+        points: np.ndarray,
+        species: list[str] | None,
+        system: str = "",
+        columns: Columns | None = None,
+        radii: np.ndarray | None = None,
+    ) -> "Sites":
         """With a word for each one's species, which is empty where that is to be drawn."""
         labels = tuple(sorted(set(species or ()) - {""}))
         places = {label: place for place, label in enumerate(labels)} | {"": DRAWN}
-        return cls(name, points, labels, np.array([places[word] for word in species]) if species else None, system)
+        numbers = np.array([places[word] for word in species]) if species else None
+        return cls(name, points, labels, numbers, system, columns, radii)
 
-    def in_frame(self, region: Region | None) -> np.ndarray:
+    @property
+    def table(self) -> "pd.DataFrame":
+        """The rows of the source that were kept, one for each site. Text stays text, so a tag keeps its zeros."""
+        import pandas as pd
+
+        return pd.DataFrame(self.columns or dict(zip("xy", self.points.T, strict=True)), copy=True)
+
+    @property
+    def stored_table(self) -> str:
+        """As JSON, with a list for each column."""
+        return json.dumps({heading: values.tolist() for heading, values in self.columns.items()}, separators=(",", ":"))
+
+    @staticmethod
+    def columns_from(stored_table: str) -> Columns:
+        def as_an_array(values: list) -> np.ndarray:
+            return np.array(values, object if isinstance(values[0], str | None) else None)
+
+        return {heading: as_an_array(values) for heading, values in json.loads(stored_table).items()}
+
+    def in_frame(self, region: Region | None, window: Region | None = None) -> np.ndarray:
         """In the model's frame. Those that cannot be packed are refused."""
-        return _in_frame(self, region, self.system, region.system if region else "")
+        for kind, area in {"region": region, "window": window}.items():
+            _check_system(len(self), self.system, kind, area.system if area else "")
+        return _in_frame(self, region, window)
 
     def species_in(self, case: Case) -> np.ndarray:
         """For each site, its place among the case's species, or DRAWN. One shape alone has no species to choose."""
@@ -76,14 +118,14 @@ class Sites(Ground):
             )
         return np.array([*meant, DRAWN], np.int32)[self.species]
 
-    def form(self, region: Region | None) -> str:
-        return form_of(self.in_frame(region), self.species.astype("<i4").tobytes())
+    def form(self, region: Region | None, window: Region | None = None) -> str:
+        return form_of(self.in_frame(region, window), self.species.astype("<i4").tobytes())
 
     def _identity(self) -> bytes:
         return bytes_of(self.points) + self.species.astype("<i4").tobytes() + repr(self.labels).encode()
 
     def _arguments(self) -> tuple[object, ...]:
-        return self.name, self.points, self.labels, self.species, self.system
+        return self.name, self.points, self.labels, self.species, self.system, self.columns, self.radii
 
     def __len__(self) -> int:
         return len(self.points)
@@ -92,43 +134,30 @@ class Sites(Ground):
         return f"<Sites {self.name!r}, {counted(len(self), 'point')}>"
 
 
+@lru_cache(maxsize=8)
+def _check_system(count: int, system: str, kind: str, of_the_area: str) -> None:
+    are_unlike = portable(system) and not are_the_same(system, of_the_area)
+    if portable(of_the_area) and (are_unlike or (system == DEGREES and kind_of(of_the_area, "map") == "flat")):
+        ours, theirs = (short_name(each) for each in (system, of_the_area))
+        raise InputError(f"all {count:,} are in {ours}, and the {kind} is in {theirs}; reproject one of them", "sites")
+
+
 @lru_cache(maxsize=4)
-def _in_frame(sites: Sites, region: Region | None, system: str, of_the_region: str) -> np.ndarray:
-    """The systems are given apart, since they play no part in telling sites or regions from each other."""
-    are_unlike = portable(system) and not are_the_same(system, of_the_region)
-    if portable(of_the_region) and (are_unlike or (system == DEGREES and kind_of(of_the_region, "map") == "flat")):
-        ours, theirs = (short_name(each) for each in (system, of_the_region))
-        raise InputError(
-            f"all {len(sites):,} are in {ours}, and the region is in {theirs}; reproject one of them", "sites"
-        )
-    if region:
-        places = region.in_frame(sites.points)
-        which = "the region" if region.name == "region" else f"the region {region.name}"
-        is_inside, where = region.holds(places, _APART), f"on a wall or outside {which}"
+def _in_frame(sites: Sites, region: Region | None, window: Region | None) -> np.ndarray:
+    points, faults = sites.points, []
+    if frame := window or region:
+        places = frame.in_frame(points)
     else:
-        places = sites.points - np.floor(sites.points)  # far faster than the remainder
-        where = "outside the unit box; give the plot's boundary as the region"
-        is_inside = np.maximum(*abs(sites.points - 0.5).T) <= 0.5
-    _refuse(sites, ~is_inside, f"lie {where}")
+        places = points - np.floor(points)  # far faster than the remainder
+        is_inside = np.maximum(*abs(points - 0.5).T) <= 0.5
+        faults.append(within_walls(~is_inside, "outside the unit box", has_a_window=False))
+    if window:
+        faults.append(outside(points, window))
+    if region:
+        is_inside = region.holds(region.in_frame(points), _APART)
+        faults.append(within_walls(~is_inside, f"on a wall or outside {called('region', region)}", bool(window)))
     steps = np.round(places / _APART)
-    if not region:
+    if not frame:
         steps[steps == round(1 / _APART)] = 0
-    _refuse(sites, _are_repeats(steps), "repeat an earlier one")
+    refuse(points, [*faults, repeated(are_repeats(steps), points, sites.columns)])
     return read_only(places)
-
-
-def _are_repeats(points: np.ndarray) -> np.ndarray:
-    """Sorting pairs is slow, so only those that share their x are compared."""
-    x = np.sort(points[:, 0])
-    doubtful = np.flatnonzero(np.isin(points[:, 0], x[1:][x[1:] == x[:-1]]))
-    are_repeats = np.zeros(len(points), bool)
-    are_repeats[np.delete(doubtful, np.unique(points[doubtful] @ [1, 1j], return_index=True)[1])] = True
-    return are_repeats
-
-
-def _refuse(sites: Sites, are_bad: np.ndarray, fault: str) -> None:
-    if are_bad.any():
-        first = int(are_bad.argmax())
-        x, y = sites.points[first]
-        count = f"{np.count_nonzero(are_bad):,} of the {len(sites):,}"
-        raise InputError(f"{count} {fault} (the first is number {first + 1:,}, at {x:.10g}, {y:.10g})", "sites")

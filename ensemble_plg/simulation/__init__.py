@@ -54,6 +54,7 @@ def simulate(
     region: "RegionLike | None" = None,
     largest_size: Number | None = None,
     sites: "SitesLike | None" = None,
+    window: "RegionLike | None" = None,
     measure: Measures | None = None,
     measure_at: Iterable[Count] | None = None,
     sweep: Sweep | None = None,
@@ -103,6 +104,9 @@ def simulate(
     sites
         Points on which objects are born at time 0, to grow side by side: anything that `read_sites` takes, or the
         name of those that `output` holds.
+    window
+        The area in which the sites were surveyed, read as a region is; or "hull", for their convex hull. Its edge is no
+        wall: the stand goes on beyond it, drawn anew for each seed.
     measure
         Functions of a `Packing`, in a list or by name, and names of built-in measures. Each runs on the workers, and
         gives a number, an array or a DataArray, which is stored for each member under its name.
@@ -146,7 +150,7 @@ def simulate(
         fixed = {name: value for name, value in model.by_name().items() if name in given and name not in plan.swept}
         opening = Opening(_one_line(command or _as_call(given | fixed)), overwrite, given["objects"] is not None)
         measures = make_measures(measure, measure_at, objects)
-        if taken := [each.name for each in measures if is_ours(each.name) or each.name in plan.swept]:
+        if taken := [each.name for each in measures if is_ours(each.name, model) or each.name in plan.swept]:
             raise InputError(f"the file has its own use for the name {taken[0]}; give the measure another", "measure")
         goal = Precision.parse(precision, seeds, min_seeds, max_seeds, objects, method)
         seeds = make_seeds(goal.most if goal else DEFAULT_SEEDS if seeds is None else seeds, first_seed)

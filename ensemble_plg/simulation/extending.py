@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..shapes import Case
 from ..shapes.cases import name_clash
 
-_WAY_OUT = "choose another --output, or replace it with --overwrite"
+_WAY_OUT = "choose another `output`, or replace it with `overwrite=True`"
 
 
 def check_fits(stored: Sequence[Point], point: Point, may_lengthen: bool) -> None:

@@ -1,6 +1,5 @@
 """From a request to its points and their cases. All that cannot be run is refused here, before any work."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
@@ -53,7 +52,7 @@ class Plan(NamedTuple):
 def planned(given: Mapping[str, Any], target: Output) -> Plan:
     """`given` has the arguments of `simulate`."""
     family, stored = Family.among(given["shapes"]), [] if given["overwrite"] else target.stored
-    swept, choices = choices_of(given, family, partial(_read, target=target), stored)
+    swept, choices = choices_of(given, family, partial(_stored_under, target=target), stored)
     objects = _objects(given["objects"], [choice.model for choice in choices])
     points = [
         Point(Path(), swept, Settings(objects, model), family.name if family else "", arguments)
@@ -85,15 +84,9 @@ def _objects(given: Count | None, models: Sequence[Model]) -> int:
     return whole_number(usual.pop() if given is None else given, "objects", 1)
 
 
-def _read(parameter: str, given: Any, target: Output) -> Setting:
-    """A region or sites. The output's own may be given by their name alone."""
-    from ..readers.regions import BY_NAME, read_region
-    from ..readers.sites import read_sites
-
-    if isinstance(given, str) and not (parameter == "region" and given in BY_NAME) and not os.path.exists(given):
-        for settings in filter(None, (saved.settings() for saved in target.saved)):
-            if (stored := getattr(settings.model, parameter)) and name_meant(
-                given, [stored.name, str(stored)], parameter
-            ):
-                return stored
-    return read_region(given) if parameter == "region" else read_sites(given)
+def _stored_under(parameter: str, word: str, target: Output) -> Setting:
+    """The output's own region, sites or window may be given by their name alone."""
+    for settings in filter(None, (saved.settings() for saved in target.saved)):
+        if (stored := getattr(settings.model, parameter)) and name_meant(word, [stored.name, str(stored)], parameter):
+            return stored
+    return None

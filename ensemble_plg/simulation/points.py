@@ -30,15 +30,16 @@ class Choice(NamedTuple):
 
 
 def choices_of(
-    given: Mapping[str, Any], family: Family | None, read: Callable[[str, Any], Setting], stored: Sequence[Point]
+    given: Mapping[str, Any], family: Family | None, by_name: Callable[[str, str], Setting], stored: Sequence[Point]
 ) -> tuple[tuple[str, ...], list[Choice]]:
     """The names that are swept, a family's first and then the model's, and each combination of their values."""
     values = _values_by_name(given, family)
     fixed = {name: given.get(name, each.default) for name, each in parameters().items()}
-    for name in HELD_APART:
-        fixed[name] = None if fixed[name] is None else read(name, fixed[name])
-        if name in values:
-            values[name] = [None if each is None else read(name, each) for each in values[name]]
+    if any(fixed[name] is not None or name in values for name in HELD_APART):
+        from ..readers.ground import read_ground
+
+        alone, in_lists = read_ground(fixed, values, by_name)
+        fixed, values = fixed | alone, values | in_lists
     combinations = list(itertools.islice(itertools.product(*values.values()), _MOST_POINTS + 1))
     if len(combinations) > _MOST_POINTS:
         raise InputError(f"has over {_MOST_POINTS} points; run it in parts, into the same folder", "sweep")

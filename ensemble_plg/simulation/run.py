@@ -105,8 +105,8 @@ class Run:
         return replace(members, measures=measures)
 
     def _fault_of_new(self, name: str, measures: dict[str, Stored]) -> str:
-        every = self.collection.measures | measures
-        if taken := [dim for dim in measures[name].axes if is_ours(dim) or dim in (*every, *self._swept)]:
+        in_use = {*self.collection.measures, *measures, *self._swept}
+        if taken := [dim for dim in measures[name].axes if is_ours(dim, self.job.model) or dim in in_use]:
             return (
                 f"gave a dimension {taken[0]}, a name that the file uses; "
                 f'rename it, as with .rename({taken[0]}="{name}_{taken[0]}")'

@@ -99,7 +99,7 @@ def _refuse(run: Run, name: str, where: str) -> None:
     if not run.store.start_afresh():
         raise InputError(
             f"{name} does not give the values that are stored ({where}). If the function or measure_at was changed, "
-            "give it a new name or use --overwrite",
+            "give it a new name or use `overwrite=True`",
             "measure",
         )
 

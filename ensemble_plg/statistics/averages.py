@@ -130,7 +130,7 @@ def with_measure(ds: Ensemble, name: str | None) -> tuple[xr.Dataset, str]:
     if name is None and len(known) == 1:
         name = known[0]
     if name not in members.data_vars:
-        choice = f"choose one of {some(known, most=20)}" if known else "it holds none; add one with --measure"
+        choice = f"choose one of {some(known, most=20)}" if known else "it holds none; add one with `measure`"
         raise InputError(f"the dataset has no measure {name}; {choice}" if name else choice, "measure")
     assert name is not None
     if "seed" in members.coords and "seed" not in members.dims:

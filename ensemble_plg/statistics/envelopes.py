@@ -18,10 +18,12 @@ from ..dataset.cells import Cell, cell_dims
 from ..errors import InputError, warn
 from ..errors.wording import counted, some
 from ..measures import with_masks_as_nan
+from ..packing import Packing
 from .averages import Average, measured_cells, own_dims, species_of, was_measured, with_measure
 from .by_case import checked_confidence
+from .surveys import measured_like, warn_of_walls
 
-Observed: TypeAlias = ArrayLike | Mapping[str, float]
+Observed: TypeAlias = ArrayLike | Mapping[str, float] | Packing
 
 _TIE = 1e-9  # values that differ by less than this share are the same
 _TIE_IN_SPREAD = 1e-6  # if that is also less than this share of the members' spread, which no origin changes
@@ -58,6 +60,7 @@ def envelope(ds: Ensemble, name: str | None, observed: Observed, confidence: Num
     observed
         The same measure of your data: an array in the order of the measure's own, or a DataArray, Series or dict.
         Their labels are followed. If the measure gave a plain array, only a dict's are, and they count from 0.
+        For a built-in measure, it may be the survey itself, from `observed_packing`.
     confidence
         Of the envelope. At 0.95 it takes at least 19 seeds, or 39 for one number. Hundreds give a steadier p-value.
 
@@ -90,7 +93,8 @@ def envelopes(
     for cell, made, seeds in measured_cells(members, name):
         place, species = tuple(cell.place[dim] for dim in outer), species_of(cell, name)
         curves = values[place].values[is_measured[place]].reshape(seeds, -1)
-        own = _observed_in(cell, observed, blank[place], species)
+        given = measured_like(observed, cell, made, name) if isinstance(observed, Packing) else observed
+        own = _observed_in(cell, given, blank[place], species)
         tested = _points_to_test(cell, curves, own.ravel())
         outcome = _tested(cell, curves[:, tested], own.ravel()[tested], level)
         for key, known in {"low": outcome.low, "high": outcome.high, "mean": curves[:, tested].mean(axis=0)}.items():
@@ -102,6 +106,7 @@ def envelopes(
         found.append(Average(cell.within(result), made, seeds, species))
     if not found:
         raise InputError(f"no member of this selection has {name}", "measure")
+    warn_of_walls([each.made for each in found])
     units = members[name].attrs.get("units", "1")
     for key, words in (_LONG_NAMES | {"observed": members[name].attrs.get("long_name", name)}).items():
         result[key].attrs = {"long_name": words, "units": "1" if key in ("p_value", "seeds") else units}
@@ -186,7 +191,9 @@ def _warn_of_fixed_values(cell: Cell, curves: np.ndarray, observed: np.ndarray, 
         )
 
 
-def _observed_in(cell: Cell, given: Observed, like: xr.DataArray, species: list[str]) -> np.ndarray:
+def _observed_in(
+    cell: Cell, given: ArrayLike | Mapping[str, float], like: xr.DataArray, species: list[str]
+) -> np.ndarray:
     """Laid out as one member's values are."""
     if isinstance(given, pd.DataFrame) and given.shape[1] == 1 and like.ndim == 1:
         given = given.iloc[:, 0]

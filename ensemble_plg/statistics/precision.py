@@ -50,10 +50,10 @@ class Precision:
         method = checked_method(method, needs_standard_errors=True)
         if target is None:
             if least is not None or most is not None:
-                raise InputError("goes with --precision", "min_seeds" if most is None else "max_seeds")
+                raise InputError("goes with `precision`", "min_seeds" if most is None else "max_seeds")
             return None
         if seeds is not None and least is not None:
-            raise InputError("with --precision this is the least number of seeds; give it or --min-seeds", "seeds")
+            raise InputError("with `precision` this is the least number of seeds; give it or `min_seeds`", "seeds")
         option, least = ("min_seeds", least) if seeds is None else ("seeds", str(seeds))
         most = None if most is None else whole_number(most, "max_seeds", 2)
         least = min(DEFAULT_LEAST, most or DEFAULT_LEAST) if least is None else whole_number(least, option, 2)
@@ -125,5 +125,5 @@ class Precision:
             if error > self.target:
                 warn(
                     f"{case} stopped at {self.most:,} seeds with an error of {error:.2g}, where the aim was "
-                    f"{self.aim}; raise --max-seeds or --objects"
+                    f"{self.aim}; raise `max_seeds` or `objects`"
                 )

@@ -16,7 +16,7 @@ from .judging import verdict_on_start
 from .slopes import mean_and_error
 from .trust import warn_of_lost_settings
 
-IN_A_REGION = "in units of the root of the region's area"
+IN_A_REGION = "in units of the root of the region's or window's area"
 BIN_STEP = np.log(10) / BINS_A_DECADE  # a bin's width in log r
 
 
@@ -79,7 +79,7 @@ def _over_sizes(
     result = by_case(ds, estimate, names, ds["r"])
     ran = [cell for cell in each_cell(ds) if cell.within(result).array("seeds")]
     warn_if_n_is_cut(ran, what)
-    if any(recorded_provenance(cell).wall_length for cell in ran):
+    if any(recorded_provenance(cell).has_a_frame for cell in ran):
         result["r"] = result["r"].assign_attrs(long_name=f"object size, {IN_A_REGION}")
     return result
 

@@ -19,9 +19,9 @@ from .judging import verdict_on_start
 from .slopes import mean_and_error
 from .trust import Verdict, warn_of_doubts
 
-_NO_MIXTURE = "the dataset holds no mixture, so there are no species; see --mix and --together"
+_NO_MIXTURE = "the dataset holds no mixture, so there are no species"
 FEWEST_COUNTED = 100  # objects of a species, in all seeds. Areas are so uneven that with fewer the scatter understates
-TOO_RARE = f"under {FEWEST_COUNTED} objects of each were counted, so the error is too small; raise --seeds"
+TOO_RARE = f"under {FEWEST_COUNTED} objects of each were counted, so the error is too small; raise `seeds`"
 _LONG_NAMES = {
     "share": "the species' share of the area that the last tenth of the objects cover",
     "share_err": "standard error of the share",

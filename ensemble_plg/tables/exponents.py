@@ -68,7 +68,7 @@ def format_table(
     )
     level = None if confidence is None else checked_confidence(confidence)
     if species and measure is not None:
-        raise InputError("and --species each give a table of their own; choose one", "measure")
+        raise InputError("and `species` each give a table of their own; choose one", "measure")
     if species or measure is not None:
         refused = {"fit_range": fit_range is not None, "direct": direct, "confidence": species and level}
         if given := [name for name, is_given in refused.items() if is_given]:

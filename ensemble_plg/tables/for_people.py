@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 
 from ..dataset.cells import Cell, Label, label_in_words
+from ..shapes.ground import called
 from ..statistics.exponents import CaseFit, Measured
 from ..statistics.trust import Verdict, advice
 from .notation import decimals_for, with_error
@@ -15,6 +16,11 @@ from .setting import Column, escape_for
 _OF_BETA, _OF_ALPHA = ["beta_paper", "beta_theory"], ["alpha_paper", "alpha_theory", "alpha_interval", "alpha_direct"]
 _TO_QUOTE = ["seeds", "beta_limit", "beta", *_OF_BETA, "alpha_limit", "alpha", *_OF_ALPHA, "slope_over"]
 _OF_A_SLOPE = ["seeds", "beta", *_OF_BETA, "alpha", *_OF_ALPHA, "alpha_limit"]
+_OF_THE_GROUND = {
+    "region": "Objects lie within the walls of {}.",
+    "sites": "The first objects grow from {}.",
+    "window": "The stand goes on beyond {}.",
+}
 
 
 def for_people(table: Table, format: str, with_interval: bool) -> tuple[list[Column], list[str]]:
@@ -151,10 +157,10 @@ def _on_the_model(fits: Sequence[CaseFit], escape: Callable[[str], str]) -> list
     if model and model.seed_rate and all(fit.made.model == model for fit in fits):
         law = f"K = {model.seed_rate:g}, p = {model.growth_power:g} and s = {model.growth_spread:g}"
         notes.append(f"Objects grow at finite speed, with {law}.")
-    region = fits[0].made.settings.get("region")
-    if region and all(fit.made.settings.get("region") == region for fit in fits):
-        notes.append(f"Objects lie within the walls of the region {escape(str(region))}.")
+    for name, words in _OF_THE_GROUND.items():
+        label = fits[0].made.settings.get(name)
+        if label and all(fit.made.settings.get(name) == label for fit in fits):
+            notes.append(words.format(escape(called(name, label))))
     if model and all(fit.made.model == model for fit in fits):
-        notes += [f"The first objects grow from the sites {escape(str(model.sites))}."] if model.sites else []
         notes += [f"No object's r exceeds {model.largest_size:g}."] if model.largest_size else []
     return notes

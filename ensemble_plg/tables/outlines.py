@@ -51,7 +51,7 @@ def on_star_shapes(outlines: Sequence[Outline]) -> str:
     if not (names := [each.name for each in outlines if not each.is_star_shaped]):
         return ""
     text = f"Not star-shaped ({len(names):,} of {len(outlines):,}): {', '.join(names)}."
-    advice = "Finite speed, sites and the rotating rule take these only with --star-hull."
+    advice = "Finite speed, sites and the rotating rule take these only with `Outline.star_hull()`."
     return f"{textwrap.fill(text, _LINE_WIDTH, break_long_words=False, break_on_hyphens=False)}\n{advice}"
 
 

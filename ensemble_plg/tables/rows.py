@@ -73,7 +73,7 @@ def rows_of(
         fits = fit_cases(members, method, fit_range, confidence)
     except TooShortError as shortage:
         if measures := measures_of(members):
-            raise TooShortError(f"{shortage}; for a table of {some(measures)}, give one as --measure") from None
+            raise TooShortError(f"{shortage}; for a table of {some(measures)}, give one as `measure`") from None
         raise
     if not fits:
         raise InputError("there is no member to make a table of")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from ..engine.plane.crowding import needle_spread
 from ..model import Model
-from ..model.crowded_start import extra_births
+from ..model.crowded_start import all_sites, extra_births
 from ..shapes import Ball, Bars, Case, Ellipse, Figure, Region
 
 _SET_UP_IN_OBJECTS = 500
@@ -34,7 +34,7 @@ def in_words(seconds: float) -> str:
 def member_cost(case: Case, model: Model, objects: int) -> float:
     """Roughly the time of one packing, in units of the time for one square."""
     walls = _walls_cost(model.region, objects) if model.region else 0
-    in_a_crowd = 10 * extra_births(model, case) + 4 * model.site_count
+    in_a_crowd = 10 * extra_births(model, case) + 4 * all_sites(model)
     work = (1 if model.seed_rate is None else 2) * (objects + _SET_UP_IN_OBJECTS) + in_a_crowd
     return work * _object_cost(case, model) + walls
 

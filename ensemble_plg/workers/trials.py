@@ -39,7 +39,7 @@ class Probe(NamedTuple):
         if (self.case, self.model, self.seed) == (make_case("square"), Model(), _SEED):
             return f"{COMMON_PROBE} {self.objects}"
         # Packings in unlike units or places share a stream, and so do unlike outlines of one name.
-        grounds = [each.number for each in (self.model.region, self.model.sites) if each]
+        grounds = [each.number for each in (self.model.region, self.model.sites, self.model.window) if each]
         return f"{fingerprint_of((self.model.stream_key(self.case), grounds, self.columns['r'])):x}"
 
     def packing(self) -> Packing:

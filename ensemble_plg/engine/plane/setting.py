@@ -66,7 +66,7 @@ class Plane:
     Kernels work in the unit box. A region lies about its middle, shrunk so that the model's unit of length is `unit`.
     """
 
-    def __init__(self, case: Case, model: Model, place_at_once: Placing) -> None:
+    def __init__(self, case: Case, model: Model, place_at_once: Placing, stream_key: int | None = None) -> None:
         self.case, self.model = case, model
         self.is_mixed = case.mixture is not None
         are_aligned = model.orientation == "aligned"
@@ -76,7 +76,7 @@ class Plane:
         if model.region:
             self.unit = unit_in_box(model.region)
             self.walls = Walls.of(model.region, Gauges.of(tables_of_case(case)))
-        self.stream_key, self.starting_objects = model.stream_key(case), model.starting_objects(case)
+        self.stream_key, self.starting_objects = stream_key or model.stream_key(case), model.starting_objects(case)
         # For each species: its largest r, and the range of its angles in turns. All but polygons repeat after half.
         self.caps = np.array([CIRCUMRADIUS_CAP / figure.circumradius for figure in case.figures])
         self.caps = np.minimum(self.caps, np.array(model.largest_sizes(case)) * self.unit)

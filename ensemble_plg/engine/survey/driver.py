@@ -38,7 +38,9 @@ class Survey:
         theta: np.ndarray,
         r: np.ndarray,
         species: np.ndarray,
+        is_periodic: bool,
     ) -> None:
+        self._is_periodic = is_periodic
         self._region, self._given = region, (centres, theta, r, species)
         self._family = Mixed.of(_tables_with_a_disk(case), np.empty(0), np.empty(0), ())
         self._stack = Stack(np.empty(STACK, np.int64), np.empty(STACK + WIDTH), np.empty(_NEAR_AT_ONCE, np.int64))
@@ -77,7 +79,7 @@ class Survey:
         objects = self._objects(centres.take(order, axis=0), theta[order], r[order], species[order], order)
         fill_halves(self._family, objects, centres.shape[1])
         centres, halves = objects.centres.reshape(centres.shape), objects.halves.reshape(centres.shape)
-        return Tree.of(keys[order], centres, halves, order, is_periodic=not self._region), objects
+        return Tree.of(keys[order], centres, halves, order, self._is_periodic), objects
 
     @cached_property
     def _index(self) -> tuple[Tree, Objects]:
@@ -99,8 +101,13 @@ class Survey:
 
     def distances(self, points: np.ndarray) -> np.ndarray:
         """To the nearest object or wall, from points over (point, axis) that lie within the walls."""
-        disk, order = len(self._family.tables.forms) - 1, np.argsort(keys_of(points if self._region else points % 1))
-        points, distances = points.take(order, axis=0), np.full(len(points), _FARTHEST)
+        disk, order = (
+            len(self._family.tables.forms) - 1,
+            np.argsort(keys_of(points % 1 if self._is_periodic else points)),
+        )
+        is_open = not (self._is_periodic or self._region)
+        farthest = _FARTHEST * (1 + abs(points).max(initial=0) + abs(self._given[0]).max() if is_open else 1)
+        points, distances = points.take(order, axis=0), np.full(len(points), farthest)
         for start in range(0, len(points), _AT_ONCE):
             some, own = points[start : start + _AT_ONCE], distances[start : start + _AT_ONCE]
             if self._region:

@@ -20,7 +20,8 @@ _SITES_A_CELL = 32  # at the most, on average. Each plan looks at all the grower
 
 
 class TimedPacker:
-    def __init__(self, plane: Plane) -> None:
+    def __init__(self, plane: Plane, sowing: Sowing | None = None) -> None:
+        """`sowing` takes the place of the model's sites, and may be replaced between packings."""
         model, case = plane.model, plane.case
         self.plane = plane
         self.pace = Pace()
@@ -32,9 +33,13 @@ class TimedPacker:
         # At a rate of 0, the next seed falls at an infinite time.
         self.law = Law((model.seed_rate or 0.0) / ground, model.growth_power, model.growth_spread, plane.unit, measures)
         compile_once(f"{plane.family_name}-timed", {"timed": lambda: self._advance(self._example(), 0)})
-        self.sowing = Sowing.of(plane) if model.sites else None
+        self.sowing = sowing or (Sowing.of(plane) if model.sites else None)
         if self.sowing:
             compile_once(f"{plane.family_name}-sites", {"sites": lambda: self._sow(self._example(), 0, 0)})
+
+    @property
+    def _site_count(self) -> int:
+        return len(self.sowing.x) if self.sowing else 0
 
     def _example(self) -> "_Growth":
         builder = self.plane.empty_grid(0)
@@ -52,7 +57,7 @@ class TimedPacker:
         return sow(self.plane.family, self.law, self.plane.rule, growth.builder.grid, *state, self.sowing, step, stop)
 
     def _grid_for_sites(self, objects: int) -> GridBuilder:
-        plane, sites = self.plane, self.plane.model.site_count
+        plane, sites = self.plane, self._site_count
         builder, finest = plane.empty_grid(max(objects, sites)), (sites / _SITES_A_CELL) ** 0.5 / plane.unit
         while builder.grid.side < finest:
             is_last = 2 * builder.grid.side >= finest
@@ -60,7 +65,7 @@ class TimedPacker:
         return builder
 
     def _begin_on_sites(self, batch: SeedBatch, history: History, objects: int, awaited: int) -> "_Growth":
-        builder, sites = self._grid_for_sites(objects), self.plane.model.site_count
+        builder, sites = self._grid_for_sites(objects), self._site_count
         growth = _Growth(builder, batch, Births.empty(), Growers.none(len(builder.grid.cells), sites + 1), history)
         counts, step, steps = growth.growers.counts[0], 0, len(STAGES) * sites
         counts["awaited"], counts["growers_used"] = awaited, sites
@@ -81,7 +86,7 @@ class TimedPacker:
 
     def grow_sites(self, batch: SeedBatch, objects: int) -> Start:
         """All of them to their end, with no seeds falling."""
-        plane, sites = self.plane, self.plane.model.site_count
+        plane, sites = self.plane, self._site_count
         history = _history(Tally.start(plane.units, sites), keep=True)
         growth = self._begin_on_sites(batch, history, objects, awaited=sites)
         while (outcome := self._advance(growth, -1)) != FINISHED:
@@ -91,7 +96,7 @@ class TimedPacker:
 
     def pack(self, seed: int, objects: int, keep: bool, report: Report) -> Packed:
         plane, tally = self.plane, Tally.start(self.plane.units, objects)
-        batch, history = SeedBatch.start(plane.stream_key, seed), _history(tally, keep, plane.model.site_count)
+        batch, history = SeedBatch.start(plane.stream_key, seed), _history(tally, keep, self._site_count)
         if self.sowing:
             growth = self._begin_on_sites(batch, history, objects, awaited=objects)
         else:

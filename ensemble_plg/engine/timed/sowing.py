@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...shapes import Region, Sites
+from ...shapes import Case, Region, Sites
 from ...shapes.sites import DRAWN
 from ..common.driving import Rule
 from ..common.stream import fill_random, fraction
@@ -32,6 +32,8 @@ _SHORT_LISTS, _LONG_LISTS = 1.7, 2.5
 _SLENDER = 0.2  # of its circumcircle, the share that a slender shape fills at most
 _AHEAD = 8  # sites
 
+_InTheBox = tuple[np.ndarray, np.ndarray, Neighbours]
+
 
 class Sowing(NamedTuple):
     x: np.ndarray
@@ -44,12 +46,23 @@ class Sowing(NamedTuple):
 
     @classmethod
     def of(cls, plane: Plane) -> "Sowing":
-        sites, case = plane.model.sites, plane.case
+        """Of the model's own sites."""
+        sites = plane.model.sites
         assert sites is not None
+        in_the_box = _sites_in_the_box(sites, plane.model.region, plane.unit, _spacings_listed(plane))
+        return cls._with_species(in_the_box, plane.case, sites.species_in(plane.case))
+
+    @classmethod
+    def at(cls, plane: Plane, places: np.ndarray, species: np.ndarray) -> "Sowing":
+        """Of any places within the plane's walls, in its frame."""
+        in_the_box = _in_the_box(places * plane.unit + MIDDLE, plane.unit, _spacings_listed(plane))
+        return cls._with_species(in_the_box, plane.case, species)
+
+    @classmethod
+    def _with_species(cls, in_the_box: _InTheBox, case: Case, species: np.ndarray) -> "Sowing":
         so_far = np.cumsum(case.shares)
         ends = np.append(0, so_far[np.searchsorted(case.species_of_parts, np.arange(len(case.species)), "right") - 1])
-        in_the_box = _in_the_box(sites, plane.model.region, plane.unit, _spacings_listed(plane))
-        return cls(*in_the_box, sites.species_in(case), ends, so_far, np.empty(len(sites), np.int32))
+        return cls(*in_the_box, species, ends, so_far, np.empty(len(species), np.int32))
 
 
 def _spacings_listed(plane: Plane) -> float:
@@ -60,16 +73,17 @@ def _spacings_listed(plane: Plane) -> float:
 
 
 @lru_cache(maxsize=2)
-def _in_the_box(
-    sites: Sites, region: Region | None, unit: float, spacings: float
-) -> tuple[np.ndarray, np.ndarray, Neighbours]:
+def _sites_in_the_box(sites: Sites, region: Region | None, unit: float, spacings: float) -> _InTheBox:
     """Each task makes a packer, and this takes half as long as a packing."""
-    compile_once("neighbours", {"lists": lambda: Neighbours.of(np.zeros(1), np.zeros(1), 1.0)})
     places = sites.in_frame(region)
-    places = places * unit + MIDDLE if region else places
+    return _in_the_box(places * unit + MIDDLE if region else places, unit, spacings)
+
+
+def _in_the_box(places: np.ndarray, unit: float, spacings: float) -> _InTheBox:
+    compile_once("neighbours", {"lists": lambda: Neighbours.of(np.zeros(1), np.zeros(1), 1.0)})
     places = np.round(places * 2.0**52) / 2.0**52  # the lattice of the seeds, on which shifts are exact
     x, y = (places - np.floor(places)).T.copy()
-    return x, y, Neighbours.of(x, y, spacings * unit / len(sites) ** 0.5)
+    return x, y, Neighbours.of(x, y, spacings * unit / len(x) ** 0.5)
 
 
 @kernel

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 import shapely
 
 from ...errors import InputError
-from ...errors.wording import counted, some
+from ...errors.wording import arguments, counted, some
 from ...host.system import quoted
 from ...shapes.features import left_out_notes
 from ...shapes.mending import rings_of
@@ -83,11 +83,13 @@ def _seen(root: Element, page: Window, figures: list[Figure], ground: int, label
 def _of_one_colour(rendering: Rendering, figures: list[Figure], label: str) -> Seen:
     colour = colour_named(label)
     if colour is None:
-        raise InputError(f"is a drawing, so --label needs a colour, such as '#ff0000', not {label!r}", "label")
+        raise InputError(f"is a drawing, so `label` needs a colour, such as '#ff0000', not {label!r}", "label")
     pieces = rendering.of_colour(colour)
     if not pieces:
         fills = sorted({quoted(colour_name(each.fill)) for each in figures if each.fill is not None})
-        raise InputError(f"shows nothing in --label {label}; its shapes are filled with {some(fills, most=8)}", "label")
+        raise InputError(
+            f"shows nothing in {arguments(label=label)}; its shapes are filled with {some(fills, most=8)}", "label"
+        )
     return Seen(pieces, rendering.pixel, [])
 
 
@@ -103,7 +105,7 @@ def _is_speck(piece: Judged, largest: float, min_area: float | None) -> bool:
 def _small_shapes_note(kept: list[Judged]) -> list[str]:
     least = SPECK * max((each.polygon.area for each in kept), default=0)
     if count := sum(each.polygon.area < least for each in kept):
-        return [f"kept {counted(count, 'shape')} under {SPECK:.0%} of the largest; --min-area leaves out such marks"]
+        return [f"kept {counted(count, 'shape')} under {SPECK:.0%} of the largest; `min_area` leaves out such marks"]
     return []
 
 

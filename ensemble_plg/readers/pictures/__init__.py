@@ -34,6 +34,6 @@ def read_picture(raw: bytes, choices: Choices) -> Reading:
 def _as_one_region(scene: Scene) -> Scene:
     """Labels that were traced one by one would keep walls between them."""
     if scene.ids:
-        notes = (*scene.notes, "all its labels together are the region; --label takes one")
+        notes = (*scene.notes, "all its labels together are the region; `label` takes one")
         scene = Scene(ndimage.label(scene.objects > 0)[0], notes=notes)
     return scene._replace(is_region=True)

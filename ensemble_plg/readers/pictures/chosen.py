@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...errors import InputError
-from ...errors.wording import some
+from ...errors.wording import arguments, some
 from ...host.system import quoted
 from ..colours import colour_named, packed, unpacked
 from .contrast import contrast_with, otsu
@@ -29,7 +29,7 @@ def by_choice(raster: Raster, label: str) -> Scene:
     if not chosen.any():
         commonest = [quoted(raster.name_of(each)) for each in sample[np.argsort(-counts, kind="stable")]]
         raise InputError(
-            f"has no pixel of --label {label}; its commonest values are {some(commonest, most=8)}", "label"
+            f"has no pixel of {arguments(label=label)}; its commonest values are {some(commonest, most=8)}", "label"
         )
     objects = ndimage.label(chosen)[0]
     if (around := _piece_around(objects)) and count_pieces(chosen) > 1:
@@ -57,14 +57,14 @@ def _value_meant(raster: Raster, label: str) -> float:
         if not raster.is_coloured:
             return number
         if number not in range(256):
-            raise InputError(f"is in colour, so --label needs one, such as '#ff0000' or 255,0,0, not {label}", "label")
+            raise InputError(f"is in colour, so `label` needs one, such as '#ff0000' or 255,0,0, not {label}", "label")
         return int(packed(np.full(3, number, np.uint8)))
     if colour is None:
-        raise InputError(f"--label needs a number, or a colour such as '#ff0000' or 255,0,0, not {label!r}", "label")
+        raise InputError(f"`label` needs a number, or a colour such as '#ff0000' or 255,0,0, not {label!r}", "label")
     if raster.is_coloured or raster.palette is not None:
         return colour
     if np.ptp(unpacked(colour)):
-        raise InputError(f"has no colours, so --label needs a number, not {label}", "label")
+        raise InputError(f"has no colours, so `label` needs a number, not {label}", "label")
     return int(unpacked(colour)[0])
 
 

@@ -29,7 +29,7 @@ def by_contrast(raster: Raster) -> Scene:
     if ground_share < PLAIN and not corners_agree:
         raise InputError(
             "has no plain ground along its edges; cut the object out, crop the picture to its ground, "
-            "or give the objects' value or colour as --label",
+            "or give the objects' value or colour as `label`",
             "label",
         )
     name = _name_of(ground, raster)
@@ -37,7 +37,7 @@ def by_contrast(raster: Raster) -> Scene:
     if ground_share < _SURE and raster.opacity is None:
         notes.append(
             f"took {name} for the ground, though it fills only {ground_share:.0%} of the border; "
-            "--label says which value or colour the objects have"
+            "`label` says which value or colour the objects have"
         )
     return Scene(ndimage.label(contrast > threshold, np.ones((3, 3)))[0], contrast, ground=name, notes=tuple(notes))
 
@@ -90,7 +90,7 @@ def _photograph_notes(contrast: np.ndarray, threshold: int, ground: str) -> list
     if is_uneven(core):
         notes.append(
             f"read as a photograph: an object is what stands out from {ground}, and any that touch are one; "
-            "if it is a map of objects with lines between them, --label takes their value or colour"
+            "if it is a map of objects with lines between them, `label` takes their value or colour"
         )
     faint = ndimage.minimum_filter(~inside & (sample > _FAINT * threshold), 5)
     share = np.count_nonzero(ndimage.maximum_filter(faint, 5)) / (np.count_nonzero(inside) or 1)

@@ -4,8 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...errors import InputError
-from ...errors.wording import counted
-from ...host.system import quoted
+from ...errors.wording import arguments, counted
 from ..reading import Backdrop
 from .contours import Patch
 from .contrast import is_uneven
@@ -82,8 +81,8 @@ def _holes(patch: Patch, scene: Scene) -> np.ndarray:
 
 
 def _advice(scene: Scene) -> str:
-    example = f" (such as --label {quoted(scene.ground)})" if scene.ground and not scene.ids else ""
-    return f"--label is needed to say which pixels are the objects{example}, and --min-area sets the least area kept"
+    example = f" (such as {arguments(label=scene.ground)})" if scene.ground and not scene.ids else ""
+    return f"`label` is needed to say which pixels are the objects{example}, and `min_area` sets the least area kept"
 
 
 def _is_photograph(patch: Patch) -> bool:

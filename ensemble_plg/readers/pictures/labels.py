@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...errors import InputError
-from ...errors.wording import some
+from ...errors.wording import arguments, some
 from ...host.system import quoted
 from .contrast import PLAIN, by_contrast
 from .raster import CLEAR, Raster, border_of, count_pieces, histogram, sample_step, strips_of
@@ -55,9 +55,9 @@ def by_labels(raster: Raster) -> Scene | None:
     ground_name = "nothing" if ground is None else raster.name_of(ground)
     if not is_usual:
         kind = "flat colours" if raster.is_coloured or raster.palette is not None else "values"
-        notes.append(f"read its {len(labels):,} {kind} as labels, with {ground_name} as the ground; --label takes one")
+        notes.append(f"read its {len(labels):,} {kind} as labels, with {ground_name} as the ground; `label` takes one")
     if ground is not None and _is_like_a_label(objects == 0, areas):
-        doubt = f"if it is a label too, --label {quoted(ground_name)} takes it"
+        doubt = f"if it is a label too, {arguments(label=ground_name)} takes it"
         notes.append(f"left out {ground_name} as the ground, though it is one patch like the others; {doubt}")
     ids = [raster.name_of(label).removeprefix("#") for label in labels]
     return Scene(objects, ids=ids, ground=ground_name, notes=tuple(notes))
@@ -88,8 +88,8 @@ def _ground(raster: Raster, values: np.ndarray, distinct: np.ndarray) -> float |
 def _classes_error(raster: Raster, distinct: np.ndarray, sign: str) -> InputError:
     names = some([quoted(raster.name_of(value)) for value in distinct], most=_MOST_CLASSES + 1)
     return InputError(
-        f"looks like a mask of classes ({names}){sign}; --label is needed to say which class the objects are, "
-        "and --min-area sets the least area kept",
+        f"looks like a mask of classes ({names}){sign}; `label` is needed to say which class the objects are, "
+        "and `min_area` sets the least area kept",
         "label",
     )
 
@@ -131,6 +131,6 @@ def _as_a_mask(raster: Raster, objects: np.ndarray, labels: np.ndarray) -> Scene
     numbers[mask.objects] = objects
     if numbers[0] or not numbers[1:].all() or not np.array_equal(numbers[mask.objects], objects):
         return None
-    note = f"took all {len(labels):,} values or colours besides {mask.ground} for objects; --label takes one"
+    note = f"took all {len(labels):,} values or colours besides {mask.ground} for objects; `label` takes one"
     values = None if raster.is_coloured else [raster.name_of(label) for label in labels[numbers[1:] - 1]]
     return mask._replace(notes=(note,), values=values)

@@ -26,9 +26,9 @@ def traced(scene: Scene, backdrop: Backdrop, stretch: float, min_area: float | N
     kept = np.flatnonzero((areas >= least) & (areas > 0))
     if not len(kept):
         raise InputError(
-            f"shows no object of {least:,.0f} pixels or more against its ground; --min-area sets the least area kept"
+            f"shows no object of {least:,.0f} pixels or more against its ground; `min_area` sets the least area kept"
         )
-    limits.check_count(len(kept), limits.MOST_OUTLINES, "outlines (--min-area leaves out the small ones)")
+    limits.check_count(len(kept), limits.MOST_OUTLINES, "outlines (`min_area` leaves out the small ones)")
     specks = areas[(areas < least) & (areas > 0)].tolist()
     boxes = _boxes(scene.objects, kept + 1, len(areas))
 
@@ -51,9 +51,9 @@ def traced(scene: Scene, backdrop: Backdrop, stretch: float, min_area: float | N
         name = scene.ids[kept[index]] if scene.ids else ""
         value = scene.values[kept[index]] if scene.values else name
         traces += [_finished(each, stretch, scene.objects.shape, box)._replace(id=name, own_id=value) for each in own]
-        limits.check_count(len(traces), limits.MOST_OUTLINES, "outlines (--min-area leaves out the small ones)")
+        limits.check_count(len(traces), limits.MOST_OUTLINES, "outlines (`min_area` leaves out the small ones)")
     if not traces:
-        raise InputError("shows only thin lines or specks; if the objects lie between the lines, give their --label")
+        raise InputError("shows only thin lines or specks; if the objects lie between the lines, give their `label`")
 
     notes += small_pieces_note([stretch * area for area in specks], min_area)
     if strips:
@@ -62,11 +62,11 @@ def traced(scene: Scene, backdrop: Backdrop, stretch: float, min_area: float | N
         notes.append(f"left out {counted(too_thin, 'object')} too thin to trace")
     if in_pieces and scene.ids:
         notes.append(
-            f"found {counted(in_pieces, 'label')} in several pieces; if the labels are classes, --label takes one "
+            f"found {counted(in_pieces, 'label')} in several pieces; if the labels are classes, `label` takes one "
             f"and keeps all its pieces apart ({scene.ground} was taken for the ground)"
         )
     elif in_pieces:
-        notes.append(f"found {counted(in_pieces, 'object')} whose parts meet only at corners; --label parts them")
+        notes.append(f"found {counted(in_pieces, 'object')} whose parts meet only at corners; `label` parts them")
     return traces, notes
 
 

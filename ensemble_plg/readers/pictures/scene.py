@@ -13,7 +13,7 @@ class Scene(NamedTuple):
     objects: np.ndarray  # over (row, column): 0 for the ground, and from 1 on for the objects
     contrast: np.ndarray | None = None  # with the ground, from 0 to 255; None if the objects came as labels
     ids: list[str] | None = None  # of each object from 1 on, if it came as a label
-    ground: str | None = None  # its value, as `--label` takes it; None if the user chose the objects
+    ground: str | None = None  # its value, as `label` takes it; None if the user chose the objects
     notes: tuple[str, ...] = ()
     values: list[str] | None = None  # of each object from 1 on, if labels were read as a mask
     is_region: bool = False

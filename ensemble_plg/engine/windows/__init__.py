@@ -1,0 +1,1 @@
+"""A window in a larger stand: its sites grow among others, which are drawn anew for each packing."""
