@@ -7,6 +7,7 @@ from .errors import MeasureError as MeasureError
 from .errors import RunError as RunError
 from .errors import TooShortError as TooShortError
 from .exporting import export as export
+from .fitting import fit as fit
 from .packing import Packing as Packing
 from .packing.making import pack as pack
 from .packing.observed import observed_packing as observed_packing
@@ -19,6 +20,7 @@ from .plots.envelopes import plot_envelope as plot_envelope
 from .plots.exponents import plot_alpha as plot_alpha
 from .plots.exponents import plot_dimensions as plot_dimensions
 from .plots.exponents import plot_families as plot_families
+from .plots.fits import plot_fit as plot_fit
 from .plots.measures import plot_collapse as plot_collapse
 from .plots.measures import plot_measure as plot_measure
 from .plots.panels import plot_compensated as plot_compensated

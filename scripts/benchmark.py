@@ -12,7 +12,7 @@ from functools import partial
 import baselines
 import numpy as np
 from benchmark_mixtures import mixtures
-from benchmark_questions import contacts, measures, single_packs, sites
+from benchmark_questions import contacts, measures, plots, single_packs, sites
 from benchmark_regions import regions
 from measuring import (
     INSTANT,
@@ -180,7 +180,7 @@ def spheres(rounds: int) -> None:
 
 def main() -> None:
     parts = ["speed", "precision", "scaling", "shapes", "growth", "spheres", "mixtures", "regions"]
-    questions = {"pack": single_packs, "measures": measures, "contacts": contacts, "sites": sites}
+    questions = {"pack": single_packs, "measures": measures, "contacts": contacts, "sites": sites, "plots": plots}
     parts += questions
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("baseline", nargs="?", help="a build of plg_grid.c of your own")

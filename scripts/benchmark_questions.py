@@ -1,12 +1,15 @@
-"""The parts of the benchmark on what users add to a packing: measures, contacts and sites."""
+"""The parts of the benchmark on what users add to a packing: measures, contacts, sites and fits."""
 
+import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import shapely
 from measuring import engine_ns, geometric_mean, in_a_new_process, peak_bytes, side_by_side
 from tabulate import tabulate
@@ -87,3 +90,34 @@ def sites(rounds: int) -> None:
 
     instant, first = side_by_side([partial(seconds, plg.pack, "disk", 1, 10**5), on_new_sites], rounds)
     print(f"disks on 1e5 sites that must first be read and sorted: {first / instant:.1f} instant packings")
+
+
+def plots(rounds: int) -> None:
+    warnings.simplefilter("ignore", plg.EnsembleWarning)
+    random, square = np.random.default_rng(0), plg.read_region("square")
+    stems = plg.read_sites(random.random((10**4, 2)))
+    models = Model(sites=stems, region=square), Model(sites=stems, window=square)
+    walled, open_edged = side_by_side([partial(engine_ns, make_case("disk"), 10**4, each) for each in models], rounds)
+    print(f"\na member of 1e4 stems in a window: {open_edged / walled:.2f} times one within walls")
+
+    def surveyed(count: int) -> plg.Sites:
+        grown = plg.pack("disk", sites=random.random((count, 2)), window=square, growth_spread=0.3)
+        return plg.read_sites(grown.centres, radius=grown.r * random.lognormal(0, 0.1, count))
+
+    few, many, request = surveyed(500), surveyed(5000), {"window": square, "jobs": 1, "progress": False}
+    packings = partial(seconds, plg.simulate, "disk", seeds=3000, sites=few, growth_spread=0.5, **request)
+    alone, small, large = side_by_side(
+        [packings, *(partial(seconds, plg.fit, each, **request) for each in (few, many))], 3
+    )
+    print(f"a fit of 500 stems: {small:.1f} s, {small / alone:.2f} times its 3000 packings alone")
+    print(f"a fit of 5000 stems: {large / small:.1f} times that")
+
+    rows = 500_000
+    census = {"tag": [f"{k:06d}" for k in range(rows)], "species": random.integers(20_000, size=rows)}
+    census |= {name: random.uniform(0, 1000, rows).round(2) for name in ("gx", "gy", "dbh")}
+    with tempfile.TemporaryDirectory() as folder:
+        pd.DataFrame(census).to_csv(path := Path(folder, "census.csv"), index=False)
+        ours, theirs = seconds(plg.read_sites, path, diameter="dbh", skip="repeated"), seconds(pd.read_csv, path)
+    print(
+        f"a census of 5e5 rows with 20,000 numbered species: {ours:.1f} s, {ours / theirs:.0f} times pandas' read_csv"
+    )

@@ -3,7 +3,8 @@
     .venv/bin/python scripts/calibrate.py [--quick] [--only PART...] [--csv FILE]
 
 It prints how many of the 95% intervals without a `?` hold the truth, and how many are marked. It exits with 1 if a
-share lies under 93% by more than chance. No case or seed here had a part in making the rules of the verdict.
+share lies under 93% by more than chance, or if a test of a plot rejects too often or too seldom.
+No case or seed here had a part in making the rules of the verdict.
 """
 
 import argparse
@@ -16,6 +17,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import calibrate_plots
 import joblib
 import numpy as np
 import pandas as pd
@@ -207,6 +209,7 @@ def of_families(effort: Effort, objects: int) -> Iterator[dict]:
 
 
 PARTS = {"exponents": of_exponents, "families": of_families, "precision": of_precision, "data": of_data}
+OF_PLOTS = {"windows": calibrate_plots.windows, "fits": calibrate_plots.fits}
 
 
 def quietly(work: Callable, *arguments: object) -> object:
@@ -252,15 +255,11 @@ def shortfalls(rows: pd.DataFrame) -> list[tuple]:
     return [key for key, held in groups if stats.binom.cdf(held.sum(), len(held), LEAST_SHARE) < 0.01 / len(groups)]
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--quick", action="store_true", help="two cases and fewer ensembles")
-    parser.add_argument("--only", nargs="+", choices=list(PARTS), default=list(PARTS))
-    parser.add_argument("--csv", help="also write a row for each interval")
-    options = parser.parse_args()
-    rows = calibrate(options.only, options.quick)
-    if options.csv:
-        rows.to_csv(options.csv, index=False)
+def intervals(parts: list[str], is_quick: bool, csv: str | None) -> list[str]:
+    """It prints its tables, and gives what falls short."""
+    rows = calibrate(parts, is_quick)
+    if csv:
+        rows.to_csv(csv, index=False)
 
     totals = [
         [name, f"{len(own):,}", f"{own['marked'].mean():.0%}", f"{own['held'][~own['marked']].mean():.1%}"]
@@ -269,8 +268,20 @@ def main() -> int:
     print(tabulate(totals, ["statement", "intervals", "marked", "of the others, hold the truth"], "pipe"))
     print("\nPer cent of those without a ? that hold the truth; and in brackets, per cent that are marked.")
     print(*(f"\n{table_by(rows, column)}" for column in ("objects", "seeds")), sep="\n")
-    for key in (failed := shortfalls(rows)):
-        print("Too few hold:", *key)
+    return [f"too few hold for {key}" for key in shortfalls(rows)]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--quick", action="store_true", help="two cases and fewer ensembles")
+    parser.add_argument("--only", nargs="+", choices=[*PARTS, *OF_PLOTS], default=[*PARTS, *OF_PLOTS])
+    parser.add_argument("--csv", help="also write a row for each interval of an ensemble")
+    options = parser.parse_args()
+    of_ensembles = [part for part in options.only if part in PARTS]
+    failed = intervals(of_ensembles, options.quick, options.csv) if of_ensembles else []
+    failed += [fault for name, part in OF_PLOTS.items() if name in options.only for fault in part(options.quick)]
+    for fault in failed:
+        print("Falls short:", fault)
     return int(bool(failed))
 
 

@@ -15,7 +15,7 @@ LAYERS = {
     "": [
         "run __main__",
         "cli",
-        "simulation exporting plots",
+        "simulation fitting exporting plots",
         "tables",
         "statistics",
         "dataset",

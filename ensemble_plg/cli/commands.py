@@ -6,6 +6,7 @@ import ensemble_plg as plg
 
 from ..errors import InputError
 from ..host.system import quoted
+from .fitting import fit  # noqa: F401
 from .flags import as_flags
 from .one_packing import one_packing
 from .outlines import list_outlines as outlines  # noqa: F401

@@ -36,6 +36,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("plot", "make the error-bar figures of a file", _plot),
         ("draw", "make a picture of one packing", _draw),
         ("export", "write the objects of one packing as a table or as polygons", _export),
+        ("fit", "fit the model to the radii of a surveyed plot, and test it against two rivals", _fit),
         ("outlines", "list and draw the outlines in your files, as they would be packed", add_listing_options),
         ("merge", "join runs over seeds, shapes and aspects", _merge),
     ]:
@@ -170,6 +171,27 @@ def _export(parser: argparse.ArgumentParser) -> None:
         parser, "all of the file's", "packing.csv", ".csv, .geojson or .gpkg; for a sphere, .csv, .xyz or .vtk"
     )
     parser.add_argument("--contacts", action="store_true", help="add each object's stopper, counted from 0")
+
+
+def _fit(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--sites", required=True, metavar="FILE", help="a table or map of stems; name their --radius or --diameter")
+    for name in ("window", "region"):
+        add(f"--{name}", metavar=parameters()[name].metavar, help=parameters()[name].help)
+    add(
+        "--priors",
+        "--prior",
+        **MANY,
+        metavar="PARAMETER=LOW,HIGH",
+        help="of growth-spread, largest-size, reach or size-noise; one number fixes it (default: from the plot)",
+    )
+    add("--draws", default=3000, metavar="N", help="sets of parameters to try (default: 3000)")
+    add("--seed", default=0, metavar="S", help="the random seed (default: 0)")
+    add("-j", "--jobs", metavar="N", help="worker processes (default: the usable cores)")
+    add("-o", "--output", default="fit.nc", metavar="FILE", help="the result (default: fit.nc)")
+    add("--figure", metavar="FILE", help=".png, .pdf or .svg (default: beside the result, as .png)")
+    add("-q", "--quiet", action="store_true", help="show no progress")
+    add_ground_options(parser)
 
 
 def _merge(parser: argparse.ArgumentParser) -> None:

@@ -14,8 +14,9 @@ from .words import load_files, numbers
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
-Figures = dict[str, "Callable[[xr.Dataset], Axes]"]
+Figures = dict[str, "Callable[[xr.Dataset], Axes | Figure]"]
 _ALONG_N = ("phi", "phi_compensated", "local_slopes", "alpha", "alpha_solidity", "sizes_compensated")
 _MOST_IN_ONE_FRAME = 3  # curves that lie on top of each other
 
@@ -23,6 +24,7 @@ _MOST_IN_ONE_FRAME = 3  # curves that lie on top of each other
 def plot(options: Namespace) -> None:
     from ..dataset.access import as_members
     from ..dataset.files import real_path
+    from ..dataset.fits import is_a_fit
     from ..dataset.reuse import of_one_dataset
     from ..host.writing import refusal
     from ..statistics.exponents import has_exponents
@@ -30,9 +32,12 @@ def plot(options: Namespace) -> None:
 
     method, width = options.method and checked_method(options.method), positive_number(options.width, "width")
     ds, folder = as_members(load_files(options.files)), real_path(options.output)
-    is_along_n = has_exponents(ds)  # on sites alone, n is only the row of their table
-    figures = _against(ds, numbers(options.against) or [], method, is_along_n) | _usual(ds, method, width)
-    figures = {name: make for name, make in figures.items() if is_along_n or name not in _ALONG_N} | _of_measures(ds)
+    figures: Figures = {"fit": plg.plot_fit}
+    if not is_a_fit(ds):
+        is_along_n = has_exponents(ds)  # on sites alone, n is only the row of their table
+        figures = _against(ds, numbers(options.against) or [], method, is_along_n) | _usual(ds, method, width)
+        figures = {name: make for name, make in figures.items() if is_along_n or name not in _ALONG_N}
+        figures |= _of_measures(ds)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -11,6 +11,7 @@ from ..arguments.aliases import FilePath
 from ..errors import InputError, warn
 from ..model.versions import Versions
 from .files import Saved, real_paths
+from .fits import read_fit
 from .lazy import as_dataset
 from .measures import measures_in
 from .provenance import warn_of_overlaps
@@ -26,7 +27,7 @@ def load(path: FilePath | Iterable[FilePath]) -> xr.Dataset:
     ----------
     path
         The file. A list of files gets a further dimension, `run`, which is labelled by the settings that differ.
-        The folder of a sweep gets a dimension for each parameter that was swept.
+        The folder of a sweep gets a dimension for each parameter that was swept. The file of a `fit` opens too.
 
     Returns
     -------
@@ -36,10 +37,19 @@ def load(path: FilePath | Iterable[FilePath]) -> xr.Dataset:
     """
     paths = real_paths(path)
     if isinstance(path, str | bytes | os.PathLike):
-        return _sweep_in(paths[0]) if paths[0].is_dir() else dataset_of(Saved(paths[0]).latest())
+        return _sweep_in(paths[0]) if paths[0].is_dir() else _in_a_file(paths[0])
     if folders := [each for each in paths if each.is_dir()]:
         raise InputError(f"{folders[0]} is a folder; load a sweep alone, and join its parts with merge")
     return side_by_side(paths, _datasets_of(paths, [Saved(each).latest() for each in paths]))
+
+
+def _in_a_file(path: Path) -> xr.Dataset:
+    try:
+        return dataset_of(Saved(path).latest())
+    except InputError:
+        if (result := read_fit(path)) is None:
+            raise
+        return result
 
 
 def dataset_of(contents: Contents) -> xr.Dataset:

@@ -33,10 +33,10 @@ _FOR_XARRAY_TO_DECODE = {"coordinates", "scale_factor", "add_offset", "missing_v
 
 _Place = tuple[int | slice, ...]
 
-_one_thread = threading.RLock()  # the NetCDF and HDF5 libraries crash if two threads are in them at once
+one_thread = threading.RLock()  # the NetCDF and HDF5 libraries crash if two threads are in them at once
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(
-        before=_one_thread.acquire, after_in_parent=_one_thread.release, after_in_child=_one_thread.release
+        before=one_thread.acquire, after_in_parent=one_thread.release, after_in_child=one_thread.release
     )
 
 
@@ -55,7 +55,7 @@ def _opened(path: Path) -> Iterator[netCDF4.Dataset]:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}") from None
     try:
-        with _one_thread, netCDF4.Dataset("image", memory=image) as dataset:
+        with one_thread, netCDF4.Dataset("image", memory=image) as dataset:
             check_format(dataset.__dict__, dataset.variables, path)
             dataset.set_auto_maskandscale(False)
             dataset.set_auto_chartostring(False)
@@ -128,7 +128,7 @@ def write(contents: Contents, path: Path, check: Callable[[], None] = lambda: No
     """Replace the file in one step, or not at all. `check` may raise to give up. The caller holds the lock."""
     with replacing(path) as draft:
         try:
-            with _one_thread, _created(draft) as dataset:
+            with one_thread, created(draft) as dataset:
                 dataset.setncatts(contents.attrs)
                 for name, variable in contents.variables.items():
                     _write_variable(dataset, name, variable, check)
@@ -139,7 +139,7 @@ def write(contents: Contents, path: Path, check: Callable[[], None] = lambda: No
 def check_holds(variables: Mapping[str, Variable]) -> None:
     """A ValueError unless these names, labels and attributes come back from a file as they went in."""
     try:
-        with _one_thread, netCDF4.Dataset("trial", "w", format="NETCDF4", diskless=True) as dataset:
+        with one_thread, netCDF4.Dataset("trial", "w", format="NETCDF4", diskless=True) as dataset:
             for name, variable in variables.items():
                 _write_variable(dataset, name, variable, lambda: None)
                 if name not in dataset.variables or not unicodedata.is_normalized(
@@ -153,7 +153,7 @@ def check_holds(variables: Mapping[str, Variable]) -> None:
 
 
 @contextlib.contextmanager
-def _created(path: Path) -> Iterator[netCDF4.Dataset]:
+def created(path: Path) -> Iterator[netCDF4.Dataset]:
     if system.libraries_can_name(path):
         name = os.fsencode(path).decode("latin-1")  # it carries any bytes, so a name need not be UTF-8
         with netCDF4.Dataset(name, "w", format="NETCDF4", encoding="latin-1") as dataset:

@@ -14,13 +14,13 @@ BINS_A_DECADE = 20
 # The first bin also takes the rare sizes below its lower edge.
 R_EDGES = np.array([10 ** (k / BINS_A_DECADE) for k in range(-10 * BINS_A_DECADE, 1)])
 R_CENTRES = np.sqrt(R_EDGES[:-1] * R_EDGES[1:])
+_ALL_N = np.array(sorted({round(10 ** (k / POINTS_A_DECADE)) for k in range(18 * POINTS_A_DECADE)}), np.int64)
 
 
 @lru_cache(maxsize=8)
 def stored_n(objects: int) -> np.ndarray:
     """The distinct values of round(10^(k/50)) below `objects`, and `objects` itself."""
-    points = (round(10 ** (k / POINTS_A_DECADE)) for k in range(POINTS_A_DECADE * len(str(objects))))
-    return np.array(sorted({n for n in points if n < objects} | {objects}), dtype=np.int64)
+    return np.append(_ALL_N[_ALL_N < objects], objects)
 
 
 def late_objects(objects: int) -> int:

@@ -46,6 +46,8 @@ def axes_of(table: Table, given: Axes | None) -> tuple[tuple[int, int], list[str
         raise InputError(f"which columns are the coordinates? Name them, as in {choices}; {table.described}; {then}")
     x, y = headings[xs[0]], headings[ys[0]]
     took = f"took {x!r} and {y!r} for x and y"
+    if (x.lower(), y.lower()) == ("x", "y"):  # which are meant, unless they are those within a quadrat
+        pairs = [pair for pair in pairs if tuple(map(str.lower, pair)) in _OF_A_PLOT]
     if others := [arguments(x=own_x, y=own_y) for own_x, own_y in pairs if (own_x, own_y) != (x, y)]:
         return (xs[0], ys[0]), [f"{took}; for another pair, give {some(others, ' or ', 3)}"]
     return (xs[0], ys[0]), [] if are_plain_axes(x, y) or (x.lower(), y.lower()) in _OF_A_PLOT else [took]

@@ -17,7 +17,7 @@ from .rows import MISSING, is_a_number
 _LIKE_SPECIES = re.compile(
     r"specie|genus|taxon|latin|scientific|esp[eè]c|^(spp?|spec|sp_?code|marks?|(baum)?art)\b", re.I
 )
-_LIKE_SIZES = re.compile(r"radi(us|i)|diam|[dg]bh|girth|crown|size|^(r|d|area)$", re.I)
+_LIKE_SIZES = re.compile(r"radi(us|i)|diam|[dg]bh(?!id)|girth|^circ|crown|size|^(r|d|area)$", re.I)
 _LIKE_SPEEDS = re.compile(r"speed|growth", re.I)
 _LIKE_AN_ID = re.compile(r"tag|code|label|(?<![a-z])(id|no|nr)(?![a-z])|(tree|stem)_?id", re.I)
 _NO_PLAIN_NUMBER = re.compile(r"^(0\d|\+|\d{16})", re.M)  # a zero in front, or more digits than a float holds
@@ -92,20 +92,27 @@ def sizes_of(table: Table, given: str | ArrayLike, rows: np.ndarray, what: str) 
     return sizes
 
 
-def on_unused_columns(table: Table, columns: Columns, has_radii: bool) -> list[str]:
+def on_unused_columns(columns: Columns, has_radii: bool) -> list[str]:
     """Those that a user may take to be in use."""
     notes, numeric = [], [heading for heading, values in columns.items() if values.dtype.kind in "if"]
     if not has_radii and (sizes := list(filter(_LIKE_SIZES.search, numeric))):
-        way_in = "name a `radius` or a `diameter`"
+        way_in = "give `radius` or `diameter`"
         notes.append(f"did not use {some([*map(repr, sizes)])}; to compare sizes with the model's, {way_in}")
     if speeds := list(filter(_LIKE_SPEEDS.search, numeric)):
         notes.append(f"did not use {some([*map(repr, speeds)])}; speeds are those of the species, or are drawn")
-    for place, heading in enumerate(table.headings):
-        values = sorted(set(labels_of(table.columns[place])) - {""}) if PARTS_A_CENSUS.search(heading) else []
-        if 1 < len(values) <= _MOST_PARTS:
-            listed, one = some([*map(repr, values)]), arguments(pick={heading: values[0]})
-            notes.append(f"took the rows of every {heading} ({listed}); {one} takes those of one")
     return notes
+
+
+def on_parts(table: Table) -> list[str]:
+    """A table may hold several plots or censuses, or dead stems among the living."""
+    parts = {
+        heading: values
+        for heading, cells in zip(table.headings, table.columns, strict=True)
+        if PARTS_A_CENSUS.search(heading) and 1 < len(values := sorted(set(labels_of(cells)) - {""})) <= _MOST_PARTS
+    }
+    listed = [f"{heading} ({some([*map(repr, values)], most=4)})" for heading, values in parts.items()]
+    one = [arguments(pick={heading: values[0]}) for heading, values in parts.items()]
+    return [f"took the rows of every {some(listed, ' and ', 4)}; for some alone, pick as in {one[0]}"] if parts else []
 
 
 def columns_of(table: Table) -> Columns:

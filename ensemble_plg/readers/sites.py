@@ -156,6 +156,7 @@ def _sites_of(name: str, found: Located, choices: Census, notes: list[str]) -> S
         radii = census.sizes_of(found.table, choices.radius, is_picked, "radius")
     elif choices.diameter is not None:
         radii = census.sizes_of(found.table, choices.diameter, is_picked, "diameter") / 2
+    notes += census.on_parts(found.table)
     is_kept = _kept(found, radii, choices, notes)
     found, radii = found.only(is_kept), None if radii is None else radii[is_kept]
     if radii is not None and (lacking := int(np.isnan(radii).sum())):
@@ -167,7 +168,7 @@ def _sites_of(name: str, found: Located, choices: Census, notes: list[str]) -> S
         notes.append(f"there is no column {species!r}, so their species {instead}")
         species = None
     (labels, on_species), columns = census.species_of(found.table, species), census.columns_of(found.table)
-    notes += [*on_species, *census.on_unused_columns(found.table, columns, radii is not None)]
+    notes += [*on_species, *census.on_unused_columns(columns, radii is not None)]
     return Sites.named(name, found.points, labels, _system(found), {} if [*columns] == ["x", "y"] else columns, radii)
 
 

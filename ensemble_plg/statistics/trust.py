@@ -4,10 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
+import xarray as xr
+
 from ..dataset.cells import Cell
 from ..dataset.provenance import ON_OVERLAPS
 from ..errors import EnsembleWarning, warn
 from ..errors.wording import some
+
+LEVEL_OF_A_FIT = 0.05  # a model whose p-value is at most this is rejected
 
 _LONGER = "it needs about {needed} objects"
 _ONLY_A_SLOPE = "a slope describes only its own range, and is no estimate of alpha"
@@ -27,6 +31,9 @@ class Doubt(Enum):
     TURNS_FLUSH = "the limit is out of reach for sides that turn flush", "quote the slope, with its range of n"
     FEW_SEEDS = "too few seeds", "they agree by chance, so the error is too small: run more seeds"
     BIASED = "it is too far from the limit to rule out a bias", 'quote the limit (method "limit")'
+    REJECTED = "the plot rejects the model", "these are only the values with which it comes nearest"
+    AS_THE_PRIOR = "its interval is most of its prior", "the plot says little of it, so do not quote it"
+    AT_AN_END = "its interval presses on an end of its prior", "take that end as unknown, or widen the prior"
 
     def __init__(self, cause: str, remedy: str) -> None:
         self.cause, self.remedy = cause, remedy
@@ -68,6 +75,12 @@ class Verdict:
         """Empty if it is sure."""
         reasons = [self.doubt.cause] if self.doubt else []
         return "; ".join(reasons + _lost_settings([self]))
+
+
+def verdicts_of_a_fit(result: xr.Dataset) -> dict[str, Verdict]:
+    """By parameter, as its dataset records them."""
+    causes = zip(result["parameter"].values.tolist(), result["doubt"].values.tolist(), strict=True)
+    return {name: Verdict(next((doubt for doubt in Doubt if doubt.cause == cause), None)) for name, cause in causes}
 
 
 def doubts_among(verdicts: Iterable[Verdict]) -> list[Doubt]:

@@ -2,14 +2,18 @@
 
 from collections.abc import Iterable
 
+import xarray as xr
+
 from ..arguments.aliases import Number, Range
 from ..arguments.checks import one_of
 from ..dataset.access import Ensemble, as_members
+from ..dataset.fits import is_a_fit
 from ..errors import InputError
 from ..statistics.by_case import checked_confidence
 from ..statistics.exponents import warn_of_fits
 from ..statistics.fitting import USUAL_SLOPE, checked_method
 from .averages import measure_table
+from .fits import fit_table
 from .for_people import for_people
 from .for_programs import for_programs
 from .rows import Table, rows_of
@@ -36,7 +40,7 @@ def format_table(
     Parameters
     ----------
     ds
-        An ensemble, or any selection of one.
+        An ensemble, or any selection of one; or the result of `fit`, whose parameters and tests are then given.
     format
         "text", "markdown" or "latex"; or "csv" or "json", which hold every digit.
     method, fit_range
@@ -66,6 +70,10 @@ def format_table(
         if columns is None
         else " ".join([columns] if isinstance(columns, str) else columns).replace(",", " ").split()
     )
+    if isinstance(ds, xr.Dataset) and is_a_fit(ds):
+        if species or direct or any(each is not None for each in (fit_range, confidence, measure)):
+            raise InputError("a fit has one table, with 95% intervals; only its `format` and `columns` can be chosen")
+        return fit_table(ds, format, chosen)
     level = None if confidence is None else checked_confidence(confidence)
     if species and measure is not None:
         raise InputError("and `species` each give a table of their own; choose one", "measure")
