@@ -1,5 +1,7 @@
 """A packing's objects, as files that other programs read."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import importlib.util
 import json
 import os
@@ -199,6 +201,17 @@ def export(packing: Packing, path: FilePath, contacts: bool = False) -> Path:
     -------
     pathlib.Path
         The file that was written.
+
+    Raises
+    ------
+    InputError
+        If the format cannot hold the packing, or a GeoPackage is in use or has other layers.
+    RunError
+        If the disk does not take the file.
+
+    See Also
+    --------
+    draw : a picture of it.
 
     Examples
     --------

@@ -16,7 +16,7 @@ import shapely
 from scipy.spatial import KDTree
 
 import ensemble_plg as plg
-from ensemble_plg.fitting.inference import p_value, posterior
+from ensemble_plg.fitting.inference import p_value
 from ensemble_plg.fitting.plot import Plot
 from ensemble_plg.fitting.priors import PARAMETERS, priors_of
 from ensemble_plg.fitting.results import interval_of
@@ -116,7 +116,7 @@ def fits_on_one_map(stems: int, pattern: str, number: int, plots: int) -> Iterat
         spread, largest, reach, noise = (float(prior.at(share)) for prior, share in zip(priors, shares, strict=True))
         grown = stand.grown(seed, spread, largest)
         observed = summary(grown, reach, noise)
-        samples = posterior(reference.shares, reference.summaries["growth"], observed)
+        samples = reference.samples_for(observed, priors)
         row: dict = {"stems": stems, "stand": pattern}
         for prior, own, share in zip(priors, samples.T, shares, strict=True):
             low, high, _ = interval_of(prior, own)
@@ -205,7 +205,7 @@ def fits(is_quick: bool) -> list[str]:
         *_missed(held, 0.9, 1, trials, is_quick),
         *_missed(pd.Series({"the share of all intervals": held.mean()}), 0.93, 0.97, 4 * trials, is_quick),
         *_missed(pd.Series(widths), 0, 1.1, trials, is_quick),
-        *_missed(rejected["true model"], 0, 0.06, trials, is_quick),
+        *_missed(rejected[["true model", "true halfway", "pure contact"]].stack(), 0, 0.06, trials, is_quick),
         *_missed(rejected.filter(like="independent").stack(), 0.95, 1, trials, is_quick),
         *_missed(of_halfway[of_halfway.index.get_level_values("stems") == 500], 0.9, 1, trials, is_quick),
     ]

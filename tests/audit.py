@@ -308,7 +308,7 @@ def faults_of(drawn):
     try:
         packing = drawn.pack()
     except plg.InputError as error:
-        if not (placed := re.search(r"the first (\d+) cover all the ground", str(error))):
+        if not (placed := re.search(r"the first (\d+) cover the whole area", str(error))):
             raise
         packing = (drawn := drawn._replace(objects=int(placed[1]))).pack()
         assert packing.phi[-1] < 1e-7

@@ -346,5 +346,5 @@ def test_a_slope_that_has_lost_its_obstacles_says_so():
 def test_sites_that_tile_the_ground_leave_no_room_for_more(seed_rate):
     lattice = {"sites": [(x, y) for x in (0.25, 0.75) for y in (0.25, 0.75)], "orientation": "aligned"}
     assert plg.pack("square", **lattice, seed_rate=seed_rate).phi[-1] == pytest.approx(0, abs=1e-14)
-    with pytest.raises(plg.InputError, match="the first 4 cover all the ground"):
+    with pytest.raises(plg.InputError, match="the first 4 cover the whole area"):
         plg.pack("square", objects=5, **lattice, seed_rate=seed_rate)

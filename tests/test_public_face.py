@@ -1,12 +1,18 @@
 """What editors and `help()` show. scripts/check_types.py tries the same on an installed wheel."""
 
 import ast
+import doctest
 import inspect
 import re
 
+import joblib
+import numpy as np
 import pytest
 
 import ensemble_plg as plg
+from ensemble_plg.cli.flags import as_flags
+from ensemble_plg.cli.parser import build_parser
+from ensemble_plg.errors.wording import arguments
 
 from .helpers import ROOT
 
@@ -35,8 +41,53 @@ def test_each_parameter_has_a_true_type(name):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-def test_help_gives_each_parameter_and_the_result(name):
+def test_help_is_enough(name):
     function = getattr(plg, name)
-    described, result = inspect.getdoc(function).split("Parameters\n----------\n")[1].split("Returns\n-------\n")
-    headings = [line.split(" : ")[0] for line in re.findall(r"^\w.*", described, re.M)]
-    assert sorted(", ".join(headings).split(", ")) == sorted(inspect.signature(function).parameters) and result.strip()
+    _, *parts = re.split(r"^([A-Z][\w ]+)\n-+\n", inspect.getdoc(function), flags=re.M)
+    sections, signature = dict(zip(parts[::2], parts[1::2], strict=True)), inspect.signature(function)
+    assert list(sections) == ["Parameters", "Returns", "Raises", "See Also", "Examples"]
+    described, others = (
+        [line.split(" : ")[0] for line in re.findall(r"^\w.*", sections[key], re.M)]
+        for key in ("Parameters", "See Also")
+    )
+    assert sorted(", ".join(described).split(", ")) == sorted(signature.parameters)
+    assert set(others) <= set(plg.__all__) and f"plg.{name}(" in sections["Examples"]
+    assert len(str(signature)) < 60 + 50 * len(signature.parameters)
+
+
+@pytest.mark.filterwarnings("ignore::ensemble_plg.EnsembleWarning")
+@pytest.mark.parametrize("name", [name for name in plg.__all__ if ">>>" in getattr(plg, name).__doc__])
+def test_its_example_gives_what_it_shows(here, name):
+    example = doctest.DocTestParser().get_doctest(getattr(plg, name).__doc__, {"plg": plg, "np": np}, name, None, 0)
+    with joblib.parallel_config(n_jobs=1):
+        assert doctest.DocTestRunner().run(example) == (0, len(example.examples))
+
+
+def test_only_the_command_line_names_flags():
+    sources = [path for path in (ROOT / "ensemble_plg").rglob("*.py") if path.parent.name != "cli"]
+    flags = set(
+        re.findall(r"--[a-z-]+", " ".join(path.read_text("utf-8") for path in (ROOT / "ensemble_plg/cli").glob("*.py")))
+    )
+    found = {
+        (path.name, word)
+        for path in sources
+        for word in re.findall(r"--[a-z-]+", path.read_text("utf-8"))
+        if word in flags
+    }
+    assert found == {("sweeps.py", "--sweep"), ("parameter.py", "--help")}  # in a stored command, and in a comment
+
+
+@pytest.mark.parametrize(
+    ("message", "file", "typed"),
+    [
+        ('give `coordinates="flat"` or `min_area`', "", "give --coordinates flat or --min-area"),
+        ('`read_region(pick="layer=a b")`', "", "--region-pick 'layer=a b'"),
+        ("`read_region(label=...)`", "window", "--window-label"),
+        ('`read_sites(species=["Genus", "Species"])`', "", "--species-by Genus+Species"),
+        ("`overwrite=True`, `Outline.star_hull()`", "", "--overwrite, --star-hull"),
+        (arguments(label='a`"b'), "", "--label 'a`\"b'"),
+        ("see `nans`, `a=(` and `plg.load(x)`", "", "see `nans`, `a=(` and `plg.load(x)`"),
+    ],
+)
+def test_the_command_line_turns_arguments_into_its_flags(message, file, typed):
+    assert as_flags(message, build_parser().parse_args(["run"]), file) == typed

@@ -98,7 +98,9 @@ def test_the_labels_of_a_picture_are_one_ground_and_keep_its_small_obstacles(her
     labels[10:410, 10:610] = np.repeat([1, 2, 3], 200)
     labels[100:108, 100:108] = 0
     Image.fromarray(labels).save("fields.png")
-    with pytest.warns(plg.EnsembleWarning, match="all its labels together are the region; --label takes one"):
+    with pytest.warns(
+        plg.EnsembleWarning, match="all its labels together are the region; `read_region.label=....` takes one"
+    ):
         region = plg.read_region("fields.png")
     assert len(region.rings) == 2 and region.wall_length * region.scale == pytest.approx(2032, rel=0.005)
 

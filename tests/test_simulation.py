@@ -64,7 +64,7 @@ def test_extending_computes_only_what_is_new(small, here, packed):
 @pytest.mark.parametrize(
     ("change", "named"),
     [
-        ({"objects": 200}, "objects is 100 there and 200"),
+        ({"objects": 50}, "objects is 100 there and 50"),
         ({"orientation": "aligned"}, "orientation is random there and aligned"),
         ({"initial": 2}, "initial is 4, or 8"),
         ({"initial_size": 0.1}, "initial_size is 0.125"),
@@ -74,7 +74,7 @@ def test_other_parameters_are_refused_unless_overwriting(here, change, named):
     request = {"shapes": "disk", "seeds": 2, "objects": 100, "jobs": 1, "output": "e.nc"}
     plg.simulate(**request)
     before = (here / "e.nc").read_bytes()
-    with pytest.raises(plg.InputError, match=f"{named}.*--overwrite"):
+    with pytest.raises(plg.InputError, match=f"{named}.*`overwrite=True`"):
         plg.simulate(**request | change)
     assert (here / "e.nc").read_bytes() == before
     plg.simulate(**request | change, overwrite=True)

@@ -42,7 +42,7 @@ def test_it_is_measured_as_a_member_is(ds):
 
 def test_a_stem_with_no_radius_is_a_point():
     with pytest.warns(plg.EnsembleWarning, match="1 stem"):
-        packing = survey([None] + [30] * 59)
+        packing = survey([None] + [50] * 59)
     assert np.isnan(packing.r[0]) and packing.polygons()[0].is_empty and np.isfinite(packing.phi).all()
     assert len(packing.contacts()) == 60 * 59 / 2
     assert len(plg.draw(packing).lines[0].get_xdata()) == 1
@@ -58,11 +58,10 @@ def test_walls_and_another_plot_are_told_of(ds):
 
 
 def test_a_value_for_each_stem_is_drawn_against_what_is_expected(ds):
-    observed = ds["radii"].mean("seed").values.ravel() * np.where(np.arange(60) == 7, 9, 1)
-    ax = plg.plot_envelope(ds, "radii", observed)
-    assert ax.get_xlabel() == "expected radii" and ax.lines[-1].get_xydata().tolist() == [
-        [observed[7] / 9, observed[7]]
-    ]
+    expected = ds["radii"].mean("seed").values.ravel()
+    ax = plg.plot_envelope(ds, "radii", np.append(9 * expected[:20], expected[20:]))
+    assert ax.get_xlabel() == "expected radii"
+    assert np.allclose(ax.lines[-1].get_xydata(), np.outer(expected[:20], [1, 9]))
 
 
 def test_a_picture_has_grey_surroundings_and_the_colours_of_a_column():

@@ -165,8 +165,8 @@ def test_a_true_circle_is_a_window_or_a_wall():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"seed_rate": 5}, "seed_rate: later seeds"),
-        ({"objects": 500}, "objects: later seeds"),
+        ({"seed_rate": 5}, "seed_rate: later nuclei"),
+        ({"objects": 500}, "objects: later nuclei"),
         ({"porosity": 0.01}, "porosity: the sites leave"),
         ({"sites": None, "growth_spread": 0}, "window: is the area"),
         ({"window": "nowhere.wkt"}, "window: nowhere.wkt is no file"),

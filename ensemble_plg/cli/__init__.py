@@ -13,7 +13,7 @@ from functools import cache, partial
 from typing import NoReturn
 
 from ..errors import InputError, MeasureError, RunError
-from .flags import as_flags, flag, option_for
+from .flags import as_flags, subject_of
 from .words import PROGRAM
 
 
@@ -47,8 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(error.traceback if isinstance(error, MeasureError) else "", end="", file=sys.stderr)
         return _fail(1, f"error: {error}", error, options)
     except InputError as error:
-        option = option_for(error.option or "", options)
-        return _fail(2, f"error: {f'{flag(option)}: ' if option else ''}{error.cause}", error, options)
+        return _fail(2, f"error: {subject_of(error, options)}{error.cause}", error, options)
     except MemoryError as error:
         return _fail(1, "error: out of memory", error, options)
     except SystemExit as stop:

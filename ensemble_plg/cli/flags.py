@@ -27,6 +27,13 @@ def option_for(argument: str, options: Namespace, file: str = "") -> str:
     return next((name for name in names if name in options), "")
 
 
+def subject_of(error: InputError, options: Namespace) -> str:
+    """What stands before its cause."""
+    if option := option_for(error.option or "", options):
+        return f"{flag(option)}: "
+    return "the speeds " if error.option == "speeds" else ""  # which come from --traits
+
+
 def flag(option: str) -> str:
     return f"--{option.replace('_', '-')}"
 

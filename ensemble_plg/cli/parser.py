@@ -29,24 +29,13 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog=PROGRAM, description="Ensemble statistics of packing-limited growth.")
     parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, summary, add_options in [
-        ("run", "simulate, write one NetCDF file and print the exponents", _run),
-        ("table", "print the exponents in a file", _table),
-        ("compare", "test whether two cases, or the cases of two files, differ in alpha", _compare),
-        ("plot", "make the error-bar figures of a file", _plot),
-        ("draw", "make a picture of one packing", _draw),
-        ("export", "write the objects of one packing as a table or as polygons", _export),
-        ("fit", "fit the model to the radii of a surveyed plot, and test it against two rivals", _fit),
-        ("outlines", "list and draw the outlines in your files, as they would be packed", add_listing_options),
-        ("merge", "join runs over seeds, shapes and aspects", _merge),
-    ]:
-        sentence = f"{summary[0].upper()}{summary[1:]}."
-        add_options(commands.add_parser(name, help=summary, description=sentence))
+    for name, (summary, add_options) in COMMANDS.items():
+        add_options(commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."))
     return parser
 
 
 def _run(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "With no shapes or aspects, the paper's 13 cases. An existing output is resumed or extended."
+    parser.epilog = "By default, the 13 cases of Dodds and Weitz (2003). An existing output is resumed or extended."
     add = parser.add_argument_group("what to pack").add_argument
     add(
         "--shapes",
@@ -71,7 +60,7 @@ def _run(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument_group("how many packings").add_argument
     add("--seeds", metavar="N", help="packings of each case (default: 50)")
-    add("--first-seed", default=0, metavar="S", help="the seeds count up from here (default: 0)")
+    add("--first-seed", default=0, metavar="S", help="the random seeds count up from here (default: 0)")
     add("--precision", metavar="E", help="add seeds until alpha's standard error is at most this")
     add("--min-seeds", metavar="N", help="with --precision (default: 20)")
     add("--max-seeds", metavar="N", help="with --precision (default: 10000)")
@@ -112,7 +101,7 @@ def _table(parser: argparse.ArgumentParser) -> None:
     _fit_range(parser)
     add("--confidence", metavar="P", help="add alpha's confidence interval, such as 0.95")
     add("--direct", action="store_true", help="add alpha measured from the sizes")
-    add("--species", action="store_true", help="of mixtures: each species' share of the ground, in place of exponents")
+    add("--species", action="store_true", help="of mixtures: each species' share of the cover, in place of exponents")
     add("--measure", metavar="NAME", help="its mean over seeds, in place of exponents")
     add("--columns", **MANY, metavar="NAME", help="only these, such as shape,aspect,alpha_limit")
 
@@ -150,9 +139,9 @@ def _one_packing(parser: argparse.ArgumentParser, objects: str, output: str, for
     add("source", nargs="?", metavar="SHAPE|FILE", help="a shape, an outline, or a NetCDF file to take a member of")
     add("--shape", metavar="NAME", help=SHAPES)
     add("--aspect", metavar="A", help="(default: 1, or the file's only one)")
-    add("--seed", metavar="S", help="(default: 0, or the file's first)")
+    add("--seed", metavar="S", help="the random seed (default: 0, or the file's first)")
     add("--objects", metavar="N", help=f"(default: 1000, or {objects})")
-    add("--porosity", metavar="P", help="in place of --objects: stop once this share of the ground is left")
+    add("--porosity", metavar="P", help="in place of --objects: stop once this share of the area is left")
     add("-o", "--output", default=output, metavar="FILE", help=f"{formats} (default: {output})")
     add_outline_options(parser, {})
     add_mixture_options(parser)
@@ -161,7 +150,7 @@ def _one_packing(parser: argparse.ArgumentParser, objects: str, output: str, for
 
 def _draw(parser: argparse.ArgumentParser) -> None:
     _one_packing(parser, "the file's, up to 1e5", "packing.png", ".png, .pdf or .svg; or .gif, to see it grow")
-    parser.add_argument("--time", metavar="T", help="with a seed rate: the packing as it then stood")
+    parser.add_argument("--time", metavar="T", help="at finite speed: the packing as it then stood")
     parser.add_argument("--contacts", action="store_true", help="join the centres of objects that touch")
     parser.add_argument("--color", "--colour", metavar="COLUMN", help="colour the objects by a column of the sites")
 
@@ -199,3 +188,16 @@ def _merge(parser: argparse.ArgumentParser) -> None:
     add("files", nargs="+", metavar="FILE")
     add("-o", "--output", required=True, metavar="OUT", help="may be one of the files")
     add("--overwrite", action="store_true", help="replace another existing file")
+
+
+COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None]]] = {
+    "run": ("simulate, write one NetCDF file and print the exponents", _run),
+    "table": ("print the exponents in a file", _table),
+    "compare": ("test whether two cases, or the cases of two files, differ in alpha", _compare),
+    "plot": ("make the error-bar figures of a file", _plot),
+    "draw": ("make a picture of one packing", _draw),
+    "export": ("write the objects of one packing as a table or as polygons", _export),
+    "fit": ("fit the model to the radii of a surveyed plot, and test it against two rivals", _fit),
+    "outlines": ("list and draw the outlines in your files, as they would be packed", add_listing_options),
+    "merge": ("join runs over seeds, shapes and aspects", _merge),
+}

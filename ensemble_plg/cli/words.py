@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..host.system import quoted
-from ..model import HELD_APART
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -58,6 +57,8 @@ def swept_words(options: Namespace, parameter: str) -> list[str]:
 
 def files_read(options: Namespace) -> list[str | None]:
     """By `run`, `draw` or `export`. Some of the words may be no files."""
+    from ..model import HELD_APART
+
     outlines = options.outline if isinstance(options.outline, list) else [options.outline]
     mixed = [word for words in options.mix or () for word in words]
     mixed += [re.sub(r"(:[^:=]*)?(=[^=]*)?$", "", word, count=1) for word in mixed]

@@ -49,7 +49,7 @@ def as_members(data: Ensemble) -> xr.Dataset:
 def _refuse_repeats(ds: xr.Dataset) -> None:
     for dim in ("seed", "kept_seed"):
         if dim in ds.indexes and not ds.indexes[dim].is_unique:
-            raise InputError("a seed appears twice, which would shrink the errors; join runs with plg.merge")
+            raise InputError("a random seed appears twice, which would shrink the errors; join runs with plg.merge")
     for dim in ("n", "r"):
         if dim in ds.indexes and not ds.indexes[dim].is_unique:
             raise InputError(f"a value of {dim} appears twice; set runs side by side with plg.load([a, b])")

@@ -1,5 +1,7 @@
 """Opening a run, several runs or a sweep as one dataset."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import contextlib
 import os
 from collections.abc import Iterable, Sequence
@@ -34,6 +36,22 @@ def load(path: FilePath | Iterable[FilePath]) -> xr.Dataset:
     xarray.Dataset
         `phi` and `perimeter` over (shape, aspect, seed, n), and the counts of sizes. Members that were not run are NaN.
         Write `ds["shape"]`, since `.shape` is an array's shape.
+
+    Raises
+    ------
+    InputError
+        If a file is missing, damaged, not ours, or of a newer format.
+
+    See Also
+    --------
+    merge : joins runs into one.
+    packing_from : a member's objects.
+
+    Examples
+    --------
+    >>> _ = plg.simulate("disk", seeds=3, objects=100, output="disks.nc")
+    >>> plg.load("disks.nc")["seed"].values.tolist()
+    [0, 1, 2]
     """
     paths = real_paths(path)
     if isinstance(path, str | bytes | os.PathLike):

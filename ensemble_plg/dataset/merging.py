@@ -1,5 +1,7 @@
 """Joining runs."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import contextlib
 from collections import defaultdict
 from collections.abc import Iterable
@@ -40,6 +42,22 @@ def merge(
     -------
     xarray.Dataset
         All the members, as `load` gives them.
+
+    Raises
+    ------
+    InputError
+        If the runs differ in a setting, two copies of a member disagree, or `output` would lose anything.
+
+    See Also
+    --------
+    load : sets unlike runs side by side.
+
+    Examples
+    --------
+    >>> _ = plg.simulate("disk", seeds=[0, 1], objects=100, output="a.nc")
+    >>> _ = plg.simulate("disk", seeds=[1, 2], objects=100, output="b.nc")
+    >>> plg.merge(["a.nc", "b.nc"], "both.nc")["seed"].values.tolist()
+    [0, 1, 2]
     """
     paths = real_paths(files)
     if not paths:

@@ -1,5 +1,7 @@
 """The objects of one member of a dataset."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 from dataclasses import replace
 from typing import Any
 
@@ -51,6 +53,22 @@ def packing_from(
     Returns
     -------
     Packing
+
+    Raises
+    ------
+    InputError
+        If the member was not run, several fit, or the dataset no longer says how it was made.
+
+    See Also
+    --------
+    draw : shows it.
+    export : writes it.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("disk", seeds=10, objects=1e4)
+    >>> plg.packing_from(ds, seed=3, objects=500)
+    <Packing of 500 × disk, seed 3, phi = 0.167296>
     """
     member = member_of(ds, shape, aspect, seed)
     if not (case := member.case):

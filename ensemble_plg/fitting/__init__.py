@@ -1,5 +1,7 @@
 """Fitting growth to contact to a surveyed plot."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import contextlib
 from typing import TYPE_CHECKING
 
@@ -14,8 +16,8 @@ from ..shapes import Sites, make_case
 from ..workers.dispatch import choose_workers
 from ..workers.job import Job
 from .draws import Halfway
-from .inference import p_value, posterior
-from .plot import FOR_THE_USUAL_SIZES, Plot, first_seed_of
+from .inference import p_value
+from .plot import FOR_THE_USUAL_SIZES, Plot, first_seed_of, near_the_bounds
 from .priors import Priors, priors_of
 
 if TYPE_CHECKING:
@@ -29,8 +31,8 @@ _FOR_PREDICTIONS = 200  # packings
 
 def fit(
     sites: Sites,
-    window: "RegionLike | None" = None,
-    region: "RegionLike | None" = None,
+    window: RegionLike | None = None,
+    region: RegionLike | None = None,
     priors: Priors | None = None,
     draws: Count = 3000,
     seed: Count = 0,
@@ -38,7 +40,7 @@ def fit(
     output: FilePath | None = None,
     *,
     progress: bool = True,
-) -> "xr.Dataset":
+) -> xr.Dataset:
     """Fit disks that grow to contact to the radii of a plot, and test that model and two simpler rivals.
 
     All stems begin at once. A surveyed radius is `reach` × the radius at contact × exp(`size_noise` × a normal number).
@@ -55,7 +57,7 @@ def fit(
     draws
         How many sets of parameters are tried, each with one packing.
     seed
-        Decides the random numbers.
+        The random seed.
     jobs
         Worker processes, as in `simulate`. They change no result.
     output
@@ -102,10 +104,10 @@ def fit(
     workers = choose_workers([Job([make_case("disk")], range(count), len(plot.radii), plot.model)], jobs, isolate=False)
     with contextlib.closing(workers), contextlib.closing(Progress(progress)) as shown:
         shown.announce(f"priors: {'; '.join(map(str, ranges))}")
-        shown.expect(FOR_THE_USUAL_SIZES + count + _FOR_PREDICTIONS)
+        shown.expect(FOR_THE_USUAL_SIZES + count + near_the_bounds(count) + _FOR_PREDICTIONS)
         reference = plot.reference(ranges, count, seed, workers, shown)
-        observed, is_free = reference.summary_of(plot.radii), [not prior.is_fixed for prior in ranges]
-        samples = posterior(reference.shares * is_free, reference.summaries["growth"], observed)
+        observed = reference.summary_of(plot.radii)
+        samples = reference.samples_for(observed, ranges)
         values = np.column_stack([prior.at(own) for prior, own in zip(ranges, samples.T, strict=True)])
         some = values[np.arange(_FOR_PREDICTIONS) * len(values) // _FOR_PREDICTIONS]
         predicted = plot.radii_for(some, first_seed_of(seed, 2), workers, shown)

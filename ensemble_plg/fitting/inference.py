@@ -8,6 +8,8 @@ import numpy as np
 _FINEST = 1e-3  # of a summary. They are logarithms, so this is a thousandth of a radius
 _NEAR_SHARE, _FEWEST_NEAR = 0.25, 300  # of the draws: those on which the summaries are weighed anew
 _KEPT_SHARE, _FEWEST_KEPT = 0.07, 100
+_FEW_OUTSIDE = 0.2
+_A_TIE = 0.05  # of a distance. Real surroundings are not uniform, which alone takes a plot about so much farther
 _NEIGHBOURS, _FOR_THE_TEST, _ALIKE = 20, 1000, 200  # draws
 
 
@@ -23,7 +25,13 @@ def posterior(shares: np.ndarray, summaries: np.ndarray, observed: np.ndarray) -
         nearest = np.argsort(((predicted - target) ** 2).sum(axis=1), kind="stable")[: round(size)]
         shares, summaries, predicted = shares[nearest], summaries[nearest], predicted[nearest]
     expected, at_the_survey = _regression(predicted, shares, target)
-    return np.clip(at_the_survey + shares - expected, 0, 1)
+    return _within_the_priors(at_the_survey + shares - expected)
+
+
+def _within_the_priors(samples: np.ndarray) -> np.ndarray:
+    """A few that were moved past an end are mirrored in it. Many show that the value lies there, and stay at it."""
+    are_few = (abs(samples - 0.5) > 0.5).mean(axis=0) < _FEW_OUTSIDE
+    return np.where(are_few, 1 - abs(1 - abs(samples)), samples).clip(0, 1)
 
 
 def _regression(x: np.ndarray, y: np.ndarray, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -53,7 +61,7 @@ def p_value(summaries: np.ndarray, observed: np.ndarray) -> float:
     alike = np.argsort(((draws - survey) ** 2).sum(axis=1), kind="stable")[:_ALIKE]
     own = _distances(survey[None], draws)[0, :_NEIGHBOURS].mean()
     others = (_distances(each, draws)[:, 1:].mean(axis=1) for each in (draws[:_FOR_THE_TEST], draws[alike]))
-    return max((1 + np.count_nonzero(each >= own - _FINEST)) / (1 + len(each)) for each in others)
+    return max((1 + np.count_nonzero(each >= (1 - _A_TIE) * own - _FINEST)) / (1 + len(each)) for each in others)
 
 
 def _distances(points: np.ndarray, draws: np.ndarray) -> np.ndarray:

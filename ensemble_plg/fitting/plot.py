@@ -13,7 +13,8 @@ from ..model.checks import check
 from ..shapes import Sites, make_case
 from ..workers.dispatch import Workers
 from .draws import Draws, run_all
-from .priors import Prior
+from .inference import posterior
+from .priors import IN_LOGARITHMS, Prior
 from .summaries import Stems, summaries_of
 
 FEWEST_STEMS = 20
@@ -25,12 +26,16 @@ class Reference(NamedTuple):
     """Draws from the priors, to set a survey beside."""
 
     shares: np.ndarray  # over (draw, parameter): how much of its prior lies below each value
-    summaries: dict[str, np.ndarray]  # for each model, over (draw, summary)
+    summaries: dict[str, np.ndarray]  # for each model, over (draw, summary). The draws for the test alone come last
     stems: Stems
     usual: np.ndarray
 
     def summary_of(self, radii: np.ndarray) -> np.ndarray:
         return summaries_of(radii[None], self.stems, self.usual)[0]
+
+    def samples_for(self, summary: np.ndarray, priors: list[Prior]) -> np.ndarray:
+        is_free = [not prior.is_fixed for prior in priors]
+        return posterior(self.shares * is_free, self.summaries["growth"][: len(self.shares)], summary)
 
 
 class Plot(NamedTuple):
@@ -71,7 +76,8 @@ class Plot(NamedTuple):
     def reference(self, priors: list[Prior], count: int, seed: int, workers: Workers, progress: Progress) -> Reference:
         at_one_speed = np.tile([0, np.inf, 1, 0], (FOR_THE_USUAL_SIZES, 1))
         usual = np.log(self.radii_for(at_one_speed, first_seed_of(seed, 0), workers, progress)).mean(axis=0)
-        shares = np.random.default_rng([seed, 0]).random((count, len(priors)))
+        shares = np.random.default_rng([seed, 0]).random((count + near_the_bounds(count), len(priors)))
+        shares[count:, [prior.name not in IN_LOGARITHMS for prior in priors]] **= 4
         parameters = np.column_stack([prior.at(own) for prior, own in zip(priors, shares.T, strict=True)])
 
         # The rival of one size has a size and a noise of its own, so that no prior rules it out.
@@ -81,10 +87,15 @@ class Plot(NamedTuple):
         draws = replace(
             self._draws(parameters, first_seed_of(seed, 1)), stems=self.stems, usual=usual, unrelated=unrelated
         )
-        return Reference(shares, run_all(draws, workers, progress), self.stems, usual)
+        return Reference(shares[:count], run_all(draws, workers, progress), self.stems, usual)
 
     def _draws(self, parameters: np.ndarray, first_seed: int) -> Draws:
         return Draws(make_case("disk"), self.model, len(self.radii), (), parameters=parameters, first_seed=first_seed)
+
+
+def near_the_bounds(draws: int) -> int:
+    """How many more are drawn for the test. Plots change fast near no spread and no noise, and would seem odd there."""
+    return max(draws // 10, 150)
 
 
 def first_seed_of(seed: int, stage: int) -> int:

@@ -62,6 +62,7 @@ def summaries_of(radii: np.ndarray, stems: Stems, usual: np.ndarray) -> np.ndarr
     return np.column_stack(
         [
             _quantiles(sizes),
+            np.log((radii**8).mean(axis=1)) / 8,  # a soft greatest, which tells most of a largest size
             _quantiles(excess),
             of_gaps,
             *np.log(np.add(deviations, _LEAST_DEVIATION)),

@@ -127,7 +127,7 @@ def _as_a_row(name: str, result: Any, case: Case) -> tuple[Stored, np.ndarray]:
 
 
 def _unlabelled(dim: str, name: str) -> str:
-    return f"place in {name}" if dim == f"{name}_dim_0" else dim
+    return f"index in {name}" if dim == f"{name}_dim_0" else dim
 
 
 def _in_order_of_species(labels: np.ndarray, case: Case) -> np.ndarray:

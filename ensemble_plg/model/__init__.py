@@ -56,7 +56,7 @@ class Model:
         None,
         partial(number_within, 1e-6, 1e12),
         "K",
-        "seeds that fall on the box in unit time (default: growth is instant)",
+        "nuclei that fall on the box in unit time (default: growth is instant)",
         none_as_number=0.0,
         format=2,
     )
@@ -105,7 +105,7 @@ class Model:
         if self.window and not self.sites:
             raise InputError("is the area in which the `sites` were surveyed, so it needs them", "window")
         if self.window and self.seed_rate is not None:
-            raise InputError("later seeds are not modelled in a `window`; for those, give a `region`", "seed_rate")
+            raise InputError("later nuclei are not modelled in a `window`; for those, give a `region`", "seed_rate")
         if not self.grows_in_time:
             for name in ("growth_power", "growth_spread"):
                 if name in self._later_choices():

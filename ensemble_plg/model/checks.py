@@ -92,7 +92,7 @@ def _check_star_shapes(model: Model, cases: Sequence[Case]) -> None:
     )
     way_out = "`Outline.star_hull()` fills in what the centre cannot see"
     if model.grows_in_time:
-        cause = f"needs a shape whose centre sees every side, since {which} would uncover ground while growing"
+        cause = f"needs a shape whose centre sees every side, since {which} would leave parts of its area while growing"
         raise InputError(f"{cause}; {way_out}", model.cause_of_time)
     cause = f"the rotating rule needs a shape whose centre sees every side, which is not so for {which}"
     raise InputError(f"{cause}; {way_out}", "orientation")

@@ -50,12 +50,12 @@ def all_sites(model: Model) -> float:
 def check_in_proportion(model: Model, case: Case, objects: int) -> None:
     if model.window and objects > model.site_count:
         raise InputError(
-            f"later seeds are not modelled in a `window`, so there are at most the {model.site_count:,} sites",
+            f"later nuclei are not modelled in a `window`, so there are at most the {model.site_count:,} sites",
             "objects",
         )
     if (extra := extra_births(model, case)) > max(_OVERSHOOT * objects, _ALWAYS_ALLOWED):
         raise InputError(
-            f"about {round_up(extra):,.0f} seeds would fall before the first {objects:,} objects have all stopped; "
+            f"about {round_up(extra):,.0f} nuclei would fall before the first {objects:,} objects have all stopped; "
             f"lower the seed rate or the spread, or ask for {round_up(extra / _OVERSHOOT):,.0f} objects or more",
             "seed_rate",
         )

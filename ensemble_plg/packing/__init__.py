@@ -1,5 +1,7 @@
 """One packing, object by object."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -43,7 +45,7 @@ class Packing(Objects):
     seen, even where y runs downwards. Contacts and distances are those of the packing's own objects.
     """
 
-    def first(self, n: Count) -> "Packing":
+    def first(self, n: Count) -> Packing:
         """The first n objects: bit for bit the packing that `objects=n` gives."""
         n = whole_number(n, "n", 1, len(self))
         arrays = {name: each[:n].copy() for name, each in vars(self).items() if name in _OF_EACH and each is not None}
@@ -51,7 +53,7 @@ class Packing(Objects):
         return replace(self, further_axes=further, **arrays)
 
     @cached_property
-    def surroundings(self) -> "Packing | None":
+    def surroundings(self) -> Packing | None:
         """The objects that grew outside the window, and in its holes; None without a window. Their `phi` is NaN."""
         if not self.window or self.role != "member":
             return None
@@ -97,7 +99,7 @@ class Packing(Objects):
 
     def __repr__(self) -> str:
         if self.role != "member":
-            return f"<Packing of {len(self):,} × {self.case}: the {self.role}>"
+            return f"<Packing of the {self.role}, {len(self):,} objects>"
         return f"<Packing of {len(self):,} × {self.case}, seed {self.seed}, phi = {self.phi[-1]:.6g}>"
 
     def vertices(self, which: Selection = slice(None), every: int = 1) -> np.ndarray:
@@ -122,7 +124,7 @@ class Packing(Objects):
         return np.stack([x + u * c - v * s, y + u * s + v * c], axis=-1)
 
     def by_species(self, objects: np.ndarray) -> Iterator[tuple[Figure, np.ndarray]]:
-        """Each figure that occurs among the objects of these numbers, with the places in that list that have it."""
+        """Each figure that occurs among the objects of these numbers, with the indices in that list that have it."""
         species = self.parts[objects]
         order = np.argsort(species, kind="stable")
         present, starts = np.unique(species[order], return_index=True)
@@ -144,7 +146,7 @@ class Packing(Objects):
 
     @cached_property
     def stopped_by(self) -> np.ndarray:
-        """For each object, the place in `x` of the one that stopped it; the earliest, where several tie.
+        """For each object, the index in `x` of the one that stopped it; the earliest, where several tie.
 
         −1 is none, as for a starting object or one at its largest size; −2 is a wall; and −3 is an object that the
         packing does not hold: a later one at finite speed, or one of a window's surroundings. Two that met as both were
@@ -159,7 +161,7 @@ class Packing(Objects):
     def contacts(self, slack: Number = 1e-9) -> np.ndarray:
         """The pairs that would overlap if the later were 1 + slack times as large, over (pair, 2), the earlier first.
 
-        They are places in `x`. Those that touch but for rounding are always among them. Walls are not.
+        They are indices into `x`. Those that touch but for rounding are always among them. Walls are not.
         """
         from .contacts import contacts
 
@@ -174,8 +176,8 @@ class Packing(Objects):
 
         return distances(self, points)
 
-    def to_dataframe(self, contacts: bool = False) -> "pd.DataFrame":
-        """A row for each object, by `n`, which counts from 1: its place, size and area, and `phi` after it.
+    def to_dataframe(self, contacts: bool = False) -> pd.DataFrame:
+        """A row for each object, by `n`, which counts from 1: its position, size and area, and `phi` after it.
 
         Sites bring the columns of their table. One that is named like a column of ours gets the prefix `site_`.
         `contacts` adds the column `stopped_by`, which counts from 0, so the stopper's `n` is one more.
@@ -201,7 +203,7 @@ class Packing(Objects):
         table = pd.DataFrame(columns, pd.RangeIndex(1, len(self) + 1, name="n"))
         return table.join(self._of_its_sites()) if self.model.sites and self.role != "surroundings" else table
 
-    def _of_its_sites(self) -> "pd.DataFrame":
+    def _of_its_sites(self) -> pd.DataFrame:
         assert self.model.sites
         table, names = self.model.sites.table, {}
         for axis, values in zip("xy", self.model.sites.points.T, strict=True):

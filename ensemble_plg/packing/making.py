@@ -1,5 +1,7 @@
 """Making one packing: of so many objects, or down to a porosity."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import contextlib
 import math
 from typing import TYPE_CHECKING
@@ -43,10 +45,10 @@ def pack(
     seed_rate: Number | None = None,
     growth_power: Number = 1.0,
     growth_spread: Number = 0.0,
-    region: "RegionLike | None" = None,
+    region: RegionLike | None = None,
     largest_size: Number | None = None,
-    sites: "SitesLike | None" = None,
-    window: "RegionLike | None" = None,
+    sites: SitesLike | None = None,
+    window: RegionLike | None = None,
     porosity: Number | None = None,
     progress: bool = True,
 ) -> Packing:
@@ -61,26 +63,26 @@ def pack(
     objects
         How many, the starting ones included; by default 1000, or as many as there are sites.
     seed
-        Decides the random numbers.
+        The random seed.
     orientation
         "random", "aligned", or "rotating" to the angle at which each object grows largest.
     initial, initial_size
         The number of starting objects (by default 4, or 8 from aspect 100, or none with a region, a largest size
         or sites), and their r.
     seed_rate
-        Seeds that fall on the box in unit time. Without it, each object grows at once.
+        The nucleation rate: nuclei that fall on the box in unit time. Without it, each object grows at once.
     growth_power, growth_spread
-        With a seed rate, size = speed × age^power, and the logarithm of the speed has this standard deviation.
+        With `seed_rate` or `sites`: size = speed × age^power, and ln speed has this standard deviation.
     region
         Walls in place of the periodic box: "square", "disk", a file of outlines, or a Shapely polygon or multipolygon.
         The result is in its coordinates, but the options above are in units in which its area is 1.
     largest_size
-        No object's r exceeds it. In a region it is in the region's own units.
+        No object's r exceeds it. In a window or a region, it is in their units.
     sites
         Points on which objects are born at time 0, to grow side by side: anything that `read_sites` takes.
     window
         The area in which the sites were surveyed, read as a region is; or "hull", for their convex hull. Its edge is no
-        wall: the stand goes on beyond it, drawn anew for each seed.
+        wall: the stand goes on beyond it, drawn anew for each packing.
     porosity
         In place of `objects`: stop at the first object after which Φ is at most this.
     progress
@@ -91,9 +93,22 @@ def pack(
     Packing
         `x`, `y`, `theta`, `r` and `phi` hold one value for each object.
 
+    Raises
+    ------
+    InputError
+        For an unknown shape, a value out of range, options that do not go together, or too little memory.
+
+    See Also
+    --------
+    simulate : many packings, with errors.
+    draw : shows it.
+    export : writes it.
+
     Examples
     --------
-    >>> plg.pack("cross", aspect=3, objects=1000, seed=7).phi[-1]
+    >>> packing = plg.pack("cross", aspect=3, objects=1000, seed=7)
+    >>> print(f"{packing.phi[-1]:.4f}")
+    0.2867
     """
     given = dict(locals())
     case, seed = make_case(shape, aspect), whole_number(seed, "seed")
@@ -112,7 +127,7 @@ def pack(
     if objects is not None:
         raise InputError("decides the number of objects, so give it or `objects`, and not both", "porosity")
     if not 0 < (goal := real_number(porosity, "porosity")) < 1:
-        raise InputError(f"is the share of the ground that is left, between 0 and 1, not {porosity}", "porosity")
+        raise InputError(f"is the share of the area that is left, between 0 and 1, not {porosity}", "porosity")
     columns = _down_to(goal, case, model, seed, progress)
     warn_of_sites(model, len(columns["r"]))
     return Packing.of(case, model, seed, columns)
@@ -139,7 +154,7 @@ def _down_to(goal: float, case: Case, model: Model, seed: int, is_shown: bool) -
         return columns  # they may leave no room for more
     if model.window:
         raise InputError(
-            f"the sites leave more than {goal:g}, and later seeds are not modelled in a `window`", "porosity"
+            f"the sites leave more than {goal:g}, and later nuclei are not modelled in a `window`", "porosity"
         )
     start = max(crowded_objects(model), model.starting_objects(case))
     objects = int(max(_FIRST_TRY, _TO_SEE_A_SLOPE * start, extra_births(model, case)))

@@ -61,12 +61,12 @@ class Objects:
 
     @property
     def species(self) -> np.ndarray:
-        """Each object's place in a mixture's `shapes`; all 0 where there is one shape."""
+        """Each object's index in a mixture's `shapes`; all 0 where there is one shape."""
         return self.case.species_of_parts[self.parts] if self.case.has_groups else self.parts
 
     @property
     def parts(self) -> np.ndarray:
-        """Each object's place in `case.parts`, which lists every outline of a species that has several."""
+        """Each object's index in `case.parts`, which lists every outline of a species that has several."""
         return np.zeros(len(self), np.int32) if self.drawn_species is None else self.drawn_species
 
     @property

@@ -1,5 +1,7 @@
 """A survey as a `Packing`, so that one function measures both the data and the model."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,7 +22,7 @@ _UNNAMED = "species not given"
 
 
 def observed_packing(
-    sites: Sites, window: "RegionLike | None" = None, region: "RegionLike | None" = None, mixture: Mixture | None = None
+    sites: Sites, window: RegionLike | None = None, region: RegionLike | None = None, mixture: Mixture | None = None
 ) -> Packing:
     """The survey as a packing of disks, which may overlap.
 

@@ -1,5 +1,7 @@
 """An exponent or a measure against a parameter, or against a property of the shape."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -63,9 +65,22 @@ def plot_against(
     -------
     matplotlib.axes.Axes
 
+    Raises
+    ------
+    TooShortError
+        If the packings are too short for an exponent.
+    InputError
+        If `x` or `y` is not in the dataset, or `y` is not one number.
+
+    See Also
+    --------
+    exponents : the values of α.
+    average : those of a measure.
+
     Examples
     --------
-    >>> plg.plot_against(plg.load("sweep"), "seed_rate", method="limit")
+    >>> ds = plg.simulate("disk", seeds=10, objects=1e4, sweep={"initial": [1, 2, 4]})
+    >>> ax = plg.plot_against(ds, "initial")
     """
     members = as_members(ds)
     x = x if isinstance(x, xr.DataArray) else str(x).replace("-", "_")
@@ -110,6 +125,22 @@ def plot_solidity(ds: Ensemble, ax: Axes | None = None, method: str | None = Non
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    TooShortError
+        If the packings are too short for an exponent.
+    InputError
+        If `ds` is no ensemble, or pools members that were made in different ways.
+
+    See Also
+    --------
+    plot_against : against other properties.
+
+    Examples
+    --------
+    >>> kites = [plg.Outline([(0, 1), (-1, 0), (0, -tail), (1, 0)], f"kite_{tail}") for tail in (1, 2, 4)]
+    >>> ax = plg.plot_solidity(plg.simulate([*kites, "star"], seeds=5, objects=1e4))
     """
     return plot_against(ds, "solidity", "alpha", ax, method)
 

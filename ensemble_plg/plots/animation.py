@@ -1,5 +1,7 @@
 """A packing as it grows."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import os
 from pathlib import Path
 
@@ -37,6 +39,20 @@ def animate(packing: Packing, path: FilePath, time: Number | None = None, frames
     -------
     pathlib.Path
         The file that was written.
+
+    Raises
+    ------
+    InputError
+        If the path does not end in .gif, or cannot be written.
+
+    See Also
+    --------
+    draw : one picture.
+
+    Examples
+    --------
+    >>> plg.animate(plg.pack("disk", objects=100, seed_rate=1000), "growth.gif", frames=5).name
+    'growth.gif'
     """
     path = Path(os.path.expanduser(os.fsdecode(path)))
     if path.suffix.lower() not in ("", ".gif"):

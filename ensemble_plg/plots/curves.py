@@ -1,5 +1,7 @@
 """Φ(n) and Φ(t)."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -23,6 +25,20 @@ def plot_phi(ds: Ensemble, ax: Axes | None = None) -> Axes:
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If `ds` is no ensemble, or pools members that were made in different ways.
+
+    See Also
+    --------
+    mean_phi : the values.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("rectangle", aspects=[1, 3], seeds=10, objects=1e4)
+    >>> ax = plg.plot_phi(ds)
     """
     members = as_members(ds)
     series = series_in(mean_phi(members), members)
@@ -46,6 +62,20 @@ def plot_phi_over_time(ds: Ensemble, ax: Axes | None = None) -> Axes:
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If the run had no `seed_rate`.
+
+    See Also
+    --------
+    phi_over_time : the values.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("disk", seeds=5, objects=2000, seed_rate=100)
+    >>> ax = plg.plot_phi_over_time(ds)
     """
     members = as_members(ds)
     return _plot_means(series_in(phi_over_time(members), members), "t", ax, "time, $t$", r"pore area, $\Phi$")

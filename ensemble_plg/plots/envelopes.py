@@ -1,5 +1,7 @@
 """An observed curve in its global envelope."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -41,6 +43,21 @@ def plot_envelope(
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        As `envelope` does; or if there are several cases, or the measure has several dimensions.
+
+    See Also
+    --------
+    envelope : the test.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("disk", seeds=39, objects=200, measure={"sizes": lambda packing: np.sort(packing.r)[::20]})
+    >>> observed = np.sort(plg.pack("disk", objects=200, seed=99).r)[::20]
+    >>> ax = plg.plot_envelope(ds, "sizes", observed)
     """
     result, found = envelopes(ds, name, observed, confidence)
     cell = found[0].cell

@@ -1,5 +1,7 @@
 """The exponents across aspects, shapes, runs and dimensions."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -46,6 +48,22 @@ def plot_alpha(ds: Ensemble, ax: Axes | None = None, fit_range: Range | None = N
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    TooShortError
+        If the packings are too short for an exponent.
+    InputError
+        If `ds` is no ensemble, or pools members that were made in different ways.
+
+    See Also
+    --------
+    exponents : the values.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("rectangle", aspects=[1, 3], seeds=10, objects=1e4)
+    >>> ax = plg.plot_alpha(ds)
     """
     fits = fits_to_show(as_members(ds), method, fit_range)
     series = series_of(fits)
@@ -106,6 +124,22 @@ def plot_families(datasets: Ensemble | Iterable[Ensemble], ax: Axes | None = Non
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    TooShortError
+        If the packings are too short for an exponent.
+    InputError
+        If `ds` is no ensemble, or pools members that were made in different ways.
+
+    See Also
+    --------
+    plot_alpha : against the aspect.
+
+    Examples
+    --------
+    >>> runs = [plg.simulate("square", seeds=5, objects=1e4, orientation=rule) for rule in ("random", "aligned")]
+    >>> ax = plg.plot_families(runs)
     """
     listed = [datasets] if isinstance(datasets, xr.Dataset | xr.DataArray) else datasets
     return _in_rows([fit for ds in listed for fit in fits_to_show(as_members(ds), method)], ax)
@@ -131,6 +165,21 @@ def plot_dimensions(ds: Ensemble, ax: Axes | None = None, method: str | None = N
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    TooShortError
+        If the packings are too short for an exponent.
+    InputError
+        If the dataset has no disks or spheres.
+
+    See Also
+    --------
+    theory : β̂.
+
+    Examples
+    --------
+    >>> ax = plg.plot_dimensions(plg.simulate(["disk", "sphere"], seeds=5, objects=1e4))
     """
     fits = fits_to_show(as_members(ds), method)
     fits = [fit for fit in fits if fit.theory and (fit.made.dimension > 2 or fit.cell.shape == "disk")]

@@ -1,5 +1,7 @@
 """The figure of a fit."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes

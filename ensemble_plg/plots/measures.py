@@ -1,5 +1,7 @@
 """A measure, with its errors."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 from dataclasses import replace
 
 import numpy as np
@@ -41,6 +43,20 @@ def plot_measure(ds: Ensemble, name: str | None = None, ax: Axes | None = None) 
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If the dataset lacks the measure, or that has over two dimensions.
+
+    See Also
+    --------
+    average : the values.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("disk", seeds=10, objects=1000, measure={"median_r": lambda packing: np.median(packing.r)})
+    >>> ax = plg.plot_measure(ds, "median_r")
     """
     result, found = averages(ds, name)
     found, dims = _for_each_n(result, found)
@@ -77,6 +93,15 @@ def plot_collapse(ds: Ensemble, name: str | None, x_power: Number, y_power: Numb
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If the measure is no curve, or was not taken at several n.
+
+    See Also
+    --------
+    plot_measure : the curves as they are.
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """β(n₁) and Φ·n^β. Errors are far smaller than the differences between cases, so each case gets a panel."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import contextlib
 import math
 from collections.abc import Sequence
@@ -44,6 +46,22 @@ def plot_local_slopes(
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    TooShortError
+        If the packings are too short for an exponent.
+    InputError
+        If `ds` is no ensemble, or pools members that were made in different ways.
+
+    See Also
+    --------
+    local_slopes : the values.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("rectangle", aspects=[1, 3], seeds=10, objects=1e4)
+    >>> ax = plg.plot_local_slopes(ds)
     """
     members = as_members(ds)
     slopes, fits = local_slopes(members, width), {}
@@ -93,6 +111,22 @@ def plot_compensated(ds: Ensemble, ax: Axes | None = None, decades: float = 2.5)
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    TooShortError
+        If the packings are too short for an exponent.
+    InputError
+        If `ds` is no ensemble, or pools members that were made in different ways.
+
+    See Also
+    --------
+    plot_phi : Φ itself.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("disk", seeds=10, objects=1e4)
+    >>> ax = plg.plot_compensated(ds)
     """
     members = as_members(ds)
     fits = _by_cell(members)

@@ -1,5 +1,7 @@
 """Pictures of one packing."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
@@ -63,6 +65,20 @@ def draw(
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        For a `time` of instant growth, `contacts` of spheres, or an unknown `color`.
+
+    See Also
+    --------
+    save_figure : writes it.
+    animate : a film of it.
+
+    Examples
+    --------
+    >>> ax = plg.draw(plg.pack("star", objects=300))
     """
     frame, colouring = packing.model.frame, Colouring.of(packing, color)
     margins = (0.4 if frame else 0.2) + 0.16 * colouring.legend_rows

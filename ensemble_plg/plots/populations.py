@@ -1,5 +1,7 @@
 """α of a population of shapes, too many to name one by one."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -36,6 +38,22 @@ def plot_spread(ds: Ensemble, ax: Axes | None = None, method: str | None = None)
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    TooShortError
+        If the packings are too short for an exponent.
+    InputError
+        If `ds` is no ensemble, or pools members that were made in different ways.
+
+    See Also
+    --------
+    plot_solidity : α against a property of the shape.
+
+    Examples
+    --------
+    >>> kites = [plg.Outline([(0, 1), (-1, 0), (0, -tail), (1, 0)], f"kite_{tail}") for tail in (1, 2, 4)]
+    >>> ax = plg.plot_spread(plg.simulate(kites, seeds=5, objects=1e4))
     """
     return draw_spread(fits_to_show(as_members(ds), method), ax)
 
@@ -72,7 +90,7 @@ def _on_the_spread(fits: Sequence[CaseFit]) -> list[str]:
     if absent := sum(math.isnan(fit.alpha.value) for fit in fits):
         lines.append(f"{absent:,} have no value")
     if doubted := sum(not fit.verdict.trusted for fit in fits):
-        lines.append(f"{doubted:,} are in doubt (?), and hatched")
+        lines.append(f"{doubted:,} are not trusted (?), and hatched")
     return lines + on_slopes(fits) + doubts_in_words([fit.verdict for fit in fits])
 
 

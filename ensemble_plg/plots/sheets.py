@@ -1,5 +1,7 @@
 """Sheets of outlines, for checking what was read."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import math
 from collections.abc import Sequence
 
@@ -40,6 +42,20 @@ def draw_outlines(outlines: Sequence[Outline], ax: Axes | None = None) -> Axes:
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If there are none.
+
+    See Also
+    --------
+    read_outlines : reads them.
+
+    Examples
+    --------
+    >>> kites = [plg.Outline([(0, 1), (-1, 0), (0, -tail), (1, 0)], f"kite_{tail}") for tail in (1, 2, 4)]
+    >>> ax = plg.draw_outlines(kites)
     """
     columns, rows, inches = _grid(len(outlines))
     ax = ax or new_figure(width=inches * columns, height=_ROW * inches * rows)[1]

@@ -1,5 +1,7 @@
 """N(r) and P_ins(r)."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import contextlib
 
 import numpy as np
@@ -9,7 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from ..dataset.access import Ensemble, as_members
-from ..errors import InputError
+from ..errors import InputError, TooShortError
 from ..model import Model
 from ..model.summary_axes import R_EDGES
 from ..shapes import make_case
@@ -50,12 +52,30 @@ def plot_sizes(
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    TooShortError
+        If it is to be `compensated`, and the packings give no α.
+    InputError
+        If `ds` is no ensemble, or pools members that were made in different ways.
+
+    See Also
+    --------
+    size_distribution : the values.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("disk", seeds=10, objects=1e4)
+    >>> ax = plg.plot_sizes(ds, compensated=True)
     """
     members = as_members(ds)
     series = series_in(size_distribution(members), members)
     fits = {fit.cell.key: fit for fit in (fits_to_show(members) if compensated else _trusted_fits(members))}
     if compensated:
         series = [each._replace(verdict=fits[each.cell.key].verdict) for each in series]
+        if not (series := [each for each in series if np.isfinite(fits[each.cell.key].alpha.value)]):
+            raise TooShortError("the packings give no alpha to compensate the sizes with")
     grid = panels_for(series, ax) if panels else None
     ax, lines = grid.host if grid else axes_or_new(ax, height=3.2), []
     is_shifted = apart and not grid and 1 < len(series) <= MOST_LABELS
@@ -137,6 +157,20 @@ def plot_insertion(ds: Ensemble, ax: Axes | None = None, *, panels: bool = False
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If `ds` is no ensemble, or pools members that were made in different ways.
+
+    See Also
+    --------
+    insertion_probability : the values.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("disk", seeds=10, objects=1e4)
+    >>> ax = plg.plot_insertion(ds)
     """
     members = as_members(ds)
     insertion = insertion_probability(members)

@@ -1,4 +1,6 @@
-"""Who wins the ground in a mixture."""
+"""Who wins the area in a mixture."""
+
+from __future__ import annotations  # so that help() shows the names of types
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,15 +14,15 @@ from .looks import colours_for, ink
 from .series import Series, note_on, series_of
 from .style import all_shortened, axes_or_new, plain, shortened, small_font
 
-_THE_GROUND = "ground: the area of the last tenth of the objects"
+_THE_GROUND = "cover: the area of the last tenth of the objects"
 _MOST_ROWS = 40
 _MOST_NAMED = 6  # mixtures, in the legend of the ranks
 
 
 def plot_ground_shares(ds: Ensemble, ax: Axes | None = None) -> Axes:
-    """Each species' share of the ground with its standard error, beside its share of the seeds.
+    """Each species' share of the cover with its standard error, beside its share of the nuclei.
 
-    Up to 40 species get a row each. More are set in the order of their share of the ground, and not named.
+    Up to 40 species get a row each. More are set in the order of their share of the cover, and not named.
 
     Parameters
     ----------
@@ -32,6 +34,20 @@ def plot_ground_shares(ds: Ensemble, ax: Axes | None = None) -> Axes:
     Returns
     -------
     matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If the dataset holds no mixture.
+
+    See Also
+    --------
+    ground_shares : the values.
+
+    Examples
+    --------
+    >>> ds = plg.simulate(plg.Mixture(["disk", "square"]), seeds=10, objects=1e4)
+    >>> ax = plg.plot_ground_shares(ds)
     """
     mixtures = grounds(as_members(ds))
     series = series_of(mixtures)
@@ -59,8 +75,8 @@ def _in_rows(mixtures: list[Ground], series: list[Series], ax: Axes) -> Axes:
     ax.set_yticks(list(names), list(names.values()))
     ax.set(xlabel="share", xlim=(0, 1), ylim=(row - 0.4, -0.7))
     handles = [
-        Line2D([], [], color=grey, marker="|", linestyle="", markersize=7, label="of the seeds"),
-        Line2D([], [], color=colour, marker="o", linestyle="", label="of the ground", **SYMBOL),
+        Line2D([], [], color=grey, marker="|", linestyle="", markersize=7, label="of the nuclei"),
+        Line2D([], [], color=colour, marker="o", linestyle="", label="of the cover", **SYMBOL),
     ]
     legend_above(ax, handles, note_on(series, "bars", [_THE_GROUND, *_on_the_rare(mixtures)]))
     return ax
@@ -82,7 +98,7 @@ def _by_rank(mixtures: list[Ground], series: list[Series], ax: Axes) -> Axes:
         ax.plot(ranks, mixture.seed_share[places], color=colour, linestyle=":", linewidth=0.8)
     if len(handles) > _MOST_NAMED:
         handles = [Line2D([], [], color=ink(ax, "0.3"), label=f"{len(mixtures):,} mixtures")]
-    ax.set(xlabel="species, in the order of their share of the ground", ylabel="share", yscale="log")
+    ax.set(xlabel="species, in the order of their share of the cover", ylabel="share", yscale="log")
     ax.set_ylim(bottom=max(ax.get_ylim()[0], 0.01 * min(np.nanmin(each.seed_share) for each in mixtures)))
     legend_above(
         ax,
@@ -91,7 +107,7 @@ def _by_rank(mixtures: list[Ground], series: list[Series], ax: Axes) -> Axes:
             series,
             "bands",
             [
-                "solid: share of the ground; dotted: of the seeds",
+                "solid: share of the cover; dotted: of the nuclei",
                 _THE_GROUND,
                 "noise alone gives such an order a slope",
                 *_on_the_rare(mixtures),

@@ -1,5 +1,7 @@
 """What all figures share: a journal column's size, names that fit it, and saving."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import contextlib
 import importlib
 import io
@@ -78,6 +80,21 @@ def new_figure(
     -------
     tuple
         The figure, and its axes or an array of them, as `matplotlib.pyplot.subplots` gives.
+
+    Raises
+    ------
+    ValueError
+        If Matplotlib cannot make a figure of this size.
+
+    See Also
+    --------
+    save_figure : writes it.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("disk", seeds=10, objects=1e4)
+    >>> figure, (left, right) = plg.new_figure(columns=2, width=7)
+    >>> _ = plg.plot_phi(ds, left), plg.plot_sizes(ds, right)
     """
     pyplot = importlib.import_module("matplotlib.pyplot") if _in_a_notebook() else sys.modules.get("matplotlib.pyplot")
     figure = (pyplot.figure if pyplot else Figure)(figsize=(width, height), dpi=150, layout="constrained")
@@ -157,6 +174,20 @@ def save_figure(figure: Figure | Axes, path: FilePath, dpi: float = 300, *, note
     -------
     pathlib.Path
         The file that was written.
+
+    Raises
+    ------
+    InputError
+        For an unknown format, or a path that cannot be written.
+
+    See Also
+    --------
+    new_figure : for several plots in one figure.
+
+    Examples
+    --------
+    >>> plg.save_figure(plg.draw(plg.pack("disk")), "disks.pdf", notes=False).name
+    'disks.pdf'
     """
     target, whole = Path(os.path.expanduser(os.fsdecode(path))), figure.figure
     assert whole is not None

@@ -157,9 +157,7 @@ def _centres_for(
         given = {k: centre for word, centre in (centres or {}).items() for k in answering(found, str(word), "centre")}
         return [given.get(k) for k in range(len(found))]
     if len(centres) != len(found):
-        raise InputError(
-            f"needs one X,Y for each outline, and there are {len(found)}; or give them by name, as NAME=X,Y", "centre"
-        )
+        raise InputError(f"needs one X,Y for each outline, and there are {len(found)}; or write NAME=X,Y", "centre")
     return list(centres)
 
 

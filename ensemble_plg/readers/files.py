@@ -1,5 +1,7 @@
 """Reading the outlines in users' files."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import math
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
@@ -31,7 +33,7 @@ def read_outlines(
     sample: Count | None = None,
     sample_seed: Count = 0,
 ) -> list[Outline]:
-    """Read every outline in a file. One warning tells how it was read, and all that was mended or left out.
+    r"""Read every outline in a file. One warning tells how it was read, and all that was mended or left out.
 
     Parameters
     ----------
@@ -59,6 +61,23 @@ def read_outlines(
     -------
     list of Outline
         In the file's order, each named after the file and its id or number.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, nothing is picked, or an outline is bad and not skipped.
+
+    See Also
+    --------
+    draw_outlines : shows what was read.
+    mixture_by : groups them into species.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("crowns.wkt").write_text("POLYGON ((0 0, 6 0, 3 5, 0 0))\nPOLYGON ((9 0, 12 0, 12 4, 9 4, 9 0))")
+    >>> [(crown.name, crown.area) for crown in plg.read_outlines("crowns.wkt")]
+    [('crowns_1', 15.0), ('crowns_2', 12.0)]
     """
     choices = checked_choices(label, min_area, coordinates)
     return read_batch([path], choices, pick, centres, sample, sample_seed).accepted(skip_bad)
@@ -73,7 +92,7 @@ def read_outline(
     min_area: Number | None = None,
     coordinates: str | None = None,
 ) -> Outline:
-    """Read the one outline in a file.
+    r"""Read the one outline in a file.
 
     Parameters
     ----------
@@ -93,6 +112,24 @@ def read_outline(
     Returns
     -------
     Outline
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or does not hold exactly one usable outline.
+
+    See Also
+    --------
+    read_outlines : for a file of several.
+    draw_outlines : shows what was read.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("kite.csv").write_text("x,y\n0,1\n-1,0\n0,-2\n1,0\n")
+    >>> kite = plg.read_outline("kite.csv")
+    >>> kite.name, kite.area
+    ('kite', 3.0)
     """
     choices = checked_choices(label, min_area, coordinates)
     batch = read_batch([path], choices, centres=None if centre is None else [centre], name=name)

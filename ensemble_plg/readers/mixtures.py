@@ -1,5 +1,7 @@
 """A mixture whose species are the values of an attribute, each made of its outlines."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
@@ -17,7 +19,7 @@ _MOST_FILES_IN_A_NAME = 3
 def mixture_by(
     outlines: Iterable[Outline], attribute: str, *, traits: TraitsLike | None = None, name: str | None = None
 ) -> Mixture:
-    """Make one mixture, in which each value of an attribute is a species made of its outlines.
+    r"""Make one mixture, in which each value of an attribute is a species made of its outlines.
 
     Parameters
     ----------
@@ -27,18 +29,31 @@ def mixture_by(
         Such as "Genus".
     traits
         A table of shares, speeds and largest sizes, as `with_traits` takes it. Without shares, each species has as
-        much of the seeds as it has of the outlines.
+        much of the nuclei as it has of the outlines.
     name
-        By default it is made of the file's name and the attribute, with a mark of any traits.
+        By default it is made of the file's name and the attribute, with a hash of any traits.
 
     Returns
     -------
     Mixture
         Its species are in the order of their names.
 
+    Raises
+    ------
+    InputError
+        If no outline has the attribute, or the traits lack a species.
+
+    See Also
+    --------
+    with_traits : gives speeds and largest sizes.
+
     Examples
     --------
-    >>> forest = plg.mixture_by(plg.read_outlines("crowns.gpkg"), "Genus", traits="traits.csv")
+    >>> rows = ['oak,"POLYGON ((0 0, 6 0, 3 5, 0 0))"', 'ash,"POLYGON ((9 0, 12 0, 12 4, 9 0))"']
+    >>> from pathlib import Path
+    >>> _ = Path("crowns.csv").write_text("\n".join(["Genus,WKT", *rows]))
+    >>> [str(each) for each in plg.mixture_by(plg.read_outlines("crowns.csv"), "Genus").species]
+    ['ash', 'oak']
     """
     outlines = list(outlines) if isinstance(outlines, Iterable) else []
     if not outlines or not all(isinstance(each, Outline) for each in outlines):

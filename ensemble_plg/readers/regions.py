@@ -1,5 +1,7 @@
 """A region or a window, from a name, a file or a polygon."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 from collections.abc import Sequence
 from typing import TypeAlias
 
@@ -53,6 +55,20 @@ def read_region(
     Returns
     -------
     Region
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, nothing is picked, or it has no area.
+
+    See Also
+    --------
+    pack : takes it as `region` or `window`.
+
+    Examples
+    --------
+    >>> plg.read_region([(0, 0), (20, 0), (20, 10), (0, 10)]).area
+    200.0
     """
     return region_from(source, "region", pick, checked_choices(label, min_area, coordinates))
 

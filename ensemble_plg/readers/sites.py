@@ -1,5 +1,7 @@
 """Sites, from what users give."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 

@@ -1,5 +1,7 @@
 """A table of traits: a share, a speed and a largest size for each species of a mixture."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import math
 import re
 from collections import Counter
@@ -46,9 +48,19 @@ def with_traits(mixture: Mixture, traits: TraitsLike, name: str | None = None) -
     -------
     Mixture
 
+    Raises
+    ------
+    InputError
+        If the table lacks a species, has one twice, or has a value that is no number above 0.
+
+    See Also
+    --------
+    Mixture : takes traits as lists.
+
     Examples
     --------
-    >>> plg.with_traits(plg.Mixture(["disk", "square"]), {"species": ["disk", "square"], "speed": [1, 3]})
+    >>> plg.with_traits(plg.Mixture(["disk", "square"]), {"species": ["disk", "square"], "speed": [1, 3]}).speeds
+    (1.0, 3.0)
     """
     if not isinstance(mixture, Mixture):
         raise InputError("are for the species of a Mixture, and one shape alone has none", "traits")

@@ -1,5 +1,7 @@
 """A case is a shape at an aspect. A mixture is a shape that is made of several cases."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import hashlib
 import math
 import pickle
@@ -36,10 +38,10 @@ class Case:
     shape: str
     aspect: float
     outline: Outline | None = None
-    mixture: "Mixture | None" = None
+    mixture: Mixture | None = None
 
     @classmethod
-    def of(cls, shape: str | Outline | Points, aspect: Number = 1) -> "Case":
+    def of(cls, shape: str | Outline | Points, aspect: Number = 1) -> Case:
         if not isinstance(shape, str):
             outline = shape if isinstance(shape, Outline) else Outline(shape)
             return cls(outline.name, checked_aspect(aspect), outline)
@@ -49,17 +51,17 @@ class Case:
         return cls(definition.name, checked_aspect(aspect))
 
     @property
-    def own_shape(self) -> "Outline | Mixture | None":
+    def own_shape(self) -> Outline | Mixture | None:
         """What a user has defined, and a file must hold."""
         return self.outline or self.mixture
 
     @property
-    def species(self) -> tuple["Case", ...]:
+    def species(self) -> tuple[Case, ...]:
         """Those of a mixture, or else this case alone."""
         return self.mixture.species if self.mixture else (self,)
 
     @property
-    def parts(self) -> tuple["Part", ...]:
+    def parts(self) -> tuple[Part, ...]:
         """Each figure that a seed may have. A species has one, unless it is a mixture itself."""
         return self.mixture.parts if self.mixture else (Part(self, 0, 1.0),)
 
@@ -133,7 +135,7 @@ def checked_aspect(value: Number) -> float:
 class Mixture:
     """Unlike shapes that compete in one packing. It goes wherever a shape goes.
 
-    Each seed is of one species, with a fixed probability, whatever its place and angle.
+    Each nucleus is of one species, with a fixed probability, whatever its position and angle.
 
     Parameters
     ----------
@@ -141,11 +143,11 @@ class Mixture:
         The species, up to 20,000 figures of the plane. Each is a name, a (name, aspect) or an `Outline`; or a
         `Mixture`, which is then one species of many outlines, under its own name. The keys of a dict name them.
     shares
-        Each species' share of the seeds, in their order and in any unit; by default they are equal. One may be 0.
+        Each species' share of the nuclei, in their order and in any unit; by default they are equal. One may be 0.
     name
         What it is called in files, tables and figures. By default it is made of the species and their shares.
     speeds
-        A factor on each species' speed of growth. It needs a seed rate, or sites.
+        A factor on each species' speed of growth. It needs `seed_rate`, or `sites`.
     largest_sizes
         For each species the r at which it stops, in the units of a `Packing`; or None.
 
@@ -161,7 +163,9 @@ class Mixture:
 
     Examples
     --------
-    >>> plg.pack(plg.Mixture(["square", ("rectangle", 10)], shares=[1, 3]), objects=1000).species
+    >>> mixture = plg.Mixture(["square", ("rectangle", 10)], shares=[1, 3])
+    >>> mixture.name, mixture.shares
+    ('square+rectangle:10=3', (0.25, 0.75))
     """
 
     name: str
@@ -201,7 +205,7 @@ class Mixture:
         shares: Iterable[float],
         speeds: Iterable[float] | None = None,
         largest_sizes: Iterable[float] | None = None,
-    ) -> "Mixture":
+    ) -> Mixture:
         """As it was stored, bit for bit."""
         mixture = cls.__new__(cls)
         mixture.name, mixture.species, mixture.shares = name, tuple(species), tuple(shares)
@@ -215,7 +219,7 @@ class Mixture:
         speeds: Iterable[Number] | None = None,
         largest_sizes: Iterable[Number | None] | None = None,
         name: str | None = None,
-    ) -> "Mixture":
+    ) -> Mixture:
         """The same species, with the traits that are given. Unless it is named, other traits give another name."""
         count = len(self.species)
         traits = (
@@ -288,7 +292,7 @@ class Mixture:
     def _pickled(self) -> bytes:
         return pickle.dumps((self.name, self.species, self.shares, self.speeds, self.largest_sizes))
 
-    def __reduce__(self) -> tuple[Callable[[bytes], "Mixture"], tuple[bytes]]:
+    def __reduce__(self) -> tuple[Callable[[bytes], Mixture], tuple[bytes]]:
         """Every task and every result carries its mixture, so that is pickled once, and unpickled once a process."""
         return _unpickled, (self._pickled,)
 
@@ -353,7 +357,9 @@ def distinct_names(names: Sequence[str]) -> list[str]:
 def _under_the_name(shape: Species, name: str) -> Species:
     """A species has the name of its shape, unless it is a mixture, which may be of one shape."""
     if isinstance(shape, int | float):
-        raise InputError(f"a dict gives each name its shape, as in {{{name!r}: 'disk'}}; give the shares apart", "mix")
+        raise InputError(
+            f"a dict gives each name its shape, as in {{{name!r}: 'disk'}}; give the shares apart, in a list", "mix"
+        )
     case = _one_species(shape)
     if name in (case.shape, str(case)):
         return shape

@@ -1,5 +1,7 @@
 """A user's outline."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import copy
 import math
 import numbers
@@ -109,7 +111,7 @@ class Outline:
     @classmethod
     def of(
         cls, trace: Trace, name: str, centre: Point | None = None, mend: bool = True, siblings: Siblings | None = None
-    ) -> "Outline":
+    ) -> Outline:
         """It does not warn of its notes."""
         from .normalising import normalised
 
@@ -123,7 +125,7 @@ class Outline:
         return outline
 
     @classmethod
-    def restore(cls, name: str, corners: ArrayLike) -> "Outline":
+    def restore(cls, name: str, corners: ArrayLike) -> Outline:
         """An outline from its `stored` form, bit for bit. Further rows of NaN are padding."""
         points = np.asarray(corners, float)
         pieces = np.split(points, np.flatnonzero(np.isnan(points[:, 0])))
@@ -131,7 +133,7 @@ class Outline:
         return cls._from_rings(name, [ring for ring in rings if len(ring)])
 
     @classmethod
-    def _from_rings(cls, name: str, rings: list[np.ndarray]) -> "Outline":
+    def _from_rings(cls, name: str, rings: list[np.ndarray]) -> Outline:
         outline = cls.__new__(cls)
         corners, *holes = (tuple(map(tuple, ring.tolist())) for ring in rings)
         outline.name, outline.corners, outline.holes = name, corners, tuple(holes)
@@ -143,7 +145,7 @@ class Outline:
         return np.array([*self.corners, *(point for hole in self.holes for point in [(np.nan, np.nan), *hole])])
 
     @property
-    def polygon(self) -> "shapely.Polygon":
+    def polygon(self) -> shapely.Polygon:
         """A Shapely polygon, at r = 1 and about the origin."""
         import shapely
 
@@ -156,7 +158,7 @@ class Outline:
     def is_star_shaped(self) -> bool:
         return self.figure().is_star_shaped
 
-    def star_hull(self) -> "Outline":
+    def star_hull(self) -> Outline:
         """The outline with its holes, and the bays that its centre cannot see into, filled in.
 
         It keeps its name, attributes, centre, radius and units, and a note says how much area was added. One that is

@@ -1,5 +1,7 @@
 """An area of the plane: a region with walls in place of the periodic box, or the window of a survey."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -44,7 +46,7 @@ class Region(Ground):
         self.rings = [read_only(np.array(ring)) for ring in rings]
 
     @classmethod
-    def of(cls, name: str, parts: "Sequence[shapely.Polygon]", kind: Kind = "flat", system: str = "") -> "Region":
+    def of(cls, name: str, parts: Sequence[shapely.Polygon], kind: Kind = "flat", system: str = "") -> Region:
         """It has the same rings, however the polygons have ordered, started and wound them."""
         from .mending import rings_of
 
@@ -57,11 +59,11 @@ class Region(Ground):
         return cls(name, [ring for rings in ordered for ring in rings], kind, system)
 
     @classmethod
-    def square(cls) -> "Region":
+    def square(cls) -> Region:
         return cls("square", [np.array([(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)])])
 
     @classmethod
-    def disk(cls) -> "Region":
+    def disk(cls) -> Region:
         """Of radius 1, about the origin."""
         return cls("disk", [Ellipse(1).vertices], "disk")
 
@@ -170,7 +172,7 @@ class Region(Ground):
         return [bool(cross(ring - ring[0], edges_of(ring)).sum() < 0) for ring in self.walls]
 
     @cached_property
-    def in_polygons(self) -> "shapely.MultiPolygon":
+    def in_polygons(self) -> shapely.MultiPolygon:
         """In the model's frame."""
         import shapely
 
@@ -178,7 +180,7 @@ class Region(Ground):
         shapely.prepare(polygons)
         return polygons
 
-    def polygons_of(self, rings: Sequence[np.ndarray]) -> "shapely.MultiPolygon":
+    def polygons_of(self, rings: Sequence[np.ndarray]) -> shapely.MultiPolygon:
         """Of its rings, in any coordinates."""
         import shapely
 
@@ -201,7 +203,7 @@ class Region(Ground):
         return read_only(np.vstack([part for ring in self.rings for part in (ring, np.full((1, 2), np.nan))]))
 
     @classmethod
-    def restore(cls, name: str, stored: np.ndarray, kind: Kind, system: str) -> "Region":
+    def restore(cls, name: str, stored: np.ndarray, kind: Kind, system: str) -> Region:
         """Bit for bit. Further rows of NaN are padding."""
         pieces = np.split(stored, np.flatnonzero(np.isnan(stored[:, 0])) + 1)
         return cls(name, [piece[:-1] for piece in pieces if len(piece) > 1], kind, system)

@@ -1,5 +1,7 @@
 """Sites: points on which objects are born at time 0, such as the stems of a mapped plot."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import json
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -32,7 +34,7 @@ class Sites(Ground):
     labels : tuple of str
         The species that are named.
     species : numpy.ndarray
-        For each site, its place in `labels`; or −1, if its species is to be drawn.
+        For each site, its index in `labels`; or −1, if its species is to be drawn.
     system : str
         Their coordinate system, as their file gave it; or empty.
     radii : numpy.ndarray or None
@@ -64,7 +66,7 @@ class Sites(Ground):
         system: str = "",
         columns: Columns | None = None,
         radii: np.ndarray | None = None,
-    ) -> "Sites":
+    ) -> Sites:
         """With a word for each one's species, which is empty where that is to be drawn."""
         labels = tuple(sorted(set(species or ()) - {""}))
         places = {label: place for place, label in enumerate(labels)} | {"": DRAWN}
@@ -72,7 +74,7 @@ class Sites(Ground):
         return cls(name, points, labels, numbers, system, columns, radii)
 
     @property
-    def table(self) -> "pd.DataFrame":
+    def table(self) -> pd.DataFrame:
         """The rows of the source that were kept, one for each site. Text stays text, so a tag keeps its zeros."""
         import pandas as pd
 

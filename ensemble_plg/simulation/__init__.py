@@ -1,5 +1,7 @@
 """A whole run: from a request to a dataset."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import contextlib
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
@@ -51,10 +53,10 @@ def simulate(
     seed_rate: Number | None = None,
     growth_power: Number = 1.0,
     growth_spread: Number = 0.0,
-    region: "RegionLike | None" = None,
+    region: RegionLike | None = None,
     largest_size: Number | None = None,
-    sites: "SitesLike | None" = None,
-    window: "RegionLike | None" = None,
+    sites: SitesLike | None = None,
+    window: RegionLike | None = None,
     measure: Measures | None = None,
     measure_at: Iterable[Count] | None = None,
     sweep: Sweep | None = None,
@@ -68,17 +70,17 @@ def simulate(
     progress: bool = True,
     command: str | None = None,
     isolate: bool = False,
-) -> "xr.Dataset":
+) -> xr.Dataset:
     """Run an ensemble: many packings of each shape at each aspect.
 
     Parameters
     ----------
     shapes, aspects
-        Names, `Outline`s, vertices, Shapely polygons or `Mixture`s; and numbers. By default the paper's 13 cases.
-        Without aspects, a shape gets the paper's; or 10 for spokes that the paper lacks, and otherwise 1.
+        Names, `Outline`s, vertices, Shapely polygons or `Mixture`s; and numbers. By default the 13 cases of
+        Dodds and Weitz (2003). Without aspects, a shape gets theirs; or else 10 for spokes, and 1 for others.
         A function that gives a shape is a family, whose arguments `sweep` names.
     seeds, first_seed
-        How many packings of each case (50 by default) and the first one's seed; or the seeds themselves.
+        How many packings of each case (50 by default) and the first one's random seed; or a list of random seeds.
     objects
         In each packing; by default 100,000, or as many as there are sites. If it is more than `output` has, all the
         stored members are packed again.
@@ -93,20 +95,20 @@ def simulate(
     initial, initial_size
         The number of starting objects (by default 4, or 8 from aspect 100), and their r.
     seed_rate
-        Seeds that fall on the box in unit time. Without it, each object grows at once.
+        The nucleation rate: nuclei that fall on the box in unit time. Without it, each object grows at once.
     growth_power, growth_spread
-        With a seed rate, size = speed × age^power, and the logarithm of the speed has this standard deviation.
+        With `seed_rate` or `sites`: size = speed × age^power, and ln speed has this standard deviation.
     region
         Walls in place of the periodic box: "square", "disk", a file of outlines, a Shapely polygon or multipolygon,
         or the name of the region that `output` holds. Sizes and rates are then in units in which its area is 1.
     largest_size
-        No object's r exceeds it. In a region it is in the region's own units.
+        No object's r exceeds it. In a window or a region, it is in their units.
     sites
         Points on which objects are born at time 0, to grow side by side: anything that `read_sites` takes, or the
         name of those that `output` holds.
     window
         The area in which the sites were surveyed, read as a region is; or "hull", for their convex hull. Its edge is no
-        wall: the stand goes on beyond it, drawn anew for each seed.
+        wall: the stand goes on beyond it, drawn anew for each packing.
     measure
         Functions of a `Packing`, in a list or by name, and names of built-in measures. Each runs on the workers, and
         gives a number, an array or a DataArray, which is stored for each member under its name.
@@ -114,7 +116,7 @@ def simulate(
         Numbers of objects. Each measure is then of the first so many, along a dimension `measured_at`.
     sweep
         Values for the model's parameters or a family's arguments, by name. Every combination is run, and each name
-        becomes a dimension. A seed rate of 0 is instant growth. `output` is then a folder, with a file a point.
+        becomes a dimension. A `seed_rate` of 0 is instant growth. `output` is then a folder, with a file a point.
     precision, min_seeds, max_seeds
         Add seeds, from the one number to the other, until α's standard error is this small.
     method
@@ -135,10 +137,30 @@ def simulate(
     xarray.Dataset
         `phi` and `perimeter` over (shape, aspect, seed, n), and the counts of sizes, as `load` gives them.
 
+    Raises
+    ------
+    InputError
+        Before any work: for bad options, an `output` that holds other packings, or too little memory.
+    MeasureError
+        If a measure fails. Finished members are saved.
+    RunError
+        If the disk or the workers fail. Finished members are saved.
+
+    See Also
+    --------
+    exponents : α and β, with errors.
+    average : the mean of a measure.
+    load : opens the output again.
+
     Examples
     --------
-    >>> ds = plg.simulate("rectangle", aspects=[1, 10], seeds=20, output="e.nc")
-    >>> ds = plg.simulate("disk", measure={"median_r": lambda p: np.median(p.r)}, sweep={"seed_rate": [0, 10]})
+    >>> ds = plg.simulate("rectangle", aspects=[1, 10], seeds=20, objects=2000, output="rectangles.nc")
+    >>> ds["phi"].dims
+    ('shape', 'aspect', 'seed', 'n')
+    >>> measure = {"median_r": lambda packing: np.median(packing.r)}
+    >>> ds = plg.simulate("disk", seeds=5, objects=1000, measure=measure, sweep={"initial": [1, 4]})
+    >>> ds["median_r"].dims
+    ('initial', 'shape', 'aspect', 'seed')
     """
     given = dict(locals())
     refuse_if_run_by_an_import(has_measures=measure is not None)

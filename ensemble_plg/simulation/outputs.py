@@ -77,9 +77,12 @@ class FolderOutput(Output):
         self._points = sweeps.placed(points, [] if opening.overwrite else self.stored, self._folder)
         self._outdated = sweeps.outdated_by(self._points, self.stored) if opening.overwrite else []
         self.stored, self.saved = [replace(point, saved=None) for point in self.stored], []  # to free their memory
+        # A shorter run that only has a point's name is the user's own, and is not packed again.
+        openings = {point.path: opening for point in self.stored}
+        for_others = opening._replace(may_lengthen=False)
         with sweeps.writing(self._folder, [*(point.path for point in self._points), *self._outdated]):
             self._stores: list[Store] = [
-                FileStore(point.settings, opening, Saved(point.path), job, point.note)
+                FileStore(point.settings, openings.get(point.path, for_others), Saved(point.path), job, point.note)
                 for point, job in zip(self._points, jobs, strict=True)
             ]
             yield self._stores

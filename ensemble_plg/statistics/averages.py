@@ -1,5 +1,7 @@
 """The mean over seeds of a measure, or of any other variable."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
@@ -59,10 +61,22 @@ def average(ds: Ensemble, name: str | None = None, confidence: Number = 0.95) ->
         `seeds` counts the members that gave a number, and `nans` those that gave NaN, which are left out.
         Errors along a curve are correlated: for a statistic of the whole curve, use `bootstrap`.
 
+    Raises
+    ------
+    InputError
+        If the dataset lacks the measure, or pools members that were measured in different ways.
+
+    See Also
+    --------
+    bootstrap : the error of any other statistic.
+    plot_measure : draws it.
+
     Examples
     --------
-    >>> ds = plg.simulate("disk", measure={"median_r": lambda p: np.median(p.r)})
-    >>> plg.average(ds, "median_r")["value"]
+    >>> ds = plg.simulate("disk", seeds=10, objects=1000, measure={"median_r": lambda packing: np.median(packing.r)})
+    >>> mean = plg.average(ds, "median_r").squeeze()
+    >>> print(f"{mean['value']:.5f} ± {mean['err']:.5f}")
+    0.00369 ± 0.00005
     """
     return averages(ds, name, confidence)[0]
 

@@ -1,5 +1,7 @@
 """Whether two cases differ in α."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -55,10 +57,23 @@ def compare(
         `p_value`; the fewer `seeds` of the two; `may_be_drift`, if two slopes differ, and their limits do not
         differ by as much; and `trusted`, if that is not so, and both values of α are trusted.
 
+    Raises
+    ------
+    TooShortError
+        If the packings are too short for an exponent.
+    InputError
+        If a case is not in the dataset, or two datasets share none.
+
+    See Also
+    --------
+    exponents : each case's own α.
+
     Examples
     --------
-    >>> plg.compare(ds, ("cross", 3), "square")
-    >>> plg.compare(random.sel(shape="star"), aligned.sel(shape="star"))
+    >>> ds = plg.simulate("rectangle", aspects=[1, 3], seeds=10, objects=1e4)
+    >>> result = plg.compare(ds, ("rectangle", 3), "square", method="limit")
+    >>> print(f"{result['difference'].item():.4f} ± {result['difference_err'].item():.4f}")
+    0.0598 ± 0.0011
     """
     from scipy.special import stdtr
 

@@ -1,5 +1,7 @@
 """The mean of Φ(n), its local slope, and the pore area against time."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import numpy as np
 import xarray as xr
 
@@ -28,6 +30,21 @@ def mean_phi(ds: Ensemble) -> xr.Dataset:
     -------
     xarray.Dataset
         `phi` and its standard error `phi_err` over (shape, aspect, n), and each case's number of `seeds`.
+
+    Raises
+    ------
+    InputError
+        If `ds` is no ensemble, or pools members that were made in different ways.
+
+    See Also
+    --------
+    plot_phi : draws it.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("disk", seeds=10, objects=1e4)
+    >>> print(f"{plg.mean_phi(ds)['phi'].sel(n=1000).item():.3f}")
+    0.142
     """
     ds = as_members(ds)
 
@@ -55,6 +72,24 @@ def local_slopes(ds: Ensemble, width: Number = 1) -> xr.Dataset:
     -------
     xarray.Dataset
         `beta` and its standard error `beta_err` over (shape, aspect, n1), and each case's number of `seeds`.
+
+    Raises
+    ------
+    TooShortError
+        If the packings are shorter than one window.
+    InputError
+        If `ds` is no ensemble, or pools members that were made in different ways.
+
+    See Also
+    --------
+    plot_local_slopes : draws them.
+    exponents : their limit.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("disk", seeds=10, objects=1e4)
+    >>> print(f"{plg.local_slopes(ds)['beta'].sel(n1=1000).item():.3f}")
+    0.279
     """
     ds = rising_n(as_members(ds))
     n = ds["n"].values
@@ -111,6 +146,21 @@ def phi_over_time(ds: Ensemble) -> xr.Dataset:
     -------
     xarray.Dataset
         `phi` and its standard error `phi_err` over (shape, aspect, t), and each case's number of `seeds`.
+
+    Raises
+    ------
+    InputError
+        If the run had no `seed_rate`.
+
+    See Also
+    --------
+    plot_phi_over_time : draws it.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("disk", seeds=5, objects=2000, seed_rate=100)
+    >>> plg.phi_over_time(ds)["phi"].dims
+    ('shape', 'aspect', 't')
     """
     ds = rising_n(as_members(ds))
     if "time" not in ds or "phi_then" not in ds:

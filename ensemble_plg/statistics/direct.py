@@ -1,5 +1,7 @@
 """α from the sizes alone: a check on the α that Φ gives."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -70,6 +72,22 @@ def direct_alpha(ds: Ensemble, r_range: Range | None = None) -> xr.Dataset:
     -------
     xarray.Dataset
         Over the cases: `alpha`, `alpha_err`, `r_min`, `r_max`, `trusted`, `objects_needed` and `seeds`.
+
+    Raises
+    ------
+    InputError
+        If `ds` is no ensemble, or pools members that were made in different ways.
+
+    See Also
+    --------
+    exponents : a far smaller error, from Φ.
+    size_distribution : the sizes themselves.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("disk", seeds=10, objects=1e5)
+    >>> print(f"{plg.direct_alpha(ds)['alpha'].item():.2f}")
+    2.58
     """
     members = as_members(ds)
     found = [(each.cell, each.by_name()) for each in direct_fits(members, r_range)]

@@ -3,6 +3,8 @@
 It is the extreme rank length test of Myllymäki, Mrkvička, Grabarnik, Seijo and Hahn (J. R. Stat. Soc. B 79, 381, 2017).
 """
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import math
 from collections.abc import Hashable, Mapping
 from typing import NamedTuple, TypeAlias
@@ -69,9 +71,22 @@ def envelope(ds: Ensemble, name: str | None, observed: Observed, confidence: Num
     xarray.Dataset
         `low`, `high`, the members' `mean` and `observed` over the measure's dimension; `p_value` and `seeds`.
 
+    Raises
+    ------
+    InputError
+        If there are too few seeds, or `observed` is not laid out as the measure is.
+
+    See Also
+    --------
+    plot_envelope : draws it.
+    fit : for parameters that are not known.
+
     Examples
     --------
-    >>> plg.envelope(ds, "cover", [0.4, 0.6])["p_value"]
+    >>> ds = plg.simulate("disk", seeds=39, objects=200, measure={"sizes": lambda packing: np.sort(packing.r)[::20]})
+    >>> observed = np.sort(plg.pack("disk", objects=200, seed=99).r)[::20]
+    >>> plg.envelope(ds, "sizes", observed)["p_value"].item()
+    0.15
     """
     return envelopes(ds, name, observed, confidence)[0]
 

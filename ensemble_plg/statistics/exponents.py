@@ -1,5 +1,7 @@
 """β and α of each case."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -71,11 +73,11 @@ class CaseFit:
     drift: Drift = Drift()
     span: tuple[int, int] | None = None  # the first and last n of the fit
     correction: float = math.nan  # of the limit
-    limit: "CaseFit | None" = None  # beside a slope, if the packings give one
+    limit: CaseFit | None = None  # beside a slope, if the packings give one
     betas: np.ndarray | None = field(default=None, compare=False)  # along `seed`, with NaN for those that do not count
 
     @property
-    def quoted(self) -> "CaseFit":
+    def quoted(self) -> CaseFit:
         """What people are shown in place of this slope: the limit, unless there is none to be had."""
         limit = self.limit
         if not limit or math.isnan(limit.alpha.value) or limit.verdict.doubt in (Doubt.CROWDED, Doubt.TURNS_FLUSH):
@@ -124,7 +126,7 @@ def exponents(
         An ensemble, or any selection of one.
     method
         "weighted" averages each seed's increments with weight Δn, and "least_squares" regresses each seed.
-        "limit" gives the values for n → ∞. With "paper", β and its error are the mean and the wander of β(n₁):
+        "limit" gives the values for n → ∞. With "paper", β and its error are the mean and the fluctuation of β(n₁):
         that is no standard error, but one seed will do. The limit is the value to quote: any other is a slope, and
         is `trusted` only where the limit shows that its bias is small. Sites have no exponent, and give NaN.
     fit_range
@@ -142,9 +144,25 @@ def exponents(
         `drift_significant`; `fit_start`, `fit_end` and `seeds`; `trusted` and `objects_needed`; and for the limit,
         `correction`.
 
+    Raises
+    ------
+    TooShortError
+        If the packings are too short for an exponent.
+    InputError
+        If `ds` is no ensemble, or pools members that were made in different ways.
+
+    See Also
+    --------
+    format_table : the same as a table.
+    compare : tests a difference.
+    plot_alpha : draws α.
+
     Examples
     --------
-    >>> plg.exponents(ds, "limit")["alpha"].sel(shape="disk", aspect=1)
+    >>> ds = plg.simulate("disk", seeds=10, objects=1e4)
+    >>> fit = plg.exponents(ds, "limit").squeeze()
+    >>> print(f"{fit['alpha']:.4f} ± {fit['alpha_err']:.4f}", bool(fit["trusted"]))
+    2.5659 ± 0.0007 True
     """
     members, method, confidence = as_members(ds), checked_method(method), checked_confidence(confidence)
     fits = fit_cases(members, method, fit_range, confidence)
@@ -200,7 +218,7 @@ def has_exponents(members: xr.Dataset) -> bool:
 def warn_of_fits(fits: Sequence[CaseFit], with_drift: bool = False) -> None:
     """Of all that is weak in those that are shown."""
     lonely = [each.cell for each in fits if each.seeds == 1 and each.span and not each.estimator.other_error]
-    warn_of_one_seed(lonely, len(fits), ", or use the method 'paper', which judges one packing by its wander")
+    warn_of_one_seed(lonely, len(fits), ", or use the method 'paper', which judges one packing by its fluctuation")
     for message in dict.fromkeys(each.drift.shortage for each in fits if with_drift and each.drift.shortage):
         warn(message)
     for what, is_limit in [("the limit", True), ("the slope", False)]:

@@ -56,7 +56,7 @@ ESTIMATORS = {
     ),
     "paper": Estimator(
         _by_wander,
-        other_error="the wander of the local slope",
+        other_error="the fluctuation of the local slope",
         long_names={
             "beta_err": "standard deviation of beta(n1) over the windows",
             "alpha_err": "beta_err, carried to alpha",

@@ -1,5 +1,7 @@
 """Errors for any statistic, by a bootstrap over whole seeds."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -57,9 +59,21 @@ def bootstrap(
         Shaped like the statistic: `value`, `err`, `low` and `high`; `failed`, the number of resamples that gave
         no number; and `trusted`, which is false where the statistic uses an estimate that is not trusted.
 
+    Raises
+    ------
+    InputError
+        If the dataset has no seeds, or the statistic gives no numbers.
+
+    See Also
+    --------
+    average : quicker, for a plain mean.
+
     Examples
     --------
-    >>> plg.bootstrap(ds[["phi"]], lambda sample: sample["phi"].sel(n=1000).median("seed"))
+    >>> ds = plg.simulate("disk", seeds=10, objects=1e4)
+    >>> median = plg.bootstrap(ds[["phi"]], lambda sample: sample["phi"].sel(n=1000).median(), resamples=100)
+    >>> print(f"{median['value'].item():.3f}")
+    0.139
     """
     members, confidence = as_members(ds), checked_confidence(confidence)
     resamples, rng = whole_number(resamples, "resamples", 2), np.random.default_rng(whole_number(seed, "seed"))

@@ -1,5 +1,7 @@
 """The sizes of the objects: N(r) and P_ins. Both are of whole packings, whichever n is selected."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import math
 from collections.abc import Callable
 
@@ -16,7 +18,7 @@ from .judging import verdict_on_start
 from .slopes import mean_and_error
 from .trust import warn_of_lost_settings
 
-IN_A_REGION = "in units of the root of the region's or window's area"
+IN_A_REGION = "in units of the root of the region's area, or the window's"
 BIN_STEP = np.log(10) / BINS_A_DECADE  # a bin's width in log r
 
 
@@ -55,6 +57,22 @@ def size_distribution(ds: Ensemble) -> xr.Dataset:
     -------
     xarray.Dataset
         `N`, its standard error `N_err`, and the `count` in all seeds, over (shape, aspect, r); and `seeds`.
+
+    Raises
+    ------
+    InputError
+        If `ds` is no ensemble, or pools members that were made in different ways.
+
+    See Also
+    --------
+    plot_sizes : draws it.
+    direct_alpha : fits it.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("disk", seeds=10, objects=1e4)
+    >>> plg.size_distribution(ds)["count"].sum().item()
+    100000.0
     """
     ds = as_members(ds)
     widths = _bin_widths(ds)
@@ -98,6 +116,22 @@ def insertion_probability(ds: Ensemble) -> xr.Dataset:
         `p_ins`, `p_ins_err` and `count` over (shape, aspect, r). The paper's step has height `step` = S/Φ and ends at
         `r_c` = Φ/S. With random angles the true value at r → 0 is `limit`, with `limit_err`: S/Φ times the mean
         half-width of the object at r = 1.
+
+    Raises
+    ------
+    InputError
+        If `ds` is no ensemble, or pools members that were made in different ways.
+
+    See Also
+    --------
+    plot_insertion : draws it.
+    theory : what is expected.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("disk", seeds=10, objects=1e4)
+    >>> plg.insertion_probability(ds)["p_ins"].dims
+    ('shape', 'aspect', 'r')
     """
     ds = as_members(ds)
     widths = _bin_widths(ds)

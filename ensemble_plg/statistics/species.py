@@ -1,4 +1,6 @@
-"""Who wins the ground in a mixture."""
+"""Who wins the area in a mixture."""
+
+from __future__ import annotations  # so that help() shows the names of types
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
@@ -25,7 +27,7 @@ TOO_RARE = f"under {FEWEST_COUNTED} objects of each were counted, so the error i
 _LONG_NAMES = {
     "share": "the species' share of the area that the last tenth of the objects cover",
     "share_err": "standard error of the share",
-    "seed_share": "the species' share of the seeds",
+    "seed_share": "the species' share of the nuclei",
     "trusted": "whether the packings have forgotten their start, and enough of the species' objects were counted",
 }
 
@@ -77,9 +79,9 @@ def names_over_species(
 
 
 def ground_shares(ds: Ensemble) -> xr.Dataset:
-    """Each species' share of the ground, beside its share of the seeds.
+    """Each species' share of the cover, beside its share of the nuclei.
 
-    The ground is the area that the last tenth of the objects cover: the first few are too large and too few to tell.
+    The cover is the area that the last tenth of the objects cover: the first few are too large and too few to tell.
 
     Parameters
     ----------
@@ -92,6 +94,21 @@ def ground_shares(ds: Ensemble) -> xr.Dataset:
         `share`, its standard error over seeds `share_err`, and `seed_share`, over (shape, aspect, species) in the order
         of each mixture's shapes, with the coordinate `species_name`; and `seeds`. `trusted` is false for a species of
         which too few objects were counted. A shape that is no mixture has NaN.
+
+    Raises
+    ------
+    InputError
+        If the dataset holds no mixture.
+
+    See Also
+    --------
+    plot_ground_shares : draws them.
+
+    Examples
+    --------
+    >>> ds = plg.simulate(plg.Mixture(["disk", "square"]), seeds=10, objects=1e4)
+    >>> plg.ground_shares(ds)["share"].squeeze().values.round(2).tolist()
+    [0.56, 0.44]
     """
     members = as_members(ds)
     whole = _over_species(members)
@@ -108,10 +125,10 @@ def grounds(members: xr.Dataset) -> list[Ground]:
     if not found:
         raise InputError(_NO_MIXTURE)
     warn_of_one_seed([each.cell for each in found if each.seeds == 1], len(found))
-    warn_if_n_is_cut([each.cell for each in found], "a share of the ground")
-    warn_of_doubts("a share of the ground", [(each.cell, each.verdict) for each in found])
+    warn_if_n_is_cut([each.cell for each in found], "a share of the cover")
+    warn_of_doubts("a share of the cover", [(each.cell, each.verdict) for each in found])
     if rare := sum(np.count_nonzero(each.is_rare) for each in found):
-        warn(f"the share of the ground cannot be trusted for {rare:,} species: {TOO_RARE}")
+        warn(f"the share of the cover cannot be trusted for {rare:,} species: {TOO_RARE}")
     return found
 
 
@@ -123,11 +140,11 @@ def _ground_of(cell: Cell) -> Ground | None:
     made, seed_shares = recorded_provenance(cell), _seed_shares(cell)
     if made.settings.get("objects") == SEVERAL:
         raise InputError(
-            f"the members of {cell.name} differ in their number of objects, so their ground cannot be pooled"
+            f"the members of {cell.name} differ in their number of objects, so their cover cannot be pooled"
         )
     if made.objects and sites_in(cell, made) > made.objects - late_objects(made.objects):
         raise TooShortError(
-            f"the share of the ground is that of the last tenth of the objects, which in {cell.name} would be the last "
+            f"the share of the cover is that of the last tenth of the objects, which in {cell.name} would be the last "
             "rows of the sites; use the measure cover"
         )
     mean, error = mean_and_error(shares)

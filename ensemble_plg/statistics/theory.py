@@ -1,5 +1,7 @@
 """The scaling theory of Dodds and Weitz, for any shape."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import math
 from dataclasses import dataclass, field
 
@@ -25,7 +27,7 @@ class ScalingTheory:
     figure: Figure | None = field(default=None, compare=False, repr=False)  # without one, it is taken to be convex
 
     @classmethod
-    def of(cls, figure: Figure) -> "ScalingTheory":
+    def of(cls, figure: Figure) -> ScalingTheory:
         return cls(figure.area, figure.perimeter, figure.dimension, figure)
 
     @property
@@ -49,7 +51,7 @@ class ScalingTheory:
 
     @property
     def beta_refined(self) -> float:
-        """A closer estimate of β, from Q alone, for one figure of the plane at random angles. It is no bound."""
+        """A refined estimate of β, from Q alone, for one figure of the plane at random angles. It is no bound."""
         return float(refined_beta(self.isoperimetric))
 
     @property
@@ -84,7 +86,7 @@ def refined_beta(isoperimetric: ArrayLike) -> np.ndarray:
 
 
 def theory(shape: ShapeLike, aspect: Number = 1) -> ScalingTheory:
-    """The paper's scaling theory for one case, and a closer estimate of its exponents.
+    """The scaling theory of Dodds and Weitz (2002, 2003) for one case, and a refined estimate of its exponents.
 
     Parameters
     ----------
@@ -97,6 +99,22 @@ def theory(shape: ShapeLike, aspect: Number = 1) -> ScalingTheory:
     -------
     ScalingTheory
         With `alpha` and `beta`, and the curves `cutoff(n)`, `size_density(r, n)` and `insertion_density(r, n)`.
-        `beta_refined` and `alpha_refined` are the closer estimates, from the ratio `isoperimetric`.
+        `beta_refined` and `alpha_refined` are the refined estimates, from the ratio `isoperimetric`.
+
+    Raises
+    ------
+    InputError
+        For an unknown shape, or a mixture.
+
+    See Also
+    --------
+    exponents : the measured values.
+
+    Examples
+    --------
+    >>> plg.theory("square").alpha
+    2.75
+    >>> round(plg.theory("square").beta_refined, 3)
+    0.21
     """
     return ScalingTheory.of(make_case(shape, aspect).figure)

@@ -1,5 +1,7 @@
 """The tables that users ask for."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 from collections.abc import Iterable
 
 import xarray as xr
@@ -61,6 +63,23 @@ def format_table(
     -------
     str
         The table. A value that cannot be trusted has a `?`, and a note under the table says why.
+
+    Raises
+    ------
+    TooShortError
+        If the packings are too short for an exponent.
+    InputError
+        For an unknown format or column, or options that do not go together.
+
+    See Also
+    --------
+    exponents : the same as numbers.
+
+    Examples
+    --------
+    >>> ds = plg.simulate("disk", seeds=10, objects=1e4)
+    >>> print(plg.format_table(ds, columns=["shape", "seeds", "alpha_limit"]).splitlines()[2])
+    disk   10     2.56589(71)
     """
     format = one_of(FORMATS, format, "format")
     to_quote = method is None and fit_range is None and columns is None and format not in FOR_PROGRAMS

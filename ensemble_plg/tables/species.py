@@ -13,8 +13,9 @@ from .notation import with_error
 from .setting import Column, Value, escape_for, write_table
 
 _NOTES = [
-    "The ground is the area that the last tenth of the objects cover; brackets hold one standard error over seeds.",
-    "A species with a gain above 1 takes more of the ground than it has of the seeds.",
+    "The seed share is that of the nuclei, and the ground share that of the area of the last tenth of the objects.",
+    "Brackets hold one standard error over random seeds.",
+    "A species with a gain above 1 takes more of the cover than it has of the nuclei.",
 ]
 
 

@@ -56,7 +56,7 @@ def home_at(folder):
         ("run --orientation sideways", "--orientation: 'sideways' is not one of"),
         ("run --initial 100", "--initial: 100 starting objects"),
         ("run --outline gone.csv", "--outline: gone.csv: cannot be read"),
-        ("run --centre 1,2", "--centre: needs one X,Y for each --outline"),
+        ("run --centre 1,2", "--centre: needs one X,Y for each outline"),
         ("run -o nowhere/e.nc", "--output: the folder nowhere does not exist"),
         ("run -o .", "--output: . is a folder"),
         ("run -o s.nc/e.nc", "--output: cannot write"),
@@ -98,7 +98,8 @@ def test_table_compare_and_merge(here, small_file, capsys):
 def test_plot_and_draw(here, small_file):
     assert main(["plot", str(small_file), "-o", "a/b", "--format", "svg"]) == 0
     assert sorted(os.listdir("a/b")) == [
-        f"{name}.svg" for name in ("alpha", "insertion", "local_slopes", "phi", "phi_compensated", "sizes")
+        f"{name}.svg"
+        for name in ("alpha", "insertion", "local_slopes", "phi", "phi_compensated", "sizes", "sizes_compensated")
     ]
     assert main(["draw", str(small_file), "--shape", "square", "--seed", "1", "--objects", "200", "-o", "1.png"]) == 0
     assert main(["draw", "square", "--seed", "1", "--objects", "200", "-o", "2.png"]) == 0

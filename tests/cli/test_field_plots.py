@@ -104,7 +104,7 @@ def test_the_listing_names_those_that_are_not_star_shaped(capsys):
         ("run --shapes disk --star-hull", "--star-hull: goes with --outline"),
         ("draw --mix disk square --sites b.csv --species-by Genus", "--sites: b.csv: has no column 'Genus'"),
         ("draw disk --sites c.csv", "--sites: c.csv: cannot be read"),
-        (f"run {FOREST} --pick plot=0 --traits traits.csv", "--traits: traits.csv has 1 unknown species ('Tilia')"),
+        (f"run {FOREST} --pick plot=0 --traits traits.csv", "error: the speeds of crowns_by_Genus"),
         ("run --mix disk=2 square --traits shares.csv", "gives shares, and so does --mix in disk=2"),
     ],
 )

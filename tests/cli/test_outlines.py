@@ -100,7 +100,7 @@ def test_a_run_that_read_its_file_in_another_way_goes_on_by_name(here, capsys):
     run = "run --objects 100 --jobs 1 --seeds".split()
     assert main([*run, "1", "--outline", "f.json", "--coordinates", "flat"]) == 0
     assert main([*run, "2", "--outline", "f.json"]) == 2
-    assert "give --shapes f_1 f_2 in place of --outline" in capsys.readouterr().err
+    assert "give --shapes f_1 f_2 in place of the file" in capsys.readouterr().err
     assert main([*run, "2", "--shapes", "f_1", "f_2"]) == 0
 
     (here / "f.json").write_text(geojson(fields, [{"name": "oak"}, {"name": "ash"}]))

@@ -70,7 +70,7 @@ def test_what_is_known_to_be_in_degrees_is_projected(tmp_path, content):
         (geojson([shapely.box(500, 600, 540, 630)], crs=system("EPSG:4326")), "has numbers beyond them"),
         (shapefile_with(f'PROJCS["UTM",{WGS84}]'), ""),
         (shapefile_parts(a=FIELD)["shp"], "at latitude 60 widen it by 100%, but is taken as flat"),
-        (FIELD.wkt, "give --coordinates degrees"),
+        (FIELD.wkt, 'give `coordinates="degrees"`'),
     ],
     ids=range(11),
 )

@@ -146,7 +146,7 @@ def test_an_illustration_in_several_colours_gives_its_silhouette(tmp_path):
     assert_shows(read(tmp_path, svg(halves), label="0,0,255"), shapely.box(10, 40, 50, 70))
     with pytest.raises(plg.InputError, match="filled with '#0000ff', '#ff0000'"):
         read(tmp_path, svg(halves), label="green")
-    with pytest.raises(plg.InputError, match="--label needs a colour"):
+    with pytest.raises(plg.InputError, match="`label` needs a colour"):
         read(tmp_path, svg(halves), label="1")
 
 
@@ -159,7 +159,7 @@ def test_all_that_is_left_out_is_counted(tmp_path):
     assert_shows(reading, TRIANGLE)
     assert all(words in said(reading) for words in ("2 texts", "1 stroke", "1 shape hidden", "1 speck with an area"))
     assert len(read(tmp_path, svg(body), min_area=0.2).traces) == 2
-    with pytest.raises(plg.InputError, match="2 pieces below --min-area 4000"):
+    with pytest.raises(plg.InputError, match="2 pieces below `min_area=4000`"):
         read(tmp_path, svg(body), min_area=4000)
     with pytest.raises(plg.InputError, match="holds no outline; left out 1 stroke"):
         read(tmp_path, svg('<path d="M5 5L50 60 95 9" fill="none" stroke="red"/>'))

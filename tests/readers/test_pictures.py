@@ -101,7 +101,7 @@ def test_each_object_of_a_picture_is_an_outline_with_its_own_centre(tmp_path):
 def test_a_picture_without_an_object_or_a_ground_is_named(tmp_path):
     with pytest.raises(plg.InputError, match="all of one colour"):
         read(tmp_path, picture(np.zeros((50, 50), np.uint8)))
-    with pytest.raises(plg.InputError, match="no plain ground"):
+    with pytest.raises(plg.InputError, match="no plain background"):
         read(tmp_path, picture(np.random.default_rng(0).integers(256, size=(90, 90), dtype=np.uint8)))
 
 

@@ -39,7 +39,7 @@ def in_a_figure(mask, ground, ink):
 
 @pytest.mark.parametrize(("ground", "ink"), [((68, 1, 84), (253, 231, 36)), ((0, 0, 0), (255, 255, 255))])
 def test_a_plotted_mask_needs_a_label(tmp_path, ground, ink):
-    with pytest.raises(plg.InputError, match="inside a margin.*--label"):
+    with pytest.raises(plg.InputError, match="inside a margin.*`label`"):
         outlines_in(tmp_path, in_a_figure(DISCS > 0, ground, ink))
     assert areas(tmp_path, in_a_figure(DISCS > 0, ground, ink), label=ink)[0] == pytest.approx(
         4 * np.pi * 169, rel=0.06
@@ -92,7 +92,7 @@ def test_labels_are_picked_by_their_stored_values(tmp_path):
 
 def test_superpixels_that_count_from_0_are_noted(tmp_path):
     tiles = np.kron(np.arange(12).reshape(3, 4), np.ones((20, 20))).astype(np.uint8)
-    assert "--label 0 takes it" in outlines_in(tmp_path, picture(tiles))[1]
+    assert '`label="0"` takes it' in outlines_in(tmp_path, picture(tiles))[1]
 
 
 def test_a_drawing_loses_its_frame_and_tells_of_merged_shapes(tmp_path):

@@ -121,11 +121,11 @@ def test_a_label_that_is_not_there(tmp_path):
 
 @pytest.mark.parametrize("mask", [grains(), np.pad(grains()[8:132], 2, constant_values=2)])
 def test_a_mask_of_classes_needs_a_label(tmp_path, mask):
-    with pytest.raises(plg.InputError, match="classes .0, 1, 2.*--label is needed"):
+    with pytest.raises(plg.InputError, match="classes .0, 1, 2.*`label` is needed"):
         read(tmp_path, picture(mask))
     assert len(read(tmp_path, picture(mask), label="1").traces) == 13
     boulder = read(tmp_path, picture(mask), label="1", min_area=101)
-    assert len(boulder.traces) == 1 and "12 pieces below --min-area 101" in said(boulder)
+    assert len(boulder.traces) == 1 and "12 pieces below `min_area=101`" in said(boulder)
 
 
 def test_a_rim_around_single_objects_is_left_out(tmp_path):
@@ -141,25 +141,25 @@ def test_specks_are_counted_and_a_least_area_keeps_them(tmp_path, boulder_label)
     mask[100:, 200:] = boulder_label
     reading = read(tmp_path, picture(mask))
     assert len(reading.traces) == 2 and re.search(
-        r"12 specks with an area of up to (100|97.5\d); --min-area", said(reading)
+        r"12 specks with an area of up to (100|97.5\d); `min_area`", said(reading)
     )
     assert len(read(tmp_path, picture(mask), min_area=50).traces) == 14
 
 
 def test_a_map_of_walls_needs_a_label(tmp_path):
-    with pytest.raises(plg.InputError, match="walls of 9 cells; --label is needed.*--label 0"):
+    with pytest.raises(plg.InputError, match="walls of 9 cells; `label` is needed.*`label=.0"):
         read(tmp_path, picture(walls()))
     reading = read(tmp_path, picture(walls()), label="0")
     assert [each.area for each in polygons(reading)] == pytest.approx([760] * 9, rel=0.02)
-    assert "the ground around the rest" in said(reading)
-    assert "meet only at corners; --label" in said(
+    assert "the background around the rest" in said(reading)
+    assert "meet only at corners; `label`" in said(
         read(tmp_path, picture(np.kron(np.pad(np.eye(2), 1), np.ones((9, 9))) > 0))
     )
 
 
 def test_a_mask_inside_a_margin_needs_a_label(tmp_path):
     content = picture(np.pad(APART > 0, 8, constant_values=True))
-    with pytest.raises(plg.InputError, match="inside a margin.*--label"):
+    with pytest.raises(plg.InputError, match="inside a margin.*`label`"):
         read(tmp_path, content)
     assert [each.area for each in polygons(read(tmp_path, content, label="255"))] == pytest.approx([240] * 3, rel=0.04)
     assert "inside a margin" in said(read(tmp_path, picture(np.pad(APART == 1, 8, constant_values=True))))

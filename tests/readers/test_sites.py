@@ -133,7 +133,7 @@ def test_whole_numbers_with_gaps_count_the_species():
 def test_another_column_is_told_of_and_can_be_named():
     frame = FRAME.rename(columns={"Species": "Latin name"})
     _, species, said = read(frame)
-    assert species == [""] * 3 and "--species-by 'Latin name'" in said
+    assert species == [""] * 3 and '`read_sites(species="Latin name")`' in said
     assert read(frame, species="latin NAME")[1] == SPECIES
     assert read(FRAME, species="")[1:] == ([""] * 3, "")
     with pytest.raises(plg.InputError, match="no column 'Genus' of species; it has 'tag', 'x'"):
@@ -148,14 +148,17 @@ def test_what_was_chosen_or_left_out_is_told(tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("x,y,species\n,,oak\n1,2,oak\n3,NA,ash", "given for 2 of the 3, first for line 2"),
-        ('x,y,note\n1,2,"a\nb"\n3,,c', "given for 1 of the 2, first for line 4"),
-        ("WKT,species\n,oak\nPOINT (1 2),oak\nPOINT EMPTY,ash", "given for 2 of the 3, first for line 2"),
-        (geojson([POINTS[0], None]), "given for 1 of the 2, first for number 2"),
+        ("x,y,species\n,,oak\n1,2,oak\n3,NA,ash", "2 of the 3 have no finite x and y .the first is line 2"),
+        ('x,y,note\n1,2,"a\nb"\n3,,c', "1 of the 2 have no finite x and y .the first is line 4"),
+        (
+            "WKT,species\n,oak\nPOINT (1 2),oak\nPOINT EMPTY,ash",
+            "2 of the 3 have no finite x and y .the first is line 2",
+        ),
+        (geojson([POINTS[0], None]), "1 of the 2 have no finite x and y .the first is number 2"),
         (geojson([POINTS[0], shapely.box(0, 0, 1, 1)]), "1 of its 2 features are polygons or lines"),
-        ("gx,gy,dbh\n1,2,3\n4,5,6", "which columns are the coordinates.*gx,gy,dbh"),
+        ("u,v,dbh\n1,2,3\n4,5,6", "which columns are the coordinates.*u,v,dbh"),
         ("1,2,3\n4,5,6", "which columns are the coordinates"),
-        ("x,y,lon,lat\n1,2,3,4", "which two of 'x', 'y', 'lon', 'lat'"),
+        ("x,y,lon,lat\n1,2,3,4", 'which columns are the coordinates.*x="x", y="y".*x="lon", y="lat"'),
         ("0,1\n0.5,0.25", "the header that pandas writes"),
         ("species x y dbh\n1 2 3\noak 4 5 6", "line 2 .* 3 cells for 4 columns"),
         ("x,y\n1,5,2,5", "4 cells for 2 columns"),
@@ -217,5 +220,5 @@ def test_one_column_of_points_may_have_a_heading_and_an_srid(tmp_path, quote):
 
 
 def test_a_masked_place_is_no_place():
-    with pytest.raises(plg.InputError, match="no finite x and y are given for 1 of the 3"):
+    with pytest.raises(plg.InputError, match="1 of the 3 have no finite x and y"):
         plg.read_sites(np.ma.masked_equal(PLACES, 11.0))

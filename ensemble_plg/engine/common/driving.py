@@ -56,7 +56,7 @@ class Pace:
 
 
 def no_room_left(placed: int) -> InputError:
-    cause = f"the first {placed:,} cover all the ground, as squares on a lattice of sites do, so ask for no more"
+    cause = f"the first {placed:,} cover the whole area, as squares on a lattice of sites do, so ask for no more"
     return InputError(cause, "objects")
 
 

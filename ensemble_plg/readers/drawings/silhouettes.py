@@ -64,7 +64,7 @@ def _area_shared(piece: Any, others: Any) -> float:
 
 
 def _less_erasures(whole: Rendering, figures: list[Figure], ground: int) -> tuple[list[Any], list[str]]:
-    """Beside a single ink, the ground's colour may rub out. Among several, it is one more colour. With notes."""
+    """Beside a single ink, the background's colour may rub out. Among several, it is one more colour. With notes."""
     painted = whole.paint()
     if not any(ground in (each.fill, each.stroke) for each in figures):
         return painted, []
@@ -84,7 +84,7 @@ def _less_erasures(whole: Rendering, figures: list[Figure], ground: int) -> tupl
         else:
             pieces.append(piece)
             kept += 1
-    paint, notes = f"paint of the ground's colour, {colour_name(ground)},", []
+    paint, notes = f"paint of the background's colour, {colour_name(ground)},", []
     if erased:
         notes.append(f"took {paint} as no part of {counted(erased, 'shape')}")
     if kept:
@@ -93,7 +93,7 @@ def _less_erasures(whole: Rendering, figures: list[Figure], ground: int) -> tupl
 
 
 def _rubs_out(piece: Any, ink: list[Any], figures: list[Figure], ground: int) -> bool:
-    """Whether the ground's colour in this piece is an eraser or a backing, and not a body with ink around it."""
+    """Whether the background's colour in this piece is an eraser or a backing, and not a body with ink around it."""
     inks = {colour for each in figures for colour in (each.fill, each.stroke)} - {None, ground}
     if len(inks) != 1 or any(each.fill == ground and each.stroke in inks for each in figures):
         return False

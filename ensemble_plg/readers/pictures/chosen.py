@@ -34,7 +34,7 @@ def by_choice(raster: Raster, label: str) -> Scene:
     objects = ndimage.label(chosen)[0]
     if (around := _piece_around(objects)) and count_pieces(chosen) > 1:
         objects[objects == around] = 0
-        notes.append(f"left out 1 piece of {label}, which is the ground around the rest")
+        notes.append(f"left out 1 piece of {label}, which is the background around the rest")
     return Scene(objects, notes=tuple(notes))
 
 

@@ -28,7 +28,7 @@ def by_contrast(raster: Raster) -> Scene:
     ground_share = np.mean(border_of(contrast) <= threshold)
     if ground_share < PLAIN and not corners_agree:
         raise InputError(
-            "has no plain ground along its edges; cut the object out, crop the picture to its ground, "
+            "has no plain background along its edges; cut the object out, crop the picture to its background, "
             "or give the objects' value or colour as `label`",
             "label",
         )
@@ -36,7 +36,7 @@ def by_contrast(raster: Raster) -> Scene:
     notes = _photograph_notes(contrast, threshold, name)
     if ground_share < _SURE and raster.opacity is None:
         notes.append(
-            f"took {name} for the ground, though it fills only {ground_share:.0%} of the border; "
+            f"took {name} for the background, though it fills only {ground_share:.0%} of the border; "
             "`label` says which value or colour the objects have"
         )
     return Scene(ndimage.label(contrast > threshold, np.ones((3, 3)))[0], contrast, ground=name, notes=tuple(notes))

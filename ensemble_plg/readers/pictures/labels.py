@@ -55,10 +55,12 @@ def by_labels(raster: Raster) -> Scene | None:
     ground_name = "nothing" if ground is None else raster.name_of(ground)
     if not is_usual:
         kind = "flat colours" if raster.is_coloured or raster.palette is not None else "values"
-        notes.append(f"read its {len(labels):,} {kind} as labels, with {ground_name} as the ground; `label` takes one")
+        notes.append(
+            f"read its {len(labels):,} {kind} as labels, with {ground_name} as the background; `label` takes one"
+        )
     if ground is not None and _is_like_a_label(objects == 0, areas):
         doubt = f"if it is a label too, {arguments(label=ground_name)} takes it"
-        notes.append(f"left out {ground_name} as the ground, though it is one patch like the others; {doubt}")
+        notes.append(f"left out {ground_name} as the background, though it is one patch like the others; {doubt}")
     ids = [raster.name_of(label).removeprefix("#") for label in labels]
     return Scene(objects, ids=ids, ground=ground_name, notes=tuple(notes))
 
@@ -81,7 +83,7 @@ def _ground(raster: Raster, values: np.ndarray, distinct: np.ndarray) -> float |
     if shares.max() >= PLAIN:
         return on_border[shares.argmax()]
     if len(distinct) <= _MOST_CLASSES:
-        raise _classes_error(raster, distinct, " and no plain ground")
+        raise _classes_error(raster, distinct, " and no plain background")
     return 0 if 0 in distinct else None
 
 

@@ -26,7 +26,7 @@ def traced(scene: Scene, backdrop: Backdrop, stretch: float, min_area: float | N
     kept = np.flatnonzero((areas >= least) & (areas > 0))
     if not len(kept):
         raise InputError(
-            f"shows no object of {least:,.0f} pixels or more against its ground; `min_area` sets the least area kept"
+            f"shows no object of {least:,.0f} pixels or more on its background; `min_area` sets the least area kept"
         )
     limits.check_count(len(kept), limits.MOST_OUTLINES, "outlines (`min_area` leaves out the small ones)")
     specks = areas[(areas < least) & (areas > 0)].tolist()
@@ -63,7 +63,7 @@ def traced(scene: Scene, backdrop: Backdrop, stretch: float, min_area: float | N
     if in_pieces and scene.ids:
         notes.append(
             f"found {counted(in_pieces, 'label')} in several pieces; if the labels are classes, `label` takes one "
-            f"and keeps all its pieces apart ({scene.ground} was taken for the ground)"
+            f"and keeps all its pieces apart ({scene.ground} was taken for the background)"
         )
     elif in_pieces:
         notes.append(f"found {counted(in_pieces, 'object')} whose parts meet only at corners; `label` parts them")
