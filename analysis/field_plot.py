@@ -4,7 +4,6 @@ It makes up a plot of 60 by 40 m and saves it as a survey would. From "The surve
 """
 
 import json
-import subprocess
 import sys
 from pathlib import Path
 
@@ -32,14 +31,11 @@ def lobed_crown(stem: np.ndarray, radius: float, lobes: int) -> shapely.Polygon:
 
 
 corner = np.array([500_000, 5_500_000])
-obstacles = shapely.buffer(shapely.points(corner + [[15, 12], [42, 27]]), [3, 5])  # a boulder and a pond
-ground = shapely.box(*corner, *(corner + [60, 40])).difference(shapely.union_all(obstacles))
+boundary = shapely.box(*corner, *(corner + [60, 40]))
 stems = corner + random.uniform(0, [60, 40], (130, 2))
-stems = stems[shapely.contains_xy(ground.buffer(-0.5), *stems.T)]
 genera = random.choice(["Fagus", "Betula"], len(stems))
-gaps = np.sort(np.linalg.norm(stems - stems[:, None], axis=-1))[:, 1]
-room = np.minimum(gaps / 2, shapely.distance(shapely.points(stems), ground.boundary))
-save_map("boundary.geojson", [(ground, {})])
+room = np.sort(np.linalg.norm(stems - stems[:, None], axis=-1))[:, 1] / 2
+save_map("boundary.geojson", [(boundary, {})])
 save_map("stems.geojson", [(shapely.Point(stem), {"Genus": genus}) for stem, genus in zip(stems, genera, strict=True)])
 save_map(
     "crowns.geojson",
@@ -53,7 +49,7 @@ save_map(
 # The survey comes in.
 crowns = plg.read_outlines(folder / "crowns.geojson")
 forest = plg.mixture_by([crown.star_hull() for crown in crowns], "Genus", traits=folder / "traits.csv")
-plot = {"region": folder / "boundary.geojson", "sites": plg.read_sites(folder / "stems.geojson", species="Genus")}
+plot = {"window": folder / "boundary.geojson", "sites": plg.read_sites(folder / "stems.geojson", species="Genus")}
 deciles = pd.Index(np.arange(1, 10) / 10, name="quantile")
 
 
@@ -71,5 +67,4 @@ ax.set_ylabel("crown area (m²)")
 print(plg.save_figure(ax, folder / "envelope.png"))
 print(plg.save_figure(plg.plot_measure(ds, "cover"), folder / "cover.png"))
 print(plg.save_figure(plg.draw(plg.pack(forest, **plot)), folder / "one_packing.png"))
-export = ["export", folder / "null_model.nc", "--seed", "0", "-o", folder / "one_packing.gpkg"]
-subprocess.run([sys.executable, "-m", "ensemble_plg", *export], check=True)
+print(plg.export(plg.packing_from(ds, seed=0), folder / "one_packing.gpkg"))
