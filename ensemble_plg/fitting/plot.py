@@ -53,7 +53,7 @@ class Plot(NamedTuple):
             raise InputError("have no radii; give `read_sites(radius=...)` or `read_sites(diameter=...)`", "sites")
         if not model.frame:
             raise InputError("give the plot's boundary; or its `region`, if it has true walls", "window")
-        if (count := np.count_nonzero(sites.radii > 0)) < FEWEST_STEMS:
+        if (count := int(np.count_nonzero(sites.radii > 0))) < FEWEST_STEMS:
             raise InputError(f"a fit needs at least {FEWEST_STEMS} stems with a radius, and there are {count}", "sites")
         places = sites.in_frame(model.region, model.window)
         order = np.lexsort((places + 1e-7 / 3).round(6).T)  # the shift keeps round coordinates clear of ties

@@ -72,7 +72,7 @@ def as_dataset(
 
     model, as_given = plot.model, np.argsort(plot.order)
     assert model.sites and model.frame
-    low, middle, high = np.quantile(predicted, [_ENDS[0], 0.5, _ENDS[1]], axis=0)
+    middle, (low, high) = np.median(predicted, axis=0), plot.stems.rounded(np.quantile(predicted, _ENDS, axis=0))
     radii = {"observed": plot.radii, "predicted": middle, "predicted_low": low, "predicted_high": high}
     variables |= {name: ("site", values[as_given] * model.scale) for name, values in radii.items()}
     x, y = model.sites.points[as_given].T

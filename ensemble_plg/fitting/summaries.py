@@ -27,9 +27,8 @@ class Stems(NamedTuple):
         nearest = KDTree(sheared).query(sheared, 2)[1][:, 1]
         return cls(rows, nearest, np.hypot(*(places[rows] - places[rows][nearest]).T), _step_of(radii[rows]))
 
-    def as_surveyed(self, radii: np.ndarray) -> np.ndarray:
-        """From those of all the sites, over (plot, site). No survey records a crown as 0."""
-        radii = radii[:, self.rows]
+    def rounded(self, radii: np.ndarray) -> np.ndarray:
+        """As the survey's are. No survey records a crown as 0."""
         return np.maximum(np.round(radii / self.step), 1) * self.step if self.step else radii
 
 
@@ -46,7 +45,7 @@ def _step_of(radii: np.ndarray) -> float:
 
 def summaries_of(radii: np.ndarray, stems: Stems, usual: np.ndarray) -> np.ndarray:
     """Over (plot, summary), from radii over (plot, site). `usual` is each site's mean ln r at one speed."""
-    radii, usual = stems.as_surveyed(radii), usual[stems.rows]
+    radii, usual = stems.rounded(radii[:, stems.rows]), usual[stems.rows]
     sizes = np.log(radii)
     excess, unlike = sizes - usual, sizes - sizes[:, stems.nearest]
     gaps = np.log((radii + radii[:, stems.nearest]) / stems.distances)

@@ -68,7 +68,7 @@ def plot_fit(result: xr.Dataset | FilePath) -> Figure:
 def _radii(ax: Axes, result: xr.Dataset) -> None:
     stems = result[["observed", "predicted", "predicted_low", "predicted_high"]].isel(site=result["observed"] > 0)
     observed, predicted, low, high = (each.values for each in stems.values())
-    is_outside, are_many = (observed < low) | (observed > high), len(observed) > _MOST_AS_VECTORS
+    is_outside, are_many = ~np.isclose(observed, observed.clip(low, high)), len(observed) > _MOST_AS_VECTORS
     ax.vlines(
         predicted, low, high, color=ink(ax, "0.85"), linewidth=0.8, rasterized=are_many, label=plain("95% interval")
     )

@@ -17,6 +17,7 @@ from ..dataset.member_settings import RECORDED
 from ..dataset.provenance import Provenance, provenance_of
 from ..errors import InputError
 from ..model import parameters
+from ..shapes.catalogue import built_in
 from ..statistics.judging import verdict_on_start
 from ..statistics.trust import Verdict, advice, warn_of_lost_settings
 from .looks import Kind, Look, colours_for, inked, label_of, looks_of, marks_by_kind, marks_of
@@ -104,6 +105,8 @@ def series_of(estimates: Sequence[Estimate], along: str = "") -> list[Series]:
     series = []
     for each, kind, run in zip(estimates, kinds, runs, strict=True):
         number, style = order.index(run), looks[kind]
+        if len(order) == len(looks) == 1 and not built_in(kind[0]):  # there is nothing to tell it from
+            style = {"color": colours[0], **marks_of(0)}
         if len(order) > 1:
             style = {"color": colours[number], **(marks[kind] if len(marks) > 1 else marks_of(number))}
         series.append(Series(each.cell, each.made, each.seeds, each.verdict, kind, run, number, is_on_a_scale, style))

@@ -28,6 +28,7 @@ from .style import axes_or_new
 
 _FEWEST_IN_A_BIN = 100  # N(r) starts at the first bin this full; smaller sizes are mostly noise
 _THINNEST_BIN = 0.03  # of the step's end. Bins are logarithmic, so those near 0 are too thin for a linear axis
+_OF_THE_LEVEL = 0.01
 _ABOVE_THE_CURVE, _MOST_GUIDES = 8, 3  # for a line of slope −α: a factor, and how many curves in one frame get one
 
 
@@ -84,8 +85,10 @@ def plot_sizes(
     for number, (frame, case) in enumerate(frames):
         (r, density, error), fit = _shown_sizes(case), fits.get(case.cell.key)
         factor = (10.0**number if is_shifted else 1) * (r**fit.alpha.value if fit and compensated else 1)
+        if compensated:  # the small sizes would take ten decades, and hide whether the rest is level
+            density = np.where(factor * density > _OF_THE_LEVEL * np.nanmax(factor * density), density, np.nan)
         lines.append(band(frame, case, r, factor * density, factor * error))
-        frame.set(xscale="log", yscale="log")
+        frame.set(xscale="log", yscale="linear" if compensated and (grid or len(series) == 1) else "log")
         if fit and has_guides:
             _add_guide(frame, r, factor * density, fit.alpha.value)
 

@@ -46,7 +46,7 @@ def read_outlines(
         The points (x, y) that outlines grow from, in the file's coordinates: by name or id, or one for each outline.
     skip_bad : bool
         Warn of outlines that cannot be used, and go on without them.
-    label : number, (red, green, blue) or str, optional
+    label : float, (red, green, blue) or str, optional
         In a picture, only the pixels of this value or colour. Each connected piece of them is an outline.
     min_area : float, optional
         The least area that is kept, in the file's units, or in square metres if those are degrees.
@@ -102,7 +102,7 @@ def read_outline(
         The shape's name; by default the file's, without its suffix.
     centre : (x, y), optional
         The point that it grows from, in the file's coordinates; by default its centroid.
-    label : number, (red, green, blue) or str, optional
+    label : float, (red, green, blue) or str, optional
         In a picture, only the pixels of this value or colour.
     min_area : float, optional
         The least area that is kept, in the file's units, or in square metres if those are degrees.

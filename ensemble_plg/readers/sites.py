@@ -193,7 +193,8 @@ def _kept(found: Located, radii: np.ndarray | None, choices: Census, notes: list
     skipped = {fault.skip: fault.rows for fault in faults} | {"repeated": is_repeated}
     is_kept = np.ones(len(points), bool)
     for word in (word for word in _SKIPPED if word in choices.skip and word in skipped and skipped[word].any()):
-        notes.append(f"left out {counted(int(skipped[word].sum()), 'stem')} {_SKIPPED[word]}")
+        count, first = counted(int(skipped[word].sum()), "stem"), found.table.where(int(skipped[word].argmax()))
+        notes.append(f"left out {count} {_SKIPPED[word]}, first {first}")
         is_kept &= ~skipped[word]
     if not is_kept.any():
         raise InputError("no stem is left")
