@@ -29,7 +29,8 @@ default_role, add_module_names = "literal", False
 autodoc_default_options = {"members": True, "inherited-members": "BaseException"}
 autodoc_member_order, napoleon_use_ivar, napoleon_use_rtype = "bysource", True, False
 maximum_signature_line_length = 100
-templates_path = ["templates"]
+templates_path = [str(Path(__file__).parent / "templates")]
+html_static_path, html_css_files = ["templates/wide.css"], ["wide.css"]
 exclude_patterns = ["docs/templates"]
 html_theme, html_title = "furo", f"{project} {release}"
 html_show_copyright = html_show_sourcelink = html_copy_source = False

@@ -28,7 +28,7 @@ from .host.writing import replacing
 from .model import HELD_APART
 from .packing import Packing
 from .shapes.catalogue import MOST_DIMENSIONS
-from .shapes.systems import FLAT, portable
+from .shapes.systems import FLAT, kind_of, portable
 from .tables.notation import plain_cell
 
 _VERTICES_AT_ONCE = 1 << 18
@@ -62,9 +62,12 @@ def _geojson(packing: Packing, table: pd.DataFrame, path: Path) -> None:
 
 
 def _system_of(packing: Packing) -> str:
-    """That of its window or its region, in a form that GDAL reads; or empty."""
-    if not ((frame := packing.model.frame) and (given := frame.system)):
-        return ""
+    """That of its window, its region or its sites, in a form that GDAL reads; or empty."""
+    given_by = [each for each in (packing.window, packing.region) if each and each.system]
+    if not given_by:
+        sites = packing.model.sites if packing.model.frame else None  # one in degrees would have been taken as flat
+        return portable(sites.system) if sites and kind_of(sites.system, "map") == "flat" else ""
+    frame, given = given_by[0], given_by[0].system
     if system := portable(given) or _as_gdal_reads(given):
         return system
     warn(f"the file gets no coordinate system, as the plot's is unknown: {frame.system_name[:40]!r}")

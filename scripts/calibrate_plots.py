@@ -16,7 +16,6 @@ import shapely
 from scipy.spatial import KDTree
 
 import ensemble_plg as plg
-from ensemble_plg.fitting.inference import p_value
 from ensemble_plg.fitting.plot import Plot
 from ensemble_plg.fitting.priors import PARAMETERS, priors_of
 from ensemble_plg.fitting.results import interval_of
@@ -107,30 +106,30 @@ def fits_on_one_map(stems: int, pattern: str, number: int, plots: int) -> Iterat
     with contextlib.closing(BackendWorkers()) as workers:
         reference = plot.reference(priors, 3000, number, workers, Progress(False))
 
-    def summary(radii: np.ndarray, reach: float, noise: float) -> np.ndarray:
-        surveyed = reach * radii * rng.lognormal(0, noise, len(radii))
-        return reference.summary_of(surveyed[plot.order] / plot.model.scale)
+    def surveyed(radii: np.ndarray, reach: float, noise: float) -> np.ndarray:
+        return (reach * radii * rng.lognormal(0, noise, len(radii)))[plot.order] / plot.model.scale
 
     for seed in range(plots):
         shares = rng.random(len(priors))
         spread, largest, reach, noise = (float(prior.at(share)) for prior, share in zip(priors, shares, strict=True))
         grown = stand.grown(seed, spread, largest)
-        observed = summary(grown, reach, noise)
-        samples = reference.samples_for(observed, priors)
+        observed = surveyed(grown, reach, noise)
+        samples = reference.samples_for(reference.summary_of(observed), priors)
         row: dict = {"stems": stems, "stand": pattern}
         for prior, own, share in zip(priors, samples.T, shares, strict=True):
             low, high, _ = interval_of(prior, own)
             row |= {f"holds {prior.name}": low <= share <= high, f"width {prior.name}": (high - low) / 0.95}
         tests = {
             "true model": ("growth", observed),
-            "growth, for independent sizes": ("growth", summary(np.full(len(grown), 1.5), reach, noise)),
+            "growth, for independent sizes": ("growth", surveyed(np.full(len(grown), 1.5), reach, noise)),
             "independent, for growth": ("independent", observed),
-            "halfway, for growth with a noise of 0.1": ("halfway", summary(grown, reach, 0.1)),
-            "true halfway": ("halfway", summary(np.minimum(stand.halfway(), largest), reach, noise)),
-            "pure contact": ("growth", summary(stand.grown(seed, 0, None), reach, 0)),
+            "halfway, for growth with a noise of 0.1": ("halfway", surveyed(grown, reach, 0.1)),
+            "true halfway": ("halfway", surveyed(np.minimum(stand.halfway(), largest), reach, noise)),
+            "pure contact": ("growth", surveyed(stand.grown(seed, 0, None), reach, 0)),
+            "true independent": ("independent", np.random.default_rng(seed).weibull(2, len(grown)) / 50),
         }
         for test, (model, values) in list(tests.items())[: len(tests) if seed % 2 == 0 else 1]:
-            row[f"rejects {test}"] = p_value(reference.summaries[model], values) <= LEVEL
+            row[f"rejects {test}"] = reference.p_value_of(model, values, seed) <= LEVEL
         yield row
 
 
@@ -205,8 +204,8 @@ def fits(is_quick: bool) -> list[str]:
         *_missed(held, 0.9, 1, trials, is_quick),
         *_missed(pd.Series({"the share of all intervals": held.mean()}), 0.93, 0.97, 4 * trials, is_quick),
         *_missed(pd.Series(widths), 0, 1.1, trials, is_quick),
-        *_missed(rejected[["true model", "true halfway", "pure contact"]].stack(), 0, 0.06, trials, is_quick),
-        *_missed(rejected.filter(like="independent").stack(), 0.95, 1, trials, is_quick),
+        *_missed(rejected.filter(regex="^true|^pure").stack(), 0, 0.06, trials, is_quick),
+        *_missed(rejected.filter(regex="independent sizes|^independent").stack(), 0.95, 1, trials, is_quick),
         *_missed(of_halfway[of_halfway.index.get_level_values("stems") == 500], 0.9, 1, trials, is_quick),
     ]
 

@@ -177,3 +177,11 @@ def test_each_seeds_exponents_lie_under_its_own_seed(method):
     with warnings.catch_warnings(action="ignore"):
         one = plg.exponents(ds.sel(seed=8), method)["beta"]
     np.testing.assert_allclose(each["beta"].sel(seed=8), one, rtol=2e-2 if method == "limit" else 1e-12)
+
+
+def test_a_point_takes_no_second_shape(here):
+    request = {"seeds": 2, "objects": 50, "jobs": 1}
+    plg.simulate(lambda k: "square", sweep={"k": [1]}, output="points", **request)
+    with pytest.raises(plg.InputError, match="a point of a family, and so holds one shape"):
+        plg.simulate("disk", output="points/k=1.nc", **request)
+    assert plg.load("points")["phi"].sel(n=50).count() == 2

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 import ensemble_plg as plg
 from ensemble_plg.cli import main
+from ensemble_plg.fitting.rounding import Rounding
 
 pytestmark = pytest.mark.filterwarnings("ignore::ensemble_plg.EnsembleWarning")
 
@@ -41,8 +42,9 @@ def rejected(result):
 
 def test_it_finds_the_truth_and_rejects_the_rivals(result, radii):
     error = (result["high"] - result["low"]) / 4
-    assert (abs(result["value"] - TRUTH) < 4 * error).all() and (error < [0.1, 0.8, 0.03, 0.03]).all()
-    assert rejected(result) == ["halfway", "independent"] and result["trusted"][[0, 2, 3]].all()
+    assert (abs(result["value"] - TRUTH) < 4 * error).all() and (error[[0, 2, 3]] < [0.1, 0.03, 0.03]).all()
+    assert rejected(result) == ["halfway", "independent"]
+    assert result["trusted"].values.tolist() == [True, False, True, True]  # only a tenth reach the largest size
     assert np.allclose(result["observed"], radii) and result["samples"].dims == ("sample", "parameter")
     held = ((result["predicted_low"] < radii) & (radii < result["predicted_high"])).mean()
     assert abs(held - 0.95) < 4 * np.sqrt(0.05 / len(radii))
@@ -87,6 +89,33 @@ def test_a_prior_that_decides_is_marked_but_a_natural_bound_is_not(radii):
     assert contact["low"][0] == contact["low"][3] == 0
 
 
+def test_sizes_that_ignore_position_stand_whatever_their_distribution():
+    lattice = np.mgrid[2:80:4, 2:60:4].reshape(2, -1).T
+    for seed in range(3):
+        assert "independent" not in rejected(fit(np.random.default_rng(seed).weibull(1.5, 300), lattice, draws=200))
+
+
+@pytest.mark.parametrize(
+    ("surveyed", "found"),
+    [
+        (lambda r: r, (0, False)),
+        (lambda r: np.minimum(r, np.quantile(r, 0.1)), (0, False)),
+        (lambda r: r.round(1), (0.1, False)),
+        (lambda r: np.append(np.ceil(2 * r) / 2, [1.4, 0.73]), (0.5, False)),
+        (lambda r: np.floor(r) + 0.5, (1, True)),
+        (lambda r: np.append(0.2 * np.floor(5 * r) + 0.1, 1.234), (0.2, True)),
+    ],
+)
+def test_the_rounding_of_a_survey_is_found(surveyed, found):
+    assert Rounding.of(surveyed(np.random.default_rng(3).lognormal(0.5, 0.5, 200))) == pytest.approx(found)
+
+
+def test_a_slip_of_the_pen_is_named(result, radii):
+    assert "Check the survey" not in plg.format_table(result)
+    slipped = plg.format_table(fit(np.where(np.arange(len(radii)) == 5, 10, 1) * radii, draws=200))
+    assert "1 stem far from the predicted radius: site 5 at" in " ".join(slipped.split())
+
+
 def test_rounded_radii_of_trunks_within_walls_fit_too():
     grown = plg.pack("disk", sites=STEMS, region=WINDOW, growth_spread=0.3).r
     trunks = fit(np.maximum((0.05 * grown * NOISE).round(2), 0.01), window=None, region=WINDOW)
@@ -121,6 +150,8 @@ def test_the_command_stores_what_python_gives_and_it_is_plotted_again(here, caps
     pd.DataFrame({"gx": STEMS[:, 0], "gy": STEMS[:, 1], "width": 2 * radii}).to_csv("stems.csv", index=False)
     (here / "plot.wkt").write_text(WINDOW.wkt)
     command = "fit --sites stems.csv --diameter width --window plot.wkt -j 1 --draws".split()
+    (here / "mine.png").write_text("mine")
+    assert main([*command, "200", "-o", "mine.nc"]) == 2 and "--figure: mine.png exists" in capsys.readouterr().err
     assert main([*command, "200", "--prior", "reach=0.5,2", "size-noise=0.1"]) == 0
     assert "reach 0.5 to 2; size_noise 0.1" in capsys.readouterr().err
     assert main([*command, "600"]) == 0 and plg.format_table(result) in capsys.readouterr().out

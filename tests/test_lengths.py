@@ -89,6 +89,10 @@ def test_a_longer_run_has_all_that_the_shorter_had(here):
     [
         ({"objects": 200}, "needs the functions of the stored measures: last"),
         ({"objects": 200, "measure": [last]}, "would drop the values of last at 50"),
+        (
+            {"objects": 200, "measure": {"last": lambda p: 2 * last(p)}, "measure_at": [20, 50]},
+            "values that are stored",
+        ),
         ({"objects": 200, "initial": 2}, "initial is"),
         ({"objects": 60}, "objects is 100 there and 60"),
         ({}, "objects is 100 there and 100000"),
@@ -122,6 +126,18 @@ def test_members_that_only_a_journal_held_are_kept_too(here):
     assert plg.load("e.nc")["phi"].sel(n=50).count() == 2
     (here / "mended").touch()
     assert plg.simulate(**request, seeds=[2], objects=90)["phi"].sel(n=90).count() == 3
+
+
+@pytest.mark.parametrize("more", [{"output": "e.nc"}, {"output": "swept", "sweep": {"initial": [1]}}])
+def test_a_longer_run_that_was_stopped_can_be_given_up(here, more):
+    request = {"shapes": "disk", "jobs": 1, "measure": {"m": lambda p: 1 / (p.seed < 2 or len(p.r) < 80)}} | more
+    plg.simulate(**request, seeds=3, objects=50)
+    with pytest.raises(plg.MeasureError):
+        plg.simulate(**request, seeds=3, objects=80)
+    with pytest.raises(plg.InputError, match="a longer run has not finished.* delete the journals"):
+        plg.simulate(**request, seeds=4, objects=50)
+    next(here.rglob("*.journal")).unlink()
+    assert plg.simulate(**request, seeds=4, objects=50)["m"].count() == 4
 
 
 def test_a_kill_meanwhile_loses_nothing(here):

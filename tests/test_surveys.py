@@ -28,6 +28,7 @@ def survey(radii, **options):
     return plg.observed_packing(plg.read_sites(TABLE, radius=radii), window=PLOT, **options)
 
 
+@pytest.mark.filterwarnings("ignore:the model.s contacts are exact")
 def test_it_is_measured_as_a_member_is(ds):
     member = plg.pack(WOOD, sites=TABLE, **MODEL)
     twin = survey(member.r, mixture=WOOD)
@@ -52,6 +53,10 @@ def test_walls_and_another_plot_are_told_of(ds):
     walled = plg.simulate(WOOD, seeds=19, sites=TABLE, region=PLOT, growth_spread=0.3, measure="cover", jobs=1)
     with pytest.warns(plg.EnsembleWarning, match="cut from a stand needs a `window`"):
         plg.envelope(walled, "cover", [0.5, 0.5])
+    with pytest.warns(plg.EnsembleWarning, match="rounding of a survey alone rejects"):
+        plg.envelope(ds, "degrees", survey([1] * 60))
+    with pytest.raises(plg.InputError, match="no species for 60 stems"), pytest.warns(plg.EnsembleWarning):
+        plg.envelope(ds, "cover", plg.observed_packing(plg.read_sites(POINTS, radius=[1] * 60), window=PLOT))
     other = plg.observed_packing(plg.read_sites(TABLE, radius=[1] * 60), window=PLOT.buffer(5))
     with pytest.warns(plg.EnsembleWarning, match="differ in their window"):
         plg.envelope(ds, "cover", other)

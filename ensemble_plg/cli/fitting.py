@@ -11,14 +11,26 @@ from .words import PICTURE_SUFFIXES, output_path
 
 
 def fit(options: Namespace) -> None:
-    inputs, given = [options.sites, options.window, options.region], Path(options.output)
-    is_a_figure = given.suffix.lower() in PICTURE_SUFFIXES
-    figure = output_path(options.figure or str(given if is_a_figure else given.with_suffix(".png")), inputs)
-    output = output_path(str(given.with_suffix(".nc") if is_a_figure else given), inputs, None)
+    output, figure = _outputs(options)
     request = {name: getattr(options, name) for name in ("draws", "seed", "jobs")} | model_options(options)
     result = plg.fit(**request, priors=_priors(options.priors), output=output, progress=not options.quiet)
     print(plg.format_table(result), end="\n\n")
     print(f"Saved in {output} and {plg.save_figure(plg.plot_fit(result), figure)}.")
+
+
+def _outputs(options: Namespace) -> tuple[Path, Path]:
+    """The result and its figure. A picture that nobody named is replaced only along with the fit beside it."""
+    inputs, given = [options.sites, options.window, options.region], Path(options.output)
+    is_a_figure = given.suffix.lower() in PICTURE_SUFFIXES
+    output = output_path(str(given.with_suffix(".nc") if is_a_figure else given), inputs, None)
+    named = options.figure or (is_a_figure and str(given))
+    try:
+        figure = output_path(named or f"{str(given).removesuffix('.nc')}.png", inputs)
+    except InputError as error:
+        raise InputError(error.cause, "figure") from None
+    if not named and figure.exists() and not output.exists():
+        raise InputError(f"{figure} exists already; give another name, or this one to replace it", "figure")
+    return output, figure
 
 
 def _priors(words: list[str] | None) -> dict[str, str | list[str]]:

@@ -174,7 +174,7 @@ def _fit(parser: argparse.ArgumentParser) -> None:
         metavar="PARAMETER=LOW,HIGH",
         help="of growth-spread, largest-size, reach or size-noise; one number fixes it (default: from the plot)",
     )
-    add("--draws", default=3000, metavar="N", help="sets of parameters to try (default: 3000)")
+    add("--draws", default=3000, metavar="N", help="sets of parameters to try, at least 200 (default: 3000)")
     add("--seed", default=0, metavar="S", help="the random seed (default: 0)")
     add("-j", "--jobs", metavar="N", help="worker processes (default: the usable cores)")
     add("-o", "--output", default="fit.nc", metavar="FILE", help="the result (default: fit.nc)")

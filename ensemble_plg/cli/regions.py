@@ -44,7 +44,8 @@ def model_options(options: Namespace, shapes: Sequence[object] = ()) -> dict[str
             raise InputError(f"goes with --{area}", f"{area}_{next(iter(choices))}")
     if not any(map(_is_a_file, [given.get("sites", ""), *swept_words(options, "sites")])):
         for name in (name for name in _OF_SITES if getattr(options, name) is not None):
-            raise InputError(f"{given['sites']} is no file" if "sites" in given else "goes with --sites", name)
+            no_file = f"is for a file, and {given.get('sites')} is none; sites that a run holds need no such options"
+            raise InputError(no_file if "sites" in given else "goes with --sites", name)
     if "sites" in given:
         given["sites"] = _sites_named(given["sites"], options, shapes, given)
     return given

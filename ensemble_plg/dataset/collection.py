@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError, warn
-from ..model.stored import MENDED, OURS, Stored, may_tie
+from ..model.stored import MEASURED_AT, MENDED, OURS, Stored, may_tie
 from ..model.versions import SAME_VALUE, Versions
 from ..shapes import Case, Mixture, Outline
 from ..shapes.cases import name_clash
@@ -144,7 +144,8 @@ class Collection:
                 raise Conflict(f"the measure {name} gave {change}")
             for other, held in self.measures.items():
                 if dim := stored.other_labels(held):
-                    raise Conflict(f"the measure {name} gave other values of {dim} than {other} has; rename one {dim}")
+                    remedy = "give both the same `measure_at`" if dim == MEASURED_AT else f"rename one {dim}"
+                    raise Conflict(f"the measure {name} gave other values of {dim} than {other} has; {remedy}")
             self.measures.setdefault(name, stored)
 
     def accept(self, name: str, versions: Versions, is_checked: bool) -> None:

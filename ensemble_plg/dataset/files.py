@@ -60,6 +60,16 @@ class Saved:
         in_the_file = self.contents.attrs.get("objects", math.inf) if self.path.exists() else math.inf
         return min(in_the_file, journalled.settings.objects if journalled else math.inf)
 
+    def how_to_match(self) -> str:
+        """For a run that is refused since its settings are others."""
+        journalled = self.journal.collection
+        if journalled and self.fewest_objects() < journalled.settings.objects:
+            return (
+                "a longer run has not finished, so match its options; or, to keep the shorter one, delete the "
+                f"journals of that run, such as {journal_of(self.path)}"
+            )
+        return "match its options"
+
     def settings(self) -> Settings | None:
         with contextlib.suppress(ValueError, KeyError):
             journalled = self.journal.collection

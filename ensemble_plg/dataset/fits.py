@@ -15,7 +15,9 @@ TITLE = "Fit of packing-limited growth to a surveyed plot"
 
 
 def is_a_fit(data: object) -> bool:
-    return isinstance(data, xr.Dataset) and {"samples", "p_value", "prior_low"} <= set(data.data_vars)
+    """With all of its dimensions, of which a selection may have lost one."""
+    is_ours = isinstance(data, xr.Dataset) and {"samples", "p_value", "prior_low"} <= set(data.data_vars)
+    return is_ours and {"parameter", "sample", "model", "site"} <= set(getattr(data, "dims", ()))
 
 
 def read_fit(path: Path) -> xr.Dataset | None:

@@ -252,6 +252,8 @@ def _first_format_with(case: Case) -> int:
 def check_format(attrs: Attributes, variables: Container[str], source: object) -> None:
     """Runs that were joined and saved by xarray may have lost the attributes, but not the members' settings."""
     has_a_mark = "stream_version" in attrs or "stream_version" in variables or member_settings.CHECKSUM in variables
+    if "prior_low" in variables and "phi" not in variables:
+        raise InputError(f"{source} holds a fit, and no packings")
     if not (has_a_mark and "phi" in variables):
         raise InputError(f"{source} is a NetCDF file, but not one that ensemble_plg wrote")
     if str(attrs.get("format_version", FORMAT_VERSION)) not in map(str, range(1, FORMAT_VERSION + 1)):

@@ -96,7 +96,7 @@ class FileStore(Store):
         filed = to_collection(saved.contents, self._path) if self._path.exists() else None
         for found, source in ((filed, self._path), (journalled, journal_of(self._path))):
             if found and (different := settings.faults_in(found.settings, may_lengthen)):
-                raise Conflict(f"{source} holds other packings ({different}): match its options")
+                raise Conflict(f"{source} holds other packings ({different}): {saved.how_to_match()}")
         parts = [each for each in (filed, journalled) if each]
         if parts:
             parts[0].settings.warn_of_other_details(settings, f"in {self._path}", "in this run")
@@ -110,6 +110,9 @@ class FileStore(Store):
         check_against_stored([case.outline for case in wanted if case.outline], stored, self._path)
         for case in wanted:
             self.collection.adopt(case)
+        every_case = [*wanted, *(case for each in parts for case in each.cases)]
+        if any('"family"' in each.sweep_point for each in parts) and len({case.shape for case in every_case}) > 1:
+            raise Conflict(f"{self._path} is a point of a family, and so holds one shape")
         if not journalled or journalled.settings == settings:
             return saved.journal
         self._to_file_first = parts[0] if len(parts) == 1 else None  # since the journal is about to start afresh

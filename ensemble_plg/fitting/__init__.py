@@ -16,8 +16,7 @@ from ..shapes import Sites, make_case
 from ..workers.dispatch import choose_workers
 from ..workers.job import Job
 from .draws import Halfway
-from .inference import p_value
-from .plot import FOR_THE_USUAL_SIZES, Plot, first_seed_of, near_the_bounds
+from .plot import FOR_THE_USUAL_SIZES, MODELS, Plot, first_seed_of, near_the_bounds
 from .priors import Priors, priors_of
 
 if TYPE_CHECKING:
@@ -53,9 +52,9 @@ def fit(
         The plot's boundary, and any true walls, as in `pack`. One of them is needed.
     priors
         A range, or a number that fixes it, for any of `growth_spread`, `largest_size`, `reach` and `size_noise`.
-        The others get ranges from the plot's own spacing and sizes.
+        The spread and the noise may reach 2. The others get ranges from the plot's own spacing and sizes.
     draws
-        How many sets of parameters are tried, each with one packing.
+        How many sets of parameters are tried, each with one packing: at least 200.
     seed
         The random seed.
     jobs
@@ -106,12 +105,11 @@ def fit(
         shown.announce(f"priors: {'; '.join(map(str, ranges))}")
         shown.expect(FOR_THE_USUAL_SIZES + count + near_the_bounds(count) + _FOR_PREDICTIONS)
         reference = plot.reference(ranges, count, seed, workers, shown)
-        observed = reference.summary_of(plot.radii)
-        samples = reference.samples_for(observed, ranges)
+        samples = reference.samples_for(reference.summary_of(plot.radii), ranges)
         values = np.column_stack([prior.at(own) for prior, own in zip(ranges, samples.T, strict=True)])
         some = values[np.arange(_FOR_PREDICTIONS) * len(values) // _FOR_PREDICTIONS]
         predicted = plot.radii_for(some, first_seed_of(seed, 2), workers, shown)
-    p_values = {name: p_value(summaries, observed) for name, summaries in reference.summaries.items()}
+    p_values = {model: reference.p_value_of(model, plot.radii, seed) for model in MODELS}
     result = results.as_dataset(plot, ranges, samples, p_values, predicted, halfway).assign_attrs(
         draws=count, seed=seed
     )

@@ -14,19 +14,17 @@ from ..workers.dispatch import Workers, finish_tasks
 from ..workers.members import Members, Task
 from .summaries import Stems, summaries_of
 
-MODELS = ("growth", "halfway", "independent")
 _SITES_A_TASK, _MOST_DRAWS_A_TASK = 100_000, 100
 
 
 @dataclass(frozen=True, eq=False)
 class Draws(Task):
-    """Its seeds are rows of `parameters`. It gives the radii of growth; or, with `stems`, each model's summaries."""
+    """Its seeds are rows of `parameters`. It gives radii of growth; or, with `stems`, summaries, for halfway too."""
 
     parameters: np.ndarray = field(default_factory=lambda: np.empty((0, 4)))  # the largest size is in the plot's units
     first_seed: int = 0
     stems: Stems | None = None
     usual: np.ndarray = field(default_factory=lambda: np.empty(0))
-    unrelated: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))  # the size and noise of the last rival
 
     def __call__(self, report: Callable[[float], None] | None = None, keep_pool: bool = False) -> Members:
         self.check_stream()
@@ -37,9 +35,8 @@ class Draws(Task):
         surveyed = reach * np.exp(noise * normal)
         if not self.stems:
             return Members(self.case, rows, {"growth": grown * surveyed})
-        size, scatter = self.unrelated[rows].T[..., None]
         halfway = np.minimum(halfway, largest / self.model.scale)
-        radii = dict(zip(MODELS, [grown * surveyed, halfway * surveyed, size * np.exp(scatter * normal)], strict=True))
+        radii = {"growth": grown * surveyed, "halfway": halfway * surveyed}
         return Members(self.case, rows, {name: summaries_of(radii[name], self.stems, self.usual) for name in radii})
 
     def _grown(self, report: Callable[[float], None] | None) -> Iterator[tuple[np.ndarray, np.ndarray]]:

@@ -9,14 +9,15 @@ from ..errors import InputError, warn
 from ..errors.wording import counted
 from ..host.progress import Progress
 from ..model import Model
-from ..model.checks import check
+from ..model.checks import check_survey
 from ..shapes import Sites, make_case
 from ..workers.dispatch import Workers
 from .draws import Draws, run_all
-from .inference import posterior
+from .inference import p_value, posterior
 from .priors import IN_LOGARITHMS, Prior
-from .summaries import Stems, summaries_of
+from .summaries import Stems, summaries_of, summaries_of_shuffles
 
+MODELS = ("growth", "halfway", "independent")
 FEWEST_STEMS = 20
 FOR_THE_USUAL_SIZES = 30  # packings
 _SEEDS_A_STAGE = 2**28
@@ -26,12 +27,17 @@ class Reference(NamedTuple):
     """Draws from the priors, to set a survey beside."""
 
     shares: np.ndarray  # over (draw, parameter): how much of its prior lies below each value
-    summaries: dict[str, np.ndarray]  # for each model, over (draw, summary). The draws for the test alone come last
+    summaries: dict[str, np.ndarray]  # of growth and halfway, over (draw, summary). Those for the test come last
     stems: Stems
     usual: np.ndarray
 
     def summary_of(self, radii: np.ndarray) -> np.ndarray:
         return summaries_of(radii[None], self.stems, self.usual)[0]
+
+    def p_value_of(self, model: str, radii: np.ndarray, seed: int) -> float:
+        is_drawn = model in self.summaries
+        others = self.summaries[model] if is_drawn else summaries_of_shuffles(radii, self.stems, self.usual, seed)
+        return p_value(others, self.summary_of(radii))
 
     def samples_for(self, summary: np.ndarray, priors: list[Prior]) -> np.ndarray:
         is_free = [not prior.is_fixed for prior in priors]
@@ -55,10 +61,10 @@ class Plot(NamedTuple):
             raise InputError("give the plot's boundary; or its `region`, if it has true walls", "window")
         if (count := int(np.count_nonzero(sites.radii > 0))) < FEWEST_STEMS:
             raise InputError(f"a fit needs at least {FEWEST_STEMS} stems with a radius, and there are {count}", "sites")
+        check_survey(model)
         places = sites.in_frame(model.region, model.window)
         order = np.lexsort((places + 1e-7 / 3).round(6).T)  # the shift keeps round coordinates clear of ties
         model = replace(model, sites=Sites(sites.name, sites.points[order], system=sites.system))
-        check(model, make_case("disk"))
         if lacking := len(sites) - count:
             warn(f"the {counted(lacking, 'stem')} with no radius above 0 compete for room, but are not compared")
         radii = sites.radii[order] / model.scale
@@ -79,14 +85,7 @@ class Plot(NamedTuple):
         shares = np.random.default_rng([seed, 0]).random((count + near_the_bounds(count), len(priors)))
         shares[count:, [prior.name not in IN_LOGARITHMS for prior in priors]] **= 4
         parameters = np.column_stack([prior.at(own) for prior, own in zip(priors, shares.T, strict=True)])
-
-        # The rival of one size has a size and a noise of its own, so that no prior rules it out.
-        sizes = np.log(self.radii[self.stems.rows])
-        size = np.exp(sizes.mean() + (2 * shares[:, 2] - 1) * (sizes.std() + 0.1))
-        unrelated = np.column_stack([size, shares[:, 3] * 2 * (sizes.std() + 0.01)])
-        draws = replace(
-            self._draws(parameters, first_seed_of(seed, 1)), stems=self.stems, usual=usual, unrelated=unrelated
-        )
+        draws = replace(self._draws(parameters, first_seed_of(seed, 1)), stems=self.stems, usual=usual)
         return Reference(shares[:count], run_all(draws, workers, progress), self.stems, usual)
 
     def _draws(self, parameters: np.ndarray, first_seed: int) -> Draws:

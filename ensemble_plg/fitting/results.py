@@ -72,7 +72,8 @@ def as_dataset(
 
     model, as_given = plot.model, np.argsort(plot.order)
     assert model.sites and model.frame
-    middle, (low, high) = np.median(predicted, axis=0), plot.stems.rounded(np.quantile(predicted, _ENDS, axis=0))
+    middle = np.median(predicted, axis=0)
+    low, high = plot.stems.rounding.applied_to(np.quantile(predicted, _ENDS, axis=0))
     radii = {"observed": plot.radii, "predicted": middle, "predicted_low": low, "predicted_high": high}
     variables |= {name: ("site", values[as_given] * model.scale) for name, values in radii.items()}
     x, y = model.sites.points[as_given].T
@@ -85,7 +86,7 @@ def as_dataset(
         title=TITLE,
         software_versions=f"ensemble_plg {__version__}",
         **{name: str(value) for name in ("sites", "window", "region") if (value := getattr(model, name))},
-        rounding=plot.stems.step * model.scale,
+        rounding=plot.stems.rounding.step * model.scale,
         r_squared=_r_squared(plot.radii[compared], middle[compared]),
         r_squared_of_distance=_r_squared(plot.radii[compared], halfway[compared]),
     )

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
+from .rounding import Rounding
+
 _QUANTILES = np.array([0.05, 0.2, 0.4, 0.6, 0.8, 0.95])
 _LEAST_DEVIATION = 0.03  # added before a logarithm, which would else make much of differences that no survey sees
 _ROOMIEST = 0.2  # of the stems
-_FINEST_ROUNDING = 0.002  # of the median radius
+_SHUFFLES, _RADII_AT_ONCE = 1000, 500_000
 
 
 class Stems(NamedTuple):
@@ -17,7 +19,7 @@ class Stems(NamedTuple):
     rows: np.ndarray  # among all the sites
     nearest: np.ndarray  # for each, the place of the nearest other among these
     distances: np.ndarray  # to that
-    step: float  # to which the survey's radii are rounded, or 0
+    rounding: Rounding
 
     @classmethod
     def of(cls, places: np.ndarray, radii: np.ndarray) -> "Stems":
@@ -25,27 +27,12 @@ class Stems(NamedTuple):
         # A slight shear decides between neighbours that tie, in the same way in any unit.
         sheared = places[rows] @ [[1, 1e-6], [0, 1 + 3e-6]]
         nearest = KDTree(sheared).query(sheared, 2)[1][:, 1]
-        return cls(rows, nearest, np.hypot(*(places[rows] - places[rows][nearest]).T), _step_of(radii[rows]))
-
-    def rounded(self, radii: np.ndarray) -> np.ndarray:
-        """As the survey's are. No survey records a crown as 0."""
-        return np.maximum(np.round(radii / self.step), 1) * self.step if self.step else radii
-
-
-def _step_of(radii: np.ndarray) -> float:
-    """The largest of which they are all whole multiples, if it is coarse enough to matter."""
-    finest = _FINEST_ROUNDING * np.median(radii)
-    gaps = np.diff(np.sort(np.append(0, radii)))
-    least = gaps[gaps > 1e-3 * finest].min()
-    for step in least / np.arange(1, 11):
-        if step > finest and np.allclose(radii / step, np.round(radii / step), rtol=0, atol=0.01):
-            return float(step)
-    return 0.0
+        return cls(rows, nearest, np.hypot(*(places[rows] - places[rows][nearest]).T), Rounding.of(radii[rows]))
 
 
 def summaries_of(radii: np.ndarray, stems: Stems, usual: np.ndarray) -> np.ndarray:
     """Over (plot, summary), from radii over (plot, site). `usual` is each site's mean ln r at one speed."""
-    radii, usual = stems.rounded(radii[:, stems.rows]), usual[stems.rows]
+    radii, usual = stems.rounding.applied_to(radii[:, stems.rows]), usual[stems.rows]
     sizes = np.log(radii)
     excess, unlike = sizes - usual, sizes - sizes[:, stems.nearest]
     gaps = np.log((radii + radii[:, stems.nearest]) / stems.distances)
@@ -72,6 +59,17 @@ def summaries_of(radii: np.ndarray, stems: Stems, usual: np.ndarray) -> np.ndarr
             *of_the_roomiest,
         ]
     )
+
+
+def summaries_of_shuffles(radii: np.ndarray, stems: Stems, usual: np.ndarray, seed: int) -> np.ndarray:
+    """Of plots with the survey's own radii in any order. These ignore position, whatever their distribution."""
+    rng, found = np.random.default_rng([seed, 1]), []
+    at_once = int(np.clip(_RADII_AT_ONCE // len(radii), 1, _SHUFFLES))
+    for done in range(0, _SHUFFLES, at_once):
+        plots = np.tile(radii, (min(at_once, _SHUFFLES - done), 1))
+        plots[:, stems.rows] = rng.permuted(plots[:, stems.rows], axis=1)
+        found.append(summaries_of(plots, stems, usual))
+    return np.vstack(found)
 
 
 def _quantiles(values: np.ndarray) -> np.ndarray:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..errors import InputError, warn
 from ..errors.wording import some
 from ..shapes import Case, Figure, Region
@@ -10,6 +12,7 @@ from ..shapes.systems import are_the_same, portable, short_name
 from . import CIRCUMRADIUS_CAP, Model
 
 _STEEPEST_TO_TURN = 1e5  # the search tries a few times this many angles an object
+_MOST_COVER = 4  # times the plot's area. No canopy has more
 _LEAST_LARGEST_SIZE = 1e-9  # in the model's frame
 
 
@@ -20,6 +23,20 @@ def check(model: Model, *cases: Case) -> None:
         _check_same_coordinates(model.window, model.region)
     for case in cases:
         _check_case(model, case)
+
+
+def check_survey(model: Model) -> None:
+    """Of sites with radii."""
+    check(model)
+    assert model.sites and model.sites.radii is not None
+    model.sites.in_frame(model.region, model.window)
+    if (cover := np.nansum(np.pi * (model.sites.radii / model.scale) ** 2)) > _MOST_COVER:
+        warn(
+            f"the surveyed sizes add up to {cover:.3g} times the plot's area; are they in the unit of the coordinates?"
+        )
+
+
+def warn_of_unused_species(model: Model, *cases: Case) -> None:
     if model.sites and model.sites.labels and (alone := [str(case) for case in cases if not case.mixture]):
         cause = f"the species of the sites {model.sites.name} are not used for {some(alone)}"
         warn(f"{cause}, since only a mixture has species")

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError, warn
 from ..errors.wording import counted
 from ..model import Model
-from ..model.checks import check
+from ..model.checks import check_survey
 from ..shapes import Case, Mixture, Sites, make_case
 from ..shapes.case import distinct_names
 from ..shapes.sites import DRAWN
@@ -61,8 +61,7 @@ def observed_packing(
     if not isinstance(sites, Sites) or sites.radii is None:
         raise InputError("have no radii; give `read_sites(radius=...)` or `read_sites(diameter=...)`", "sites")
     model = Model.of(read_ground({"sites": sites, "window": window, "region": region})[0])
-    check(model)
-    sites.in_frame(model.region, model.window)
+    check_survey(model)
     if lacking := int(np.isnan(sites.radii).sum()):
         warn(f"r is NaN for the {counted(lacking, 'stem')} with no radius; leave the same out of the model's measure")
     case, species = disks_for(sites, mixture)

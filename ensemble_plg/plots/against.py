@@ -52,7 +52,7 @@ def plot_against(
     ds
         An ensemble, or any selection of one.
     x
-        A dimension, such as a parameter that was swept; "solidity"; "isoperimetric", under which the refined theory
+        "shape", "aspect" or a name that was swept; "solidity"; "isoperimetric", under which the refined theory
         is drawn; or a DataArray of your own over `shape`, along which the shapes make one line.
     y
         "alpha", "beta", or the name of a measure that gives one number.

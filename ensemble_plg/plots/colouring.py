@@ -92,14 +92,17 @@ def _column(packing: Packing, heading: str) -> pd.Series:
     tables.append(packing.to_dataframe().reset_index())
     for table in tables:
         if (meant := name_meant(heading, table.columns, "color")) is not None:
-            return table[meant].reindex(range(len(packing)))
+            is_also_ours = table is not tables[-1] and f"site_{meant}" in tables[-1]
+            return table[meant].reindex(range(len(packing))).rename(f"site_{meant}" if is_also_ours else meant)
     raise InputError(f"there is no column {heading!r}; there are {some(list(tables[-1]), most=30)}", "color")
 
 
 def _as_given(packing: Packing, values: ArrayLike) -> pd.Series:
     if np.shape(values) != (len(packing),):
         raise InputError(f"needs the name of a column, or a value for each of the {len(packing):,} objects", "color")
-    return pd.Series(values)
+    series = pd.Series(values)
+    is_by_number = series.index.dtype.kind in "iu" and np.ptp(series.index) + 1 == series.index.nunique() == len(series)
+    return series.sort_index() if is_by_number else series  # as a column of ours is, however it has been sorted
 
 
 def _by_age(ax: Axes, packing: Packing) -> np.ndarray:

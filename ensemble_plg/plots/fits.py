@@ -53,7 +53,7 @@ def plot_fit(result: xr.Dataset | FilePath) -> Figure:
     """
     found = result if isinstance(result, xr.Dataset) else load(result)
     if not is_a_fit(found):
-        raise InputError("takes what plg.fit gives, or the file that it wrote", "result")
+        raise InputError("takes all that plg.fit gives, or the file that it wrote", "result")
     figure, axes = new_figure(3, 2, height=5.2)
     grid = axes[0, 0].get_gridspec()
     grid.set_height_ratios([3.6, 1, 1])
@@ -81,7 +81,8 @@ def _radii(ax: Axes, result: xr.Dataset) -> None:
     unit = str(result["observed"].attrs.get("units", ""))
     in_units = f" ({unit})" if 0 < len(unit) <= 6 else ""
     ax.set(xlabel=f"predicted radius{in_units}", ylabel=f"observed radius{in_units}")
-    ax.legend(frameon=False, fontsize=small_font(ax), loc="upper left", handlelength=1)
+    ax.locator_params(nbins=5)
+    ax.legend(frameon=False, fontsize=small_font(ax), loc="best", handlelength=1)
     tests = ", ".join(f"{model} {p:.2g}" for model, p in result["p_value"].to_series().items())
     mark_as_note(ax.set_title(f"p: {tests}", fontsize=small_font(ax)))
 

@@ -1,6 +1,7 @@
 """The columns of a census beside its coordinates: rows to pick, species, radii, and all that a stem keeps."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from ..arguments.names import name_meant
 from ..errors import InputError
 from ..errors.wording import arguments, counted, some
 from ..shapes.site_faults import PARTS_A_CENSUS, Columns
+from .points import Located
 from .records import Table, as_a_label, labels_of
 from .rows import MISSING, is_a_number
 
@@ -20,27 +22,30 @@ _LIKE_SPECIES = re.compile(
 _LIKE_SIZES = re.compile(r"radi(us|i)|diam|[dg]bh(?!id)|girth|^circ|crown|size|^(r|d|area)$", re.I)
 _LIKE_SPEEDS = re.compile(r"speed|growth", re.I)
 _LIKE_AN_ID = re.compile(r"tag|code|label|(?<![a-z])(id|no|nr)(?![a-z])|(tree|stem)_?id", re.I)
-_NO_PLAIN_NUMBER = re.compile(r"^(0\d|\+|\d{16})", re.M)  # a zero in front, or more digits than a float holds
+# A zero in front, more digits than a float holds, or a code such as 1E2.
+_NO_PLAIN_NUMBER = re.compile(r"^(0\d|\+|\d{16}|\d+[eE]\d)", re.M)
 _MOST_PARTS = 60
 
 
-def picked_rows(table: Table, count: int, pick: Mapping[str, Any]) -> np.ndarray:
-    """Whether each row has one of the values that are wanted, in every column that is named."""
-    is_kept = np.ones(count, bool)
+def picked_rows(table: Table, count: int, pick: Mapping[str, Any]) -> tuple[np.ndarray, list[str]]:
+    """Whether each row has one of the values that are wanted, in every column that is named; and notes."""
+    is_kept, notes = np.ones(count, bool), []
     for heading, wanted in pick.items():
         labels = labels_of(table.columns[table.needed(heading, "to pick by")])
         there = sorted({label for label, kept in zip(labels, is_kept, strict=True) if kept})
         chosen = set()
         for value in wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]:
             if not (own := _meaning(value, there)):
-                raise InputError(
-                    f"has no row with {heading}={value} to pick; there are {some([*map(repr, there)], most=12)}"
-                )
+                listed = some([*map(repr, there)], most=12)
+                raise InputError(f"has no row with {heading}={value} to pick; there are {listed}")
             chosen |= own
         is_kept &= np.array([label in chosen for label in labels])
+        folded = {label.casefold() for label in chosen}
+        if alike := [repr(label) for label in there if label.casefold() in folded and label not in chosen]:
+            notes.append(f"did not pick the rows whose {heading} is spelled {some(alike)}; list each that is meant")
     if not is_kept.any():
         raise InputError("no row is picked, since no value is given")
-    return is_kept
+    return is_kept, notes
 
 
 def _meaning(value: object, labels: list[str]) -> set[str]:
@@ -88,7 +93,9 @@ def sizes_of(table: Table, given: str | ArrayLike, rows: np.ndarray, what: str) 
     for row in np.flatnonzero(~((sizes >= 0) & (sizes < np.inf))).tolist():
         if as_a_label(cells[row]):
             cause = f"the {what} at {table.where(row)} is {cells[row]!r}"
-            raise InputError(f"{cause}; it must be a number of 0 or more, or else be empty")
+            raise InputError(
+                f"{cause}; it must be a number of 0 or more, or else be empty, so mend it or pass the values"
+            )
     return sizes
 
 
@@ -108,29 +115,41 @@ def on_parts(table: Table) -> list[str]:
     parts = {
         heading: values
         for heading, cells in zip(table.headings, table.columns, strict=True)
-        if PARTS_A_CENSUS.search(heading) and 1 < len(values := sorted(set(labels_of(cells)) - {""})) <= _MOST_PARTS
+        if PARTS_A_CENSUS.search(heading) and 1 < len(values := _commonest_first(cells)) <= _MOST_PARTS
     }
     listed = [f"{heading} ({some([*map(repr, values)], most=4)})" for heading, values in parts.items()]
     one = [arguments(pick={heading: values[0]}) for heading, values in parts.items()]
     return [f"took the rows of every {some(listed, ' and ', 4)}; for some alone, pick as in {one[0]}"] if parts else []
 
 
-def columns_of(table: Table) -> Columns:
+def _commonest_first(cells: Sequence[Any]) -> list[str]:
+    return [label for label, _ in Counter(labels_of(cells)).most_common() if label]
+
+
+def columns_of(found: Located) -> Columns:
     """Each as numbers, or else as text. One with no heading is left out, and a heading that comes again is numbered."""
-    columns: Columns = {}
+    table, columns = found.table, dict[str, np.ndarray]()
+    has_decimal_commas = table.delimiter == ";" or any(
+        re.search(r",\d\d?$", str(cell)) for axis in found.axes for cell in table.columns[axis][:1000]
+    )
     for place, heading in enumerate(table.headings):
-        name, number = heading, 1
+        name, number, cells = heading, 1, table.columns[place]
         while name in columns:
             name = f"{heading}_{(number := number + 1)}"
+        if place in found.axes:
+            numbers: np.ndarray | None = found.points[:, found.axes.index(place)].copy()
+        else:
+            numbers = _numbers_in_text(table, place, has_decimal_commas) if table.rows else _numbers_in_memory(cells)
         if heading:
-            numbers = _numbers_in_text(table, place) if table.rows else _numbers_in_memory(table.columns[place])
-            columns[name] = _as_text(table.columns[place], bool(table.rows)) if numbers is None else numbers
+            columns[name] = _as_text(cells, bool(table.rows)) if numbers is None else numbers
     return columns
 
 
-def _numbers_in_text(table: Table, place: int) -> np.ndarray | None:
+def _numbers_in_text(table: Table, place: int, has_decimal_commas: bool) -> np.ndarray | None:
     given = [cell for cell in table.columns[place] if cell not in MISSING]
     if not all(map(is_a_number, given[:100])) or _NO_PLAIN_NUMBER.search(text := "\n".join(given)):
+        return None
+    if "," in text and not has_decimal_commas:  # it may be a list
         return None
     try:
         numbers = table.numbers([place])[:, 0]
@@ -150,7 +169,8 @@ def _numbers_in_memory(cells: Sequence[Any]) -> np.ndarray | None:
         return numbers if numbers.dtype.kind in "biuf" else None
     if any(as_a_label(cell) for cell, is_one in zip(cells, are_numbers, strict=True) if not is_one):
         return None
-    return np.array([cell if is_one else np.nan for cell, is_one in zip(cells, are_numbers, strict=True)], float)
+    numbers = np.array([cell if is_one else np.nan for cell, is_one in zip(cells, are_numbers, strict=True)], float)
+    return None if (abs(numbers) > 2**53).any() else numbers  # a long id would lose digits
 
 
 def _as_text(cells: Sequence[Any], is_of_a_file: bool) -> np.ndarray:

@@ -4,15 +4,19 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 import shapely
 
 from ..errors import InputError, warn
 from ..shapes import Region, Sites
+from ..shapes.coordinates import is_a_speck_on_the_globe
 from ..shapes.systems import DEGREES, kind_of
 from .regions import BY_NAME, is_hull, region_from
 from .sites import Census, sites_from
 
 Ground = Region | Sites | None
+
+_ASTRAY = 5  # times the distance from the middle within which most sites lie
 
 
 def read_ground(
@@ -46,6 +50,12 @@ def _hull_of(sites: Sites | None, region: Region | None) -> Region:
         "the convex hull of the sites is smaller than the area that was surveyed, so the stand seems denser, and its "
         "objects smaller, than they are; give the plot's boundary if you have it"
     )
+    distances = np.hypot(*(sites.points - np.median(sites.points, axis=0)).T)
+    if distances.max() > _ASTRAY * np.quantile(distances, 0.9):
+        x, y = sites.points[distances.argmax()]
+        warn(f"the site at {x:.10g}, {y:.10g} lies far from the others, and makes the hull too large; is it a mistake?")
+    if not (region or sites.system) and abs(sites.points).max() <= 180 and is_a_speck_on_the_globe(sites.points):
+        warn("the sites seem to be in degrees, but are taken as flat; if so, head their columns longitude and latitude")
     if region:
         return Region.of("hull", [hull], "flat" if region.kind == "disk" else region.kind, region.system)
     system = "EPSG:4326" if sites.system == DEGREES else sites.system

@@ -44,6 +44,7 @@ class Located(NamedTuple):
     table: Table  # with a row for each point
     coordinates: Coordinates = "unknown"
     system: str = ""
+    axes: tuple[int, ...] = ()  # the columns of x and y, if the table has them
 
     def noting(self, *notes: str) -> "Located":
         return self._replace(table=self.table._replace(notes=self.table.notes + notes))
@@ -125,14 +126,17 @@ def _in_a_table(table: Table, axes: Axes | None) -> Located:
     if table.rows and not headings[x] and table.rows[0].cells == ["0", "1"]:
         raise table.rows[0].fault("is this a site, or the header that pandas writes? Head the columns x and y")
     degrees: Coordinates = "degrees" if are_degrees(headings[x], headings[y]) else "unknown"
-    return _without_other_rows(Located(table.numbers([x, y]), table, degrees).noting(*notes), (x, y))
+    return _without_other_rows(Located(table.numbers([x, y]), table, degrees, axes=(x, y)).noting(*notes))
 
 
-def _without_other_rows(found: Located, axes: tuple[int, int]) -> Located:
+def _without_other_rows(found: Located) -> Located:
     """Units under the header, and a program's summary at the end."""
     is_kept, columns = np.ones(len(found.points), bool), found.table.columns
-    if len(is_kept) and all(_UNIT.fullmatch(str(columns[k][0]).strip("()[] ")) for k in axes):
-        is_kept[0], found = False, found.noting("left out the row of units")
+    if len(is_kept) and all(_UNIT.fullmatch(str(columns[k][0]).strip("()[] ")) for k in found.axes):
+        is_kept[0], found = (
+            False,
+            found.noting(f"left out the row of units ({found.table.where(0)}); no value is converted"),
+        )
     words = {}
     for row in reversed(range(len(is_kept))[-len(_SUMMARIES) :]):
         if not (named := {str(column[row]).strip(" :").lower() for column in columns} & _SUMMARIES.keys()):

@@ -3,7 +3,7 @@
 from __future__ import annotations  # so that help() shows the names of types
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +27,7 @@ from .regions import RegionLike, is_hull, region_from
 # A file; an array over (site, xy); a DataFrame or a dict of columns; points of Shapely or GeoPandas.
 SitesLike: TypeAlias = Sites | FilePath | ArrayLike | Frame | Mapping[str, object] | Geographic | Iterable[Geographic]
 
+_ONE_POINT = 1.0113e-8  # of the extent: the rounding of a sum, such as a quadrat's corner and an offset
 _SKIPPED = {"missing": "with no position", "outside": "outside the window", "repeated": "at the position of another"}
 
 
@@ -137,7 +138,10 @@ def sites_from(source: SitesLike, choices: Census) -> Sites:
         return source
     path, notes = path_of(source), list[str]()  # type: ignore[arg-type]
     try:
-        found = points_in_file(path, choices.axes) if path else points_in(source, choices.axes)
+        choices = choices._replace(
+            radius=_in_order(choices.radius, source), diameter=_in_order(choices.diameter, source)
+        )
+        found = points_in_file(path, choices.axes) if path else points_in(_with_its_index(source), choices.axes)
         return _sites_of(clean_name(path.stem) if path else "sites", found, choices, notes)
     except InputError as error:
         cause = as_arguments_of("read_sites", error.cause)
@@ -147,18 +151,42 @@ def sites_from(source: SitesLike, choices: Census) -> Sites:
             warn(f"the sites{f' {path}' if path else ''}: {as_arguments_of('read_sites', '; '.join(notes))}")
 
 
+def _with_its_index(source: Any) -> Any:
+    """An index that has a name, such as tag, is a column too."""
+    names = getattr(getattr(source, "index", None), "names", [None]) if hasattr(source, "columns") else [None]
+    return source if None in names or set(names) & set(source.columns) else source.reset_index()
+
+
+def _in_order(values: Any, source: Any) -> Any:
+    """A pandas Series goes by its index, as it does in pandas."""
+    if not hasattr(values, "reindex"):
+        return values
+    own, rows = values.index, getattr(source, "index", None)
+    if rows is None or not hasattr(
+        rows, "equals"
+    ):  # the source has no labels, so the Series must not have been sorted anew
+        if own.dtype.kind in "iu" and not own.is_monotonic_increasing:
+            raise InputError(
+                "the sizes are a Series that is not in the order of its index; give .to_numpy() if it is right"
+            )
+        return values
+    if not own.equals(rows) and not (own.is_unique and rows.isin(own).all()):
+        raise InputError("the sizes are a Series whose index is not the table's; give .to_numpy() to go by their order")
+    return values if own.equals(rows) else values.reindex(rows)
+
+
 def _sites_of(name: str, found: Located, choices: Census, notes: list[str]) -> Sites:
     """It adds to the `notes`."""
     notes += found.table.notes
     if not len(found.points):
         raise InputError("holds no points")
-    is_picked = census.picked_rows(found.table, len(found.points), choices.pick)
+    is_picked, on_spellings = census.picked_rows(found.table, len(found.points), choices.pick)
     found, radii = found.only(is_picked), None
     if choices.radius is not None:
         radii = census.sizes_of(found.table, choices.radius, is_picked, "radius")
     elif choices.diameter is not None:
         radii = census.sizes_of(found.table, choices.diameter, is_picked, "diameter") / 2
-    notes += census.on_parts(found.table)
+    notes += on_spellings + census.on_parts(found.table)
     is_kept = _kept(found, radii, choices, notes)
     found, radii = found.only(is_kept), None if radii is None else radii[is_kept]
     if radii is not None and (lacking := int(np.isnan(radii).sum())):
@@ -169,7 +197,7 @@ def _sites_of(name: str, found: Located, choices: Census, notes: list[str]) -> S
         instead = "are drawn" if found.table.place_of("species") is None else "come from the column species"
         notes.append(f"there is no column {species!r}, so their species {instead}")
         species = None
-    (labels, on_species), columns = census.species_of(found.table, species), census.columns_of(found.table)
+    (labels, on_species), columns = census.species_of(found.table, species), census.columns_of(found)
     notes += [*on_species, *census.on_unused_columns(columns, radii is not None)]
     return Sites.named(name, found.points, labels, _system(found), {} if [*columns] == ["x", "y"] else columns, radii)
 
@@ -183,12 +211,13 @@ def _kept(found: Located, radii: np.ndarray | None, choices: Census, notes: list
     if radii is not None:
         order = order[np.argsort(-np.nan_to_num(radii[order], nan=-1), kind="stable")]
     is_repeated = np.zeros(len(points), bool)
-    is_repeated[order] = site_faults.are_repeats(points[order])
+    step = _ONE_POINT * np.ptp(points[order], axis=0).max() if len(order) else 0
+    is_repeated[order] = site_faults.are_repeats(np.round(points[order] / step) if step else points[order])
 
     # Repeats alone are refused when they are packed, since a user may only want to look at them.
     if unskipped := [fault for fault in faults if fault.rows.any() and fault.skip not in choices.skip]:
         if "repeated" not in choices.skip:
-            unskipped.append(site_faults.repeated(is_repeated, points, census.columns_of(found.table)))
+            unskipped.append(site_faults.repeated(is_repeated, points, census.columns_of(found)))
         site_faults.refuse(points, unskipped, found.table.where)
     skipped = {fault.skip: fault.rows for fault in faults} | {"repeated": is_repeated}
     is_kept = np.ones(len(points), bool)

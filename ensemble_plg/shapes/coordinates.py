@@ -70,7 +70,7 @@ def _judged(rings: list[np.ndarray], known: str, system: str) -> tuple[Coordinat
     unsaid = "its coordinates name an unfamiliar system" if system else "its coordinates name no system"
     if is_land and known == "geojson":
         return "degrees", f"{unsaid}, so {_PROJECTED}; {_IF_FLAT}"
-    if 2 * sum(map(_is_a_speck_on_the_globe, rings)) > len(rings):
+    if 2 * sum(map(is_a_speck_on_the_globe, rings)) > len(rings):
         return "flat", f"it seems to be in degrees, {_widening(points)}, but is taken as flat; {_IF_DEGREES}"
     if is_land:
         return "flat", f"its coordinates look like degrees, but are taken as flat; {_IF_DEGREES}"
@@ -108,7 +108,7 @@ def _are_pixel_steps(points: np.ndarray) -> bool:
     return not np.any(points % 0.5)
 
 
-def _is_a_speck_on_the_globe(points: np.ndarray) -> bool:
+def is_a_speck_on_the_globe(points: np.ndarray) -> bool:
     """Nobody draws a small figure so far from the origin, so these are likely to be degrees."""
     is_far = abs(points.min(axis=0)).min() > _SPECKS_TO_THE_ORIGIN * _extent(points)
     return bool(is_far and _extent(points) < _SPECK and not _are_pixel_steps(points))

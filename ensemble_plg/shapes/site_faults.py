@@ -47,7 +47,7 @@ def _span(points: np.ndarray) -> str:
 
 def within_walls(rows: np.ndarray, where: str, has_a_window: bool) -> Fault:
     advice = 'give a plot\'s boundary as the `window`, which is no wall; `window="hull"` if there is none'
-    return Fault(rows, f"lie {where}", advice="" if has_a_window else advice)
+    return Fault(rows, f"lie {where}", advice="widen the `region`, or leave it out" if has_a_window else advice)
 
 
 def repeated(rows: np.ndarray, points: np.ndarray, columns: Columns) -> Fault:

@@ -107,7 +107,8 @@ class Sites(Ground):
         if set(meant) == {None} and all(label.isdecimal() and int(label) < len(names) for label in self.labels):
             if self.labels and 0 not in map(int, self.labels):
                 raise InputError(
-                    f"the species are numbers with no 0, which may count from 0 or from 1; name them: {some(names)}",
+                    f"the species are numbers with no 0, which may count from 0 or from 1; name them: {some(names)}; "
+                    'or with `read_sites(species="")` all are drawn',
                     "sites",
                 )
             meant = [int(label) for label in self.labels]  # as `Packing.species` counts them
@@ -115,7 +116,7 @@ class Sites(Ground):
             count = counted(int(np.isin(self.species, unknown).sum()), "site")
             raise InputError(
                 f"the species of {count} is not in {case} ({some([repr(self.labels[k]) for k in unknown])}); "
-                f"it has {some(names, most=10)}",
+                f'it has {some(names, most=10)}, and with `read_sites(species="")` all are drawn',
                 "sites",
             )
         return np.array([*meant, DRAWN], np.int32)[self.species]

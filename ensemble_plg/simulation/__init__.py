@@ -76,9 +76,9 @@ def simulate(
     Parameters
     ----------
     shapes, aspects
-        Names, `Outline`s, vertices, Shapely polygons or `Mixture`s; and numbers. By default the 13 cases of
+        Each a name, `Outline`, vertices, Shapely polygon or `Mixture`; and numbers. By default the 13 cases of
         Dodds and Weitz (2003). Without aspects, a shape gets theirs; or else 10 for spokes, and 1 for others.
-        A function that gives a shape is a family, whose arguments `sweep` names.
+        A function that gives a shape is a family, whose arguments are named in `sweep`.
     seeds, first_seed
         How many packings of each case (50 by default) and the first one's random seed; or a list of random seeds.
     objects

@@ -18,7 +18,8 @@ def check_fits(stored: Sequence[Point], point: Point, may_lengthen: bool) -> Non
         if held.subject != point.subject:
             raise InputError(f"{folder} holds a sweep over {held.subject}; {_WAY_OUT}", "output")
         if different := point.settings.faults_in(held.settings, may_lengthen, but=point.swept):
-            raise InputError(f"{folder} holds other packings ({different}): match its options; {_WAY_OUT}", "output")
+            remedy = held.saved.how_to_match() if held.saved else "match its options"
+            raise InputError(f"{folder} holds other packings ({different}): {remedy}; {_WAY_OUT}", "output")
 
 
 def check_same_shapes(stored: Sequence[Point], shape_at: Callable[[Mapping[str, float]], Case]) -> None:

@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..dataset.collection import Collection, Conflict
+import numpy as np
+
+from ..dataset.collection import Collection, Conflict, Rows
 from ..dataset.layout import is_ours
 from ..dataset.store import Store
 from ..errors import InputError, MeasureError, RunError, warn
@@ -29,6 +31,21 @@ def _check_nothing_is_dropped(shorter: Collection, job: Job) -> None:
             raise InputError(
                 f"{start}, and would drop the values of {name} at {some(dropped)}; add those", "measure_at"
             )
+
+
+def _check_values_stay(shorter: Collection, members: Members) -> None:
+    """A longer packing begins with the shorter, so at the stored `measure_at` a measure must give what it gave."""
+    for name, stored in shorter.measures.items():
+        new = members.measures[name]
+        if MEASURED_AT in stored.dims and MEASURED_AT in new.dims:
+            is_stored = np.isin(new.axes[MEASURED_AT].labels, stored.axes[MEASURED_AT].labels)
+            values = members.summaries[name].compress(is_stored, axis=1 + new.dims.index(MEASURED_AT))
+            try:
+                if values.shape[1:] == shorter.rows(members.case, name).values.shape[1:]:
+                    shorter.check(members.case, name, Rows(members.seeds, values))
+            except Conflict:
+                remedy = "if the function was changed, give it a new name or use `overwrite=True`"
+                raise InputError(f"{name} does not give the values that are stored; {remedy}", "measure") from None
 
 
 class Run:
@@ -98,6 +115,8 @@ class Run:
         for name, stored in measures.items():
             if change := stored.other_units(self._firsts.setdefault(name, stored)):
                 raise MeasureError(f"{which}, the measure {name} gave {change}")
+        for shorter in self.store.shorter:
+            _check_values_stay(shorter, members)
         try:
             self.collection.define(measures)
         except Conflict as conflict:

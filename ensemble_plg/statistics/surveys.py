@@ -10,6 +10,7 @@ from ..dataset.cells import Cell
 from ..dataset.measures import FINGERPRINTS, FUNCTION
 from ..dataset.provenance import Provenance
 from ..errors import InputError, warn
+from ..errors.wording import counted
 from ..measures import Measure
 from ..measures.built_in import BUILT_IN
 from ..model import HELD_APART
@@ -17,6 +18,7 @@ from ..model.stored import MEASURED_AT
 from ..packing import Packing
 from ..packing.observed import disks_for
 from ..shapes.ground import mark_of
+from ..shapes.sites import DRAWN
 
 
 def measured_like(packing: Packing, cell: Cell, made: Provenance, name: str) -> xr.DataArray:
@@ -29,8 +31,16 @@ def measured_like(packing: Packing, cell: Cell, made: Provenance, name: str) -> 
     if packing.role == "survey" and packing.model.sites:
         if np.isnan(packing.r).any():
             warn(f"stems with no radius are points in the survey's {name}, and have sizes in the model's")
+        if function == "degrees":
+            warn(
+                "the model's contacts are exact, so the rounding of a survey alone rejects it by degrees; count near "
+                "contacts with a measure of your own, such as one of packing.contacts(slack=0.1)"
+            )
         _warn_if_unlike(packing, made)
         mixture = cell.case.mixture if cell.case else None
+        if mixture and function == "cover" and (unknown := int((packing.model.sites.species == DRAWN).sum())):
+            cause = f"the survey gives no species for {counted(unknown, 'stem')}, so its cover by species is not known"
+            raise InputError(f"{cause}; name them, or give the shares that you expect as numbers", "observed")
         case, species = disks_for(packing.model.sites, mixture) if mixture else (packing.case, packing.drawn_species)
         packing = replace(packing, case=case, drawn_species=species, r=np.nan_to_num(packing.r))
     measure.at = tuple(np.atleast_1d(cell.ds[MEASURED_AT]).tolist()) if MEASURED_AT in cell.dims(name) else ()

@@ -31,9 +31,9 @@ class Doubt(Enum):
     TURNS_FLUSH = "the limit is out of reach for sides that turn flush", "quote the slope, with its range of n"
     FEW_SEEDS = "too few seeds", "they agree by chance, so the error is too small: run more seeds"
     BIASED = "it is too far from the limit to rule out a bias", 'quote the limit (method "limit")'
-    REJECTED = "the plot rejects the model", "these are only the values with which it comes nearest"
+    REJECTED = "the plot rejects the model", "it only comes nearest with these, so widen any prior that is reached"
     AS_THE_PRIOR = "its interval is most of its prior", "the plot says little of it, so do not quote it"
-    AT_AN_END = "its interval presses on an end of its prior", "take that end as unknown, or widen the prior"
+    AT_AN_END = "its interval presses on an end of its prior", "widen that, which may move the other values too"
 
     def __init__(self, cause: str, remedy: str) -> None:
         self.cause, self.remedy = cause, remedy

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 import xarray as xr
 
+from ..errors.wording import counted, some
 from ..statistics.trust import LEVEL_OF_A_FIT, verdicts_of_a_fit
 from .setting import Column, escape_for, write_table
 
@@ -13,6 +15,8 @@ _MODELS = {
     "halfway": "half the distance to the nearest stem",
     "independent": "sizes that are independent of position",
 }
+_ODD = 6  # deviations of ln r from the prediction
+_LEAST_DEVIATION = 0.03
 _NUMBERS = ("value", "low", "high", "prior_low", "prior_high")
 
 
@@ -33,7 +37,7 @@ def fit_table(result: xr.Dataset, format: str, chosen: Sequence[str] | None) -> 
         Column("95%", r"95\%", [_span(own["low"], own["high"]) for own in numbers.values()], "interval"),
         Column("prior", "prior", priors),
     ]
-    notes = [*map(escape, [*tests_in_words(result), *_on_the_plot(result)])]
+    notes = [*map(escape, [*tests_in_words(result), *_on_the_plot(result), *_on_odd_stems(result)])]
     for doubt in dict.fromkeys(verdict.doubt for verdict in verdicts.values() if verdict.doubt):
         names = [name for name, verdict in verdicts.items() if verdict.doubt is doubt]
         notes.append(f"? {escape(', '.join(names))}: {doubt.in_words(verdicts.values())}.")
@@ -55,10 +59,11 @@ def tests_in_words(result: xr.Dataset) -> list[str]:
     verbs = {model: "does not reject" if model in standing else "rejects" for model in _MODELS}
     sentences = [f"The plot {verbs[model]} {_MODELS[model]} ({model}, p = {p:.2g})." for model, p in p_values.items()]
     if len(standing) > 1:
-        return [*sentences, f"It cannot tell {' and '.join(standing)} apart, so it is no evidence for either."]
+        listed = f"{', '.join(standing[:-1])} and {standing[-1]}"
+        return [*sentences, f"It cannot tell {listed} apart, so it is no evidence for one of them."]
     if not standing:
         return [*sentences, "None of the three explains it, within these priors."]
-    return [*sentences, f"Of the three, only {standing[0]} could have made it."]
+    return [*sentences, f"Of the three, only {standing[0]} could have made it, within these priors."]
 
 
 def _on_the_plot(result: xr.Dataset) -> list[str]:
@@ -73,3 +78,16 @@ def _on_the_plot(result: xr.Dataset) -> list[str]:
             "for the distance to the nearest stem alone. A high one is no evidence for growth."
         )
     return notes
+
+
+def _on_odd_stems(result: xr.Dataset) -> list[str]:
+    """One slip of the pen, or one tree that is mapped twice, can reject every model."""
+    stems = result.drop_dims(["parameter", "model"]).isel(site=result["observed"] > 0).to_dataframe()
+    ratio = stems["observed"] / stems["predicted"]
+    deviation = np.log(stems["predicted_high"] / stems["predicted_low"]) / 4 + _LEAST_DEVIATION
+    oddness = (abs(np.log(ratio)) / deviation).sort_values(ascending=False)
+    odd = stems.assign(ratio=ratio).loc[oddness.index[oddness > _ODD]]
+    named = [f"site {own.Index} at ({own.x:.9g}, {own.y:.9g}) has {own.ratio:.3g} times it" for own in odd.itertuples()]
+    if not named:
+        return []
+    return [f"Check the survey of {counted(len(named), 'stem')} far from the predicted radius: {some(named, '; ', 3)}."]

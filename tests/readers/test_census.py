@@ -141,3 +141,35 @@ def test_an_empty_radius_is_nan_and_is_counted():
     with noting("no size is given for 2 stems"):
         sites = plg.read_sites(pd.DataFrame({"x": [1, 2, 3], "y": [1, 2, 3], "r": [None, 1.5, ""]}), radius="r")
     assert np.array_equal(sites.radii, [np.nan, 1.5, np.nan], equal_nan=True)
+
+
+def test_a_series_goes_by_its_index_and_a_named_index_is_kept():
+    table = pd.DataFrame({"x": [1, 2, 3], "y": [1, 5, 2], "dbh": [10, 20, 30]}, pd.Index(["a", "b", "c"], name="tag"))
+    sites = plg.read_sites(table[::-1], radius=table["dbh"] / 10)
+    assert sites.radii.tolist() == [3, 2, 1] and sites.table["tag"].tolist() == ["c", "b", "a"]
+    for source, radius in [(table, pd.Series([1, 2, 3])), (table[["x", "y"]].values, pd.Series([1, 2, 3])[::-1])]:
+        with pytest.raises(plg.InputError, match="to_numpy"):
+            plg.read_sites(source, radius=radius)
+
+
+def test_the_table_agrees_with_the_points_and_codes_stay_text(here):
+    (here / "a.csv").write_text('x,y,stems,quadrat\n"500,001","5,500,001","1,2",1E2\n"500,011","5,500,021",3,2E1\n')
+    assert plg.read_sites("a.csv").table.values.tolist()[0] == [500_001, 5_500_001, "1,2", "1E2"]
+
+
+def test_stems_that_only_rounding_parts_are_repeats():
+    with noting("1 stem at the position of another"):
+        sites = plg.read_sites({"x": [10 + 0.1 + 0.2, 10.3, 9], "y": [5, 5, 9]}, skip="repeated")
+    assert len(plg.pack("disk", sites=sites, window=PLOT)) == 2
+
+
+def test_what_may_be_a_mistake_gets_a_note():
+    with noting("whose status is spelled 'Alive'"):
+        plg.read_sites({"x": [1, 2], "y": [1, 2], "status": ["alive", "Alive"]}, pick={"status": "alive"})
+    with noting("times the plot's area"):
+        plg.observed_packing(plg.read_sites(THREE, radius=[150, 120, 200]), window=PLOT)
+    points = np.random.default_rng(0).random((30, 2))
+    with noting("seem to be in degrees"):
+        plg.pack("disk", sites=points / 1000 + [9, 49], window="hull")
+    with noting("at -999, -999 lies far"):
+        plg.pack("disk", sites=[*points, (-999, -999)], window="hull")
