@@ -35,7 +35,9 @@ def test_every_library_that_is_imported_is_declared_with_a_lowest_version():
 
 
 def test_the_advice_names_what_the_extras_declare():
-    declared = {name: text.strip() for name, text in SETUP["options.extras_require"].items() if name != "test"}
+    declared = {
+        name: text.strip() for name, text in SETUP["options.extras_require"].items() if name not in ("test", "docs")
+    }
     assert declared == extras.REQUIREMENTS
 
 

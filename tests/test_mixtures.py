@@ -50,7 +50,7 @@ def test_shares_in_any_unit_give_one_mixture():
         ("run --mix disk square=-1", "a share must be above 0"),
         ("run --mix disk sphere", "a sphere cannot be in a mixture"),
         ("run --mix disk:3 square", "disk has no aspect but 1"),
-        ("run --mix disk hook.csv --seed-rate 10", "since 1 of the 2 shapes (hook) would uncover ground"),
+        ("run --mix disk hook.csv --seed-rate 10", "since 1 of the 2 shapes (hook) would leave parts of its area"),
         ("run --mix disk hook.csv --orientation rotating", "not so for 1 of the 2 shapes (hook)"),
         ("run --mix disk rectangle --aspects 10", "--aspects: do not apply to a mixture"),
         ("run --together", "--together: goes with --outline"),
@@ -160,7 +160,7 @@ def test_the_table_of_species(mixed, mixed_file, capsys):
     rows = list(csv.DictReader(io.StringIO(capsys.readouterr().out)))
     assert [row["species_name"] for row in rows[:3]] == ["disk", "Blätter", "hollow (aspect 2)"] and len(rows) == 5
     assert float(rows[1]["share"]) == plg.ground_shares(mixed)["share"].sel(shape="meadow", aspect=1, species=1)
-    assert plg.format_table(mixed, species=True).splitlines()[-4].split()[:4] == [
+    assert plg.format_table(mixed, species=True).split("\n\n")[0].splitlines()[-1].split()[:4] == [
         PAIR.name,
         "rectangle",
         "(aspect",

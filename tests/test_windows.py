@@ -222,7 +222,7 @@ def over_windows(packing):
     return xr.DataArray([packing.r[:5].mean(), packing.r.mean()], {"window": [5, 50]})
 
 
-@pytest.mark.parametrize("measure", [{"window": lambda packing: packing.r.max()}, {"mean": over_windows}], ids=str)
+@pytest.mark.parametrize("measure", [{"window": lambda packing: packing.r.max()}, {"mean": over_windows}])
 def test_a_measure_may_be_called_window_where_there_is_none(here, measure):
     (name,) = measure
     for objects, seeds in itertools.product((50, 60), (2, 3)):

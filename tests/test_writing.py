@@ -219,4 +219,4 @@ def test_a_regions_name_is_plain_text_in_the_notes():
     region = plg.Region("*a*_<b>\n50%", plg.read_region("square").rings)
     ds = plg.simulate("disk", seeds=3, objects=5000, region=region, jobs=1)
     assert "region \\*a\\*\\_\\<b\\>\n50%." in plg.format_table(ds, "markdown")
-    assert "region {*}a{*}\\_\\textless{}b\\textgreater{}\n% 50\\% \\#" in plg.format_table(ds, "latex")
+    assert "region {*}a{*}\\_\\textless{}b\\textgreater{}\n% 50\\%." in plg.format_table(ds, "latex")

@@ -1,8 +1,10 @@
 """Pickling a user's function for the workers."""
 
+import contextlib
 import functools
 import io
 import re
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -22,5 +24,11 @@ def _cached_again(function: Callable[..., object], parameters: dict[str, Any]) -
 
 
 def pickled_by_value(function: object) -> bytes:
-    _Pickler(file := io.BytesIO()).dump(function)
+    # A script that runpy runs is a module such as <run_path>, which no worker can import.
+    scripts = [module for name, module in sys.modules.copy().items() if name.startswith("<")]
+    with contextlib.ExitStack() as stack:
+        for script in scripts:
+            cloudpickle.register_pickle_by_value(script)
+            stack.callback(cloudpickle.unregister_pickle_by_value, script)
+        _Pickler(file := io.BytesIO()).dump(function)
     return file.getvalue()

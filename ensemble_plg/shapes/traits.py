@@ -26,9 +26,7 @@ def checked_shares(shares: Iterable[Number], species: int) -> tuple[float, ...]:
     if len(weights) != species:
         raise InputError(f"needs one for each shape, not {len(weights):,} for {counted(species, 'shape')}", "shares")
     if min(weights) < 0 or not max(weights):
-        raise InputError(
-            f"must not be negative, as {min(weights):g} is" if any(weights) else "must not all be 0", "shares"
-        )
+        raise InputError(f"must be above 0, not {min(weights):g}; some but not all may be 0", "shares")
     if (least := min(filter(None, weights))) < _LEAST_SHARE * max(weights):
         raise InputError(f"{least:g} is too small beside {max(weights):g} ever to be drawn", "shares")
     total = sum(map(Fraction, weights))  # exact, so that shares in any unit give the same bits

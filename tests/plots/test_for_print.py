@@ -58,7 +58,9 @@ def test_the_sizes_have_their_slope_and_a_level_form(rods):
     run, rise = np.diff(np.log(ax.collections[-1].get_segments()[0]), axis=0)[0]
     assert rise / run == pytest.approx(-alpha)
     r, density = ax.lines[0].get_xydata().T
-    np.testing.assert_allclose(plg.plot_sizes(one, compensated=True).lines[0].get_ydata(), density * r**alpha)
+    level = density * r**alpha
+    shown = np.where(level > 0.01 * np.nanmax(level), level, np.nan)
+    np.testing.assert_allclose(plg.plot_sizes(one, compensated=True).lines[0].get_ydata(), shown)
     for plot in (plg.plot_sizes, plg.plot_insertion):
         panel = plot(rods, panels=True).child_axes[0]
         np.testing.assert_array_equal(panel.lines[0].get_xydata(), plot(one).lines[0].get_xydata())

@@ -123,5 +123,5 @@ def test_it_serves_the_comparison_the_bootstrap_the_precision_and_the_commands(h
 
 
 def test_the_readmes_table_fits_120_columns():
-    table = (ROOT / "README.md").read_text(encoding="utf-8").split("```\nshape")[1].split("```")[0]
+    table = (ROOT / "README.md").read_text(encoding="utf-8").split("```text\nshape")[1].split("```")[0]
     assert "alpha limit" in table and max(map(len, table.splitlines())) <= 120

@@ -154,7 +154,7 @@ def test_a_picture_sets_the_growing_apart():
         ("disk", {"growth_spread": 1}, "growth_spread: needs a seed rate"),
         ("disk", law(0), "seed_rate: must lie from 1e-06 to 1e.12"),
         ("disk", law(1, 9), "growth_power: must lie from 0.25 to 4"),
-        ("disk", law(1e12), "about 100,000,000 seeds would fall before the first 1,000"),
+        ("disk", law(1e12), "about 100,000,000 nuclei would fall before the first 1,000"),
     ],
 )
 def test_what_does_not_combine_is_refused(shape, options, cause):
