@@ -36,7 +36,9 @@ class Placed(NamedTuple):
     @classmethod
     def empty(cls, count: int, is_mixed: bool = False) -> "Placed":
         species = np.empty(count if is_mixed else 0, np.int32)
-        return cls(np.empty(count), np.empty(count), np.empty(count), np.empty(count), species)
+        # One block, since the allocator keeps that for the next packing, where it gives four back to the system.
+        x, y, turns, r = np.empty((4, count))
+        return cls(x, y, turns, r, species)
 
     def part(self, start: int, count: int) -> "Placed":
         return Placed._make([column[start : start + count] for column in self])
