@@ -15,15 +15,16 @@ class Rounding(NamedTuple):
     @classmethod
     def of(cls, radii: np.ndarray) -> "Rounding":
         """The coarsest that leaves them as they are, or nearly all."""
-        finest, ordered = _FINEST * np.median(radii), np.sort(np.append(0, radii))
-        is_new = np.diff(ordered) > 1e-3 * finest
-        values, gaps = ordered[1:][is_new], np.diff(ordered)[is_new]
+        median = np.median(radii)
+        finest, gaps = _FINEST * median, np.diff(np.sort(np.append(0, radii)))
+        gaps = gaps[gaps > 1e-3 * finest]
+        # Most stems may have one largest size, which lies on any grid through it, and so shows nothing.
+        others = radii[~np.isclose(radii, median)]
         steps = np.outer([gaps.min(), *np.quantile(gaps, [0.5, 0.75], method="lower")], 1 / np.arange(1, 11))
         for step in sorted(steps[steps > finest].tolist(), reverse=True):
             for rounding in (cls(step), cls(step, to_middles=True)):
                 share_off = 1 - rounding._leaves(radii).mean()
-                # Many stems at one largest size lie on any grid through it, so that alone shows nothing.
-                if not share_off or (share_off <= _MOST_OFF_THE_GRID and rounding._leaves(values).sum() > 2):
+                if not share_off or (share_off <= _MOST_OFF_THE_GRID and rounding._leaves(others).mean() > 0.5):
                     return rounding
         return cls()
 
