@@ -122,7 +122,7 @@ def test_no_argument_takes_the_name_of_a_variable_or_a_parameter():
         (lambda k=1: "disk", None, "has no argument of family"),
         ([kite, "disk"], {"tail": [1]}, "goes alone"),
         (lambda k: 1 / k, {"k": [0]}, "the point k=0 cannot be run .*raised ZeroDivisionError"),
-        (lambda k: ("rectangle", k), {"k": [2]}, "the point k=2 cannot be run"),
+        (lambda k: ("rectangle", k), {"k": [2]}, "the point k=2 cannot be run.*give `aspects`"),
         (lambda k: None, {"k": [2]}, "must give one name, Outline or Mixture"),
     ],
 )
@@ -138,6 +138,12 @@ def test_the_commands(here, capsys):
     assert main(words.split()) == main("plot ensemble --no-notes".split()) == 0
     assert plg.load("ensemble")["shape"].item() == "star_family" and "2.648" not in capsys.readouterr().out
     assert (here / "figures/alpha_against_sides.png").exists()
+
+
+def test_the_command_line_names_species_as_a_dict_does(here):
+    assert main("run --mix oak=disk ash=disk=2 rod=rectangle:10 star=3 --objects 200 --seeds 2 -j 1".split()) == 0
+    mixture = plg.Mixture({"oak": "disk", "ash": "disk", "rod": ("rectangle", 10), "star": "star"}, [1, 2, 1, 3])
+    assert_same_members(plg.load("ensemble.nc"), plg.simulate(mixture, objects=200, seeds=2, jobs=1))
 
 
 def test_species_have_the_names_of_a_dict_and_a_share_may_be_0():

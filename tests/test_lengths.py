@@ -50,6 +50,8 @@ def test_each_n_gets_a_curve_and_the_collapse_scales_it(at_sizes):
         np.testing.assert_allclose(plain.get_ydata(), means.sel(measured_at=n))
         np.testing.assert_allclose(scaled.get_xydata(), plain.get_xydata() * [n**-0.5, n**2])
     assert plg.plot_measure(disks, "last").lines[0].get_xdata().tolist() == [30, 100, 300]
+    against_n = plg.plot_against(disks, "measured_at", "last").lines[0]
+    np.testing.assert_allclose(against_n.get_ydata(), disks["last"].mean("seed").squeeze())
     with pytest.raises(plg.InputError, match="needs a curve"):
         plg.plot_collapse(disks, "last", 1, 1)
 

@@ -248,3 +248,21 @@ def test_the_file_of_format_5_and_its_journal_open_whole(here):
     request = {"seeds": 3, "keep_objects": 1, "region": PLOT.envelope.buffer(3, join_style="mitre"), **REQUEST, **QUIET}
     xr.testing.assert_equal(plg.simulate("disk", output="copy.nc", **request), plg.simulate("disk", **request))
     assert list(plg.packing_from(ds, seed=1).to_dataframe()["tag"]) == STEMS["tag"]
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        lambda sites, window: plg.pack("disk", sites=sites, window=window),
+        lambda sites, window: plg.simulate("disk", seeds=2, sites=sites, window=window, **QUIET),
+        lambda sites, window: plg.observed_packing(sites, window=window),
+    ],
+    ids=["pack", "simulate", "survey"],
+)
+def test_a_window_that_is_mostly_empty_gets_a_note(job, recwarn):
+    grid = np.mgrid[0:11:2, 0:11:2].reshape(2, -1).T
+    quadrat = plg.read_sites(grid, radius=np.ones(len(grid)))
+    job(quadrat, shapely.box(-1, -1, 11, 11))
+    assert not any("span only" in str(each.message) for each in recwarn)
+    with pytest.warns(UserWarning, match="span only 25% of the window"):
+        job(quadrat, shapely.box(0, 0, 20, 20))

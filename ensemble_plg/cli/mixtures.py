@@ -27,8 +27,8 @@ def add_mixture_options(parser: argparse.ArgumentParser) -> None:
         "--mix",
         nargs="+",
         action="append",
-        metavar="SHAPE[:ASPECT][=SHARE]",
-        help="one mixture, such as: square rectangle:10=3. A shape may be an outline's name or file",
+        metavar="[NAME=]SHAPE[:ASPECT][=SHARE]",
+        help="one mixture, such as: square rectangle:10=3 oak=disk. A shape may be an outline's name or file",
     )
     add(
         "--together",
@@ -109,15 +109,29 @@ def _as_species(outlines: "list[plg.Outline]", labels: list[str]) -> "list[plg.M
 
 
 class _Word(NamedTuple):
-    """SHAPE[:ASPECT][=SHARE]"""
+    """[SPECIES=]NAME[:ASPECT][=SHARE]"""
 
     text: str
     name: str
     aspect: str
     share: str | None
+    species: str = ""
 
     @classmethod
     def of(cls, word: str, known: set[str]) -> "_Word":
+        """A first part that is no shape names the species, if a shape follows it."""
+        plain, (species, _, rest) = cls._without_species(word, known), word.partition("=")
+        if rest and not plain.is_a_shape(known) and (named := cls._without_species(rest, known)).is_a_shape(known):
+            return named._replace(text=word, species=species)
+        return plain
+
+    def is_a_shape(self, known: set[str]) -> bool:
+        from ..shapes.catalogue import built_in
+
+        return bool(name_meant(self.name, known, "mix") or built_in(self.name) or _is_a_file(self.name))
+
+    @classmethod
+    def _without_species(cls, word: str, known: set[str]) -> "_Word":
         shape, has_share, share = word.rpartition("=")
         whole = _name_and_aspect(word, known)
         if not has_share or whole[0] in known or _is_a_file(whole[0]):
@@ -145,13 +159,16 @@ def _read(file: str, options: Namespace) -> "plg.Outline":
 def _mixture(
     words: list[_Word], by_name: "Mapping[str, plg.Outline | plg.Mixture]", in_files: "dict[str, plg.Outline]"
 ) -> "plg.Mixture":
+    from ..shapes.case import under_the_name
+
     shapes: list[Any] = []
     for word in words:
         meant = name_meant(word.name, by_name, "mix")
         shape = by_name[meant] if meant else in_files.get(word.name, word.name)
         if isinstance(shape, plg.Mixture) and word.aspect != "1":
             raise InputError(f"{word.text}: a species of several outlines has no aspect", "mix")
-        shapes.append(shape if isinstance(shape, plg.Mixture) else (shape, word.aspect))
+        species = shape if isinstance(shape, plg.Mixture) else (shape, word.aspect)
+        shapes.append(under_the_name(species, word.species) if word.species else species)
     try:
         return plg.Mixture(shapes, ["1" if word.share is None else word.share for word in words])
     except InputError as error:

@@ -8,12 +8,14 @@ import numpy as np
 from ..errors import InputError, warn
 from ..errors.wording import some
 from ..shapes import Case, Figure, Region
+from ..shapes.ground import called
 from ..shapes.systems import are_the_same, portable, short_name
 from . import CIRCUMRADIUS_CAP, Model
 
 _STEEPEST_TO_TURN = 1e5  # the search tries a few times this many angles an object
 _MOST_COVER = 4  # times the plot's area. No canopy has more
 _LEAST_LARGEST_SIZE = 1e-9  # in the model's frame
+_SITES_THAT_FILL, _LEAST_FILL = 30, 0.5  # the convex hull of 30 uniform sites covers 0.7 of a square
 
 
 def check(model: Model, *cases: Case) -> None:
@@ -30,16 +32,33 @@ def check_survey(model: Model) -> None:
     check(model)
     assert model.sites and model.sites.radii is not None
     model.sites.in_frame(model.region, model.window)
+    _warn_of_an_empty_window(model)
     if (cover := np.nansum(np.pi * (model.sites.radii / model.scale) ** 2)) > _MOST_COVER:
         warn(
             f"the surveyed sizes add up to {cover:.3g} times the plot's area; are they in the unit of the coordinates?"
         )
 
 
-def warn_of_unused_species(model: Model, *cases: Case) -> None:
+def warn_of_doubtful_sites(model: Model, *cases: Case) -> None:
+    _warn_of_an_empty_window(model)
     if model.sites and model.sites.labels and (alone := [str(case) for case in cases if not case.mixture]):
         cause = f"the species of the sites {model.sites.name} are not used for {some(alone)}"
         warn(f"{cause}, since only a mixture has species")
+
+
+def _warn_of_an_empty_window(model: Model) -> None:
+    """Its empty part counts as surveyed, and the surroundings get the mean density of the whole."""
+    if not (model.window and model.sites) or model.region or len(model.sites) < _SITES_THAT_FILL:
+        return
+    import shapely
+
+    ground = model.window.in_polygons
+    hull = shapely.convex_hull(shapely.linestrings(model.window.in_frame(model.sites.points)))
+    if (share := shapely.intersection(hull, ground).area / ground.area) < _LEAST_FILL:
+        warn(
+            f"the sites span only {100 * share:.2g}% of {called('window', model.window)}, and the rest is taken as "
+            "surveyed and empty; if it was not surveyed, or is in another unit, give the window of these sites"
+        )
 
 
 def _check_same_coordinates(window: Region, region: Region) -> None:

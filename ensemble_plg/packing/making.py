@@ -14,7 +14,7 @@ from ..engine.footprint import check_packing_fits, most_objects_that_fit
 from ..errors import InputError
 from ..host.progress import Progress
 from ..model import HELD_APART, MOST_OBJECTS, Model
-from ..model.checks import check, warn_of_unused_species
+from ..model.checks import check, warn_of_doubtful_sites
 from ..model.crowded_start import check_in_proportion, crowd_of_a_plot, crowded_objects, extra_births, warn_of_sites
 from ..shapes import Case, ShapeLike, make_case
 from . import Packing
@@ -118,7 +118,7 @@ def pack(
         given |= read_ground(given)[0]
     model = Model.of(given)
     check(model, case)
-    warn_of_unused_species(model, case)
+    warn_of_doubtful_sites(model, case)
     if porosity is None:
         count = whole_number(
             model.site_count or _USUAL_OBJECTS if objects is None else objects, "objects", 1, MOST_OBJECTS

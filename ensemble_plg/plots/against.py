@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from ..dataset.access import Ensemble, as_members
 from ..dataset.cells import Cell, Label, cell_dims
 from ..errors import InputError
-from ..statistics.averages import averages, measures_of
+from ..statistics.averages import averages, measures_of, own_dims
 from ..statistics.exponents import fits_to_show
 from ..statistics.slopes import alpha_from_beta
 from ..statistics.theory import ScalingTheory, refined_beta
@@ -24,7 +24,7 @@ from .alphas import alpha_label, note_on_fits
 from .keys import SYMBOL, case_entries, mark, on_a_lone_case, run_entries
 from .legends import legend_above
 from .looks import Look, ink
-from .measures import on_nans
+from .measures import on_nans, plot_measure
 from .scales import axis_label, set_scale
 from .series import ALL_SHAPES, Estimate, Series, note_on, series_of
 from .style import all_shortened, axes_or_new, line_width, plain
@@ -52,8 +52,8 @@ def plot_against(
     ds
         An ensemble, or any selection of one.
     x
-        "shape", "aspect" or a name that was swept; "solidity"; "isoperimetric", under which the refined theory
-        is drawn; or a DataArray of your own over `shape`, along which the shapes make one line.
+        "shape", "aspect", a name that was swept, or "measured_at"; "solidity"; "isoperimetric", under which the refined
+        theory is drawn; or a DataArray of your own over `shape`, along which the shapes make one line.
     y
         "alpha", "beta", or the name of a measure that gives one number.
     ax
@@ -84,6 +84,8 @@ def plot_against(
     """
     members = as_members(ds)
     x = x if isinstance(x, xr.DataArray) else str(x).replace("-", "_")
+    if isinstance(x, str) and y in measures_of(members) and own_dims(members, y) == [x]:
+        return plot_measure(members, y, ax)
     place_of, xlabel = _across(members, x)
     up = _up(members, y, method)
     along = x if isinstance(x, str) and x in members.coords else ""

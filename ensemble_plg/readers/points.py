@@ -59,7 +59,7 @@ class Located(NamedTuple):
         return _in_a_table(self.table, axes) if axes else self
 
 
-def points_in_file(path: Path, axes: Axes | None) -> Located:
+def points_in_file(path: Path, axes: Axes | None, pick: Mapping[str, object]) -> Located:
     raw, companions = formats.bytes_of(path), formats.companions_of(path)
     if kind_by_signature(raw) == "a zip archive":
         raw, companions = formats.map_among(limits.unzipped(raw)) or (raw, companions)
@@ -70,7 +70,7 @@ def points_in_file(path: Path, axes: Axes | None) -> Located:
     if kind == "a GeoPackage":
         from .maps.geopackages import layer_of_points
 
-        return _on_a_map(layer_of_points(raw)).noting(*formats.unread_beside(path)).by_columns(axes)
+        return _on_a_map(layer_of_points(raw, pick)).noting(*formats.unread_beside(path)).by_columns(axes)
     if kind == "KML":
         return _on_a_map(read_kml(as_declared(raw) or text_of(raw))).by_columns(axes)
     if not kind:
@@ -80,7 +80,7 @@ def points_in_file(path: Path, axes: Axes | None) -> Located:
         lines = lines[1:] if _OF_GEOMETRIES.fullmatch(lines[0].strip(' "')) else lines
         if lines and all(WKT_START.match(_SRID.sub("", line).strip()) and line.rstrip()[-1] in ")Y" for line in lines):
             return _in_a_table(Table(["WKT"], [lines]), axes)
-    return _in_a_table(read_records(raw, partial(_is_header, axes=axes)), axes)
+    return _in_a_table(read_records(raw, partial(_is_header, axes=axes), pick), axes)
 
 
 def points_in(value: Any, axes: Axes | None, coordinates: Coordinates = "unknown") -> Located:

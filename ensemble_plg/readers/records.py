@@ -9,14 +9,16 @@ import numpy as np
 
 from ..arguments.names import name_meant
 from ..errors import InputError
-from ..errors.wording import counted, some
+from ..errors.wording import arguments, counted, some
 from ..shapes.outline import clean_name
 from . import limits
 from .rows import LINES_FOR_A_HEADER, MISSING, Row, as_a_number, is_a_number, numbers_of, plain_numbers, rows_in
+from .selection import picked_part
 from .texts import kind_of, text_of
 
 _QUOTED_CELL = re.compile(r'(?<![^,;\t|\n])"(?:[^"]++|"")*+"(?![^,;\t|\n])')
 _BREAK = "\1"  # no text that is read holds one
+_SHEET = "sheet"
 
 IsHeader = Callable[[list[str]], bool]
 
@@ -116,24 +118,30 @@ def table_of(value: Any) -> Table:
     return Table([str(name).strip() for name, _ in pairs], columns)
 
 
-def read_records(raw: bytes, is_header: IsHeader) -> Table:
-    """Of a file of text, or of a workbook's one sheet that has such a header."""
+def read_records(raw: bytes, is_header: IsHeader, pick: Mapping[str, object] | None = None) -> Table:
+    """Of a file of text; or of a workbook's sheet that `pick` names, or else of the one that has such a header."""
     if (kind := kind_of(raw)) == "a zip archive" and "xl/workbook.xml" in (files := limits.unzipped(raw)):
         from .workbooks import sheets_as_text
 
-        return _in_a_workbook(sheets_as_text(raw, files)[0], is_header)
+        return _in_a_workbook(sheets_as_text(raw, files)[0], is_header, pick)
     if kind:
         raise InputError(f"is {kind}; save it as a table, in CSV or .xlsx")
     return _in_text(text_of(raw), is_header)
 
 
-def _in_a_workbook(sheets: dict[str, str], is_header: IsHeader) -> Table:
+def _in_a_workbook(sheets: dict[str, str], is_header: IsHeader, pick: Mapping[str, object] | None) -> Table:
     if not sheets:
         raise InputError("is empty")
+    if title := picked_part(list(sheets), _SHEET, pick or {}):
+        table = _in_text(sheets[title], is_header)
+        if table.place_of(_SHEET) is not None:
+            return table
+        return table._replace(headings=[*table.headings, _SHEET], columns=[*table.columns, [title] * len(table.rows)])
     headed = [title for title, text in sheets.items() if any(is_header(row.cells) for row in _top(text, is_header))]
     if len(meant := headed or list(sheets)) > 1:
         which = "could be meant" if headed else "lack the headings that are needed"
-        raise InputError(f"has {len(meant):,} sheets that {which} ({some(meant)}); save the right one by itself")
+        way_on = "save the right one by itself" if pick is None else f"{arguments(pick={_SHEET: meant[0]})} takes one"
+        raise InputError(f"has {len(meant):,} sheets that {which} ({some(meant)}); {way_on}")
     table = _in_text(sheets[meant[0]], is_header)
     on_sheets = [f"read the sheet {meant[0]!r}, of {len(sheets):,}"] if len(sheets) > 1 else []
     return table._replace(notes=(*on_sheets, *table.notes))

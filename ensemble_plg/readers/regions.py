@@ -30,6 +30,7 @@ BY_NAME = {"square": Region.square, "disk": Region.disk, "disc": Region.disk, "c
 MOST_CORNERS = 1_000_000
 _MOST_POSTS = 200  # more corners were traced, not surveyed
 _OFF_A_SIDE = 1e-3  # of the perimeter: how far inside the hull a post along a side may stand
+_OUT_OF_ORDER = "its sides cross, and its corners are not convex; list them in order around the plot"
 _HAIR = 1e-4  # of the root of the area
 _LEAST_FILL = 1e-6  # of the square about it: in a thinner region, too few digits are left for the objects
 
@@ -119,9 +120,11 @@ def _with_corners_in_order(trace: Trace, role: str) -> Trace:
     if hull.area and shapely.dwithin(hull.exterior, shapely.points(corners), _OFF_A_SIDE * hull.length).all():
         note = "its corners were not listed in order around it, and are taken in that order"
         return trace._replace(rings=rings_of(hull), notes=(note,))
-    if role == "window" and trace.lines and not shapely.LinearRing(corners).is_simple:
-        raise InputError("its sides cross, and its corners are not convex; list them in order around the plot")
-    return trace
+    if not trace.lines or shapely.LinearRing(corners).is_simple:
+        return trace
+    if role == "window":
+        raise InputError(_OUT_OF_ORDER)
+    return trace._replace(notes=(*trace.notes, _OUT_OF_ORDER))
 
 
 def _system_of(traces: Sequence[Trace], is_a_file: bool) -> str:

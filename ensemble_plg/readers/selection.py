@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import shapely
 
+from ..arguments.names import name_meant
 from ..errors import InputError
 from ..errors.wording import arguments, some
 from ..shapes.outline import Siblings
@@ -33,6 +34,13 @@ Pick: TypeAlias = str | int | Iterable[str | int]
 
 def pick_hint(key: str, value: str) -> str:
     return arguments(pick=f"{key}={value}")
+
+
+def picked_part(names: Sequence[str], key: str, pick: Mapping[str, object]) -> str | None:
+    """Of the sheets or layers of a census, the one that is picked, as if a column `key` held their names."""
+    wanted = pick.get(name_meant(key, map(str, pick), "pick") or key)
+    values = list(wanted) if isinstance(wanted, list | tuple) else [wanted]
+    return name_meant(str(values[0]), names, "pick") if wanted is not None and len(values) == 1 else None
 
 
 def picked(found: Sequence[Named], words: Pick | None) -> list[Named]:

@@ -72,7 +72,8 @@ def read_sites(
     x, y
         The columns of the coordinates, where the headings do not tell.
     pick
-        Only the rows with these values, by column. A list allows any of its values.
+        Only the rows with these values, by column. A list allows any of its values. "sheet" picks one of a workbook,
+        and "layer" one of a GeoPackage.
     skip
         Leave out stems that are "missing" a position, "outside" the window, or "repeated". Of stems at one point the
         largest stays, or else the first.
@@ -141,7 +142,10 @@ def sites_from(source: SitesLike, choices: Census) -> Sites:
         choices = choices._replace(
             radius=_in_order(choices.radius, source), diameter=_in_order(choices.diameter, source)
         )
-        found = points_in_file(path, choices.axes) if path else points_in(_with_its_index(source), choices.axes)
+        if path:
+            found = points_in_file(path, choices.axes, choices.pick)
+        else:
+            found = points_in(_with_its_index(source), choices.axes)
         return _sites_of(clean_name(path.stem) if path else "sites", found, choices, notes)
     except InputError as error:
         cause = as_arguments_of("read_sites", error.cause)

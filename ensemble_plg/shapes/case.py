@@ -184,7 +184,7 @@ class Mixture:
         largest_sizes: Iterable[Number | None] | None = None,
     ) -> None:
         if isinstance(shapes, Mapping):
-            shapes = [_under_the_name(shape, str(own)) for own, shape in shapes.items()]
+            shapes = [under_the_name(shape, str(own)) for own, shape in shapes.items()]
         if not is_in_order(shapes):
             raise InputError(
                 "a mixture needs a list of shapes, such as ['disk', ('rectangle', 10)], and shares apart", "mix"
@@ -354,7 +354,7 @@ def distinct_names(names: Sequence[str]) -> list[str]:
     return [name if counts[name] == 1 else f"{name} [{place}]" for place, name in enumerate(names)]
 
 
-def _under_the_name(shape: Species, name: str) -> Species:
+def under_the_name(shape: Species, name: str) -> Species:
     """A species has the name of its shape, unless it is a mixture, which may be of one shape."""
     if isinstance(shape, int | float):
         raise InputError(

@@ -82,7 +82,9 @@ class Family:
         is_a_shape = isinstance(shape, str) or hasattr(shape, "species") or is_outline_like(shape)
         cases = make_cases([shape], 1 if aspects is None else aspects) if is_a_shape else []
         if len({case.shape for case in cases}) != 1:
-            raise InputError(f"{self.name} must give one name, Outline or Mixture, and gave {shape!r:.60}", "shapes")
+            hint = "; for a built-in shape at several aspects, give `aspects`" if isinstance(shape, tuple) else ""
+            cause = f"{self.name} must give one name, Outline or Mixture, and gave {shape!r:.60}"
+            raise InputError(cause + hint, "shapes")
         return cases
 
 

@@ -13,7 +13,7 @@ from ..dataset.settings import Settings
 from ..dataset.sweeps import Point
 from ..errors import InputError
 from ..model import Model, Setting
-from ..model.checks import check, warn_of_unused_species
+from ..model.checks import check, warn_of_doubtful_sites
 from ..model.crowded_start import check_in_proportion
 from ..shapes import Case, Mixture, Outline, make_cases
 from ..workers.job import Job, Shard
@@ -69,7 +69,7 @@ def planned(given: Mapping[str, Any], target: Output) -> Plan:
         with at_point(point.values):
             cases.append(family.cases(dict(point.arguments), given["aspects"]) if family else fixed)
             check(point.settings.model, *cases[-1])
-            warn_of_unused_species(point.settings.model, *cases[-1])
+            warn_of_doubtful_sites(point.settings.model, *cases[-1])
             for case in cases[-1]:
                 check_in_proportion(point.settings.model, case, objects)
     if family:

@@ -100,6 +100,8 @@ def test_corners_that_cross_and_are_not_convex_are_refused(here):
     (here / "ell.csv").write_text("x,y\n0,0\n20,5\n20,0\n10,5\n0,10\n10,10\n")
     with pytest.raises(plg.InputError, match="list them in order"):
         plg.pack("disk", sites=[(1, 1)], window="ell.csv")
+    with noting("list them in order"):  # a region is mended
+        plg.read_region("ell.csv")
 
 
 def test_a_last_stem_whose_status_is_sd_stays(here):

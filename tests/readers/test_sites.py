@@ -120,8 +120,20 @@ def test_a_geopackage_gives_its_one_layer_of_points(tmp_path):
     assert (sites.points.tolist(), species, sites.system) == (PLACES, ["2", "", "0"], "EPSG:32622")
     assert "read the layer stems" in said
     add_layer(path, "posts", POINTS)
-    with pytest.raises(plg.InputError, match=r"2 layers of points \(stems, posts\)"):
+    with pytest.raises(plg.InputError, match=r'2 layers of points \(stems, posts\).*pick={"layer": "stems"}'):
         plg.read_sites(path)
+    add_layer(path, "saplings", POINTS[:2], height=[1, 2])
+    assert plg.read_sites(path, pick={"layer": "saplings", "height": 2}).points.tolist() == PLACES[1:2]
+
+
+def test_a_sheet_is_picked_as_rows_are(tmp_path):
+    sheets = {"2014": [["x", "y"], [1, 2]], "2019": [["x", "y", "status"], [3, 4, "dead"], [5, 6, "alive"]]}
+    path = saved(tmp_path, workbook(**sheets, mapped=[["x", "y", "sheet"], [7, 8, "mapped"], [9, 1, "north"]]))
+    with pytest.raises(plg.InputError, match='3 sheets .*pick={"sheet": "2014"}'):
+        plg.read_sites(path, pick={"sheet": 2020})
+    assert plg.read_sites(path, pick={"sheet": 2014}).points.tolist() == [[1, 2]]
+    assert plg.read_sites(path, pick={"Sheet": ["2019"], "status": "alive"}).points.tolist() == [[5, 6]]
+    assert plg.read_sites(path, pick={"sheet": "mapped"}).points.tolist() == [[7, 8]]  # its own column still counts
 
 
 def test_whole_numbers_with_gaps_count_the_species():

@@ -1,13 +1,13 @@
 """GeoPackages, with all their layers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from ...errors import InputError
-from ...errors.wording import some
+from ...errors.wording import arguments, some
 from ...shapes.features import Feature, Map, traces_of
 from ...shapes.traces import Id, ids_among
 from ..reading import Reading
-from ..selection import pick_hint
+from ..selection import pick_hint, picked_part
 from .gdal import read_layers
 
 _JOURNAL_MODE = slice(18, 20)  # bytes of SQLite's header
@@ -17,8 +17,7 @@ def read_geopackage(raw: bytes) -> Reading:
     layers, complaints = _layers(raw, with_points=False)
     with_polygons = [name for name, own in layers.items() if any(each.polygons for each in own)]
     used = with_polygons or [name for name, own in layers.items() if any(each.lines for each in own)]
-    fields = {field for own in layers.values() for each in own[:1] for field in each.attributes}
-    key = "gpkg_layer" if "layer" in fields else "layer"
+    key = _key_of(layers)
     layer_key = key if len(used) > 1 else None
     features = [each for name, own in layers.items() for each in _named(own, name, layer_key)]
     traces, notes = traces_of(features, "map")
@@ -28,15 +27,25 @@ def read_geopackage(raw: bytes) -> Reading:
     return Reading(traces, (*notes, *complaints))
 
 
-def layer_of_points(raw: bytes) -> Map:
-    """Its one layer of points. A plot's boundary and crowns often lie beside that."""
+def layer_of_points(raw: bytes, pick: Mapping[str, object]) -> Map:
+    """The one that is picked, or else its only one. A plot's boundary and crowns often lie beside that."""
     layers, notes = _layers(raw, with_points=True)
     used = [name for name, own in layers.items() if any(each.points for each in own)]
+    key = _key_of(layers)
+    if name := picked_part(used, key, pick):
+        return Map([each._replace(attributes={**each.attributes, key: name}) for each in layers[name]], "map", notes)
     if len(used) > 1:
-        raise InputError(f"has {len(used):,} layers of points ({some(used)}); save the one of the sites by itself")
+        way_on = arguments(pick={key: used[0]})
+        raise InputError(f"has {len(used):,} layers of points ({some(used)}); {way_on} takes one")
     if used and len(layers) > 1:
         notes = (f"read the layer {used[0]}, since the {len(layers) - 1:,} beside it held no points", *notes)
     return Map([each for name in used or layers for each in layers[name]], "map", notes)
+
+
+def _key_of(layers: dict[str, list[Feature]]) -> str:
+    """The attribute that holds a layer's name."""
+    fields = {field for own in layers.values() for each in own[:1] for field in each.attributes}
+    return "gpkg_layer" if "layer" in fields else "layer"
 
 
 def _layers(raw: bytes, with_points: bool) -> tuple[dict[str, list[Feature]], tuple[str, ...]]:
