@@ -140,10 +140,12 @@ def test_the_commands(here, capsys):
     assert (here / "figures/alpha_against_sides.png").exists()
 
 
-def test_the_command_line_names_species_as_a_dict_does(here):
+def test_the_command_line_names_species_as_a_dict_does(here, capsys):
     assert main("run --mix oak=disk ash=disk=2 rod=rectangle:10 star=3 --objects 200 --seeds 2 -j 1".split()) == 0
     mixture = plg.Mixture({"oak": "disk", "ash": "disk", "rod": ("rectangle", 10), "star": "star"}, [1, 2, 1, 3])
     assert_same_members(plg.load("ensemble.nc"), plg.simulate(mixture, objects=200, seeds=2, jobs=1))
+    assert main("draw --mix oak=disk oak=square".split()) and "two species are named oak" in capsys.readouterr().err
+    assert main("draw --mix star=disk".split()) and "a name that no built-in shape has" in capsys.readouterr().err
 
 
 def test_species_have_the_names_of_a_dict_and_a_share_may_be_0():

@@ -56,6 +56,16 @@ def test_each_n_gets_a_curve_and_the_collapse_scales_it(at_sizes):
         plg.plot_collapse(disks, "last", 1, 1)
 
 
+def test_runs_with_unlike_sizes_are_each_drawn_at_their_own(here):
+    for name, sizes in {"a.nc": [30, 300], "b.nc": [100, 300]}.items():
+        plg.simulate("disk", seeds=2, objects=300, jobs=1, measure=[sorted_sizes, last], measure_at=sizes, output=name)
+    ds = plg.load(["a.nc", "b.nc"])
+    assert [line.get_xdata().tolist() for line in plg.plot_measure(ds, "last").lines] == [[30, 300], [100, 300]]
+    assert len(plg.plot_measure(ds, "sorted_sizes").lines) == 4
+    with pytest.raises(plg.InputError, match="only a measure of one number"):
+        plg.plot_against(ds, "measured_at")
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [

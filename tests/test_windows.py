@@ -266,3 +266,12 @@ def test_a_window_that_is_mostly_empty_gets_a_note(job, recwarn):
     assert not any("span only" in str(each.message) for each in recwarn)
     with pytest.warns(UserWarning, match="span only 25% of the window"):
         job(quadrat, shapely.box(0, 0, 20, 20))
+
+
+@pytest.mark.parametrize("sides", [(50, 40), (100, 20)])
+def test_a_picture_holds_its_title_and_its_legend(sides):
+    points = np.random.default_rng(0).uniform(0, sides, (40, 2))
+    packing = plg.pack(plg.Mixture({"oak": "disk", "ash": "disk"}), sites=points, window=shapely.box(0, 0, *sides))
+    figure = plg.draw(packing).figure
+    figure.draw_without_rendering()
+    assert 0 < figure.get_tightbbox().y0 < figure.get_tightbbox().y1 < figure.get_figheight()

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 from argparse import Namespace
 from collections import defaultdict
 from collections.abc import Mapping
@@ -18,6 +19,7 @@ from .outlines import chosen_outlines, star_hulls
 from .words import shape_and_aspect, swept_words
 
 MIXTURE_OPTIONS = ("mix", "together", "species_by", "traits")
+_NUMBER = re.compile(r"[-+.\deE_ ]+")
 _FOR_OPTIONS = "for such options, give the file to --outline, and its outline's name to --mix"
 
 
@@ -119,11 +121,12 @@ class _Word(NamedTuple):
 
     @classmethod
     def of(cls, word: str, known: set[str]) -> "_Word":
-        """A first part that is no shape names the species, if a shape follows it."""
+        """What is no shape with a share names a species, if a shape follows the name."""
         plain, (species, _, rest) = cls._without_species(word, known), word.partition("=")
-        if rest and not plain.is_a_shape(known) and (named := cls._without_species(rest, known)).is_a_shape(known):
-            return named._replace(text=word, species=species)
-        return plain
+        if not rest or (plain.is_a_shape(known) and _NUMBER.fullmatch(plain.share or "1")):
+            return plain
+        named = cls._without_species(rest, known)
+        return named._replace(text=word, species=species) if named.is_a_shape(known) else plain
 
     def is_a_shape(self, known: set[str]) -> bool:
         from ..shapes.catalogue import built_in
@@ -161,6 +164,9 @@ def _mixture(
 ) -> "plg.Mixture":
     from ..shapes.case import under_the_name
 
+    named = [word.species for word in words if word.species]
+    if twice := [name for name in named if named.count(name) > 1]:
+        raise InputError(f"two species are named {twice[0]}; give each its own name", "mix")
     shapes: list[Any] = []
     for word in words:
         meant = name_meant(word.name, by_name, "mix")

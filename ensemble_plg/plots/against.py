@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 from ..dataset.access import Ensemble, as_members
 from ..dataset.cells import Cell, Label, cell_dims
 from ..errors import InputError
+from ..model.stored import MEASURED_AT
 from ..statistics.averages import averages, measures_of, own_dims
 from ..statistics.exponents import fits_to_show
 from ..statistics.slopes import alpha_from_beta
@@ -157,6 +158,8 @@ def _across(members: xr.Dataset, x: str | xr.DataArray) -> tuple[Callable[[Cell]
         return lambda cell: _look_up(x, cell), axis_label(x)
     if x in _OF_SHAPES:
         return lambda cell: _of_the_shape(cell, x), _OF_SHAPES[x]
+    if x == MEASURED_AT and x in members.dims:
+        raise InputError(f"only a measure of one number can be drawn against {x}; name one as `y`", "against")
     if x not in (known := choices_of_x(members)):
         raise InputError(f"{x!r} is not one of {', '.join(known)}", "against")
     return lambda cell: cell.label(x), axis_label(members[x])

@@ -82,7 +82,9 @@ def draw(
     """
     frame, colouring = packing.model.frame, Colouring.of(packing, color)
     margins = (0.4 if frame else 0.2) + 0.16 * colouring.legend_rows
-    ax = ax or new_figure(height=COLUMN_INCHES * _tallness(frame) + margins)[1]
+    if ax is None:
+        figure, ax = new_figure(height=COLUMN_INCHES * _tallness(frame) + margins)
+        figure.set_layout_engine("compressed")  # for axes of a fixed aspect, the usual one may cut off the title
     count, about = len(packing), f"{len(packing):,} objects"
     colours = colouring.applied(ax, packing, time is not None)
     shown = packing

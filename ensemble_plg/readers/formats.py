@@ -58,7 +58,7 @@ def _read_as(kind: str, raw: bytes, companions: Companions, choices: Choices) ->
         case "a GeoPackage":
             from .maps.geopackages import read_geopackage
 
-            return read_geopackage(raw)
+            return read_geopackage(raw, choices.is_region)
         case "a DXF drawing":
             from .maps.dxf import read_dxf
 

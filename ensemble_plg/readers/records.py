@@ -18,7 +18,6 @@ from .texts import kind_of, text_of
 
 _QUOTED_CELL = re.compile(r'(?<![^,;\t|\n])"(?:[^"]++|"")*+"(?![^,;\t|\n])')
 _BREAK = "\1"  # no text that is read holds one
-_SHEET = "sheet"
 
 IsHeader = Callable[[list[str]], bool]
 
@@ -123,27 +122,31 @@ def read_records(raw: bytes, is_header: IsHeader, pick: Mapping[str, object] | N
     if (kind := kind_of(raw)) == "a zip archive" and "xl/workbook.xml" in (files := limits.unzipped(raw)):
         from .workbooks import sheets_as_text
 
-        return _in_a_workbook(sheets_as_text(raw, files)[0], is_header, pick)
+        return _in_a_workbook(*sheets_as_text(raw, files), is_header, pick)
     if kind:
         raise InputError(f"is {kind}; save it as a table, in CSV or .xlsx")
     return _in_text(text_of(raw), is_header)
 
 
-def _in_a_workbook(sheets: dict[str, str], is_header: IsHeader, pick: Mapping[str, object] | None) -> Table:
+def _in_a_workbook(
+    sheets: dict[str, str], hidden: int, is_header: IsHeader, pick: Mapping[str, object] | None
+) -> Table:
     if not sheets:
         raise InputError("is empty")
-    if title := picked_part(list(sheets), _SHEET, pick or {}):
+    tops = {title: _top(text, is_header) for title, text in sheets.items()}
+    headers = [(title, row.cells) for title, rows in tops.items() for row in rows if is_header(row.cells)]
+    has_the_column = any(cell.strip().lower() == "sheet" for _, cells in headers for cell in cells)
+    key = "xlsx_sheet" if has_the_column else "sheet"
+    if title := picked_part(list(sheets), key, pick or {}):
         table = _in_text(sheets[title], is_header)
-        if table.place_of(_SHEET) is not None:
-            return table
-        return table._replace(headings=[*table.headings, _SHEET], columns=[*table.columns, [title] * len(table.rows)])
-    headed = [title for title, text in sheets.items() if any(is_header(row.cells) for row in _top(text, is_header))]
-    if len(meant := headed or list(sheets)) > 1:
-        which = "could be meant" if headed else "lack the headings that are needed"
-        way_on = "save the right one by itself" if pick is None else f"{arguments(pick={_SHEET: meant[0]})} takes one"
+        return table._replace(headings=[*table.headings, key], columns=[*table.columns, [title] * len(table.rows)])
+    if len(meant := list(dict(headers) or sheets)) > 1:
+        which = "could be meant" if headers else "lack the headings that are needed"
+        way_on = "save the right one by itself" if pick is None else f"{arguments(pick={key: meant[0]})} takes one"
         raise InputError(f"has {len(meant):,} sheets that {which} ({some(meant)}); {way_on}")
     table = _in_text(sheets[meant[0]], is_header)
     on_sheets = [f"read the sheet {meant[0]!r}, of {len(sheets):,}"] if len(sheets) > 1 else []
+    on_sheets += [f"passed over {counted(hidden, 'hidden sheet')}"] if hidden else []
     return table._replace(notes=(*on_sheets, *table.notes))
 
 

@@ -10,7 +10,7 @@ import shapely
 
 from ..arguments.aliases import Number
 from ..errors import InputError, warn
-from ..errors.wording import as_arguments_of, counted, some
+from ..errors.wording import arguments, as_arguments_of, counted, some
 from ..shapes import Outline, Region
 from ..shapes.mending import check_crossings, polygons_in, rings_of
 from ..shapes.outline import clean_name
@@ -21,7 +21,7 @@ from . import limits
 from .batches import Source, large_enough, named_in, path_of
 from .files import Label, checked_choices
 from .reading import Choices, Reading
-from .selection import Pick, pick_hint, picked
+from .selection import Named, Pick, pick_hint, picked
 
 # "square" or "disk", a file of outlines, a polygon or several, or what `read_region` has made of these.
 RegionLike: TypeAlias = Source | Outline | Region
@@ -98,7 +98,7 @@ def region_from(source: RegionLike, role: str, pick: Pick | None = None, choices
         found, on_small, emptied = large_enough(picked(found, pick), choices.min_area)
         if not found:
             raise InputError(emptied[0].text if emptied else "nothing is picked")
-        traces = [_with_corners_in_order(each.trace, role) for each in found]
+        traces = [_with_corners_in_order(each.trace, role, found) for each in found]
         reading = reading._replace(traces=traces).noting(*(each.text for each in on_small))
         region, notes = _region_of(name, reading, _system_of(reading.traces, is_a_file=bool(path)))
     except InputError as error:
@@ -109,7 +109,7 @@ def region_from(source: RegionLike, role: str, pick: Pick | None = None, choices
     return region
 
 
-def _with_corners_in_order(trace: Trace, role: str) -> Trace:
+def _with_corners_in_order(trace: Trace, role: str, among: Sequence[Named]) -> Trace:
     """Surveyed corners may be listed in any order. Where they cross, only convex ones tell the right one."""
     if not (trace.lines or role == "window") or trace.fault or len(trace.rings) > 1:
         return trace
@@ -118,10 +118,14 @@ def _with_corners_in_order(trace: Trace, role: str) -> Trace:
         return trace
     hull = shapely.convex_hull(shapely.multipoints(corners))
     if hull.area and shapely.dwithin(hull.exterior, shapely.points(corners), _OFF_A_SIDE * hull.length).all():
-        note = "its corners were not listed in order around it, and are taken in that order"
+        note = "its corners were not listed in order around it, so it is taken as their convex hull"
         return trace._replace(rings=rings_of(hull), notes=(note,))
     if not trace.lines or shapely.LinearRing(corners).is_simple:
         return trace
+    if role == "window" and len(among) > 1:
+        ids = [each.trace.id or each.name for each in among]
+        cause = f"has {len(among):,} outlines ({some(ids)}), and the sides of one cross"
+        raise InputError(f"{cause}; list its corners in order, or take one alone, as by {arguments(pick=ids[0])}")
     if role == "window":
         raise InputError(_OUT_OF_ORDER)
     return trace._replace(notes=(*trace.notes, _OUT_OF_ORDER))

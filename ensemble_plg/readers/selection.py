@@ -38,9 +38,12 @@ def pick_hint(key: str, value: str) -> str:
 
 def picked_part(names: Sequence[str], key: str, pick: Mapping[str, object]) -> str | None:
     """Of the sheets or layers of a census, the one that is picked, as if a column `key` held their names."""
-    wanted = pick.get(name_meant(key, map(str, pick), "pick") or key)
-    values = list(wanted) if isinstance(wanted, list | tuple) else [wanted]
-    return name_meant(str(values[0]), names, "pick") if wanted is not None and len(values) == 1 else None
+    if (wanted := pick.get(name_meant(key, map(str, pick), "pick") or key)) is None:
+        return None
+    values = [str(each) for each in wanted] if isinstance(wanted, list | tuple) else [str(wanted)]
+    if len(values) != 1 or not (name := name_meant(values[0], names, "pick")):
+        raise InputError(f"the pick of {key} must be one of {some([*map(repr, names)], most=12)}, not {some(values)}")
+    return name
 
 
 def picked(found: Sequence[Named], words: Pick | None) -> list[Named]:

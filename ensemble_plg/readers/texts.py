@@ -115,5 +115,6 @@ def read_sheets(sheets: dict[str, str], hidden: int, choices: Choices) -> Readin
         notes += [f"sheet {title!r}: {note}" for note in own.notes]
         for number, trace in enumerate(own.traces, start=1):
             parts = [title if len(sheets) > 1 else "", (trace.id or str(number)) if len(own.traces) > 1 else ""]
-            traces.append(trace._replace(id="_".join(filter(None, parts))))
+            attributes = {"sheet": title, **trace.attributes} if choices.is_region else trace.attributes
+            traces.append(trace._replace(id="_".join(filter(None, parts)), attributes=attributes))
     return Reading(traces, tuple(notes))

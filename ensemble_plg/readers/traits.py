@@ -2,6 +2,7 @@
 
 from __future__ import annotations  # so that help() shows the names of types
 
+import contextlib
 import math
 import re
 from collections import Counter
@@ -73,7 +74,7 @@ def read_traits(source: TraitsLike) -> Traits:
     if not (path or is_columns(source)):
         raise InputError(f"must be a file, a DataFrame or a dict, with the columns {_COLUMNS}", "traits")
     try:
-        table = read_records(bytes_of(path), _is_header) if path else table_of(_without_an_index(source))
+        table = _in_a_file(bytes_of(path)) if path else table_of(_without_an_index(source))
         traits = Traits(called, *_checked(table))
         table = table._replace(notes=(*table.notes, *_on_other_columns(table)))
     except InputError as error:
@@ -81,6 +82,21 @@ def read_traits(source: TraitsLike) -> Traits:
     if table.notes:
         warn(f"the traits {called}: {'; '.join(table.notes)}")
     return traits
+
+
+def _in_a_file(raw: bytes) -> Table:
+    """A workbook's sheets of stems have a column of species too, but none of a trait."""
+    try:
+        return read_records(raw, _is_header)
+    except InputError:
+        with contextlib.suppress(InputError):
+            if _names_a_trait((table := read_records(raw, _names_a_trait)).headings):
+                return table
+        raise
+
+
+def _names_a_trait(cells: list[str]) -> bool:
+    return len(cells) > 1 and any(_key(cell) in _TRAITS for cell in cells)
 
 
 def _without_an_index(frame: Any) -> Any:

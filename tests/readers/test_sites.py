@@ -118,7 +118,7 @@ def test_a_geopackage_gives_its_one_layer_of_points(tmp_path):
     add_layer(path, "stems", POINTS, species=[2, -1, 0])
     sites, species, said = read(path)
     assert (sites.points.tolist(), species, sites.system) == (PLACES, ["2", "", "0"], "EPSG:32622")
-    assert "read the layer stems" in said
+    assert "read the layer stems" in said and plg.read_region(path, pick="layer=boundary").area == 99**2
     add_layer(path, "posts", POINTS)
     with pytest.raises(plg.InputError, match=r'2 layers of points \(stems, posts\).*pick={"layer": "stems"}'):
         plg.read_sites(path)
@@ -128,12 +128,33 @@ def test_a_geopackage_gives_its_one_layer_of_points(tmp_path):
 
 def test_a_sheet_is_picked_as_rows_are(tmp_path):
     sheets = {"2014": [["x", "y"], [1, 2]], "2019": [["x", "y", "status"], [3, 4, "dead"], [5, 6, "alive"]]}
-    path = saved(tmp_path, workbook(**sheets, mapped=[["x", "y", "sheet"], [7, 8, "mapped"], [9, 1, "north"]]))
-    with pytest.raises(plg.InputError, match='3 sheets .*pick={"sheet": "2014"}'):
-        plg.read_sites(path, pick={"sheet": 2020})
+    path = saved(tmp_path, workbook(**sheets))
+    with pytest.raises(plg.InputError, match='2 sheets .*pick={"sheet": "2014"}'):
+        plg.read_sites(path)
+    for wanted in (2020, [2014, 2019]):
+        with pytest.raises(plg.InputError, match="must be one of '2014', '2019', not 20"):
+            plg.read_sites(path, pick={"sheet": wanted})
     assert plg.read_sites(path, pick={"sheet": 2014}).points.tolist() == [[1, 2]]
     assert plg.read_sites(path, pick={"Sheet": ["2019"], "status": "alive"}).points.tolist() == [[5, 6]]
-    assert plg.read_sites(path, pick={"sheet": "mapped"}).points.tolist() == [[7, 8]]  # its own column still counts
+
+
+def test_a_column_named_sheet_is_not_taken_for_the_sheets(tmp_path):
+    rows = [["x", "y", "Sheet"], [7, 8, "a"], [9, 1, "b"]]
+    path = saved(tmp_path, workbook(a=rows, b=rows))
+    with pytest.raises(plg.InputError, match='pick={"xlsx_sheet": "a"}'):
+        plg.read_sites(path, pick={"sheet": "b"})
+    assert len(plg.read_sites(path, pick={"xlsx_sheet": "b"})) == 2
+    assert plg.read_sites(path, pick={"xlsx_sheet": "b", "sheet": "a"}).points.tolist() == [[7, 8]]
+
+
+def test_one_workbook_holds_the_stems_the_corners_and_the_traits(tmp_path):
+    stems = [["x", "y", "species"], [1, 1, "oak"], [8, 4, "ash"], [8, 1, "ash"], [1, 4, "oak"], [4, 2, "oak"]]
+    corners, traits = [["x", "y"], [0, 0], [9, 0], [9, 5], [0, 5]], [["species", "speed"], ["ash", 2], ["oak", 3]]
+    path = saved(tmp_path, workbook(stems=stems, corners=corners, traits=traits))
+    assert plg.read_region(path, pick="sheet=corners").area == 45
+    with pytest.raises(plg.InputError, match='has 2 outlines.*pick="stems"'):
+        plg.pack("disk", sites=[(1, 1)], window=path)
+    assert plg.with_traits(plg.Mixture({"oak": "disk", "ash": "disk"}), path).speeds == (3, 2)
 
 
 def test_whole_numbers_with_gaps_count_the_species():

@@ -13,13 +13,14 @@ from .gdal import read_layers
 _JOURNAL_MODE = slice(18, 20)  # bytes of SQLite's header
 
 
-def read_geopackage(raw: bytes) -> Reading:
+def read_geopackage(raw: bytes, is_region: bool) -> Reading:
     layers, complaints = _layers(raw, with_points=False)
     with_polygons = [name for name, own in layers.items() if any(each.polygons for each in own)]
     used = with_polygons or [name for name, own in layers.items() if any(each.lines for each in own)]
     key = _key_of(layers)
-    layer_key = key if len(used) > 1 else None
-    features = [each for name, own in layers.items() for each in _named(own, name, layer_key)]
+    if len(used) > 1 or is_region:
+        layers = {name: _marked(own, key, name) for name, own in layers.items()}
+    features = [each for name, own in layers.items() for each in _named(own, name, is_one_of_several=len(used) > 1)]
     traces, notes = traces_of(features, "map")
     if len(used) > 1:
         several = f"has {len(used):,} layers ({some(used)}), and without a pick all are read"
@@ -33,7 +34,7 @@ def layer_of_points(raw: bytes, pick: Mapping[str, object]) -> Map:
     used = [name for name, own in layers.items() if any(each.points for each in own)]
     key = _key_of(layers)
     if name := picked_part(used, key, pick):
-        return Map([each._replace(attributes={**each.attributes, key: name}) for each in layers[name]], "map", notes)
+        return Map(_marked(layers[name], key, name), "map", notes)
     if len(used) > 1:
         way_on = arguments(pick={key: used[0]})
         raise InputError(f"has {len(used):,} layers of points ({some(used)}); {way_on} takes one")
@@ -54,12 +55,15 @@ def _layers(raw: bytes, with_points: bool) -> tuple[dict[str, list[Feature]], tu
     return read_layers(raw, "GPKG", with_points=with_points)
 
 
-def _named(features: list[Feature], layer: str, layer_key: str | None) -> Iterator[Feature]:
-    """Where their layer is one of several, `layer_key` is the attribute that gets its name."""
+def _marked(features: list[Feature], key: str, layer: str) -> list[Feature]:
+    return [each._replace(attributes={**each.attributes, key: layer}) for each in features]
+
+
+def _named(features: list[Feature], layer: str, is_one_of_several: bool) -> Iterator[Feature]:
     ids = ids_among([each.attributes for each in features], [each.id.in_name for each in features])
     for feature, given in zip(features, ids, strict=True):
         feature = feature._replace(id=given if len(ids) > 1 else Id())
-        if layer_key:
+        if is_one_of_several:
             own_id = Id(f"{layer[:20]}_{given.in_name}", feature.id.own)  # it is cut to 40 letters, and needs its end
-            feature = feature._replace(id=own_id, attributes={**feature.attributes, layer_key: layer})
+            feature = feature._replace(id=own_id)
         yield feature
