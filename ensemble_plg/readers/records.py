@@ -14,7 +14,7 @@ from ..shapes.outline import clean_name
 from . import limits
 from .rows import LINES_FOR_A_HEADER, MISSING, Row, as_a_number, is_a_number, numbers_of, plain_numbers, rows_in
 from .selection import picked_part
-from .texts import kind_of, text_of
+from .texts import kind_of, sheet_key, text_of
 
 _QUOTED_CELL = re.compile(r'(?<![^,;\t|\n])"(?:[^"]++|"")*+"(?![^,;\t|\n])')
 _BREAK = "\1"  # no text that is read holds one
@@ -135,8 +135,7 @@ def _in_a_workbook(
         raise InputError("is empty")
     tops = {title: _top(text, is_header) for title, text in sheets.items()}
     headers = [(title, row.cells) for title, rows in tops.items() for row in rows if is_header(row.cells)]
-    has_the_column = any(cell.strip().lower() == "sheet" for _, cells in headers for cell in cells)
-    key = "xlsx_sheet" if has_the_column else "sheet"
+    key = sheet_key(cell for _, cells in headers for cell in cells)
     if title := picked_part(list(sheets), key, pick or {}):
         table = _in_text(sheets[title], is_header)
         return table._replace(headings=[*table.headings, key], columns=[*table.columns, [title] * len(table.rows)])

@@ -3,6 +3,7 @@
 import codecs
 import json
 import re
+from collections.abc import Iterable
 
 from ..errors import InputError
 from ..errors.wording import counted
@@ -101,6 +102,11 @@ def _by_form(text: str, choices: Choices) -> Reading:
     return read_table(text, choices.centre)
 
 
+def sheet_key(headings: Iterable[str]) -> str:
+    """The name under which a workbook's sheet is picked. It must not hide a column of the table's own."""
+    return "xlsx_sheet" if any(heading.strip().lower() == "sheet" for heading in headings) else "sheet"
+
+
 def read_sheets(sheets: dict[str, str], hidden: int, choices: Choices) -> Reading:
     """Of a workbook: the text of each by its title, and how many more are hidden."""
     traces, notes = [], [f"passed over {counted(hidden, 'hidden sheet')}"] if hidden else []
@@ -115,6 +121,8 @@ def read_sheets(sheets: dict[str, str], hidden: int, choices: Choices) -> Readin
         notes += [f"sheet {title!r}: {note}" for note in own.notes]
         for number, trace in enumerate(own.traces, start=1):
             parts = [title if len(sheets) > 1 else "", (trace.id or str(number)) if len(own.traces) > 1 else ""]
-            attributes = {"sheet": title, **trace.attributes} if choices.is_region else trace.attributes
+            attributes = trace.attributes
+            if choices.is_region:
+                attributes = {**attributes, sheet_key(attributes): title}
             traces.append(trace._replace(id="_".join(filter(None, parts)), attributes=attributes))
     return Reading(traces, tuple(notes))

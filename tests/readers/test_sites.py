@@ -126,6 +126,18 @@ def test_a_geopackage_gives_its_one_layer_of_points(tmp_path):
     assert plg.read_sites(path, pick={"layer": "saplings", "height": 2}).points.tolist() == PLACES[1:2]
 
 
+def test_a_field_named_layer_or_sheet_is_picked_by_in_any_capitals(tmp_path):
+    from .test_gdal import add_layer
+
+    boxes, kinds = [shapely.box(0, 0, 2, 2), shapely.box(5, 5, 8, 8)], np.array(["plot", "pond", "pond"], object)
+    add_layer(path := tmp_path / "a.gpkg", "plot", boxes, Layer=kinds[:2])
+    add_layer(path, "stems", POINTS, Layer=kinds)
+    assert plg.read_region(path, pick="layer=plot").area == 4
+    assert plg.read_sites(path, pick={"layer": "pond"}).points.tolist() == PLACES[1:]
+    book = saved(tmp_path, workbook(north=[["Sheet", "WKT"], ["north", boxes[0].wkt], ["south", boxes[1].wkt]]))
+    assert plg.read_region(book, pick="sheet=north").area == 4
+
+
 def test_a_sheet_is_picked_as_rows_are(tmp_path):
     sheets = {"2014": [["x", "y"], [1, 2]], "2019": [["x", "y", "status"], [3, 4, "dead"], [5, 6, "alive"]]}
     path = saved(tmp_path, workbook(**sheets))

@@ -17,7 +17,7 @@ def read_geopackage(raw: bytes, is_region: bool) -> Reading:
     layers, complaints = _layers(raw, with_points=False)
     with_polygons = [name for name, own in layers.items() if any(each.polygons for each in own)]
     used = with_polygons or [name for name, own in layers.items() if any(each.lines for each in own)]
-    key = _key_of(layers)
+    key = _key_of(layers, in_any_capitals=len(used) <= 1)  # among several, programs rely on `layer` beside `Layer`
     if len(used) > 1 or is_region:
         layers = {name: _marked(own, key, name) for name, own in layers.items()}
     features = [each for name, own in layers.items() for each in _named(own, name, is_one_of_several=len(used) > 1)]
@@ -32,7 +32,7 @@ def layer_of_points(raw: bytes, pick: Mapping[str, object]) -> Map:
     """The one that is picked, or else its only one. A plot's boundary and crowns often lie beside that."""
     layers, notes = _layers(raw, with_points=True)
     used = [name for name, own in layers.items() if any(each.points for each in own)]
-    key = _key_of(layers)
+    key = _key_of(layers, in_any_capitals=True)
     if name := picked_part(used, key, pick):
         return Map(_marked(layers[name], key, name), "map", notes)
     if len(used) > 1:
@@ -43,10 +43,11 @@ def layer_of_points(raw: bytes, pick: Mapping[str, object]) -> Map:
     return Map([each for name in used or layers for each in layers[name]], "map", notes)
 
 
-def _key_of(layers: dict[str, list[Feature]]) -> str:
-    """The attribute that holds a layer's name."""
+def _key_of(layers: dict[str, list[Feature]], in_any_capitals: bool) -> str:
+    """The attribute that holds a layer's name. It must not hide a field of the file's own."""
     fields = {field for own in layers.values() for each in own[:1] for field in each.attributes}
-    return "gpkg_layer" if "layer" in fields else "layer"
+    is_taken = "layer" in (map(str.lower, fields) if in_any_capitals else fields)
+    return "gpkg_layer" if is_taken else "layer"
 
 
 def _layers(raw: bytes, with_points: bool) -> tuple[dict[str, list[Feature]], tuple[str, ...]]:
