@@ -16,10 +16,9 @@ from ..errors import InputError, warn
 from ..errors.wording import counted
 from .flags import about_the_file_of
 from .outlines import chosen_outlines, star_hulls
-from .words import shape_and_aspect, swept_words
+from .words import LIKE_A_NUMBER, shape_and_aspect, swept_words
 
 MIXTURE_OPTIONS = ("mix", "together", "species_by", "traits")
-_NUMBER = re.compile(r"[-+.\deE_ ]+")
 _FOR_OPTIONS = "for such options, give the file to --outline, and its outline's name to --mix"
 
 
@@ -123,7 +122,7 @@ class _Word(NamedTuple):
     def of(cls, word: str, known: set[str]) -> "_Word":
         """What is no shape with a share names a species, if a shape follows the name."""
         plain, (species, _, rest) = cls._without_species(word, known), word.partition("=")
-        if not rest or (plain.is_a_shape(known) and _NUMBER.fullmatch(plain.share or "1")):
+        if not rest or (plain.is_a_shape(known) and re.fullmatch(LIKE_A_NUMBER, plain.share or "1")):
             return plain
         named = cls._without_species(rest, known)
         return named._replace(text=word, species=species) if named.is_a_shape(known) else plain

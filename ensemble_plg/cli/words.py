@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 PROGRAM = "ensemble-plg"
 MANY: dict[str, Any] = {"nargs": "+", "action": "extend"}  # an option that takes a list, and may be repeated
+LIKE_A_NUMBER = r"[-+.\deE_ ]+"
 PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps", ".tif", ".tiff")
 
 
@@ -25,7 +26,7 @@ def numbers(words: list[str] | None) -> list[str] | None:
 
 def shape_and_aspect(word: str) -> str | tuple[str, str]:
     """From SHAPE or SHAPE:ASPECT."""
-    match = re.fullmatch(r"(.+):([-+.\deE_ ]+)", word)
+    match = re.fullmatch(f"(.+):({LIKE_A_NUMBER})", word)
     return (match[1], match[2]) if match else word
 
 

@@ -161,8 +161,10 @@ def _as_curves(
     else:
         set_scale(ax, "x", x, decades=1 if along.name == MEASURED_AT else 2 if is_geometric(x[0]) else np.inf)
     for each, *curve in zip(series, x, shown if is_logarithmic else values, errors, strict=True):
-        is_its_own = each.cell.array("seeds").ravel()[order] > 0  # another run may have other sizes
-        lines.append(band(ax, each, *(row[is_its_own] if along.name == MEASURED_AT else row for row in curve)))
+        if along.name == MEASURED_AT:  # another run may have other sizes
+            is_its_own = each.cell.array("seeds").ravel()[order] > 0
+            curve = [row[is_its_own] for row in curve]
+        lines.append(band(ax, each, *curve))
     ax.set(xlabel=_times_n(axis_label(along), x_power), ylabel=_times_n(axis_label(result["value"]), y_power))
     if is_logarithmic:
         ax.set_ylim(np.nanmin(shown) / 2, np.nanmax(shown) * 2)  # a band may reach far down

@@ -139,8 +139,9 @@ def _in_a_workbook(
     if title := picked_part(list(sheets), key, pick or {}):
         table = _in_text(sheets[title], is_header)
         return table._replace(headings=[*table.headings, key], columns=[*table.columns, [title] * len(table.rows)])
-    if len(meant := list(dict(headers) or sheets)) > 1:
-        which = "could be meant" if headers else "lack the headings that are needed"
+    headed = list(dict.fromkeys(title for title, _ in headers))
+    if len(meant := headed or list(sheets)) > 1:
+        which = "could be meant" if headed else "lack the headings that are needed"
         way_on = "save the right one by itself" if pick is None else f"{arguments(pick={key: meant[0]})} takes one"
         raise InputError(f"has {len(meant):,} sheets that {which} ({some(meant)}); {way_on}")
     table = _in_text(sheets[meant[0]], is_header)
